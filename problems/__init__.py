@@ -1,0 +1,19 @@
+"""Define a problem: with Python functions, with formulas in a file, or from the test library."""
+
+from .errors import InputError
+from .files import load_problem
+from .layout import Variable
+from .library import get_problem, list_problems
+from .noise import with_noise
+from .problem import Point, Problem
+
+__all__ = [
+    "InputError",
+    "Point",
+    "Problem",
+    "Variable",
+    "get_problem",
+    "list_problems",
+    "load_problem",
+    "with_noise",
+]

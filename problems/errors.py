@@ -1,0 +1,41 @@
+"""Errors whose message is written for the person who made the mistake."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something that the user gave cannot be used. The message names the cause."""
+
+
+class FieldError(InputError):
+    """A mistake in one entry of a problem file or of the editor, at a character of it if known."""
+
+    def __init__(self, reason: str, position: int | None = None, section: str = "", key: str = "") -> None:
+        super().__init__(reason, position, section, key)
+        self.reason, self.position, self.section, self.key = reason, position, section, key
+
+    def within(self, section: str, key: str) -> "FieldError":
+        """The same error, placed in an entry unless it already has one."""
+        return self if self.section else FieldError(self.reason, self.position, section, key)
+
+    def __str__(self) -> str:
+        entry = f"[{self.section}] {self.key}".strip() if self.section else ""
+        place = "" if self.position is None else f"at character {self.position + 1}"
+        return ": ".join(filter(None, [", ".join(filter(None, [entry, place])), self.reason]))
+
+
+class EvaluationError(Exception):
+    """One evaluation gave no values. The run records it and goes on."""
+
+
+def unknown(what: str, name: object, known: Iterable[str]) -> str:
+    """A message about an unknown name that suggests the nearest known one, or lists a few."""
+    names = {option.casefold(): option for option in known}
+    text = str(name)[:80]
+    swapped = [option for option in names if sorted(option) == sorted(text.casefold())]
+    close = get_close_matches(text.casefold(), swapped or names, n=1)
+    if close:
+        return f"unknown {what} '{text}': did you mean '{names[close[0]]}'?"
+    listed = f": choose from {', '.join(names.values())}" if 0 < len(names) <= 20 else ""
+    return f"unknown {what} '{text}'{listed}"

@@ -1,0 +1,159 @@
+"""What a problem's inputs and outputs are called and what they may be: data, with no code to run."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .errors import InputError
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One variable. Give bounds, or `values` (the allowed numbers), or `choices` (names).
+
+    A function receives a choice as its position in `choices`, counted from 0. With `log`, solvers
+    search the logarithm, which suits a variable that spans decades.
+    """
+
+    name: str
+    lower: float = -math.inf
+    upper: float = math.inf
+    unit: str = ""
+    integer: bool = False
+    log: bool = False
+    values: tuple[float, ...] = ()
+    choices: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        try:
+            values = tuple(sorted({float(value) for value in self.values}))
+            lower, upper = (values[0], values[-1]) if values else (float(self.lower), float(self.upper))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"the bounds and values of '{self.name}' must be numbers") from None
+        if self.choices:
+            lower, upper = 0.0, len(self.choices) - 1.0
+        if math.isnan(lower + 0 * sum(values)) or not upper > -math.inf or lower == math.inf:
+            raise InputError(f"a bound or value of '{self.name}' is not a usable number")
+        if lower > upper:
+            raise InputError(
+                f"the bounds of '{self.name}' are reversed: "
+                f"its lower bound {lower:g} is above its upper bound {upper:g}"
+            )
+        if self.integer and not values:
+            if np.ceil(lower) > np.floor(upper):
+                raise InputError(f"no whole number lies between the bounds of '{self.name}'")
+            lower, upper = float(np.ceil(lower)), float(np.floor(upper))
+        if self.log and lower <= 0:
+            raise InputError(f"'{self.name}' has a logarithmic scale, so its lower bound must be above 0")
+        tidy = {"lower": lower, "upper": upper, "values": values, "choices": tuple(map(str, self.choices))}
+        for field, value in tidy.items():
+            object.__setattr__(self, field, value)
+
+    @property
+    def discrete(self) -> bool:
+        return self.integer or bool(self.values or self.choices)
+
+
+@dataclass(frozen=True)
+class Output:
+    """An objective or a constraint."""
+
+    name: str
+    unit: str = ""
+    maximize: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A problem's columns. An evaluation's values are its objectives, constraints, then equalities.
+
+    A Python function shows how many values it returns only when called. Until then the layout is
+    not `complete`, and lists only the outputs that the user has named.
+    """
+
+    name: str
+    variables: tuple[Variable, ...]
+    objectives: tuple[Output, ...] = ()
+    constraints: tuple[Output, ...] = ()
+    equalities: tuple[Output, ...] = ()
+    tolerance: float = 1e-6
+    complete: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.variables:
+            raise InputError("a problem needs at least one variable")
+        limits.check(len(self.variables), limits.VARIABLES, "variables")
+        limits.check(len(self.objectives), limits.OBJECTIVES, "objectives")
+        limits.check(len(self.conditions), limits.CONSTRAINTS, "constraints")
+        if self.complete and len(self.objectives) < 2:
+            raise InputError(f"a problem needs at least two objectives, and this has {len(self.objectives)}")
+        if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf):
+            raise InputError(f"the tolerance must be a number that is not negative, not {self.tolerance!r}")
+        name, count = Counter(self.names).most_common(1)[0]
+        if count > 1:
+            raise InputError(f"the name '{name}' is used twice")
+
+    @property
+    def conditions(self) -> tuple[Output, ...]:
+        """The constraints of both kinds."""
+        return self.constraints + self.equalities
+
+    @property
+    def outputs(self) -> tuple[Output, ...]:
+        return self.objectives + self.conditions
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.variables + self.outputs]
+
+    @cached_property
+    def sizes(self) -> tuple[int, int, int]:
+        return len(self.objectives), len(self.constraints), len(self.equalities)
+
+    @cached_property
+    def signs(self) -> np.ndarray:
+        """The factors that turn the objectives, as the user states them, into minimized ones."""
+        return np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
+
+    def excess(self, conditions: np.ndarray) -> np.ndarray:
+        """By how much each constraint value breaks its constraint; 0 within the tolerance."""
+        if self.equalities:
+            split = len(self.constraints)
+            conditions = np.concatenate([conditions[..., :split], np.abs(conditions[..., split:])], axis=-1)
+        return np.where(conditions <= self.tolerance, 0.0, conditions)
+
+    def check_sizes(self, sizes: tuple[int, ...]) -> None:
+        """Refuse numbers of returned values that differ from those named or seen before."""
+        for got, expected, what in zip(sizes, self.sizes, ("objective", "constraint", "equality"), strict=True):
+            if got != expected and (expected or self.complete):
+                raise InputError(
+                    f"the function returned {got} {what} value{'s' * (got != 1)}, "
+                    f"but the number of {what} values of this problem is {expected}"
+                )
+        if sizes[0] < 2:
+            raise InputError(
+                f"the function returned {sizes[0]} objective value, but a problem needs at least two "
+                "objectives. Return them as a list; a black box returns (objectives, constraints)"
+            )
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Layout":
+        outputs = {
+            kind: tuple(Output(**entry) for entry in data[kind])
+            for kind in ("objectives", "constraints", "equalities")
+        }
+        variables = tuple(Variable(**entry) for entry in data["variables"])
+        return replace(cls(data["name"], variables, tolerance=data["tolerance"]), **outputs, complete=data["complete"])
+
+
+def label(column: Variable | Output) -> str:
+    """A name with its unit, for an axis or a table."""
+    return f"{column.name} ({column.unit})" if column.unit else column.name

@@ -1,0 +1,26 @@
+"""Every limit on what users bring. docs/hosting.md lists them, and a test keeps the two in step."""
+
+from .errors import InputError
+
+FORMULA_LENGTH = 20_000
+FORMULA_NESTING = 60
+#: Terms of all sums, products and repeated constraints of one problem.
+FORMULA_TERMS = 500_000
+DEFINITIONS = 2_000
+VARIABLES = 2_000
+OBJECTIVES = 30
+CONSTRAINTS = 5_000
+EVALUATIONS = 10_000_000
+WORKERS = 1_024
+PROBLEM_FILE_BYTES = 250_000
+UPLOAD_BYTES = 200_000_000
+UNPACKED_BYTES = 400_000_000
+TABLE_ROWS = 2_000_000
+TABLE_COLUMNS = 5_000
+STUDY_RUNS = 50_000
+
+
+def check(count: float, limit: int, what: str) -> None:
+    """Refuse `count` of `what` if that is over the limit."""
+    if count > limit:
+        raise InputError(f"{count:,.0f} {what} are more than the limit of {limit:,}")

@@ -1,0 +1,59 @@
+"""Additive noise on a problem's objectives, as in section 6.4 of Cocchi et al. (2018)."""
+
+import copy
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .models import Model, Values
+from .problem import Problem
+
+
+class _Noisy(Model):
+    def __init__(self, model: Model, deviation: np.ndarray, seed: int) -> None:
+        self._model, self._deviation, self._seed = model, deviation, seed
+        self.vectorized, self.foreign = model.vectorized, model.foreign
+        self.separate_constraints = model.separate_constraints
+        self.timeout, self.retries = model.timeout, model.retries
+
+    def values(self, x: np.ndarray) -> Values:
+        f, g, h = self._model.values(x)
+        # The draw depends on the point alone, so that a run can be repeated and resumed.
+        keys = (int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=8).digest()) for row in x)
+        draws = [np.random.default_rng([self._seed, key]).standard_normal(f.shape[1]) for key in keys]
+        return f + self._deviation * np.array(draws), g, h
+
+    def conditions(self, x: np.ndarray) -> np.ndarray:
+        return self._model.conditions(x)
+
+
+def with_noise(problem: Problem, level: float, *, size: ArrayLike | None = None, seed: int = 0) -> Problem:
+    """`problem` with normal noise of variance `level * size` added to each objective.
+
+    `size` is each objective's largest value on a reference front, without its sign. By default that
+    is the known front, or the front of a sample for a formula or library problem; else `size` is 1.
+    """
+    if not level >= 0:
+        raise InputError(f"the noise level cannot be negative, but is {level}")
+    noisy = copy.copy(problem)
+    variance = level * np.abs(_size(problem) if size is None else np.asarray(size, dtype=float))
+    noisy.model = _Noisy(problem.model, np.sqrt(variance), seed)
+    noisy.layout = replace(problem.layout, name=f"{problem.name} with noise {level:g}")
+    noisy.origin = None
+    return noisy
+
+
+def _size(problem: Problem) -> np.ndarray:
+    from ..analysis import non_dominated
+
+    if problem.about.front:
+        return problem.about.front().max(axis=0)
+    if problem.model.foreign or not np.isfinite(problem.upper - problem.lower).all():
+        return np.ones(1)
+    sample = np.random.default_rng(0).uniform(problem.lower, problem.upper, (2000, len(problem.lower)))
+    f = problem.model.values(np.vstack([sample, (problem.lower + problem.upper) / 2]))[0]
+    front = f[non_dominated(f * problem.layout.signs)]
+    return front.max(axis=0) if len(front) else np.ones(1)

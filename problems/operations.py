@@ -1,0 +1,75 @@
+"""The whitelist of what a formula may compute.
+
+Each function also takes complex numbers and branches on their real parts, which is what
+differentiation by a complex step needs.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+Operation = Callable[..., Any]
+
+
+def _flat(function: Operation) -> Operation:
+    """A function that is constant between its jumps."""
+    return lambda a: function(np.real(a))
+
+
+def _absolute(a: Any) -> Any:
+    return a * np.sign(np.real(a))
+
+
+def _extreme(beats: Operation) -> Operation:
+    # Adding 0 * b carries over a NaN in b, which the comparison alone would hide.
+    return lambda *terms: reduce(lambda a, b: np.where(beats(np.real(b), np.real(a)), b, a + 0 * b), terms)
+
+
+def _atan2(y: Any, x: Any) -> Any:
+    angle = np.arctan2(np.real(y), np.real(x))
+    if not (np.iscomplexobj(y) or np.iscomplexobj(x)):
+        return angle
+    return angle + 1j * (np.real(x) * np.imag(y) - np.real(y) * np.imag(x)) / (np.real(x) ** 2 + np.real(y) ** 2)
+
+
+def _choose(condition: Any, yes: Any, no: Any) -> Any:
+    return np.where(np.real(condition) != 0, yes, no)
+
+
+def _comparison(test: Operation) -> Operation:
+    return lambda a, b: test(np.real(a), np.real(b)) * 1.0
+
+
+#: Name: the function, and how many arguments it takes (0 for two or more).
+FUNCTIONS: dict[str, tuple[Operation, int]] = {
+    **{name: (getattr(np, name), 1) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{f"a{name}": (getattr(np, f"arc{name}"), 1) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{name: (getattr(np, name), 1) for name in ("exp", "log", "log2", "log10", "sqrt")},
+    **{name: (_flat(getattr(np, name)), 1) for name in ("floor", "ceil", "round", "sign")},
+    "ln": (np.log, 1),
+    "abs": (_absolute, 1),
+    "cbrt": (lambda a: np.sign(np.real(a)) * _absolute(a) ** (1 / 3), 1),
+    "atan2": (_atan2, 2),
+    "hypot": (lambda a, b: np.sqrt(a * a + b * b), 2),
+    "mod": (lambda a, b: a - b * np.floor(np.real(a / b)), 2),
+    "min": (_extreme(operator.lt), 0),
+    "max": (_extreme(operator.gt), 0),
+    "if": (_choose, 3),
+}
+OPERATORS: dict[str, Operation] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "<": _comparison(operator.lt),
+    "<=": _comparison(operator.le),
+    ">": _comparison(operator.gt),
+    ">=": _comparison(operator.ge),
+    "==": _comparison(operator.eq),
+}
+REDUCTIONS = {"sum": np.add, "mean": np.add, "prod": np.multiply}
+CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}

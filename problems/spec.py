@@ -1,0 +1,184 @@
+"""Build a problem from its spec: the tables of a problem file, as plain data."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from . import limits
+from .command import Command
+from .compiler import Compiler, Term, Vector, column, lookup, names_in
+from .errors import FieldError, InputError, unknown
+from .formula import Node, is_name, parse
+from .formula_model import FormulaModel, Program
+from .layout import Layout, Output
+from .operations import CONSTANTS
+from .problem import About, Problem
+from .spec_variables import read_variable
+
+Spec = dict[str, Any]
+SECTIONS = ("variables", "definitions", "minimize", "maximize", "constraints")
+_KEYS = ("name", "description", "tolerance", "command", *SECTIONS)
+
+
+@contextmanager
+def _entry(section: str, key: str) -> Iterator[None]:
+    """Give any mistake inside the name of the entry that it was found in."""
+    try:
+        yield
+    except FieldError as error:
+        raise error.within(section, key) from None
+    except InputError as error:
+        raise FieldError(str(error), None, section, key) from None
+
+
+def formula_of(entry: Any) -> tuple[str, str]:
+    """The text and the unit of an entry, which is a formula or a table with `formula` and `unit`."""
+    table = entry if isinstance(entry, dict) else {"formula": entry}
+    for key in table.keys() - {"formula", "unit"}:
+        raise FieldError(unknown("key", key, ["formula", "unit"]))
+    text = table.get("formula")
+    if isinstance(text, bool) or not isinstance(text, str | int | float):
+        raise FieldError('expected a formula in quotes, such as "width * height", or a number')
+    return str(text), str(table.get("unit", ""))
+
+
+def objective_entries(spec: Spec) -> list[tuple[str, str, Any]]:
+    """The section, name and entry of each objective, in the order of the file."""
+    sections = [section for section in spec if section in ("minimize", "maximize")]
+    return [(section, name, entry) for section in sections for name, entry in spec[section].items()]
+
+
+def problem_from_spec(spec: Spec, folder: Path | None = None) -> Problem:
+    """The problem that `spec` defines. A `[command]` is allowed only with the `folder` of its file."""
+    for key, value in spec.items():
+        if key not in _KEYS:
+            raise InputError(unknown("section or key", key, _KEYS))
+        if key in (*SECTIONS, "command") and not isinstance(value, dict):
+            raise InputError(f"'{key}' must be a section: write [{key}] on a line of its own")
+    if "command" in spec and folder is None:
+        raise InputError(
+            "this problem runs an external program, which is allowed only for a file named on the "
+            "command line, as in: paretoscope problem.toml"
+        )
+    builder = _Builder(spec, folder)
+    problem = Problem.from_layout(builder.layout, builder.model, builder.start)
+    problem.about = About(description=str(spec.get("description", "")), formulas=spec)
+    problem.origin = None if "command" in spec else {"spec": spec}
+    return problem
+
+
+class _Builder:
+    def __init__(self, spec: Spec, folder: Path | None) -> None:
+        self._compiler = Compiler()
+        self._needs: dict[str, set[str]] = {}
+        self._definitions: dict[str, Term] = {}
+        variables, starts = self._read_variables(spec.get("variables", {}))
+        command = None
+        if folder is not None and "command" in spec:
+            with _entry("command", ""):
+                command = Command(spec["command"], folder, variables)
+                for k, name in enumerate(command.outputs):
+                    self._declare(name, column(len(variables) + k))
+        self._read_definitions(spec)
+        objectives = [self._objective(*entry) for entry in objective_entries(spec)]
+        conditions = [self._constraint(*entry) for entry in spec.get("constraints", {}).items()]
+        groups = [objectives, *([entry[1:] for entry in conditions if entry[0] == equal] for equal in (False, True))]
+        f, g, h = (tuple(output for outputs, *_ in group for output in outputs) for group in groups)
+        name, tolerance = str(spec.get("name", "Problem")), spec.get("tolerance", 1e-6)
+        self.layout = Layout(name, tuple(variables), f, g, h, tolerance, complete=True)
+        programs = (self._program(groups[0] + groups[1] + groups[2]), self._program(groups[1] + groups[2]))
+        self.model = FormulaModel(*programs, self.layout.sizes, command)
+        self.start = starts
+
+    def _declare(self, name: str, meaning: Any) -> None:
+        if not all(map(is_name, name.split("."))):
+            raise FieldError(f"'{name}' cannot be a name: use letters, digits and _, beginning with a letter")
+        if name in self._compiler.names and name not in CONSTANTS:
+            raise FieldError(f"the name '{name}' is used twice")
+        self._compiler.names[name] = meaning
+
+    def _read_variables(self, table: Spec) -> tuple[list[Any], list[float] | None]:
+        variables, starts = [], []
+        for name, entry in table.items():
+            with _entry("variables", name):
+                read = read_variable(name, entry)
+                limits.check(len(variables) + len(read.variables), limits.VARIABLES, "variables")
+                if "size" in entry:
+                    self._declare(name, Vector(len(variables), len(read.variables)))
+                for key, values in read.properties.items():
+                    self._declare(f"{name}.{key}", lookup(len(variables), values))
+                for variable in read.variables:
+                    self._declare(variable.name, column(len(variables)))
+                    variables.append(variable)
+                starts += read.starts
+        if all(start is None for start in starts):
+            return variables, None
+        middles = [np.clip(np.nan_to_num((v.lower + v.upper) / 2, posinf=0, neginf=0), v.lower, v.upper) for v in variables]
+        return variables, [middle if start is None else start for start, middle in zip(starts, middles, strict=True)]
+
+    def _read_definitions(self, spec: Spec) -> None:
+        """Compile the definitions, and the objectives so that formulas can use them too."""
+        entries = [("definitions", name, entry) for name, entry in spec.get("definitions", {}).items()]
+        limits.check(len(entries), limits.DEFINITIONS, "definitions")
+        taken = {*self._compiler.names, *spec.get("definitions", {})}
+        entries += [entry for entry in objective_entries(spec) if entry[1] not in taken and is_name(entry[1])]
+        trees: dict[str, tuple[str, Node]] = {}
+        for section, name, entry in entries:
+            with _entry(section, name):
+                if section == "definitions" and isinstance(entry, list):
+                    if not all(isinstance(number, int | float) for number in entry):
+                        raise FieldError("a list must hold numbers only")
+                    self._declare(name, entry)
+                else:
+                    trees[name] = section, parse(formula_of(entry)[0])
+        self._needs = {name: set(names_in(tree)) & trees.keys() for name, (_, tree) in trees.items()}
+        try:
+            order = list(TopologicalSorter({name: sorted(needs) for name, needs in self._needs.items()}).static_order())
+        except CycleError as error:
+            circle = error.args[1][::-1]
+            reason = f"these refer to each other in a circle: {' → '.join(circle[:12])}"
+            raise FieldError(reason, None, trees[circle[0]][0], circle[0]) from None
+        for name in order:
+            section, tree = trees[name]
+            with _entry(section, name):
+                term = self._compiler.compile(tree)
+                if callable(term):
+                    self._definitions[name] = term
+                self._declare(name, (lambda known, key=name: known[key]) if callable(term) else term)
+
+    def _objective(self, section: str, name: str, entry: Any) -> tuple[list[Output], Term, set[str]]:
+        with _entry(section, name):
+            text, unit = formula_of(entry)
+            tree = parse(text)
+            return [Output(name, unit, section == "maximize")], self._compiler.compile(tree), set(names_in(tree))
+
+    def _constraint(self, name: str, entry: Any) -> tuple[bool, list[Output], Term, set[str]]:
+        """Whether it is an equality, then its outputs, its term and the names that it uses."""
+        with _entry("constraints", name):
+            text, unit = formula_of(entry)
+            tree = whole = parse(text)
+            counters, names = {}, [name]
+            if tree.kind == "for":
+                counters, _ = self._compiler.expand(tree, {})
+                limits.check(len(counters[tree.text]), limits.CONSTRAINTS, "constraints")
+                names, tree = [f"{name}{k:.0f}" for k in counters[tree.text]], tree.children[0]
+            if tree.kind != "compare":
+                raise FieldError("a constraint needs <=, >= or ==, as in: stress <= 250", len(text))
+            if tree.text in ("<", ">"):
+                raise FieldError(f"write {tree.text}= : a strict limit cannot be reached", tree.position)
+            sides = tree.children[::-1] if tree.text == ">=" else tree.children
+            term = self._compiler.compile(Node("chain", "-", tree.position, sides), counters)
+            return tree.text == "==", [Output(each, unit) for each in names], term, set(names_in(whole))
+
+    def _program(self, entries: list[Any]) -> Program:
+        """What computes these entries, with only the definitions that they need."""
+        needed = set().union(*(names for *_, names in entries))
+        for name in reversed(self._definitions):
+            if name in needed:
+                needed |= self._needs[name]
+        steps = {name: term for name, term in self._definitions.items() if name in needed}
+        return Program(steps, [(len(outputs), term) for outputs, term, _ in entries], int(self._compiler.terms))
