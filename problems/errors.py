@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
     """Something that the user gave cannot be used. The message names the cause."""
+
+    #: What a run had found before it met the mistake.
+    result: Any = None
 
 
 class FieldError(InputError):

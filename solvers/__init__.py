@@ -1,0 +1,9 @@
+"""Search for a problem's front. `minimize` runs a solver; `Solver` is the base for writing one."""
+
+from .api import Progress, minimize
+from .registry import list_solvers
+from .result import Result
+from .search import Search, Steps
+from .solver import Solver
+
+__all__ = ["Progress", "Result", "Search", "Solver", "Steps", "list_solvers", "minimize"]

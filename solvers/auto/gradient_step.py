@@ -1,0 +1,180 @@
+"""Quasi-Newton descent towards a target, on exact gradients or on finite differences."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..parts.surrogate import one_thread
+from ..requests import Steps
+from . import T
+from .frontier import Target
+from .subproblem import descent_step, repair
+from .workspace import Attempt
+
+
+@dataclass
+class Descent:
+    """A descent that may go on over several attempts."""
+
+    point: int
+    target: Target
+    #: The inverse of the estimated curvature.
+    inverse: np.ndarray | None = None
+    #: The last point with a fresh Jacobian, and that Jacobian.
+    previous: tuple[int, np.ndarray] | None = None
+    rounds: int = 0
+
+
+def _values(attempt: Attempt, point: int) -> np.ndarray:
+    return np.append(attempt.search.f[point], attempt.search.c[point])
+
+
+def _updated(attempt: Attempt, jacobian: np.ndarray, start: int, end: int) -> np.ndarray:
+    """Schubert's update: Broyden's, but what did not depend on a variable still does not."""
+    moved = attempt.search.x[end] - attempt.search.x[start]
+    along = moved * (jacobian != 0)
+    error = _values(attempt, end) - _values(attempt, start) - jacobian @ moved
+    return jacobian + along * (error / np.maximum((along**2).sum(axis=1), 1e-3 * moved @ moved + 1e-300))[:, None]
+
+
+def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> Steps[tuple[int, np.ndarray]]:
+    """Newton steps back to feasibility. Returns the best point and the updated Jacobian."""
+    search, misses = attempt.search, 0
+    for _ in range(rounds):
+        if not 0 < search.violation[point] < np.inf:
+            break
+        with one_thread():
+            x = repair(search, search.x[point], _values(attempt, point), jacobian, T("over", 0.1))
+        if x is None:
+            break
+        trial = yield from attempt.one(x)
+        for share in (0.9, 0.5):
+            if search.violation[trial] > 10 * search.violation[point]:
+                trial = yield from attempt.one(search.x[point] + share * (x - search.x[point]))
+        if trial == point or search.violation[trial] == np.inf:
+            break
+        jacobian = _updated(attempt, jacobian, point, trial)
+        misses += search.violation[trial] > 0.9 * search.violation[point]
+        point = trial if search.violation[trial] < search.violation[point] else point
+        if misses > 1:
+            break
+    return point, jacobian
+
+
+def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -> None:
+    """A BFGS update, on the mix of objectives whose gradient is shortest at the new point."""
+    from ..parts.descent import shortest_combination
+
+    assert descent.previous and descent.inverse is not None
+    search, (before, old), target = attempt.search, descent.previous, descent.target
+    m, used = attempt.frontier.m, target.weights > 0
+    rows, old_rows = ((target.weights[:, None] * j[:m] + target.tie_break @ j[:m])[used] for j in (jacobian, old))
+    s = search.x[descent.point] - search.x[before]
+    y = (shortest_combination(rows * (s != 0)) if len(rows) > 1 else np.ones(1)) @ (rows - old_rows) * (s != 0)
+    if s @ y > 0.01 * np.linalg.norm(s) * np.linalg.norm(y):
+        turn = np.eye(search.n) - np.outer(s, y) / (s @ y)
+        descent.inverse = turn @ descent.inverse @ turn.T + np.outer(s, s) / (s @ y)
+
+
+def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int, length: float) -> Steps[bool]:
+    """Take steps with one Jacobian while they succeed. Returns whether the point got much better."""
+    search, frontier, target = attempt.search, attempt.frontier, descent.target
+    first = frontier.merit(descent.point, target)
+    rounds = min(3 + search.n // 4, 10)
+    if first[0] > 0:
+        descent.point, jacobian = yield from restore(attempt, descent.point, jacobian, 2 * rounds)
+        if search.violation[descent.point] > 0:
+            return search.violation[descent.point] < 0.9 * first[0]
+    if descent.inverse is None:
+        slope = np.abs(target.weights[:, None] * jacobian[: frontier.m]).max(axis=1)
+        descent.inverse = np.eye(search.n) * length / max(slope[slope > 0].min(initial=np.inf), 1e-9) + 1e-30 * np.eye(search.n)
+    wins, scale = 0, 1.0
+    for _ in range(tries + 6):
+        point, x = descent.point, search.x[descent.point]
+        with one_thread():
+            sizes, axes = np.linalg.eigh(descent.inverse * scale)
+            step = descent_step(search, x, _values(attempt, point), jacobian, target, axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1])))
+        if step is None or np.abs(step).max() < 1e-9:
+            break
+        promised = target(search.f[point]) - target(search.f[point] + jacobian[: frontier.m] @ step)
+        if promised < 1e-6:
+            break
+        trial = yield from attempt.one(x + step)
+        local = jacobian
+        if 0 < search.violation[trial] < np.inf and frontier.merit(trial, target)[1] < frontier.merit(point, target)[1]:
+            trial, local = yield from restore(attempt, trial, jacobian, rounds)
+        if frontier.merit(trial, target) < frontier.merit(point, target):
+            ratio = (target(search.f[point]) - target(search.f[trial])) / promised
+            descent.point, wins = trial, wins + 1
+            jacobian = local
+            if ratio < 0.6:
+                break
+            scale *= 4
+        else:
+            tries -= 1
+            if wins or not tries:
+                scale /= 4 if wins else 1
+                break
+            # A step that the box has cut short needs more than a smaller scale to change.
+            slope = promised / (step @ step)
+            scale = min(scale, 1 / (slope * sizes[-1] / scale)) * 0.25
+    descent.inverse = descent.inverse * scale
+    last = frontier.merit(descent.point, target)
+    return first[0] > 0 or first[1] - last[1] > T("prog", 3e-3)
+
+
+def _fresh_jacobian(attempt: Attempt, descent: Descent) -> Steps[np.ndarray]:
+    search = attempt.search
+    attempt.center = descent.point
+    attempt.cost += 0 if search.abilities.jacobian else search.n
+    jacobian = yield from search.jacobian(descent.point)
+    if descent.previous and descent.inverse is not None and descent.previous[0] != descent.point:
+        _learn_curvature(attempt, descent, jacobian)
+    descent.previous, descent.rounds = (descent.point, jacobian), descent.rounds + 1
+    return jacobian
+
+
+class GradientStep:
+    """Descends from a point of the front. A descent that makes progress is continued next time."""
+
+    def __init__(self) -> None:
+        self._open: list[Descent] = []
+
+    def __call__(self, attempt: Attempt) -> Steps[None]:
+        frontier = attempt.frontier
+        if self._open and (frontier.feasible and attempt.search.violation[self._open[-1].point] == 0 or not frontier.feasible):
+            descent = self._open.pop()
+        else:
+            self._open.clear()
+            k, target = frontier.pick(T("gext", 0.4))
+            descent = Descent(int(frontier.ids[k]), target)
+        start = descent.point
+        jacobian = yield from _fresh_jacobian(attempt, descent)
+        if (yield from advance(attempt, descent, jacobian, 4, 0.2)) and descent.rounds < 20:
+            self._open.append(descent)
+        if attempt.search.violation[start] == 0 and attempt.search.n >= T("side", 6):
+            # The Jacobian is paid for, so also look along the front in each objective.
+            for objective in range(frontier.m):
+                side = Descent(start, frontier.target(np.zeros(frontier.m), objective))
+                yield from advance(attempt, side, jacobian, 2, 0.2)
+
+
+class Restart:
+    """Descends from a random point, to find parts of the front that lie in other basins."""
+
+    def __init__(self) -> None:
+        self._open: list[Descent] = []
+
+    def __call__(self, attempt: Attempt) -> Steps[None]:
+        search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
+        if not self._open:
+            k, target = frontier.pick(0.4)
+            x, near = rng.uniform(*search.space.box), search.x[frontier.ids[k]]
+            start = yield from attempt.one(near + (x - near) * rng.choice([1.0, rng.random()]))
+            if search.violation[start] == np.inf:
+                return
+            self._open.append(Descent(start, target))
+        descent = self._open.pop()
+        jacobian = yield from _fresh_jacobian(attempt, descent)
+        if (yield from advance(attempt, descent, jacobian, 4, 0.1)) and descent.rounds < 12:
+            self._open.append(descent)

@@ -1,0 +1,82 @@
+"""The settings and the poll step that the two direct multisearch methods share."""
+
+from collections.abc import Callable
+
+import numpy as np
+import param
+
+from ...analysis import non_dominated
+from ..requests import Steps
+from ..search import Search
+from ..solver import fraction, positive
+from .directions import directions_setting, poll_points
+from .starts import Starting
+
+#: Evaluates trial points and offers them to the list; returns the ids evaluated and the ids added.
+Offer = Callable[[np.ndarray], Steps[tuple[list[int], list[int]]]]
+
+
+def converged(min_step: float) -> str:
+    return f"Every step size has fallen below {min_step:g}, so the front has converged."
+
+
+def centers_at_once(search: Search, points_per_center: int) -> int:
+    """How many centres to work on together, so that each worker gets several points per batch."""
+    return 1 if search.workers == 1 else -(-8 * search.workers // points_per_center)
+
+
+def shrunk(contraction: float, step: float) -> str:
+    return f"its step was {'halved' if contraction == 0.5 else 'reduced'} to {step:.3g}"
+
+
+def count_of(count: int, noun: str = "new point") -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def first_undominated(ids: list[int], z: np.ndarray, limit: np.ndarray) -> list[int]:
+    """Of the points that dominate `limit`, the first that none of the others dominates; or none."""
+    better = (z <= limit).all(axis=1) & (z < limit).any(axis=1)
+    return np.array(ids, dtype=int)[better][non_dominated(z[better])][:1].tolist()
+
+
+class Polling(Starting):
+    directions = directions_setting("coordinate")
+    poll = param.Selector(
+        default="complete",
+        objects=["complete", "opportunistic"],
+        doc="Try every direction, or stop at the first that succeeds.",
+    )
+    decrease = param.Selector(
+        default="simple",
+        objects=["simple", "sufficient"],
+        doc="Accept any non-dominated point, or only one that clears the list by 0.001 times the squared step.",
+    )
+    initial_step = positive(1.0, "The first step size α.")
+    contraction = fraction(0.5, "The factor β on a step after a failed poll.")
+    expansion = param.Number(default=1.0, bounds=(1, 10), doc="The factor γ on a step after a successful poll.")
+    min_step = positive(1e-3, "The run ends when every step is below this.")
+
+    def margin(self, step: float) -> float:
+        """The forcing function ρ(α)."""
+        return 1e-3 * step**2 if self.decrease == "sufficient" else 0.0
+
+    def batch_of_centers(self, search: Search) -> int:
+        return centers_at_once(search, 2 * search.n if self.poll == "complete" else 8)
+
+    def poll_around(
+        self, search: Search, center: int, basis: np.ndarray, step: float, offer: Offer
+    ) -> Steps[tuple[list[int], list[int]]]:
+        """The ids that a poll evaluated, and those that entered the list. Points outside the box are free."""
+        points, inside = poll_points(search, center, basis, step)
+        evaluated: list[int] = []
+        for trials in [points[inside]] if self.poll == "complete" else points[inside, None]:
+            ids, added = yield from offer(trials)
+            evaluated += ids
+            if added:
+                return evaluated, added
+        return evaluated, []
+
+    def poll_note(self, added: int, step: float) -> str:
+        if added:
+            return f"The poll around this point, with step {step:.3g}, added {count_of(added)} to the list."
+        return f"The poll around this point found nothing better, so {shrunk(self.contraction, step * self.contraction)}."

@@ -1,0 +1,105 @@
+"""Move a point towards feasibility by the shortest steps, calling only the constraints."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..requests import Steps, together
+
+if TYPE_CHECKING:
+    from ..search import Search
+
+
+def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray | None:
+    """The shortest d with `rows @ d <= limits` and `low <= d <= high`; None if there is none.
+
+    This is Lawson and Hanson's reduction to non-negative least squares.
+    """
+    from scipy.optimize import nnls
+
+    norms = np.linalg.norm(rows, axis=1)
+    if (limits[norms == 0] < 0).any():
+        return None
+    identity = np.eye(len(low))
+    matrix = np.vstack([rows[norms > 0] / norms[norms > 0, None], identity, -identity])
+    bounds = np.concatenate([limits[norms > 0] / norms[norms > 0], high, -low])
+    size = -bounds.min()
+    if size <= 0:
+        return np.zeros(len(low))
+    near = bounds < 1e4 * size
+    system = -np.vstack([matrix[near].T, bounds[near] / size])
+    target = np.append(np.zeros(len(low)), 1.0)
+    try:
+        residual = system @ nnls(system, target)[0] - target
+    except RuntimeError:
+        return None
+    return (-size * residual[:-1] / residual[-1]).clip(low, high) if residual[-1] < -1e-8 else None
+
+
+class Restorer:
+    """Newton steps on the constraints. Between fresh Jacobians it uses Broyden's update, to spend little."""
+
+    def __init__(self, search: "Search") -> None:
+        self._search = search
+        self._jacobian: np.ndarray | None = None
+
+    def reduce_violation(self, x: np.ndarray, c: np.ndarray, share: float) -> Steps[np.ndarray]:
+        """A point near `x` where each broken constraint is at most `share` times as broken, or the best try."""
+        rounds = 12 if self._search.abilities.separate_constraints else 4
+        return (yield from self._newton(x, c, share, np.ones(len(c), dtype=bool), None, rounds))
+
+    def onto_equalities(self, points: np.ndarray) -> Steps[np.ndarray]:
+        """Each point moved until the equalities hold, as far as that succeeds."""
+        search = self._search
+        points = search.space.snap(points)
+        values = yield from search.constraints(points, "projection")
+        wanted = np.arange(values.shape[1]) >= values.shape[1] - search.equalities
+        # The first point goes alone, so that the others can begin with its Jacobian.
+        alone = 1 if self._jacobian is None else 0
+        for part in (slice(0, alone), slice(alone, None)):
+            pairs = list(zip(points[part], values[part], strict=True))
+            if pairs:
+                points[part] = yield from together(self._newton(x, c, 0.0, wanted, self._jacobian, 20) for x, c in pairs)
+        return points
+
+    def _newton(
+        self, x: np.ndarray, c: np.ndarray, share: float, wanted: np.ndarray, jacobian: np.ndarray | None, rounds: int
+    ) -> Steps[np.ndarray]:
+        search = self._search
+        equal = np.arange(len(c)) >= len(c) - search.equalities
+        allowed = share * search.excess(c)
+
+        def miss(values: np.ndarray) -> float:
+            return float(np.linalg.norm(np.maximum(search.excess(values) - allowed, 0)[wanted]))
+
+        error, damping, fresh, refreshes = miss(c), 1.0, False, 0
+        for _ in range(rounds):
+            if not error > 0 or search.space.discrete.all():
+                break
+            if jacobian is None:
+                jacobian = yield from search.constraint_jacobian(x, c)
+                fresh, refreshes = True, refreshes + 1
+            # Aiming a little inside keeps the iterates from creeping up on the goal from outside.
+            goal = 0.98 * allowed - np.where(equal | (allowed > 0), 0, 0.01 * np.maximum(c, 0))
+            rows = np.vstack([jacobian[wanted], -jacobian[equal]])
+            limits = np.concatenate([(goal - c)[wanted], (goal + c)[equal]]) + 1e-9 * error
+            step = least_distance(rows, limits, search.lower - x, search.upper - x)
+            if step is None:
+                step = np.linalg.lstsq(rows[limits < 0], limits[limits < 0])[0]
+            trial = search.space.snap((x + damping * step)[None])[0]
+            if np.array_equal(trial, x):
+                break
+            values = (yield from search.constraints(trial[None], "projection" if (wanted == equal).all() else "restoration"))[0]
+            progress, moved = miss(values) / error, trial - x
+            if progress < 1:
+                jacobian = self._jacobian = jacobian + np.outer(values - c - jacobian @ moved, moved / (moved @ moved))
+                x, c, error, damping = trial, values, miss(values), 1.0
+            elif fresh:
+                damping /= 4
+                continue
+            if not progress < 0.5 and not fresh and refreshes < rounds // 4:
+                jacobian = None
+            elif not progress < 1:
+                break
+            fresh = False
+        return x

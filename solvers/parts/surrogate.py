@@ -1,0 +1,104 @@
+"""A local model of all objectives and constraints, fitted to points that were paid for already."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..search import Search
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.optimize  # noqa: F401  (loads SciPy's own BLAS, so that it is limited too)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """Small systems solve faster on one thread, and round the same way on any number of cores."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    distances = a @ (-2 * b.T)
+    distances += (a * a).sum(axis=1)[:, None]
+    distances += (b * b).sum(axis=1)
+    return np.maximum(distances, 0, out=distances)
+
+
+def nearest(search: Search, center: int, pool: np.ndarray, count: int, widths: Any = 1.0) -> np.ndarray:
+    offsets = (search.x[pool] - search.x[center]) / widths
+    distance = np.einsum("ij,ij->i", offsets, offsets)
+    return pool if len(pool) <= count else pool[distance.argpartition(count)[:count]]
+
+
+class Surrogate:
+    """A cubic radial basis function through the points `ids`, with as rich a polynomial as they support."""
+
+    def __init__(self, search: Search, center: int, ids: np.ndarray) -> None:
+        failed = np.isinf(search.violation[ids])
+        good, self._origin = ids[~failed], search.x[center]
+        offsets = search.x[good] - self._origin
+        spread = np.sqrt((offsets**2).mean(axis=0))
+        #: How far the data reaches along each coordinate.
+        self.reach = np.maximum(spread, 1e-12 + 1e-4 * spread.max())
+        self._unit = np.sqrt(search.n) * np.sqrt(self.reach * self.reach.mean())
+        self._points = offsets / self._unit
+        self._failed = (search.x[ids[failed]] - self._origin) / self._unit
+        n, count = search.n, len(good)
+        self._pairs = np.triu_indices(n) if count > 0.6 * (n + 1) * (n + 2) else (np.arange(n * (count > 2.5 * n)),) * 2
+        values = np.hstack([search.f[good], search.c[good]])
+        # One huge value would make the whole model ripple.
+        low, high = np.sort(values, axis=0)[[count // 5, count * 4 // 5]]
+        values = np.where(high > low, np.minimum(values, np.maximum(high, 0) + 6 * (high - low)), values)
+        self._mean = values.mean(axis=0)
+        tail = self._tail(self._points)
+        size = count + tail.shape[1]
+        system = np.zeros((size, size))
+        system[:count, :count] = self._kernel(squared_distances(self._points, self._points))
+        system[:count, count:], system[count:, :count] = tail, tail.T
+        system.flat[:: size + 1] = np.repeat([1e-9, -1e-9, -1e-5], [count, n + 1, size - count - n - 1])
+        solution = np.linalg.solve(system, np.vstack([values - self._mean, np.zeros((size - count, values.shape[1]))]))
+        self._weights, self._coefficients = solution[:count], solution[count:]
+
+    @staticmethod
+    def _kernel(squared: np.ndarray) -> np.ndarray:
+        return squared * np.sqrt(squared)
+
+    def _tail(self, points: np.ndarray) -> np.ndarray:
+        return np.hstack([np.ones((len(points), 1)), points, points[:, self._pairs[0]] * points[:, self._pairs[1]]])
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        """The objectives and then the constraints; infinite where the nearest known point failed."""
+        points = (x - self._origin) / self._unit
+        squared = squared_distances(points, self._points)
+        values = self._kernel(squared) @ self._weights + self._tail(points) @ self._coefficients + self._mean
+        if len(self._failed):
+            values[squared_distances(points, self._failed).min(axis=1) < squared.min(axis=1)] = np.inf
+        return values
+
+    def jacobian(self, x: np.ndarray) -> np.ndarray:
+        point, n = (x - self._origin) / self._unit, len(x)
+        offsets = point - self._points
+        rows = (3 * np.linalg.norm(offsets, axis=1)[:, None] * offsets).T @ self._weights + self._coefficients[1 : n + 1]
+        for own, other in (self._pairs, self._pairs[::-1]):
+            rows += np.eye(n)[:, own] @ (point[other, None] * self._coefficients[n + 1 :])
+        return rows.T / self._unit
+
+
+def promising_points(search: Search, center: int, rivals: np.ndarray, step: float) -> np.ndarray:
+    """A search step: the two points within `step` that a model expects to lie farthest beyond `rivals`."""
+    m, pool = search.f.shape[1], np.arange(max(0, len(search.x) - 3000), len(search.x))
+    rivals = rivals[search.violation[rivals] == 0]
+    if len(pool) < search.n + 2 or not len(rivals):
+        return np.empty((0, search.n))
+    moved = search.rng.random((200, search.n)) < search.rng.random((200, 1))
+    x = search.space.snap(search.x[center] + step * moved * search.rng.uniform(-1, 1, moved.shape))
+    with one_thread():
+        values = Surrogate(search, center, np.union1d(nearest(search, center, pool, min(5 * search.n + 30, 200)), [center]))(x)
+    lead = (search.f[nearest(search, center, rivals, 100), None] - values[:, :m]).max(axis=2).min(axis=0)
+    lead[(values[:, m : values.shape[1] - search.equalities] > 0).any(axis=1) | ~moved.any(axis=1)] = 0
+    best = lead.argsort()[-2:]
+    return x[best[lead[best] > 0]]

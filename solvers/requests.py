@@ -1,0 +1,60 @@
+"""What a solver's generator may yield to the driver, and how several generators share one batch."""
+
+from collections.abc import Generator, Iterable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+T = TypeVar("T")
+
+
+class Evaluate(NamedTuple):
+    """Evaluate the rows of `x`. The answer is their ids. `kinds` says why each is wanted."""
+
+    x: np.ndarray
+    kinds: list[str]
+
+
+class Constraints(NamedTuple):
+    """Call only the constraint functions at the rows of `x`. The answer is their raw values."""
+
+    x: np.ndarray
+
+
+class Jacobian(NamedTuple):
+    """Call the problem's Jacobian at the point `x`. The answer is its raw rows, or None on a failure."""
+
+    x: np.ndarray
+
+
+#: A generator of requests that returns a T. Call one from another with `yield from`.
+Steps = Generator[Evaluate | Constraints | Jacobian, Any, T]
+
+
+def together(tasks: Iterable[Steps[T]]) -> Steps[list[T]]:
+    """Run several generators in step, joining their evaluations into one batch per round.
+
+    They advance in a fixed order, so the outcome does not depend on which evaluation ends first.
+    """
+    running = dict(enumerate(tasks))
+    if len(running) == 1:
+        return [(yield from running[0])]
+    results: list[Any] = [None] * len(running)
+    answers: dict[int, Any] = dict.fromkeys(running)
+    while running:
+        wanted: dict[int, Evaluate] = {}
+        for k, task in list(running.items()):
+            try:
+                request = task.send(answers[k])
+                while not isinstance(request, Evaluate):
+                    request = task.send((yield request))
+                wanted[k] = request
+            except StopIteration as end:
+                results[k] = end.value
+                del running[k]
+        if wanted:
+            batch = np.concatenate([request.x for request in wanted.values()])
+            ids = yield Evaluate(batch, [kind for request in wanted.values() for kind in request.kinds])
+            for k, request in wanted.items():
+                answers[k], ids = ids[: len(request.x)], ids[len(request.x) :]
+    return results

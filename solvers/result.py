@@ -1,0 +1,104 @@
+"""What a run found."""
+
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..problems import Point
+from .evaluations import Evaluations
+from .search import Iteration
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Result:
+    """The front of everything evaluated: `x`, `f`, `g` and `h` have a row for each of its points.
+
+    `f` is in the user's direction. `evaluations` counts calls of the objective function, and
+    `constraint_calls` and `jacobian_calls` the calls that the budget does not cover.
+    """
+
+    def __init__(
+        self,
+        record: Evaluations,
+        stop_reason: str,
+        iterations: list[Iteration],
+        final: list[int],
+        constraint_calls: int = 0,
+        jacobian_calls: int = 0,
+        seconds: float = 0.0,
+    ) -> None:
+        self._record, self._iterations, self._final, self._rows = record, iterations, final, record.front()
+        m, p, _ = record.layout.sizes
+        self.x = record.x[self._rows]
+        self.f, self.g, self.h = np.split(record.y[self._rows], [m, m + p], axis=1)
+        self.evaluations, self.stop_reason, self.seconds = record.paid, stop_reason, seconds
+        self.constraint_calls, self.jacobian_calls = constraint_calls, jacobian_calls
+
+    @property
+    def least_infeasible(self) -> Point | None:
+        """The closest miss if no point is feasible; otherwise None."""
+        row = None if len(self._rows) else self._record.least_infeasible()
+        return None if row is None else self._record.point(row)
+
+    @property
+    def failures(self) -> list[tuple[np.ndarray, str]]:
+        """Each point that gave no values, with the reason."""
+        return [(self._record.x[row].copy(), reason) for row, reason in self._record.failures.items()]
+
+    @cached_property
+    def final_list(self) -> "Result":
+        """The front of the solver's own last list or population, which is what the papers measure."""
+        rows = np.array(self._final, dtype=int)
+        record = Evaluations(self._record.layout)
+        record.append(self._record.x[rows], self._record.y[rows], [self._record.kinds[row] for row in rows])
+        return Result(record, self.stop_reason, [], list(range(len(rows))))
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        """A row per iteration: evaluations so far, step size, violation, the solver's own measures, a note."""
+        import pandas as pd
+
+        common = ["evaluations", "step_size", "violation", "note"]
+        rows = [{name: getattr(step, name) for name in common} | step.measures for step in self._iterations]
+        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=pd.Index(common))
+
+    def to_frame(self, *, everything: bool = False) -> "pd.DataFrame":
+        """The front, or every evaluation, with a column for each variable, objective and constraint."""
+        return self._record.frame(np.arange(len(self._record)) if everything else self._rows)
+
+    def __repr__(self) -> str:
+        return f"<Result: {summary(self._record)} {self.stop_reason}>"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
+        from ..analysis.figures import front_figure, to_svg
+
+        layout = self._record.layout
+        words = f"{layout.name}: {summary(self._record)} {self.stop_reason}"
+        plot = to_svg(front_figure(self.f, [(o.name, o.unit) for o in layout.objectives])) if len(self.f) else ""
+        return {"text/plain": repr(self), "text/html": f"<p>{escape(words)}</p>{plot}"}
+
+
+def record_of(result: Result) -> Evaluations:
+    """All evaluations behind a result, for the layers above this one."""
+    return result._record
+
+
+def final_rows(result: Result) -> list[int]:
+    return result._final
+
+
+def summary(record: Evaluations) -> str:
+    """What was found, in a sentence or two."""
+    size, miss = len(record.front()), record.least_infeasible()
+    failed = f" {len(record.failures):,} of {len(record):,} evaluations failed." if record.failures else ""
+    if miss is None:
+        return "No point has been evaluated." if not failed else failed.strip()
+    if not size:
+        return f"No feasible point was found. The closest miss breaks {record.broken(miss)}.{failed}"
+    if size == 1 and (record.violation == 0).sum() > 1:
+        return f"The front is a single point: the objectives seem not to conflict.{failed}"
+    return f"{size:,} point{'s' * (size > 1)} on the front after {record.paid:,} evaluations.{failed}"

@@ -1,0 +1,117 @@
+"""The base of all solvers: settings, and a statement of which problems the method can take."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import param
+
+from ..problems import InputError
+from ..problems.errors import unknown
+from ..problems.layout import Layout
+from .requests import Steps
+from .search import Search
+
+_TRUTHS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+
+
+class Solver(param.Parameterized):
+    """A method. Its parameters are its settings, and `run` is its main loop.
+
+    The form in the page, the `--set` options and the reference page all derive from the parameters.
+    """
+
+    #: The name that users type, and one sentence on what the method is for.
+    key: ClassVar[str] = ""
+    summary: ClassVar[str] = ""
+    #: How it treats constraints, and what the step size plot shows for it.
+    constraint_handling: ClassVar[str] = ""
+    step_meaning: ClassVar[str] = "Step size"
+    handles_discrete: ClassVar[bool] = True
+    handles_unbounded: ClassVar[bool] = True
+    #: If not, each trial point is first moved onto the equalities.
+    handles_equalities: ClassVar[bool] = False
+
+    scale = param.Boolean(
+        default=True,
+        doc="Scale variables to their ranges, and objectives and constraints to their sizes, so that "
+        "units do not matter. Off, steps are in the variables' own units, as in the papers.",
+    )
+
+    def run(self, search: Search) -> Steps[str | None]:
+        """Ask for points until nothing is left to try, then return the reason in plain words.
+
+        The driver ends the generator when the budget or the time is spent.
+        """
+        raise NotImplementedError
+
+    @classmethod
+    def parameters(cls) -> dict[str, Any]:
+        """The settings, by name."""
+        return {name: parameter for name, parameter in cls.param.objects().items() if name != "name"}
+
+    @classmethod
+    def configured(cls, settings: dict[str, Any]) -> Self:
+        """An instance with these settings, which may be given as text."""
+        parameters, solver = cls.parameters(), cls()
+        for given, value in settings.items():
+            name = given.replace("-", "_")
+            if name not in parameters:
+                raise InputError(unknown(f"setting of {cls.key}", given, parameters))
+            try:
+                setattr(solver, name, _converted(parameters[name], value))
+            except (ValueError, TypeError, KeyError, OverflowError):
+                raise InputError(f"the setting '{name}' must be {allowed(parameters[name])}, not {value!r:.60}") from None
+        return solver
+
+    def settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.parameters()}
+
+    @classmethod
+    def misfit(cls, layout: Layout) -> str:
+        """Why the method cannot take this problem; empty if it can."""
+        for variable in layout.variables:
+            if variable.discrete and variable.lower < variable.upper and not cls.handles_discrete:
+                return f"{cls.key} follows gradients, so it cannot take the discrete variable '{variable.name}': try auto"
+            if variable.upper - variable.lower == np.inf and not cls.handles_unbounded:
+                return f"{cls.key} needs bounds on every variable, and '{variable.name}' is unbounded: try auto"
+        return ""
+
+
+def _converted(parameter: Any, value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, str):
+        if isinstance(parameter, param.Boolean):
+            value = _TRUTHS[value.casefold()]
+        elif isinstance(parameter, param.Number):
+            value = int(value) if isinstance(parameter, param.Integer) else float(value)
+    if isinstance(parameter, param.Number) and value is not None and not np.isfinite(value):
+        raise ValueError
+    return value
+
+
+def allowed(parameter: Any) -> str:
+    """The values that a setting takes, in words."""
+    if isinstance(parameter, param.Boolean):
+        return "true or false"
+    if isinstance(parameter, param.Selector):
+        return "one of " + ", ".join(map(str, parameter.objects))
+    if not isinstance(parameter, param.Number):
+        return "a list" if isinstance(parameter, param.List) else "a text"
+    words = (("above", "at least"), ("below", "at most"))
+    limits = [
+        f"{word[closed]} {bound:g}"
+        for word, bound, closed in zip(words, parameter.bounds or (None, None), parameter.inclusive_bounds, strict=True)
+        if bound is not None
+    ]
+    return " ".join(["a whole number" if isinstance(parameter, param.Integer) else "a number", " and ".join(limits)]).strip()
+
+
+def positive(default: float, doc: str) -> Any:
+    """A setting above 0."""
+    return param.Number(default=default, bounds=(0, None), inclusive_bounds=(False, True), doc=doc)
+
+
+def fraction(default: float, doc: str) -> Any:
+    """A setting strictly between 0 and 1."""
+    return param.Number(default=default, bounds=(0, 1), inclusive_bounds=(False, False), doc=doc)

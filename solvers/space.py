@@ -1,0 +1,92 @@
+"""The coordinates that a solver searches in, and the way back to the user's variables."""
+
+import numpy as np
+
+from ..problems.layout import Layout, Variable
+
+
+def _axis(variable: Variable) -> tuple[float, float]:
+    """A variable's range on its own axis: positions in a list, logarithms, or plain values."""
+    if variable.values:
+        return 0.0, len(variable.values) - 1.0
+    if variable.log:
+        return np.log(variable.lower), np.log(variable.upper)
+    return variable.lower, variable.upper
+
+
+class Space:
+    """Fixed variables are left out, and with `scale` each bounded variable runs from 0 to 1.
+
+    An unbounded variable is measured from its start value, or from the point nearest 0, in units of
+    that value's size.
+    """
+
+    def __init__(self, layout: Layout, start: np.ndarray, scale: bool) -> None:
+        self._least = np.array([variable.lower for variable in layout.variables])
+        self._most = np.array([variable.upper for variable in layout.variables])
+        self.free = np.flatnonzero(self._least < self._most)
+        free = [layout.variables[k] for k in self.free]
+        self.n = len(free)
+        self._logs = np.flatnonzero([v.log and not v.values for v in free])
+        self._lists = {k: np.array(v.values) for k, v in enumerate(free) if v.values}
+        self._whole = np.flatnonzero([v.discrete and not v.values for v in free])
+        self.discrete = np.array([v.discrete for v in free], dtype=bool)
+        self._any_discrete = bool(self.discrete.any())
+        low, high = np.array([_axis(v) for v in free]).reshape(-1, 2).T
+        self.bounded = np.isfinite(high - low)
+        self._offset, self._width = np.zeros(self.n), np.ones(self.n)
+        anchor = self.encode(start[:1])[0] if len(start) else np.clip(0.0, low, high)
+        if scale:
+            self._offset = np.where(self.bounded, low, anchor)
+            self._width = np.where(self.bounded, high - low, np.where(anchor != 0, np.abs(anchor), 1.0))
+        self.lower, self.upper, anchor = ((bound - self._offset) / self._width for bound in (low, high, anchor))
+        #: A finite box to draw start points from.
+        self.box = (
+            np.where(self.bounded, self.lower, np.maximum(self.lower, anchor - 1)),
+            np.where(self.bounded, self.upper, np.minimum(self.upper, anchor + 1)),
+        )
+        #: The smallest move that changes a discrete coordinate; 0 for the others.
+        self.grain = self.discrete / self._width
+        self.grain[self._logs] *= np.log1p(1 / self._most[self.free[self._logs]])
+        counts = [(len(v.values) or v.upper - v.lower + 1) if v.discrete else np.inf for v in free]
+        #: How many different points there are.
+        self.size = float(np.exp(min(np.log(counts).sum(), 700)).round())
+
+    def snap(self, u: np.ndarray) -> np.ndarray:
+        """The nearest points that the variables allow."""
+        u = np.fmin(np.fmax(u, self.lower), self.upper)
+        if self._any_discrete:
+            u[:, self.discrete] = self.encode(self.decode(u))[:, self.discrete]
+        return u
+
+    def decode(self, u: np.ndarray) -> np.ndarray:
+        x = u * self._width + self._offset
+        if len(self._logs):
+            x[:, self._logs] = np.exp(x[:, self._logs])
+        if self._any_discrete:
+            x[:, self._whole] = x[:, self._whole].round() + 0.0
+            for k, values in self._lists.items():
+                x[:, k] = values[x[:, k].round().astype(int)]
+        if self.n < len(self._least):
+            x, free = np.tile(self._least, (len(x), 1)), x
+            x[:, self.free] = free
+        return np.minimum(np.maximum(x, self._least), self._most)
+
+    def encode(self, x: np.ndarray) -> np.ndarray:
+        axis = x[:, self.free]
+        axis[:, self._logs] = np.log(axis[:, self._logs])
+        for k, values in self._lists.items():
+            axis[:, k] = np.abs(axis[:, k, None] - values).argmin(axis=1)
+        return (axis - self._offset) / self._width
+
+    def slopes(self, x: np.ndarray) -> np.ndarray:
+        """How fast each free variable changes with its coordinate, at the point `x`."""
+        slopes = self._width.copy()
+        slopes[self._logs] *= x[self.free[self._logs]]
+        return slopes
+
+
+def keys_of(u: np.ndarray) -> list[int]:
+    """What identifies each point. The shift drops the last bits, so that x + a - a is x again."""
+    shifted = u + 256.0
+    return [hash(shifted.tobytes())] if len(u) == 1 else [hash(row.tobytes()) for row in shifted]
