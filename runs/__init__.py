@@ -1,0 +1,1 @@
+"""Keep runs: their files and processes, studies of many runs, and tables in and out."""

@@ -9,6 +9,7 @@ from ..parts.archive import Archive
 from ..parts.descent import objective_subsets
 from ..parts.line_search import Descending, front_armijo
 from ..parts.polling import count_of
+from ..parts.starts import start_setting
 from ..requests import Steps, together
 from ..search import Search
 
@@ -17,6 +18,8 @@ class Fpga(Descending):
     key = "fpga"
     summary = "Gradient descent from every point of a list, on all objectives and on some; precise on convex problems."
     constraint_handling = penalty.DESCRIPTION
+
+    start = start_setting("center+line")
 
     def run(self, search: Search) -> Steps[str]:
         ids = yield from self.begin(search)

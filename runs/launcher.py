@@ -1,0 +1,136 @@
+"""Give each run a process of its own: one is kept warm, and runs beyond the cores wait their turn."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from ..problems import InputError
+from ..problems.processes import end_tree
+from .execution import STOPPED
+from .journal import opened
+from .status import ACTIVE
+
+Process = subprocess.Popen[bytes]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _spawn() -> Process:
+    command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
+
+
+def _end_with(path: Path, state: str, reason: str) -> None:
+    """Close the books of a run whose process cannot."""
+    with suppress(InputError), opened(path, write=True) as journal, journal.transaction():
+        status = journal.get("status")["status"]
+        if status["state"] in ACTIVE:
+            journal.put(status=status | {"state": state, "reason": reason})
+
+
+class Launcher:
+    """`named` are the files that the user named on the command line, the only ones that may be run."""
+
+    def __init__(self, named: list[str], scheduler: str | None = None, slots: int | None = None) -> None:
+        self.named, self._scheduler, self._slots = named, scheduler, slots or cores()
+        self._waiting: list[list[Path]] = []
+        self._running: list[dict[Path, Process]] = []
+        self._spare: Process | None = _spawn()
+        self._stop_by: dict[Path, float] = {}
+        self._lock, self._closed, self._last_start = threading.RLock(), threading.Event(), 0.0
+        threading.Thread(target=self._tend, daemon=True).start()
+
+    def submit(self, *paths: Path) -> None:
+        """Queue run files, or a study's folder. Those given together start together, for a race."""
+        with self._lock:
+            self._waiting.append(list(paths))
+            self._advance()
+
+    def place(self, path: Path) -> int | None:
+        """A waiting run's place in the queue, from 1."""
+        with self._lock:
+            return next((k for k, group in enumerate(self._waiting, 1) if path in group), None)
+
+    def has(self, path: Path) -> bool:
+        with self._lock:
+            return any(path in group for group in self._waiting + self._running)
+
+    def enforce_stop(self, path: Path) -> None:
+        """Take a run out of the queue, or end its process if it has not stopped by itself in time."""
+        with self._lock:
+            for group in [group for group in self._waiting if path in group]:
+                group.remove(path)
+                _end_with(path, "stopped", STOPPED)
+            self._waiting = [group for group in self._waiting if group]
+            if self.has(path):
+                self._stop_by[path] = time.monotonic() + 0.8
+
+    def _tend(self) -> None:
+        while not self._closed.wait(0.05):
+            with self._lock:
+                self._reap()
+                self._advance()
+                # Warming up would take a core from a run that has only just begun.
+                if not self._spare and not self._closed.is_set() and time.monotonic() - self._last_start > 0.7:
+                    self._spare = _spawn()
+
+    def _reap(self) -> None:
+        for group in self._running:
+            for path, process in list(group.items()):
+                if time.monotonic() > self._stop_by.get(path, float("inf")):
+                    end_tree(process.pid)
+                if process.poll() is not None:
+                    with suppress(OSError), process:
+                        del group[path]
+                    if self._stop_by.pop(path, None):
+                        _end_with(path, "stopped", STOPPED)
+                    elif process.returncode and path.is_file():
+                        _end_with(path, "interrupted", "Its process was ended. What it found is kept, and it can be continued.")
+        self._running = [group for group in self._running if group]
+
+    def _busy(self) -> int:
+        """Paused runs use no core."""
+
+        def paused(path: Path) -> bool:
+            with suppress(InputError), opened(path) as journal:
+                return journal.get("status")["status"]["state"] == "paused"
+            return False
+
+        return sum(not all(map(paused, group)) for group in self._running)
+
+    def _advance(self) -> None:
+        while self._waiting and (len(self._running) < self._slots or self._busy() < self._slots):
+            self._running.append({path: self._start(path) for path in self._waiting.pop(0)})
+
+    def _start(self, path: Path) -> Process:
+        process = self._spare if self._spare and self._spare.poll() is None else _spawn()
+        self._spare, self._last_start = None, time.monotonic()
+        assert process.stdin
+        with suppress(OSError):
+            process.stdin.write(json.dumps({"path": str(path), "named": self.named, "scheduler": self._scheduler}).encode() + b"\n")
+            process.stdin.flush()
+        return process
+
+    def close(self) -> None:
+        """End every process. The runs keep what they found."""
+        self._closed.set()
+        with self._lock:
+            processes = [process for group in self._running for process in group.values()]
+            processes += [self._spare] if self._spare else []
+            for process in processes:
+                assert process.stdin
+                with suppress(OSError):
+                    process.stdin.close()
+            for process in processes:
+                try:
+                    process.wait(3)
+                except subprocess.TimeoutExpired:
+                    end_tree(process.pid)
+                    process.wait()

@@ -1,0 +1,117 @@
+"""A study: problems × solvers × seeds at one budget, kept as a folder of run files."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..problems import InputError, get_problem, limits, list_problems
+from ..problems.library.sets import SETS
+from ..solvers.options import Options
+from ..solvers.registry import get_solver
+from .journal import FORMAT_VERSION, save_new
+from .origin import problem_named, signed, solver_origin
+
+_FILE = "study.json"
+
+
+class Cell(NamedTuple):
+    """One run of a study."""
+
+    number: int
+    problem: str
+    solver: str
+    seed: int
+
+
+@dataclass
+class Study:
+    name: str
+    #: By label: each problem's origin, and each solver's name and settings.
+    problems: dict[str, dict[str, Any]]
+    solvers: dict[str, dict[str, Any]]
+    seeds: int
+    max_evaluations: int
+    max_seconds: float | None = None
+    #: Measure each solver's own last list, as the papers do, instead of all that it evaluated.
+    final_lists: bool = False
+    owner: str = ""
+    format: int = field(default=FORMAT_VERSION)
+
+    @property
+    def cells(self) -> list[Cell]:
+        grid = product(self.problems, self.solvers, range(1, self.seeds + 1))
+        return [Cell(number, *cell) for number, cell in enumerate(grid)]
+
+    def save(self, folder: Path) -> Path:
+        """Put the study in `folder`, where the same study may have been begun before."""
+        if (folder / _FILE).exists() and load_study(folder) != Study(**json.loads(json.dumps(asdict(self)))):
+            raise InputError(f"{folder} holds another study: choose another folder")
+        save_new(folder / _FILE, json.dumps(asdict(self), indent=1).encode())
+        return folder
+
+
+def load_study(folder: Path) -> Study:
+    try:
+        content = json.loads((folder / _FILE).read_bytes())
+        if content["format"] > FORMAT_VERSION:
+            raise InputError(f"the study in {folder.name} comes from a newer version of Paretoscope")
+        return Study(**content)
+    except InputError:
+        raise
+    except (OSError, ValueError, TypeError, KeyError):
+        raise InputError(f"the study in {folder.name} is missing or damaged") from None
+
+
+def assignments(pairs: Sequence[str]) -> dict[str, str]:
+    """Texts of the form NAME=VALUE."""
+    for pair in [pair for pair in pairs if "=" not in pair]:
+        raise InputError(f"expected NAME=VALUE, not '{pair}'")
+    return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in pairs)}
+
+
+def _problem(entry: str, known: dict[str, dict[str, Any]], read_files: bool) -> dict[str, Any]:
+    if entry in known:
+        return known[entry]
+    name, *pairs = [entry] if read_files and Path(entry).is_file() else entry.split(":")
+    sizes: dict[str, Any] = {}
+    for key, value in assignments(pairs).items():
+        try:
+            sizes[key] = {"n": int, "m": int, "noise": float}[key](value)
+        except (KeyError, ValueError):
+            raise InputError(f"'{key}={value}' in '{entry}' is not understood: write, for example, {name}:n=10") from None
+    origin = signed((problem_named if read_files else get_problem)(name, **sizes).origin)
+    assert origin
+    return origin
+
+
+def plan_study(
+    problems: Sequence[str],
+    solvers: Sequence[str],
+    seeds: int,
+    max_evaluations: int,
+    *,
+    name: str = "Study",
+    known: dict[str, dict[str, Any]] | None = None,
+    read_files: bool = False,
+    **options: Any,
+) -> Study:
+    """A study from words: "ZDT1:n=10" or a named set for a problem, "dms:directions=dense" for a solver.
+
+    A problem may also be one of the `known` origins or, with `read_files`, a file.
+    """
+    entries = [each for entry in problems for each in (list_problems(entry) if entry.casefold() in SETS else [entry])]
+    if not entries or not solvers or seeds < 1:
+        raise InputError("a study needs at least one problem, one solver and one seed")
+    limits.check(len(entries) * len(solvers) * seeds, limits.STUDY_RUNS, "runs in a study")
+    Options(max_evaluations, options.get("max_seconds"))
+    methods = {}
+    for entry in solvers:
+        key, *pairs = entry.split(":")
+        method = get_solver(key)
+        settings = method.configured(assignments(pairs)).settings()
+        methods[entry] = {"solver": method.key, "settings": settings, "origin": solver_origin(method.key)}
+    origins = {entry: _problem(entry, known or {}, read_files) for entry in entries}
+    return Study(name, origins, methods, seeds, max_evaluations, **options)

@@ -1,0 +1,139 @@
+"""The measures, profiles and tests of a study, over whichever of its runs have ended."""
+
+from itertools import combinations
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..analysis import data_profile, performance_profile
+from ..analysis.indicators import measure_fronts, shared_scale, unit_hypervolume
+from ..analysis.profiles import holm, rank_test
+from .study import Cell, load_study
+from .study_runner import checkpoints
+
+#: Each measure's column, its name for people, and whether more is better.
+MEASURES = {
+    "hypervolume": ("Hypervolume", True),
+    "purity": ("Purity", True),
+    "gamma": ("Γ spread", False),
+    "delta": ("Δ spread", False),
+}
+#: For a data profile, a problem is solved at this share of the best hypervolume of any run.
+SOLVED = 0.95
+
+
+class Trace(NamedTuple):
+    #: The front at each checkpoint, and the front that the study measures.
+    history: list[np.ndarray]
+    front: np.ndarray
+    evaluations: int
+    seconds: float
+    variables: int
+
+
+class StudyResults:
+    """Call `refresh` to take in new runs; only their problems are measured again."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.study = folder, load_study(folder)
+        self.cells = self.study.cells
+        self.checkpoints = checkpoints(self.study.max_evaluations)
+        self.traces: dict[Cell, Trace] = {}
+        self.failures: dict[Cell, str] = {}
+        self._measures: dict[Cell, dict[str, float]] = {}
+        self._curves: dict[Cell, np.ndarray] = {}
+        self._by_problem: dict[str, list[Cell]] = {}
+        for cell in self.cells:
+            self._by_problem.setdefault(cell.problem, []).append(cell)
+
+    def refresh(self, most: int | None = None) -> bool:
+        """Read up to `most` new runs, and return whether anything changed."""
+        present = {path.name for path in self.folder.iterdir()}
+        new = [cell for cell in self.cells if cell not in self.traces and f"{cell.number}.npz" in present][:most]
+        for cell in new:
+            with np.load(self.folder / f"{cell.number}.npz") as saved:
+                *history, own = np.split(saved["f"], saved["sizes"].cumsum()[:-1])
+                evaluations, seconds, variables = saved["facts"]
+            self.traces[cell] = Trace(history, own if self.study.final_lists else history[-1], int(evaluations), seconds, int(variables))
+        before, self.failures = self.failures, {}
+        for cell in [cell for cell in self.cells if cell not in self.traces and f"{cell.number}.failed" in present]:
+            self.failures[cell] = before.get(cell) or (self.folder / f"{cell.number}.failed").read_text("utf-8")
+        for problem in {cell.problem for cell in new}:
+            self._measure(self.done(problem))
+        return bool(new) or before != self.failures
+
+    def done(self, problem: str, solver: str | None = None) -> list[Cell]:
+        return [cell for cell in self._by_problem[problem] if cell in self.traces and solver in (None, cell.solver)]
+
+    def _measure(self, cells: list[Cell]) -> None:
+        fronts = [self.traces[cell].front for cell in cells]
+        measures = measure_fronts(fronts)
+        for k, cell in enumerate(cells):
+            self._measures[cell] = {name: float(values[k]) for name, values in measures.items()}
+            self._curves.pop(cell, None)
+
+    def curves(self, problem: str, solver: str | None = None) -> np.ndarray:
+        """Hypervolume at each checkpoint, a row per run, on the problem's shared scale."""
+        cells = self.done(problem)
+        if any(cell not in self._curves for cell in cells):
+            scale = shared_scale([self.traces[cell].history[-1] for cell in cells])
+            for cell in cells:
+                self._curves[cell] = np.array([unit_hypervolume(front, *scale) for front in self.traces[cell].history])
+        return np.array([self._curves[cell] for cell in self.done(problem, solver)]).reshape(-1, len(self.checkpoints))
+
+    def table(self) -> pd.DataFrame:
+        """One row per run that has ended."""
+        columns = ["problem", "solver", "seed", "evaluations", *MEASURES, "non_dominated", "igd_plus", "seconds", "error"]
+        rows = []
+        for cell in self.cells:
+            if trace := self.traces.get(cell):
+                rows.append(cell._asdict() | {"evaluations": trace.evaluations, "seconds": trace.seconds} | self._measures[cell])
+            elif cell in self.failures:
+                rows.append(cell._asdict() | {"error": self.failures[cell]})
+        return pd.DataFrame(rows, columns=pd.Index(columns))
+
+    def _complete_problems(self) -> list[str]:
+        return [name for name, cells in self._by_problem.items() if all(c in self.traces or c in self.failures for c in cells)]
+
+    def _samples(self, problem: str, solver: str, measure: str) -> np.ndarray:
+        return np.array([self._measures[cell][measure] for cell in self.done(problem, solver)])
+
+    def medians(self, measure: str) -> np.ndarray:
+        """Over the seeds: a row for each problem whose runs have all ended, a column for each solver."""
+        worst = 0.0 if MEASURES[measure][1] else np.inf
+        samples = (self._samples(p, s, measure) for p in self._complete_problems() for s in self.study.solvers)
+        return np.array([np.median(each) if len(each) else worst for each in samples]).reshape(-1, len(self.study.solvers))
+
+    def profile(self, measure: str) -> tuple[np.ndarray, np.ndarray]:
+        return performance_profile(self.medians(measure), larger_is_better=MEASURES[measure][1])
+
+    def data_profile(self) -> tuple[np.ndarray, np.ndarray]:
+        needed, sizes = [], []
+        for problem in filter(self.done, self._complete_problems()):
+            goal = max(SOLVED * self.curves(problem).max(), 1e-12)
+            typical = (self.curves(problem, solver) for solver in self.study.solvers)
+            needed += [np.min(self.checkpoints[np.median(c, axis=0) >= goal] * 1.0, initial=np.inf) if len(c) else np.inf for c in typical]
+            sizes.append(self.traces[self.done(problem)[0]].variables)
+        return data_profile(np.reshape(needed, (len(sizes), len(self.study.solvers))), sizes)
+
+    def summary(self) -> pd.DataFrame:
+        """For each measure and solver: the median, the share of wins, and a test against the leader.
+
+        With several problems it is Wilcoxon's signed-rank test over them, with one the rank-sum test
+        over its seeds. Holm's method corrects for all pairs of solvers.
+        """
+        solvers, problems, rows = list(self.study.solvers), self._complete_problems(), []
+        for measure, (title, larger) in MEASURES.items() if problems else ():
+            values = self.medians(measure)
+            best = values == (values.max if larger else values.min)(axis=1, keepdims=True)
+            wins, paired = (best & np.isfinite(values) & ((values > 0) | (not larger))).mean(axis=0), len(problems) > 1
+            samples = list(values.T) if paired else [self._samples(problems[0], solver, measure) for solver in solvers]
+            pairs = list(combinations(range(len(solvers)), 2))
+            p = dict(zip(pairs, holm([rank_test(samples[a], samples[b], paired=paired) for a, b in pairs]), strict=True))
+            leader = int(wins.argmax())
+            for k, solver in enumerate(solvers):
+                against = p.get((min(k, leader), max(k, leader)), np.nan)
+                rows.append([title, solver, float(np.median(values[:, k])), float(wins[k]), float(against)])
+        return pd.DataFrame(rows, columns=pd.Index(["measure", "solver", "median", "share best", "p against leader"]))

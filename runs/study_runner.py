@@ -1,0 +1,155 @@
+"""Carry out the runs of a study that are not done yet, on local processes or on Dask."""
+
+import io
+import json
+import multiprocessing
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ProcessPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..problems import InputError, Problem
+from ..problems.processes import end_tree
+from ..solvers.ledger import Stop
+from ..solvers.options import Options
+from ..solvers.result import final_rows, record_of
+from .execution import connect, execute
+from .journal import SUFFIX, save_new
+from .launcher import cores
+from .origin import load_solver_file, rebuild
+from .planning import new_journal
+from .status import alive, this_process
+from .study import Cell, load_study
+
+#: A study folder's marks: the process at work on it, and the wish that it stop.
+_PROCESS, _STOP = "process.json", "stop"
+
+
+def checkpoints(budget: int) -> np.ndarray:
+    """The numbers of evaluations at which a run's front is kept for the plots."""
+    return np.unique(np.geomspace(min(10, budget), budget, 12).round().astype(int))
+
+
+@lru_cache(maxsize=4)
+def _problem(origin: str, named: tuple[str, ...]) -> Problem:
+    return rebuild(json.loads(origin), named)
+
+
+def _run_cell(origin: dict[str, Any], method: dict[str, Any], options: Options, named: tuple[str, ...], owner: str) -> tuple[bytes, bytes]:
+    """One run, as the bytes of its file and of its trace; the workers need no folder in common with us."""
+    load_solver_file(method["origin"], named)
+    problem = _problem(json.dumps(origin), named)
+    journal = new_journal(problem, method["solver"], method["settings"], options, owner=owner)
+    result = execute(journal, problem)
+    record, trace = record_of(result), io.BytesIO()
+    rows, front, done = [], np.empty(0, dtype=int), 0
+    for count in np.minimum(checkpoints(options.max_evaluations), len(record)):
+        front, done = record.non_dominated_among(np.append(front, np.arange(done, count))), count
+        rows.append(front)
+    rows.append(record.non_dominated_among(np.unique(np.array(final_rows(result), dtype=int))))
+    facts = [result.evaluations, result.seconds, len(problem.lower)]
+    np.savez(trace, f=record.minimized(np.concatenate(rows)), sizes=[len(each) for each in rows], facts=facts)
+    return journal.to_bytes(), trace.getvalue()
+
+
+def _stay_with_parent() -> None:
+    def watch() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent
+        parent.join()
+        end_tree(os.getpid())
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def _pool(scheduler: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
+    if scheduler:
+        with connect(scheduler) as client:
+            yield client.get_executor(pure=False), workers or max(1, sum(client.nthreads().values()))
+        return
+    before = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers or cores(), multiprocessing.get_context("spawn"), _stay_with_parent)
+    try:
+        yield pool, workers or cores()
+    finally:
+        for child in set(multiprocessing.active_children()) - before:
+            end_tree(child.pid or 0)
+        pool.shutdown(cancel_futures=True)
+
+
+def is_running(folder: Path) -> bool:
+    with suppress(OSError, ValueError):
+        return alive(json.loads((folder / _PROCESS).read_bytes()))
+    return False
+
+
+def request_stop(folder: Path, stop: bool = True) -> None:
+    (folder / _STOP).touch() if stop else (folder / _STOP).unlink(missing_ok=True)
+
+
+def run_study(
+    folder: Path,
+    named: Collection[str] = (),
+    scheduler: str | None = None,
+    workers: int | None = None,
+    listener: Callable[[int], None] = lambda remaining: None,
+) -> None:
+    """A run that fails is marked, and the others go on. `listener` may raise `Stop`."""
+    if is_running(folder):
+        raise InputError(f"the study in {folder} is running already")
+    study = load_study(folder)
+    save_new(folder / _PROCESS, json.dumps(this_process()).encode())
+    present = {path.name for path in folder.iterdir()}
+    waiting = deque(cell for cell in study.cells if f"{cell.number}.npz" not in present)
+
+    def work(queue: deque[Cell], alone: bool) -> list[Cell]:
+        """Empty the queue. If a process dies, return the runs that were under way instead."""
+        running: dict[Any, Cell] = {}
+        with _pool(scheduler, 1 if alone else workers) as (pool, width):
+            while queue or running:
+                try:
+                    while queue and len(running) < (1 if alone else 2 * width):
+                        cell, method = queue[0], study.solvers[queue[0].solver]
+                        options = Options(study.max_evaluations, study.max_seconds, cell.seed)
+                        running[pool.submit(_run_cell, study.problems[cell.problem], method, options, tuple(named), study.owner)] = queue.popleft()
+                    listener(len(waiting) + len(running))
+                    if (folder / _STOP).exists():
+                        raise Stop
+                    for future in wait(running, 0.2, FIRST_COMPLETED).done:
+                        _keep(folder, running[future], future)
+                        del running[future]
+                except BrokenExecutor:
+                    return list(running.values())
+        return []
+
+    try:
+        with suppress(Stop):
+            while waiting:
+                # Any of the runs under way may have killed the pool, so each is tried again by itself.
+                for suspect in work(waiting, alone=False):
+                    if work(deque([suspect]), alone=True):
+                        save_new(folder / f"{suspect.number}.failed", b"its process crashed")
+    finally:
+        (folder / _PROCESS).unlink(missing_ok=True)
+
+
+def _keep(folder: Path, cell: Cell, future: Any) -> None:
+    failed = folder / f"{cell.number}.failed"
+    try:
+        run, trace = future.result()
+    except BrokenExecutor:
+        raise
+    except Exception as error:
+        save_new(failed, str(error).encode())
+    else:
+        save_new(folder / f"{cell.number}{SUFFIX}", run)
+        save_new(folder / f"{cell.number}.npz", trace)
+        failed.unlink(missing_ok=True)

@@ -1,0 +1,211 @@
+"""A table from another tool: find its header, read its columns, and turn it into evaluations."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+
+from ..problems import InputError, Variable, limits
+from ..problems.errors import unknown
+from ..problems.layout import Layout, Output
+from ..solvers.evaluations import EARLIER, Evaluations
+from .cells import Cells, read_cells
+from .numbers import MISSING, bare, decimal_marks, plain_numbers, to_numbers
+
+ROLES = ("minimize", "maximize", "variable", "label", "ignore")
+_LARGER_IS_BETTER = r"accura|profit|revenue|yield|efficien|stiff|strength|score|quality|throughput|reliab|recall|precision|benefit|\bmax|\bauc"
+_OBJECTIVE = r"^f_?\d+$|^obj|^values?_|\bmin\b|cost|price|mass|weight|loss|error|latency|time|risk|emission|deflection|" + _LARGER_IS_BETTER
+_VARIABLE = r"^[xgh]_?\d+$|^params?_|^var"
+_BOOKKEEPING = r"^(id|index|number|no\.?|#|trial|row|evaluation)$"
+
+
+@dataclass
+class Table:
+    """Numeric columns are floats, with NaN where a cell is empty or is not a number."""
+
+    frame: pd.DataFrame
+    #: Each row's line in the file.
+    lines: list[int]
+    notes: list[str]
+    #: For a numeric column, the text of the cells that are not numbers, by row.
+    strays: dict[str, dict[int, str]] = field(default_factory=dict)
+    described: dict[str, tuple[str, str]] = field(default_factory=dict)
+    unnamed: set[str] = field(default_factory=set)
+
+    @property
+    def numeric(self) -> list[str]:
+        return [str(name) for name, kind in self.frame.dtypes.items() if kind.kind == "f"]
+
+    def column(self, wanted: str) -> str:
+        """The column meant by a name in any letter case, or by its position from 1."""
+        names = [str(name) for name in self.frame.columns]
+        alike = [name for name in names if name.casefold().split() == wanted.casefold().split()]
+        if wanted in names or alike:
+            return wanted if wanted in names else alike[0]
+        if wanted.strip().isdecimal() and 1 <= int(wanted) <= len(names):
+            return names[int(wanted) - 1]
+        raise InputError(unknown("column", wanted, names))
+
+    def as_written(self) -> pd.DataFrame:
+        """The frame with stray text back in its numeric columns."""
+        frame = self.frame.copy()
+        for name, cells in self.strays.items():
+            frame[name] = [cells.get(k, value) for k, value in enumerate(frame[name])]
+        return frame
+
+
+def _header(rows: list[list[str]]) -> tuple[int | None, int]:
+    """The position of the header if there is one, and of the first row of data."""
+    kinds = [["" if cell.strip().casefold() in MISSING else "n" if bare(cell) else "t" for cell in row] for row in rows]
+    body = list(zip_longest(*kinds[len(kinds) // 2 :], fillvalue=""))
+    numeric = [k for k, column in enumerate(body) if column.count("n") > column.count("t")]
+    if not numeric:
+        raise InputError("no column of numbers was found")
+    counts = [[row[k] if k < len(row) else "" for k in numeric] for row in kinds]
+    first = next(k for k, row in enumerate(counts) if row.count("n") > len(numeric) / 2 or k >= len(kinds) // 2)
+    # A title fills fewer cells than the header, and a row of units comes after it.
+    texts = [row.count("t") if len(rows[k]) <= len(body) + 1 else 0 for k, row in enumerate(counts[:first])]
+    if not texts or max(texts) < len(numeric) / 2 or (max(texts) == 1 and len(rows[texts.index(1)]) == 1):
+        return None, next((k for k, row in enumerate(counts) if "n" in row), first)
+    best = max(range(first), key=lambda k: (texts[k], len(rows[k]) == len(body), -k))
+    return best, best + 1
+
+
+def _unescaped(cell: str) -> str:
+    """Undo the apostrophe that keeps a spreadsheet from running an exported text."""
+    return cell[1:] if re.match(r"'+[=+\-@\t]", cell) else cell
+
+
+def read_table(data: bytes, decimal: str | None = None) -> Table:
+    """A CSV, TSV, Excel or whitespace-separated file. `decimal` settles an ambiguous 1,234."""
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be . or , and not '{decimal}'")
+    cells, lines, rows, size = read_cells(data), [], [], 0
+    for line, row in cells.rows:
+        lines.append(line)
+        rows.append(row)
+        size += len(row)
+        if len(rows) > limits.TABLE_ROWS or len(row) > limits.TABLE_COLUMNS or size > limits.TABLE_CELLS:
+            limits.check(len(rows), limits.TABLE_ROWS, "rows")
+            limits.check(len(row), limits.TABLE_COLUMNS, "columns")
+            limits.check(size, limits.TABLE_CELLS, "cells")
+    if not rows:
+        raise InputError("the table is empty")
+    header, first = _header(rows[:120])
+    names = [] if header is None else [_unescaped(" ".join(name.split())) for name in rows[header]]
+    if skipped := first - (header is not None):
+        cells.notes.append(f"{skipped} line{'s' * (skipped > 1)} above the table {'were' if skipped > 1 else 'was'} skipped.")
+    rows, lines = rows[first:], lines[first:]
+    width = len(names) or len(rows[len(rows) // 2])
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) > width and "".join(row[width:]).strip():
+            hint = " Does a number have a decimal comma or a thousands separator without quotes?" * (cells.delimiter == ",")
+            raise InputError(f"line {line} has {len(row)} cells, but the table has {width} columns.{hint}")
+    return _typed(cells, names or [""] * width, list(zip_longest(*rows, fillvalue="")), lines, decimal)
+
+
+def _typed(cells: Cells, names: list[str], columns: list[Sequence[str]], lines: list[int], decimal: str | None) -> Table:
+    table = Table(pd.DataFrame(), lines, cells.notes, described=cells.described)
+    values: dict[str, np.ndarray | list[str]] = {}
+    spelled: dict[str, list[str]] = {}
+    marks: set[str] = set()
+    plain: dict[str, Sequence[str]] = {}
+    for k, given in enumerate(names):
+        column = columns[k] if k < len(columns) else [""] * len(lines)
+        if not given and not any(column):
+            continue
+        name = given or f"column{k + 1}"
+        while name in values:
+            name += f" ({k + 1})"
+        if not given and any(names):
+            table.unnamed.add(name)
+        is_label = cells.described.get(name, ("",))[0] == "label"
+        if not is_label and (numbers := plain_numbers(column)) is not None:
+            values[name], plain[name] = numbers, column
+            marks |= decimal_marks(cell.strip() for cell in column[:1000])
+            continue
+        texts = [bare(cell) for cell in column]
+        strays = {j: cell.strip() for j, cell in enumerate(column) if not texts[j] and cell.strip().casefold() not in MISSING}
+        values[name] = [_unescaped(cell.strip()) for cell in column]
+        if not is_label and sum(map(bool, texts)) > len(strays):
+            spelled[name] = texts
+            marks |= decimal_marks(texts)
+            table.strays |= {name: strays} if strays else {}
+    if decimal == "," or (not decimal and "." not in marks and ("," in marks or cells.delimiter == ";")):
+        # Where commas may be decimal marks, a column of 1.234 may be thousands.
+        spelled |= {name: [bare(cell) for cell in column] for name, column in plain.items() if any("." in cell for cell in column)}
+    for name, texts in spelled.items():
+        own = decimal_marks(texts) or marks
+        values[name] = to_numbers(texts, decimal or (min(own) if len(own) == 1 else "." if decimal_marks(texts) else None), name, lines)
+    table.frame = pd.DataFrame(values)
+    return table
+
+
+def guess_roles(table: Table) -> dict[str, str]:
+    """A first guess at what each column is, from its name and its values."""
+    roles, numeric = {}, table.numeric
+    for name in map(str, table.frame.columns):
+        key, column = name.casefold(), table.frame[name]
+        if table.described.get(name, ("",))[0] in (*ROLES, "constraint"):
+            roles[name] = table.described[name][0].replace("constraint", "variable")
+        elif name in table.unnamed or re.search(r"^date|^duration", key):
+            roles[name] = "ignore"
+        elif name not in numeric or re.search(_BOOKKEEPING, key):
+            roles[name] = "label"
+        elif re.search(_VARIABLE, key) or column.nunique() < 2:
+            roles[name] = "variable"
+        elif re.search(_OBJECTIVE, key):
+            roles[name] = "maximize" if re.search(_LARGER_IS_BETTER, key) and column.max() > 0 else "minimize"
+        else:
+            roles[name] = ""
+    undecided = [name for name, role in roles.items() if not role]
+    lacking = 2 - sum(role in ROLES[:2] for role in roles.values())
+    # Tools write their objectives last; with no hint at all, every column is taken for one.
+    chosen = undecided[-limits.OBJECTIVES :] if lacking == 2 else undecided[-1:] if lacking == 1 else []
+    return {name: role or ("minimize" if name in chosen else "variable") for name, role in roles.items()}
+
+
+def objective_values(table: Table, roles: Mapping[str, str]) -> tuple[list[str], np.ndarray]:
+    """The objective columns, and their values with the maximized ones negated."""
+    names = [name for name, role in roles.items() if role in ROLES[:2]]
+    for name in [name for name in names if name not in table.numeric]:
+        example = next((cell for cell in table.frame[name] if cell and not bare(cell)), "")
+        raise InputError(f"the column '{name}' holds text such as '{example[:40]}', so it cannot be an objective")
+    return names, table.frame[names].to_numpy(dtype=float) * [-1 if roles[name] == "maximize" else 1 for name in names]
+
+
+def missing_note(lines: Sequence[int]) -> str:
+    """Count and name the rows that cannot be compared."""
+    listed = ", ".join(map(str, lines[:20])) + (f" and {len(lines) - 20:,} more" if len(lines) > 20 else "")
+    many = len(lines) > 1
+    return f"{len(lines):,} row{'s have' if many else ' has'} a missing objective and cannot be compared: line{'s' * many} {listed}."
+
+
+def as_record(table: Table, roles: Mapping[str, str], name: str) -> Evaluations:
+    """The table as evaluations. Texts become named choices, and rows with a missing objective failures."""
+    objectives, f = objective_values(table, roles)
+    if len(objectives) < 2:
+        raise InputError("mark at least two columns as minimize or maximize")
+    variables, x, numeric, written = [], [], table.numeric, table.as_written()
+    for column in [column for column, role in roles.items() if role in ("variable", "label")]:
+        if column in numeric and roles[column] == "variable":
+            values = table.frame[column].to_numpy(dtype=float)
+            finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+            variables.append(Variable(column, finite.min(), finite.max(), table.described.get(column, ("", ""))[1]))
+        else:
+            values, labels = pd.factorize(written[column].map(lambda cell: "" if cell != cell else str(cell).removesuffix(".0")))
+            variables.append(Variable(column, choices=tuple(labels)))
+        x.append(values)
+    if not variables:
+        variables, x = [Variable("line" if "line" not in objectives else "line in file", 1, max(table.lines), integer=True)], [table.lines]
+    outputs = tuple(Output(column, table.described.get(column, ("", ""))[1], roles[column] == "maximize") for column in objectives)
+    record = Evaluations(Layout(name, tuple(variables), outputs, complete=True))
+    missing = ~np.isfinite(f).all(axis=1)
+    if missing.all():
+        raise InputError("no row has a value for every objective")
+    record.append(np.column_stack(x), np.where(missing[:, None], np.nan, f * record.layout.signs), [EARLIER] * len(f))
+    record.failures = {k: f"'{objectives[np.isfinite(f[k]).argmin()]}' has no value" for k in np.flatnonzero(missing).tolist()}
+    return record

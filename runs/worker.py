@@ -1,0 +1,44 @@
+"""The process of one run or study. It warms up, waits for its order on standard input, and carries it out."""
+
+import json
+import os
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from ..problems import InputError
+from ..solvers.ledger import Stop
+from ..solvers.parts.surrogate import one_thread
+from .execution import execute_file
+from .journal import opened
+from .origin import load_solver_file, rebuild
+from .study_runner import run_study
+
+
+def main() -> None:
+    one_thread().restore_original_limits()
+    line = sys.stdin.buffer.readline()
+    if not line:
+        return
+    order, orphaned = json.loads(line), threading.Event()
+    path, named = Path(order["path"]), order["named"]
+    # The pipe closes when the dashboard ends, however it ends.
+    threading.Thread(target=lambda: (os.read(0, 1), orphaned.set()), daemon=True).start()
+
+    def stay_with_the_dashboard(_: object = None) -> None:
+        if orphaned.is_set():
+            raise Stop("The dashboard was closed.")
+
+    with suppress(InputError):
+        if path.is_dir():
+            run_study(path, named, order["scheduler"], listener=stay_with_the_dashboard)
+            return
+        with opened(path) as journal:
+            meta = journal.get("origin", "plans")
+        load_solver_file(meta["plans"][-1]["solver_origin"], named)
+        execute_file(path, lambda: rebuild(meta["origin"], named), order["scheduler"], stay_with_the_dashboard)
+
+
+if __name__ == "__main__":
+    main()
