@@ -21,7 +21,7 @@ from ..runs.journal import is_run_file, save_new
 from ..runs.origin import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 from ..runs.run import Run
 from ..runs.study import Study, assignments, plan_study
-from ..runs.study_runner import request_stop, run_study
+from ..runs.study_runner import run_study, set_wanted
 from ..solvers import Result
 from ..solvers.driver import INTERRUPTED
 from ..solvers.earlier import record_from
@@ -179,11 +179,12 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     Options(workers=workers)
     folder, total = study.save(out or home.folder("studies") / home.new_id()), len(study.cells)
     named = files_named_before(*study.problems.values(), *(method["origin"] for method in study.solvers.values()))
-    request_stop(folder, False)
+    set_wanted(folder, True)
     try:
         with _progress_bar(study.name, total) as show:
             run_study(folder, named, scheduler, workers, lambda remaining: show(total - remaining))
     except KeyboardInterrupt:
+        set_wanted(folder, False)
         say(f"Interrupted. The same command with --out {folder} does the rest.")
     from ..runs.study_results import StudyResults
 

@@ -91,8 +91,11 @@ def points_to_excel(record: Evaluations, rows: np.ndarray) -> bytes:
     return to_excel({"points": record.frame(rows), COLUMNS: pd.DataFrame(column_roles(record.layout))})
 
 
-def points_to_json(record: Evaluations, rows: np.ndarray, **more: Any) -> str:
+def as_mappings(record: Evaluations, rows: Any) -> list[dict[str, Any]]:
     names, *values = _rows(record.frame(rows))
-    points = [dict(zip(names, row, strict=True)) for row in values]
-    content = {"problem": record.layout.name, **more, COLUMNS: column_roles(record.layout), "points": points}
+    return [dict(zip(names, row, strict=True)) for row in values]
+
+
+def points_to_json(record: Evaluations, rows: np.ndarray, **more: Any) -> str:
+    content = {"problem": record.layout.name, **more, COLUMNS: column_roles(record.layout), "points": as_mappings(record, rows)}
     return json.dumps(content, indent=1, ensure_ascii=False)

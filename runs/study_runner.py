@@ -20,6 +20,7 @@ from ..problems.processes import end_tree
 from ..solvers.ledger import Stop
 from ..solvers.options import Options
 from ..solvers.result import final_rows, record_of
+from . import home
 from .execution import connect, execute
 from .journal import SUFFIX, save_new
 from .launcher import cores
@@ -28,8 +29,8 @@ from .planning import new_journal
 from .status import alive, this_process
 from .study import Cell, load_study
 
-#: A study folder's marks: the process at work on it, and the wish that it stop.
-_PROCESS, _STOP = "process.json", "stop"
+#: A study folder's marks: the process at work on it, and the wish that it be carried out.
+_PROCESS, _WANTED = "process.json", "wanted"
 
 
 def checkpoints(budget: int) -> np.ndarray:
@@ -91,8 +92,12 @@ def is_running(folder: Path) -> bool:
     return False
 
 
-def request_stop(folder: Path, stop: bool = True) -> None:
-    (folder / _STOP).touch() if stop else (folder / _STOP).unlink(missing_ok=True)
+def set_wanted(folder: Path, wanted: bool) -> None:
+    """A study runs only while it is wanted, which it stays across restarts until it is done or stopped."""
+    if wanted:
+        (folder / _WANTED).touch()
+    else:
+        (folder / _WANTED).unlink(missing_ok=True)
 
 
 def run_study(
@@ -121,7 +126,7 @@ def run_study(
                         options = Options(study.max_evaluations, study.max_seconds, cell.seed)
                         running[pool.submit(_run_cell, study.problems[cell.problem], method, options, tuple(named), study.owner)] = queue.popleft()
                     listener(len(waiting) + len(running))
-                    if (folder / _STOP).exists():
+                    if not (folder / _WANTED).exists():
                         raise Stop
                     for future in wait(running, 0.2, FIRST_COMPLETED).done:
                         _keep(folder, running[future], future)
@@ -137,6 +142,7 @@ def run_study(
                 for suspect in work(waiting, alone=False):
                     if work(deque([suspect]), alone=True):
                         save_new(folder / f"{suspect.number}.failed", b"its process crashed")
+            set_wanted(folder, False)
     finally:
         (folder / _PROCESS).unlink(missing_ok=True)
 
@@ -153,3 +159,9 @@ def _keep(folder: Path, cell: Cell, future: Any) -> None:
         save_new(folder / f"{cell.number}{SUFFIX}", run)
         save_new(folder / f"{cell.number}.npz", trace)
         failed.unlink(missing_ok=True)
+
+
+def unfinished_studies() -> list[Path]:
+    """The kept studies whose process ended before they were done, and that nobody stopped."""
+    folders = [folder for folder in sorted(home.folder("studies").iterdir()) if (folder / _WANTED).exists()]
+    return [folder for folder in folders if not is_running(folder)]

@@ -129,7 +129,7 @@ class Evaluations:
         f, g, h = np.split(self.y[row].copy(), [m, m + p])
         return Point(self.x[row].copy(), f, g, h, bool(self.violation[row] == 0))
 
-    def frame(self, rows: np.ndarray) -> "pd.DataFrame":
+    def frame(self, rows: Any) -> "pd.DataFrame":
         """These rows under the bare names of their columns, indexed by evaluation number from 1."""
         import pandas as pd
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..problems import Point
+from ..problems.layout import label
 from .evaluations import Evaluations
 from .search import Iteration
 
@@ -74,11 +75,11 @@ class Result:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
-        from ..analysis.figures import front_figure, to_svg
+        from ..analysis.figures import inline_svg, scatter_figure
 
         layout = self._record.layout
         words = f"{layout.name}: {summary(self._record)} {self.stop_reason}"
-        plot = to_svg(front_figure(self.f, [(o.name, o.unit) for o in layout.objectives])) if len(self.f) else ""
+        plot = inline_svg(scatter_figure({"options": self.f}, [label(o) for o in layout.objectives])) if len(self.f) else ""
         return {"text/plain": repr(self), "text/html": f"<p>{escape(words)}</p>{plot}"}
 
 

@@ -1,0 +1,1 @@
+"""The Decide page: narrow the options down, understand them, and choose one."""

@@ -1,0 +1,1 @@
+"""The Solve page: set up a run, watch it, replay it, and choose a point."""

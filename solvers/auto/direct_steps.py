@@ -1,45 +1,11 @@
-"""Steps that need no model: the poll, filling gaps, and evolutionary moves."""
+"""Steps that need no model: filling gaps, and evolutionary moves."""
 
 import numpy as np
 
 from ..requests import Steps
 from . import T
+from .frontier import Target
 from .workspace import Attempt
-
-
-class Poll:
-    """A coordinate poll with DFMO's expansion. Each point hands its step sizes on to its successors."""
-
-    def __init__(self) -> None:
-        self._steps: dict[int, np.ndarray] = {}
-
-    def __call__(self, attempt: Attempt) -> Steps[None]:
-        search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-        k, target = frontier.pick(T("pext", 0.3))
-        point = attempt.center = int(frontier.ids[k])
-        if point not in self._steps:
-            near = frontier.ids[frontier.neighbours(k, 3)]
-            gaps = np.abs(search.x[near] - search.x[point]).mean(axis=0) if len(near) else np.zeros(search.n)
-            self._steps[point] = np.where(gaps > 1e-9, np.minimum(gaps, 0.25), 10 ** rng.uniform(-3, -0.6, search.n))
-        steps = self._steps[point]
-        for j in rng.permutation(search.n)[: T("pn", 3)]:
-            axis = np.eye(1, search.n, j)[0]
-            for _ in range(T("ptries", 2)):
-                start, step = point, np.copysign(max(abs(steps[j]), search.space.grain[j]), steps[j])
-                for sign in (1, -1):
-                    length = sign * step
-                    while abs(length) < 1e9:
-                        trial = yield from attempt.one(search.x[start] + length * axis)
-                        if not frontier.merit(trial, target) < frontier.merit(point, target):
-                            break
-                        point, steps[j], length = trial, length, 2 * length
-                    if point != start:
-                        break
-                else:
-                    steps[j] = step / T("pshrink", 4) if abs(step) > 1e-10 else 0.25
-        self._steps[point] = steps.copy() if point != attempt.center else steps
-        if len(self._steps) > 4000:
-            self._steps = {point: steps for point, steps in self._steps.items() if point in frontier}
 
 
 def fill(attempt: Attempt) -> Steps[None]:
@@ -81,8 +47,26 @@ def mutation(attempt: Attempt) -> Steps[None]:
         edge = low if x[j] - low < high - x[j] else high
         x[j] = edge + (x[j] - edge) * 10 ** rng.uniform(-2, 1)
     trial = yield from attempt.one(x)
+    if not attempt.gain and rng.random() < T("hop", 0.3) and abs(x[j] - search.x[attempt.center, j]) > 0.02 * (high - low):
+        trial = yield from _settle(attempt, trial, j, target, (high - low) * 10 ** rng.uniform(-2.5, -1.5))
     if attempt.gain > 0 and frontier.feasible and (search.f[trial] <= search.f[attempt.center]).all() and T("spread", 1):
         yield from _spread(attempt, trial, j)
+
+
+def _settle(attempt: Attempt, point: int, j: int, target: Target, step: float) -> Steps[int]:
+    """A jump rarely lands at the bottom of its basin: go there by two probes and a parabola."""
+    search, merit = attempt.search, lambda point: attempt.frontier.merit(point, target)
+    x, axis = search.x[point], np.eye(1, search.n, j)[0]
+    if search.violation[point] > 0:
+        return point
+    tried = [point, (yield from attempt.one(x + step * axis))]
+    tried.append((yield from attempt.one(x + (2 if merit(tried[1]) < merit(point) else -1) * step * axis)))
+    places = search.x[tried, j] - x[j]
+    if len(set(tried)) == 3 and np.isfinite(search.f[tried]).all():
+        curvature, slope, level = np.linalg.solve(np.vander(places), target(search.f[tried]))
+        if curvature > 0 and level - slope**2 / (3 * curvature) < merit(attempt.center)[1]:
+            tried.append((yield from attempt.one(x + np.clip(-slope / (2 * curvature), -6 * step, 6 * step) * axis)))
+    return min(tried, key=merit)
 
 
 def _spread(attempt: Attempt, found: int, j: int) -> Steps[None]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import moocore
 import numpy as np
 
-from ...analysis import non_dominated
+from ...analysis.dominance import non_dominated, normalized
 from ..parts.archive import Archive
 from ..search import Search
 from . import T
@@ -89,8 +89,9 @@ class Frontier:
         f, ids = self._archive.z, self._archive.ids
         if rescale:
             self._unscaled = 0
-            y = self.scaled(f.T)
-            proper = f.compress(non_dominated(y + _TRADE_OFF * y.sum(axis=1, keepdims=True)), axis=1)
+            # Judged on the present scale alone, a scale that has become too narrow would stay so.
+            first, second = (non_dominated(y + _TRADE_OFF * y.sum(axis=1, keepdims=True)) for y in (self.scaled(f.T), normalized(f.T)))
+            proper = f.compress(first | second, axis=1)
             low, high = proper.min(axis=1), proper.max(axis=1)
             if self._aim is not None:
                 low, high = (np.where(np.isfinite(side), side, end) for side, end in zip(self._aim, (low, high), strict=True))
@@ -162,7 +163,7 @@ class Frontier:
     def pick(self, extreme_chance: float = T("ext", 0.15)) -> tuple[int, Target]:
         """The position of a point to work from, preferably an isolated one or an end, and its target."""
         rng, size = self._search.rng, len(self.ids)
-        if self._aim is None and rng.random() < max(extreme_chance, 1 / (size + 1) if extreme_chance else 0):
+        if self._aim is None and rng.random() < max(extreme_chance, T("ext0", 1) / (size + 1)):
             target = self.target(np.zeros(self.m), int(rng.integers(self.m)))
             return int(target(self._search.f[self.ids]).argmin()), target
         best, most = 0, -1.0

@@ -86,8 +86,9 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
         if search.violation[descent.point] > 0:
             return search.violation[descent.point] < 0.9 * first[0]
     if descent.inverse is None:
-        slope = np.abs(target.weights[:, None] * jacobian[: frontier.m]).max(axis=1)
-        descent.inverse = np.eye(search.n) * length / max(slope[slope > 0].min(initial=np.inf), 1e-9) + 1e-30 * np.eye(search.n)
+        widths = attempt.workspace.widths(descent.point) if attempt.rng.random() < T("gw", 0.25) else np.full(search.n, length)
+        slope = np.abs(target.weights[:, None] * jacobian[: frontier.m] * widths).max(axis=1)
+        descent.inverse = np.diag(T("glen", 2) * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9))
     wins, scale = 0, 1.0
     for _ in range(tries + 6):
         point, x = descent.point, search.x[descent.point]
@@ -138,6 +139,7 @@ class GradientStep:
     """Descends from a point of the front. A descent that makes progress is continued next time."""
 
     def __init__(self) -> None:
+        self._begun = False
         self._open: list[Descent] = []
 
     def __call__(self, attempt: Attempt) -> Steps[None]:
@@ -147,34 +149,17 @@ class GradientStep:
         else:
             self._open.clear()
             k, target = frontier.pick(T("gext", 0.4))
+            if not self._begun and T("knee", 1):
+                k = int(frontier.y.sum(axis=1).argmin())
+                target = frontier.target(frontier.y[k])
+            self._begun = True
             descent = Descent(int(frontier.ids[k]), target)
         start = descent.point
         jacobian = yield from _fresh_jacobian(attempt, descent)
         if (yield from advance(attempt, descent, jacobian, 4, 0.2)) and descent.rounds < 20:
             self._open.append(descent)
-        if attempt.search.violation[start] == 0 and attempt.search.n >= T("side", 6):
+        if attempt.search.violation[start] == 0 and attempt.search.n >= T("side", 1):
             # The Jacobian is paid for, so also look along the front in each objective.
             for objective in range(frontier.m):
                 side = Descent(start, frontier.target(np.zeros(frontier.m), objective))
                 yield from advance(attempt, side, jacobian, 2, 0.2)
-
-
-class Restart:
-    """Descends from a random point, to find parts of the front that lie in other basins."""
-
-    def __init__(self) -> None:
-        self._open: list[Descent] = []
-
-    def __call__(self, attempt: Attempt) -> Steps[None]:
-        search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-        if not self._open:
-            k, target = frontier.pick(0.4)
-            x, near = rng.uniform(*search.space.box), search.x[frontier.ids[k]]
-            start = yield from attempt.one(near + (x - near) * rng.choice([1.0, rng.random()]))
-            if search.violation[start] == np.inf:
-                return
-            self._open.append(Descent(start, target))
-        descent = self._open.pop()
-        jacobian = yield from _fresh_jacobian(attempt, descent)
-        if (yield from advance(attempt, descent, jacobian, 4, 0.1)) and descent.rounds < 12:
-            self._open.append(descent)

@@ -47,7 +47,7 @@ def _candidates(attempt: Attempt, model: Surrogate, partners: np.ndarray, target
         a, b = (search.x[rng.choice(partners, count // 2)] - x for _ in range(2))
         parts.append(x + rng.uniform(-0.5, 1, (count // 2, 1)) * a + rng.uniform(-0.3, 0.5, (count // 2, 1)) * b * (attempt.frontier.m > 2))
         parts.append(x + a[: count // 4] * (rng.random((count // 4, search.n)) < 0.5))
-    if T("qp", 1) and search.n <= 60:
+    if T("qp", 0) and search.n <= 60:
         values, jacobian = model(x[None])[0], model.jacobian(x)
         slope = np.abs(target.weights[:, None] * jacobian[: attempt.frontier.m] * model.reach).max()
         if slope > 0 and np.isfinite(values).all():
@@ -63,7 +63,7 @@ def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
     center = attempt.center = int(frontier.ids[k])
     near = frontier.neighbours(k, 80)
     size = min(T("k0", 20) + T("k1", 4) * search.n, 130 if search.n < 60 else 250)
-    data = nearest(search, center, attempt.workspace.data(), size)
+    data = nearest(search, center, attempt.workspace.data(), size, attempt.workspace.widths(center) if rng.random() < T("mw", 0.2) else 1.0)
     model = Surrogate(search, center, data if center in data else np.append(data, center))
     screen = _Screen(attempt, model, np.vstack([frontier.y[near], frontier.y[k], frontier.y[:: 1 + len(frontier.y) // 30]]))
     x = search.space.snap(_candidates(attempt, model, frontier.ids[near[: 4 * frontier.m]], target))

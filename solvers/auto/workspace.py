@@ -21,6 +21,14 @@ class Workspace:
         recent, front = np.array(self._data[-_MEMORY:]), self.frontier.ids
         return np.append(front[front < recent.min()], recent)
 
+    def widths(self, point: int) -> np.ndarray:
+        """A natural length for each coordinate: how much it varies along the front, or its room to a bound."""
+        search, ids = self.search, self.frontier.ids
+        x = search.x[point]
+        room = np.minimum(np.minimum(x - search.lower, search.upper - x), 0.1)
+        widths = np.maximum(search.x[ids[:: 1 + len(ids) // 30]].std(axis=0), room)
+        return np.where(widths > 1e-9, widths, np.median(widths[widths > 1e-9]) if widths.max() > 1e-9 else 0.1)
+
     def take(self, point: int) -> float:
         """Enter an evaluated point, and return its gain."""
         if point in self._seen:

@@ -7,10 +7,11 @@ import param
 
 from ...problems import InputError
 from ..auto import T
-from ..auto.direct_steps import Poll, crossover, fill, mutation
+from ..auto.direct_steps import crossover, fill, mutation
 from ..auto.frontier import Frontier
-from ..auto.gradient_step import GradientStep, Restart
+from ..auto.gradient_step import GradientStep
 from ..auto.model_step import model_step
+from ..auto.poll_step import Poll
 from ..auto.workspace import Attempt, Workspace
 from ..parts.starts import diagonal, latin_hypercube
 from ..requests import Steps, together
@@ -25,9 +26,10 @@ class _Shares:
 
     def __init__(self, kinds: list[str]) -> None:
         self._kinds = kinds
-        self._floors = np.array([T("floor_" + kind, {"model": 0.1, "restart": 0.03}.get(kind, 0.04)) for kind in kinds])
+        self._floors = np.array([T("floor_" + kind, {"model": 0.1, "restart": 0.02, "mutation": 0.08}.get(kind, 0.04)) for kind in kinds])
         self._gain, self._cost, self._credit = (np.zeros(len(kinds)) for _ in range(3))
         self._spent = 0
+        self._prior = np.array([{"mutation": T("pm", 3), "restart": T("pr", 3)}.get(kind, 1) for kind in kinds])
 
     def next(self) -> str:
         k = int(self._credit.argmax())
@@ -40,9 +42,9 @@ class _Shares:
         fade = np.exp(-cost / (T("w0", 15) + T("w1", 0.1) * self._spent))
         self._gain *= fade
         self._cost *= fade
-        self._gain[k] += min(attempt.gain, T("cap", 0.1) * cost)
+        self._gain[k] += min(attempt.gain, T("cap", 0.03) * cost)
         self._cost[k] += cost
-        rate = (self._gain / (self._cost + 1) + T("eps", 1e-3) / self._spent) ** T("pow", 1.0)
+        rate = (self._gain / (self._cost + 1) + T("eps", 1e-3) * self._prior / self._spent) ** T("pow", 1.0)
         shares = self._floors + (1 - self._floors.sum()) * rate / rate.sum()
         self._credit += cost * shares
         self._credit[k] -= cost - 1
@@ -61,7 +63,7 @@ class Auto(Solver):
 
     def run(self, search: Search) -> Steps[None]:
         low, high = search.space.box
-        design = [search.start, diagonal(search, T("diag", [0.5, 0, 1])), latin_hypercube(search, max(min(search.n + 2, T("lhs", 8)), search.workers - 3))]
+        design = [search.start, diagonal(search, T("diag", [0.5, 0, 1, 0.25, 0.75])), latin_hypercube(search, max(min(search.n + 2, T("lhs", 5)), search.workers - 3))]
         ids = yield from search.evaluate(np.vstack(design)[: 0 if len(search.known) > 30 else None], "start")
         ids = list(dict.fromkeys(search.known + ids))
         frontier = Frontier(search, self._scaled_aim(search))
@@ -73,13 +75,13 @@ class Auto(Solver):
             "fill": fill,
             "mutation": mutation,
             "crossover": crossover,
-            "poll": Poll(),
-            "restart": Restart(),
+            "poll": Poll(restart=False),
+            "restart": Poll(restart=True),
         }
         for kind in T("drop", []):
             del steps[kind]
         if search.space.discrete.all():
-            del steps["gradient"], steps["restart"]
+            del steps["gradient"]
         workspace, shares = Workspace(search, frontier, ids), _Shares(list(steps))
         shares._credit[-1] = -T("late", 5)
 

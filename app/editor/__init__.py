@@ -1,0 +1,1 @@
+"""The editor: a problem as a form."""

@@ -1,0 +1,122 @@
+"""Start the dashboard."""
+
+import errno
+import hmac
+import logging
+import secrets
+import signal
+import socket
+import sys
+import threading
+import webbrowser
+from pathlib import Path
+from typing import Any
+
+from ..problems import InputError, limits, load_problem
+from ..problems.files import load_module, problem_in
+from ..problems.text import read_bytes
+from ..runs import home
+from ..runs.journal import is_run_file
+from ..runs.launcher import Launcher
+from ..runs.run import Run
+from ..runs.study_runner import unfinished_studies
+from ..solvers.registry import register_from
+
+_DEFAULT_PORT = 5006
+
+
+def _take_files(site: Any, files: list[Path]) -> None:
+    """Offer the problems, solvers, runs and tables that the user has named. The first one is opened."""
+    for file in [path.absolute() for path in reversed(files)]:
+        key, suffix = f"file:{file.name}", file.suffix.lower()
+        key += f"-{len(site.problems)}" * (key in site.problems)
+        if suffix == ".py":
+            module = load_module(file)
+            if solvers := register_from(module, file):
+                site.opening |= {"solver": solvers[-1]}
+            if hasattr(module, "problem") or not solvers:
+                site.problems[key] = problem_in(module, file)
+        elif suffix == ".toml":
+            site.problems[key] = load_problem(file)
+        elif is_run_file(file):
+            site.opening = {"page": "solve" if Run(file).active else "decide", "run": home.link(file)}
+        else:
+            read_bytes(file, limits.UPLOAD_BYTES)
+            site.tables[file.name] = file
+            site.opening = {"page": "decide", "table": file.name}
+        if key in site.problems:
+            site.opening = {"problem": key, "solver": site.opening.get("solver", "auto")}
+        site.launcher.named.append(str(file))
+
+
+def _listen(site: Any, port: int | None, **options: Any) -> Any:
+    from panel.io.server import get_server
+
+    from .shell import build
+
+    for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
+        try:
+            return get_server({"/": lambda: build(site)}, port=attempt, **options)
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise InputError(f"cannot listen on {options['address']}, port {attempt}: {error.strerror}") from None
+    raise InputError(f"port {port} is busy: choose another, or leave out --port to get a free one")
+
+
+def serve(
+    files: list[Path],
+    port: int | None,
+    browser: bool,
+    address: str | None,
+    password: str | None,
+    hosts: list[str],
+    prefix: str,
+    scheduler: str | None,
+) -> None:
+    # First of all, so that a worker warms up while the page's libraries load.
+    launcher = Launcher([], scheduler)
+    try:
+        import panel as pn
+        from tornado.routing import Rule
+
+        from .access import Foreign, Login, Refusal
+        from .visit import Site
+
+        site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
+        _take_files(site, files)
+        pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
+        logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)
+        logging.getLogger("tornado.access").setLevel(logging.ERROR)
+        options: dict[str, Any] = {}
+        if site.hosted:
+            if not password:
+                password = secrets.token_urlsafe(9)
+                print(f"Password: {password}", file=sys.stderr)
+            # A new password ends the old logins.
+            key = hmac.new(home.secret(), password.encode(), "sha256").hexdigest()
+            options = {"auth_provider": Login(password, prefix), "cookie_secret": key, "use_xheaders": bool(hosts)}
+        server = _listen(
+            site,
+            port,
+            address=address or "127.0.0.1",
+            prefix=prefix,
+            # Our own check of the origin, which is stricter, comes first.
+            websocket_origin=["*"],
+            session_token_expiration=3600,
+            check_unused_sessions_milliseconds=5000,
+            unused_session_lifetime_milliseconds=20_000,
+            **options,
+        )
+        server._tornado.add_handlers(".*", [Rule(Foreign(site.hosted, hosts, address or ""), Refusal)])
+        for folder in unfinished_studies():
+            launcher.submit(folder)
+        name = socket.gethostname() if address in ("0.0.0.0", "::") else address or "127.0.0.1"
+        url = f"http://{f'[{name}]' if ':' in name else name}:{server.port}{prefix}/"
+        print(f"Paretoscope is at {url} (Ctrl-C ends it)", file=sys.stderr, flush=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+        server.start()
+        server.io_loop.start()
+    finally:
+        launcher.close()

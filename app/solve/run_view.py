@@ -1,0 +1,141 @@
+"""One run in linked plots, live or replayed."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+
+from ...problems import InputError, Problem
+from ...runs.origin import obstacle, rebuild
+from ...runs.run import Run
+from ...solvers.evaluations import Evaluations
+from ..markup import fragment, html
+from ..plots import SHRINKING, Receipt, legend, pane
+from ..visit import Visit, address
+from ..widgets import Notice, button, column, row
+from .decision_space import COSTLY_GRID, DecisionSpace, landscape
+from .front_plot import FrontPlot
+from .history_plots import HistoryPlots
+from .moment import moment_of
+from .replay import Replay
+from .selection_table import SelectionTable
+from .status_line import StatusLine, failures_html, finding
+
+_READY = "Press Run. The front, the violation and the steps will stream in here."
+
+
+class RunView:
+    def __init__(self, visit: Visit) -> None:
+        self._visit, self.notice, self._finding = visit, Notice(), Notice()
+        self.run: Run | None = None
+        self._known = False
+        self._selected, self._chosen, self._drawn = np.empty(0, dtype=int), None, ()
+        self._status = html(fragment("status", "Ready", "", 0, 0, [], _READY))
+        self._replay, self._receipt = Replay(self.draw), Receipt()
+        self._front, self._history = FrontPlot(self._select, self.draw), HistoryPlots(self._replay.go_to_evaluation)
+        self._space = DecisionSpace(tools="pan,wheel_zoom,reset", toolbar_location="right")
+        self._contours = button(f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False)
+        self._beside = column(pane(self._space.plot), self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False)
+        self._table = SelectionTable(self._choose, self.notice)
+        self._failures = html()
+        self._dialog = pmui.Dialog(self._failures, title="Failed evaluations", width_option="md", show_close_button=True, close_on_click=True, margin=0, width=0, height=0)
+        self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
+        self._legend = html(legend("non-dominated", "dominated", "infeasible"), margin=0)
+        both = {"sizing_mode": "stretch_both", "margin": 0}
+        left = column(row(self._front.layout, self._beside, styles=SHRINKING, **both), self._legend, self._table.layout, styles=SHRINKING | {"flex": "5 1 0"}, **both)
+        self._history.layout.styles = SHRINKING | {"flex": "3 1 0"}
+        self.layout = column(
+            row(self._status, self._failed, self._dialog, margin=(6, 0, 0, 0)),
+            self.notice.pane,
+            self._finding.pane,
+            row(left, self._history.layout, styles=SHRINKING, **both),
+            self._replay.layout,
+            self._receipt.pane,
+            styles={"height": "calc(100vh - 70px)", "min-height": "560px"},
+        )
+
+    def preview(self, problem: Problem) -> None:
+        """Before any run, label the axes for the problem that is set up."""
+        if self.run is None:
+            self._front.preview(Evaluations(problem.layout), problem.about.front() if problem.about.front else None)
+
+    def _problem(self) -> Problem:
+        assert self.run
+        return rebuild(self.run.origin, self._visit.site.launcher.named)
+
+    def open(self, run: Run, run_id: str) -> None:
+        self.run, self._line, self._drawn = run, StatusLine(run), ()
+        self._selected, self._chosen = np.empty(0, dtype=int), (run.stored("decision") or {}).get("choice")
+        origin, cheap = run.origin or {}, None
+        with suppress(InputError):
+            cheap = rebuild(origin) if "library" in origin or "spec" in origin else None
+        known = cheap.about.front() if cheap and cheap.about.front else None
+        self._known = known is not None
+        self._front.open(run.record, known)
+        self._history.open(run, known)
+        self._table.decide.href = address(page="decide", run=run_id)
+        self._beside.visible = len(run.layout.variables) == 2 and bool(run.plans)
+        if self._beside.visible:
+            self._space.frame(run.record)
+            self._contours.visible = not cheap and not obstacle(origin, self._visit.site.launcher.named) and self._visit.owns(run.owner)
+            if cheap:
+                self._space.draw_landscape(landscape(cheap, *self._space.box))
+        self.update(refresh=False)
+
+    async def _draw_contours(self, _: Any) -> None:
+        with self._contours.param.update(loading=True), self.notice.catching():
+            self._space.draw_landscape(await asyncio.to_thread(lambda: landscape(self._problem(), *self._space.box)))
+            self._contours.visible = False
+
+    def _show_failures(self, _: Any) -> None:
+        assert self.run
+        self._failures.object, self._dialog.open = failures_html(self.run), True
+
+    def _select(self, rows: np.ndarray) -> None:
+        self._selected = rows
+        self.draw()
+
+    def _choose(self, chosen: int) -> None:
+        assert self.run
+        self._chosen = chosen
+        self.draw()
+        if self._visit.owns(self.run.owner):
+            self.run.store(decision=(self.run.stored("decision") or {}) | {"choice": chosen})
+
+    def update(self, refresh: bool = True) -> None:
+        """One frame. Nothing is sent unless the run has changed."""
+        if not (run := self.run):
+            return
+        if refresh:
+            run.refresh()
+        self._replay.tick()
+        place = self._visit.site.launcher.place(run.path)
+        state = (len(run.record), len(run.iterations), run.status["state"], place)
+        if state == self._drawn or (refresh and self._receipt.behind):
+            return
+        self._drawn, failed = state, len(run.record.failures)
+        if not run.active and not len(run.record.front()) and (miss := run.record.least_infeasible()) is not None:
+            self._selected = np.array([miss])
+        with pn.io.hold():
+            self._status.object = self._line.html(place)
+            self._finding.show(*finding(run))
+            self._failed.param.update(label=f"{failed:,} failed", visible=failed > 0)
+            self._replay.follow(run.iterations, run.active)
+            self._receipt.ask()
+            self.draw()
+
+    def draw(self) -> None:
+        if not (run := self.run):
+            return
+        moment = moment_of(run, self._replay.position, self._selected, self._chosen)
+        with pn.io.hold():
+            self._front.show(moment)
+            self._history.show(moment, self._replay.position is not None)
+            marked = [name for name in ("selected", "chosen", "centre", "tried") if len(moment.layers[name])]
+            self._legend.object = legend("non-dominated", "dominated", "infeasible", *["known front"] * self._known, *marked)
+            self._table.show(run.record, self._selected, self._chosen)
+            if self._beside.visible:
+                self._space.show(run.record, moment.layers)

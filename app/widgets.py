@@ -1,0 +1,104 @@
+"""The few widgets that every page uses in the same form."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import ScientificFormatter
+
+from .. import assets
+from ..problems import InputError, limits
+from .markup import fragment, html
+
+FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 5, 3, 5)}
+
+
+def row(*children: Any, **options: Any) -> pn.Row:
+    return pn.Row(*children, **{"sizing_mode": "stretch_width", "margin": (0, 5)} | options)
+
+
+def column(*children: Any, **options: Any) -> pn.Column:
+    return pn.Column(*children, **{"sizing_mode": "stretch_width"} | options)
+
+
+def wrapping(*children: Any, **options: Any) -> pn.FlexBox:
+    """A row that breaks into several on a narrow screen."""
+    return pn.FlexBox(*children, **{"sizing_mode": "stretch_width", "align_items": "center"} | options)
+
+
+class Notice:
+    """A line for a message, hidden when there is none."""
+
+    def __init__(self) -> None:
+        self.pane = html(visible=False)
+
+    def show(self, text: str = "", kind: str = "") -> None:
+        self.pane.param.update(object=fragment("notice", text, kind) if text else "", visible=bool(text))
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        """Clear the message, and show a user's mistake in its place if one is raised."""
+        self.show()
+        try:
+            yield
+        except InputError as error:
+            text = str(error)
+            self.show(text if text[:1].isupper() or "." in text.split(" ")[0] else text[:1].upper() + text[1:], "error")
+
+    def guard(self, action: Callable[[], Any]) -> Callable[..., None]:
+        """`action` as a callback whose mistakes are shown here."""
+
+        def callback(*_: Any) -> None:
+            with self.catching():
+                action()
+
+        return callback
+
+
+def button(label: str, on_click: Callable[..., Any] | None = None, **options: Any) -> pmui.Button:
+    widget = pmui.Button(label=label, **{"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options)
+    if on_click:
+        widget.on_click(on_click)
+    return widget
+
+
+def download(label: str, filename: str, content: Callable[[], str | bytes], **options: Any) -> pmui.FileDownload:
+    def produce() -> io.BytesIO:
+        data = content()
+        return io.BytesIO(data.encode() if isinstance(data, str) else data)
+
+    options = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options
+    return pmui.FileDownload(label=label, filename=filename, callback=produce, **options)
+
+
+def upload(label: str, on_file: Callable[[str, bytes], None], notice: Notice, **options: Any) -> pmui.FileInput:
+    options = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options
+    widget = pmui.FileInput(label=label, uploaded_label=label, max_file_size=limits.UPLOAD_BYTES, chunk_size=4_000_000, **options)
+    widget.param.watch(notice.guard(lambda: on_file(str(widget.filename), widget.value or b"")), "value", onlychanged=False)
+    return widget
+
+
+def grid(**options: Any) -> pn.widgets.Tabulator:
+    """A read-only table that sends one page of rows at a time."""
+    defaults = {"disabled": True, "show_index": False, "pagination": "remote", "theme": "simple", "layout": "fit_data_fill", "row_height": 24}
+    return pn.widgets.Tabulator(pd.DataFrame(), stylesheets=[assets.read("grid.css")], **defaults | options)
+
+
+def _formatter(sizes: pd.Series) -> ScientificFormatter:
+    """About five digits for the typical value of a column."""
+    typical = sizes[(sizes > 0) & (sizes < np.inf)].median()
+    power = int(np.floor(np.log10(typical))) if typical > 0 else 0
+    return ScientificFormatter(precision=max(4 - power, 0) if -4 <= power < 7 else 4, power_limit_low=-5, power_limit_high=7, text_align="right")
+
+
+def fill_grid(table: pn.widgets.Tabulator, frame: pd.DataFrame, titles: list[str]) -> None:
+    """Show `frame`. Tabulator reads titles as HTML and dots in names as paths, so neither is the user's."""
+    frame = frame.set_axis([f"c{k}" for k in range(frame.shape[1])], axis=1).reset_index(drop=True)
+    digits = {name: _formatter(frame[name].abs()) for name in frame.select_dtypes("float")}
+    table.param.update(value=frame, titles=dict(zip(frame.columns, map(escape, titles), strict=True)), selection=[], formatters=digits)

@@ -1,0 +1,42 @@
+"""Problems that were written in the page. They hold formulas only, never a command."""
+
+import re
+import secrets
+from contextlib import suppress
+from typing import Any
+
+from ..problems import InputError, limits
+from ..problems.text import read_bytes
+from ..problems.toml_format import read_spec, write_spec
+from . import home
+from .journal import save_new
+
+
+def _prefix(owner: str) -> str:
+    return f"{owner[:12] or 'local'}-"
+
+
+def save(spec: dict[str, Any], owner: str, key: str = "") -> str:
+    """Keep a problem, in place of the owner's own problem `key` if given, and return its key."""
+    data = write_spec(spec).encode()
+    limits.check(len(data), limits.PROBLEM_FILE_BYTES, "bytes in a problem file")
+    if key not in names(owner):
+        key = _prefix(owner) + secrets.token_hex(12)
+    save_new(home.folder("problems") / f"{key}.toml", data)
+    return key
+
+
+def load(key: str) -> dict[str, Any]:
+    path = home.folder("problems") / f"{key}.toml"
+    if not (re.fullmatch(r"\w{1,12}-\w{1,40}", key, re.ASCII) and path.is_file()):
+        raise InputError("there is no such saved problem")
+    return read_spec(read_bytes(path, limits.PROBLEM_FILE_BYTES))
+
+
+def names(owner: str) -> dict[str, str]:
+    """The name of each of the owner's problems, by key."""
+    found = {}
+    for path in sorted(home.folder("problems").glob(f"{_prefix(owner)}*.toml")):
+        with suppress(InputError):
+            found[path.stem] = str(load(path.stem).get("name", "Problem"))
+    return found
