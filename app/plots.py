@@ -32,7 +32,7 @@ _SIGNS = dict(zip(STYLES, "┄○×●■▲⊕★", strict=True))
 
 def new_plot(title: str = "", x: str = "", y: str = "", *, large: bool = False, **options: Any) -> Any:
     plot: Any = figure(title=title, x_axis_label=x, y_axis_label=y, **{"sizing_mode": "stretch_both", "tools": ""} | options)
-    plot.toolbar.logo = None
+    plot.toolbar.logo, plot.styles = None, SHRINKING
     plot.toolbar_location = plot.toolbar_location if plot.tools else None
     plot.axis.axis_label_text_font_style = "normal"
     plot.title.text_font_size = "17px" if large else "12px"
@@ -66,7 +66,7 @@ def legend(*names: str) -> str:
 
 
 def pane(plot: Any, **options: Any) -> pn.pane.Bokeh:
-    return pn.pane.Bokeh(plot, **{"sizing_mode": "stretch_both", "margin": 0, "styles": SHRINKING} | options)
+    return pn.pane.Bokeh(plot, **{"sizing_mode": "stretch_both", "margin": 0} | options)
 
 
 class Receipt:

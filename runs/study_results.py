@@ -97,13 +97,13 @@ class StudyResults:
     def _complete_problems(self) -> list[str]:
         return [name for name, cells in self._by_problem.items() if all(c in self.traces or c in self.failures for c in cells)]
 
-    def _samples(self, problem: str, solver: str, measure: str) -> np.ndarray:
+    def samples(self, problem: str, solver: str, measure: str) -> np.ndarray:
         return np.array([self._measures[cell][measure] for cell in self.done(problem, solver)])
 
     def medians(self, measure: str) -> np.ndarray:
         """Over the seeds: a row for each problem whose runs have all ended, a column for each solver."""
         worst = 0.0 if MEASURES[measure][1] else np.inf
-        samples = (self._samples(p, s, measure) for p in self._complete_problems() for s in self.study.solvers)
+        samples = (self.samples(p, s, measure) for p in self._complete_problems() for s in self.study.solvers)
         return np.array([np.median(each) if len(each) else worst for each in samples]).reshape(-1, len(self.study.solvers))
 
     def profile(self, measure: str) -> tuple[np.ndarray, np.ndarray]:
@@ -129,7 +129,7 @@ class StudyResults:
             values = self.medians(measure)
             best = values == (values.max if larger else values.min)(axis=1, keepdims=True)
             wins, paired = (best & np.isfinite(values) & ((values > 0) | (not larger))).mean(axis=0), len(problems) > 1
-            samples = list(values.T) if paired else [self._samples(problems[0], solver, measure) for solver in solvers]
+            samples = list(values.T) if paired else [self.samples(problems[0], solver, measure) for solver in solvers]
             pairs = list(combinations(range(len(solvers)), 2))
             p = dict(zip(pairs, holm([rank_test(samples[a], samples[b], paired=paired) for a, b in pairs]), strict=True))
             leader = int(wins.argmax())

@@ -88,6 +88,10 @@ def record_of(result: Result) -> Evaluations:
     return result._record
 
 
+def iterations_of(result: Result) -> list[Iteration]:
+    return result._iterations
+
+
 def final_rows(result: Result) -> list[int]:
     return result._final
 
