@@ -15,10 +15,15 @@ def as_points(f: ArrayLike) -> np.ndarray:
     return points.reshape(1, -1) if points.size else np.empty((0, 0))
 
 
+def finite_rows(values: np.ndarray) -> np.ndarray:
+    """A mask of the rows with no NaN and no infinity."""
+    return np.asarray(np.isfinite(values).all(axis=1))
+
+
 def non_dominated(f: ArrayLike, *, keep_duplicates: bool = True) -> np.ndarray:
     """A mask of the rows that no other row beats. A row with a NaN or an infinity is never kept."""
     points = as_points(f)
-    mask = np.isfinite(points).all(axis=1)
+    mask = finite_rows(points)
     if mask.any():
         finite = points[mask]
         if finite.shape[1] == 1:

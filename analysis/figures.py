@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
@@ -9,7 +10,13 @@ from matplotlib.figure import Figure
 
 from .dominance import spans
 
-_STYLE = {"text.parse_math": False, "svg.fonttype": "none", "font.size": 10, "axes.spines.top": False, "axes.spines.right": False}
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,
+    "svg.fonttype": "none",
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 _MOST_DRAWN = 3000
 #: Each layer's colour, marker and size; the later ones are drawn on top.
 _LAYERS = {
@@ -52,7 +59,9 @@ def parallel_figure(layers: dict[str, np.ndarray], labels: Sequence[str], signs:
         axes = figure.subplots()
         for name, points, (colour, _, size) in _thinned(layers):
             heights = 1 - (points[:: 1 + len(points) // 400] * signs - best) / span
-            lines = axes.plot(heights.T, color=colour, linewidth=2 if size > 20 else 0.5, alpha=1 if size > 20 else 0.35)
+            lines = axes.plot(
+                heights.T, color=colour, linewidth=2 if size > 20 else 0.5, alpha=1 if size > 20 else 0.35
+            )
             lines[0].set_label(name if len(heights) == len(points) else f"{name.split(' (')[0]} (a sample)")
         for k, sign in enumerate(signs):
             axes.plot([k, k], [0, 1], color="#444", linewidth=1)

@@ -35,11 +35,17 @@ class Listing(StrEnum):
 @app.command("open")
 def open_dashboard(
     files: Annotated[list[Path] | None, Argument(help="Problems, solvers, runs or tables.", show_default=False)] = None,
-    port: Annotated[int | None, Option(min=0, max=65535, help="By default 5006, or any free port if that is busy.")] = None,
+    port: Annotated[
+        int | None, Option(min=0, max=65535, help="By default 5006, or any free port if that is busy.")
+    ] = None,
     browser: Annotated[bool, Option(help="Open the page in a browser.")] = True,
     address: Annotated[str | None, Option(help="Listen on this address, for a network. Visitors must log in.")] = None,
-    password: Annotated[str | None, Option(envvar="PARETOSCOPE_PASSWORD", help="By default one is made and printed.")] = None,
-    host: Annotated[list[str] | None, Option(help="A name by which visitors reach the server, such as a proxy's.")] = None,
+    password: Annotated[
+        str | None, Option(envvar="PARETOSCOPE_PASSWORD", help="By default one is made and printed.")
+    ] = None,
+    host: Annotated[
+        list[str] | None, Option(help="A name by which visitors reach the server, such as a proxy's.")
+    ] = None,
     prefix: Annotated[str, Option(help="Serve under this path.")] = "",
     scheduler: Scheduler = None,
 ) -> None:
@@ -57,12 +63,18 @@ def run(
     max_seconds: Seconds = None,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same run.")] = 1,
     workers: Workers = None,
-    settings: Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="A setting of the solver.")] = None,
-    save: Annotated[Path | None, Option(metavar="RUN_FILE", help="Keep the run here instead of in your data folder.")] = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A setting of the solver.")
+    ] = None,
+    save: Annotated[
+        Path | None, Option(metavar="RUN_FILE", help="Keep the run here instead of in your data folder.")
+    ] = None,
     out: FrontFile = None,
     timeout: Annotated[float | None, Option(metavar="S", help="A time limit for one evaluation.")] = None,
     retries: Annotated[int | None, Option(metavar="N", help="Try a failed point this many more times.")] = None,
-    start_from: Annotated[Path | None, Option(metavar="FILE", help="Earlier evaluations: a run file or a table.")] = None,
+    start_from: Annotated[
+        Path | None, Option(metavar="FILE", help="Earlier evaluations: a run file or a table.")
+    ] = None,
     scheduler: Scheduler = None,
     n: Annotated[int | None, Option("--n", help="The number of variables of a library problem.")] = None,
     m: Annotated[int | None, Option("--m", help="The number of objectives of a library problem.")] = None,
@@ -74,7 +86,9 @@ def run(
     from .commands import run_new
 
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries)
-    run_new(problem_named(problem, n=n, m=m, noise=noise), solver, settings or [], options, save, out, start_from, scheduler)
+    run_new(
+        problem_named(problem, n=n, m=m, noise=noise), solver, settings or [], options, save, out, start_from, scheduler
+    )
 
 
 @app.command()
@@ -82,7 +96,9 @@ def resume(
     run_file: Annotated[Path, Argument(help="A run file, or an id from `list runs`.")],
     max_evaluations: Annotated[int | None, Option(metavar="N", help="The new total budget.")] = None,
     out: FrontFile = None,
-    problem: Annotated[Path | None, Option(metavar="FILE", help="The problem's file, if it moved or the run is someone else's.")] = None,
+    problem: Annotated[
+        Path | None, Option(metavar="FILE", help="The problem's file, if it moved or the run is someone else's.")
+    ] = None,
     scheduler: Scheduler = None,
 ) -> None:
     """Continue a run that was interrupted, or give a finished one more budget."""
@@ -95,8 +111,12 @@ def resume(
 def front(
     table: Annotated[Path, Argument(help="CSV, TSV, Excel or whitespace-separated numbers.")],
     minimize: Annotated[list[str] | None, Option(metavar="A,B", help="Column names, or positions from 1.")] = None,
-    maximize: Annotated[list[str] | None, Option(metavar="C", help="With neither, every numeric column is minimized.")] = None,
-    decimal: Annotated[str | None, Option(metavar="MARK", help="The file's decimal mark, if 1,234 is ambiguous.")] = None,
+    maximize: Annotated[
+        list[str] | None, Option(metavar="C", help="With neither, every numeric column is minimized.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="The file's decimal mark, if 1,234 is ambiguous.")
+    ] = None,
 ) -> None:
     """Print the non-dominated rows of a table as CSV."""
     from .commands import print_front
@@ -111,10 +131,14 @@ def compare(
     max_evaluations: Budget = 5000,
     max_seconds: Seconds = None,
     seeds: Annotated[int, Option(metavar="N", help="Runs of each solver on each problem.")] = 1,
-    out: Annotated[Path | None, Option(metavar="FOLDER", help="Keep the study here; runs that it holds are skipped.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Keep the study here; runs that it holds are skipped.")
+    ] = None,
     preset: Annotated[str | None, Option(metavar="NAME", help="A paper's experiment, in its two-minute size.")] = None,
     full: Annotated[bool, Option("--full", help="The preset at the paper's size.")] = False,
-    final_lists: Annotated[bool, Option("--final-lists", help="Measure each solver's own last list, as the papers do.")] = False,
+    final_lists: Annotated[
+        bool, Option("--final-lists", help="Measure each solver's own last list, as the papers do.")
+    ] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -133,7 +157,9 @@ def compare(
 @app.command("list")
 def list_things(
     what: Listing,
-    group: Annotated[str | None, Argument(help="For problems, a named set or a tag. For solvers, one whose settings to show.")] = None,
+    group: Annotated[
+        str | None, Argument(help="For problems, a named set or a tag. For solvers, one whose settings to show.")
+    ] = None,
 ) -> None:
     """List the problems, the solvers or the kept runs."""
     from .listings import print_listing

@@ -42,7 +42,9 @@ def _progress_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False, disable=not sys.stderr.isatty()) as bar:
+    with progress.Progress(
+        *columns, console=Console(stderr=True), redirect_stdout=False, disable=not sys.stderr.isatty()
+    ) as bar:
         task = bar.add_task(title, total=total)
         yield lambda done: bar.update(task, completed=done)
 
@@ -87,14 +89,21 @@ def run_new(
         else:
             frame = read_table(read_bytes(start_from, limits.UPLOAD_BYTES)).frame
         earlier = record_from(problem, frame)
-        say(f"Starting from {len(earlier):,} of the {len(frame):,} earlier evaluations; any others are outside the bounds.")
-    planning.create(path, planning.new_journal(problem, _solver_named(solver), assignments(settings), options, earlier=earlier))
+        say(
+            f"Starting from {len(earlier):,} of the {len(frame):,} earlier "
+            "evaluations; any others are outside the bounds."
+        )
+    planning.create(
+        path, planning.new_journal(problem, _solver_named(solver), assignments(settings), options, earlier=earlier)
+    )
     if save:
         home.link(path)
     _execute(path, problem, options.max_evaluations, out, scheduler)
 
 
-def run_again(path: Path, budget: int | None, problem_file: Path | None, out: Path | None, scheduler: str | None) -> None:
+def run_again(
+    path: Path, budget: int | None, problem_file: Path | None, out: Path | None, scheduler: str | None
+) -> None:
     run = Run(path if path.exists() or path.suffix or len(path.parts) > 1 else home.path_of(path.name))
     _check_output(out, run.path)
     solver_origin = run.plans[-1]["solver_origin"] if run.plans else None
@@ -106,7 +115,9 @@ def run_again(path: Path, budget: int | None, problem_file: Path | None, out: Pa
     else:
         problem = rebuild(run.origin, named)
     if budget is not None and budget < run.record.paid:
-        raise InputError(f"the run has made {run.record.paid:,} evaluations already, and --max-evaluations is the new total")
+        raise InputError(
+            f"the run has made {run.record.paid:,} evaluations already, and --max-evaluations is the new total"
+        )
     load_solver_file(solver_origin, named)
     planning.extend(run.path, budget)
     _execute(run.path, problem, budget or run.budget, out, scheduler)
@@ -172,7 +183,9 @@ def _words(text: str) -> list[str]:
 def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **options: Any) -> Study:
     if not (problems and solvers):
         raise InputError("compare needs --problems and --solvers, or --preset")
-    return plan_study(_words(problems), [_solver_named(word) for word in _words(solvers)], seeds, budget, read_files=True, **options)
+    return plan_study(
+        _words(problems), [_solver_named(word) for word in _words(solvers)], seeds, budget, read_files=True, **options
+    )
 
 
 def run_comparison(study: Study, out: Path | None, workers: int | None, scheduler: str | None) -> None:

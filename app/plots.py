@@ -11,7 +11,15 @@ from bokeh.plotting import figure
 from .markup import fragment
 
 # Okabe and Ito's colours, which people with any colour vision can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#8d939b"
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+    "#8d939b",
+)
 SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 DASHES = ("solid", "dashed", "dotted", "dashdot")
 MARKERS = ("circle", "triangle", "square", "diamond", "inverted_triangle", "plus", "star")
@@ -31,7 +39,8 @@ _SIGNS = dict(zip(STYLES, "┄○×●■▲⊕★", strict=True))
 
 
 def new_plot(title: str = "", x: str = "", y: str = "", *, large: bool = False, **options: Any) -> Any:
-    plot: Any = figure(title=title, x_axis_label=x, y_axis_label=y, **{"sizing_mode": "stretch_both", "tools": ""} | options)
+    options = {"sizing_mode": "stretch_both", "tools": "", **options}
+    plot: Any = figure(title=title, x_axis_label=x, y_axis_label=y, **options)
     plot.toolbar.logo, plot.styles = None, SHRINKING
     plot.toolbar_location = plot.toolbar_location if plot.tools else None
     plot.axis.axis_label_text_font_style = "normal"
@@ -56,7 +65,10 @@ def layer(plot: Any, style: str, **options: Any) -> GlyphRenderer:
 def put(renderer: Any, x: Any = (), y: Any = (), **more: Any) -> None:
     """Give a renderer new points, unless it has just these already."""
     source, data = renderer.data_source, {"x": np.asarray(x, dtype=float), "y": np.asarray(y, dtype=float), **more}
-    if not all(np.array_equal(source.data[key], data[key], equal_nan=True) for key in "xy") or data.keys() != source.data.keys():
+    if (
+        not all(np.array_equal(source.data[key], data[key], equal_nan=True) for key in "xy")
+        or data.keys() != source.data.keys()
+    ):
         source.data = data
 
 
@@ -74,7 +86,9 @@ class Receipt:
 
     def __init__(self) -> None:
         self._model = Spacer(width=0, height=0, tags=[0], name="0")
-        self._model.js_on_change("tags", CustomJS(code="requestAnimationFrame(() => { cb_obj.name = String(cb_obj.tags[0]) })"))
+        self._model.js_on_change(
+            "tags", CustomJS(code="requestAnimationFrame(() => { cb_obj.name = String(cb_obj.tags[0]) })")
+        )
         self.pane, self._asked = pane(self._model, sizing_mode="fixed", width=0, height=0), 0.0
 
     def ask(self) -> None:

@@ -29,7 +29,11 @@ class ProblemPicker:
     def __init__(self, visit: Visit, query: dict[str, str], on_change: Callable[..., None]) -> None:
         self._visit, self._on_change, self._keys = visit, on_change, catalogue(visit)
         key, family = query.get("problem", OPENING), 0
-        sizes = {"n": query_number(query, "n", int), "m": query_number(query, "m", int), "noise": query_number(query, "noise", float) or 0.0}
+        sizes = {
+            "n": query_number(query, "n", int),
+            "m": query_number(query, "m", int),
+            "noise": query_number(query, "noise", float) or 0.0,
+        }
         problem = visit.problem(key, **sizes)
         if ":" not in key:
             entry, family = find_entry(key)

@@ -36,12 +36,22 @@ def _line(before: str, entry: object, name: str = "") -> Line:
 
 def problem_html(problem: Problem, boxed: bool = False) -> str:
     layout, spec = problem.layout, problem.about.formulas
-    counts = [(len(layout.variables), "variable"), (len(layout.objectives), "objective"), (len(layout.conditions), "constraint")]
+    counts = [
+        (len(layout.variables), "variable"),
+        (len(layout.objectives), "objective"),
+        (len(layout.conditions), "constraint"),
+    ]
     sizes = ", ".join(f"{count} {noun}{'s' * (count > 1)}" for count, noun in counts if count)
     objectives = [_line(section, entry, name) for section, name, entry in objective_entries(spec)]
     sections = {
-        "Objectives": objectives or [(f"{'maximize' if o.maximize else 'minimize'} {label(o)}", "", "computed by code") for o in layout.objectives],
-        "Constraints": [_line(f"{name}:", entry) for name, entry in list(spec.get("constraints", {}).items())[:_MOST_LINES]],
+        "Objectives": objectives
+        or [
+            (f"{'maximize' if o.maximize else 'minimize'} {label(o)}", "", "computed by code")
+            for o in layout.objectives
+        ],
+        "Constraints": [
+            _line(f"{name}:", entry) for name, entry in list(spec.get("constraints", {}).items())[:_MOST_LINES]
+        ],
         "Variables": _bounds(problem)[:_MOST_LINES],
         "Where": [_line("", entry, name) for name, entry in list(spec.get("definitions", {}).items())[:_MOST_LINES]],
     }

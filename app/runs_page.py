@@ -19,7 +19,10 @@ _COLUMNS = ["started", "problem", "solver", "state", "evaluations", "front", "no
 
 
 def describe(card: Card) -> str:
-    return f"{card.problem} · {card.solver} · {card.evaluations:,} evaluations · {time.strftime('%d %b %H:%M:%S', time.localtime(card.created))}"
+    return (
+        f"{card.problem} · {card.solver} · {card.evaluations:,} evaluations · "
+        f"{time.strftime('%d %b %H:%M:%S', time.localtime(card.created))}"
+    )
 
 
 def import_run(visit: Visit, name: str, data: bytes) -> str:
@@ -38,41 +41,85 @@ class RunsPage:
         self._visit, self._notice = visit, Notice()
         self._cards: list[Card] = []
         self._card: Card | None = None
-        self._filter = pmui.TextInput(label="Filter by problem, solver or state", **FIELD | {"width": 280, "height": 38, "sizing_mode": "fixed"})
+        self._filter = pmui.TextInput(
+            label="Filter by problem, solver or state", **FIELD | {"width": 280, "height": 38, "sizing_mode": "fixed"}
+        )
         self._filter.param.watch(lambda event: self._refresh(), "value_input")
-        self._grid = grid(page_size=20, sizing_mode="stretch_width", selectable=1, layout="fit_data_stretch", row_height=26)
+        self._grid = grid(
+            page_size=20, sizing_mode="stretch_width", selectable=1, layout="fit_data_stretch", row_height=26
+        )
         self._grid.on_click(lambda event: self._pick(self._cards[event.row]))
-        self._picker = pmui.Select(label="Run", options={}, searchable=True, **FIELD | {"width": 420, "height": 38, "sizing_mode": "fixed"})
-        self._picker.param.watch(lambda event: self._pick(next((c for c in self._cards if c.id == event.new), None)), "value")
-        self._links = {page: button(f"Open in {page.title()}", href="?", variant="contained") for page in ("solve", "decide")}
+        self._picker = pmui.Select(
+            label="Run", options={}, searchable=True, **FIELD | {"width": 420, "height": 38, "sizing_mode": "fixed"}
+        )
+        self._picker.param.watch(
+            lambda event: self._pick(next((c for c in self._cards if c.id == event.new), None)), "value"
+        )
+        self._links = {
+            page: button(f"Open in {page.title()}", href="?", variant="contained") for page in ("solve", "decide")
+        }
         self._file = download("Run file", f"run{SUFFIX}", lambda: Run(home.path_of(self._picked().id)).to_bytes())
         self._question = html()
         confirm = button("Delete for good", self._notice.guard(self._delete), color="error", variant="contained")
         cancel = button("Keep it", lambda _: self._dialog.param.update(open=False))
-        self._dialog = pmui.Dialog(self._question, pmui.Row(confirm, cancel), title="Delete this run?", width=0, height=0, margin=0)
+        self._dialog = pmui.Dialog(
+            self._question, pmui.Row(confirm, cancel), title="Delete this run?", width=0, height=0, margin=0
+        )
         self._remove = button("Delete", lambda _: self._dialog.param.update(open=True), color="error")
-        take = upload("Upload a run file", lambda name, data: visit.go(page="decide", run=import_run(visit, name, data)), self._notice)
+        take = upload(
+            "Upload a run file",
+            lambda name, data: visit.go(page="decide", run=import_run(visit, name, data)),
+            self._notice,
+        )
         self._heading = html()
         actions = wrapping(self._picker, *self._links.values(), self._file, self._remove, self._dialog)
-        self.content = [], [column(self._heading, wrapping(self._filter, take), actions, self._notice.pane, self._grid, margin=(8, 10))]
+        self.content = (
+            [],
+            [
+                column(
+                    self._heading, wrapping(self._filter, take), actions, self._notice.pane, self._grid, margin=(8, 10)
+                )
+            ],
+        )
         self._refresh()
         every(3000, self._refresh)
 
     def _refresh(self) -> None:
-        words = self._filter.value_input.casefold().split()
-        cards = [card for card in self._visit.runs() if all(word in f"{card.problem} {card.solver} {card.state}".casefold() for word in words)]
+        words = str(self._filter.value_input).casefold().split()
+        cards = [
+            card
+            for card in self._visit.runs()
+            if all(word in f"{card.problem} {card.solver} {card.state}".casefold() for word in words)
+        ]
         hint = "Click a run to open, download or delete it. To share one, open it and send its address."
-        self._heading.object = fragment("heading", f"Runs ({len(cards):,})", hint if cards else "There is none yet. Start one on the Solve page.")
+        self._heading.object = fragment(
+            "heading", f"Runs ({len(cards):,})", hint if cards else "There is none yet. Start one on the Solve page."
+        )
         if cards != self._cards or not cards:
             self._cards = cards
-            rows = [(time.strftime("%Y-%m-%d %H:%M", time.localtime(c.created)), c.problem, c.solver, c.state, c.evaluations, "" if c.front is None else f"{c.front:,}", c.note[:160]) for c in cards]
+            rows = [
+                (
+                    time.strftime("%Y-%m-%d %H:%M", time.localtime(c.created)),
+                    c.problem,
+                    c.solver,
+                    c.state,
+                    c.evaluations,
+                    "" if c.front is None else f"{c.front:,}",
+                    c.note[:160],
+                )
+                for c in cards
+            ]
             fill_grid(self._grid, pd.DataFrame(rows, columns=pd.Index(_COLUMNS)), _COLUMNS)
-            self._pick(next((card for card in cards if self._card and card.id == self._card.id), cards[0] if cards else None))
+            self._pick(
+                next((card for card in cards if self._card and card.id == self._card.id), cards[0] if cards else None)
+            )
 
     def _pick(self, card: Card | None) -> None:
         self._card = card
-        offered = dict.fromkeys([*self._cards[:50], *([card] if card else [])])
-        self._picker.param.update(options={f"{k}. {describe(each)}": each.id for k, each in enumerate(offered, 1)}, value=card and card.id)
+        offered = self._cards[:50] + ([card] if card and card not in self._cards[:50] else [])
+        self._picker.param.update(
+            options={f"{k}. {describe(each)}": each.id for k, each in enumerate(offered, 1)}, value=card and card.id
+        )
         self._grid.selection = [self._cards.index(card)] if card else []
         usable = card is not None and card.state != "unreadable"
         for page, link in self._links.items():

@@ -20,7 +20,10 @@ class SettingsForm:
     def show(self, solver: type[Solver], given: dict[str, Any] | None = None) -> None:
         values = solver.configured(given or {}).settings()
         parameters = {name: p for name, p in solver.parameters().items() if (p.precedence or 0) >= 0}
-        self._solver, self._widgets = solver, {name: self._widget(name, p, values[name]) for name, p in parameters.items()}
+        self._solver, self._widgets = (
+            solver,
+            {name: self._widget(name, p, values[name]) for name, p in parameters.items()},
+        )
         self.layout.objects = list(self._widgets.values())
 
     def _widget(self, name: str, parameter: Any, value: Any) -> Any:

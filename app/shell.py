@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import CustomJS
-from panel.util import edit_readonly
+from panel.util.parameters import edit_readonly
 
 from .. import assets
 from ..problems import InputError
@@ -49,7 +49,11 @@ def build(site: Site) -> pmui.Page:
 
     def show_links() -> None:
         run = visit.query.get("run")
-        links = [(key.title(), address(page=key, run=run if key in ("solve", "decide") else None)) for key in PAGES if key != "editor"]
+        links = [
+            (key.title(), address(page=key, run=run if key in ("solve", "decide") else None))
+            for key in PAGES
+            if key != "editor"
+        ]
         navigation.object = fragment("navigation", links, PAGES[name][1])
 
     visit.on_address = show_links

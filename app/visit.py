@@ -90,4 +90,8 @@ class Visit:
 
 def every(milliseconds: int, action: Callable[[], Any]) -> None:
     """Repeat `action` from when the page has loaded; updates sent before that can be lost."""
-    pn.state.onload(lambda: pn.state.add_periodic_callback(action, milliseconds))
+
+    def start() -> None:
+        pn.state.add_periodic_callback(action, milliseconds)
+
+    pn.state.onload(start)

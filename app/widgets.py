@@ -62,7 +62,9 @@ class Notice:
 
 
 def button(label: str, on_click: Callable[..., Any] | None = None, **options: Any) -> pmui.Button:
-    widget = pmui.Button(label=label, **{"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options)
+    widget = pmui.Button(
+        label=label, **{"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options
+    )
     if on_click:
         widget.on_click(on_click)
     return widget
@@ -79,26 +81,44 @@ def download(label: str, filename: str, content: Callable[[], str | bytes], **op
 
 def upload(label: str, on_file: Callable[[str, bytes], None], notice: Notice, **options: Any) -> pmui.FileInput:
     options = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options
-    widget = pmui.FileInput(label=label, uploaded_label=label, max_file_size=limits.UPLOAD_BYTES, chunk_size=4_000_000, **options)
-    widget.param.watch(notice.guard(lambda: on_file(str(widget.filename), widget.value or b"")), "value", onlychanged=False)
+    widget = pmui.FileInput(
+        label=label, uploaded_label=label, max_file_size=limits.UPLOAD_BYTES, chunk_size=4_000_000, **options
+    )
+    widget.param.watch(
+        notice.guard(lambda: on_file(str(widget.filename), widget.value or b"")), "value", onlychanged=False
+    )
     return widget
 
 
 def grid(**options: Any) -> pn.widgets.Tabulator:
     """A read-only table that sends one page of rows at a time."""
-    defaults = {"disabled": True, "show_index": False, "pagination": "remote", "theme": "simple", "layout": "fit_data_fill", "row_height": 24}
+    defaults = {
+        "disabled": True,
+        "show_index": False,
+        "pagination": "remote",
+        "theme": "simple",
+        "layout": "fit_data_fill",
+        "row_height": 24,
+    }
     return pn.widgets.Tabulator(pd.DataFrame(), stylesheets=[assets.read("grid.css")], **defaults | options)
 
 
-def _formatter(sizes: pd.Series) -> ScientificFormatter:
+def _formatter(sizes: np.ndarray) -> ScientificFormatter:
     """About five digits for the typical value of a column."""
-    typical = sizes[(sizes > 0) & (sizes < np.inf)].median()
-    power = int(np.floor(np.log10(typical))) if typical > 0 else 0
-    return ScientificFormatter(precision=max(4 - power, 0) if -4 <= power < 7 else 4, power_limit_low=-5, power_limit_high=7, text_align="right")
+    typical = sizes[(sizes > 0) & (sizes < np.inf)]
+    power = int(np.floor(np.log10(np.median(typical)))) if len(typical) else 0
+    return ScientificFormatter(
+        precision=max(4 - power, 0) if -4 <= power < 7 else 4,
+        power_limit_low=-5,
+        power_limit_high=7,
+        text_align="right",
+    )
 
 
 def fill_grid(table: pn.widgets.Tabulator, frame: pd.DataFrame, titles: list[str]) -> None:
     """Show `frame`. Tabulator reads titles as HTML and dots in names as paths, so neither is the user's."""
     frame = frame.set_axis([f"c{k}" for k in range(frame.shape[1])], axis=1).reset_index(drop=True)
-    digits = {name: _formatter(frame[name].abs()) for name in frame.select_dtypes("float")}
-    table.param.update(value=frame, titles=dict(zip(frame.columns, map(escape, titles), strict=True)), selection=[], formatters=digits)
+    digits = {name: _formatter(np.abs(frame[name].to_numpy())) for name in frame.select_dtypes("float")}
+    table.param.update(
+        value=frame, titles=dict(zip(frame.columns, map(escape, titles), strict=True)), selection=[], formatters=digits
+    )

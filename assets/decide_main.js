@@ -24,7 +24,7 @@ function scatterPanel(options) {
     key.replaceChildren(...(column ? [shown(column, column.min), " ", ...RAMP.map((color) => element("span", { style: `color: ${color}` }, "■")), " ", shown(column, column.max)] : []));
     options.emit("change");
   }));
-  const bar = element("div", { className: "bar" }, ...switches, axis("Across", 0), axis("Up", 1));
+  const bar = element("div", { className: "bar" }, ...switches, axis("X", 0), axis("Y", 1));
   return { stage, colour: [colour, key], node: element("div", { className: "panel plots" }, bar, stage.node, stage.caption) };
 }
 

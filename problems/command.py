@@ -70,7 +70,10 @@ class Command:
             work = Path(name, "work")
             work.mkdir()
             if self._convention == "nomad":
-                numbers = [round(value) if v.integer or v.choices else value for v, value in zip(self._variables, x.tolist(), strict=True)]
+                numbers = [
+                    round(value) if v.integer or v.choices else value
+                    for v, value in zip(self._variables, x.tolist(), strict=True)
+                ]
                 (work / "x.txt").write_text(" ".join(map(str, numbers)) + "\n")
                 arguments.append(str(work / "x.txt"))
             else:

@@ -147,8 +147,7 @@ class Layout:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Layout":
         outputs = {
-            kind: tuple(Output(**entry) for entry in data[kind])
-            for kind in ("objectives", "constraints", "equalities")
+            kind: tuple(Output(**entry) for entry in data[kind]) for kind in ("objectives", "constraints", "equalities")
         }
         variables = tuple(Variable(**entry) for entry in data["variables"])
         return replace(cls(data["name"], variables, tolerance=data["tolerance"]), **outputs, complete=data["complete"])

@@ -42,7 +42,7 @@ def complex_step(function: Callable[[np.ndarray], np.ndarray], x: np.ndarray) ->
     """The Jacobian of a vectorized analytic function. Nothing is subtracted, so it is exact to rounding."""
     step = 1e-40
     with np.errstate(all="ignore"):
-        return function(x + 1j * step * np.eye(len(x))).imag.T / step
+        return np.imag(function(x + 1j * step * np.eye(len(x)))).T / step
 
 
 def _rows(returned: Any, count: int | None, what: str) -> np.ndarray:
@@ -54,16 +54,14 @@ def _rows(returned: Any, count: int | None, what: str) -> np.ndarray:
     try:
         array = np.asarray(returned)
         if array.dtype.kind == "c":
-            array = np.where(array.imag == 0, array.real, np.nan)
+            array = np.where(np.imag(array) == 0, np.real(array), np.nan)
         array = array.astype(float)
     except (TypeError, ValueError):
         raise InputError(f"the {what} must be a flat list of numbers, not {returned!r:.80}") from None
     if count is None:
         return array.reshape(1, -1)
     if array.size and array.shape[:1] != (count,):
-        raise InputError(
-            f"the vectorized {what} have shape {array.shape} for {count} points: return one row per point"
-        )
+        raise InputError(f"the vectorized {what} have shape {array.shape} for {count} points: return one row per point")
     return array.reshape(count, -1) if array.size else np.empty((count, 0))
 
 
@@ -104,7 +102,9 @@ class Functions(Model):
         blocks = [np.array(jacobian(x.copy()), dtype=float, ndmin=2) for jacobian in self._jacobians]
         for block in blocks:
             if block.shape[1:] != x.shape:
-                raise InputError(f"a Jacobian has shape {block.shape}, but needs a column for each of {len(x)} variables")
+                raise InputError(
+                    f"a Jacobian has shape {block.shape}, but needs a column for each of {len(x)} variables"
+                )
         return np.vstack(blocks)
 
 

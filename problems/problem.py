@@ -140,7 +140,9 @@ class Problem:
     def _name_outputs(self, f: Sequence[str], g: Sequence[str], h: Sequence[str], complete: bool) -> None:
         maximized = _positions(self._maximize, f, "objective") if f else set()
         objectives, constraints, equalities = (
-            tuple(Output(name, self._units.get(name, ""), names is f and k in maximized) for k, name in enumerate(names))
+            tuple(
+                Output(name, self._units.get(name, ""), names is f and k in maximized) for k, name in enumerate(names)
+            )
             for names in (f, g, h)
         )
         self.layout = replace(
@@ -203,5 +205,7 @@ def _variables(
                 raise InputError(f"the bounds of '{name}' must be a pair (lower, upper), not {entry!r}")
             lower, upper = entry
             entry = Variable(name, -np.inf if lower is None else lower, np.inf if upper is None else upper)
-        variables.append(replace(entry, name=name, unit=units.get(name, entry.unit), integer=entry.integer or k in whole))
+        variables.append(
+            replace(entry, name=name, unit=units.get(name, entry.unit), integer=entry.integer or k in whole)
+        )
     return tuple(variables)

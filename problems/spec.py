@@ -117,7 +117,9 @@ class _Builder:
                 starts += read.starts
         if all(start is None for start in starts):
             return variables, None
-        middles = [np.clip(np.nan_to_num((v.lower + v.upper) / 2, posinf=0, neginf=0), v.lower, v.upper) for v in variables]
+        middles = [
+            np.clip(np.nan_to_num((v.lower + v.upper) / 2, posinf=0, neginf=0), v.lower, v.upper) for v in variables
+        ]
         return variables, [middle if start is None else start for start, middle in zip(starts, middles, strict=True)]
 
     def _read_definitions(self, spec: Spec) -> None:

@@ -70,7 +70,11 @@ def read_variable(name: str, entry: Any) -> VariableEntry:
         raise FieldError(f"'size' must be a whole number from 1 on, not {size!r:.40}")
     limits.check(min(size, 1e18), limits.VARIABLES, "variables")
     names = [f"{name}{k + 1}" for k in range(size)] if "size" in entry else [name]
-    options = {"unit": str(entry.get("unit", "")), "integer": entry.get("integer", False), "log": entry.get("log", False)}
+    options = {
+        "unit": str(entry.get("unit", "")),
+        "integer": entry.get("integer", False),
+        "log": entry.get("log", False),
+    }
     if "values" in entry:
         if not isinstance(entry["values"], list) or not entry["values"]:
             raise FieldError("'values' must be a list of numbers, such as [8, 10, 12]")

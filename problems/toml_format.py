@@ -11,7 +11,9 @@ from .errors import InputError
 from .formula import DECIMAL_COMMA
 from .text import decode
 
-_STRING_OR_COMMENT = re.compile(r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[“„][^“”\n]*[”“]|#.*)''')
+_STRING_OR_COMMENT = re.compile(
+    r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[“„][^“”\n]*[”“]|#.*)'''
+)
 _PASTED = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
 
 
@@ -20,7 +22,9 @@ def _tidy(text: str) -> str:
     parts = _STRING_OR_COMMENT.split(text)
     for k, part in enumerate(parts):
         if k % 2 == 0:
-            parts[k] = re.sub(r"\w+", lambda word: word[0] if word[0].isascii() else f'"{word[0]}"', part.translate(_PASTED))
+            parts[k] = re.sub(
+                r"\w+", lambda word: word[0] if word[0].isascii() else f'"{word[0]}"', part.translate(_PASTED)
+            )
         elif part[0] in "“„":
             parts[k] = f'"{part[1:-1]}"'
     return "".join(parts)

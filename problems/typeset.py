@@ -44,7 +44,8 @@ def _factor(node: Node) -> str:
 def _product(factors: list[Node]) -> str:
     if len(factors) == 1:
         return _markup(factors[0])
-    return f"<mrow>{_sign('*').join(_factor(node) if k or node.kind != 'negate' else _markup(node) for k, node in enumerate(factors))}</mrow>"
+    parts = [_factor(node) if k or node.kind != "negate" else _markup(node) for k, node in enumerate(factors)]
+    return f"<mrow>{_sign('*').join(parts)}</mrow>"
 
 
 def _terms(node: Node) -> list[str]:
@@ -71,7 +72,11 @@ def _call(node: Node) -> str:
     arguments = "<mo>,</mo>".join(map(_markup, node.children))
     if node.text == "sqrt":
         return f"<msqrt>{arguments}</msqrt>"
-    return _fenced(arguments, "|", "|") if node.text == "abs" else f"<mrow><mi>{escape(node.text)}</mi>{_fenced(arguments)}</mrow>"
+    return (
+        _fenced(arguments, "|", "|")
+        if node.text == "abs"
+        else f"<mrow><mi>{escape(node.text)}</mi>{_fenced(arguments)}</mrow>"
+    )
 
 
 def _markup(node: Node) -> str:
@@ -79,7 +84,11 @@ def _markup(node: Node) -> str:
     match node.kind:
         case "number":
             digits, _, power = node.text.partition("e")
-            return f"<mrow><mn>{digits}</mn><mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup></mrow>" if power else f"<mn>{digits}</mn>"
+            return (
+                f"<mrow><mn>{digits}</mn><mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup></mrow>"
+                if power
+                else f"<mn>{digits}</mn>"
+            )
         case "name":
             return _name(node.text)
         case "index":
@@ -88,7 +97,8 @@ def _markup(node: Node) -> str:
             return f"<mrow><mo>−</mo>{_factor(children[0])}</mrow>"
         case "power":
             base = _markup(children[0])
-            return f"<msup>{base if children[0].kind in ('name', 'index', 'number') else _fenced(base)}{_markup(children[1])}</msup>"
+            base = base if children[0].kind in ("name", "index", "number") else _fenced(base)
+            return f"<msup>{base}{_markup(children[1])}</msup>"
         case "chain":
             return f"<mrow>{''.join(_terms(node))}</mrow>"
         case "compare":

@@ -103,14 +103,18 @@ def _workbook(data: bytes) -> Cells:
             _check_package(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
-        described = [row for _, row in _numbered(sheets.pop(COLUMNS).to_python())] if COLUMNS in list(sheets)[1:] else []
+        described = (
+            [row for _, row in _numbered(sheets.pop(COLUMNS).to_python())] if COLUMNS in list(sheets)[1:] else []
+        )
         filled = [name for name, sheet in sheets.items() if sheet.height > 1]
         if not filled:
             raise InputError("the workbook has no sheet with a table")
         rows = sheets[filled[0]].to_python(skip_empty_area=False)
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as error:
         raise InputError(f"the workbook cannot be read: {error}") from None
-    notes = [f"Of {len(filled)} sheets, the first, '{filled[0]}', was read."] if len(filled) > 1 and not described else []
+    notes = (
+        [f"Of {len(filled)} sheets, the first, '{filled[0]}', was read."] if len(filled) > 1 and not described else []
+    )
     return Cells(_numbered(rows), "", notes, {row[0]: (row[1], row[2]) for row in described if len(row) > 2})
 
 

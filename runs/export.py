@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
     """The header and the rows as Python values, with None for a missing number."""
     columns = [frame.iloc[:, k].tolist() for k in range(frame.shape[1])]
-    return [list(map(str, frame.columns)), *([None if v != v else v for v in row] for row in zip(*columns, strict=True))]
+    return [
+        list(map(str, frame.columns)),
+        *([None if v != v else v for v in row] for row in zip(*columns, strict=True)),
+    ]
 
 
 def _csv_cell(value: Any) -> Any:
@@ -68,11 +71,25 @@ def to_latex(frame: "pd.DataFrame") -> str:
     special = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
     escapes = str.maketrans(special | {sign: f"\\{sign}" for sign in "&%$#_{}"})
     lines = [
-        " & ".join("--" if v is None else f"{v:.4g}" if isinstance(v, float) else str(v).translate(escapes) for v in row) + r" \\"
+        " & ".join(
+            "--" if v is None else f"{v:.4g}" if isinstance(v, float) else str(v).translate(escapes) for v in row
+        )
+        + r" \\"
         for row in _rows(frame)
     ]
     alignment = "".join("r" if kind.kind in "fi" else "l" for kind in frame.dtypes)
-    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule", r"\end{tabular}", ""])
+    return "\n".join(
+        [
+            rf"\begin{{tabular}}{{{alignment}}}",
+            r"\toprule",
+            lines[0],
+            r"\midrule",
+            *lines[1:],
+            r"\bottomrule",
+            r"\end{tabular}",
+            "",
+        ]
+    )
 
 
 def column_roles(layout: Layout) -> list[dict[str, str]]:
@@ -82,7 +99,9 @@ def column_roles(layout: Layout) -> list[dict[str, str]]:
         *["constraint"] * len(layout.conditions),
     ]
     columns = layout.variables + layout.outputs
-    return [{"name": column.name, "role": role, "unit": column.unit} for column, role in zip(columns, roles, strict=True)]
+    return [
+        {"name": column.name, "role": role, "unit": column.unit} for column, role in zip(columns, roles, strict=True)
+    ]
 
 
 def points_to_excel(record: Evaluations, rows: np.ndarray) -> bytes:
@@ -97,5 +116,10 @@ def as_mappings(record: Evaluations, rows: Any) -> list[dict[str, Any]]:
 
 
 def points_to_json(record: Evaluations, rows: np.ndarray, **more: Any) -> str:
-    content = {"problem": record.layout.name, **more, COLUMNS: column_roles(record.layout), "points": as_mappings(record, rows)}
+    content = {
+        "problem": record.layout.name,
+        **more,
+        COLUMNS: column_roles(record.layout),
+        "points": as_mappings(record, rows),
+    }
     return json.dumps(content, indent=1, ensure_ascii=False)

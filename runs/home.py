@@ -16,11 +16,15 @@ _LINK = ".link"
 
 
 def folder(name: str) -> Path:
-    path = Path(os.environ.get("PARETOSCOPE_HOME") or user_data_path("paretoscope", appauthor=False)).expanduser() / name
+    path = (
+        Path(os.environ.get("PARETOSCOPE_HOME") or user_data_path("paretoscope", appauthor=False)).expanduser() / name
+    )
     try:
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise InputError(f"cannot use {path} for runs: {error.strerror}. Set PARETOSCOPE_HOME to another folder") from None
+        raise InputError(
+            f"cannot use {path} for runs: {error.strerror}. Set PARETOSCOPE_HOME to another folder"
+        ) from None
     return path.absolute()
 
 

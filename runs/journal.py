@@ -75,7 +75,13 @@ class Journal:
     def write_evaluations(self, record: Evaluations, first: int) -> None:
         x, y = (block[first:].astype("<f8", copy=False) for block in (record.x, record.y))
         rows = (
-            (k, record.kinds[k], point.tobytes(), None if k in record.failures else values.tobytes(), record.failures.get(k))
+            (
+                k,
+                record.kinds[k],
+                point.tobytes(),
+                None if k in record.failures else values.tobytes(),
+                record.failures.get(k),
+            )
             for k, (point, values) in enumerate(zip(x, y, strict=True), first)
         )
         self.connection.executemany("INSERT OR IGNORE INTO evaluations VALUES (?, ?, ?, ?, ?)", rows)
@@ -103,7 +109,9 @@ class Journal:
     def read_iterations(self, first: int) -> list[Iteration]:
         query = "SELECT evaluations, step_size, violation, center, note, measures FROM iterations WHERE number >= ?"
         return [
-            Iteration(count, np.nan if step is None else step, violation or 0.0, center, note, json.loads(own) if own else {})
+            Iteration(
+                count, np.nan if step is None else step, violation or 0.0, center, note, json.loads(own) if own else {}
+            )
             for count, step, violation, center, note, own in self.connection.execute(query, (first,))
         ]
 
@@ -138,7 +146,9 @@ def _check_header(path: Path) -> None:
     if not header.startswith(_MAGIC) or int.from_bytes(header[68:72]) != _APPLICATION:
         raise InputError(f"{path.name} is damaged, or is not a run file")
     if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
-        raise InputError(f"{path.name} comes from a newer version of Paretoscope (format {version}): upgrade to open it")
+        raise InputError(
+            f"{path.name} comes from a newer version of Paretoscope (format {version}): upgrade to open it"
+        )
 
 
 @contextmanager

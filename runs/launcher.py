@@ -92,7 +92,11 @@ class Launcher:
                     if self._stop_by.pop(path, None):
                         _end_with(path, "stopped", STOPPED)
                     elif process.returncode and path.is_file():
-                        _end_with(path, "interrupted", "Its process was ended. What it found is kept, and it can be continued.")
+                        _end_with(
+                            path,
+                            "interrupted",
+                            "Its process was ended. What it found is kept, and it can be continued.",
+                        )
         self._running = [group for group in self._running if group]
 
     def _busy(self) -> int:
@@ -114,7 +118,9 @@ class Launcher:
         self._spare, self._last_start = None, time.monotonic()
         assert process.stdin
         with suppress(OSError):
-            process.stdin.write(json.dumps({"path": str(path), "named": self.named, "scheduler": self._scheduler}).encode() + b"\n")
+            process.stdin.write(
+                json.dumps({"path": str(path), "named": self.named, "scheduler": self._scheduler}).encode() + b"\n"
+            )
             process.stdin.flush()
         return process
 

@@ -56,7 +56,9 @@ def to_numbers(texts: Sequence[str], mark: str | None, name: str, lines: Sequenc
         either = _EITHER.fullmatch(text)
         own = decimal_marks([text]) or {mark}
         if (either and mark is None) or (mark and own != {mark}):
-            cause = "could be a decimal or a thousands separator" if either else "is not the decimal mark of the other rows"
+            cause = (
+                "could be a decimal or a thousands separator" if either else "is not the decimal mark of the other rows"
+            )
             raise InputError(
                 f"line {lines[k]}, column '{name}': the separator in '{text}' {cause}. "
                 "Say which decimal mark the file uses (--decimal), or write all numbers alike"

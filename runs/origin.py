@@ -37,7 +37,9 @@ def files_named_before(*origins: Origin | None) -> list[str]:
     return [
         origin["file"]
         for origin in origins
-        if origin and "file" in origin and hmac.compare_digest(str(origin.get("signature")).encode(), _signature(origin).encode())
+        if origin
+        and "file" in origin
+        and hmac.compare_digest(str(origin.get("signature")).encode(), _signature(origin).encode())
     ]
 
 
@@ -47,7 +49,9 @@ def obstacle(origin: Origin | None, named: Collection[str]) -> str:
         return "these values were imported, so there is no problem to evaluate"
     if "library" in origin or "spec" in origin or origin["file"] in named:
         return ""
-    return f"its problem is code in {Path(origin['file']).name}, which runs only if you name that file on the command line"
+    return (
+        f"its problem is code in {Path(origin['file']).name}, which runs only if you name that file on the command line"
+    )
 
 
 def rebuild(origin: Origin | None, named: Collection[str] = ()) -> Problem:

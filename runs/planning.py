@@ -15,7 +15,9 @@ from .run import require_idle
 from .status import this_process
 
 
-def _plan(solver: str, settings: dict[str, Any], options: Options, first: int = 0, iterations: int = 0) -> dict[str, Any]:
+def _plan(
+    solver: str, settings: dict[str, Any], options: Options, first: int = 0, iterations: int = 0
+) -> dict[str, Any]:
     """One leg of a run: `first` evaluations and `iterations` come before it."""
     method = get_solver(solver)
     return {
@@ -32,7 +34,9 @@ def _journal(record: Evaluations, solver: str, owner: str, **meta: Any) -> Journ
     journal = Journal.in_memory()
     card = {"problem": record.layout.name, "solver": solver, "created": time.time(), "owner": owner}
     with journal.transaction():
-        journal.put(**{"card": card, "layout": record.layout.to_json(), "origin": None, "plans": [], "control": {}} | meta)
+        journal.put(
+            **{"card": card, "layout": record.layout.to_json(), "origin": None, "plans": [], "control": {}} | meta
+        )
         journal.write_evaluations(record, 0)
     return journal
 
@@ -53,7 +57,15 @@ def new_journal(
     record = earlier or Evaluations(problem.layout)
     plan = _plan(solver, settings, options, len(record))
     status = {"state": "queued", "process": this_process()}
-    return _journal(record, plan["solver"], owner, origin=signed(problem.origin), plans=[plan], status=status, control={"pace": pace})
+    return _journal(
+        record,
+        plan["solver"],
+        owner,
+        origin=signed(problem.origin),
+        plans=[plan],
+        status=status,
+        control={"pace": pace},
+    )
 
 
 def create(path: Path, journal: Journal) -> Path:
@@ -69,7 +81,9 @@ def table_journal(record: Evaluations, owner: str, row_numbers: list[int]) -> Jo
     return _journal(record, "table", owner, status=status, row_numbers=row_numbers)
 
 
-def extend(path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None, pace: float | None = None) -> None:
+def extend(
+    path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None, pace: float | None = None
+) -> None:
     """Queue a run again, with a new total budget if given; with `aim`, for a box in objective space."""
     with opened(path, write=True) as journal, journal.transaction():
         meta = journal.get("status", "plans")

@@ -28,7 +28,11 @@ PRESETS = {
     "filter": Preset(
         "DMS-FILTER-IR against DFMO and DMS with a barrier",
         list_problems("constrained-93"),
-        {"dms-filter-ir": f"dms-filter-ir{_LINE}", "dfmo": f"dfmo{_RAW}:use_start_point=false", "dms": f"dms{_RAW}:start=given"},
+        {
+            "dms-filter-ir": f"dms-filter-ir{_LINE}",
+            "dfmo": f"dfmo{_RAW}:use_start_point=false",
+            "dms": f"dms{_RAW}:start=given",
+        },
         5000,
         (1, 2000),
     ),
@@ -86,6 +90,8 @@ def preset_study(name: str, full: bool = False, **options: Any) -> Study:
     stride, budget = (1, preset.max_evaluations) if full else preset.short
     options = {"max_seconds": preset.seconds[full] if preset.seconds else None} | options
     title = f"{preset.title} ({'full' if full else 'short'})"
-    study = plan_study(preset.problems[::stride], list(preset.solvers.values()), 1, budget, name=title, final_lists=True, **options)
+    study = plan_study(
+        preset.problems[::stride], list(preset.solvers.values()), 1, budget, name=title, final_lists=True, **options
+    )
     study.solvers = dict(zip(preset.solvers, study.solvers.values(), strict=True))
     return study

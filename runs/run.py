@@ -120,7 +120,9 @@ def _card(run_id: str, path: Path) -> Card:
             meta = journal.get("card", "status")
             card, status = meta["card"], current(meta["status"])
             head = (run_id, str(card["problem"]), str(card["solver"]), float(card["created"]), card["owner"])
-            return Card(*head, status["state"], journal.count("evaluations"), status.get("front"), status.get("reason", ""))
+            return Card(
+                *head, status["state"], journal.count("evaluations"), status.get("front"), status.get("reason", "")
+            )
     except InputError as error:
         return Card(run_id, path.name, "", path.stat().st_mtime, "", "unreadable", 0, None, str(error))
 

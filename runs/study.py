@@ -81,7 +81,9 @@ def _problem(entry: str, known: dict[str, dict[str, Any]], read_files: bool) -> 
         try:
             sizes[key] = {"n": int, "m": int, "noise": float}[key](value)
         except (KeyError, ValueError):
-            raise InputError(f"'{key}={value}' in '{entry}' is not understood: write, for example, {name}:n=10") from None
+            raise InputError(
+                f"'{key}={value}' in '{entry}' is not understood: write, for example, {name}:n=10"
+            ) from None
     origin = signed((problem_named if read_files else get_problem)(name, **sizes).origin)
     assert origin
     return origin

@@ -56,7 +56,9 @@ class StudyResults:
             with np.load(self.folder / f"{cell.number}.npz") as saved:
                 *history, own = np.split(saved["f"], saved["sizes"].cumsum()[:-1])
                 evaluations, seconds, variables = saved["facts"]
-            self.traces[cell] = Trace(history, own if self.study.final_lists else history[-1], int(evaluations), seconds, int(variables))
+            self.traces[cell] = Trace(
+                history, own if self.study.final_lists else history[-1], int(evaluations), seconds, int(variables)
+            )
         before, self.failures = self.failures, {}
         for cell in [cell for cell in self.cells if cell not in self.traces and f"{cell.number}.failed" in present]:
             self.failures[cell] = before.get(cell) or (self.folder / f"{cell.number}.failed").read_text("utf-8")
@@ -85,17 +87,33 @@ class StudyResults:
 
     def table(self) -> pd.DataFrame:
         """One row per run that has ended."""
-        columns = ["problem", "solver", "seed", "evaluations", *MEASURES, "non_dominated", "igd_plus", "seconds", "error"]
+        columns = [
+            "problem",
+            "solver",
+            "seed",
+            "evaluations",
+            *MEASURES,
+            "non_dominated",
+            "igd_plus",
+            "seconds",
+            "error",
+        ]
         rows = []
         for cell in self.cells:
             if trace := self.traces.get(cell):
-                rows.append(cell._asdict() | {"evaluations": trace.evaluations, "seconds": trace.seconds} | self._measures[cell])
+                rows.append(
+                    cell._asdict() | {"evaluations": trace.evaluations, "seconds": trace.seconds} | self._measures[cell]
+                )
             elif cell in self.failures:
                 rows.append(cell._asdict() | {"error": self.failures[cell]})
         return pd.DataFrame(rows, columns=pd.Index(columns))
 
     def _complete_problems(self) -> list[str]:
-        return [name for name, cells in self._by_problem.items() if all(c in self.traces or c in self.failures for c in cells)]
+        return [
+            name
+            for name, cells in self._by_problem.items()
+            if all(c in self.traces or c in self.failures for c in cells)
+        ]
 
     def samples(self, problem: str, solver: str, measure: str) -> np.ndarray:
         return np.array([self._measures[cell][measure] for cell in self.done(problem, solver)])
@@ -104,7 +122,9 @@ class StudyResults:
         """Over the seeds: a row for each problem whose runs have all ended, a column for each solver."""
         worst = 0.0 if MEASURES[measure][1] else np.inf
         samples = (self.samples(p, s, measure) for p in self._complete_problems() for s in self.study.solvers)
-        return np.array([np.median(each) if len(each) else worst for each in samples]).reshape(-1, len(self.study.solvers))
+        return np.array([np.median(each) if len(each) else worst for each in samples]).reshape(
+            -1, len(self.study.solvers)
+        )
 
     def profile(self, measure: str) -> tuple[np.ndarray, np.ndarray]:
         return performance_profile(self.medians(measure), larger_is_better=MEASURES[measure][1])
@@ -114,7 +134,10 @@ class StudyResults:
         for problem in filter(self.done, self._complete_problems()):
             goal = max(SOLVED * self.curves(problem).max(), 1e-12)
             typical = (self.curves(problem, solver) for solver in self.study.solvers)
-            needed += [np.min(self.checkpoints[np.median(c, axis=0) >= goal] * 1.0, initial=np.inf) if len(c) else np.inf for c in typical]
+            needed += [
+                np.min(self.checkpoints[np.median(c, axis=0) >= goal] * 1.0, initial=np.inf) if len(c) else np.inf
+                for c in typical
+            ]
             sizes.append(self.traces[self.done(problem)[0]].variables)
         return data_profile(np.reshape(needed, (len(sizes), len(self.study.solvers))), sizes)
 
@@ -131,7 +154,9 @@ class StudyResults:
             wins, paired = (best & np.isfinite(values) & ((values > 0) | (not larger))).mean(axis=0), len(problems) > 1
             samples = list(values.T) if paired else [self.samples(problems[0], solver, measure) for solver in solvers]
             pairs = list(combinations(range(len(solvers)), 2))
-            p = dict(zip(pairs, holm([rank_test(samples[a], samples[b], paired=paired) for a, b in pairs]), strict=True))
+            p = dict(
+                zip(pairs, holm([rank_test(samples[a], samples[b], paired=paired) for a, b in pairs]), strict=True)
+            )
             leader = int(wins.argmax())
             for k, solver in enumerate(solvers):
                 against = p.get((min(k, leader), max(k, leader)), np.nan)

@@ -43,7 +43,9 @@ def _problem(origin: str, named: tuple[str, ...]) -> Problem:
     return rebuild(json.loads(origin), named)
 
 
-def _run_cell(origin: dict[str, Any], method: dict[str, Any], options: Options, named: tuple[str, ...], owner: str) -> tuple[bytes, bytes]:
+def _run_cell(
+    origin: dict[str, Any], method: dict[str, Any], options: Options, named: tuple[str, ...], owner: str
+) -> tuple[bytes, bytes]:
     """One run, as the bytes of its file and of its trace; the workers need no folder in common with us."""
     load_solver_file(method["origin"], named)
     problem = _problem(json.dumps(origin), named)
@@ -124,7 +126,11 @@ def run_study(
                     while queue and len(running) < (1 if alone else 2 * width):
                         cell, method = queue[0], study.solvers[queue[0].solver]
                         options = Options(study.max_evaluations, study.max_seconds, cell.seed)
-                        running[pool.submit(_run_cell, study.problems[cell.problem], method, options, tuple(named), study.owner)] = queue.popleft()
+                        running[
+                            pool.submit(
+                                _run_cell, study.problems[cell.problem], method, options, tuple(named), study.owner
+                            )
+                        ] = queue.popleft()
                     listener(len(waiting) + len(running))
                     if not (folder / _WANTED).exists():
                         raise Stop

@@ -8,6 +8,7 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
+from ..analysis.dominance import finite_rows
 from ..problems import InputError, Variable, limits
 from ..problems.errors import unknown
 from ..problems.layout import Layout, Output
@@ -16,8 +17,14 @@ from .cells import Cells, read_cells
 from .numbers import MISSING, bare, decimal_marks, plain_numbers, to_numbers
 
 ROLES = ("minimize", "maximize", "variable", "label", "ignore")
-_LARGER_IS_BETTER = r"accura|profit|revenue|yield|efficien|stiff|strength|score|quality|throughput|reliab|recall|precision|benefit|\bmax|\bauc"
-_OBJECTIVE = r"^f_?\d+$|^obj|^values?_|\bmin\b|cost|price|mass|weight|loss|error|latency|time|risk|emission|deflection|" + _LARGER_IS_BETTER
+_LARGER_IS_BETTER = (
+    r"accura|profit|revenue|yield|efficien|stiff|strength|score|quality|"
+    r"throughput|reliab|recall|precision|benefit|\bmax|\bauc"
+)
+_OBJECTIVE = (
+    r"^f_?\d+$|^obj|^values?_|\bmin\b|cost|price|mass|weight|loss|error|latency|time|risk|emission|deflection|"
+    + _LARGER_IS_BETTER
+)
 _VARIABLE = r"^[xgh]_?\d+$|^params?_|^var"
 _BOOKKEEPING = r"^(id|index|number|no\.?|#|trial|row|evaluation)$"
 
@@ -97,17 +104,23 @@ def read_table(data: bytes, decimal: str | None = None) -> Table:
     header, first = _header(rows[:120])
     names = [] if header is None else [_unescaped(" ".join(name.split())) for name in rows[header]]
     if skipped := first - (header is not None):
-        cells.notes.append(f"{skipped} line{'s' * (skipped > 1)} above the table {'were' if skipped > 1 else 'was'} skipped.")
+        cells.notes.append(
+            f"{skipped} line{'s' * (skipped > 1)} above the table {'were' if skipped > 1 else 'was'} skipped."
+        )
     rows, lines = rows[first:], lines[first:]
     width = len(names) or len(rows[len(rows) // 2])
     for line, row in zip(lines, rows, strict=True):
         if len(row) > width and "".join(row[width:]).strip():
-            hint = " Does a number have a decimal comma or a thousands separator without quotes?" * (cells.delimiter == ",")
+            hint = " Does a number have a decimal comma or a thousands separator without quotes?" * (
+                cells.delimiter == ","
+            )
             raise InputError(f"line {line} has {len(row)} cells, but the table has {width} columns.{hint}")
     return _typed(cells, names or [""] * width, list(zip_longest(*rows, fillvalue="")), lines, decimal)
 
 
-def _typed(cells: Cells, names: list[str], columns: list[Sequence[str]], lines: list[int], decimal: str | None) -> Table:
+def _typed(
+    cells: Cells, names: list[str], columns: list[Sequence[str]], lines: list[int], decimal: str | None
+) -> Table:
     table = Table(pd.DataFrame(), lines, cells.notes, described=cells.described)
     values: dict[str, np.ndarray | list[str]] = {}
     spelled: dict[str, list[str]] = {}
@@ -128,7 +141,9 @@ def _typed(cells: Cells, names: list[str], columns: list[Sequence[str]], lines: 
             marks |= decimal_marks(cell.strip() for cell in column[:1000])
             continue
         texts = [bare(cell) for cell in column]
-        strays = {j: cell.strip() for j, cell in enumerate(column) if not texts[j] and cell.strip().casefold() not in MISSING}
+        strays = {
+            j: cell.strip() for j, cell in enumerate(column) if not texts[j] and cell.strip().casefold() not in MISSING
+        }
         values[name] = [_unescaped(cell.strip()) for cell in column]
         if not is_label and sum(map(bool, texts)) > len(strays):
             spelled[name] = texts
@@ -136,10 +151,16 @@ def _typed(cells: Cells, names: list[str], columns: list[Sequence[str]], lines: 
             table.strays |= {name: strays} if strays else {}
     if decimal == "," or (not decimal and "." not in marks and ("," in marks or cells.delimiter == ";")):
         # Where commas may be decimal marks, a column of 1.234 may be thousands.
-        spelled |= {name: [bare(cell) for cell in column] for name, column in plain.items() if any("." in cell for cell in column)}
+        spelled |= {
+            name: [bare(cell) for cell in column]
+            for name, column in plain.items()
+            if any("." in cell for cell in column)
+        }
     for name, texts in spelled.items():
         own = decimal_marks(texts) or marks
-        values[name] = to_numbers(texts, decimal or (min(own) if len(own) == 1 else "." if decimal_marks(texts) else None), name, lines)
+        values[name] = to_numbers(
+            texts, decimal or (min(own) if len(own) == 1 else "." if decimal_marks(texts) else None), name, lines
+        )
     table.frame = pd.DataFrame(values)
     return table
 
@@ -155,10 +176,12 @@ def guess_roles(table: Table) -> dict[str, str]:
             roles[name] = "ignore"
         elif name not in numeric or re.search(_BOOKKEEPING, key):
             roles[name] = "label"
-        elif re.search(_VARIABLE, key) or column.nunique() < 2:
+        elif re.search(_VARIABLE, key) or len(np.unique(column)) < 2:
             roles[name] = "variable"
         elif re.search(_OBJECTIVE, key):
-            roles[name] = "maximize" if re.search(_LARGER_IS_BETTER, key) and column.max() > 0 else "minimize"
+            roles[name] = (
+                "maximize" if re.search(_LARGER_IS_BETTER, key) and (np.asarray(column) > 0).any() else "minimize"
+            )
         else:
             roles[name] = ""
     undecided = [name for name, role in roles.items() if not role]
@@ -181,7 +204,10 @@ def missing_note(lines: Sequence[int]) -> str:
     """Count and name the rows that cannot be compared."""
     listed = ", ".join(map(str, lines[:20])) + (f" and {len(lines) - 20:,} more" if len(lines) > 20 else "")
     many = len(lines) > 1
-    return f"{len(lines):,} row{'s have' if many else ' has'} a missing objective and cannot be compared: line{'s' * many} {listed}."
+    return (
+        f"{len(lines):,} row{'s have' if many else ' has'} a missing objective "
+        f"and cannot be compared: line{'s' * many} {listed}."
+    )
 
 
 def as_record(table: Table, roles: Mapping[str, str], name: str) -> Evaluations:
@@ -196,16 +222,25 @@ def as_record(table: Table, roles: Mapping[str, str], name: str) -> Evaluations:
             finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
             variables.append(Variable(column, finite.min(), finite.max(), table.described.get(column, ("", ""))[1]))
         else:
-            values, labels = pd.factorize(written[column].map(lambda cell: "" if cell != cell else str(cell).removesuffix(".0")))
+            values, labels = pd.factorize(
+                written[column].map(lambda cell: "" if cell != cell else str(cell).removesuffix(".0"))
+            )
             variables.append(Variable(column, choices=tuple(labels)))
         x.append(values)
     if not variables:
-        variables, x = [Variable("line" if "line" not in objectives else "line in file", 1, max(table.lines), integer=True)], [table.lines]
-    outputs = tuple(Output(column, table.described.get(column, ("", ""))[1], roles[column] == "maximize") for column in objectives)
+        variables, x = (
+            [Variable("line" if "line" not in objectives else "line in file", 1, max(table.lines), integer=True)],
+            [table.lines],
+        )
+    outputs = tuple(
+        Output(column, table.described.get(column, ("", ""))[1], roles[column] == "maximize") for column in objectives
+    )
     record = Evaluations(Layout(name, tuple(variables), outputs, complete=True))
-    missing = ~np.isfinite(f).all(axis=1)
+    missing = ~finite_rows(f)
     if missing.all():
         raise InputError("no row has a value for every objective")
     record.append(np.column_stack(x), np.where(missing[:, None], np.nan, f * record.layout.signs), [EARLIER] * len(f))
-    record.failures = {k: f"'{objectives[np.isfinite(f[k]).argmin()]}' has no value" for k in np.flatnonzero(missing).tolist()}
+    record.failures = {
+        k: f"'{objectives[np.isfinite(f[k]).argmin()]}' has no value" for k in np.flatnonzero(missing).tolist()
+    }
     return record

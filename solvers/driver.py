@@ -56,7 +56,9 @@ class Driver:
 
     def _begin(self) -> None:
         model, solver, record = self._problem.model, self._solver, self._record
-        abilities = Abilities(model.separate_constraints, model.has_jacobian, not solver.handles_equalities, bool(solver.scale))
+        abilities = Abilities(
+            model.separate_constraints, model.has_jacobian, not solver.handles_equalities, bool(solver.scale)
+        )
         # With another seed for each restart, the solver does not ask again for what it already has.
         seed = [self._options.seed, self._first]
         self._search = Search(self._space, record, abilities, seed, self.workers, self._iterated)
@@ -112,7 +114,9 @@ class Driver:
                 if isinstance(request, Evaluate):
                     answer = self._evaluate(request)
                 elif isinstance(request, Constraints | Jacobian):
-                    answer = self._jacobian(request.x) if isinstance(request, Jacobian) else self._constraints(request.x)
+                    answer = (
+                        self._jacobian(request.x) if isinstance(request, Jacobian) else self._constraints(request.x)
+                    )
                 else:
                     raise InputError("a solver asks for points with: ids = yield from search.evaluate(x)")
         except StopIteration as end:
@@ -170,12 +174,16 @@ class Driver:
         obtain(u, kinds)
         self._ids = {key: number for number, key in enumerate(rows)}
         self._search.absorb(np.array([point for point, _ in rows.values()]), [row for _, row in rows.values()])
-        self._search.known += [k for key, k in self._ids.items() if key not in asked and self._search.violation[k] < np.inf]
+        self._search.known += [
+            k for key, k in self._ids.items() if key not in asked and self._search.violation[k] < np.inf
+        ]
 
     def _require_a_success(self) -> None:
         failures = self._record.failures
         if failures and len(failures) == len(self._record):
-            raise InputError(f"all of the first {len(failures)} evaluations failed. The first error was:\n{failures[0]}")
+            raise InputError(
+                f"all of the first {len(failures)} evaluations failed. The first error was:\n{failures[0]}"
+            )
 
     def _constraints(self, u: np.ndarray) -> np.ndarray:
         values = np.full((len(u), len(self._record.layout.conditions)), np.nan)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.dominance import finite_rows
 from ..problems import InputError, Problem
 from .evaluations import EARLIER, Evaluations
 
@@ -43,7 +44,7 @@ def record_from(problem: Problem, table: Any) -> Evaluations:
     if len(x) and not allowed.any():
         raise InputError("none of the earlier evaluations lies within this problem's bounds")
     x, y = x[allowed], y[allowed]
-    record, failed = Evaluations(layout), ~np.isfinite(y).all(axis=1)
+    record, failed = Evaluations(layout), ~finite_rows(y)
     record.append(x, np.where(failed[:, None], np.nan, y), [EARLIER] * len(x))
     record.failures = dict.fromkeys(np.flatnonzero(failed).tolist(), "it has no values in the earlier evaluations")
     return record

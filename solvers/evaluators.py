@@ -126,7 +126,9 @@ class OnExecutor(_Concurrent):
     def __init__(self, problem: Problem, executor: Any, workers: int | None, timeout: float | None) -> None:
         super().__init__(problem.model)
         if not hasattr(executor, "submit"):
-            raise InputError(f"the executor must be a concurrent.futures executor or a Dask client, not {executor!r:.60}")
+            raise InputError(
+                f"the executor must be a concurrent.futures executor or a Dask client, not {executor!r:.60}"
+            )
         self._executor, self._dask = executor, hasattr(executor, "nthreads")
         width = sum(executor.nthreads().values()) if self._dask else getattr(executor, "_max_workers", 1)
         self.workers = workers or max(width, 1)

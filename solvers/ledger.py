@@ -45,7 +45,13 @@ class Ledger:
     """Turns points into rows of the record. Rows from `first` on are given out again before any is bought."""
 
     def __init__(
-        self, problem: Problem, record: Evaluations, first: int, options: Options, evaluator: Evaluator, observer: Observer
+        self,
+        problem: Problem,
+        record: Evaluations,
+        first: int,
+        options: Options,
+        evaluator: Evaluator,
+        observer: Observer,
     ) -> None:
         self._problem, self._record, self._options = problem, record, options
         self._evaluator, self._observer = evaluator, observer
@@ -103,13 +109,16 @@ class Ledger:
 
     def _enter(self, x: np.ndarray, outcome: Any, kinds: list[str]) -> None:
         record, reasons = self._record, {}
-        y = np.nan if isinstance(outcome, str) else np.concatenate(outcome, axis=1)
-        if isinstance(y, float):
+        y: Any = np.nan
+        if isinstance(outcome, str):
             reasons = dict.fromkeys(range(len(x)), outcome)
         else:
+            y = np.concatenate(outcome, axis=1)
             sizes = outcome[0].shape[1], outcome[1].shape[1], outcome[2].shape[1]
             if not np.isfinite(y).all():
-                reasons = {k: self._not_finite(y[k], sizes) for k in np.flatnonzero(~np.isfinite(y).all(axis=1)).tolist()}
+                reasons = {
+                    k: self._not_finite(y[k], sizes) for k in np.flatnonzero(~np.isfinite(y).all(axis=1)).tolist()
+                }
                 y[list(reasons)] = np.nan
             if len(reasons) == len(x):
                 # A function that gives up often returns one NaN in place of all its values.

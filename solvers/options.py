@@ -8,6 +8,10 @@ from ..problems import InputError, limits
 DEFAULT_BUDGET = 5000
 
 
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 @dataclass(frozen=True)
 class Options:
     max_evaluations: int = DEFAULT_BUDGET
@@ -30,10 +34,10 @@ class Options:
             value = getattr(self, name)
             if value is None and name in ("workers", "retries"):
                 continue
-            if not (isinstance(value, Real) and least <= float(value) <= most and value % 1 == 0):
+            if not (_is_number(value) and least <= value <= most and value % 1 == 0):
                 raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}")
             object.__setattr__(self, name, int(value))
         for name in ("max_seconds", "timeout"):
             value = getattr(self, name)
-            if value is not None and not (isinstance(value, Real) and float(value) > 0):
+            if value is not None and not (_is_number(value) and value > 0):
                 raise InputError(f"{name} must be a number of seconds above 0, not {value!r}")

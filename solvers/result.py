@@ -79,7 +79,11 @@ class Result:
 
         layout = self._record.layout
         words = f"{layout.name}: {summary(self._record)} {self.stop_reason}"
-        plot = inline_svg(scatter_figure({"options": self.f}, [label(o) for o in layout.objectives])) if len(self.f) else ""
+        plot = (
+            inline_svg(scatter_figure({"options": self.f}, [label(o) for o in layout.objectives]))
+            if len(self.f)
+            else ""
+        )
         return {"text/plain": repr(self), "text/html": f"<p>{escape(words)}</p>{plot}"}
 
 

@@ -138,11 +138,15 @@ class Search:
         if not first:
             self._set_scales(y)
         if end > len(self._x):
-            self._x, self._values, self._violation = (with_room(a, end) for a in (self._x, self._values, self._violation))
+            self._x, self._values, self._violation = (
+                with_room(a, end) for a in (self._x, self._values, self._violation)
+            )
         m = len(self.f_factor)
         self._x[first:end] = x
         np.multiply(y, self._factor, out=self._values[first:end])
-        self._violation[first:end] = (self._record.layout.excess(y[:, m:]) * self.c_factor).sum(axis=1) if len(self.c_factor) else 0.0
+        self._violation[first:end] = (
+            (self._record.layout.excess(y[:, m:]) * self.c_factor).sum(axis=1) if len(self.c_factor) else 0.0
+        )
         if self._record.failures:
             for k in [first + k for k, row in enumerate(rows) if row in self._record.failures]:
                 self._values[k, :m] = self._violation[k] = np.inf
@@ -172,7 +176,9 @@ class Search:
         """A small step in each continuous coordinate, towards the side of the box that has room."""
         steps = _DIFFERENCE * np.maximum(1, np.abs(x))
         room_above, room_below = self.upper - x, x - self.lower
-        steps = np.where(room_above >= np.minimum(steps, room_below), np.minimum(steps, room_above), -np.minimum(steps, room_below))
+        steps = np.where(
+            room_above >= np.minimum(steps, room_below), np.minimum(steps, room_above), -np.minimum(steps, room_below)
+        )
         moving = ~self.space.discrete
         return (x + np.diag(steps))[moving], steps[moving]
 

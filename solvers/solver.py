@@ -60,7 +60,9 @@ class Solver(param.Parameterized):
             try:
                 setattr(solver, name, _converted(parameters[name], value))
             except (ValueError, TypeError, KeyError, OverflowError):
-                raise InputError(f"the setting '{name}' must be {allowed(parameters[name])}, not {value!r:.60}") from None
+                raise InputError(
+                    f"the setting '{name}' must be {allowed(parameters[name])}, not {value!r:.60}"
+                ) from None
         return solver
 
     def settings(self) -> dict[str, Any]:
@@ -71,7 +73,9 @@ class Solver(param.Parameterized):
         """Why the method cannot take this problem; empty if it can."""
         for variable in layout.variables:
             if variable.discrete and variable.lower < variable.upper and not cls.handles_discrete:
-                return f"{cls.key} follows gradients, so it cannot take the discrete variable '{variable.name}': try auto"
+                return (
+                    f"{cls.key} follows gradients, so it cannot take the discrete variable '{variable.name}': try auto"
+                )
             if variable.upper - variable.lower == np.inf and not cls.handles_unbounded:
                 return f"{cls.key} needs bounds on every variable, and '{variable.name}' is unbounded: try auto"
         return ""
@@ -104,7 +108,9 @@ def allowed(parameter: Any) -> str:
         for word, bound, closed in zip(words, parameter.bounds or (None, None), parameter.inclusive_bounds, strict=True)
         if bound is not None
     ]
-    return " ".join(["a whole number" if isinstance(parameter, param.Integer) else "a number", " and ".join(limits)]).strip()
+    return " ".join(
+        ["a whole number" if isinstance(parameter, param.Integer) else "a number", " and ".join(limits)]
+    ).strip()
 
 
 def positive(default: float, doc: str) -> Any:

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-P", "-m", "paretoscope.app"]
 
 
 @pytest.fixture(autouse=True)
@@ -27,3 +30,25 @@ def shared():
 @pytest.fixture(scope="session")
 def examples():
     return ROOT / "examples"
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the command in a scratch folder, and check its exit status."""
+
+    def run(*arguments, status=0, **options):
+        done = subprocess.run(
+            [*COMMAND, *map(str, arguments)],
+            capture_output=True,
+            encoding="utf-8",
+            cwd=tmp_path,
+            timeout=120,
+            **options,
+        )
+        assert done.returncode == status and "Traceback" not in done.stderr, done.stderr
+        return done
+
+    run.start = lambda *arguments, **options: subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], cwd=tmp_path, text=True, **options
+    )
+    return run

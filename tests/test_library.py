@@ -2,11 +2,10 @@ import json
 
 import numpy as np
 import pytest
-from pymoo.problems import get_problem as pymoo_problem
-from scipy.optimize import approx_fprime
-
 from paretoscope.analysis import hypervolume
 from paretoscope.problems import InputError, get_problem, list_problems
+from pymoo.problems import get_problem as pymoo_problem
+from scipy.optimize import approx_fprime
 
 
 def sample(problem, count=5):

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-
 from paretoscope.analysis import hypervolume, non_dominated
 from paretoscope.problems import InputError, Problem, Variable, get_problem
 from paretoscope.solvers import list_solvers, minimize
@@ -87,7 +86,11 @@ def test_equalities_hold_to_the_tolerance(solver, blackbox):
         return [x[0] + x[2] ** 2, x[1] + x[2] ** 2], [], [x[0] ** 2 + x[1] ** 2 - 1]
 
     bounds = [(-2, 1.5), (-1.5, 2), (-1, 2)]
-    problem = Problem.from_blackbox(values, bounds) if blackbox else Problem(lambda x: values(x)[0], bounds, equalities=lambda x: values(x)[2])
+    problem = (
+        Problem.from_blackbox(values, bounds)
+        if blackbox
+        else Problem(lambda x: values(x)[0], bounds, equalities=lambda x: values(x)[2])
+    )
     result = minimize(problem, solver, max_evaluations=2500)
     assert np.abs(np.hypot(*result.x.T[:2]) - 1).max() <= 1e-6
     assert hypervolume(result.f, [0, 0]) > 0.6 * np.pi / 4
@@ -97,7 +100,11 @@ def test_equalities_hold_to_the_tolerance(solver, blackbox):
 def test_discrete_variables_take_only_their_values_and_no_point_is_paid_twice(solver):
     density, strength = np.array([7.8, 2.7, 9.0]), np.array([5.0, 2.0, 1.0])
     spy = Recorded(lambda x: [x[0] * x[1] * density[int(x[2])], 1 / (x[0] * x[1] ** 2 * strength[int(x[2])])])
-    variables = [Variable("plies", 1, 6, integer=True), Variable("t", values=(0.5, 0.8, 2)), Variable("m", choices=("a", "b", "c"))]
+    variables = [
+        Variable("plies", 1, 6, integer=True),
+        Variable("t", values=(0.5, 0.8, 2)),
+        Variable("m", choices=("a", "b", "c")),
+    ]
     result = minimize(Problem(spy, variables), solver, max_evaluations=500)
     every = [(a, b, c) for a in range(1, 7) for b in (0.5, 0.8, 2) for c in range(3)]
     paid = [tuple(x) for x in spy.calls]

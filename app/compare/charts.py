@@ -4,19 +4,31 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # noqa: F401  (registers the plotting backend)
+import holoviews.plotting.bokeh
 import numpy as np
 import panel as pn
 
 from ..markup import plain
 from ..plots import DASHES, MARKERS, SERIES
 
-_LOOK = {"responsive": True, "height": 290, "show_grid": True, "toolbar": None, "fontsize": {"title": 10, "legend": 8, "labels": 9}}
+_LOOK = {
+    "responsive": True,
+    "height": 290,
+    "show_grid": True,
+    "toolbar": None,
+    "fontsize": {"title": 10, "legend": 8, "labels": 9},
+}
 
 
 def slot() -> pn.pane.HoloViews:
     """A place for one chart in a wrapping row."""
-    return pn.pane.HoloViews(backend="bokeh", linked_axes=False, sizing_mode="stretch_width", height=290, styles={"flex": "1 1 330px", "min-width": "300px"})
+    return pn.pane.HoloViews(
+        backend="bokeh",
+        linked_axes=False,
+        sizing_mode="stretch_width",
+        height=290,
+        styles={"flex": "1 1 330px", "min-width": "300px"},
+    )
 
 
 def _stroke(k: int) -> dict[str, Any]:
@@ -25,15 +37,25 @@ def _stroke(k: int) -> dict[str, Any]:
 
 def _chart(elements: list[Any], title: str, x: str, y: str, **options: Any) -> Any:
     options = {"legend_position": "bottom_right", "legend_opts": {"background_fill_alpha": 0.5}} | _LOOK | options
-    return hv.Overlay(elements).opts(title=plain(title).replace("{", "{{").replace("}", "}}"), xlabel=plain(x), ylabel=plain(y), backend="bokeh", **options) if elements else None
+    return (
+        hv.Overlay(elements).opts(
+            title=plain(title).replace("{", "{{").replace("}", "}}"),
+            xlabel=plain(x),
+            ylabel=plain(y),
+            backend="bokeh",
+            **options,
+        )
+        if elements
+        else None
+    )
 
 
 def profile(levels: np.ndarray, shares: np.ndarray, names: Sequence[str], title: str, x: str, log: bool) -> Any:
     end = max(min(levels[-1] * 1.15, 1000 if log else np.inf), 1.1)
     curves = [
-        hv.Curve((np.append(levels[levels < end], end), np.append(share[levels < end], share[levels < end][-1])), label=name).opts(
-            interpolation="steps-post", backend="bokeh", **_stroke(k)
-        )
+        hv.Curve(
+            (np.append(levels[levels < end], end), np.append(share[levels < end], share[levels < end][-1])), label=name
+        ).opts(interpolation="steps-post", backend="bokeh", **_stroke(k))
         for k, (name, share) in enumerate(zip(names, shares.T, strict=True))
     ]
     return _chart(curves, title, x, "share of problems", ylim=(0, 1.03), logx=bool(log and end > 10))
@@ -55,7 +77,11 @@ def fronts(points: Mapping[str, np.ndarray], title: str, x: str, y: str, steps: 
     elements = []
     for k, (name, f) in enumerate(points.items()):
         if len(f) and steps:
-            elements.append(hv.Curve(f[:: 1 + len(f) // 1500], label=name).opts(interpolation="steps-post", backend="bokeh", **_stroke(k)))
+            elements.append(
+                hv.Curve(f[:: 1 + len(f) // 1500], label=name).opts(
+                    interpolation="steps-post", backend="bokeh", **_stroke(k)
+                )
+            )
         elif len(f):
             look = {"color": _stroke(k)["color"], "marker": MARKERS[k % len(MARKERS)], "size": 5, "alpha": 0.7}
             elements.append(hv.Scatter(f[:: 1 + len(f) // 1000], label=name).opts(backend="bokeh", **look))

@@ -34,24 +34,56 @@ class Forms:
         guard, wide = self._notice.guard, {"sizing_mode": "stretch_width", "size": "medium"}
         self._own = {name if name not in list_problems() else key: key for key, name in visit.own_problems().items()}
         names = [*self._own, *SETS, *list_problems(), *list_problems("constrained-214")]
-        self._problems = pmui.MultiChoice(label="Problems or named sets", options=names, value=["ZDT1", "BNH", "Kursawe"], searchable=True, **_MANY)
-        self._solvers = pmui.MultiChoice(label="Solvers", options=list_solvers(), value=["auto", "dms-filter-ir", "nsga2"], **_MANY)
-        self._budget, self._seeds = (pmui.IntInput(label=title, value=value, start=1, **FIELD) for title, value in (("Evaluations", 500), ("Seeds", 3)))
-        self._tuned, self._form = pmui.Select(label="Solver to tune", options=list_solvers(), value="dms", **FIELD), SettingsForm()
+        self._problems = pmui.MultiChoice(
+            label="Problems or named sets", options=names, value=["ZDT1", "BNH", "Kursawe"], searchable=True, **_MANY
+        )
+        self._solvers = pmui.MultiChoice(
+            label="Solvers", options=list_solvers(), value=["auto", "dms-filter-ir", "nsga2"], **_MANY
+        )
+        self._budget, self._seeds = (
+            pmui.IntInput(label=title, value=value, start=1, **FIELD)
+            for title, value in (("Evaluations", 500), ("Seeds", 3))
+        )
+        self._tuned, self._form = (
+            pmui.Select(label="Solver to tune", options=list_solvers(), value="dms", **FIELD),
+            SettingsForm(),
+        )
         self._form.show(get_solver("dms"))
         self._tuned.param.watch(lambda event: self._form.show(get_solver(event.new)), "value")
-        self._preset = pmui.Select(label="Experiment", options={preset.title: key for key, preset in PRESETS.items()}, **FIELD)
-        offered = {f"{k}. {describe(card)}": card.id for k, card in enumerate([card for card in visit.runs() if card.evaluations][:200], 1)}
+        self._preset = pmui.Select(
+            label="Experiment", options={preset.title: key for key, preset in PRESETS.items()}, **FIELD
+        )
+        offered = {
+            f"{k}. {describe(card)}": card.id
+            for k, card in enumerate([card for card in visit.runs() if card.evaluations][:200], 1)
+        }
         self._runs = pmui.MultiChoice(label="Saved runs of one problem", options=offered, searchable=True, **_MANY)
         tuning = column(self._tuned, button("Add with these settings", guard(self._add_variant)), self._form.layout)
-        presets = [button(title, guard(lambda full=full: self._begin(preset_study(self._preset.value, full, owner=visit.owner))), **wide) for title, full in (("Two minutes", False), ("Full size", True))]
+        presets = [
+            button(
+                title,
+                guard(lambda full=full: self._begin(preset_study(self._preset.value, full, owner=visit.owner))),
+                **wide,
+            )
+            for title, full in (("Two minutes", False), ("Full size", True))
+        ]
         self.layout = column(
             html(fragment("heading", "Your own comparison")),
             row(self._problems),
             row(self._solvers),
-            pmui.Accordion(("A solver with other settings", tuning), title_variant="body2", disable_gutters=True, variant="outlined", sizing_mode="stretch_width", margin=(4, 10)),
+            pmui.Accordion(
+                ("A solver with other settings", tuning),
+                title_variant="body2",
+                disable_gutters=True,
+                variant="outlined",
+                sizing_mode="stretch_width",
+                margin=(4, 10),
+            ),
             row(self._budget, self._seeds),
-            row(button("Run study", guard(lambda: self._begin(self._study())), variant="contained", **wide), button("Race live", guard(self._race), **wide)),
+            row(
+                button("Run study", guard(lambda: self._begin(self._study())), variant="contained", **wide),
+                button("Race live", guard(self._race), **wide),
+            ),
             self._notice.pane,
             html(fragment("heading", "From the papers")),
             row(self._preset),
@@ -65,13 +97,26 @@ class Forms:
     def _add_variant(self) -> None:
         get_solver(self._tuned.value).configured(self._form.changed())
         words = ":".join([self._tuned.value, *(f"{name}={value}" for name, value in self._form.changed().items())])
-        self._solvers.param.update(options=list(dict.fromkeys([*self._solvers.options, words])), value=list(dict.fromkeys([*self._solvers.value, words])))
+        self._solvers.param.update(
+            options=list(dict.fromkeys([*self._solvers.options, words])),
+            value=list(dict.fromkeys([*self._solvers.value, words])),
+        )
 
     def _study(self) -> Study:
         chosen = self._problems.value
-        known = {name: signed(self._visit.problem(key).origin) or {} for name, key in self._own.items() if name in chosen}
+        known = {
+            name: signed(self._visit.problem(key).origin) or {} for name, key in self._own.items() if name in chosen
+        }
         title = f"{', '.join(self._solvers.value)} on {', '.join(chosen)}"
-        return plan_study(chosen, self._solvers.value, self._seeds.value or 1, self._budget.value or 1, name=title[:70] + "…" * (len(title) > 70), known=known, owner=self._visit.owner)
+        return plan_study(
+            chosen,
+            self._solvers.value,
+            self._seeds.value or 1,
+            self._budget.value or 1,
+            name=title[:70] + "…" * (len(title) > 70),
+            known=known,
+            owner=self._visit.owner,
+        )
 
     def _begin(self, study: Study) -> None:
         folder = study.save(home.folder("studies") / home.new_id())
@@ -85,7 +130,14 @@ class Forms:
             raise InputError(f"a race is on one problem, with up to {_MOST_RACERS} solvers: remove the others")
         [name], budget = study.problems, study.max_evaluations
         journals = [
-            planning.new_journal(visit.problem(self._own.get(name, name)), method["solver"], method["settings"], Options(budget), owner=visit.owner, pace=budget / _RACE_SECONDS)
+            planning.new_journal(
+                visit.problem(self._own.get(name, name)),
+                method["solver"],
+                method["settings"],
+                Options(budget),
+                owner=visit.owner,
+                pace=budget / _RACE_SECONDS,
+            )
             for method in study.solvers.values()
         ]
         paths = [planning.create(home.new_run_path(), journal) for journal in journals]
@@ -103,9 +155,18 @@ def _past_studies(visit: Visit) -> Any:
     for folder in sorted(home.folder("studies").iterdir(), reverse=True)[:200]:
         with suppress(InputError):
             if visit.owns((study := load_study(folder)).owner):
-                entries.append((f"{study.name} · {len(study.cells):,} runs", address(page="compare", study=folder.name)))
-    words = "A study runs every solver on every problem, in the background. A race shows several solvers on one problem, live."
-    past = fragment("heading", "Your studies", "" if entries else "There is none yet. Press Run study to try the one that is set up.")
+                entries.append(
+                    (f"{study.name} · {len(study.cells):,} runs", address(page="compare", study=folder.name))
+                )
+    words = (
+        "A study runs every solver on every problem, in the background. "
+        "A race shows several solvers on one problem, live."
+    )
+    past = fragment(
+        "heading",
+        "Your studies",
+        "" if entries else "There is none yet. Press Run study to try the one that is set up.",
+    )
     return html(fragment("heading", "Compare solvers", words) + past + fragment("links", entries))
 
 

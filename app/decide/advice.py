@@ -23,13 +23,21 @@ _METHODS = {
 
 
 class Advice:
-    def __init__(self, decision: Decision, show: Callable[[int], None]) -> None:
+    def __init__(self, decision: Decision, show: Callable[[int], object]) -> None:
         self._decision, self._notice, objectives = decision, Notice(), decision.layout.objectives
         self._method = pmui.Select(label="Suggest", options=list(_METHODS), **FIELD)
         self._goals = [pmui.TextInput(label=f"Goal for {label(o)}", **FIELD) for o in objectives]
-        self._weights = [pmui.IntSlider(label=f"Weight of {o.name}", start=0, end=100, value=50, **FIELD | {"margin": (0, 14)}) for o in objectives]
+        self._weights = [
+            pmui.IntSlider(label=f"Weight of {o.name}", start=0, end=100, value=50, **FIELD | {"margin": (0, 14)})
+            for o in objectives
+        ]
         self._sentence, self._inputs, self._rows = html(), column(), []
-        look = {"sizing_mode": "stretch_width", "sx": {"justifyContent": "flex-start", "textAlign": "left"}, "visible": False, "margin": (3, 6)}
+        look = {
+            "sizing_mode": "stretch_width",
+            "sx": {"justifyContent": "flex-start", "textAlign": "left"},
+            "visible": False,
+            "margin": (3, 6),
+        }
         self._buttons = [button("", lambda _, k=k: show(self._rows[k]), **look) for k in range(max(5, len(objectives)))]
         self.layout = column(self._method, self._sentence, self._inputs, self._notice.pane, *self._buttons)
         for widget in (self._method, *self._goals, *self._weights):
@@ -47,7 +55,10 @@ class Advice:
         if method == 0:
             return [("", analysis.knee(f))]
         if method == 1:
-            return [(f"Best {o.name}. ", k) for o, k in zip(self._decision.layout.objectives, analysis.best_in_each(f), strict=True)]
+            return [
+                (f"Best {o.name}. ", k)
+                for o, k in zip(self._decision.layout.objectives, analysis.best_in_each(f), strict=True)
+            ]
         if method == 2:
             goals = self._goal_values() * self._decision.layout.signs
             return [("", analysis.nearest_to_goals(f, goals))] if not np.isnan(goals).all() else []
@@ -67,6 +78,9 @@ class Advice:
         with self._notice.catching():
             found = self._suggestions(method, decision.record.minimized(rows)) if len(rows) else []
         self._rows = [int(rows[k]) for _, k in found]
-        texts = [f"{why}{decision.title(row)}: {decision.objectives_text(row)}" for (why, _), row in zip(found, self._rows, strict=True)]
+        texts = [
+            f"{why}{decision.title(row)}: {decision.objectives_text(row)}"
+            for (why, _), row in zip(found, self._rows, strict=True)
+        ]
         for k, widget in enumerate(self._buttons):
             widget.param.update(label=texts[k] if k < len(texts) else "", visible=k < len(texts))

@@ -50,11 +50,16 @@ class Experiments:
             self._outcome.object = ""
 
     def _typed_value(self) -> float:
-        variable, text = self._decision.layout.variables[self._variable.value], (self._value.value_input or self._value.value).strip()
+        variable, text = (
+            self._decision.layout.variables[self._variable.value],
+            (self._value.value_input or self._value.value).strip(),
+        )
         try:
             value = float(variable.choices.index(text) if variable.choices else text.replace("−", "-"))
         except ValueError:
-            raise InputError(f"type {'one of ' + ', '.join(variable.choices) if variable.choices else 'a number, such as 1.5'}") from None
+            raise InputError(
+                f"type {'one of ' + ', '.join(variable.choices) if variable.choices else 'a number, such as 1.5'}"
+            ) from None
         if not variable.lower <= value <= variable.upper:
             raise InputError(f"the value must lie between {number(variable.lower)} and {number(variable.upper)}")
         return value
@@ -68,9 +73,20 @@ class Experiments:
             tried = await self._evaluate(lambda problem: x)
             if tried.failures:
                 raise InputError(f"this design gives no values: {tried.failures[0]}")
-            rows = [[v.name, quantity(v, record.x[focus, k]), quantity(v, tried.x[0, k])] for k, v in enumerate(layout.variables) if k in self._changes]
-            rows += [[o.name, quantity(o, record.y[focus, k]), quantity(o, tried.y[0, k])] for k, o in enumerate(layout.objectives)]
-            verdict = f"The changed design breaks {tried.broken(0)}." if tried.violation[0] else "The changed design is feasible."
+            rows = [
+                [v.name, quantity(v, record.x[focus, k]), quantity(v, tried.x[0, k])]
+                for k, v in enumerate(layout.variables)
+                if k in self._changes
+            ]
+            rows += [
+                [o.name, quantity(o, record.y[focus, k]), quantity(o, tried.y[0, k])]
+                for k, o in enumerate(layout.objectives)
+            ]
+            verdict = (
+                f"The changed design breaks {tried.broken(0)}."
+                if tried.violation[0]
+                else "The changed design is feasible."
+            )
             self._outcome.object = fragment("table", "", ["", "now", "changed"], rows, verdict)
 
     async def _test(self, _: Any) -> None:
@@ -81,6 +97,12 @@ class Experiments:
             good = tried.y[tried.violation >= 0]
             if not len(good):
                 raise InputError(f"every sample failed: {tried.failures[0]}")
-            rows = [[o.name, *(quantity(o, v) for v in np.quantile(good[:, k], [0.05, 0.5, 0.95]))] for k, o in enumerate(record.layout.objectives)]
-            verdict = f"{(tried.violation == 0).mean():.0%} of {count:,} samples stay feasible. Samples are kept within the bounds."
+            rows = [
+                [o.name, *(quantity(o, v) for v in np.quantile(good[:, k], [0.05, 0.5, 0.95]))]
+                for k, o in enumerate(record.layout.objectives)
+            ]
+            verdict = (
+                f"{(tried.violation == 0).mean():.0%} of {count:,} samples "
+                "stay feasible. Samples are kept within the bounds."
+            )
             self._outcome.object = fragment("table", "", ["", "5 %", "median", "95 %"], rows, verdict)

@@ -15,7 +15,10 @@ _ACTIVE = 1e-3
 def _change(column: Any, before: float, after: float) -> str:
     """Such as "2 kg (11 %) less"."""
     share = f" ({number(100 * abs(after / before - 1), 2)} %)" if before else ""
-    return f"{quantity(column, abs(after - before))}{share} {'more' if after > before else 'less'} {column.name}"
+    return (
+        f"{quantity(column, float(f'{abs(after - before):.2g}'))}{share} "
+        f"{'more' if after > before else 'less'} {column.name}"
+    )
 
 
 def trades(decision: Decision, row: int) -> list[str]:
@@ -40,8 +43,16 @@ def active_constraints(decision: Decision, row: int) -> str:
         return f"It breaks {record.broken(row)}."
     values = decision.values[:, -len(layout.conditions) :]
     near = np.maximum(_ACTIVE * np.abs(values).max(axis=0), layout.tolerance)
-    names = [c.name for c, value, margin in zip(layout.conditions, record.y[row, len(layout.objectives) :], near, strict=True) if abs(value) <= margin]
-    return f"Constraints at their limit: {', '.join(names[:30])}." if names else "It has room to spare in every constraint."
+    names = [
+        c.name
+        for c, value, margin in zip(layout.conditions, record.y[row, len(layout.objectives) :], near, strict=True)
+        if abs(value) <= margin
+    ]
+    return (
+        f"Constraints at their limit: {', '.join(names[:30])}."
+        if names
+        else "It has room to spare in every constraint."
+    )
 
 
 def point_html(decision: Decision, row: int) -> str:
@@ -50,11 +61,16 @@ def point_html(decision: Decision, row: int) -> str:
         width = variable.upper - variable.lower
         place: Any = ""
         if 0 < width < np.inf and not variable.choices and np.isfinite(value):
-            place = {"share": (value - variable.lower) / width, "title": f"between {number(variable.lower)} and {number(variable.upper)}"}
+            place = {
+                "share": (value - variable.lower) / width,
+                "title": f"between {number(variable.lower)} and {number(variable.upper)}",
+            }
         edge = "at its lowest" if value == variable.lower else "at its highest" if value == variable.upper else ""
         rows.append([variable.name, quantity(variable, value), place, edge if place else ""])
     words = [active_constraints(decision, row), *trades(decision, row)]
-    return fragment("table", "", [], rows, scroll=len(rows) > 12) + "".join(fragment("text", line) for line in words if line)
+    return fragment("table", "", [], rows, scroll=len(rows) > 12) + "".join(
+        fragment("text", line) for line in words if line
+    )
 
 
 def comparison_html(decision: Decision, rows: list[int]) -> str:
@@ -63,8 +79,19 @@ def comparison_html(decision: Decision, rows: list[int]) -> str:
     shown = len(decision.layout.objectives) + min(len(decision.layout.variables), 100)
     for column, (first, *others) in zip(decision.columns[:shown], values.T, strict=False):
         cells = [
-            quantity(column, value) if getattr(column, "choices", ()) else "same" if value == first else f"{'+' if value > first else '−'}{number(abs(value - first), 3)}"
+            quantity(column, value)
+            if getattr(column, "choices", ())
+            else "same"
+            if value == first
+            else f"{'+' if value > first else '−'}{number(abs(value - first), 3)}"
             for value in others
         ]
         table.append([column.name, quantity(column, first), *cells])
-    return fragment("table", "", ["", *map(decision.title, rows)], table, "The later columns are differences from the first." * (len(rows) > 1), scroll=True)
+    return fragment(
+        "table",
+        "",
+        ["", *map(decision.title, rows)],
+        table,
+        "The later columns are differences from the first." * (len(rows) > 1),
+        scroll=True,
+    )

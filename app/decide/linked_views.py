@@ -39,13 +39,21 @@ class LinkedViews(JSComponent):
                 }
                 for k, column in enumerate(decision.columns)
             ]
-            numbers = decision.rows + 1 if decision.row_numbers is None else np.array(decision.row_numbers)[decision.rows]
+            numbers = (
+                decision.rows + 1 if decision.row_numbers is None else np.array(decision.row_numbers)[decision.rows]
+            )
             table = np.concatenate([decision.values.T.ravel(), decision.rows, numbers, decision.beaten])
-            self.content = {"columns": columns, "table": table, "counter": "option" if decision.row_numbers is None else "line"}
+            self.content = {
+                "columns": columns,
+                "table": table,
+                "counter": "option" if decision.row_numbers is None else "line",
+            }
 
         send()
         decision.param.watch(send, "version")
         self.param.update({name: getattr(decision, name) for name in ("limits", "focus", "choice", "pins")})
-        decision.param.watch(lambda *events: self.param.update({e.name: e.new for e in events}), ["limits", "focus", "choice", "pins"])
+        decision.param.watch(
+            lambda *events: self.param.update({e.name: e.new for e in events}), ["limits", "focus", "choice", "pins"]
+        )
         self.param.watch(lambda *events: decision.param.update({e.name: e.new for e in events}), ["limits", "focus"])
         return self

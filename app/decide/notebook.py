@@ -36,10 +36,17 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
         return Explorer(Decision(record_of(data), None))
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore takes a Result or a data frame, not {type(data).__name__}")
-    columns = {str(name): column.to_numpy(float, na_value=float("nan")) if column.dtype.kind in "fiu" else column.astype(str).tolist() for name, column in data.items()}
+    columns = {
+        str(name): column.to_numpy(float, na_value=float("nan"))
+        if column.dtype.kind in "fiu"
+        else column.astype(str).tolist()
+        for name, column in data.items()
+    }
     table = Table(pd.DataFrame(columns), list(range(1, len(data) + 1)), [])
     roles = guess_roles(table)
     if minimize or maximize:
         roles = {name: "variable" if role in ROLES[:2] else role for name, role in roles.items()}
-        roles |= {table.column(name): role for role, names in zip(ROLES, (minimize, maximize), strict=False) for name in names}
+        roles |= {
+            table.column(name): role for role, names in zip(ROLES, (minimize, maximize), strict=False) for name in names
+        }
     return Explorer(Decision(as_record(table, roles, "Table"), table.lines))

@@ -35,18 +35,26 @@ class DecidePage:
         experiments = Experiments(decision, lambda: rebuild(run.origin, named), cheap).layout if evaluable else None
         self.layout = DecideView(decision, run, above, experiments, "calc(100vh - 76px)").layout
         if own:
-            decision.param.watch(self._notice.guard(lambda: run.store(decision=decision.saved())), ["limits", "choice", "pins", "note"])
+            decision.param.watch(
+                self._notice.guard(lambda: run.store(decision=decision.saved())), ["limits", "choice", "pins", "note"]
+            )
         self._describe()
         every(500, self._follow)
 
     def _describe(self) -> None:
         run, lines = self._run, self._decision.row_numbers
-        words = f"{run.layout.name}: {len(run.record):,} {'rows' if lines else 'evaluations'}{', and more are coming' * run.active}."
+        words = (
+            f"{run.layout.name}: {len(run.record):,} "
+            f"{'rows' if lines else 'evaluations'}{', and more are coming' * run.active}."
+        )
         if lines and run.record.failures:
             words += " " + missing_note([lines[k] for k in run.record.failures])
         if self._obstacle and not lines:
             words += f" It cannot be refined: {self._obstacle}."
-        self._status.object, self._refine.label = fragment("text", words, quiet=True), "Stop" if run.active else "Refine here"
+        self._status.object, self._refine.label = (
+            fragment("text", words, quiet=True),
+            "Stop" if run.active else "Refine here",
+        )
 
     def _start_or_stop(self) -> None:
         run, decision, launcher = self._run, self._decision, self._visit.site.launcher

@@ -36,7 +36,9 @@ def parallel(decision: Decision) -> Any:
     from ...analysis.figures import parallel_figure
 
     objectives = decision.layout.objectives
-    return parallel_figure(_layers(decision, list(range(len(objectives)))), [label(o) for o in objectives], decision.layout.signs)
+    return parallel_figure(
+        _layers(decision, list(range(len(objectives)))), [label(o) for o in objectives], decision.layout.signs
+    )
 
 
 def reproduction(run: Run) -> list[str]:
@@ -45,13 +47,22 @@ def reproduction(run: Run) -> list[str]:
         return []
     origin, plan = run.origin, run.plans[0]
     options = plan["options"]
-    words = ["paretoscope", "run", origin.get("library") or str(origin.get("file", "problem.toml")).replace("\\", "/").rpartition("/")[2]]
+    words = [
+        "paretoscope",
+        "run",
+        origin.get("library") or str(origin.get("file", "problem.toml")).replace("\\", "/").rpartition("/")[2],
+    ]
     words += [word for key in ("n", "m", "noise") if origin.get(key) for word in (f"--{key}", origin[key])]
     budget = run.plans[1]["first"] - run.record.earlier if len(run.plans) > 1 else run.record.paid
     words += ["--solver", plan["solver"], "--max-evaluations", budget, "--seed", options["seed"]]
     words += ["--workers", options["workers"]] if (options["workers"] or 1) > 1 else []
     defaults = get_solver(plan["solver"])().settings() if plan["solver"] in list_solvers() else {}
-    words += [word for name, value in plan["settings"].items() if value != defaults.get(name) for word in ("--set", f"{name}={value}")]
+    words += [
+        word
+        for name, value in plan["settings"].items()
+        if value != defaults.get(name)
+        for word in ("--set", f"{name}={value}")
+    ]
     lines = [shlex.join(map(str, words))]
     if run.record.earlier:
         lines.append(f"# It started from {run.record.earlier:,} earlier evaluations, which the run file holds.")
@@ -72,12 +83,12 @@ def report_html(decision: Decision, run: Run | None) -> str:
     if not others and len(within):
         others = [int(row) for row in within[representatives(decision.record.minimized(within), 4)] if row != choice]
     figures = [scatter(decision, [0, 1]), *([parallel(decision)] if len(decision.layout.objectives) > 2 else [])]
-    spec = (run and run.origin or {}).get("spec")
+    spec = ((run and run.origin) or {}).get("spec")
     return template("report.html").render(
         decision=decision,
         date=time.strftime("%Y-%m-%d"),
         details=Markup(point_html(decision, choice)) if choice is not None else "",
-        comparison=Markup(comparison_html(decision, [choice] * (choice is not None) + others)) if others else "",
+        comparison=Markup(comparison_html(decision, others if choice is None else [choice, *others])) if others else "",
         picked=picked,
         within=len(within),
         figures=[Markup(inline_svg(figure)) for figure in figures],

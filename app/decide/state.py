@@ -34,11 +34,20 @@ class Decision(param.Parameterized):
         self.names = [column.name for column in self.columns]
         if saved:
             try:
-                limits = {name: [None if v is None else float(v) for v in (low, high)] for name, (low, high) in saved.get("limits", {}).items()}
+                limits = {
+                    name: [None if v is None else float(v) for v in (low, high)]
+                    for name, (low, high) in saved.get("limits", {}).items()
+                }
                 valid = set(np.flatnonzero(record.violation >= 0).tolist())
                 choice = saved.get("choice") if saved.get("choice") in valid else None
                 pins = [row for row in saved.get("pins", []) if row in valid]
-                self.param.update(limits={k: v for k, v in limits.items() if k in self.names}, choice=choice, focus=choice, pins=pins, note=str(saved.get("note", "")))
+                self.param.update(
+                    limits={k: v for k, v in limits.items() if k in self.names},
+                    choice=choice,
+                    focus=choice,
+                    pins=pins,
+                    note=str(saved.get("note", "")),
+                )
             except (TypeError, ValueError, AttributeError):
                 raise InputError("the decision saved in this run file is damaged") from None
         self.reload()
@@ -65,7 +74,11 @@ class Decision(param.Parameterized):
 
     def _box(self) -> tuple[list[int], np.ndarray, np.ndarray]:
         lower, upper = np.array(list(self.limits.values()), dtype=float).reshape(-1, 2).T
-        return [self.names.index(name) for name in self.limits], np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
+        return (
+            [self.names.index(name) for name in self.limits],
+            np.where(np.isnan(lower), -np.inf, lower),
+            np.where(np.isnan(upper), np.inf, upper),
+        )
 
     def within(self) -> np.ndarray:
         """The rows that meet every limit."""
@@ -75,11 +88,18 @@ class Decision(param.Parameterized):
     def title(self, row: int) -> str:
         if self.row_numbers is None:
             return f"Option {row + 1:,}"
-        labels = [quantity(v, value) for v, value in zip(self.layout.variables, self.record.x[row], strict=True) if len(v.choices) > len(self.record) / 2]
+        labels = [
+            quantity(v, value)
+            for v, value in zip(self.layout.variables, self.record.x[row], strict=True)
+            if len(v.choices) > len(self.record) / 2
+        ]
         return f"Line {self.row_numbers[row]:,}" + (f" ({labels[0][:40]})" if labels else "")
 
     def objectives_text(self, row: int) -> str:
-        return ", ".join(f"{o.name} {quantity(o, value)}" for o, value in zip(self.layout.objectives, self.record.y[row], strict=False))
+        return ", ".join(
+            f"{o.name} {quantity(o, value)}"
+            for o, value in zip(self.layout.objectives, self.record.y[row], strict=False)
+        )
 
     def limits_text(self) -> list[str]:
         lines = []
@@ -89,7 +109,11 @@ class Decision(param.Parameterized):
                 kept = [c for k, c in enumerate(choices) if (low is None or k >= low) and (high is None or k <= high)]
                 lines.append(f"{name} is one of {', '.join(kept[:12])}{' …' * (len(kept) > 12)}")
             else:
-                lines += [f"{name} {sign} {quantity(column, bound)}" for sign, bound in (("≥", low), ("≤", high)) if bound is not None]
+                lines += [
+                    f"{name} {sign} {quantity(column, bound)}"
+                    for sign, bound in (("≥", low), ("≤", high))
+                    if bound is not None
+                ]
         return lines
 
     def relaxation(self) -> tuple[str, dict[str, list[float | None]]]:
@@ -104,5 +128,7 @@ class Decision(param.Parameterized):
                 words.append(f"allow {quantity(column, value)} for {column.name}")
             else:
                 change = max(lower[k] - value, value - upper[k])
-                words.append(f"relax the limit on {column.name} by {quantity(column, change)}, to {quantity(column, value)}")
+                words.append(
+                    f"relax the limit on {column.name} by {quantity(column, change)}, to {quantity(column, value)}"
+                )
         return f"No option meets all your limits. To let one through, {' and '.join(words)}.", limits

@@ -32,11 +32,15 @@ def _variable_row(name: str, entry: Any) -> Row:
     entry = entry if isinstance(entry, dict) else {}
     row = {"name": name} | {key: _text(entry.get(key, "")) for key in ("min", "max", "unit", "size", "start", "values")}
     if isinstance(choices := entry.get("choices"), dict):
-        described = (f"{key}: {' '.join(f'{k}={_text(v)}' for k, v in dict(values).items())}" for key, values in choices.items())
+        described = (
+            f"{key}: {' '.join(f'{k}={_text(v)}' for k, v in dict(values).items())}" for key, values in choices.items()
+        )
         return row | {"kind": "choices", "values": "; ".join(text.rstrip(": ") for text in described)}
     if isinstance(choices, list):
         return row | {"kind": "choices", "values": "; ".join(map(str, choices))}
-    return row | {"kind": "listed" if "values" in entry else KINDS[bool(entry.get("integer")) + 2 * bool(entry.get("log"))]}
+    return row | {
+        "kind": "listed" if "values" in entry else KINDS[bool(entry.get("integer")) + 2 * bool(entry.get("log"))]
+    }
 
 
 def _formula_row(name: str, entry: Any) -> Row:
@@ -48,7 +52,9 @@ def draft_of(spec: Spec) -> Draft:
     return {
         "variables": [_variable_row(*item) for item in spec.get("variables", {}).items()],
         "definitions": [_formula_row(*item) for item in spec.get("definitions", {}).items()],
-        "objectives": [_formula_row(name, entry) | {"goal": section} for section, name, entry in objective_entries(spec)],
+        "objectives": [
+            _formula_row(name, entry) | {"goal": section} for section, name, entry in objective_entries(spec)
+        ],
         "constraints": [_formula_row(*item) for item in spec.get("constraints", {}).items()],
     }
 

@@ -12,33 +12,61 @@ from .draft import KINDS, Row
 #: For each table: its title, a hint, the word for a row, and each field's label and width (0 stretches).
 _TABLES: dict[str, tuple[str, str, str, dict[str, tuple[str, int]]]] = {
     "variables": (
-        "Variables", "With a size, a variable is a vector: x[1], x[2], …", "variable",
-        {"name": ("Name", 120), "kind": ("Kind", 115), "min": ("Min", 0), "max": ("Max", 0), "values": ("Values", 0),
-         "unit": ("Unit", 70), "size": ("Size", 60), "start": ("Start", 70)},
+        "Variables",
+        "With a size, a variable is a vector: x[1], x[2], …",
+        "variable",
+        {
+            "name": ("Name", 120),
+            "kind": ("Kind", 115),
+            "min": ("Min", 0),
+            "max": ("Max", 0),
+            "values": ("Values", 0),
+            "unit": ("Unit", 70),
+            "size": ("Size", 60),
+            "start": ("Start", 70),
+        },
     ),
-    "definitions": ("Definitions", "Constants and helper formulas.", "definition", {"name": ("Name", 120), "formula": ("Formula", 0)}),
+    "definitions": (
+        "Definitions",
+        "Constants and helper formulas.",
+        "definition",
+        {"name": ("Name", 120), "formula": ("Formula", 0)},
+    ),
     "objectives": (
-        "Objectives", "Use + - * / ^, sqrt, sin, exp, min, max, if(a < b, c, d), sum(x[i] for i in 1..n).", "objective",
+        "Objectives",
+        "Use + - * / ^, sqrt, sin, exp, min, max, if(a < b, c, d), sum(x[i] for i in 1..n).",
+        "objective",
         {"name": ("Name", 120), "goal": ("Goal", 115), "formula": ("Formula", 0), "unit": ("Unit", 70)},
     ),
     "constraints": (
-        "Constraints", "With <=, >= or ==.", "constraint", {"name": ("Name", 120), "formula": ("Formula", 0), "unit": ("Unit", 70)}
+        "Constraints",
+        "With <=, >= or ==.",
+        "constraint",
+        {"name": ("Name", 120), "formula": ("Formula", 0), "unit": ("Unit", 70)},
     ),
-}  # fmt: skip
+}
 _OPTIONS = {"kind": list(KINDS), "goal": ["minimize", "maximize"]}
 _EXAMPLES = {"listed": "8, 10, 12", "choices": "steel: density=7.85; oak: density=0.7"}
 
 
 class _Row:
-    def __init__(self, table: str, values: Row, on_change: Callable[[], None], on_remove: Callable[["_Row"], None]) -> None:
+    def __init__(
+        self, table: str, values: Row, on_change: Callable[[], None], on_remove: Callable[["_Row"], None]
+    ) -> None:
         self.fields: dict[str, Any] = {}
         for key, (label, width) in _TABLES[table][3].items():
-            size = FIELD | {"margin": (7, 3, 3, 3)} | ({"width": width, "sizing_mode": "fixed", "height": 38} if width else {})
+            size = (
+                FIELD
+                | {"margin": (7, 3, 3, 3)}
+                | ({"width": width, "sizing_mode": "fixed", "height": 38} if width else {})
+            )
             if key in _OPTIONS:
                 field = pmui.Select(label=label, options=_OPTIONS[key], value=values.get(key, _OPTIONS[key][0]), **size)
             else:
                 field = pmui.TextInput(label=label, value=values.get(key, ""), **size)
-            field.param.watch(lambda event: (self._fit_kind(), on_change()), "value" if key in _OPTIONS else "value_input")
+            field.param.watch(
+                lambda event: (self._fit_kind(), on_change()), "value" if key in _OPTIONS else "value_input"
+            )
             self.fields[key] = field
         self.notice = Notice()
         remove = button("Remove", lambda _: on_remove(self), variant="text", margin=0)

@@ -28,13 +28,24 @@ def _test_evaluation(problem: Problem) -> str:
     """The values at the start point, or else at the middle of the box."""
     middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
     record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
-    point = ", ".join(f"{v.name} = {quantity(v, value)}" for v, value in list(zip(layout.variables, record.x[0], strict=True))[:8])
+    point = ", ".join(
+        f"{v.name} = {quantity(v, value)}" for v, value in list(zip(layout.variables, record.x[0], strict=True))[:8]
+    )
     if record.failures:
-        return fragment("notice", f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped.", "")
+        return fragment(
+            "notice", f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped.", ""
+        )
     m, excess = len(layout.objectives), record.excess(0)
-    rows: list[list[Any]] = [[o.name, quantity(o, value)] for o, value in zip(layout.objectives, record.y[0, :m], strict=True)]
+    rows: list[list[Any]] = [
+        [o.name, quantity(o, value)] for o, value in zip(layout.objectives, record.y[0, :m], strict=True)
+    ]
     for condition, amount in list(zip(layout.conditions, excess, strict=True))[:20]:
-        rows.append([label(condition), {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds"])
+        rows.append(
+            [
+                label(condition),
+                {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds",
+            ]
+        )
     return fragment("table", "Test evaluation", [], rows, f"At {point}.")
 
 
@@ -49,13 +60,35 @@ class Editor:
         self._tables = {table: FormTable(table, self._check) for table in TABLES}
         self._test, self._preview, self._mistake = html(), html(), Notice()
         options = [*self._examples, *list_problems()]
-        source = pmui.AutocompleteInput(label="Start from an example or the library", options=options, case_sensitive=False, min_characters=0, search_strategy="includes", **FIELD)
+        source = pmui.AutocompleteInput(
+            label="Start from an example or the library",
+            options=options,
+            case_sensitive=False,
+            min_characters=0,
+            search_strategy="includes",
+            **FIELD,
+        )
         source.param.watch(self._notice.guard(lambda: self._start_from(source.value)), "value")
         self._use = button("Save and solve", self._notice.guard(self._save), variant="contained", icon="check")
         self._file = download("Download TOML", "problem.toml", lambda: write_spec(self._spec()))
-        actions = wrapping(self._use, self._file, upload("Upload TOML", lambda name, data: self._load(read_spec(data)), self._notice, accept=".toml"))
-        form = column(row(self._name, source), self._notice.pane, *(table.layout for table in self._tables.values()), styles={"flex": "3 1 700px"})
-        side = column(actions, self._mistake.pane, self._test, self._preview, styles={"flex": "2 1 340px", "position": "sticky", "top": "0"})
+        actions = wrapping(
+            self._use,
+            self._file,
+            upload("Upload TOML", lambda name, data: self._load(read_spec(data)), self._notice, accept=".toml"),
+        )
+        form = column(
+            row(self._name, source),
+            self._notice.pane,
+            *(table.layout for table in self._tables.values()),
+            styles={"flex": "3 1 700px"},
+        )
+        side = column(
+            actions,
+            self._mistake.pane,
+            self._test,
+            self._preview,
+            styles={"flex": "2 1 340px", "position": "sticky", "top": "0"},
+        )
         self.content = [], [wrapping(form, side, align_items="flex-start", margin=(8, 10), gap="16px")]
         remembered = visit.memory.get("draft")
         if remembered and remembered[0] == self._key:
@@ -96,7 +129,7 @@ class Editor:
         return {name: [each.values() for each in table.rows] for name, table in self._tables.items()}
 
     def _spec(self) -> Spec:
-        return spec_of(self._draft(), self._head | {"name": self._name.value_input.strip() or "My problem"})
+        return spec_of(self._draft(), self._head | {"name": str(self._name.value_input).strip() or "My problem"})
 
     def _check(self) -> None:
         if self._filling:
@@ -109,7 +142,9 @@ class Editor:
         except InputError as error:
             message, self._test.object = str(error), ""
             if isinstance(error, FieldError) and (place := place_of(error, draft)):
-                message = error.reason if error.position is None else f"at character {error.position + 1}: {error.reason}"
+                message = (
+                    error.reason if error.position is None else f"at character {error.position + 1}: {error.reason}"
+                )
         for name, table in self._tables.items():
             for number, each in enumerate(table.rows):
                 each.mark(*(place[2], message) if place and place[:2] == (name, number) else ())

@@ -28,10 +28,16 @@ _STAGES = (
 def _question(lesson: dict[str, Any]) -> Any:
     feedback = html(min_height=40)
     answers = [
-        button(answer, lambda _, words=words: feedback.param.update(object=fragment("large", words, "notice")), size="large")
+        button(
+            answer,
+            lambda _, words=words: feedback.param.update(object=fragment("large", words, "notice")),
+            size="large",
+        )
         for answer, words in lesson["answers"].items()
     ]
-    return column(wrapping(html(fragment("large", lesson["question"]), styles={"flex": "1 1 380px"}), *answers), feedback)
+    return column(
+        wrapping(html(fragment("large", lesson["question"]), styles={"flex": "1 1 380px"}), *answers), feedback
+    )
 
 
 def build(visit: Visit) -> tuple[list[Any], list[Any]]:
@@ -41,6 +47,13 @@ def build(visit: Visit) -> tuple[list[Any], list[Any]]:
     lesson, stage = LESSONS[(number := number or 1) - 1], Stage()
     _STAGES[number - 1](stage)
     entries = [(each["title"], address(page="learn", lesson=k)) for k, each in enumerate(LESSONS, 1)]
-    solve = button("Open this set-up in Solve", href=address(page="solve", **lesson["solve"]), variant="contained", size="medium", margin=14, align="start")
+    solve = button(
+        "Open this set-up in Solve",
+        href=address(page="solve", **lesson["solve"]),
+        variant="contained",
+        size="medium",
+        margin=14,
+        align="start",
+    )
     main = column(html(fragment("lesson", number, lesson)), stage.layout, _question(lesson), margin=(4, 14))
     return [column(html(fragment("contents", entries, number), margin=(10, 6)), solve)], [main]

@@ -20,7 +20,11 @@ class Stage:
     """Controls, plots side by side, and a sentence that says what they show now."""
 
     def __init__(self) -> None:
-        self._controls, self._plots, self._words = wrapping(), row(styles={"height": "clamp(270px, 42vh, 560px)"}), html(min_height=52)
+        self._controls, self._plots, self._words = (
+            wrapping(),
+            row(styles={"height": "clamp(270px, 42vh, 560px)"}),
+            html(min_height=52),
+        )
         self.layout = column(self._controls, self._plots, self._words)
 
     def add(self, plot: Any) -> Any:
@@ -28,7 +32,11 @@ class Stage:
         return plot
 
     def plot(self, title: str, x: str = "f₁", y: str = "f₂", box: tuple[float, ...] = (), log: bool = False) -> Any:
-        ranges = {"x_range": Range1d(*box[:2]), "y_range": Range1d(*box[2:])} if box else dict.fromkeys(("x_axis_type", "y_axis_type"), "log" if log else "linear")
+        ranges = (
+            {"x_range": Range1d(start=box[0], end=box[1]), "y_range": Range1d(start=box[2], end=box[3])}
+            if box
+            else dict.fromkeys(("x_axis_type", "y_axis_type"), "log" if log else "linear")
+        )
         return self.add(new_plot(title, x, y, large=True, **ranges))
 
     def decision_space(self, problem: Problem, title: str = "Decision space") -> DecisionSpace:
@@ -39,10 +47,20 @@ class Stage:
         return space
 
     def choice(self, options: list[str], on_change: Callable[[], None]) -> Any:
-        return self._control(pmui.RadioButtonGroup(options=options, value=options[0], variant="outlined", sx={"& button": {"whiteSpace": "nowrap"}}), on_change)
+        return self._control(
+            pmui.RadioButtonGroup(
+                options=options, value=options[0], variant="outlined", sx={"& button": {"whiteSpace": "nowrap"}}
+            ),
+            on_change,
+        )
 
-    def slider(self, label: str, start: float, end: float, value: float, step: float, on_change: Callable[[], None]) -> Any:
-        return self._control(pmui.FloatSlider(label=label, start=start, end=end, value=value, step=step, width=280, margin=(0, 20)), on_change)
+    def slider(
+        self, label: str, start: float, end: float, value: float, step: float, on_change: Callable[[], None]
+    ) -> Any:
+        return self._control(
+            pmui.FloatSlider(label=label, start=start, end=end, value=value, step=step, width=280, margin=(0, 20)),
+            on_change,
+        )
 
     def _control(self, widget: Any, on_change: Callable[[], None]) -> Any:
         widget.param.watch(lambda event: on_change(), "value")
@@ -61,7 +79,7 @@ def draggable(plot: Any, points: Any, on_move: Callable[[], None], **style: Any)
     tool = PointDrawTool(renderers=[plot.scatter("x", "y", source=source, name="handles", **look)], add=False)
     plot.add_tools(tool)
     plot.toolbar.active_drag, plot.toolbar_location = tool, None
-    source.on_change("data", lambda attribute, old, new: len(new["x"]) and on_move())
+    source.on_change("data", lambda attribute, old, new: on_move() if len(new["x"]) else None)
     if len(x) == 1:
         plot.on_event("tap", lambda event: source.update(data={"x": [event.x], "y": [event.y]}))
     return lambda: np.column_stack([source.data["x"], source.data["y"]])
@@ -73,4 +91,6 @@ def strokes(plot: Any, **style: Any) -> Any:
 
 
 def plane_problem(first: str, second: str, low: float, high: float) -> Problem:
-    return problem_from_spec({"variables": {"x": {"size": 2, "min": low, "max": high}}, "minimize": {"f1": first, "f2": second}})
+    return problem_from_spec(
+        {"variables": {"x": {"size": 2, "min": low, "max": high}}, "minimize": {"f1": first, "f2": second}}
+    )

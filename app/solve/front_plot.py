@@ -11,16 +11,16 @@ from bokeh.models import BoxSelectTool, ColumnDataSource, DataRange1d, HoverTool
 from ...problems.layout import label
 from ...solvers.evaluations import Evaluations
 from ..markup import plain
-from ..plots import ORANGE, STYLES, SHRINKING, layer, new_plot, pane, put, undo_zoom
+from ..plots import ORANGE, SHRINKING, STYLES, layer, new_plot, pane, put, undo_zoom
 from ..widgets import FIELD, column, row
 from .moment import Moment
 
 _CLICK_PIXELS = 14
 
 
-def inside_polygon(x: np.ndarray, y: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+def inside_polygon(points: np.ndarray, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
     """By the even-odd rule."""
-    inside = np.zeros(len(x), dtype=bool)
+    (x, y), inside = points, np.zeros(points.shape[1], dtype=bool)
     for x0, y0, x1, y1 in zip(xs, ys, np.roll(xs, 1), np.roll(ys, 1), strict=True):
         if y0 != y1:
             inside ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
@@ -35,16 +35,35 @@ class FrontPlot:
         self._record: Evaluations | None = None
         self._moment: Moment | None = None
         self._known = np.empty((0, 2))
-        plot = self._plot = new_plot("The front", tools="pan,wheel_zoom,box_zoom,reset", toolbar_location="right", name="front")
+        plot = self._plot = new_plot(
+            "The front", tools="pan,wheel_zoom,box_zoom,reset", toolbar_location="right", name="front"
+        )
         self._layers = {style: layer(plot, style) for style in STYLES}
-        self._outline = plot.patch("x", "y", source=ColumnDataSource({"x": [], "y": []}), color=ORANGE, fill_alpha=0.08, line_dash="dashed", name="brush")
+        self._outline = plot.patch(
+            "x",
+            "y",
+            source=ColumnDataSource({"x": [], "y": []}),
+            color=ORANGE,
+            fill_alpha=0.08,
+            line_dash="dashed",
+            name="brush",
+        )
         # The ranges follow two unseen corners, so that far outliers cannot squeeze the front into a dot.
         self._corners = layer(plot, "dominated", alpha=0, line_alpha=0)
         self._corners.name = "corners"
         plot.x_range, plot.y_range = (DataRange1d(renderers=[self._corners], range_padding=0.12) for _ in "xy")
-        box, lasso = BoxSelectTool(renderers=[self._corners]), LassoSelectTool(renderers=[self._corners], continuous=False)
+        box, lasso = (
+            BoxSelectTool(renderers=[self._corners]),
+            LassoSelectTool(renderers=[self._corners], continuous=False),
+        )
         tips = [("evaluation", "@number"), ("found by", "@kind"), ("across", "@x{%.5g}"), ("up", "@y{%.5g}")]
-        hover = HoverTool(renderers=[self._layers["non-dominated"]], tooltips=tips, formatters={"@x": "printf", "@y": "printf"}, visible=False, limit=1)
+        hover = HoverTool(
+            renderers=[self._layers["non-dominated"]],
+            tooltips=tips,
+            formatters={"@x": "printf", "@y": "printf"},
+            visible=False,
+            limit=1,
+        )
         plot.add_tools(box, lasso, hover)
         plot.toolbar.active_drag, plot.toolbar.active_scroll = box, plot.tools[1]
         plot.on_event(events.SelectionGeometry, self._brushed)
@@ -81,11 +100,16 @@ class FrontPlot:
     def show(self, moment: Moment) -> None:
         assert self._record is not None
         objectives = self._record.layout.objectives
-        names = [f"{label(o)}, {'higher' if o.maximize else 'lower'} is better" for o in objectives] or ["first objective", "second objective"]
+        names = [f"{label(o)}, {'higher' if o.maximize else 'lower'} is better" for o in objectives] or [
+            "first objective",
+            "second objective",
+        ]
         if names != self._names:
             self._names, self._chooser.visible, self._naming = names, len(names) > 2, True
             for k, axis in enumerate(self._axes):
-                axis.param.update(options={name.rpartition(", ")[0] or name: j for j, name in enumerate(names)}, value=k)
+                axis.param.update(
+                    options={name.rpartition(", ")[0] or name: j for j, name in enumerate(names)}, value=k
+                )
             self._naming = False
         self._moment, columns = moment, [axis.value for axis in self._axes]
         self._plot.xaxis.axis_label, self._plot.yaxis.axis_label = (plain(names[k]) for k in columns)
@@ -93,28 +117,38 @@ class FrontPlot:
         known = self._known[:, columns].T if len(self._known) else np.empty((2, 0))
         put(self._layers["known front"], *known)
         for style, rows in moment.layers.items():
-            tips = {"number": rows + 1, "kind": [self._record.kinds[k] for k in rows]} if style == "non-dominated" else {}
+            tips = (
+                {"number": rows + 1, "kind": [self._record.kinds[k] for k in rows]} if style == "non-dominated" else {}
+            )
             put(self._layers[style], *self._values(rows), **tips)
         lead = moment.front if len(moment.front) > 1 else np.concatenate(list(moment.layers.values()))
-        extent = np.hstack([known, self._values(np.concatenate([lead, moment.layers["centre"], moment.layers["chosen"]]))])
+        extent = np.hstack(
+            [known, self._values(np.concatenate([lead, moment.layers["centre"], moment.layers["chosen"]]))]
+        )
         extent = extent[:, np.isfinite(extent).all(axis=0)]
-        put(self._corners, *(np.column_stack([extent.min(axis=1), extent.max(axis=1)]) if extent.size else [[0, 1], [0, 1]]))
+        put(
+            self._corners,
+            *(np.column_stack([extent.min(axis=1), extent.max(axis=1)]) if extent.size else [[0, 1], [0, 1]]),
+        )
 
     def _candidates(self) -> list[np.ndarray]:
         """The front first; other points are picked only where it has none."""
         if self._record is None or not self._moment:
             return []
-        return [self._moment.front, np.flatnonzero(self._record.violation[: self._moment.count] >= 0)]
+        return [self._moment.front, np.flatnonzero(self._record.violation[: self._moment.evaluations] >= 0)]
 
     def _brushed(self, event: Any) -> None:
         shape = event.geometry
         if not event.final or shape["type"] not in ("rect", "poly"):
             return
         if shape["type"] == "rect":
-            shape = {"x": [shape[key] for key in ("x0", "x1", "x1", "x0")], "y": [shape[key] for key in ("y0", "y0", "y1", "y1")]}
+            shape = {
+                "x": [shape[key] for key in ("x0", "x1", "x1", "x0")],
+                "y": [shape[key] for key in ("y0", "y0", "y1", "y1")],
+            }
         xs, ys = np.array(shape["x"], dtype=float), np.array(shape["y"], dtype=float)
         put(self._outline, xs, ys)
-        found = (rows[inside_polygon(*self._values(rows), xs, ys)] for rows in self._candidates())
+        found = (rows[inside_polygon(self._values(rows), xs, ys)] for rows in self._candidates())
         self._on_select(next((rows for rows in found if len(rows)), np.empty(0, dtype=int)))
 
     def _clicked(self, event: Any) -> None:

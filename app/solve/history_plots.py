@@ -31,22 +31,53 @@ def _positive(values: Any) -> np.ndarray:
 
 class HistoryPlots:
     def __init__(self, on_pick: Callable[[float], None]) -> None:
-        shared = {"x_range": DataRange1d(range_padding=0.02), "tools": "xpan,xwheel_zoom", "min_border_left": 52, "min_border_right": 18}
+        shared = {
+            "x_range": DataRange1d(range_padding=0.02),
+            "tools": "xpan,xwheel_zoom",
+            "min_border_left": 52,
+            "min_border_right": 18,
+        }
         violation = new_plot("Constraint violation", y_axis_type="log", name="violations", **shared)
         step = new_plot("Step size", y_axis_type="log", name="steps", **shared)
         volume = new_plot("Hypervolume", "evaluations (click to see that moment)", name="volumes", **shared)
         self._plots = violation, step, volume
         self._dots = layer(violation, "infeasible", size=4, alpha=0.5)
         self._violation = _line(violation, "violation", BLUE, line_width=1.2)
-        self._floor = Label(x=4, x_units="screen", y=1, text="0: feasible", text_font_size="10px", text_color=GREY, y_offset=2, visible=False)
+        self._floor = Label(
+            x=4,
+            x_units="screen",
+            y=1,
+            text="0: feasible",
+            text_font_size="10px",
+            text_color=GREY,
+            y_offset=2,
+            visible=False,
+        )
         violation.add_layout(self._floor)
-        self._step = step.scatter("x", "y", source=ColumnDataSource({"x": [], "y": []}), color=BLUE, size=3, line_color=None, name="step")
-        self._own = [_line(step, "own", colour, line_dash=dash) for colour, dash in zip((GREEN, PURPLE), DASHES, strict=False)]
+        self._step = step.scatter(
+            "x", "y", source=ColumnDataSource({"x": [], "y": []}), color=BLUE, size=3, line_color=None, name="step"
+        )
+        self._own = [
+            _line(step, "own", colour, line_dash=dash) for colour, dash in zip((GREEN, PURPLE), DASHES, strict=False)
+        ]
         items = [LegendItem(label=value(""), renderers=[line], visible=False) for line in self._own]
-        step.add_layout(Legend(items=items, location="top_right", label_text_font_size="10px", padding=1, margin=2, spacing=0, glyph_height=10, label_height=10, background_fill_alpha=0.6))
+        step.add_layout(
+            Legend(
+                items=items,
+                location="top_right",
+                label_text_font_size="10px",
+                margin=2,
+                spacing=0,
+                glyph_height=10,
+                label_height=10,
+                background_fill_alpha=0.6,
+            )
+        )
         self._volume = _line(volume, "hypervolume", BLUE, line_width=2)
         self._marks = [(layer(plot, "selected", size=6), layer(plot, "chosen", size=15)) for plot in self._plots]
-        self._now = [Span(dimension="height", location=0, line_color=RED, line_width=1.5, visible=False) for _ in self._plots]
+        self._now = [
+            Span(dimension="height", location=0, line_color=RED, line_width=1.5, visible=False) for _ in self._plots
+        ]
         for plot, span in zip(self._plots, self._now, strict=True):
             plot.add_layout(span)
             plot.toolbar_location, plot.toolbar.active_scroll = None, plot.tools[1]
@@ -81,7 +112,9 @@ class HistoryPlots:
         floor = 10.0 ** np.floor(np.log10(record.violation[broken].min()) - 1) if len(broken) else 1e-6
         self._floor.update(y=floor, visible=bool(record.layout.conditions))
         unconstrained = record.layout.complete and not record.layout.conditions
-        self._plots[0].title.text = "Constraint violation: " + ("this problem has no constraints" if unconstrained else "points ×, centre ―")
+        self._plots[0].title.text = "Constraint violation: " + (
+            "this problem has no constraints" if unconstrained else "points ×, centre ―"
+        )
         put(self._dots, broken + 1, record.violation[broken])
         put(self._violation, counts, np.maximum([step.violation for step in steps], floor))
         sizes = _positive([step.step_size for step in steps])
@@ -90,7 +123,10 @@ class HistoryPlots:
         for line, item, name in zip(self._own, self._plots[1].legend[0].items, [*names, "", ""], strict=False):
             values = _positive([step.measures.get(name, np.nan) for step in steps])
             put(line, counts[values > 0], values[values > 0])
-            item.update(label=value(plain({"stationarity": "stationarity |θ|"}.get(name, name))), visible=bool((values > 0).any()))
+            item.update(
+                label=value(plain({"stationarity": "stationarity |θ|"}.get(name, name))),
+                visible=bool((values > 0).any()),
+            )
         volumes = self._volumes(run)
         put(self._volume, *volumes)
         for k, rows in enumerate((thinned(moment.layers["selected"], 200), moment.layers["chosen"])):
@@ -102,7 +138,7 @@ class HistoryPlots:
             for marks, y in zip(self._marks, heights, strict=True):
                 put(marks[k], rows + 1, y)
         for span in self._now:
-            span.update(visible=replaying, location=moment.count if replaying else 0)
+            span.update(visible=replaying, location=moment.evaluations if replaying else 0)
 
     def _volumes(self, run: Run) -> tuple[list[int], list[float]]:
         front = run.record.minimized(run.record.front())

@@ -9,9 +9,9 @@ from ..markup import thinned
 
 
 class Moment(NamedTuple):
-    """`count` evaluations in. Each layer holds the rows to draw, which may be a sample."""
+    """So many `evaluations` in. Each layer holds the rows to draw, which may be a sample."""
 
-    count: int
+    evaluations: int
     front: np.ndarray
     layers: dict[str, np.ndarray]
     sampled: bool

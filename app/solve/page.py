@@ -25,11 +25,20 @@ class SolvePage:
         self._setup = setup = Setup(visit, query, self._remember, self._view.preview)
         wide, guard = {"sizing_mode": "stretch_width", "size": "medium"}, setup.notice.guard
         self._start = button("Run", guard(self._launch), icon="play_arrow", variant="contained", **wide)
-        self._pause = button("Pause", guard(lambda: self._own().steer(pause=not self._own().control.get("pause"))), icon="pause", **wide)
+        self._pause = button(
+            "Pause", guard(lambda: self._own().steer(pause=not self._own().control.get("pause"))), icon="pause", **wide
+        )
         self._stop = button("Stop", guard(self._halt), icon="stop", **wide)
-        self._more = button("Continue", guard(self._continue), icon="fast_forward", variant="text", sizing_mode="stretch_width")
+        self._more = button(
+            "Continue", guard(self._continue), icon="fast_forward", variant="text", sizing_mode="stretch_width"
+        )
         setup.pace.param.watch(guard(self._set_pace), "value")
-        pinned = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
+        pinned = {
+            "position": "sticky",
+            "bottom": "0",
+            "z-index": "2",
+            "background": "var(--mui-palette-background-default)",
+        }
         controls = column(setup.notice.pane, row(self._start, self._pause, self._stop), row(self._more), styles=pinned)
         self.content = [column(*setup.layout, controls, margin=(6, 0, 0, 0))], [self._view.layout]
         self._idle_frames = 0
@@ -79,7 +88,9 @@ class SolvePage:
         self._pause.label = "Resume" if run and going and run.control.get("pause") else "Pause"
         self._more.visible = own and not going
         if run:
-            self._more.label = "Continue this run" if run.record.paid < run.budget else "Continue with as many evaluations again"
+            self._more.label = (
+                "Continue this run" if run.record.paid < run.budget else "Continue with as many evaluations again"
+            )
 
     def _frame(self) -> None:
         if not (run := self._view.run):

@@ -21,10 +21,22 @@ class Replay:
         self.position: int | None = None
         self._playing = False
         self._play = button("Replay", lambda _: self._toggle(), icon="play_arrow", variant="text", width=90)
-        self._slider = pmui.IntSlider(label="Iteration", start=1, end=2, value=2, size="small", inline_layout=True, sizing_mode="stretch_width", margin=(0, 12), align="center")
+        self._slider = pmui.IntSlider(
+            label="Iteration",
+            start=1,
+            end=2,
+            value=2,
+            size="small",
+            inline_layout=True,
+            sizing_mode="stretch_width",
+            margin=(0, 12),
+            align="center",
+        )
         self._slider.param.watch(lambda event: self._quiet or self.go(event.new - 1), "value")
         self._latest = button("Latest", lambda _: self.go(None), variant="text", disabled=True)
-        back, forward = (button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1)))
+        back, forward = (
+            button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
+        )
         self._sentence = html(visible=False)
         self.layout = column(row(self._play, back, forward, self._slider, self._latest), self._sentence, visible=False)
 
@@ -67,9 +79,15 @@ class Replay:
             self.go(self.position + 1)
 
     def _describe(self) -> None:
-        self._play.param.update(label="Hold" if self._playing else "Replay", icon="pause" if self._playing else "play_arrow")
+        self._play.param.update(
+            label="Hold" if self._playing else "Replay", icon="pause" if self._playing else "play_arrow"
+        )
         self._latest.disabled, self._sentence.visible = self.position is None, self.position is not None
         if self.position is not None:
             step = self._iterations[self.position]
-            own = "".join(f" {name.replace('_', ' ').capitalize()}: {number(value)}." for name, value in step.measures.items() if value == value)
+            own = "".join(
+                f" {name.replace('_', ' ').capitalize()}: {number(value)}."
+                for name, value in step.measures.items()
+                if value == value
+            )
             self._sentence.object = fragment("notice", f"After {step.evaluations:,} evaluations. {step.note}{own}", "")

@@ -37,15 +37,34 @@ class RunView:
         self._replay, self._receipt = Replay(self.draw), Receipt()
         self._front, self._history = FrontPlot(self._select, self.draw), HistoryPlots(self._replay.go_to_evaluation)
         self._space = DecisionSpace(tools="pan,wheel_zoom,reset", toolbar_location="right")
-        self._contours = button(f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False)
-        self._beside = column(pane(self._space.plot), self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False)
+        self._contours = button(
+            f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False
+        )
+        self._beside = column(
+            pane(self._space.plot), self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False
+        )
         self._table = SelectionTable(self._choose, self.notice)
         self._failures = html()
-        self._dialog = pmui.Dialog(self._failures, title="Failed evaluations", width_option="md", show_close_button=True, close_on_click=True, margin=0, width=0, height=0)
+        self._dialog = pmui.Dialog(
+            self._failures,
+            title="Failed evaluations",
+            width_option="md",
+            show_close_button=True,
+            close_on_click=True,
+            margin=0,
+            width=0,
+            height=0,
+        )
         self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
         self._legend = html(legend("non-dominated", "dominated", "infeasible"), margin=0)
         both = {"sizing_mode": "stretch_both", "margin": 0}
-        left = column(row(self._front.layout, self._beside, styles=SHRINKING, **both), self._legend, self._table.layout, styles=SHRINKING | {"flex": "5 1 0"}, **both)
+        left = column(
+            row(self._front.layout, self._beside, styles=SHRINKING, **both),
+            self._legend,
+            self._table.layout,
+            styles=SHRINKING | {"flex": "5 1 0"},
+            **both,
+        )
         self._history.layout.styles = SHRINKING | {"flex": "3 1 0"}
         self.layout = column(
             row(self._status, self._failed, self._dialog, margin=(6, 0, 0, 0)),
@@ -80,7 +99,9 @@ class RunView:
         self._beside.visible = len(run.layout.variables) == 2 and bool(run.plans)
         if self._beside.visible:
             self._space.frame(run.record)
-            self._contours.visible = not cheap and not obstacle(origin, self._visit.site.launcher.named) and self._visit.owns(run.owner)
+            self._contours.visible = (
+                not cheap and not obstacle(origin, self._visit.site.launcher.named) and self._visit.owns(run.owner)
+            )
             if cheap:
                 self._space.draw_landscape(landscape(cheap, *self._space.box))
         self.update(refresh=False)
@@ -135,7 +156,9 @@ class RunView:
             self._front.show(moment)
             self._history.show(moment, self._replay.position is not None)
             marked = [name for name in ("selected", "chosen", "centre", "tried") if len(moment.layers[name])]
-            self._legend.object = legend("non-dominated", "dominated", "infeasible", *["known front"] * self._known, *marked)
+            self._legend.object = legend(
+                "non-dominated", "dominated", "infeasible", *["known front"] * self._known, *marked
+            )
             self._table.show(run.record, self._selected, self._chosen)
             if self._beside.visible:
                 self._space.show(run.record, moment.layers)

@@ -18,13 +18,19 @@ class SelectionTable:
         self._rows, self._chosen = np.empty(0, dtype=int), None
         self._shown: tuple[int, bytes] | None = None
         self._caption = html(align="center", min_width=200, styles={"flex": "1 1 200px"})
-        self._grid = grid(page_size=50, height=165, sizing_mode="stretch_width", selectable=1, margin=(0, 10), visible=False)
-        self._grid.on_click(lambda event: self._grid.param.update(selection=[event.row]))
-        self._choose = button("Choose", notice.guard(lambda: on_choose(self._highlighted())), variant="contained", disabled=True)
+        self._grid = grid(
+            page_size=50, height=165, sizing_mode="stretch_width", selectable=1, margin=(0, 10), visible=False
+        )
+        self._grid.on_click(lambda event: setattr(self._grid, "selection", [event.row]))
+        self._choose = button(
+            "Choose", notice.guard(lambda: on_choose(self._highlighted())), variant="contained", disabled=True
+        )
         self._choice_file = download("Choice", "choice.csv", lambda: self._csv(np.array([self._chosen])), disabled=True)
         self._front_file = download("Front", "front.csv", lambda: self._csv(None), disabled=True)
         self.decide = button("Decide", end_icon="arrow_forward", href="?page=decide", disabled=True)
-        self.layout = column(wrapping(self._caption, self._choose, self._choice_file, self._front_file, self.decide), self._grid)
+        self.layout = column(
+            wrapping(self._caption, self._choose, self._choice_file, self._front_file, self.decide), self._grid
+        )
 
     def _csv(self, rows: np.ndarray | None) -> str:
         assert self._record is not None
@@ -39,16 +45,28 @@ class SelectionTable:
         self._record, self._rows, self._chosen = record, rows, chosen
         layout, some = record.layout, len(record.front()) > 0
         self._front_file.disabled = self.decide.disabled = not some
-        self._choice_file.disabled, self._choose.disabled, self._grid.visible = chosen is None, not len(rows), len(rows) > 0
-        words = f"{len(rows):,} selected." if len(rows) else "Drag a box or a lasso, or click a point, to list points here."
+        self._choice_file.disabled, self._choose.disabled, self._grid.visible = (
+            chosen is None,
+            not len(rows),
+            len(rows) > 0,
+        )
+        words = (
+            f"{len(rows):,} selected." if len(rows) else "Drag a box or a lasso, or click a point, to list points here."
+        )
         if chosen is not None:
-            values = ", ".join(f"{o.name} {quantity(o, v)}" for o, v in zip(layout.objectives, record.y[chosen], strict=False))
+            values = ", ".join(
+                f"{o.name} {quantity(o, v)}" for o, v in zip(layout.objectives, record.y[chosen], strict=False)
+            )
             words = f"{words if len(rows) else ''} Chosen: evaluation {chosen + 1:,} ({values})."
         self._caption.object = fragment("text", words, quiet=True)
         if len(rows) and self._shown != (id(record), rows.tobytes()):
             self._shown = id(record), rows.tobytes()
             columns = [*layout.objectives, *layout.variables, *layout.conditions]
-            frame = record.frame(rows)[[each.name for each in columns]].set_axis(range(len(columns)), axis=1)
+            frame = (
+                record.frame(rows)
+                .reindex(columns=[each.name for each in columns])
+                .set_axis(range(len(columns)), axis=1)
+            )
             frame.insert(0, "number", rows + 1)
             frame["kind"] = [record.kinds[k] for k in rows]
             frame["feasible"] = np.where(record.violation[rows] == 0, "yes", "no")

@@ -1,6 +1,7 @@
 """The sidebar in which a run is set up."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,14 +33,20 @@ def query_of(run: Run) -> dict[str, str]:
     plan, origin = run.plans[0], run.origin or {}
     defaults = get_solver(plan["solver"]).parameters()
     query = {"solver": plan["solver"], "budget": run.budget, "seed": plan["options"]["seed"]}
-    query |= {f"set.{name}": value for name, value in plan["settings"].items() if name in defaults and value != defaults[name].default and name != "aim"}
+    query |= {
+        f"set.{name}": value
+        for name, value in plan["settings"].items()
+        if name in defaults and value != defaults[name].default and name != "aim"
+    }
     if "library" in origin:
         query |= {"problem": origin["library"], "n": origin["n"], "m": origin["m"], "noise": origin["noise"]}
     return {key: str(value) for key, value in query.items()}
 
 
 class Setup:
-    def __init__(self, visit: Visit, query: dict[str, str], on_change: Callable[[], None], on_problem: Callable[[Problem], None]) -> None:
+    def __init__(
+        self, visit: Visit, query: dict[str, str], on_change: Callable[[], None], on_problem: Callable[[Problem], None]
+    ) -> None:
         self._on_problem = on_problem
         self._visit, self._on_change, self.notice = visit, on_change, Notice()
         changed = self.notice.guard(self._changed)
@@ -48,11 +55,19 @@ class Setup:
         solver = get_solver(query.get("solver", RECOMMENDED))
         self._solver = pmui.Select(label="Solver", options=list_solvers(), value=solver.key, **FIELD)
         self._form = SettingsForm(on_change)
-        self._form.show(solver, {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")})
-        given = {"max_evaluations": query_number(query, "budget", int), "seed": query_number(query, "seed", int), "max_seconds": query_number(query, "seconds", float)}
-        options = Options(**{"max_evaluations": _BUDGET} | {key: value for key, value in given.items() if value is not None})
+        self._form.show(
+            solver, {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")}
+        )
+        given: dict[str, Any] = {
+            "max_evaluations": query_number(query, "budget", int),
+            "seed": query_number(query, "seed", int),
+            "max_seconds": query_number(query, "seconds", float),
+        }
+        options = replace(Options(_BUDGET), **{key: value for key, value in given.items() if value is not None})
         self._budget = pmui.TextInput(label="Evaluations", value=str(options.max_evaluations), **FIELD)
-        self._seconds = pmui.TextInput(label="Time limit, s", value=query.get("seconds", ""), placeholder="none", **FIELD)
+        self._seconds = pmui.TextInput(
+            label="Time limit, s", value=query.get("seconds", ""), placeholder="none", **FIELD
+        )
         self._seed = pmui.TextInput(label="Seed", value=str(options.seed), **FIELD | {"max_width": 70})
         self._workers = pmui.TextInput(label="Workers", placeholder="1", disabled=visit.site.hosted, **FIELD)
         self._timeout = pmui.TextInput(label="Timeout, s", placeholder="none", **FIELD)
@@ -66,24 +81,49 @@ class Setup:
             **FIELD,
         )
         self._edit = button("Write or edit a problem", icon="edit", variant="text", href=address(page="editor"))
-        dialog = pmui.Dialog(self._full, title="The problem", width_option="md", show_close_button=True, close_on_click=True, margin=0, width=0, height=0)
+        dialog = pmui.Dialog(
+            self._full,
+            title="The problem",
+            width_option="md",
+            show_close_button=True,
+            close_on_click=True,
+            margin=0,
+            width=0,
+            height=0,
+        )
         more = pmui.Accordion(
             ("Solver settings", self._form.layout),
-            ("Size, variants and evaluation", pmui.Column(
-                self._picker.variants,
-                row(self._workers, self._timeout, self._retries, margin=0),
-                self._earlier,
-                upload("Or from a table…", self._take_table, self.notice, variant="text"),
-                sizing_mode="stretch_width",
-            )),
-            title_variant="body2", disable_gutters=True, elevation=0, variant="outlined", sizing_mode="stretch_width", margin=(4, 10),
-            sx={"& .MuiAccordionSummary-root": {"minHeight": 32}, "& .MuiAccordionSummary-content": {"margin": 0}, "& .MuiAccordionDetails-root": {"padding": "0 4px"}},
-        )  # fmt: skip
+            (
+                "Size, variants and evaluation",
+                pmui.Column(
+                    self._picker.variants,
+                    row(self._workers, self._timeout, self._retries, margin=0),
+                    self._earlier,
+                    upload("Or from a table…", self._take_table, self.notice, variant="text"),
+                    sizing_mode="stretch_width",
+                ),
+            ),
+            title_variant="body2",
+            disable_gutters=True,
+            elevation=0,
+            variant="outlined",
+            sizing_mode="stretch_width",
+            margin=(4, 10),
+            sx={
+                "& .MuiAccordionSummary-root": {"minHeight": 32},
+                "& .MuiAccordionSummary-content": {"margin": 0},
+                "& .MuiAccordionDetails-root": {"padding": "0 4px"},
+            },
+        )
         more.param.watch(lambda event: self._list_earlier(), "active")
         self.layout = [
             self._picker.layout,
             self._about,
-            row(button("Enlarge", lambda _: dialog.param.update(open=True), icon="zoom_in", variant="text"), self._edit, dialog),
+            row(
+                button("Enlarge", lambda _: dialog.param.update(open=True), icon="zoom_in", variant="text"),
+                self._edit,
+                dialog,
+            ),
             row(self._solver),
             self._purpose,
             more,
@@ -105,9 +145,14 @@ class Setup:
         self._about.object, self._full.object = problem_html(problem, boxed=True), problem_html(problem)
         self._on_problem(problem)
         constrained = problem.layout.conditions or not problem.layout.complete
-        self._purpose.object = fragment("text", f"{solver.summary} {solver.constraint_handling if constrained else ''}", quiet=True)
+        self._purpose.object = fragment(
+            "text", f"{solver.summary} {solver.constraint_handling if constrained else ''}", quiet=True
+        )
         key = self._picker.query()
-        self._edit.href = address(page="editor", **key if key["problem"].startswith(("own:", "file:")) and "spec" in (problem.origin or {}) else {})
+        self._edit.href = address(
+            page="editor",
+            **key if key["problem"].startswith(("own:", "file:")) and "spec" in (problem.origin or {}) else {},
+        )
         if misfit := solver.misfit(problem.layout):
             raise InputError(f"the solver {misfit}")
 
@@ -115,8 +160,12 @@ class Setup:
         with self.notice.catching():
             name = self._picker.problem().name
             runs = [card for card in self._visit.runs() if card.problem == name][:30]
-            options = {f"{k}. {card.solver}, {card.evaluations:,} evaluations": card.id for k, card in enumerate(runs, 1)}
-            self._earlier.options = {"none": ""} | ({"the uploaded table": "table"} if self._table is not None else {}) | options
+            options = {
+                f"{k}. {card.solver}, {card.evaluations:,} evaluations": card.id for k, card in enumerate(runs, 1)
+            }
+            self._earlier.options = (
+                {"none": ""} | ({"the uploaded table": "table"} if self._table is not None else {}) | options
+            )
 
     def _take_table(self, name: str, data: bytes) -> None:
         self._table = read_table(data).frame
@@ -125,8 +174,19 @@ class Setup:
 
     def query(self) -> dict[str, Any]:
         settings = {f"set.{name}": value for name, value in self._form.changed().items()}
-        common = {"solver": self._solver.value, "budget": self._budget.value, "seconds": self._seconds.value, "seed": self._seed.value}
-        return {"page": "solve"} | self._picker.query() | common | settings | {"pace": "full" if self.pace.value == "full" else None}
+        common = {
+            "solver": self._solver.value,
+            "budget": self._budget.value,
+            "seconds": self._seconds.value,
+            "seed": self._seed.value,
+        }
+        return (
+            {"page": "solve"}
+            | self._picker.query()
+            | common
+            | settings
+            | {"pace": "full" if self.pace.value == "full" else None}
+        )
 
     def rate(self, evaluations: int) -> float | None:
         """The pace, in evaluations a second, for a run with this many to go."""
@@ -141,8 +201,10 @@ class Setup:
                 try:
                     values[name] = int(text) if text.isdecimal() else float(text)
                 except ValueError:
-                    raise InputError(f"'{widget.label}' must be a number such as 2000 or 1.5, not '{text[:40]}'") from None
-        return Options(**values | ({"workers": None} if self._visit.site.hosted else {}))
+                    raise InputError(
+                        f"'{widget.label}' must be a number such as 2000 or 1.5, not '{text[:40]}'"
+                    ) from None
+        return replace(Options(**values), workers=None) if self._visit.site.hosted else Options(**values)
 
     def launch(self) -> str:
         """Start a run of what is set up, and return its id."""
@@ -155,7 +217,15 @@ class Setup:
                 raise InputError(f"the earlier evaluations are of {record.layout.name}, not of {problem.name}")
             earlier = record_from(problem, record.frame(np.arange(len(record))))
         pace = self.rate(options.max_evaluations)
-        journal = planning.new_journal(problem, self._solver.value, self._form.changed(), options, earlier=earlier, owner=self._visit.owner, pace=pace)
+        journal = planning.new_journal(
+            problem,
+            self._solver.value,
+            self._form.changed(),
+            options,
+            earlier=earlier,
+            owner=self._visit.owner,
+            pace=pace,
+        )
         path = planning.create(home.new_run_path(), journal)
         self._visit.site.launcher.submit(path)
         return path.stem

@@ -36,10 +36,16 @@ class StatusLine:
             words = f"All cores are busy. This run is number {place} in the queue."
         elif len(front) > 1:
             kinds = Counter(record.kinds[k] for k in front[:: 1 + len(front) // 2000])
-            words += " Found by: " + ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5)) + "."
+            words += (
+                " Found by: "
+                + ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5))
+                + "."
+            )
         title = f"{run.layout.name} · {run.solver}"
         name = "Waiting" if place else _STATES.get(state, state.capitalize())
-        return fragment("status", name, title, record.paid if run.plans else len(record), run.budget, filter(None, facts), words)
+        return fragment(
+            "status", name, title, record.paid if run.plans else len(record), run.budget, filter(None, facts), words
+        )
 
 
 def finding(run: Run) -> tuple[str, str]:
@@ -48,7 +54,9 @@ def finding(run: Run) -> tuple[str, str]:
         return f"The run failed: {run.status['reason']}", "error"
     size = len(run.record.front())
     if len(run.record) and not size:
-        return summary(run.record).replace("was found", "so far" if run.active else "was found"), "error" * (not run.active)
+        return summary(run.record).replace("was found", "so far" if run.active else "was found"), "error" * (
+            not run.active
+        )
     return summary(run.record) if size == 1 and not run.active else "", ""
 
 
@@ -56,6 +64,11 @@ def failures_html(run: Run) -> str:
     record, names = run.record, [variable.name for variable in run.layout.variables]
     blocks = []
     for k in list(record.failures)[:-31:-1]:
-        point = ", ".join(f"{name} = {number(value)}" for name, value in list(zip(names, record.x[k], strict=True))[:12])
-        blocks.append(fragment("text", f"Evaluation {k + 1:,} at {point}", quiet=True) + fragment("notice", record.failures[k], "error"))
+        point = ", ".join(
+            f"{name} = {number(value)}" for name, value in list(zip(names, record.x[k], strict=True))[:12]
+        )
+        blocks.append(
+            fragment("text", f"Evaluation {k + 1:,} at {point}", quiet=True)
+            + fragment("notice", record.failures[k], "error")
+        )
     return fragment("text", "The latest failures. The solver keeps away from these points.") + "".join(blocks)

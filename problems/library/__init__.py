@@ -31,7 +31,9 @@ def list_problems(group: str | None = None) -> list[str]:
     key = group.casefold()
     names = list(SETS.get(key, ())) or [name for name, entry in CATALOGUE.items() if key in tags_of(entry)]
     if not names:
-        raise InputError(unknown("set or tag", group, [*SETS, *(tag for e in CATALOGUE.values() for tag in tags_of(e))]))
+        raise InputError(
+            unknown("set or tag", group, [*SETS, *(tag for e in CATALOGUE.values() for tag in tags_of(e))])
+        )
     return names
 
 

@@ -39,12 +39,23 @@ def _entry(
     """Each objective is its shape plus a `penalty` on the `offsets` Y of its own variables J."""
     m = len(shapes)
     objectives = [
-        f"{shape} + {penalty}".replace("Y", f"({offsets[k % len(offsets)]})").replace("J", f"for j in {first}..n by {m}")
+        f"{shape} + {penalty}".replace("Y", f"({offsets[k % len(offsets)]})").replace(
+            "J", f"for j in {first}..n by {m}"
+        )
         for k, (shape, first) in enumerate(zip(shapes, [3, 2] if m == 2 else [4, 5, 3], strict=True))
     ]
     box, tags = (30, *bounds), f"uf{number} linked"
     return formulas(
-        f"CEC09_{number}", box, objectives, difficulty, _SOURCE, tags, constraints=(), least_n=2 * m - 1, front=front, **definitions
+        f"CEC09_{number}",
+        box,
+        objectives,
+        difficulty,
+        _SOURCE,
+        tags,
+        constraints=(),
+        least_n=2 * m - 1,
+        front=front,
+        **definitions,
     )
 
 

@@ -128,8 +128,8 @@ ENTRIES = [
               "exp(mean(x[i] for i in 1..n)) + sum(x[i]^2 for i in 1..n)",
               "sum(i * (n - i + 1) * exp(-x[i]) for i in 1..n) / (n * (n + 1))"],
              "Convex but badly scaled.", _TABLE, "convex", least_n=1),
-    *(formulas(f"FES{k}", (10, 0, 1), [_FES[j] for j in terms], "Square-root cusps at a different place in each variable.",
-               _REVIEW, "nonsmooth", least_n=1)
+    *(formulas(f"FES{k}", (10, 0, 1), [_FES[j] for j in terms],
+               "Square-root cusps at a different place in each variable.", _REVIEW, "nonsmooth", least_n=1)
       for k, terms in [(1, (0, 1)), (2, (1, 2, 3)), (3, (0, 2, 3, 4))]),
     formulas("FON", (20, -4, 4), _BELLS, "MOP2 with many variables: flat almost everywhere.", _TABLE, "concave",
              least_n=1, front=_BELLS_FRONT),
@@ -247,8 +247,8 @@ ENTRIES = [
              "The DMS collection of Custódio, Madeira, Vaz and Vicente, 2011"),
     formulas("lovison1", (2, 0, 3), ["1.05 * x1^2 + 0.98 * x2^2", "0.99 * (x1 - 3)^2 + 1.03 * (x2 - 2.5)^2"],
              "Two slightly unequal bowls.", _LOVISON, "convex"),
-    formulas("lovison2", (2, -0.5, [0, 0.5]), ["x2", "(x1^3 - x2) / (x1 + 1)"], "The set of critical points has a cusp.",
-             _LOVISON),
+    formulas("lovison2", (2, -0.5, [0, 0.5]), ["x2", "(x1^3 - x2) / (x1 + 1)"],
+             "The set of critical points has a cusp.", _LOVISON),
     formulas("lovison3", (2, [0, -4], [6, 4]), [_from(0, 0), _from(6, -0.3)], "Two bowls.", _LOVISON, "convex"),
     formulas("lovison4", (2, [0, -1], [6, 1]),
              [f"{_from(0, 0)} + 4 * (exp(-({_from(-2, 0)})) - exp(-({_from(2, 0)})))", _from(6, -0.5)],

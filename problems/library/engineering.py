@@ -44,7 +44,7 @@ _CAR_GOALS = {
     "pubic_force": ("4.72 - 0.5 * cross_member - 0.19 * brace * floor_side", "kN"),
     "velocity": ("(v_pillar + v_door) / 2", "m/s"),
 }
-_CAR_SPEEDS = {"v_pillar": "10.58 - 0.674 * pillar * brace - 0.67275 * brace",
+_CAR_SPEEDS: dict[str, Any] = {"v_pillar": "10.58 - 0.674 * pillar * brace - 0.67275 * brace",
                "v_door": "16.45 - 0.489 * floor_side * roof_rail - 0.843 * door_beam * belt_line"}
 _CAR_LIMITS = {
     "abdomen_load": ("1.16 - 0.3717 * brace * cross_member - 0.0092928 * floor_side <= 1", "kN"),

@@ -92,7 +92,9 @@ def _reduced(name: str, y: np.ndarray, k: int, m: int) -> np.ndarray:
 
 def _shape(name: str, x: np.ndarray) -> np.ndarray:
     sine, cosine = np.sin(x * np.pi / 2), np.cos(x * np.pi / 2)
-    keep, turn = (1 - cosine, 1 - sine) if name in ("WFG1", "WFG2") else (x, 1 - x) if name == "WFG3" else (sine, cosine)
+    keep, turn = (
+        (1 - cosine, 1 - sine) if name in ("WFG1", "WFG2") else (x, 1 - x) if name == "WFG3" else (sine, cosine)
+    )
     ones, first = np.ones((len(x), 1)), x[:, 0]
     h = (np.hstack([ones, keep]).cumprod(axis=1) * np.hstack([turn, ones]))[:, ::-1]
     if name == "WFG1":

@@ -1,3 +1,6 @@
 """The parts of the `auto` solver: the working front, and one file for each kind of step."""
-import os, json
+
+import json
+import os
+
 T = json.loads(os.environ.get("TUNE", "{}")).get

@@ -37,7 +37,7 @@ def mutation(attempt: Attempt) -> Steps[None]:
     search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
     k, target = frontier.pick(T("mext", 0.25))
     attempt.center = int(frontier.ids[k])
-    x, j, draw = search.x[attempt.center].copy(), rng.integers(search.n), rng.random()
+    x, j, draw = search.x[attempt.center].copy(), int(rng.integers(search.n)), rng.random()
     low, high = (side[j] for side in search.space.box)
     if draw < T("muni", 0.4):
         x[j] = rng.uniform(low - 0.05 * (high - low), high + 0.05 * (high - low))
@@ -47,9 +47,18 @@ def mutation(attempt: Attempt) -> Steps[None]:
         edge = low if x[j] - low < high - x[j] else high
         x[j] = edge + (x[j] - edge) * 10 ** rng.uniform(-2, 1)
     trial = yield from attempt.one(x)
-    if not attempt.gain and rng.random() < T("hop", 0.3) and abs(x[j] - search.x[attempt.center, j]) > 0.02 * (high - low):
+    if (
+        not attempt.gain
+        and rng.random() < T("hop", 0.3)
+        and abs(x[j] - search.x[attempt.center, j]) > 0.02 * (high - low)
+    ):
         trial = yield from _settle(attempt, trial, j, target, (high - low) * 10 ** rng.uniform(-2.5, -1.5))
-    if attempt.gain > 0 and frontier.feasible and (search.f[trial] <= search.f[attempt.center]).all() and T("spread", 1):
+    if (
+        attempt.gain > 0
+        and frontier.feasible
+        and (search.f[trial] <= search.f[attempt.center]).all()
+        and T("spread", 1)
+    ):
         yield from _spread(attempt, trial, j)
 
 
@@ -89,7 +98,9 @@ def crossover(attempt: Attempt) -> Steps[None]:
     if len(frontier.ids) < 4:
         pool = rng.choice(attempt.workspace.data(), 2)
     else:
-        pool = frontier.ids[rng.choice(frontier.neighbours(k, 20) if rng.random() < 0.5 else len(frontier.ids), 2, replace=False)]
+        pool = frontier.ids[
+            rng.choice(frontier.neighbours(k, 20) if rng.random() < 0.5 else len(frontier.ids), 2, replace=False)
+        ]
     x, (a, b) = search.x[attempt.center], search.x[pool]
     taken = rng.random(search.n) < rng.choice([0.0, 0.5, 1.0])
     taken[rng.integers(search.n)] = True

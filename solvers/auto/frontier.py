@@ -90,11 +90,16 @@ class Frontier:
         if rescale:
             self._unscaled = 0
             # Judged on the present scale alone, a scale that has become too narrow would stay so.
-            first, second = (non_dominated(y + _TRADE_OFF * y.sum(axis=1, keepdims=True)) for y in (self.scaled(f.T), normalized(f.T)))
+            first, second = (
+                non_dominated(y + _TRADE_OFF * y.sum(axis=1, keepdims=True))
+                for y in (self.scaled(f.T), normalized(f.T))
+            )
             proper = f.compress(first | second, axis=1)
             low, high = proper.min(axis=1), proper.max(axis=1)
             if self._aim is not None:
-                low, high = (np.where(np.isfinite(side), side, end) for side, end in zip(self._aim, (low, high), strict=True))
+                low, high = (
+                    np.where(np.isfinite(side), side, end) for side, end in zip(self._aim, (low, high), strict=True)
+                )
             self.ideal, self.span = low, np.where(high > low, np.maximum(high - low, 0.3 * self.span), self.span)
         self._all = (f - self.ideal[:, None]) / self.span[:, None]
         if self._aim is None:
@@ -110,7 +115,7 @@ class Frontier:
         from scipy.spatial import KDTree
 
         y = self.scaled(self._archive.z.T)
-        room = KDTree(y).query(y, k=[2])[0][:, 0] * self._search.rng.uniform(0.3, 1, len(y))
+        room = np.asarray(KDTree(y).query(y, k=2)[0])[:, 1] * self._search.rng.uniform(0.3, 1, len(y))
         room[y.argmin(axis=0)] = np.inf
         self._archive.remove(room <= np.quantile(room, 0.2))
 

@@ -86,7 +86,11 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
         if search.violation[descent.point] > 0:
             return search.violation[descent.point] < 0.9 * first[0]
     if descent.inverse is None:
-        widths = attempt.workspace.widths(descent.point) if attempt.rng.random() < T("gw", 0.25) else np.full(search.n, length)
+        widths = (
+            attempt.workspace.widths(descent.point)
+            if attempt.rng.random() < T("gw", 0.25)
+            else np.full(search.n, length)
+        )
         slope = np.abs(target.weights[:, None] * jacobian[: frontier.m] * widths).max(axis=1)
         descent.inverse = np.diag(T("glen", 2) * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9))
     wins, scale = 0, 1.0
@@ -94,7 +98,14 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
         point, x = descent.point, search.x[descent.point]
         with one_thread():
             sizes, axes = np.linalg.eigh(descent.inverse * scale)
-            step = descent_step(search, x, _values(attempt, point), jacobian, target, axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1])))
+            step = descent_step(
+                search,
+                x,
+                _values(attempt, point),
+                jacobian,
+                target,
+                axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1])),
+            )
         if step is None or np.abs(step).max() < 1e-9:
             break
         promised = target(search.f[point]) - target(search.f[point] + jacobian[: frontier.m] @ step)
@@ -144,7 +155,9 @@ class GradientStep:
 
     def __call__(self, attempt: Attempt) -> Steps[None]:
         frontier = attempt.frontier
-        if self._open and (frontier.feasible and attempt.search.violation[self._open[-1].point] == 0 or not frontier.feasible):
+        if self._open and (
+            (frontier.feasible and attempt.search.violation[self._open[-1].point] == 0) or not frontier.feasible
+        ):
             descent = self._open.pop()
         else:
             self._open.clear()

@@ -45,13 +45,19 @@ def _candidates(attempt: Attempt, model: Surrogate, partners: np.ndarray, target
     parts = [_perturbed(attempt, np.tile(x, (count, 1)), model.reach * T("reach", 1.0))]
     if len(partners):
         a, b = (search.x[rng.choice(partners, count // 2)] - x for _ in range(2))
-        parts.append(x + rng.uniform(-0.5, 1, (count // 2, 1)) * a + rng.uniform(-0.3, 0.5, (count // 2, 1)) * b * (attempt.frontier.m > 2))
+        parts.append(
+            x
+            + rng.uniform(-0.5, 1, (count // 2, 1)) * a
+            + rng.uniform(-0.3, 0.5, (count // 2, 1)) * b * (attempt.frontier.m > 2)
+        )
         parts.append(x + a[: count // 4] * (rng.random((count // 4, search.n)) < 0.5))
     if T("qp", 0) and search.n <= 60:
         values, jacobian = model(x[None])[0], model.jacobian(x)
         slope = np.abs(target.weights[:, None] * jacobian[: attempt.frontier.m] * model.reach).max()
         if slope > 0 and np.isfinite(values).all():
-            step = descent_step(search, x, values, jacobian, target, np.diag(model.reach * np.sqrt(10 ** rng.uniform(-0.5, 1) / slope)))
+            step = descent_step(
+                search, x, values, jacobian, target, np.diag(model.reach * np.sqrt(10 ** rng.uniform(-0.5, 1) / slope))
+            )
             if step is not None:
                 parts.append(x + np.outer([1, 0.5, 0.25, 0.1], step))
     return np.vstack(parts)
@@ -63,9 +69,17 @@ def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
     center = attempt.center = int(frontier.ids[k])
     near = frontier.neighbours(k, 80)
     size = min(T("k0", 20) + T("k1", 4) * search.n, 130 if search.n < 60 else 250)
-    data = nearest(search, center, attempt.workspace.data(), size, attempt.workspace.widths(center) if rng.random() < T("mw", 0.2) else 1.0)
+    data = nearest(
+        search,
+        center,
+        attempt.workspace.data(),
+        size,
+        attempt.workspace.widths(center) if rng.random() < T("mw", 0.2) else 1.0,
+    )
     model = Surrogate(search, center, data if center in data else np.append(data, center))
-    screen = _Screen(attempt, model, np.vstack([frontier.y[near], frontier.y[k], frontier.y[:: 1 + len(frontier.y) // 30]]))
+    screen = _Screen(
+        attempt, model, np.vstack([frontier.y[near], frontier.y[k], frontier.y[:: 1 + len(frontier.y) // 30]])
+    )
     x = search.space.snap(_candidates(attempt, model, frontier.ids[near[: 4 * frontier.m]], target))
     values, lead, violation = screen(x)
     for width in T("rounds", (0.5, 0.15)):
@@ -76,11 +90,16 @@ def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
         if 0 < violation[best] < np.inf:
             point, predicted, jacobian = x[best], values[best], model.jacobian(x[best])
             for _ in range(2):
-                if np.isfinite(predicted).all() and (repaired := repair(search, point, predicted, jacobian, 0.05)) is not None:
+                if (
+                    np.isfinite(predicted).all()
+                    and (repaired := repair(search, point, predicted, jacobian, 0.05)) is not None
+                ):
                     point, predicted = repaired, model(repaired[None])[0]
             more[0] = point
         more = search.space.snap(more)
-        x, values, lead, violation = (np.concatenate(pair) for pair in zip((x, values, lead, violation), (more, *screen(more)), strict=True))
+        x, values, lead, violation = (
+            np.concatenate(pair) for pair in zip((x, values, lead, violation), (more, *screen(more)), strict=True)
+        )
     order = np.lexsort((-lead, violation))
     if not frontier.feasible or violation[order[0]] > 0 or lead[order[0]] <= 0:
         return x[order[:1]], model

@@ -24,11 +24,16 @@ class _Pattern:
 def _along(attempt: Attempt, pattern: _Pattern, j: int) -> Steps[None]:
     """Try one coordinate both ways, and double the step while it succeeds; shrink it if neither does."""
     search, start = attempt.search, pattern.point
-    axis, step = np.eye(1, search.n, j)[0], np.copysign(max(abs(pattern.steps[j]), search.space.grain[j]), pattern.steps[j])
+    axis, step = (
+        np.eye(1, search.n, j)[0],
+        np.copysign(max(abs(pattern.steps[j]), search.space.grain[j]), pattern.steps[j]),
+    )
     for length in (step, -step):
         while abs(length) < 1e9:
             trial = yield from attempt.one(search.x[start] + length * axis)
-            if not attempt.frontier.merit(trial, pattern.target) < attempt.frontier.merit(pattern.point, pattern.target):
+            if not attempt.frontier.merit(trial, pattern.target) < attempt.frontier.merit(
+                pattern.point, pattern.target
+            ):
                 break
             pattern.point, pattern.steps[j], length = trial, length / T("ps", 2), 2 * length
         if pattern.point != start:
@@ -66,7 +71,7 @@ class Poll:
     def __call__(self, attempt: Attempt) -> Steps[None]:
         pattern = self._open.pop() if self._open else (yield from self._begin(attempt))
         n, attempt.center = attempt.search.n, pattern.point
-        for j in np.repeat(attempt.rng.permutation(n)[:3], 2):
+        for j in np.repeat(attempt.rng.permutation(n)[:3], 2).tolist():
             (violation, value) = attempt.frontier.merit(pattern.point, pattern.target)
             yield from _along(attempt, pattern, j)
             new_violation, new_value = attempt.frontier.merit(pattern.point, pattern.target)

@@ -16,12 +16,16 @@ def _inequalities(search: Search, values: np.ndarray, jacobian: np.ndarray) -> t
     return rows, limits
 
 
-def repair(search: Search, x: np.ndarray, values: np.ndarray, jacobian: np.ndarray, overshoot: float) -> np.ndarray | None:
+def repair(
+    search: Search, x: np.ndarray, values: np.ndarray, jacobian: np.ndarray, overshoot: float
+) -> np.ndarray | None:
     """The nearest point that the model holds feasible, or failing that the nearest part of the way."""
     rows, limits = _inequalities(search, values, jacobian)
     margin = 0.0 if search.equalities else overshoot * np.maximum(-limits, 0)
     for share in (1.0, 0.5, 0.1):
-        step = least_distance(rows, np.where(limits < 0, share * (limits - margin), limits), search.lower - x, search.upper - x)
+        step = least_distance(
+            rows, np.where(limits < 0, share * (limits - margin), limits), search.lower - x, search.upper - x
+        )
         if step is not None:
             return x + step
     return None

@@ -58,11 +58,15 @@ class AugmentedLagrangian(MultiStart):
     max_multiplier = positive(1e5, "The largest size of a multiplier.")
     first_tolerance = positive(1e-3, "The first tolerance ε on θ. It shrinks by 0.75, then by 0.9 each time.")
     tolerance = positive(1e-6, "A start is finished at a feasible point with |θ| below this.")
-    memory = param.Integer(default=5, bounds=(0, 100), doc="A step must beat the worst of this many earlier points (M).")
+    memory = param.Integer(
+        default=5, bounds=(0, 100), doc="A step must beat the worst of this many earlier points (M)."
+    )
     decrease = fraction(1e-4, "The share ρ of the promised decrease that a step must achieve.")
     shrink = fraction(0.5, "The factor δ on a step that is not accepted.")
     spectral_step = param.Boolean(default=True, doc="Begin each line search with a Barzilai-Borwein step instead of 1.")
-    inner_iterations = param.Integer(default=20, bounds=(1, None), doc="The most descent steps for one set of multipliers.")
+    inner_iterations = param.Integer(
+        default=20, bounds=(1, None), doc="The most descent steps for one set of multipliers."
+    )
     outer_iterations = param.Integer(default=30, bounds=(1, None), doc="The most multiplier updates from one start.")
 
     def run(self, search: Search) -> Steps[str]:
@@ -73,7 +77,9 @@ class AugmentedLagrangian(MultiStart):
         lagrangian, tolerance, before, step = Lagrangian(search, self.first_penalty), self.first_tolerance, np.inf, 1.0
         for k in range(self.outer_iterations):
             # Near feasibility a loose tolerance would leave the point where it is, and τ would only grow.
-            wanted = min(tolerance, 0.1 * before**2) if 0 < before < np.inf else self.tolerance if before == 0 else tolerance
+            wanted = (
+                min(tolerance, 0.1 * before**2) if 0 < before < np.inf else self.tolerance if before == 0 else tolerance
+            )
             start = point
             point, theta, step = yield from self._descend(search, lagrangian, point, wanted, step)
             residual = float(np.linalg.norm(lagrangian.residual(point)))
@@ -111,14 +117,19 @@ class AugmentedLagrangian(MultiStart):
             found = yield from backtrack(search, x, direction, test, step, self.shrink, 1e-12 / (-2 * theta) ** 0.5)
             if not found or found[0] == point:
                 return point, theta, 1.0
-            note = f"A step of {found[1]:.3g} on the augmented Lagrangian was accepted, with penalty {lagrangian.penalty:g}."
+            note = (
+                f"A step of {found[1]:.3g} on the augmented Lagrangian was "
+                f"accepted, with penalty {lagrangian.penalty:g}."
+            )
             search.report(note, found[1], point, stationarity=-theta, penalty=lagrangian.penalty)
             (point, step), last = found, (x, gradients)
             recent.append(lagrangian(point))
         return point, theta, step
 
 
-def _feasible_direction(gradients: np.ndarray, at_lower: np.ndarray, at_upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _feasible_direction(
+    gradients: np.ndarray, at_lower: np.ndarray, at_upper: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Minus the shortest mix of the gradients, over the coordinates that no bound blocks; and the mix."""
     free, attempt = np.ones(gradients.shape[1], dtype=bool), 0
     while True:

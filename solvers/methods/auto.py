@@ -26,7 +26,9 @@ class _Shares:
 
     def __init__(self, kinds: list[str]) -> None:
         self._kinds = kinds
-        self._floors = np.array([T("floor_" + kind, {"model": 0.1, "restart": 0.02, "mutation": 0.08}.get(kind, 0.04)) for kind in kinds])
+        self._floors = np.array(
+            [T("floor_" + kind, {"model": 0.1, "restart": 0.02, "mutation": 0.08}.get(kind, 0.04)) for kind in kinds]
+        )
         self._gain, self._cost, self._credit = (np.zeros(len(kinds)) for _ in range(3))
         self._spent = 0
         self._prior = np.array([{"mutation": T("pm", 3), "restart": T("pr", 3)}.get(kind, 1) for kind in kinds])
@@ -58,12 +60,19 @@ class Auto(Solver):
     aim = param.List(
         default=[],
         precedence=-1,
-        doc="A box in objective space to spend the budget on: a pair (lower, upper) for each objective, with None for no limit.",
+        doc=(
+            "A box in objective space to spend the budget on: a pair (lower, "
+            "upper) for each objective, with None for no limit."
+        ),
     )
 
     def run(self, search: Search) -> Steps[None]:
-        low, high = search.space.box
-        design = [search.start, diagonal(search, T("diag", [0.5, 0, 1, 0.25, 0.75])), latin_hypercube(search, max(min(search.n + 2, T("lhs", 5)), search.workers - 3))]
+        _low, _high = search.space.box
+        design = [
+            search.start,
+            diagonal(search, T("diag", [0.5, 0, 1, 0.25, 0.75])),
+            latin_hypercube(search, max(min(search.n + 2, T("lhs", 5)), search.workers - 3)),
+        ]
         ids = yield from search.evaluate(np.vstack(design)[: 0 if len(search.known) > 30 else None], "start")
         ids = list(dict.fromkeys(search.known + ids))
         frontier = Frontier(search, self._scaled_aim(search))
@@ -90,7 +99,10 @@ class Auto(Solver):
                 attempt = Attempt(workspace, shares.next())
                 yield from steps[attempt.kind](attempt)
                 shares.settle(attempt)
-                note = f"A {attempt.kind} step from this point tried {attempt.cost} and added {attempt.added} to the front."
+                note = (
+                    f"A {attempt.kind} step from this point tried {attempt.cost} "
+                    f"and added {attempt.added} to the front."
+                )
                 search.report(note, attempt.step or np.nan, attempt.center)
 
         yield from together([work() for _ in range(search.workers)])

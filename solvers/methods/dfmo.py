@@ -35,7 +35,9 @@ class Dfmo(Starting):
             queue = archive.most_isolated(len(archive), self.min_step, self.scale)[::-1]
             if not queue:
                 break
-            yield from together([self._work_through(search, archive, values, queue, basis) for _ in range(search.workers)])
+            yield from together(
+                [self._work_through(search, archive, values, queue, basis) for _ in range(search.workers)]
+            )
         return converged(self.min_step)
 
     def _work_through(
@@ -57,14 +59,27 @@ class Dfmo(Starting):
                         successes += 1
                         break
             if successes:
-                note = f"{count_of(successes, 'direction')} from this point gave a sufficient decrease, and each was extended."
+                note = (
+                    f"{count_of(successes, 'direction')} from this point gave "
+                    "a sufficient decrease, and each was extended."
+                )
             else:
                 archive.set_step(center, step * self.contraction)
-                note = f"No direction from this point gave a sufficient decrease, so {shrunk(self.contraction, step * self.contraction)}."
+                note = (
+                    "No direction from this point gave a sufficient decrease, so "
+                    f"{shrunk(self.contraction, step * self.contraction)}."
+                )
             search.report(note, step, center)
 
     def _expand(
-        self, search: Search, archive: Archive, values: penalty.Penalty, origin: int, direction: np.ndarray, point: int, step: float
+        self,
+        search: Search,
+        archive: Archive,
+        values: penalty.Penalty,
+        origin: int,
+        direction: np.ndarray,
+        point: int,
+        step: float,
     ) -> Steps[int]:
         """Projected Expansion. Returns the farthest point that was accepted."""
         gamma = self.decrease

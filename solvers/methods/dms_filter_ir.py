@@ -49,7 +49,9 @@ class DmsFilterIr(Polling):
 
     restoration = param.Boolean(default=True, doc="Move an infeasible centre towards feasibility before polling.")
     search_step = param.Boolean(default=False, doc="Before each poll, try the points that a local model favours.")
-    feasibility = positive(1e-5, "Below this h the method treats a point as feasible. Results use the problem's tolerance.")
+    feasibility = positive(
+        1e-5, "Below this h the method treats a point as feasible. Results use the problem's tolerance."
+    )
 
     def run(self, search: Search) -> Steps[str]:
         ids = yield from self.begin(search)
@@ -81,10 +83,16 @@ class DmsFilterIr(Polling):
             return isolated
         waiting = np.flatnonzero(~feasible & (archive.steps >= self.min_step))
         infeasible = archive.ids[waiting[h[waiting].argsort(kind="stable")]]
-        near = infeasible[np.linalg.norm(search.x[infeasible] - search.x[ball[0]], axis=1) <= ball[1]] if ball else infeasible[:0]
+        near = (
+            infeasible[np.linalg.norm(search.x[infeasible] - search.x[ball[0]], axis=1) <= ball[1]]
+            if ball
+            else infeasible[:0]
+        )
         return list(dict.fromkeys([*near[:1].tolist(), *isolated, *infeasible[:count].tolist()]))[:count]
 
-    def _iterate(self, search: Search, archive: _Filter, center: int, step: float, basis: np.ndarray) -> Steps[_Outcome]:
+    def _iterate(
+        self, search: Search, archive: _Filter, center: int, step: float, basis: np.ndarray
+    ) -> Steps[_Outcome]:
         def offer(trials: np.ndarray, kind: str = "poll") -> Steps[_Outcome]:
             first = len(search.x)
             if kind == "restoration":
@@ -104,7 +112,10 @@ class DmsFilterIr(Polling):
         if not outcome.added and self.restoration and not archive.feasible(h)[0]:
             archive.restorations += 1
             outcome = yield from offer(search.x[[center]], "restoration")
-            note = f"Restoration lowered this point's violation h from {h[0]:.3g} to {archive.h(outcome.evaluated)[0]:.3g}."
+            note = (
+                f"Restoration lowered this point's violation h from {h[0]:.3g} "
+                f"to {archive.h(outcome.evaluated)[0]:.3g}."
+            )
         if not outcome.added:
             outcome = _Outcome(*(yield from self.poll_around(search, center, basis, step, offer)))
             note = self.poll_note(len(outcome.added), step)

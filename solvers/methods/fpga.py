@@ -32,7 +32,9 @@ class Fpga(Descending):
             yield from together([self._work_through(search, archive, values, queue) for _ in range(search.workers)])
         return "Every point of the list is Pareto stationary, or no step from it is accepted."
 
-    def _work_through(self, search: Search, archive: Archive, values: penalty.Penalty, queue: Iterator[int]) -> Steps[None]:
+    def _work_through(
+        self, search: Search, archive: Archive, values: penalty.Penalty, queue: Iterator[int]
+    ) -> Steps[None]:
         subsets = objective_subsets(search.f.shape[1])
         for center in queue:
             if center not in archive:

@@ -74,7 +74,9 @@ class Moif(Starting):
                 point, step, theta = yield from self._descend(search, values, center, h, ids, inside)
                 line_searches += theta < -self.stationarity * h
                 h *= 1 if step else self.contraction
-                note = "The stencil failed, " + ("but its gradient led to a better point." if step else f"so {shrunk(self.contraction, h)}.")
+                note = "The stencil failed, " + (
+                    "but its gradient led to a better point." if step else f"so {shrunk(self.contraction, h)}."
+                )
             search.report(note, h, center, stationarity=-theta, line_searches=line_searches)
         return f"The stencil size has fallen below {self.min_step:g}, so the point is stationary."
 

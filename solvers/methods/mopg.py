@@ -25,7 +25,9 @@ class Mopg(MultiStart, Descending):
             gradients = yield from values.jacobian(point)
             direction, theta = self.direction(search, point, gradients)
             test = armijo(values, values(point), gradients @ direction, self.decrease)
-            if theta >= -self.stationarity or not (found := (yield from self.line_search(search, point, direction, test))):
+            if theta >= -self.stationarity or not (
+                found := (yield from self.line_search(search, point, direction, test))
+            ):
                 note = "No step lowers every objective from here, so this descent has ended."
                 search.report(note, self.min_step, point, stationarity=-theta)
                 break

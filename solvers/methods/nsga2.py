@@ -28,7 +28,12 @@ class Nsga2(Evolving):
         search.report("The first population was drawn.", spread(search, population.ids), population.ids)
         while True:
             first_child = len(search.x)
-            children = yield from search.evaluate(self.offspring(search, population, search.lower, search.upper), "offspring")
+            children = yield from search.evaluate(
+                self.offspring(search, population, search.lower, search.upper), "offspring"
+            )
             population = survivors(np.union1d(population.ids, children))
-            note = f"{(population.ids >= first_child).sum()} of {len(children)} children replaced worse members of the population."
+            note = (
+                f"{(population.ids >= first_child).sum()} of {len(children)} "
+                "children replaced worse members of the population."
+            )
             search.report(note, spread(search, population.ids), population.ids)

@@ -26,7 +26,9 @@ class Nsma(Evolving, Descending):
         "How far the surrogate bounds s_h lie beyond the population: in percent of each range, or in the "
         "variables' own units if unscaled.",
     )
-    quantile = param.Number(default=0.9, bounds=(0, 1), doc="Points whose crowding distance reaches this quantile q descend.")
+    quantile = param.Number(
+        default=0.9, bounds=(0, 1), doc="Points whose crowding distance reaches this quantile q descend."
+    )
     descent_every = param.Integer(default=5, bounds=(1, None), doc="The generations from one local search to the next.")
     descent_iterations = param.Integer(default=5, bounds=(0, None), doc="The most FMOPG iterations from one point.")
     first_tolerance = positive(0.1, "The first stationarity tolerance ε of the local search.")
@@ -52,7 +54,9 @@ class Nsma(Evolving, Descending):
                 threshold = np.quantile(finite, self.quantile) if len(finite) else np.inf
                 chosen = (population.rank == 0) & ((population.crowding >= threshold) | ((joined.rank == 0).sum() == 1))
                 pool, thetas, starts = population.ids.tolist(), [], iter(population.ids[chosen].tolist())
-                yield from together([self._refine(search, values, starts, pool, tolerance, thetas) for _ in range(search.workers)])
+                yield from together(
+                    [self._refine(search, values, starts, pool, tolerance, thetas) for _ in range(search.workers)]
+                )
                 note += f" Descent from {chosen.sum()} isolated points added {len(pool) - len(population.ids)} more."
                 population, measures = metrics(np.unique(pool)).best(size), {"stationarity": -min(thetas, default=0.0)}
                 tolerance = max(tolerance * self.tolerance_factor, self.stationarity)
@@ -64,7 +68,13 @@ class Nsma(Evolving, Descending):
         return np.maximum(search.lower, x.min(axis=0) - margin), np.minimum(search.upper, x.max(axis=0) + margin)
 
     def _refine(
-        self, search: Search, values: penalty.Penalty, starts: Iterator[int], pool: list[int], tolerance: float, thetas: list[float]
+        self,
+        search: Search,
+        values: penalty.Penalty,
+        starts: Iterator[int],
+        pool: list[int],
+        tolerance: float,
+        thetas: list[float],
     ) -> Steps[None]:
         """FMOPG (Algorithm 10) from each start, for each subset in which nothing dominates it."""
         for start in starts:
@@ -80,7 +90,9 @@ class Nsma(Evolving, Descending):
                     if len(subset) == len(gradients):
                         thetas.append(theta)
                     test = front_armijo(lambda trial, subset=subset: values(trial)[subset], front, theta, self.decrease)
-                    if theta >= -tolerance or not (found := (yield from self.line_search(search, point, direction, test))):
+                    if theta >= -tolerance or not (
+                        found := (yield from self.line_search(search, point, direction, test))
+                    ):
                         break
                     point = found[0]
                     pool.append(point)

@@ -95,4 +95,4 @@ def _all_rows(compare: np.ufunc, rows: np.ndarray, z: np.ndarray) -> np.ndarray:
 
 def covers(rows: np.ndarray, z: np.ndarray) -> bool:
     """Whether some column of `rows` is nowhere above `z`."""
-    return np.count_nonzero(_all_rows(np.less_equal, rows, z)) > 0
+    return bool(np.count_nonzero(_all_rows(np.less_equal, rows, z)))

@@ -45,7 +45,13 @@ def tournament(rng: np.random.Generator, population: Population, count: int) -> 
 
 
 def crossover(
-    rng: np.random.Generator, a: np.ndarray, b: np.ndarray, low: np.ndarray, high: np.ndarray, index: float, chance: float
+    rng: np.random.Generator,
+    a: np.ndarray,
+    b: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    index: float,
+    chance: float,
 ) -> np.ndarray:
     """Simulated binary crossover within bounds: two children for each pair of rows."""
     crossing = (rng.random(a.shape) < 0.5) & (rng.random((len(a), 1)) < chance) & (np.abs(a - b) > 1e-14)
@@ -64,7 +70,9 @@ def crossover(
     return np.vstack([a, b]).clip(low, high)
 
 
-def mutate(rng: np.random.Generator, x: np.ndarray, low: np.ndarray, high: np.ndarray, index: float, grain: np.ndarray) -> None:
+def mutate(
+    rng: np.random.Generator, x: np.ndarray, low: np.ndarray, high: np.ndarray, index: float, grain: np.ndarray
+) -> None:
     """Polynomial mutation, in place, of one variable in n on average. A discrete one moves at least a notch."""
     rows, columns = (rng.random(x.shape) < min(0.5, 1 / x.shape[1])).nonzero()
     values, draw, width = x[rows, columns], rng.random(len(rows)), (high - low)[columns]

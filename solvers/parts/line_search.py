@@ -64,7 +64,9 @@ class Descending(Starting):
         x = search.x[point]
         return steepest_direction(gradients, np.maximum(search.lower - x, -1), np.minimum(search.upper - x, 1))
 
-    def line_search(self, search: Search, point: int, direction: np.ndarray, test: Test) -> Steps[tuple[int, float] | None]:
+    def line_search(
+        self, search: Search, point: int, direction: np.ndarray, test: Test
+    ) -> Steps[tuple[int, float] | None]:
         x, shrink = search.x[point], self.shrink
         step = within_bounds(search, x, direction, self.initial_step, shrink)
         return backtrack(search, x, direction, test, step, shrink, self.min_step)

@@ -59,7 +59,9 @@ class Restorer:
         for part in (slice(0, alone), slice(alone, None)):
             pairs = list(zip(points[part], values[part], strict=True))
             if pairs:
-                points[part] = yield from together(self._newton(x, c, 0.0, wanted, self._jacobian, 20) for x, c in pairs)
+                points[part] = yield from together(
+                    self._newton(x, c, 0.0, wanted, self._jacobian, 20) for x, c in pairs
+                )
         return points
 
     def _newton(
@@ -89,7 +91,9 @@ class Restorer:
             trial = search.space.snap((x + damping * step)[None])[0]
             if np.array_equal(trial, x):
                 break
-            values = (yield from search.constraints(trial[None], "projection" if (wanted == equal).all() else "restoration"))[0]
+            values = (
+                yield from search.constraints(trial[None], "projection" if (wanted == equal).all() else "restoration")
+            )[0]
             progress, moved = miss(values) / error, trial - x
             if progress < 1:
                 jacobian = self._jacobian = jacobian + np.outer(values - c - jacobian @ moved, moved / (moved @ moved))

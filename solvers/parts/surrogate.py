@@ -83,7 +83,9 @@ class Surrogate:
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         point, n = (x - self._origin) / self._unit, len(x)
         offsets = point - self._points
-        rows = (3 * np.linalg.norm(offsets, axis=1)[:, None] * offsets).T @ self._weights + self._coefficients[1 : n + 1]
+        rows = (3 * np.linalg.norm(offsets, axis=1)[:, None] * offsets).T @ self._weights + self._coefficients[
+            1 : n + 1
+        ]
         for own, other in (self._pairs, self._pairs[::-1]):
             rows += np.eye(n)[:, own] @ (point[other, None] * self._coefficients[n + 1 :])
         return rows.T / self._unit
@@ -98,7 +100,9 @@ def promising_points(search: Search, center: int, rivals: np.ndarray, step: floa
     moved = search.rng.random((200, search.n)) < search.rng.random((200, 1))
     x = search.space.snap(search.x[center] + step * moved * search.rng.uniform(-1, 1, moved.shape))
     with one_thread():
-        values = Surrogate(search, center, np.union1d(nearest(search, center, pool, min(5 * search.n + 30, 200)), [center]))(x)
+        values = Surrogate(
+            search, center, np.union1d(nearest(search, center, pool, min(5 * search.n + 30, 200)), [center])
+        )(x)
     lead = (search.f[nearest(search, center, rivals, 100), None] - values[:, :m]).max(axis=2).min(axis=0)
     lead[(values[:, m : values.shape[1] - search.equalities] > 0).any(axis=1) | ~moved.any(axis=1)] = 0
     best = lead.argsort()[-2:]

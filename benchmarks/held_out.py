@@ -1,0 +1,42 @@
+"""Problems that `auto` was not designed on, disguised so that no optimum lies at a special place."""
+
+import zlib
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from paretoscope.analysis.indicators import shared_scale, unit_hypervolume
+from paretoscope.problems import get_problem
+
+NAMES = [
+    *("ZDT2", "DTLZ1n2", "DTLZ7", "DTLZ5", "WFG6", "WFG7", "I2", "FES2", "MOP3", "MOP4"),
+    *("Far1", "SK2", "L2ZDT1", "CEC09_2", "lovison5", "BNH", "CRE23", "RE41", "MOP4-g4", "FES2-g3"),
+]
+BlackBox = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+def disguised(name: str) -> tuple[BlackBox, int]:
+    """A black box on the unit cube, and its number of variables (at most 12).
+
+    Each variable is mirrored at random, and its range is widened at both ends by up to a quarter,
+    with the function reflected there. That moves the centre, the corners and the diagonal.
+    """
+    problem = get_problem(name)
+    if len(problem.lower) > 12:
+        problem = get_problem(name, n=12)
+    rng, n = np.random.default_rng(zlib.crc32(name.encode())), len(problem.lower)
+    mirrored, (below, above) = rng.random(n) < 0.5, rng.uniform(0, 0.25, (2, n))
+    lower, width = problem.lower, problem.upper - problem.lower
+
+    def blackbox(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        stretched = np.where(mirrored, 1 - u, u) * (1 + below + above) - below
+        f, g, _ = problem.model.values((lower + width * (1 - np.abs(1 - np.abs(stretched))))[None])
+        return f[0], g[0]
+
+    return blackbox, n
+
+
+def scores(fronts: Sequence[np.ndarray]) -> np.ndarray:
+    """Each front's hypervolume as a share of that of all of them together."""
+    scale = shared_scale(fronts)
+    best = unit_hypervolume(np.vstack([front for front in fronts if len(front)]), *scale)
+    return np.array([unit_hypervolume(front, *scale) / best for front in fronts])

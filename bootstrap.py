@@ -1,0 +1,67 @@
+"""Set up Paretoscope in .venv, then open the dashboard or run the tests. It needs only Python 3.11.
+
+python bootstrap.py [ARGUMENT ...]        the arguments go to the paretoscope command
+python bootstrap.py test [ARGUMENT ...]   the arguments go to pytest
+"""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+ENVIRONMENT = ROOT / ".venv"
+PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+
+
+def must(*command: str) -> None:
+    if subprocess.run(command, check=False, stdout=sys.stderr).returncode:
+        sys.exit(f"This failed: {' '.join(command)}")
+
+
+def install(extras: str) -> None:
+    """Install the checkout, unless that was done for this very pyproject.toml."""
+    stamp = ENVIRONMENT / f"installed{extras}"
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    if stamp.exists() and stamp.read_text() == wanted:
+        return
+    print("Setting up .venv; the first time takes a few minutes.", file=sys.stderr)
+    if not Path(PYTHON).exists():
+        must(sys.executable, "-m", "venv", str(ENVIRONMENT))
+    must(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}")
+    stamp.write_text(wanted)
+
+
+def install_browser() -> None:
+    """Use the system's Chromium; else install Debian's if we may; else let Playwright fetch one."""
+    if any(map(shutil.which, BROWSERS)):
+        return
+    release = Path("/etc/os-release")
+    if release.exists() and "\nID=debian" in release.read_text() and os.geteuid() == 0:
+        must("apt-get", "update", "-qq")
+        must("apt-get", "install", "-y", "-qq", "chromium")
+    else:
+        must(PYTHON, "-m", "playwright", "install", "chromium")
+
+
+def main(arguments: list[str]) -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Paretoscope needs Python 3.11 or later.")
+    if arguments[:1] == ["test"]:
+        install("[test]")
+        install_browser()
+        os.chdir(ROOT)
+        command = [PYTHON, "-P", "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]]
+    else:
+        install("")
+        command = [PYTHON, "-P", "-m", "paretoscope.app", *arguments]
+    if os.name != "nt":
+        os.execv(PYTHON, command)
+    return subprocess.run(command, check=False).returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
