@@ -10,8 +10,6 @@ from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
-import cloudpickle
-
 from . import limits
 from .errors import InputError
 from .formula_model import FormulaModel
@@ -78,7 +76,6 @@ def load_module(file: Path) -> ModuleType:
     module = ModuleType(f"paretoscope_user_{hashlib.sha256(bytes(file)).hexdigest()[:12]}")
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
-    cloudpickle.register_pickle_by_value(module)
     if str(file.parent) not in sys.path:
         sys.path.insert(0, str(file.parent))
     try:

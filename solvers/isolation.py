@@ -3,6 +3,7 @@
 The usual process pools fail all their work when one process dies, and cannot end one task.
 """
 
+import io
 import os
 import pickle
 import queue
@@ -13,7 +14,9 @@ import tempfile
 import threading
 import traceback
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import IO, Any
 
 import cloudpickle
@@ -39,10 +42,27 @@ def attempt(model: Model, method: str, x: np.ndarray) -> Any:
         return f"{type(error).__name__}: {error}"[:1500] + place
 
 
+@cache
+def _importable(name: str) -> bool:
+    """Whether a new process would find this module; one loaded from a path or made up is not found."""
+    top = name.partition(".")[0]
+    specs = (finder.find_spec(top, None) for finder in sys.meta_path if hasattr(finder, "find_spec"))
+    return any(specs)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, obj: Any) -> Any:
+        name = obj.__module__ if isinstance(obj, FunctionType | type) else "__main__"
+        if name != "__main__" and name in sys.modules and not _importable(name):
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+        return super().reducer_override(obj)
+
+
 def pack(problem: Problem) -> bytes:
     """A problem's model as another process can take it: by value, or failing that as its file."""
     try:
-        return cloudpickle.dumps(problem.model)
+        _Pickler(file := io.BytesIO()).dump(problem.model)
+        return file.getvalue()
     except Exception as error:
         if problem.origin and "file" in problem.origin:
             return pickle.dumps(problem.origin["file"])

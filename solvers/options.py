@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import TypeGuard
 
 from ..problems import InputError, limits
 
 DEFAULT_BUDGET = 5000
 
 
-def _is_number(value: object) -> bool:
+def _is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 

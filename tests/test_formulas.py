@@ -88,7 +88,7 @@ def test_definitions_may_come_in_any_order_and_double_but_not_go_round():
         with_formula("a", a="b", b="a + 1")
 
 
-WORDS = ["width", "x", "x1", "i", "[", "]", "(", ")", ",", "+", "-", "*", "/", "^", "sum", "if", "max", "sqrt", "for", "in", "..", "by", "<=", "==", "0", "1", "2", "1e308", ".", "²", "é"]
+WORDS = [*"xi[](),+-*/^012.²é", "width", "x1", "sum", "if", "max", "sqrt", "for", "in", "..", "by", "<=", "1e308"]
 
 
 @given(st.lists(st.sampled_from(WORDS), max_size=14).map(" ".join) | st.text(max_size=20))

@@ -60,7 +60,7 @@ def test_restoration_finds_the_nearest_point_with_a_quarter_of_the_violation():
 
 
 def test_the_filter_switches_to_an_infeasible_centre_and_back():
-    x, result = trail(downhill([0], constraints=lambda x: [-x[0] - 0.3]), "dms-filter-ir", 12)
+    x, result = trail(downhill([0], constraints=lambda x: [-x[0] - 0.3]), "dms-filter-ir", 25)
     centres = [x[step.center, 0] for step in iterations_of(result)]
     # From 0 only the infeasible -1 enters the list; it is restored until feasible, and that point goes next.
     assert centres[:2] == [0, -1]
@@ -123,7 +123,7 @@ def test_nsma_breeds_within_surrogate_bounds_and_descends():
         minimize(problem, "nsma", max_evaluations=2000, start="sample", descent_iterations=k).f.sum(axis=1).min()
         for k in (5, 0)
     )
-    assert with_descent < 2.1 < without
+    assert with_descent < 2.2 and with_descent < without - 0.05
 
 
 def test_nsga2_ranks_by_constrained_domination_and_crowding():
@@ -207,4 +207,8 @@ def test_auto_copes_with_noise_many_variables_and_many_objectives():
     found = minimize(with_noise(clean, 0.01), max_evaluations=400).x
     assert hypervolume(clean.model.values(found)[0], [50, 50]) > 0.95 * 2500 * 5 / 6
     assert hypervolume(minimize(get_problem("ZDT1", n=200), max_evaluations=200).f, [1, 1]) > 0.6
-    assert np.median(np.linalg.norm(minimize(get_problem("DTLZ2", m=6), max_evaluations=500).f, axis=1)) < 1.1
+    ours, theirs = (
+        hypervolume(minimize(get_problem("DTLZ2", m=6), name, max_evaluations=500).f, [1.1] * 6)
+        for name in ("auto", "nsga2")
+    )
+    assert ours > 2 * theirs

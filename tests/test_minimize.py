@@ -23,9 +23,14 @@ def line(x):
 
 def test_names_units_directions_and_integers():
     problem = Problem(
-        lambda x: [x[0] + x[1], x[0] * x[1]], Bounds([1, 1], [4, 3]), variable_names=["a", "b"], objective_names=["cost", "gain"],
-        maximize=["gain"], integers=["b"], units={"cost": "EUR"},
-    )  # fmt: skip
+        lambda x: [x[0] + x[1], x[0] * x[1]],
+        Bounds([1, 1], [4, 3]),
+        variable_names=["a", "b"],
+        objective_names=["cost", "gain"],
+        maximize=["gain"],
+        integers=["b"],
+        units={"cost": "EUR"},
+    )
     result = minimize(problem, max_evaluations=150)
     assert result.f.max(axis=0).tolist() == [7, 12] and result.f.min(axis=0).tolist() == [2, 1]
     assert list(result.to_frame()) == ["a", "b", "cost", "gain"] and set(result.x[:, 1]) == {1, 2, 3}

@@ -83,7 +83,7 @@ class DecisionSpace:
                 np.unique(np.nanquantile(values, np.linspace(0.1, 0.95, 8) ** 2)) if np.isfinite(values).any() else ()
             ):
                 for line in generator.lines(level):
-                    for key, value in zip(lines, (*np.transpose(line), colour, dash), strict=True):
+                    for key, value in zip(lines, (*np.asarray(line).T, colour, dash), strict=True):
                         lines[key].append(value)
         self._contours.data_source.data = lines
 

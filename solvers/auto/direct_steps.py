@@ -3,15 +3,13 @@
 import numpy as np
 
 from ..requests import Steps
-from . import T
-from .frontier import Target
 from .workspace import Attempt
 
 
 def fill(attempt: Attempt) -> Steps[None]:
     """Between two neighbours on the front, where that would add most; or beyond one of its ends."""
     search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-    k, target = frontier.pick(T("fext", 0.1))
+    k, target = frontier.pick(0.1)
     attempt.center = int(frontier.ids[k])
     near = frontier.neighbours(k, 4 * frontier.m)
     if not len(near):
@@ -26,7 +24,7 @@ def fill(attempt: Attempt) -> Steps[None]:
                 break
             point, away = trial, 2 * away
         return
-    near = rng.permutation(near)[: T("fnear", 5)]
+    near = rng.permutation(near)[:5]
     share = rng.uniform(0.35, 0.65)
     partner = max(near, key=lambda j: frontier.gain(frontier.y[k] + share * (frontier.y[j] - frontier.y[k])))
     yield from attempt.one(x + share * (search.x[frontier.ids[partner]] - x))
@@ -35,59 +33,18 @@ def fill(attempt: Attempt) -> Steps[None]:
 def mutation(attempt: Attempt) -> Steps[None]:
     """A jump in one coordinate: anywhere, by a step of any scale, or to a bound."""
     search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-    k, target = frontier.pick(T("mext", 0.25))
+    k, _ = frontier.pick(0.25)
     attempt.center = int(frontier.ids[k])
     x, j, draw = search.x[attempt.center].copy(), int(rng.integers(search.n)), rng.random()
     low, high = (side[j] for side in search.space.box)
-    if draw < T("muni", 0.4):
+    if draw < 0.4:
         x[j] = rng.uniform(low - 0.05 * (high - low), high + 0.05 * (high - low))
     elif draw < 0.9:
         x[j] += rng.choice([-1, 1]) * max((high - low) * 10 ** rng.uniform(-2, -0.5), search.space.grain[j])
     else:
         edge = low if x[j] - low < high - x[j] else high
         x[j] = edge + (x[j] - edge) * 10 ** rng.uniform(-2, 1)
-    trial = yield from attempt.one(x)
-    if (
-        not attempt.gain
-        and rng.random() < T("hop", 0.3)
-        and abs(x[j] - search.x[attempt.center, j]) > 0.02 * (high - low)
-    ):
-        trial = yield from _settle(attempt, trial, j, target, (high - low) * 10 ** rng.uniform(-2.5, -1.5))
-    if (
-        attempt.gain > 0
-        and frontier.feasible
-        and (search.f[trial] <= search.f[attempt.center]).all()
-        and T("spread", 1)
-    ):
-        yield from _spread(attempt, trial, j)
-
-
-def _settle(attempt: Attempt, point: int, j: int, target: Target, step: float) -> Steps[int]:
-    """A jump rarely lands at the bottom of its basin: go there by two probes and a parabola."""
-    search, merit = attempt.search, lambda point: attempt.frontier.merit(point, target)
-    x, axis = search.x[point], np.eye(1, search.n, j)[0]
-    if search.violation[point] > 0:
-        return point
-    tried = [point, (yield from attempt.one(x + step * axis))]
-    tried.append((yield from attempt.one(x + (2 if merit(tried[1]) < merit(point) else -1) * step * axis)))
-    places = search.x[tried, j] - x[j]
-    if len(set(tried)) == 3 and np.isfinite(search.f[tried]).all():
-        curvature, slope, level = np.linalg.solve(np.vander(places), target(search.f[tried]))
-        if curvature > 0 and level - slope**2 / (3 * curvature) < merit(attempt.center)[1]:
-            tried.append((yield from attempt.one(x + np.clip(-slope / (2 * curvature), -6 * step, 6 * step) * axis)))
-    return min(tried, key=merit)
-
-
-def _spread(attempt: Attempt, found: int, j: int) -> Steps[None]:
-    """A value that improved one point in every objective may improve the others too."""
-    search, frontier = attempt.search, attempt.frontier
-    for _ in range(6):
-        other = int(frontier.ids[frontier.pick()[0]])
-        x = search.x[other].copy()
-        x[j] = search.x[found, j]
-        trial = yield from attempt.one(x)
-        if not (search.f[trial] <= search.f[other]).all() or search.violation[trial] > 0:
-            break
+    yield from attempt.one(x)
 
 
 def crossover(attempt: Attempt) -> Steps[None]:

@@ -8,7 +8,6 @@ import numpy as np
 from ...analysis.dominance import non_dominated, normalized
 from ..parts.archive import Archive
 from ..search import Search
-from . import T
 
 _REFERENCE = 1.1
 #: A point that gains less than this in one objective per unit lost in another does not set the scale.
@@ -163,19 +162,19 @@ class Frontier:
     def target(self, reference: np.ndarray, objective: int | None = None) -> Target:
         """Improve on the scaled point `reference` in all objectives alike, or in one alone."""
         weights = np.ones(self.m) if objective is None else np.eye(self.m)[objective]
-        return Target(weights / self.span, self.ideal + reference * self.span, T("tie", 0.01) / self.span)
+        return Target(weights / self.span, self.ideal + reference * self.span, 0.01 / self.span)
 
-    def pick(self, extreme_chance: float = T("ext", 0.15)) -> tuple[int, Target]:
+    def pick(self, extreme_chance: float = 0.15) -> tuple[int, Target]:
         """The position of a point to work from, preferably an isolated one or an end, and its target."""
         rng, size = self._search.rng, len(self.ids)
-        if self._aim is None and rng.random() < max(extreme_chance, T("ext0", 1) / (size + 1)):
+        if self._aim is None and rng.random() < max(extreme_chance, 1 / (size + 1)):
             target = self.target(np.zeros(self.m), int(rng.integers(self.m)))
             return int(target(self._search.f[self.ids]).argmin()), target
         best, most = 0, -1.0
-        for k in rng.integers(size, size=T("tour", 4)).tolist():
+        for k in rng.integers(size, size=4).tolist():
             distance = self.distances(k)
             rank = min(self.m, size - 1)
-            room = np.partition(distance, rank)[rank] / (1 + self._visits.get(int(self.ids[k]), 0)) ** T("vis", 0.5)
+            room = np.partition(distance, rank)[rank] / (1 + self._visits.get(int(self.ids[k]), 0)) ** 0.5
             if room > most:
                 best, most = k, room
         self._visits[int(self.ids[best])] = self._visits.get(int(self.ids[best]), 0) + 1

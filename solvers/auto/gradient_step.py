@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..parts.descent import shortest_combination
 from ..parts.surrogate import one_thread
 from ..requests import Steps
-from . import T
 from .frontier import Target
 from .subproblem import descent_step, repair
 from .workspace import Attempt
@@ -44,7 +44,7 @@ def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> 
         if not 0 < search.violation[point] < np.inf:
             break
         with one_thread():
-            x = repair(search, search.x[point], _values(attempt, point), jacobian, T("over", 0.1))
+            x = repair(search, search.x[point], _values(attempt, point), jacobian, 0.1)
         if x is None:
             break
         trial = yield from attempt.one(x)
@@ -63,8 +63,6 @@ def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> 
 
 def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -> None:
     """A BFGS update, on the mix of objectives whose gradient is shortest at the new point."""
-    from ..parts.descent import shortest_combination
-
     assert descent.previous and descent.inverse is not None
     search, (before, old), target = attempt.search, descent.previous, descent.target
     m, used = attempt.frontier.m, target.weights > 0
@@ -76,7 +74,7 @@ def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -
         descent.inverse = turn @ descent.inverse @ turn.T + np.outer(s, s) / (s @ y)
 
 
-def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int, length: float) -> Steps[bool]:
+def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int) -> Steps[bool]:
     """Take steps with one Jacobian while they succeed. Returns whether the point got much better."""
     search, frontier, target = attempt.search, attempt.frontier, descent.target
     first = frontier.merit(descent.point, target)
@@ -86,13 +84,9 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
         if search.violation[descent.point] > 0:
             return search.violation[descent.point] < 0.9 * first[0]
     if descent.inverse is None:
-        widths = (
-            attempt.workspace.widths(descent.point)
-            if attempt.rng.random() < T("gw", 0.25)
-            else np.full(search.n, length)
-        )
+        widths = attempt.workspace.widths(descent.point) if attempt.rng.random() < 0.25 else np.full(search.n, 0.2)
         slope = np.abs(target.weights[:, None] * jacobian[: frontier.m] * widths).max(axis=1)
-        descent.inverse = np.diag(T("glen", 2) * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9))
+        descent.inverse = np.diag(2 * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9))
     wins, scale = 0, 1.0
     for _ in range(tries + 6):
         point, x = descent.point, search.x[descent.point]
@@ -132,7 +126,7 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
             scale = min(scale, 1 / (slope * sizes[-1] / scale)) * 0.25
     descent.inverse = descent.inverse * scale
     last = frontier.merit(descent.point, target)
-    return first[0] > 0 or first[1] - last[1] > T("prog", 3e-3)
+    return first[0] > 0 or first[1] - last[1] > 3e-3
 
 
 def _fresh_jacobian(attempt: Attempt, descent: Descent) -> Steps[np.ndarray]:
@@ -161,18 +155,19 @@ class GradientStep:
             descent = self._open.pop()
         else:
             self._open.clear()
-            k, target = frontier.pick(T("gext", 0.4))
-            if not self._begun and T("knee", 1):
+            k, target = frontier.pick(0.4)
+            # The very first descent is from the most balanced point, since the ends mean little yet.
+            if not self._begun:
                 k = int(frontier.y.sum(axis=1).argmin())
                 target = frontier.target(frontier.y[k])
             self._begun = True
             descent = Descent(int(frontier.ids[k]), target)
         start = descent.point
         jacobian = yield from _fresh_jacobian(attempt, descent)
-        if (yield from advance(attempt, descent, jacobian, 4, 0.2)) and descent.rounds < 20:
+        if (yield from advance(attempt, descent, jacobian, 4)) and descent.rounds < 20:
             self._open.append(descent)
-        if attempt.search.violation[start] == 0 and attempt.search.n >= T("side", 1):
+        if attempt.search.violation[start] == 0:
             # The Jacobian is paid for, so also look along the front in each objective.
             for objective in range(frontier.m):
                 side = Descent(start, frontier.target(np.zeros(frontier.m), objective))
-                yield from advance(attempt, side, jacobian, 2, 0.2)
+                yield from advance(attempt, side, jacobian, 2)

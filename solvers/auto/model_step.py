@@ -4,9 +4,8 @@ import numpy as np
 
 from ..parts.surrogate import Surrogate, nearest, one_thread
 from ..requests import Steps
-from . import T
-from .frontier import Target
-from .subproblem import descent_step, repair
+from .gradient_step import restore
+from .subproblem import repair
 from .workspace import Attempt
 
 _CANDIDATES = 120
@@ -39,10 +38,10 @@ def _perturbed(attempt: Attempt, parents: np.ndarray, widths: np.ndarray) -> np.
     return parents + moving * lengths * np.maximum(widths, attempt.search.space.grain) * rng.standard_normal((count, n))
 
 
-def _candidates(attempt: Attempt, model: Surrogate, partners: np.ndarray, target: Target) -> np.ndarray:
+def _candidates(attempt: Attempt, model: Surrogate, partners: np.ndarray) -> np.ndarray:
     search, rng = attempt.search, attempt.rng
     x, count = search.x[attempt.center], _CANDIDATES
-    parts = [_perturbed(attempt, np.tile(x, (count, 1)), model.reach * T("reach", 1.0))]
+    parts = [_perturbed(attempt, np.tile(x, (count, 1)), model.reach)]
     if len(partners):
         a, b = (search.x[rng.choice(partners, count // 2)] - x for _ in range(2))
         parts.append(
@@ -51,42 +50,33 @@ def _candidates(attempt: Attempt, model: Surrogate, partners: np.ndarray, target
             + rng.uniform(-0.3, 0.5, (count // 2, 1)) * b * (attempt.frontier.m > 2)
         )
         parts.append(x + a[: count // 4] * (rng.random((count // 4, search.n)) < 0.5))
-    if T("qp", 0) and search.n <= 60:
-        values, jacobian = model(x[None])[0], model.jacobian(x)
-        slope = np.abs(target.weights[:, None] * jacobian[: attempt.frontier.m] * model.reach).max()
-        if slope > 0 and np.isfinite(values).all():
-            step = descent_step(
-                search, x, values, jacobian, target, np.diag(model.reach * np.sqrt(10 ** rng.uniform(-0.5, 1) / slope))
-            )
-            if step is not None:
-                parts.append(x + np.outer([1, 0.5, 0.25, 0.1], step))
     return np.vstack(parts)
 
 
 def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
     search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-    k, target = frontier.pick()
+    k, _ = frontier.pick()
     center = attempt.center = int(frontier.ids[k])
     near = frontier.neighbours(k, 80)
-    size = min(T("k0", 20) + T("k1", 4) * search.n, 130 if search.n < 60 else 250)
+    size = min(20 + 4 * search.n, 130 if search.n < 60 else 250)
     data = nearest(
         search,
         center,
         attempt.workspace.data(),
         size,
-        attempt.workspace.widths(center) if rng.random() < T("mw", 0.2) else 1.0,
+        attempt.workspace.widths(center) if rng.random() < 0.2 else 1.0,
     )
     model = Surrogate(search, center, data if center in data else np.append(data, center))
     screen = _Screen(
         attempt, model, np.vstack([frontier.y[near], frontier.y[k], frontier.y[:: 1 + len(frontier.y) // 30]])
     )
-    x = search.space.snap(_candidates(attempt, model, frontier.ids[near[: 4 * frontier.m]], target))
+    x = search.space.snap(_candidates(attempt, model, frontier.ids[near[: 4 * frontier.m]]))
     values, lead, violation = screen(x)
-    for width in T("rounds", (0.5, 0.15)):
+    for width in (0.5, 0.15):
         order = np.lexsort((-lead, violation))
         more = _perturbed(attempt, x[order[rng.integers(8, size=_CANDIDATES // 2)]], width * model.reach)
         # The best candidates often lie just beyond a constraint, and its model leads back to the edge.
-        best = int(np.where(np.isfinite(violation), lead - T("pen", 1.0) * violation, -np.inf).argmax())
+        best = int(np.where(np.isfinite(violation), lead - violation, -np.inf).argmax())
         if 0 < violation[best] < np.inf:
             point, predicted, jacobian = x[best], values[best], model.jacobian(x[best])
             for _ in range(2):
@@ -106,7 +96,7 @@ def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
     y, chosen = frontier.scaled(values[:, : frontier.m]), []
     lead = np.where(violation > 0, -np.inf, lead)
     for _ in range(count):
-        shortlist = [int(j) for j in (-lead).argsort()[: T("short", 4)] if lead[j] > 0]
+        shortlist = [int(j) for j in (-lead).argsort()[:4] if lead[j] > 0]
         if not shortlist:
             break
         chosen.append(max(shortlist, key=lambda j: frontier.gain(y[j], y[chosen])))
@@ -115,13 +105,11 @@ def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
 
 
 def model_step(attempt: Attempt) -> Steps[None]:
-    from .gradient_step import restore
-
     search = attempt.search
     # Early on every answer changes the model; later one model serves several points, to save time.
     with one_thread():
         x, model = _choose(attempt, min(1 + len(search.x) // 300, 4))
     for point in (yield from attempt.evaluate(x)):
-        if 0 < search.violation[point] < np.inf and attempt.frontier.feasible and T("mrest", 1):
-            if attempt.frontier.gain(attempt.frontier.scaled(search.f[point])) > 0:
-                yield from restore(attempt, point, model.jacobian(search.x[point]), 2)
+        near_miss = 0 < search.violation[point] < np.inf and attempt.frontier.feasible
+        if near_miss and attempt.frontier.gain(attempt.frontier.scaled(search.f[point])) > 0:
+            yield from restore(attempt, point, model.jacobian(search.x[point]), 2)

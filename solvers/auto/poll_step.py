@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..requests import Steps
-from . import T
 from .frontier import Target
 from .workspace import Attempt
 
@@ -35,10 +34,10 @@ def _along(attempt: Attempt, pattern: _Pattern, j: int) -> Steps[None]:
                 pattern.point, pattern.target
             ):
                 break
-            pattern.point, pattern.steps[j], length = trial, length / T("ps", 2), 2 * length
+            pattern.point, pattern.steps[j], length = trial, length / 2, 2 * length
         if pattern.point != start:
             return
-    pattern.steps[j] = step / T("pshrink", 4) if abs(step) > 1e-10 else 0.25
+    pattern.steps[j] = step / 4 if abs(step) > 1e-10 else 0.25
 
 
 class Poll:
@@ -55,7 +54,7 @@ class Poll:
 
     def _begin(self, attempt: Attempt) -> Steps[_Pattern]:
         search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-        k, target = frontier.pick(T("pext", 0.3))
+        k, target = frontier.pick(0.3)
         point = int(frontier.ids[k])
         if self._restart:
             moved = rng.random(search.n) < max(rng.random(), 2 / search.n)
@@ -76,8 +75,8 @@ class Poll:
             yield from _along(attempt, pattern, j)
             new_violation, new_value = attempt.frontier.merit(pattern.point, pattern.target)
             gain = 1.0 if new_violation < 0.9 * violation else max(value - new_value, 0.0)
-            pattern.progress += (min(gain, 0.1) - pattern.progress) / (T("pf", 1.5) * n + 2)
+            pattern.progress += (min(gain, 0.1) - pattern.progress) / (1.5 * n + 2)
         if pattern.point in attempt.frontier and not self._restart:
             self._steps.setdefault(pattern.point, pattern.steps.copy())
-        if pattern.progress * n > T("pprog", 2e-3) * (T("rprog", 1) if self._restart else 1):
+        if pattern.progress * n > 2e-3:
             self._open.append(pattern)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..auto import T
 from ..search import Search
 
 
@@ -45,7 +44,7 @@ class Surrogate:
         spread = np.sqrt((offsets**2).mean(axis=0))
         #: How far the data reaches along each coordinate.
         self.reach = np.maximum(spread, 1e-12 + 1e-4 * spread.max())
-        self._unit = np.sqrt(search.n) * self.reach ** T("an", 0.8) * self.reach.mean() ** (1 - T("an", 0.8))
+        self._unit = np.sqrt(search.n) * self.reach**0.8 * self.reach.mean() ** 0.2
         self._points = offsets / self._unit
         self._failed = (search.x[ids[failed]] - self._origin) / self._unit
         n, count = search.n, len(good)

@@ -1,0 +1,71 @@
+import io
+import re
+
+import pandas as pd
+import pytest
+from paretoscope.app.learn.page import LESSONS
+from playwright.sync_api import expect
+
+
+def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_tab, start_server):
+    server = start_server()
+    tab = new_tab(server)
+    tab.open("?page=compare")
+    tab.page.get_by_text("A solver with other settings").click()
+    tab.pick("Directions", "dense")
+    tab.button("Add with these settings").click()
+    tab.shows("dms:directions=dense")
+    tab.click_and_load(tab.button("Run study"))
+    link = "?" + tab.page.url.partition("?")[2]
+    tab.page.goto("about:blank")
+    server.process.kill()
+    tab = new_tab(start_server())
+    tab.open(link)
+    tab.state_is("Finished")
+    tab.shows("p against leader")
+    expect(tab.page.locator(".bk-Figure")).to_have_count(7)
+    assert len(pd.read_csv(io.BytesIO(tab.download("CSV")))) == 3 * 4 * 3
+    assert rb"\toprule" in tab.download("LaTeX") and tab.download("Excel").startswith(b"PK")
+    tab.click_and_load(tab.page.locator("td a").first)
+    tab.shows("ZDT1 · auto")
+
+
+def test_a_race_and_an_overlay(tab):
+    tab.open("?page=compare")
+    tab.button("Race live").click()
+    tab.shows("A race is on one problem")
+    for _ in range(2):
+        tab.page.locator(".MuiChip-deleteIcon").first.click()
+    tab.click_and_load(tab.button("Race live"))
+    tab.shows("Kursawe: 3 runs")
+    expect(tab.page.get_by_role("link", name="finished")).to_have_count(3)
+    tab.open("?page=compare")
+    tab.page.get_by_role("combobox", name="Saved runs of one problem").click()
+    for k in (0, 1):
+        tab.page.get_by_role("option", name="Kursawe").nth(k).click()
+    tab.page.keyboard.press("Escape")
+    tab.click_and_load(tab.button("Overlay"))
+    tab.shows("Kursawe: 2 runs")
+
+
+DRAGS = {1: (0.15, 0.15), 2: (2, 2), 4: (0, 0.2), 8: (0.02, 0.5), 9: (0.1, 0.9)}
+
+
+@pytest.mark.parametrize("number", range(1, 10))
+def test_a_lesson_answers_a_drag_and_a_question_and_leads_to_solve(tab, number):
+    tab.open(f"?page=learn&lesson={number}")
+    sentence, lesson = tab.page.locator(".lesson.notice").first, LESSONS[number - 1]
+    before = sentence.inner_text()
+    if number in DRAGS:
+        handle = tab.data("handles")[0], tab.data("handles", "y")[0]
+        tab.drag(*(tab.pixel("", *point, in_data=True) for point in (handle, DRAGS[number])))
+    else:
+        tab.page.locator(".MuiToggleButton-root").last.click()
+    expect(sentence).not_to_have_text(before)
+    answer, feedback = next(item for item in lesson["answers"].items() if item[1].startswith("Right"))
+    tab.button(answer).last.click()
+    tab.shows(feedback)
+    assert tab.page.locator("math").first.bounding_box()["height"] > 10
+    tab.click_and_load(tab.page.get_by_role("link", name="Open this set-up in Solve"))
+    expect(tab.page.get_by_role("combobox", name="Problem")).to_have_value(re.compile(lesson["solve"]["problem"]))
+    expect(tab.page.get_by_role("alert")).to_have_count(0)
