@@ -58,8 +58,8 @@ class Login(BasicAuthProvider):
     """Panel's password login. All share one password, so a visitor is known by a token in their browser."""
 
     def __init__(self, password: str, prefix: str) -> None:
-        super().__init__()
         self._password, self._prefix = password, prefix
+        super().__init__()
 
     @property
     def login_handler(self) -> Any:

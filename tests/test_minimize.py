@@ -151,7 +151,8 @@ def test_a_hang_a_crash_and_an_exit_each_cost_one_evaluation(tmp_path, capfd):
 def command_problem(folder, program, table):
     (folder / "box.py").write_text(program)
     (folder / "box.toml").write_text(
-        '[variables]\na = { min = 0, max = 1 }\nk = { min = 1, max = 3, integer = true }\n[minimize]\nf = "u"\ng = "v"\n'
+        "[variables]\na = { min = 0, max = 1 }\nk = { min = 1, max = 3, integer = true }\n"
+        '[minimize]\nf = "u"\ng = "v"\n'
         f'[command]\noutputs = ["u", "v"]\n{table}'
     )
     return load_problem(folder / "box.toml")

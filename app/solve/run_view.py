@@ -108,7 +108,9 @@ class RunView:
 
     async def _draw_contours(self, _: Any) -> None:
         with self._contours.param.update(loading=True), self.notice.catching():
-            self._space.draw_landscape(await asyncio.to_thread(lambda: landscape(self._problem(), *self._space.box)))
+            grid = await asyncio.to_thread(lambda: landscape(self._problem(), *self._space.box))
+            # After an await the document is unlocked, and Bokeh's models may change only under its lock.
+            pn.state.execute(lambda: self._space.draw_landscape(grid), schedule=True)
             self._contours.visible = False
 
     def _show_failures(self, _: Any) -> None:

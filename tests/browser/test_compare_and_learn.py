@@ -42,7 +42,7 @@ def test_a_race_and_an_overlay(tab):
     tab.open("?page=compare")
     tab.page.get_by_role("combobox", name="Saved runs of one problem").click()
     for k in (0, 1):
-        tab.page.get_by_role("option", name="Kursawe").nth(k).click()
+        tab.page.locator("li").get_by_text("Kursawe").nth(k).click()
     tab.page.keyboard.press("Escape")
     tab.click_and_load(tab.button("Overlay"))
     tab.shows("Kursawe: 2 runs")

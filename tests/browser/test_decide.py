@@ -149,5 +149,8 @@ def test_the_view_works_outside_the_dashboard(tab, tmp_path):
     )
     assert view.choice is None
     pn.panel(view).save(tmp_path / "inline.html", resources=INLINE)
+    tab.page.route("https://**", lambda route: route.abort())
     tab.page.goto((tmp_path / "inline.html").as_uri())
     tab.shows("1 are grey")
+    # Outside its server Panel links a few of its own styles from the web; the view must work without them.
+    tab.complaints[:] = [text for text in tab.complaints if "Failed to load" not in text and "holoviz.org" not in text]

@@ -75,7 +75,8 @@ def test_stopping_continuing_and_replaying(tab):
     tab.shows("1 selected.")
     tab.button("Step").click()
     tab.shows("The poll around this point")
-    assert len(tab.data("non-dominated")) < size and len(tab.data("centre")) == 1 and tab.data("contours", "colour")
+    tab.until(lambda: len(tab.data("non-dominated")) < size)
+    assert len(tab.data("centre")) == 1 and tab.data("contours", "colour")
     tab.page.mouse.click(*tab.pixel("volumes", 0.5, 0.5))
     tab.shows(re.compile(r"After 1[3-7]\d evaluations"))
 
