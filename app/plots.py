@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer, Spacer
+from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer, Scatter, Spacer
 from bokeh.plotting import figure
 
 from .markup import fragment
@@ -59,7 +59,13 @@ def undo_zoom(plot: Any) -> None:
 
 def layer(plot: Any, style: str, **options: Any) -> GlyphRenderer:
     """An empty set of points in one of the shared styles."""
-    return plot.scatter("x", "y", source=ColumnDataSource({"x": [], "y": []}), name=style, **STYLES[style] | options)
+    look, source = STYLES[style] | options, ColumnDataSource({"x": [], "y": []})
+    if "legend_label" in look:
+        return plot.scatter("x", "y", source=source, name=style, **look)
+    # By hand, since `scatter` also makes glyphs for selection and muting, which triples the cost of a page.
+    colour, alpha = look.pop("color"), look.pop("alpha", 1)
+    look = {"fill_color": colour, "line_color": colour, "fill_alpha": alpha, "line_alpha": alpha, **look}
+    return plot.add_glyph(source, Scatter(x="x", y="y", **look), name=style, nonselection_glyph=None, muted_glyph=None)
 
 
 def put(renderer: Any, x: Any = (), y: Any = (), **more: Any) -> None:

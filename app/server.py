@@ -1,6 +1,7 @@
 """Start the dashboard."""
 
 import errno
+import gc
 import hmac
 import logging
 import secrets
@@ -9,6 +10,7 @@ import socket
 import sys
 import threading
 import webbrowser
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -80,11 +82,13 @@ def serve(
         from tornado.routing import Rule
 
         from .access import Foreign, Login, Refusal
+        from .shell import Script
         from .visit import Site
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
         pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
+        pn.config.js_files = {"speedups": f"{prefix}/speedups.js"}
         logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)
         logging.getLogger("tornado.access").setLevel(logging.ERROR)
         options: dict[str, Any] = {}
@@ -100,6 +104,7 @@ def serve(
             port,
             address=address or "127.0.0.1",
             prefix=prefix,
+            extra_patterns=[("/speedups.js", Script, {"name": "speedups.js"})],
             # Our own check of the origin, which is stricter, comes first.
             websocket_origin=["*"],
             session_token_expiration=3600,
@@ -116,6 +121,10 @@ def serve(
         if browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
+        # Building a page makes very many objects, and by default the collector would scan all libraries for each.
+        import_module(".solve.page", __package__)
+        gc.freeze()
+        gc.set_threshold(50_000, 10, 10)
         server.start()
         server.io_loop.start()
     finally:

@@ -8,6 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 from bokeh.models import CustomJS
 from panel.util.parameters import edit_readonly
+from tornado.web import RequestHandler
 
 from .. import assets
 from ..problems import InputError
@@ -30,6 +31,15 @@ _THEME = {
     "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
     "components": {"MuiButton": {"defaultProps": {"disableElevation": True}}},
 }
+
+
+class Script(RequestHandler):
+    def initialize(self, name: str) -> None:
+        self._name = name
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/javascript")
+        self.write(assets.read(self._name))
 
 
 def build(site: Site) -> pmui.Page:

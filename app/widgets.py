@@ -61,6 +61,27 @@ class Notice:
         return callback
 
 
+def folded(*sections: tuple[str, Any], on_open: Callable[[], None] = lambda: None) -> pmui.Accordion:
+    """Sections that are sent to the browser only when first opened, since each widget slows the page's loading."""
+    holders = [column() for _ in sections]
+    tight = {
+        "& .MuiAccordionSummary-root": {"minHeight": 32},
+        "& .MuiAccordionSummary-content": {"margin": 0},
+        "& .MuiAccordionDetails-root": {"padding": "0 4px"},
+    }
+    look = {"title_variant": "body2", "disable_gutters": True, "variant": "outlined", "sx": tight, "margin": (4, 10)}
+    titles = [title for title, _ in sections]
+    accordion = pmui.Accordion(*zip(titles, holders, strict=True), sizing_mode="stretch_width", **look)
+
+    def fill(event: Any) -> None:
+        on_open()
+        for k in [k for k in event.new if not holders[k].objects]:
+            holders[k].append(sections[k][1])
+
+    accordion.param.watch(fill, "active")
+    return accordion
+
+
 def button(label: str, on_click: Callable[..., Any] | None = None, **options: Any) -> pmui.Button:
     widget = pmui.Button(
         label=label, **{"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options

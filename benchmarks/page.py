@@ -21,18 +21,22 @@ from paretoscope.runs.tables import as_record, guess_roles, read_table
 #: Notes the time of each new frame of the front, once it is painted, and of each click.
 WATCH = """() => {
   window.frames_ = []; window.clicks = [];
-  const { data_source } = [...Bokeh.documents[0].get_model_by_name("front").renderers].find((r) => r.name === "non-dominated");
+  const { renderers } = Bokeh.documents[0].get_model_by_name("front");
+  const { data_source } = renderers.find((r) => r.name === "non-dominated");
   const volume = Bokeh.documents[0].get_model_by_name("hypervolume").data_source;
-  volume.properties.data.change.connect(() => requestAnimationFrame(() => data_source.data.x.length && frames_.push(performance.now())));
+  volume.properties.data.change.connect(() =>
+    requestAnimationFrame(() => data_source.data.x.length && frames_.push(performance.now())));
   addEventListener("click", () => clicks.push(performance.now()), true);
 }"""
-#: Resolves with the milliseconds from the next release of the mouse until `text` has changed and is painted.
-ANSWER = """(node) => { window.answer = new Promise((resolve) => addEventListener("pointerup", (event) => {
-  const look = () => node.getRootNode().textContent !== before
-    ? setTimeout(() => resolve(performance.now() - event.timeStamp)) : requestAnimationFrame(look);
-  requestAnimationFrame(look);
-}, { once: true, capture: true })); const root = node.getRootNode(), before = root.textContent;
-  node = { getRootNode: () => root }; }"""
+#: Resolves with the milliseconds from the next release of the mouse until the node's text has changed and is painted.
+ANSWER = """(node) => {
+  const root = node.getRootNode(), before = root.textContent;
+  window.answer = new Promise((resolve) => addEventListener("pointerup", (event) => {
+    const look = () => root.textContent !== before
+      ? setTimeout(() => resolve(performance.now() - event.timeStamp)) : requestAnimationFrame(look);
+    requestAnimationFrame(look);
+  }, { once: true, capture: true }));
+}"""
 
 
 def seconds(action: Callable[[], Any]) -> float:

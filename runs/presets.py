@@ -9,7 +9,7 @@ from .study import Study, plan_study
 _RAW = ":scale=false"
 _LINE = f"{_RAW}:start=line:use_start_point=false"
 _LONG_DMS = f"dms{_LINE}:min_step=1e-9"
-_MEMETIC = {name: f"{name}{_LINE}" for name in ("nsma", "fpga", "nsga2", "dms")}
+_MEMETIC = {name: f"{name}{_LINE}" for name in ("nsma", "nsga2", "dms")} | {"fpga": f"fpga{_LINE}:fill_gaps=false"}
 
 
 class Preset(NamedTuple):

@@ -31,6 +31,11 @@ class Jacobian(NamedTuple):
 Steps = Generator[Evaluate | Constraints | Jacobian, Any, T]
 
 
+def lanes(workers: int, backlog: int) -> int:
+    """How many line searches to run together: one per worker, and more for a long backlog, as batches cost less."""
+    return max(workers, min(backlog // 16, 32))
+
+
 def together(tasks: Iterable[Steps[T]]) -> Steps[list[T]]:
     """Run several generators in step, joining their evaluations into one batch per round.
 

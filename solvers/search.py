@@ -102,7 +102,7 @@ class Search:
     def jacobian(self, point: int) -> Steps[np.ndarray]:
         """The gradients of `f` and then of `c` at an id: exact if the problem has them, else by differences."""
         x, m = self.x[point], len(self.f_factor)
-        rows = (yield from self._exact(x)) if self.abilities.jacobian else None
+        rows = (yield from self._exact(x, self._values[point])) if self.abilities.jacobian else None
         if rows is None:
             trials, steps = self._stencil(x)
             ids = yield Evaluate(trials, ["gradient"] * len(trials))
@@ -113,9 +113,14 @@ class Search:
 
     def constraint_jacobian(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
         """The gradients of the constraints at a point where their values are `c`."""
-        rows = (yield from self._exact(x)) if self.abilities.jacobian else None
-        if rows is not None and len(rows) == len(self._factor):
-            return rows[len(self.f_factor) :] * ~self.space.discrete
+        m = len(self.f_factor)
+        rows = (yield Jacobian(x)) if self.abilities.jacobian else None
+        if (
+            rows is not None
+            and len(rows) == len(self._factor)
+            and np.abs(rows[m:] * self.c_factor[:, None]).max() <= _STEEPEST
+        ):
+            return rows[m:] * self.c_factor[:, None] * ~self.space.discrete
         return (yield from self._constraint_differences(x, c))
 
     def report(
@@ -168,9 +173,16 @@ class Search:
         self._factor = np.append(self.f_factor, self.c_factor)
         self._values = np.empty((0, y.shape[1]))
 
-    def _exact(self, x: np.ndarray) -> Steps[np.ndarray | None]:
+    def _exact(self, x: np.ndarray, values: np.ndarray) -> Steps[np.ndarray | None]:
         rows = yield Jacobian(x)
-        return None if rows is None else _tamed(rows * self._factor[: len(rows), None])
+        if rows is None:
+            return None
+        rows *= self._factor[: len(rows), None]
+        if np.abs(rows).max() <= _STEEPEST:
+            return rows
+        # At a cusp the exact slope is infinite, and no step could keep its promise. A difference is finite.
+        cusp = not (np.abs(rows).max(axis=1) <= _STEEPEST * (1 + np.abs(values[: len(rows)]))).all()
+        return None if cusp else rows
 
     def _stencil(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A small step in each continuous coordinate, towards the side of the box that has room."""
@@ -185,15 +197,9 @@ class Search:
     def _slopes(self, changes: np.ndarray, steps: np.ndarray) -> np.ndarray:
         rows = np.zeros((changes.shape[1], self.n))
         rows[:, ~self.space.discrete] = changes.T / steps
-        return _tamed(rows)
+        # A neighbour that failed says nothing about the slope.
+        return np.where(np.isfinite(rows), rows, 0.0)
 
     def _constraint_differences(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
         trials, steps = self._stencil(x)
         return self._slopes((yield from self.constraints(trials, "gradient")) - c, steps)
-
-
-def _tamed(gradients: np.ndarray) -> np.ndarray:
-    """Gradients without the infinities of a cusp or of a failed neighbour."""
-    if np.abs(gradients).max(initial=0) <= _STEEPEST:
-        return gradients
-    return np.where(np.isfinite(gradients), gradients, 0.0).clip(-_STEEPEST, _STEEPEST)

@@ -112,7 +112,12 @@ def test_mopg_halves_until_every_objective_falls():
 
 
 def test_fpga_spreads_from_a_stationary_point_along_single_objectives():
-    assert sorted(trail(parabolas(1), "fpga", 50)[1].final_list.x.ravel()) == [0, 1, 2]
+    assert sorted(trail(parabolas(1), "fpga", 50, fill_gaps=False)[1].final_list.x.ravel()) == [0, 1, 2]
+    assert np.diff(np.sort(trail(parabolas(1), "fpga", 50)[1].x.ravel())).max() <= 0.25
+
+
+def test_descent_leaves_a_cusp():
+    assert hypervolume(minimize(get_problem("ZDT1"), "fpga", max_evaluations=500).f, [1, 1]) > 0.65
 
 
 def test_nsma_breeds_within_surrogate_bounds_and_descends():

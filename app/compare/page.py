@@ -19,7 +19,7 @@ from ..markup import fragment, html
 from ..runs_page import describe
 from ..settings_form import SettingsForm
 from ..visit import Visit, address
-from ..widgets import FIELD, Notice, button, column, row
+from ..widgets import FIELD, Notice, button, column, folded, row
 from .overlay import Overlay
 from .study_view import StudyView
 
@@ -71,14 +71,7 @@ class Forms:
             html(fragment("heading", "Your own comparison")),
             row(self._problems),
             row(self._solvers),
-            pmui.Accordion(
-                ("A solver with other settings", tuning),
-                title_variant="body2",
-                disable_gutters=True,
-                variant="outlined",
-                sizing_mode="stretch_width",
-                margin=(4, 10),
-            ),
+            folded(("A solver with other settings", tuning)),
             row(self._budget, self._seeds),
             row(
                 button("Run study", guard(lambda: self._begin(self._study())), variant="contained", **wide),

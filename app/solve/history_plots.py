@@ -105,9 +105,9 @@ class HistoryPlots:
         if not (run := self._run):
             return
         record = run.record
-        steps = [run.iterations[k] for k in thinned(np.arange(len(run.iterations)), 700)]
+        steps = [run.iterations[k] for k in thinned(np.arange(len(run.iterations)), 450)]
         counts = np.array([step.evaluations for step in steps], dtype=float)
-        broken = thinned(np.flatnonzero(record.violation > 0), 600)
+        broken = thinned(np.flatnonzero(record.violation > 0), 400)
         # A logarithmic axis has no 0, so feasible points sit on a labelled floor.
         floor = 10.0 ** np.floor(np.log10(record.violation[broken].min()) - 1) if len(broken) else 1e-6
         self._floor.update(y=floor, visible=bool(record.layout.conditions))

@@ -30,9 +30,9 @@ def moment_of(run: Run, iteration: int | None, selected: np.ndarray, chosen: int
     dominated = violation == 0
     dominated[front] = False
     everything = {
-        "dominated": (np.flatnonzero(dominated), 1000),
-        "infeasible": (np.flatnonzero(violation > 0), 700),
-        "non-dominated": (front, 2000),
+        "dominated": (np.flatnonzero(dominated), 600),
+        "infeasible": (np.flatnonzero(violation > 0), 400),
+        "non-dominated": (front, 1500),
         "selected": (selected[selected < count], 1500),
         "tried": (tried, 500),
         "centre": (centre, 1),

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import panel as pn
+
 from ...problems import InputError
 from ...runs import planning
 from ...runs.origin import obstacle
@@ -56,9 +58,10 @@ class SolvePage:
     def _launch(self) -> None:
         self._run_id = self._setup.launch()
         self._view.notice.show()
-        self._view.open(self._visit.open_run(self._run_id), self._run_id)
-        self._remember()
-        self._enable()
+        with pn.io.hold():
+            self._view.open(self._visit.open_run(self._run_id), self._run_id)
+            self._remember()
+            self._enable()
 
     def _halt(self) -> None:
         run = self._own()

@@ -38,15 +38,15 @@ class Replay:
             button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
         )
         self._sentence = html(visible=False)
-        self.layout = column(row(self._play, back, forward, self._slider, self._latest), self._sentence, visible=False)
+        self.layout = column(row(self._play, back, forward, self._slider, self._latest), self._sentence)
 
     def follow(self, iterations: list[Iteration], growing: bool) -> None:
         """Take note of a run's iterations. While they grow the slider follows in strides, as redrawing it is slow."""
         if iterations is not self._iterations:
             self._iterations, self.position, self._playing = iterations, None, False
             self._describe()
-        self.layout.visible, count = True, max(len(iterations), 2)
-        if not growing or not count / 1.3 <= self._slider.end <= count:
+        count = max(len(iterations), 2)
+        if not growing or not count / 3 <= self._slider.end <= count:
             self._set_slider(end=count, value=count if self.position is None else self.position + 1)
 
     def _set_slider(self, **values: int) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,12 +37,10 @@ class RunView:
         self._status = html(fragment("status", "Ready", "", 0, 0, [], _READY))
         self._replay, self._receipt = Replay(self.draw), Receipt()
         self._front, self._history = FrontPlot(self._select, self.draw), HistoryPlots(self._replay.go_to_evaluation)
-        self._space = DecisionSpace(tools="pan,wheel_zoom,reset", toolbar_location="right")
         self._contours = button(
             f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False
         )
-        self._beside = column(
-            pane(self._space.plot), self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False
+        self._beside = column(self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False
         )
         self._table = SelectionTable(self._choose, self.notice)
         self._failures = html()
@@ -76,6 +75,12 @@ class RunView:
             styles={"height": "calc(100vh - 70px)", "min-height": "560px"},
         )
 
+    @cached_property
+    def _space(self) -> DecisionSpace:
+        space = DecisionSpace(tools="pan,wheel_zoom,reset", toolbar_location="right")
+        self._beside.insert(0, pane(space.plot))
+        return space
+
     def preview(self, problem: Problem) -> None:
         """Before any run, label the axes for the problem that is set up."""
         if self.run is None:
@@ -104,7 +109,9 @@ class RunView:
             )
             if cheap:
                 self._space.draw_landscape(landscape(cheap, *self._space.box))
-        self.update(refresh=False)
+        # A run that has nothing yet is left to the next frame, which may already bring its first points.
+        if len(run.record) or not run.active:
+            self.update(refresh=False)
 
     async def _draw_contours(self, _: Any) -> None:
         with self._contours.param.update(loading=True), self.notice.catching():

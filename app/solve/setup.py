@@ -19,7 +19,7 @@ from ..problem_picker import ProblemPicker
 from ..problem_view import problem_html
 from ..settings_form import SettingsForm
 from ..visit import Visit, address, query_number
-from ..widgets import FIELD, Notice, button, row, upload
+from ..widgets import FIELD, Notice, button, column, folded, row, upload
 
 _BUDGET = 2000
 #: How long a run lasts at the pace that is slow enough to watch.
@@ -91,31 +91,9 @@ class Setup:
             width=0,
             height=0,
         )
-        more = pmui.Accordion(
-            ("Solver settings", self._form.layout),
-            (
-                "Size, variants and evaluation",
-                pmui.Column(
-                    self._picker.variants,
-                    row(self._workers, self._timeout, self._retries, margin=0),
-                    self._earlier,
-                    upload("Or from a table…", self._take_table, self.notice, variant="text"),
-                    sizing_mode="stretch_width",
-                ),
-            ),
-            title_variant="body2",
-            disable_gutters=True,
-            elevation=0,
-            variant="outlined",
-            sizing_mode="stretch_width",
-            margin=(4, 10),
-            sx={
-                "& .MuiAccordionSummary-root": {"minHeight": 32},
-                "& .MuiAccordionSummary-content": {"margin": 0},
-                "& .MuiAccordionDetails-root": {"padding": "0 4px"},
-            },
-        )
-        more.param.watch(lambda event: self._list_earlier(), "active")
+        table = upload("Or from a table…", self._take_table, self.notice, variant="text")
+        evaluation = column(self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table)
+        more = folded(("Solver settings", self._form.layout), ("Size, variants and evaluation", evaluation), on_open=self._list_earlier)
         self.layout = [
             self._picker.layout,
             self._about,

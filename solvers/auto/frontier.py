@@ -116,7 +116,7 @@ class Frontier:
         y = self.scaled(self._archive.z.T)
         room = np.asarray(KDTree(y).query(y, k=2)[0])[:, 1] * self._search.rng.uniform(0.3, 1, len(y))
         room[y.argmin(axis=0)] = np.inf
-        self._archive.remove(room <= np.quantile(room, 0.2))
+        self._archive.remove(self._archive.ids[room <= np.quantile(room, 0.2)].tolist())
 
     def lead(self, y: np.ndarray, rivals: np.ndarray) -> np.ndarray:
         """How far each row of `y` lies beyond the scaled points `rivals`; negative if it is dominated."""

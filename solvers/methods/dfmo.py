@@ -7,7 +7,7 @@ from ..parts.archive import Archive
 from ..parts.directions import bases, directions_setting, moves
 from ..parts.polling import converged, count_of, shrunk
 from ..parts.starts import Starting, start_setting
-from ..requests import Steps, together
+from ..requests import Steps, lanes, together
 from ..search import Search
 from ..solver import fraction, positive
 
@@ -36,7 +36,10 @@ class Dfmo(Starting):
             if not queue:
                 break
             yield from together(
-                [self._work_through(search, archive, values, queue, basis) for _ in range(search.workers)]
+                [
+                    self._work_through(search, archive, values, queue, basis)
+                    for _ in range(lanes(search.workers, len(queue)))
+                ]
             )
         return converged(self.min_step)
 

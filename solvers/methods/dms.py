@@ -39,7 +39,7 @@ class Dms(Polling):
         ids = ids[:1] if self.single_point else ids
         archive.merge(ids, values(ids), self.initial_step)
         search.final_list = lambda: archive.ids
-        while centers := archive.most_isolated(self.batch_of_centers(search), self.min_step, self.scale):
+        while centers := archive.most_isolated(self.batch_of_centers(search, len(archive)), self.min_step, self.scale):
             basis = next(directions)
             yield from together([self._iterate(search, archive, values, c, archive.step(c), basis) for c in centers])
         return converged(self.min_step)

@@ -18,7 +18,8 @@ class _Filter(Archive):
     """The list, with the violation h as an extra objective, up to h_max."""
 
     def __init__(self, search: Search, starts: list[int], tolerance: float) -> None:
-        super().__init__(search.f.shape[1] + 1)
+        m = search.f.shape[1]
+        super().__init__(m + 1, None if search.c.shape[1] else m)
         self._search, self._tolerance = search, tolerance
         self.h_max = max(self.h(starts).max(), 10, search.c.shape[1] / 2)
         self.restorations = 0
@@ -76,7 +77,7 @@ class DmsFilterIr(Polling):
 
     def _centers(self, search: Search, archive: _Filter, ball: tuple[int, float] | None) -> list[int]:
         """Section 4: the least infeasible point in the ball, else the most isolated feasible one."""
-        count, h = self.batch_of_centers(search), archive.z[-1]
+        count, h = self.batch_of_centers(search, len(archive)), archive.z[-1]
         feasible = archive.feasible(h)
         isolated = archive.most_isolated(count, self.min_step, self.scale, feasible, search.f.shape[1])
         if ball is None and len(isolated) == count:

@@ -17,11 +17,16 @@ class Mopg(MultiStart, Descending):
     iterations = param.Integer(default=30, bounds=(1, None), doc="The most descent steps from one start.")
 
     def run(self, search: Search) -> Steps[str]:
-        return self.from_each_start(search, lambda start: self._descend(search, start))
+        visited: set[int] = set()
+        return self.from_each_start(search, lambda start: self._descend(search, start, visited))
 
-    def _descend(self, search: Search, point: int) -> Steps[int]:
+    def _descend(self, search: Search, point: int, visited: set[int]) -> Steps[int]:
         values = penalty.Penalty(search, point)
         for _ in range(self.iterations):
+            # From a point that another descent has passed, this one would only repeat it.
+            if point in visited:
+                break
+            visited.add(point)
             gradients = yield from values.jacobian(point)
             direction, theta = self.direction(search, point, gradients)
             test = armijo(values, values(point), gradients @ direction, self.decrease)

@@ -7,7 +7,7 @@ import numpy as np
 import param
 
 from ..parts import penalty
-from ..parts.descent import objective_subsets
+from ..parts.descent import objective_subsets, undominated
 from ..parts.genetics import Evolving, Population, ranked, spread
 from ..parts.line_search import Descending, front_armijo
 from ..requests import Steps, together
@@ -80,8 +80,8 @@ class Nsma(Evolving, Descending):
         for start in starts:
             first_gradients = yield from values.jacobian(start)
             for subset in objective_subsets(search.f.shape[1]):
-                front, own = values(pool).T[subset], values(start)[subset, None]
-                if ((front <= own).all(axis=0) & (front < own).any(axis=0)).any():
+                front = values(pool).T[subset]
+                if not undominated(values(start)[subset], front):
                     continue
                 point = start
                 for _ in range(self.descent_iterations):
@@ -89,7 +89,7 @@ class Nsma(Evolving, Descending):
                     direction, theta = self.direction(search, point, gradients[subset])
                     if len(subset) == len(gradients):
                         thetas.append(theta)
-                    test = front_armijo(lambda trial, subset=subset: values(trial)[subset], front, theta, self.decrease)
+                    test = front_armijo(values, subset, front, theta, self.decrease)
                     if theta >= -tolerance or not (
                         found := (yield from self.line_search(search, point, direction, test))
                     ):

@@ -1,5 +1,6 @@
 """The list of non-dominated points with their step sizes, which most of the methods keep."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 
 import numpy as np
@@ -7,83 +8,131 @@ import numpy as np
 from ...analysis.dominance import isolation
 
 
-class Archive:
-    """Mutually non-dominated ids. The values `z` that they are compared by are the method's choice."""
+class _Staircase:
+    """Points of a plane in the order of their first value, where dominance is a binary search."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self) -> None:
+        self.first: list[float] = []
+        self.second: list[float] = []
+        self._ids: list[int] = []
+
+    def covers(self, first: float, second: float) -> bool:
+        k = bisect_right(self.first, first)
+        return k > 0 and self.second[k - 1] <= second
+
+    def insert(self, point: int, first: float, second: float) -> list[int]:
+        """Add a point that is not covered, and return the points that it replaces."""
+        start = end = bisect_left(self.first, first)
+        while end < len(self._ids) and self.second[end] >= second:
+            end += 1
+        beaten = self._ids[start:end]
+        self.first[start:end], self.second[start:end], self._ids[start:end] = [first], [second], [point]
+        return beaten
+
+    def remove(self, first: float) -> None:
+        k = bisect_left(self.first, first)
+        del self.first[k], self.second[k], self._ids[k]
+
+
+class Archive:
+    """Mutually non-dominated ids. The values `z` that they are compared by are the method's choice.
+
+    Only the first `varying` of the `width` values may differ between points; by default all.
+    """
+
+    def __init__(self, width: int, varying: int | None = None) -> None:
         # A row for each value, then the ids and the steps: comparisons run along the long axis.
-        self._table, self._size, self._width = np.empty((width + 2, 64)), 0, width
-        self._members: set[int] = set()
+        self._table, self._width = np.empty((width + 2, 64)), width
+        self._positions: dict[int, int] = {}
+        self._stairs = _Staircase() if (varying or width) == 2 else None
 
     def __len__(self) -> int:
-        return self._size
+        return len(self._positions)
 
     def __contains__(self, point: int) -> bool:
-        return point in self._members
+        return point in self._positions
 
     @property
     def z(self) -> np.ndarray:
         """One row per value, one column per point."""
-        return self._table[: self._width, : self._size]
+        return self._table[: self._width, : len(self._positions)]
 
     @property
     def ids(self) -> np.ndarray:
-        return self._table[-2, : self._size].astype(int)
+        return self._table[-2, : len(self)].astype(int)
 
     @property
     def steps(self) -> np.ndarray:
-        return self._table[-1, : self._size]
-
-    def _position(self, point: int) -> int:
-        return int((self._table[-2, : self._size] == point).argmax())
+        return self._table[-1, : len(self)]
 
     def step(self, point: int) -> float:
-        return float(self._table[-1, self._position(point)])
+        """A point's step; 0 if it has left the list."""
+        return float(self._table[-1, self._positions[point]]) if point in self._positions else 0.0
 
     def set_step(self, point: int, step: float) -> None:
         """Change a point's step, if it is still in the list."""
-        if point in self._members:
-            self._table[-1, self._position(point)] = step
+        if point in self._positions:
+            self._table[-1, self._positions[point]] = step
+
+    def rivals(self, subset: list[int]) -> np.ndarray:
+        """The columns that matter when only these values are compared."""
+        if len(subset) > 1:
+            return self.z if len(subset) == self._width else self.z[subset]
+        stairs = self._stairs
+        return np.array([[(stairs.first[0], stairs.second[-1])[subset[0]] if stairs else self.z[subset[0]].min()]])
 
     def rejects(self, z: np.ndarray, margin: float = 0.0) -> bool:
         """Whether some point of the list, less `margin`, is at least as good as `z` in every value."""
-        return not z[0] < np.inf or covers(self.z, z + margin)
+        first, second, *_ = z.tolist()
+        if not first < np.inf:
+            return True
+        return self._stairs.covers(first + margin, second + margin) if self._stairs else covers(self.z, z + margin)
 
     def add(self, point: int, z: np.ndarray, step: float, margin: float = 0.0) -> bool:
         """Add a point unless it is rejected, and drop those that it dominates."""
-        if point in self._members or self.rejects(z, margin):
+        if point in self._positions or self.rejects(z, margin):
             return False
-        beaten = _all_rows(np.greater_equal, self.z, z)
-        if np.count_nonzero(beaten):
-            self.remove(beaten)
-        elif self._size == self._table.shape[1]:
+        values = z.tolist()
+        if self._stairs:
+            beaten = self._stairs.insert(point, *values[:2])
+        else:
+            beaten = self._table[-2, _all_rows(np.greater_equal, self.z, z).nonzero()[0]].astype(int).tolist()
+        for other in beaten:
+            self._drop(other)
+        size = len(self._positions)
+        if size == self._table.shape[1]:
             self._table = np.hstack([self._table, np.empty_like(self._table)])
-        self._table[:, self._size] = *z.tolist(), point, step
-        self._members.add(point)
-        self._size += 1
+        self._table[:, size], self._positions[point] = (*values, point, step), size
         return True
 
-    def remove(self, mask: np.ndarray) -> None:
-        table = self._table[:, : self._size]
-        self._members.difference_update(table[-2, mask].astype(int).tolist())
-        self._size = len(self._members)
-        self._table[:, : self._size] = table.compress(~mask, axis=1)
+    def _drop(self, point: int) -> None:
+        """The last column takes the place of the one that goes."""
+        position = self._positions.pop(point)
+        if position < (last := len(self._positions)):
+            self._table[:, position] = self._table[:, last]
+            self._positions[int(self._table[-2, position])] = position
+
+    def remove(self, ids: Iterable[int]) -> None:
+        for point in ids:
+            if self._stairs:
+                self._stairs.remove(self._table[0, self._positions[point]])
+            self._drop(point)
 
     def merge(self, ids: Iterable[int], z: np.ndarray, step: float, margin: float = 0.0) -> list[int]:
         """Add several points, and return those of them that are now in the list."""
         added = [point for point, values in zip(ids, z, strict=True) if self.add(point, values, step, margin)]
-        return [point for point in added if point in self._members]
+        return [point for point in added if point in self._positions]
 
     def most_isolated(
         self, count: int, min_step: float, normalize: bool, among: np.ndarray | None = None, width: int | None = None
     ) -> list[int]:
         """Up to `count` points whose step has not run out, by the gaps in their first `width` values."""
-        table = self._table[:, : self._size]
+        table = self._table[:, : len(self)]
         if among is not None:
             table = table.compress(among, axis=1)
         gaps = np.where(table[-1] >= min_step, isolation(table[: width or self._width].T, normalize=normalize), -1.0)
-        best = [gaps.argmax()] if count == 1 and len(gaps) else (-gaps).argsort(kind="stable")[:count]
-        return [int(table[-2, k]) for k in best if gaps[k] >= 0]
+        best = gaps.argmax(keepdims=True) if count == 1 and len(gaps) else (-gaps).argsort(kind="stable")[:count]
+        return table[-2, best[gaps[best] >= 0]].astype(int).tolist()
 
 
 def _all_rows(compare: np.ufunc, rows: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -77,3 +77,10 @@ def objective_subsets(m: int) -> list[list[int]]:
     """
     sizes = range(m, 0, -1) if m <= 4 else (m, 1)
     return [list(subset) for size in sizes for subset in combinations(range(m), size)]
+
+
+def undominated(own: np.ndarray, front: np.ndarray) -> bool:
+    """Whether no column of `front` dominates `own`."""
+    if len(own) == 1:
+        return own[0] <= front.min()
+    return not ((front <= own[:, None]).all(axis=0) & (front < own[:, None]).any(axis=0)).any()

@@ -36,9 +36,9 @@ def armijo(values: Values, reference: np.ndarray, slopes: np.ndarray, beta: floa
     )
 
 
-def front_armijo(values: Values, front: np.ndarray, theta: float, beta: float) -> Test:
-    """FALS: no column of `front` comes close to dominating the trial."""
-    return lambda trial, step: not covers(front, values(trial) - beta * step * theta)
+def front_armijo(values: Values, subset: list[int], front: np.ndarray, theta: float, beta: float) -> Test:
+    """FALS: no column of `front` comes close to dominating the trial in this subset of the objectives."""
+    return lambda trial, step: not covers(front, values(trial)[subset] - beta * step * theta)
 
 
 def within_bounds(search: Search, x: np.ndarray, direction: np.ndarray, step: float, shrink: float) -> float:

@@ -15,7 +15,7 @@ class Penalty:
 
     def __init__(self, search: Search, first: int) -> None:
         self._search = search
-        self._weights = np.where(search.excess(search.c[first]) < 1, 1e3, 1e1)
+        self._weights = np.where(search.excess(search.c[first]) < 1, 1e3, 1e1) if search.c.size else np.empty(0)
 
     def __call__(self, ids: int | Sequence[int] | np.ndarray) -> np.ndarray:
         """Z of one id or of several; infinite for a failed point."""

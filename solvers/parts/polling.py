@@ -20,9 +20,9 @@ def converged(min_step: float) -> str:
     return f"Every step size has fallen below {min_step:g}, so the front has converged."
 
 
-def centers_at_once(search: Search, points_per_center: int) -> int:
-    """How many centres to work on together, so that each worker gets several points per batch."""
-    return 1 if search.workers == 1 else -(-8 * search.workers // points_per_center)
+def centers_at_once(search: Search, points_per_center: int, list_size: int) -> int:
+    """How many centres to take together: enough to keep the workers busy, and to pay for sorting a long list."""
+    return max(1 if search.workers == 1 else -(-8 * search.workers // points_per_center), list_size // 1000)
 
 
 def shrunk(contraction: float, step: float) -> str:
@@ -60,8 +60,8 @@ class Polling(Starting):
         """The forcing function ρ(α)."""
         return 1e-3 * step**2 if self.decrease == "sufficient" else 0.0
 
-    def batch_of_centers(self, search: Search) -> int:
-        return centers_at_once(search, 2 * search.n if self.poll == "complete" else 8)
+    def batch_of_centers(self, search: Search, list_size: int) -> int:
+        return centers_at_once(search, 2 * search.n if self.poll == "complete" else 8, list_size)
 
     def poll_around(
         self, search: Search, center: int, basis: np.ndarray, step: float, offer: Offer

@@ -1,13 +1,13 @@
 """The points that a method starts from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import param
 
 from ...analysis import non_dominated
-from ..requests import Steps, together
+from ..requests import Steps, lanes, together
 from ..search import Search
 from ..solver import Solver
 
@@ -62,20 +62,24 @@ class MultiStart(Starting):
     starts = param.Integer(default=100, bounds=(1, 1_000_000), doc="The number of sampled start points.")
 
     def from_each_start(self, search: Search, descend: Callable[[int], Steps[int]]) -> Steps[str]:
-        """Run `descend` from one start after another, as many at once as there are workers."""
+        """Run `descend` from one start after another, several at once."""
         points, ends = self.start_points(search, self.starts), []
         search.final_list = lambda: ends
         # A few starts are evaluated together first: they show how large the objectives are.
         yield from search.evaluate(points[:10], "start")
         known = [point for point in search.known if search.violation[point] == 0]
         best = search.x[known][non_dominated(search.f[known])]
-        queue = iter(np.vstack([best[:: 1 + len(best) // self.starts], points]))
+        queue = np.vstack([best[:: 1 + len(best) // self.starts], points])
 
-        def work() -> Steps[None]:
-            for x in queue:
+        def work(wave: Iterator[np.ndarray]) -> Steps[None]:
+            for x in wave:
                 [start] = yield from search.evaluate(x, "start")
                 if search.violation[start] < np.inf:
                     ends.append((yield from descend(start)))
 
-        yield from together([work() for _ in range(search.workers)])
+        # Few run together at first, so that a small budget finishes some descents instead of beginning many.
+        while len(queue):
+            width = lanes(search.workers, 4 * len(ends))
+            wave, queue = iter(queue[: 8 * width]), queue[8 * width :]
+            yield from together([work(wave) for _ in range(width)])
         return "The descent from every start has ended."
