@@ -15,6 +15,6 @@ addEventListener("DOMContentLoaded", () => {
     if (this.is_managed || !this.el.isConnected) return layOut.call(this);
     if (waiting.has(this)) return;
     waiting.add(this);
-    requestAnimationFrame(() => (waiting.delete(this), this.el.isConnected && layOut.call(this)));
+    setTimeout(() => (waiting.delete(this), this.el.isConnected && layOut.call(this)), 16);
   };
 });

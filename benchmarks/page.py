@@ -122,12 +122,13 @@ if __name__ == "__main__":
         command = [sys.executable, "-P", "-m", "paretoscope.app", "--help"]
         print(f"--help: {seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
         context = launch(playwright).new_context(viewport={"width": 1366, "height": 768})
-        pages, began = [context.new_page(), context.new_page()], time.perf_counter()
+        page, began = context.new_page(), time.perf_counter()
         server = Server(Path(folder, "home"))
         try:
-            first_tab, tab_ = (Tab(page, server.url) for page in pages)
+            first_tab = Tab(page, server.url)
             first_tab.open()
             print(f"From the command to a usable page: {time.perf_counter() - began:.1f} s")
+            tab_ = Tab(context.new_page(), server.url)
             print(f"A second tab: {seconds(tab_.open):.1f} s", flush=True)
             first_tab.page.close()
             for words in (

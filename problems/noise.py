@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..analysis import non_dominated
 from .errors import InputError
 from .models import Model, Values
 from .problem import Problem
@@ -47,8 +48,6 @@ def with_noise(problem: Problem, level: float, *, size: ArrayLike | None = None,
 
 
 def _size(problem: Problem) -> np.ndarray:
-    from ..analysis import non_dominated
-
     if problem.about.front:
         return problem.about.front().max(axis=0)
     if problem.model.foreign or not np.isfinite(problem.upper - problem.lower).all():

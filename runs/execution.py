@@ -39,7 +39,8 @@ class _Keeper(Observer):
         # A resumed solver reports its old iterations again.
         self._repeats = self._iteration_count - self.plans[-1]["iterations"]
         self._seconds_before = meta["status"].get("seconds", 0.0)
-        self._began = self._flushed = self._looked = self._due = time.monotonic()
+        self._began = self._looked = self._due = time.monotonic()
+        self._flushed = self._began - _TICK
         self._paced, self._paused, self._synchronous = len(record), False, ""
         #: The longest that an evaluation may stay off the disk.
         self.delay = _TICK

@@ -9,6 +9,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from ..problems import InputError
 from ..problems.processes import end_tree
 from .execution import STOPPED
@@ -24,7 +26,11 @@ def cores() -> int:
 
 def _spawn() -> Process:
     command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0)
+    # The page comes first when cores are scarce.
+    with suppress(psutil.Error):
+        psutil.Process(process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+    return process
 
 
 def _end_with(path: Path, state: str, reason: str) -> None:

@@ -5,11 +5,11 @@ import os
 import sys
 import threading
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from ..problems import InputError
 from ..solvers.ledger import Stop
-from ..solvers.parts.surrogate import one_thread
 from .execution import execute_file
 from .journal import opened
 from .origin import load_solver_file, rebuild
@@ -17,7 +17,8 @@ from .study_runner import run_study
 
 
 def main() -> None:
-    one_thread().restore_original_limits()
+    for slow_to_import in ("scipy.optimize", "scipy.stats.qmc"):
+        import_module(slow_to_import)
     line = sys.stdin.buffer.readline()
     if not line:
         return

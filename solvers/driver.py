@@ -10,6 +10,7 @@ from .evaluations import Evaluations
 from .evaluators import make_evaluator
 from .ledger import Diverged, Ledger, Observer, Stop
 from .options import Options
+from .parts.restoration import Restorer
 from .requests import Constraints, Evaluate, Jacobian
 from .result import Result
 from .search import Abilities, Iteration, Search
@@ -56,12 +57,12 @@ class Driver:
 
     def _begin(self) -> None:
         model, solver, record = self._problem.model, self._solver, self._record
-        abilities = Abilities(
-            model.separate_constraints, model.has_jacobian, not solver.handles_equalities, bool(solver.scale)
-        )
+        abilities = Abilities(model.separate_constraints, model.has_jacobian, bool(solver.scale))
         # With another seed for each restart, the solver does not ask again for what it already has.
         seed = [self._options.seed, self._first]
         self._search = Search(self._space, record, abilities, seed, self.workers, self._iterated)
+        if not solver.handles_equalities:
+            self._search.project = Restorer(self._search).onto_equalities
         self._search.start = self._space.encode(self._problem.start)
         self._ids: dict[int, int] = {}
         self._stale = 0

@@ -90,6 +90,7 @@ class Isolated:
         self._lock = threading.Lock()
 
     def _start(self) -> "subprocess.Popen[bytes]":
+        self._end()
         with self._lock:
             if self._closed:
                 raise EOFError

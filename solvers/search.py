@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from .evaluations import Evaluations, with_room
-from .parts.restoration import Restorer
 from .requests import Constraints, Evaluate, Jacobian, Steps
 from .space import Space
 
@@ -26,11 +25,10 @@ class Iteration(NamedTuple):
 
 
 class Abilities(NamedTuple):
-    """What the problem offers, and whether trial points are to be moved onto its equalities."""
+    """What the problem offers, and whether its values are scaled."""
 
     separate_constraints: bool
     jacobian: bool
-    project: bool
     scale: bool
 
 
@@ -67,7 +65,8 @@ class Search:
         self._x, self._values, self._violation = self.x, self.f, self.violation
         self._factor = np.empty(0)
         self._record, self._on_iteration = record, on_iteration
-        self.restorer = Restorer(self)
+        #: Moves trial points onto the equalities, for a solver that does not handle them itself.
+        self.project: Callable[[np.ndarray], Steps[np.ndarray]] | None = None
 
     @property
     def equalities(self) -> int:
@@ -82,10 +81,10 @@ class Search:
         x = np.array(x, dtype=float, ndmin=2, copy=None)
         if not self.rows or not len(x):
             ids = yield Evaluate(x, [kind] * len(x))
-            if not (len(x) and self.abilities.project and self.equalities):
+            if not (len(x) and self.project and self.equalities):
                 return ids
-        if self.abilities.project and self.equalities:
-            x = yield from self.restorer.onto_equalities(x)
+        if self.project and self.equalities:
+            x = yield from self.project(x)
         return (yield Evaluate(x, [kind] * len(x)))
 
     def constraints(self, x: np.ndarray, kind: str = "restoration") -> Steps[np.ndarray]:

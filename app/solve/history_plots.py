@@ -91,15 +91,14 @@ class HistoryPlots:
         self.layout = column(*map(pane, self._plots), sizing_mode="stretch_both")
         self._run: Run | None = None
 
-    def open(self, run: Run | None, known: np.ndarray | None) -> None:
+    def open(self, run: Run, known: np.ndarray | None) -> None:
         self._run, self._known = run, known
         undo_zoom(self._plots[0])
         for points in self._stand_ins:
             put(points)
-        if run:
-            self._history = FrontHistory(run.record)
-            meaning = get_solver(run.solver).step_meaning if run.solver in list_solvers() else "Step size"
-            self._plots[1].title.text = plain(meaning)
+        self._history = FrontHistory(run.record)
+        meaning = get_solver(run.solver).step_meaning if run.solver in list_solvers() else "Step size"
+        self._plots[1].title.text = plain(meaning)
 
     def show(self, moment: Moment, replaying: bool) -> None:
         if not (run := self._run):

@@ -13,7 +13,7 @@ from ..widgets import button, column, row
 from .run_view import RunView
 from .setup import Setup, query_of
 
-_FRAME_MILLISECONDS = 140
+_FRAME_MILLISECONDS = 110
 
 
 class SolvePage:

@@ -40,8 +40,7 @@ class RunView:
         self._contours = button(
             f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False
         )
-        self._beside = column(self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False
-        )
+        self._beside = column(self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False)
         self._table = SelectionTable(self._choose, self.notice)
         self._failures = html()
         self._dialog = pmui.Dialog(

@@ -92,8 +92,14 @@ class Setup:
             height=0,
         )
         table = upload("Or from a table…", self._take_table, self.notice, variant="text")
-        evaluation = column(self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table)
-        more = folded(("Solver settings", self._form.layout), ("Size, variants and evaluation", evaluation), on_open=self._list_earlier)
+        evaluation = column(
+            self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table
+        )
+        more = folded(
+            ("Solver settings", self._form.layout),
+            ("Size, variants and evaluation", evaluation),
+            on_open=self._list_earlier,
+        )
         self.layout = [
             self._picker.layout,
             self._about,

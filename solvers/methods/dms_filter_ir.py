@@ -8,6 +8,7 @@ import param
 from ..parts.archive import Archive
 from ..parts.directions import bases
 from ..parts.polling import Polling, converged, count_of
+from ..parts.restoration import Restorer
 from ..parts.surrogate import promising_points
 from ..requests import Steps, together
 from ..search import Search
@@ -129,4 +130,4 @@ class DmsFilterIr(Polling):
         share = min(step, 1.0) / 2
         if share**2 * archive.h([center])[0] < self.feasibility:
             share = 0.0
-        return (yield from search.restorer.reduce_violation(search.x[center], search.c[center], share))
+        return (yield from Restorer(search).reduce_violation(search.x[center], search.c[center], share))

@@ -41,7 +41,9 @@ class Moif(Starting):
         archive = Archive(search.f.shape[1])
         archive.merge(ids, values(ids), self.initial_step)
         search.final_list = lambda: archive.ids
-        while centers := archive.most_isolated(centers_at_once(search, 2 * search.n, len(archive)), self.min_step, self.scale):
+        while centers := archive.most_isolated(
+            centers_at_once(search, 2 * search.n, len(archive)), self.min_step, self.scale
+        ):
             yield from together([self._iterate(search, archive, values, c, archive.step(c)) for c in centers])
         return converged(self.min_step)
 

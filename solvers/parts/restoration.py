@@ -1,13 +1,9 @@
 """Move a point towards feasibility by the shortest steps, calling only the constraints."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ..requests import Steps, together
-
-if TYPE_CHECKING:
-    from ..search import Search
+from ..search import Search
 
 
 def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray | None:
@@ -39,7 +35,7 @@ def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: 
 class Restorer:
     """Newton steps on the constraints. Between fresh Jacobians it uses Broyden's update, to spend little."""
 
-    def __init__(self, search: "Search") -> None:
+    def __init__(self, search: Search) -> None:
         self._search = search
         self._jacobian: np.ndarray | None = None
 
