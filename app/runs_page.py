@@ -13,7 +13,7 @@ from ..runs.journal import SUFFIX, save_new
 from ..runs.run import Card, Run
 from .markup import fragment, html
 from .visit import Visit, address, every
-from .widgets import FIELD, Notice, button, column, download, fill_grid, grid, upload, wrapping
+from .widgets import FIELD, Notice, button, column, dialog, download, fill_grid, grid, upload, wrapping
 
 _COLUMNS = ["started", "problem", "solver", "state", "evaluations", "front", "note"]
 
@@ -62,9 +62,7 @@ class RunsPage:
         self._question = html()
         confirm = button("Delete for good", self._notice.guard(self._delete), color="error", variant="contained")
         cancel = button("Keep it", lambda _: self._dialog.param.update(open=False))
-        self._dialog = pmui.Dialog(
-            self._question, pmui.Row(confirm, cancel), title="Delete this run?", width=0, height=0, margin=0
-        )
+        self._dialog = dialog("Delete this run?", self._question, pmui.Row(confirm, cancel))
         self._remove = button("Delete", lambda _: self._dialog.param.update(open=True), color="error")
         take = upload(
             "Upload a run file",

@@ -82,6 +82,12 @@ def folded(*sections: tuple[str, Any], on_open: Callable[[], None] = lambda: Non
     return accordion
 
 
+def dialog(title: str, *content: Any) -> pmui.Dialog:
+    """A closed dialog that takes no room in the layout."""
+    closing = {"show_close_button": True, "close_on_click": True}
+    return pmui.Dialog(*content, title=title, width_option="md", margin=0, width=0, height=0, **closing)
+
+
 def button(label: str, on_click: Callable[..., Any] | None = None, **options: Any) -> pmui.Button:
     widget = pmui.Button(
         label=label, **{"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options

@@ -7,14 +7,15 @@ addEventListener("DOMContentLoaded", () => {
   const plots = Bokeh.require("models/plots/plot_canvas")?.PlotView?.prototype;
   if (plots && "base_font_size" in plots) Object.defineProperty(plots, "base_font_size", { get: () => 13 });
 
-  // Each widget that mounts or changes lays out the whole page again. Once per frame is enough.
+  // Each widget that mounts or changes measures the whole page again. Once per frame is enough.
   const views = Bokeh.Models["panel.models.esm.ReactiveESM"]?.prototype.default_view.prototype;
   const layOut = views?.invalidate_layout, waiting = new Set();
   if (!layOut) return;
   views.invalidate_layout = function () {
     if (this.is_managed || !this.el.isConnected) return layOut.call(this);
+    this.update_layout();
     if (waiting.has(this)) return;
     waiting.add(this);
-    setTimeout(() => (waiting.delete(this), this.el.isConnected && layOut.call(this)), 16);
+    setTimeout(() => (waiting.delete(this), this.el.isConnected && this.compute_layout()), 16);
   };
 });

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 
 from ...problems import InputError, Problem
 from ...runs.origin import obstacle, rebuild
@@ -16,7 +15,7 @@ from ...solvers.evaluations import Evaluations
 from ..markup import fragment, html
 from ..plots import SHRINKING, Receipt, legend, pane
 from ..visit import Visit, address
-from ..widgets import Notice, button, column, row
+from ..widgets import Notice, button, column, dialog, row
 from .decision_space import COSTLY_GRID, DecisionSpace, landscape
 from .front_plot import FrontPlot
 from .history_plots import HistoryPlots
@@ -43,16 +42,7 @@ class RunView:
         self._beside = column(self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False)
         self._table = SelectionTable(self._choose, self.notice)
         self._failures = html()
-        self._dialog = pmui.Dialog(
-            self._failures,
-            title="Failed evaluations",
-            width_option="md",
-            show_close_button=True,
-            close_on_click=True,
-            margin=0,
-            width=0,
-            height=0,
-        )
+        self._dialog = dialog("Failed evaluations", self._failures)
         self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
         self._legend = html(legend("non-dominated", "dominated", "infeasible"), margin=0)
         both = {"sizing_mode": "stretch_both", "margin": 0}

@@ -67,7 +67,8 @@ class Auto(Solver):
                 note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
                 search.report(note, attempt.step or np.nan, attempt.center)
 
-        yield from together([work() for _ in range(search.workers)])
+        # Steps ask for different numbers of points, so several per worker are needed to fill each batch.
+        yield from together([work() for _ in range(3 * search.workers - 2)])
 
     def _scaled_aim(self, search: Search) -> np.ndarray | None:
         if not self.aim:

@@ -86,7 +86,7 @@ def test_advice_understanding_choosing_and_sharing(tab, new_tab, shared_server, 
     tab.shows(re.compile("more cost buys .* less deflection"))
     tab.button("Pin").click()
     tab.button("Choose this").click()
-    tab.field("To").fill("0.2")
+    tab.field(re.compile("^To$")).fill("0.2")
     tab.button("Try").click()
     tab.shows("The changed design breaks shear")
     tab.button("Test").click()
