@@ -38,8 +38,8 @@ def _encoding(data: bytes) -> str:
     else:
         return "utf-8"
     # Western text has its accents one or two at a time, and is too short on them to be detected.
-    words = re.findall(rb"[\x80-\xff]+", data[:1_000_000])
-    if sum(len(word) > 2 for word in words) <= len(words) / 5:
+    words = re.findall(rb"(?:[\x80-\xff][@-~]?)+", data[:1_000_000])
+    if sum(sum(byte > 127 for byte in word) > 2 for word in words) <= len(words) / 5:
         return "cp1252"
     from charset_normalizer import from_bytes
 

@@ -18,8 +18,8 @@ _PASTED = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "
 
 
 def _tidy(text: str) -> str:
-    """Valid TOML from TOML with pasted signs, curly quotes, and accents in bare keys."""
-    parts = _STRING_OR_COMMENT.split(text)
+    """Valid TOML from TOML with pasted signs and code fences, curly quotes, and accents in bare keys."""
+    parts = _STRING_OR_COMMENT.split(re.sub(r"(?m)^```\w*$", "", text))
     for k, part in enumerate(parts):
         if k % 2 == 0:
             parts[k] = re.sub(

@@ -160,3 +160,8 @@ def test_mistakes_in_a_file(tmp_path, old, new, message):
 def test_an_uploaded_problem_cannot_hold_a_command():
     with pytest.raises(InputError, match="named on the command line"):
         problem_from_spec(read_spec(BEAM.encode()) | {"command": {"run": ["true"], "outputs": ["y"]}})
+
+
+def test_a_japanese_code_page_and_a_pasted_code_fence():
+    text = BEAM.replace("Cantilever", "片持ち梁の設計を最適化する表示ソフトです")
+    assert read_spec(text.encode("cp932")) == read_spec(f"```toml\n{text}```\n".encode()) == read_spec(text.encode())

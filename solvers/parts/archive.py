@@ -131,7 +131,7 @@ class Archive:
         if among is not None:
             table = table.compress(among, axis=1)
         gaps = np.where(table[-1] >= min_step, isolation(table[: width or self._width].T, normalize=normalize), -1.0)
-        best = gaps.argmax(keepdims=True) if count == 1 and len(gaps) else (-gaps).argsort(kind="stable")[:count]
+        best = np.array([gaps.argmax()]) if count == 1 and len(gaps) else (-gaps).argsort(kind="stable")[:count]
         return table[-2, best[gaps[best] >= 0]].astype(int).tolist()
 
 
