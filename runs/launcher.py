@@ -56,6 +56,8 @@ class Launcher:
     def submit(self, *paths: Path) -> None:
         """Queue run files, or a study's folder. Those given together start together, for a race."""
         with self._lock:
+            for path in paths:
+                self._stop_by.pop(path, None)
             self._waiting.append(list(paths))
             self._advance()
 
@@ -95,9 +97,13 @@ class Launcher:
                 if process.poll() is not None:
                     with suppress(OSError), process:
                         del group[path]
-                    if self._stop_by.pop(path, None):
+                    stopped = self._stop_by.pop(path, None)
+                    # A run that has been continued meanwhile belongs to its next process.
+                    if self.has(path) or path.is_dir():
+                        continue
+                    if stopped:
                         _end_with(path, "stopped", STOPPED)
-                    elif process.returncode and path.is_file():
+                    else:
                         _end_with(
                             path,
                             "interrupted",
