@@ -100,14 +100,21 @@ class Search:
 
     def jacobian(self, point: int) -> Steps[np.ndarray]:
         """The gradients of `f` and then of `c` at an id: exact if the problem has them, else by differences."""
-        x, m = self.x[point], len(self.f_factor)
-        rows = (yield from self._exact(x, self._values[point])) if self.abilities.jacobian else None
+        x, values = self.x[point], self._values[point]
+        rows = (yield Jacobian(x)) if self.abilities.jacobian else None
         if rows is None:
-            trials, steps = self._stencil(x)
-            ids = yield Evaluate(trials, ["gradient"] * len(trials))
-            rows = self._slopes(self._values[ids] - self._values[point], steps)
-        elif len(rows) < len(self._factor):
-            rows = np.vstack([rows[:m], (yield from self._constraint_differences(x, self.c[point]))])
+            rows, lacking = np.zeros((len(values), self.n)), ~self.space.discrete
+        else:
+            rows *= self._factor[: len(rows), None]
+            if len(rows) < len(values):
+                rows = np.vstack([rows, (yield from self._constraint_differences(x, self.c[point]))])
+            if np.abs(rows).max() <= _STEEPEST:
+                return rows
+            # At a cusp the exact slope is infinite, and no step could keep its promise. A difference is finite.
+            lacking = ~(np.abs(rows) <= _STEEPEST * (1 + np.abs(values[:, None]))).all(axis=0)
+        trials, steps = self._stencil(x, lacking)
+        ids = yield Evaluate(trials, ["gradient"] * len(trials))
+        rows[:, lacking] = _slopes(self._values[ids] - values, steps)
         return rows
 
     def constraint_jacobian(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
@@ -172,33 +179,21 @@ class Search:
         self._factor = np.append(self.f_factor, self.c_factor)
         self._values = np.empty((0, y.shape[1]))
 
-    def _exact(self, x: np.ndarray, values: np.ndarray) -> Steps[np.ndarray | None]:
-        rows = yield Jacobian(x)
-        if rows is None:
-            return None
-        rows *= self._factor[: len(rows), None]
-        if np.abs(rows).max() <= _STEEPEST:
-            return rows
-        # At a cusp the exact slope is infinite, and no step could keep its promise. A difference is finite.
-        cusp = not (np.abs(rows).max(axis=1) <= _STEEPEST * (1 + np.abs(values[: len(rows)]))).all()
-        return None if cusp else rows
-
-    def _stencil(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """A small step in each continuous coordinate, towards the side of the box that has room."""
+    def _stencil(self, x: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """A small step in each `moving` coordinate, towards the side of the box that has room."""
         steps = _DIFFERENCE * np.maximum(1, np.abs(x))
-        room_above, room_below = self.upper - x, x - self.lower
-        steps = np.where(
-            room_above >= np.minimum(steps, room_below), np.minimum(steps, room_above), -np.minimum(steps, room_below)
-        )
-        moving = ~self.space.discrete
+        up, down = np.minimum(steps, self.upper - x), np.minimum(steps, x - self.lower)
+        steps = np.where(up >= down, up, -down)
         return (x + np.diag(steps))[moving], steps[moving]
 
-    def _slopes(self, changes: np.ndarray, steps: np.ndarray) -> np.ndarray:
-        rows = np.zeros((changes.shape[1], self.n))
-        rows[:, ~self.space.discrete] = changes.T / steps
-        # A neighbour that failed says nothing about the slope.
-        return np.where(np.isfinite(rows), rows, 0.0)
-
     def _constraint_differences(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
-        trials, steps = self._stencil(x)
-        return self._slopes((yield from self.constraints(trials, "gradient")) - c, steps)
+        rows, moving = np.zeros((len(c), self.n)), ~self.space.discrete
+        trials, steps = self._stencil(x, moving)
+        rows[:, moving] = _slopes((yield from self.constraints(trials, "gradient")) - c, steps)
+        return rows
+
+
+def _slopes(changes: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """A neighbour that failed says nothing about the slope."""
+    slopes = changes.T / steps
+    return np.where(np.isfinite(slopes), slopes, 0.0)

@@ -194,7 +194,7 @@ def test_auto_rides_many_active_constraints_to_the_front():
     problem = get_problem("ZDT2-g3", n=12)
     blackbox = Problem.from_blackbox(lambda x: (problem.evaluate(x).f, problem.evaluate(x).g), [(0, 1)] * 12)
     f = minimize(blackbox, max_evaluations=400).f
-    assert np.interp(1 / 3, *f.T) < 4.0
+    assert np.interp(1 / 3, *f.T) == pytest.approx(4 * (1 - (1 / 12) ** 2), rel=0.02)
 
 
 def test_auto_spends_where_it_is_aimed():
