@@ -109,7 +109,7 @@ class HistoryPlots:
         broken = thinned(np.flatnonzero(record.violation > 0), 400)
         # A logarithmic axis has no 0, so feasible points sit on a labelled floor.
         floor = 10.0 ** np.floor(np.log10(record.violation[broken].min()) - 1) if len(broken) else 1e-6
-        self._floor.update(y=floor, visible=bool(record.layout.conditions))
+        self._floor.update(y=floor, visible=bool(len(record)))
         unconstrained = record.layout.complete and not record.layout.conditions
         self._plots[0].title.text = "Constraint violation: " + (
             "this problem has no constraints" if unconstrained else "points ×, centre ―"

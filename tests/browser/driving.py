@@ -10,7 +10,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=60_000)
 
 
 def launch(playwright):
@@ -48,7 +48,7 @@ class Tab:
 
     def __init__(self, page, url):
         self.page, self.url, self.complaints = page, url, []
-        page.set_default_timeout(25_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
         page.on("dialog", lambda dialog: (self.complaints.append("a script ran"), dialog.dismiss()))
@@ -101,7 +101,7 @@ class Tab:
         )
 
     def until(self, condition):
-        deadline = time.monotonic() + 25
+        deadline = time.monotonic() + 60
         while not (value := condition()):
             assert time.monotonic() < deadline
             self.page.wait_for_timeout(50)

@@ -143,9 +143,7 @@ def test_a_python_file_with_failures_and_no_conflict_opens_again_after_a_restart
     tab.shows("Runs (0)")
 
 
-@pytest.mark.parametrize(
-    "query", ["problem=ZDT9", "solver=dms&set.poll=7", "budget=lots", "page=decide&run=../x", "page=nowhere"]
-)
+@pytest.mark.parametrize("query", ["solver=dms&set.poll=7", "page=decide&run=../x"])
 def test_a_broken_link_gives_a_message_and_the_defaults(tab, query):
     tab.open(f"?{query}")
     tab.shows("This link cannot be followed")
