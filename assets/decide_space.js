@@ -9,7 +9,7 @@ class Space {
   paint(pen, stage) {
     const { axes, objectives } = this.options;
     const columns = [...axes, objectives.find((k) => !axes.includes(k)) ?? 0].map((k) => this.options.columns[k]);
-    const size = Math.min(stage.width, stage.height) * 0.56, [cy, sy, cp, sp] = [Math.cos(this.yaw), Math.sin(this.yaw), Math.cos(this.pitch), Math.sin(this.pitch)];
+    const size = Math.min(stage.width - 90, stage.height) * 0.54, [cy, sy, cp, sp] = [Math.cos(this.yaw), Math.sin(this.yaw), Math.cos(this.pitch), Math.sin(this.pitch)];
     const project = ([x, y, z]) => [stage.width / 2 + size * (x * cy - z * sy), stage.height / 2 - size * (y * cp + (x * sy + z * cy) * sp)];
     this.place = (i) => project(columns.map((column) => (column.values[i] - column.min) / column.span - 0.5));
     pen.strokeStyle = "#8d939b77";

@@ -82,7 +82,7 @@ class HistoryPlots:
             plot.add_layout(span)
             plot.toolbar_location, plot.toolbar.active_scroll = None, plot.tools[1]
             plot.xaxis.formatter = NumeralTickFormatter(format="0,0")
-            plot.yaxis.ticker.desired_num_ticks = plot.xaxis.ticker.desired_num_ticks = 4
+            plot.yaxis.ticker.desired_num_ticks, plot.xaxis.ticker.desired_num_ticks = 3, 4
             plot.on_event(events.Tap, lambda event: on_pick(event.x))
         # A plot with no points draws no axes, so unseen ones stand in until a run is opened.
         self._stand_ins = [layer(plot, "dominated", line_alpha=0) for plot in self._plots]
