@@ -2,8 +2,9 @@
 
 import queue
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -45,6 +46,9 @@ class _Concurrent(Evaluator):
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
         raise NotImplementedError
 
+    def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
+        return map(_outcome, futures)
+
     def results(self, method: str, x: np.ndarray, watch: Watch) -> Iterator[tuple[slice, Any]]:
         size = len(x) if method == "jacobian" else -(-len(x) // self.workers) if self._model.vectorized else 1
         waiting = deque(slice(first, first + size) for first in range(0, len(x), size))
@@ -58,10 +62,12 @@ class _Concurrent(Evaluator):
                         running[future] = rows
                         future.add_done_callback(finished.put)
                 try:
-                    future = finished.get(timeout=_POLL_SECONDS)
+                    done = [finished.get(timeout=_POLL_SECONDS)]
                 except queue.Empty:
                     continue
-                yield running.pop(future), _outcome(future)
+                done += [finished.get() for _ in range(finished.qsize())]
+                for future, outcome in zip(done, self._outcomes(done), strict=True):
+                    yield running.pop(future), outcome
         finally:
             for future in running:
                 future.cancel()
@@ -139,6 +145,14 @@ class OnExecutor(_Concurrent):
         if self._dask:
             return self._executor.map(_attempt_remotely, parts, method=method, pure=False, **self._options)
         return [self._executor.submit(_attempt_remotely, x, method, **self._options) for x in parts]
+
+    def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
+        """Asking Dask for a result is a round trip to its scheduler, so ask for all at once."""
+        if self._dask and all(future.status == "finished" for future in futures):
+            # After an error, asking one by one tells which evaluation it belongs to.
+            with suppress(Exception):
+                return self._executor.gather(futures)
+        return super()._outcomes(futures)
 
 
 def make_evaluator(
