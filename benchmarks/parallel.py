@@ -39,4 +39,4 @@ if __name__ == "__main__":
         Client(cluster) as client,
     ):
         for name in ("dms-filter-ir", "nsga2"):
-            report(name, "64 Dask threads", 8000, rate, executor=client)
+            report(name, "64 Dask threads", 4000, rate, executor=client)
