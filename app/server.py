@@ -51,6 +51,13 @@ def _take_files(site: Any, files: list[Path]) -> None:
         site.launcher.named.append(str(file))
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """A visitor who leaves while a frame is on its way is no error."""
+    from tornado.websocket import WebSocketClosedError
+
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+
+
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
@@ -91,6 +98,7 @@ def serve(
         pn.config.js_files = {"speedups": f"{prefix}/speedups.js"}
         logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)
         logging.getLogger("tornado.access").setLevel(logging.ERROR)
+        logging.getLogger("asyncio").addFilter(_is_news)
         options: dict[str, Any] = {}
         if site.hosted:
             if not password:

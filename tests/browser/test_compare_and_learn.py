@@ -50,6 +50,12 @@ def test_a_race_and_an_overlay(tab):
     tab.shows("Kursawe: 2 runs")
 
 
+def test_an_experiment_of_the_papers_starts_with_one_click(tab):
+    tab.open("?page=compare")
+    tab.click_and_load(tab.button("Two minutes"))
+    tab.shows("p against leader")
+
+
 DRAGS = {1: (0.15, 0.15), 2: (2, 2), 4: (0, 0.2), 8: (0.02, 0.5), 9: (0.1, 0.9)}
 
 

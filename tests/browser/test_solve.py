@@ -155,3 +155,14 @@ def test_the_address_holds_the_set_up(tab):
     tab.field("Evaluations").fill("50")
     tab.page.keyboard.press("Enter")
     expect(tab.page).to_have_url(re.compile("problem=ZDT1-g3&n=5&solver=dms&budget=50&seed=7&set.directions=dense"))
+
+
+def test_a_run_starts_from_the_evaluations_of_another(tab):
+    tab.solve("problem=ZDT1&solver=nsga2&budget=300")
+    tab.open("?pace=full&problem=ZDT1&solver=dms&budget=50")
+    tab.page.get_by_text("Size, variants and evaluation").click()
+    tab.pick("Start from earlier evaluations", "1. nsga2, 300 evaluations")
+    tab.button("Run").click()
+    tab.state_is("Finished")
+    kinds = ("non-dominated", "dominated")
+    assert sum(len(tab.data(kind)) for kind in kinds) > 300
