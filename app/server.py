@@ -65,7 +65,7 @@ def _listen(site: Any, port: int | None, **options: Any) -> Any:
 
     for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:
-            return get_server({"/": lambda: build(site)}, port=attempt, **options)
+            return get_server({"/": lambda: build(site)}, port=attempt, title="Paretoscope", **options)
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
                 raise InputError(f"cannot listen on {options['address']}, port {attempt}: {error.strerror}") from None
