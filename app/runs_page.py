@@ -12,8 +12,9 @@ from ..runs import home
 from ..runs.journal import SUFFIX, save_new
 from ..runs.run import Card, Run
 from .markup import fragment, html
-from .visit import Visit, address, every
-from .widgets import FIELD, Notice, button, column, dialog, download, fill_grid, grid, upload, wrapping
+from .ticks import every
+from .visit import Visit, address
+from .widgets import FIELD, Dialog, Notice, button, column, download, fill_grid, grid, upload, wrapping
 
 _COLUMNS = ["started", "problem", "solver", "state", "evaluations", "front", "note"]
 
@@ -61,16 +62,16 @@ class RunsPage:
         self._file = download("Run file", f"run{SUFFIX}", lambda: Run(home.path_of(self._picked().id)).to_bytes())
         self._question = html()
         confirm = button("Delete for good", self._notice.guard(self._delete), color="error", variant="contained")
-        cancel = button("Keep it", lambda _: self._dialog.param.update(open=False))
-        self._dialog = dialog("Delete this run?", self._question, pmui.Row(confirm, cancel))
-        self._remove = button("Delete", lambda _: self._dialog.param.update(open=True), color="error")
+        cancel = button("Keep it", lambda _: self._dialog.close())
+        self._dialog = Dialog("Delete this run?", self._question, pmui.Row(confirm, cancel))
+        self._remove = button("Delete", self._dialog.open, color="error")
         take = upload(
             "Upload a run file",
             lambda name, data: visit.go(page="decide", run=import_run(visit, name, data)),
             self._notice,
         )
         self._heading = html()
-        actions = wrapping(self._picker, *self._links.values(), self._file, self._remove, self._dialog)
+        actions = wrapping(self._picker, *self._links.values(), self._file, self._remove, self._dialog.layout)
         self.content = (
             [],
             [
@@ -130,7 +131,8 @@ class RunsPage:
         return self._card
 
     def _delete(self) -> None:
-        self._dialog.open, card = False, self._picked()
+        self._dialog.close()
+        card = self._picked()
         if card.state != "unreadable" and self._visit.open_run(card.id).active:
             raise InputError("this run is still going: open it and stop it first")
         home.delete(card.id)

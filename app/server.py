@@ -84,20 +84,24 @@ def serve(
 ) -> None:
     # First of all, so that a worker warms up while the page's libraries load.
     launcher = Launcher([], scheduler)
+    # Importing makes millions of objects and no garbage, so collecting meanwhile is wasted time.
+    gc.disable()
     try:
         import panel as pn
         from tornado.routing import Rule
 
+        from . import speedups
         from .access import Foreign, Login, Refusal
         from .shell import Script
         from .visit import Site
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
+        speedups.apply()
         pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
         pn.config.js_files = {"speedups": f"{prefix}/speedups.js"}
-        logging.getLogger("bokeh.server.util").setLevel(logging.ERROR)
-        logging.getLogger("tornado.access").setLevel(logging.ERROR)
+        for chatty in ("bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
+            logging.getLogger(chatty).setLevel(logging.ERROR)
         logging.getLogger("asyncio").addFilter(_is_news)
         options: dict[str, Any] = {}
         if site.hosted:
@@ -133,6 +137,7 @@ def serve(
         import_module(".solve.page", __package__)
         gc.freeze()
         gc.set_threshold(50_000, 10, 10)
+        gc.enable()
         server.start()
         server.io_loop.start()
     finally:

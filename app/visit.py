@@ -86,12 +86,3 @@ class Visit:
     def go(self, **query: Any) -> None:
         if pn.state.location:
             pn.state.location.param.update(search=address(**query), reload=True)
-
-
-def every(milliseconds: int, action: Callable[[], Any]) -> None:
-    """Repeat `action` from when the page has loaded; updates sent before that can be lost."""
-
-    def start() -> None:
-        pn.state.add_periodic_callback(action, milliseconds)
-
-    pn.state.onload(start)

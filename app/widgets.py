@@ -27,9 +27,17 @@ def column(*children: Any, **options: Any) -> pn.Column:
     return pn.Column(*children, **{"sizing_mode": "stretch_width"} | options)
 
 
-def wrapping(*children: Any, **options: Any) -> pn.FlexBox:
-    """A row that breaks into several on a narrow screen."""
-    return pn.FlexBox(*children, **{"sizing_mode": "stretch_width", "align_items": "center"} | options)
+def wrapping(*children: Any, align: str = "center", gap: int = 0, margin: Any = 0, **options: Any) -> pn.Row:
+    """A row that breaks into several on a narrow screen. Panel's FlexBox would take longer to build."""
+    styles = {"flex-wrap": "wrap", "align-items": align, "gap": f"{gap}px"}
+    return row(*children, styles=styles, margin=margin, **options)
+
+
+def deferred(child: Any, switch: str = "visible", **options: Any) -> pn.Column:
+    """A place for a hidden `child`. It is sent to the browser when first shown, as each widget slows the loading."""
+    holder = pn.Column(**{"margin": 0, "align": "center"} | options)
+    child.param.watch(lambda event: holder.objects or holder.append(child), switch)
+    return holder
 
 
 class Notice:
@@ -82,10 +90,19 @@ def folded(*sections: tuple[str, Any], on_open: Callable[[], None] = lambda: Non
     return accordion
 
 
-def dialog(title: str, *content: Any) -> pmui.Dialog:
-    """A closed dialog that takes no room in the layout."""
-    closing = {"show_close_button": True, "close_on_click": True}
-    return pmui.Dialog(*content, title=title, width_option="md", margin=0, width=0, height=0, **closing)
+class Dialog:
+    """A dialog that is closed at first. Its `layout` takes no room."""
+
+    def __init__(self, title: str, *content: Any) -> None:
+        closing = {"show_close_button": True, "close_on_click": True}
+        self._dialog = pmui.Dialog(*content, title=title, width_option="md", margin=0, width=0, height=0, **closing)
+        self.layout = deferred(self._dialog, "open")
+
+    def open(self, *_: Any) -> None:
+        self._dialog.open = True
+
+    def close(self, *_: Any) -> None:
+        self._dialog.open = False
 
 
 def button(label: str, on_click: Callable[..., Any] | None = None, **options: Any) -> pmui.Button:

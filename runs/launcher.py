@@ -24,8 +24,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _spawn() -> Process:
-    command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
+def _spawn(*options: str) -> Process:
+    command = [sys.executable, "-P", "-m", f"{__package__}.worker", *options]
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0)
     # The page comes first when cores are scarce.
     with suppress(psutil.Error):
@@ -48,7 +48,7 @@ class Launcher:
         self.named, self._scheduler, self._slots = named, scheduler, slots or cores()
         self._waiting: list[list[Path]] = []
         self._running: list[dict[Path, Process]] = []
-        self._spare: Process | None = _spawn()
+        self._spare: Process | None = _spawn("--warm")
         self._stop_by: dict[Path, float] = {}
         self._lock, self._closed, self._last_start = threading.RLock(), threading.Event(), 0.0
         threading.Thread(target=self._tend, daemon=True).start()
@@ -62,9 +62,8 @@ class Launcher:
             self._advance()
 
     def place(self, path: Path) -> int | None:
-        """A waiting run's place in the queue, from 1."""
-        with self._lock:
-            return next((k for k, group in enumerate(self._waiting, 1) if path in group), None)
+        """A waiting run's place in the queue, from 1. Pages ask in every frame, so it never waits for the lock."""
+        return next((k for k, group in enumerate(self._waiting[:], 1) if path in group), None)
 
     def has(self, path: Path) -> bool:
         with self._lock:
@@ -81,13 +80,13 @@ class Launcher:
                 self._stop_by[path] = time.monotonic() + 0.8
 
     def _tend(self) -> None:
-        while not self._closed.wait(0.05):
+        while not self._closed.wait(0.25 if self._waiting and not self._stop_by else 0.05):
             with self._lock:
                 self._reap()
                 self._advance()
                 # Warming up would take a core from a run that has only just begun.
                 if not self._spare and not self._closed.is_set() and time.monotonic() - self._last_start > 0.7:
-                    self._spare = _spawn()
+                    self._spare = _spawn("--warm")
 
     def _reap(self) -> None:
         for group in self._running:

@@ -17,7 +17,7 @@ from .study_runner import run_study
 
 
 def main() -> None:
-    for slow_to_import in ("scipy.optimize", "scipy.stats.qmc"):
+    for slow_to_import in ("scipy.optimize", "scipy.stats.qmc") if "--warm" in sys.argv else ():
         import_module(slow_to_import)
     line = sys.stdin.buffer.readline()
     if not line:

@@ -11,7 +11,8 @@ from ...problems.layout import label
 from ...runs.history import FrontHistory
 from ...runs.run import Run
 from ..markup import fragment, html, number, thinned
-from ..visit import Visit, address, every
+from ..ticks import every
+from ..visit import Visit, address
 from ..widgets import FIELD, Notice, button, column, row, wrapping
 from . import charts
 

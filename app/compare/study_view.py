@@ -12,7 +12,8 @@ from ...runs import export
 from ...runs.study_results import MEASURES, SOLVED, StudyResults
 from ...runs.study_runner import is_running, set_wanted
 from ..markup import fragment, html, number
-from ..visit import Visit, address, every
+from ..ticks import every
+from ..visit import Visit, address
 from ..widgets import FIELD, button, column, download, row, wrapping
 from . import charts
 
@@ -49,7 +50,7 @@ class StudyView:
         ]
         self.layout = column(
             row(self._status, self._toggle, *files),
-            wrapping(*halves, align_items="flex-start"),
+            wrapping(*halves, align="flex-start"),
             wrapping(*self._profiles),
             self._problem,
             wrapping(*self._details),

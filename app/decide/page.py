@@ -11,7 +11,8 @@ from ...runs.run import Run
 from ...runs.tables import missing_note
 from ...solvers.result import summary
 from ..markup import fragment, html
-from ..visit import Visit, every
+from ..ticks import every
+from ..visit import Visit
 from ..widgets import FIELD, Notice, button, column, row
 from .bring import Bring
 from .experiments import Experiments

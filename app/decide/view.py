@@ -65,7 +65,7 @@ class DecideView:
             "max-height": height,
             "overflow": "hidden auto",
         }
-        self.layout = wrapping(self._views, side, align_items="flex-start", margin=(4, 6, 0, 8))
+        self.layout = wrapping(self._views, side, align="flex-start", margin=(4, 6, 0, 8))
         decision.param.watch(self._update, ["limits", "focus", "choice", "pins", "version"])
         self._update()
 

@@ -89,7 +89,7 @@ class Editor:
             self._preview,
             styles={"flex": "2 1 340px", "position": "sticky", "top": "0"},
         )
-        self.content = [], [wrapping(form, side, align_items="flex-start", margin=(8, 10), gap="16px")]
+        self.content = [], [wrapping(form, side, align="flex-start", margin=(8, 10), gap=16)]
         remembered = visit.memory.get("draft")
         if remembered and remembered[0] == self._key:
             self._fill(*remembered[1:])

@@ -8,7 +8,8 @@ from ...problems import InputError
 from ...runs import planning
 from ...runs.origin import obstacle
 from ...runs.run import Run
-from ..visit import Visit, every
+from ..ticks import every
+from ..visit import Visit
 from ..widgets import button, column, row
 from .run_view import RunView
 from .setup import Setup, query_of
@@ -98,8 +99,8 @@ class SolvePage:
     def _frame(self) -> None:
         if not (run := self._view.run):
             return
-        # A run that has ended is only looked at now and then, in case another tab continues it.
-        self._idle_frames = 0 if run.active else self._idle_frames + 1
+        # A run that waits or has ended is only looked at now and then; another tab may continue it.
+        self._idle_frames = 0 if run.active and not self._launcher.place(run.path) else self._idle_frames + 1
         try:
             self._view.update(refresh=self._idle_frames % 10 == 0)
         except InputError as error:

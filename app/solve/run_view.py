@@ -15,7 +15,7 @@ from ...solvers.evaluations import Evaluations
 from ..markup import fragment, html
 from ..plots import SHRINKING, Receipt, legend, pane
 from ..visit import Visit, address
-from ..widgets import Notice, button, column, dialog, row
+from ..widgets import Dialog, Notice, button, column, deferred, row
 from .decision_space import COSTLY_GRID, DecisionSpace, landscape
 from .front_plot import FrontPlot
 from .history_plots import HistoryPlots
@@ -39,10 +39,10 @@ class RunView:
         self._contours = button(
             f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False
         )
-        self._beside = column(self._contours, sizing_mode="stretch_both", styles=SHRINKING, visible=False)
+        self._beside = column(deferred(self._contours), sizing_mode="stretch_both", styles=SHRINKING, visible=False)
         self._table = SelectionTable(self._choose, self.notice)
         self._failures = html()
-        self._dialog = dialog("Failed evaluations", self._failures)
+        self._dialog = Dialog("Failed evaluations", self._failures)
         self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
         self._legend = html(legend("non-dominated", "dominated", "infeasible"), margin=0)
         both = {"sizing_mode": "stretch_both", "margin": 0}
@@ -55,7 +55,7 @@ class RunView:
         )
         self._history.layout.styles = SHRINKING | {"flex": "3 1 0"}
         self.layout = column(
-            row(self._status, self._failed, self._dialog, margin=(6, 0, 0, 0)),
+            row(self._status, deferred(self._failed), self._dialog.layout, margin=(6, 0, 0, 0)),
             self.notice.pane,
             self._finding.pane,
             row(left, self._history.layout, styles=SHRINKING, **both),
@@ -111,7 +111,8 @@ class RunView:
 
     def _show_failures(self, _: Any) -> None:
         assert self.run
-        self._failures.object, self._dialog.open = failures_html(self.run), True
+        self._failures.object = failures_html(self.run)
+        self._dialog.open()
 
     def _select(self, rows: np.ndarray) -> None:
         self._selected = rows

@@ -19,7 +19,7 @@ from ..problem_picker import ProblemPicker
 from ..problem_view import problem_html
 from ..settings_form import SettingsForm
 from ..visit import Visit, address, query_number
-from ..widgets import FIELD, Notice, button, column, dialog, folded, row, upload
+from ..widgets import FIELD, Dialog, Notice, button, column, folded, row, upload
 
 _BUDGET = 2000
 #: How long a run lasts at the pace that is slow enough to watch.
@@ -81,7 +81,7 @@ class Setup:
             **FIELD,
         )
         self._edit = button("Write or edit a problem", icon="edit", variant="text", href=address(page="editor"))
-        enlarged = dialog("The problem", self._full)
+        enlarged = Dialog("The problem", self._full)
         table = upload("Or from a table…", self._take_table, self.notice, variant="text")
         evaluation = column(
             self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table
@@ -95,9 +95,9 @@ class Setup:
             self._picker.layout,
             self._about,
             row(
-                button("Enlarge", lambda _: enlarged.param.update(open=True), icon="zoom_in", variant="text"),
+                button("Enlarge", enlarged.open, icon="zoom_in", variant="text"),
                 self._edit,
-                enlarged,
+                enlarged.layout,
             ),
             row(self._solver),
             self._purpose,
