@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it is called, so that --help is quick."""
 
+import io
 import os
 import signal
 import sys
@@ -172,6 +173,9 @@ def main() -> None:
     if not arguments or arguments[0] not in (*_COMMANDS, "-h", "--help"):
         arguments = ["open", *arguments]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Windows would write to a pipe in its code page, which lacks Greek letters and many names.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         app(arguments, prog_name="paretoscope")
     except BrokenPipeError:

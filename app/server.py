@@ -67,7 +67,8 @@ def _listen(site: Any, port: int | None, **options: Any) -> Any:
         try:
             return get_server({"/": lambda: build(site)}, port=attempt, title="Paretoscope", **options)
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            # Windows reports a port that it has reserved as forbidden, not as busy.
+            if error.errno != errno.EADDRINUSE and (port is not None or attempt == 0):
                 raise InputError(f"cannot listen on {options['address']}, port {attempt}: {error.strerror}") from None
     raise InputError(f"port {port} is busy: choose another, or leave out --port to get a free one")
 
@@ -99,7 +100,7 @@ def serve(
         _take_files(site, files)
         speedups.apply()
         pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
-        pn.config.js_files = {"speedups": f"{prefix}/speedups.js"}
+        pn.config.js_files = {"page": f"{prefix}/page.js"}
         for chatty in ("bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
             logging.getLogger(chatty).setLevel(logging.ERROR)
         logging.getLogger("asyncio").addFilter(_is_news)
@@ -116,7 +117,7 @@ def serve(
             port,
             address=address or "127.0.0.1",
             prefix=prefix,
-            extra_patterns=[("/speedups.js", Script, {"name": "speedups.js"})],
+            extra_patterns=[("/page.js", Script)],
             # Our own check of the origin, which is stricter, comes first.
             websocket_origin=["*"],
             session_token_expiration=3600,

@@ -6,7 +6,6 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import CustomJS
 from panel.util.parameters import edit_readonly
 from tornado.web import RequestHandler
 
@@ -34,12 +33,11 @@ _THEME = {
 
 
 class Script(RequestHandler):
-    def initialize(self, name: str) -> None:
-        self._name = name
+    """What must run in the browser before the page is built."""
 
     def get(self) -> None:
         self.set_header("Content-Type", "text/javascript")
-        self.write(assets.read(self._name))
+        self.write("".join(map(assets.read, ("speedups.js", "connection.js", "grid_keys.js"))))
 
 
 def build(site: Site) -> pmui.Page:
@@ -89,7 +87,6 @@ def build(site: Site) -> pmui.Page:
     page.param.watch(lambda event: visit.memory.update(dark=event.new), "dark_theme")
     if document := pn.state.curdoc:
         document.config.update(reconnect_session=False, notify_connection_status=False)
-        document.js_on_event("connection_lost", CustomJS(code=assets.read("connection.js")))
     return page
 
 

@@ -1,4 +1,4 @@
-"""Changes to Bokeh's Python side that halve the time to build a page. assets/speedups.js does the browser's side."""
+"""Changes to Bokeh that take a third off the time to build a page. assets/speedups.js does the browser's side."""
 
 from functools import cache
 from typing import Any

@@ -163,6 +163,6 @@ def fill_grid(table: pn.widgets.Tabulator, frame: pd.DataFrame, titles: list[str
     """Show `frame`. Tabulator reads titles as HTML and dots in names as paths, so neither is the user's."""
     frame = frame.set_axis([f"c{k}" for k in range(frame.shape[1])], axis=1).reset_index(drop=True)
     digits = {name: _formatter(np.abs(frame[name].to_numpy())) for name in frame.select_dtypes("float")}
-    table.param.update(
-        value=frame, titles=dict(zip(frame.columns, map(escape, titles), strict=True)), selection=[], formatters=digits
-    )
+    names = dict(zip(frame.columns, map(escape, titles), strict=True))
+    # A cell with an editor, even a disabled one, takes the keyboard's focus and drops it.
+    table.param.update(value=frame, titles=names, selection=[], formatters=digits, editors=dict.fromkeys(names))

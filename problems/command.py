@@ -108,7 +108,7 @@ class Command:
                 if len(words) != len(self.outputs):
                     raise EvaluationError(f"the program printed {len(words)} values for {len(self.outputs)} outputs")
             else:
-                found = json.loads(file.read_text()) if file.exists() else dict(_ASSIGNMENT.findall(printed))
+                found = json.loads(file.read_bytes()) if file.exists() else dict(_ASSIGNMENT.findall(printed))
                 for name in [name for name in self.outputs if name not in found]:
                     raise EvaluationError(f"the program gave no value for '{name}'")
                 words = [str(found[name]) for name in self.outputs]

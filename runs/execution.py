@@ -177,7 +177,7 @@ def execute_file(
 ) -> Result:
     """As `execute`, for a run file that others may read meanwhile."""
     with opened(path, write=True) as journal:
-        journal.connection.execute("PRAGMA journal_mode = WAL")
+        journal.allow_readers()
         try:
             with _cluster(scheduler) as executor:
                 return execute(journal, problem(), executor, listener)

@@ -86,5 +86,8 @@ def path_of(run_id: str) -> Path:
 def delete(run_id: str) -> None:
     """Delete a kept run. A file that lies elsewhere is only taken off the list."""
     path_of(run_id)
-    for ending in (SUFFIX, f"{SUFFIX}-wal", f"{SUFFIX}-shm", _LINK):
-        (folder("runs") / f"{run_id}{ending}").unlink(missing_ok=True)
+    try:
+        for ending in (SUFFIX, f"{SUFFIX}-wal", f"{SUFFIX}-shm", f"{SUFFIX}-journal", _LINK):
+            (folder("runs") / f"{run_id}{ending}").unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"the run cannot be deleted: {error.strerror}") from None

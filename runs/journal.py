@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import sqlite3
 import threading
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -19,6 +21,8 @@ from ..solvers.search import Iteration
 FORMAT_VERSION = 1
 SUFFIX = ".pareto"
 _APPLICATION = 0x50525453
+#: The seconds to wait for another process's lock.
+_PATIENCE = 10
 _MAGIC = b"SQLite format 3\0"
 _SCHEMA = f"""
 PRAGMA application_id = {_APPLICATION};
@@ -60,6 +64,18 @@ class Journal:
         self.connection.execute(f"BEGIN {mode}")
         with self.connection:
             yield
+
+    def allow_readers(self) -> None:
+        """Switch to a write-ahead log. SQLite does not wait for another writer to do that, so we do."""
+        deadline = time.monotonic() + _PATIENCE
+        while True:
+            try:
+                self.connection.execute("PRAGMA journal_mode = WAL")
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.02)
 
     def get(self, *keys: str) -> dict[str, Any]:
         rows = self.connection.execute(f"SELECT key, value FROM meta WHERE key IN ({','.join('?' * len(keys))})", keys)
@@ -151,6 +167,14 @@ def _check_header(path: Path) -> None:
         )
 
 
+def _connect(path: Path, write: bool) -> sqlite3.Connection:
+    # SQLite takes no host in an address, so that of a Windows share goes into the path.
+    address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri())
+    # What a killed writer left half done must be rolled back before anything can be read.
+    mode = "rw" if write or Path(f"{path}-journal").exists() else "ro"
+    return sqlite3.connect(f"{address}?mode={mode}", uri=True, isolation_level=None, timeout=_PATIENCE)
+
+
 @contextmanager
 def opened(path: Path, *, write: bool = False) -> Iterator[Journal]:
     """A run file, for reading unless `write`. Whatever is wrong with it becomes an `InputError`."""
@@ -159,8 +183,7 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Journal]:
             _check_header(path)
         _open_files[path] += 1
     try:
-        address = f"{path.absolute().as_uri()}?mode={'rw' if write else 'ro'}"
-        with closing(sqlite3.connect(address, uri=True, isolation_level=None, timeout=10)) as connection:
+        with closing(_connect(path, write)) as connection:
             connection.execute("PRAGMA trusted_schema = OFF")
             yield Journal(connection)
     except sqlite3.Error as error:

@@ -79,9 +79,11 @@ def _pool(scheduler: str | None, workers: int | None) -> Iterator[tuple[Any, int
             yield client.get_executor(pure=False), workers or max(1, sum(client.nthreads().values()))
         return
     before = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers or cores(), multiprocessing.get_context("spawn"), _stay_with_parent)
+    # Windows cannot wait on more processes at once.
+    width = min(workers or cores(), 61) if os.name == "nt" else workers or cores()
+    pool = ProcessPoolExecutor(width, multiprocessing.get_context("spawn"), _stay_with_parent)
     try:
-        yield pool, workers or cores()
+        yield pool, width
     finally:
         for child in set(multiprocessing.active_children()) - before:
             end_tree(child.pid or 0)

@@ -19,13 +19,16 @@ from .study_runner import run_study
 def main() -> None:
     for slow_to_import in ("scipy.optimize", "scipy.stats.qmc") if "--warm" in sys.argv else ():
         import_module(slow_to_import)
-    line = sys.stdin.buffer.readline()
+    # On Windows, a thread that waits on standard input blocks the loading of libraries, so wait on a copy.
+    orders = os.fdopen(os.dup(0), "rb", buffering=0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    line = orders.readline()
     if not line:
         return
     order, orphaned = json.loads(line), threading.Event()
     path, named = Path(order["path"]), order["named"]
     # The pipe closes when the dashboard ends, however it ends.
-    threading.Thread(target=lambda: (os.read(0, 1), orphaned.set()), daemon=True).start()
+    threading.Thread(target=lambda: (orders.read(1), orphaned.set()), daemon=True).start()
 
     def stay_with_the_dashboard(_: object = None) -> None:
         if orphaned.is_set():

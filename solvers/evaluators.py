@@ -3,7 +3,7 @@
 import queue
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -73,13 +73,18 @@ class _Concurrent(Evaluator):
                 future.cancel()
 
 
+def _broken(error: Exception) -> InputError:
+    return InputError(f"the executor has stopped working: {str(error) or 'it cancelled an evaluation'}")
+
+
 def _outcome(future: Any) -> Any:
     try:
         return future.result()
     except InputError:
         raise
-    except BrokenExecutor as error:
-        raise InputError(f"the executor has stopped working: {error}") from None
+    # Dask cancels every task when it loses its scheduler, which says nothing about the point.
+    except (BrokenExecutor, CancelledError) as error:
+        raise _broken(error) from None
     except Exception as error:
         return f"{type(error).__name__}: {error}"
 
@@ -142,9 +147,12 @@ class OnExecutor(_Concurrent):
         self._options = {"model": problem.model if shares_memory else pack(problem), "timeout": timeout}
 
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
-        if self._dask:
-            return self._executor.map(_attempt_remotely, parts, method=method, pure=False, **self._options)
-        return [self._executor.submit(_attempt_remotely, x, method, **self._options) for x in parts]
+        try:
+            if self._dask:
+                return self._executor.map(_attempt_remotely, parts, method=method, pure=False, **self._options)
+            return [self._executor.submit(_attempt_remotely, x, method, **self._options) for x in parts]
+        except Exception as error:
+            raise _broken(error) from None
 
     def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
         """Asking Dask for a result is a round trip to its scheduler, so ask for all at once."""

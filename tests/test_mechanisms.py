@@ -12,7 +12,7 @@ from paretoscope.solvers.parts.descent import objective_subsets, shortest_combin
 from paretoscope.solvers.parts.genetics import ranked
 from paretoscope.solvers.parts.restoration import least_distance
 from paretoscope.solvers.result import iterations_of, record_of
-from scipy.optimize import linprog
+from scipy.optimize import OptimizeResult, linprog
 
 PAPER = {"scale": False, "start": "given"}
 
@@ -179,6 +179,12 @@ def test_the_direct_solution_of_the_direction_problem_is_the_linear_programmes(g
     )
     shortest = shortest_combination(gradients) @ gradients
     assert (gradients @ shortest >= shortest @ shortest - 1e-9).all()
+
+
+def test_a_failed_linear_programme_is_not_taken_for_a_stationary_point(monkeypatch):
+    monkeypatch.setattr("scipy.optimize.linprog", lambda *_, **__: OptimizeResult(status=4, x=None))
+    direction, slope = steepest_direction(np.eye(3), -np.ones(3), np.ones(3))
+    assert direction == pytest.approx([-1, -1, -1]) and slope == pytest.approx(-1)
 
 
 def test_small_parts():

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
@@ -12,6 +13,7 @@ import psutil
 import pytest
 from paretoscope.problems import InputError, Problem, get_problem, load_problem
 from paretoscope.solvers import list_solvers, minimize
+from paretoscope.solvers.result import record_of
 from scipy.optimize import Bounds
 
 SQUARE = [(0, 1), (0, 1)]
@@ -213,6 +215,22 @@ def test_local_workers_and_a_process_pool_take_lambdas_and_agree():
         assert np.array_equal(local.x, minimize(problem, "dms-filter-ir", max_evaluations=100, executor=executor).x)
 
 
+@pytest.mark.parametrize("cancel", [False, True])
+def test_an_executor_that_goes_away_ends_the_run_and_blames_no_point(cancel):
+    calls = []
+
+    def objectives(x):
+        calls.append(x)
+        if len(calls) == 25:
+            time.sleep(0.1)
+            executor.shutdown(wait=False, cancel_futures=cancel)
+        return [x[0], 1 - x[0] + x[1]]
+
+    with ThreadPoolExecutor(1) as executor, pytest.raises(InputError, match="executor has stopped") as caught:
+        minimize(Problem(objectives, SQUARE), "nsga2", max_evaluations=500, executor=executor, workers=4)
+    assert len(caught.value.result.f) and not record_of(caught.value.result).failures
+
+
 def test_a_dask_worker_may_die_in_the_middle_of_a_run():
     from distributed import Client, LocalCluster
 
@@ -221,8 +239,6 @@ def test_a_dask_worker_may_die_in_the_middle_of_a_run():
         LocalCluster(n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        import threading
-
         killer = threading.Timer(1, psutil.Process(next(iter(client.run(os.getpid).values()))).kill)
         killer.start()
         result = minimize(problem, "nsga2", max_evaluations=400, executor=client)

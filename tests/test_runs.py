@@ -6,6 +6,8 @@ import shutil
 import signal
 import sqlite3
 import subprocess
+import sys
+import threading
 import time
 from contextlib import closing
 from pathlib import Path
@@ -198,6 +200,31 @@ def test_damaged_and_newer_files_are_named_left_alone_and_do_not_stop_the_list(h
             Run(folder / f"{name}.pareto")
         assert "damaged" in notes[name]
     assert before == {path: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_write_that_was_killed_halfway_is_rolled_back_for_a_reader(tmp_path):
+    path = Path(shutil.copy(SAMPLES / "format-1.pareto", tmp_path))
+    writer = (
+        "import os, sqlite3, sys; file = sqlite3.connect(sys.argv[1]); file.execute('PRAGMA cache_size = 1');"
+        "file.execute('UPDATE evaluations SET x = zeroblob(99999)'); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", writer, path], check=True)
+    assert Path(f"{path}-journal").exists()
+    assert np.array_equal(Run(path).record.x, Run(SAMPLES / "format-1.pareto").record.x)
+
+
+def test_a_run_waits_for_another_writer_of_its_file(tmp_path):
+    problem = get_problem("BNH")
+    path = planning.create(tmp_path / "a.pareto", planning.new_journal(problem, "dms", {}, Options(20)))
+    with closing(sqlite3.connect(path, isolation_level=None, check_same_thread=False)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        threading.Timer(0.3, other.commit).start()
+        assert execute_file(path, lambda: problem).evaluations == 20
+
+
+def test_output_is_utf_8_whatever_the_code_page(cli, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    assert not cli("list", "solvers", "moif").stdout.isascii()
 
 
 def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model):

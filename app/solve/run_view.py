@@ -40,7 +40,7 @@ class RunView:
             f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False
         )
         self._beside = column(deferred(self._contours), sizing_mode="stretch_both", styles=SHRINKING, visible=False)
-        self._table = SelectionTable(self._choose, self.notice)
+        self._table = SelectionTable(self._list_front, self._choose, self.notice)
         self._failures = html()
         self._dialog = Dialog("Failed evaluations", self._failures)
         self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
@@ -117,6 +117,11 @@ class RunView:
     def _select(self, rows: np.ndarray) -> None:
         self._selected = rows
         self.draw()
+
+    def _list_front(self) -> None:
+        assert self.run
+        self._front.clear_brush()
+        self._select(self.run.record.front())
 
     def _choose(self, chosen: int) -> None:
         assert self.run

@@ -13,7 +13,7 @@ from ..widgets import Notice, button, column, deferred, download, fill_grid, gri
 
 
 class SelectionTable:
-    def __init__(self, on_choose: Callable[[int], None], notice: Notice) -> None:
+    def __init__(self, on_list: Callable[[], None], on_choose: Callable[[int], None], notice: Notice) -> None:
         self._record: Evaluations | None = None
         self._rows, self._chosen = np.empty(0, dtype=int), None
         self._shown: tuple[int, bytes] | None = None
@@ -22,6 +22,7 @@ class SelectionTable:
             page_size=50, height=165, sizing_mode="stretch_width", selectable=1, margin=(0, 10), visible=False
         )
         self._grid.on_click(lambda event: setattr(self._grid, "selection", [event.row]))
+        self._list = button("List all", lambda _: on_list(), disabled=True)
         self._choose = button(
             "Choose", notice.guard(lambda: on_choose(self._highlighted())), variant="contained", disabled=True
         )
@@ -29,7 +30,7 @@ class SelectionTable:
         self._front_file = download("Front", "front.csv", lambda: self._csv(None), disabled=True)
         self.decide = button("Decide", end_icon="arrow_forward", href="?page=decide", disabled=True)
         self.layout = column(
-            wrapping(self._caption, self._choose, self._choice_file, self._front_file, self.decide),
+            wrapping(self._caption, self._list, self._choose, self._choice_file, self._front_file, self.decide),
             deferred(self._grid, sizing_mode="stretch_width"),
         )
 
@@ -45,15 +46,13 @@ class SelectionTable:
     def show(self, record: Evaluations, rows: np.ndarray, chosen: int | None) -> None:
         self._record, self._rows, self._chosen = record, rows, chosen
         layout, some = record.layout, len(record.front()) > 0
-        self._front_file.disabled = self.decide.disabled = not some
+        self._list.disabled = self._front_file.disabled = self.decide.disabled = not some
         self._choice_file.disabled, self._choose.disabled, self._grid.visible = (
             chosen is None,
             not len(rows),
             len(rows) > 0,
         )
-        words = (
-            f"{len(rows):,} selected." if len(rows) else "Drag a box or a lasso, or click a point, to list points here."
-        )
+        words = f"{len(rows):,} selected." if len(rows) else "Drag a box or click a point to list points here."
         if chosen is not None:
             values = ", ".join(
                 f"{o.name} {quantity(o, v)}" for o, v in zip(layout.objectives, record.y[chosen], strict=False)

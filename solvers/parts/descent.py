@@ -53,7 +53,11 @@ def _by_linear_programme(gradients: np.ndarray, low: np.ndarray, high: np.ndarra
     rows = np.column_stack([(gradients / size).clip(-1e9, 1e9), -np.ones(m)])
     bounds = np.column_stack([np.append(low, -np.inf), np.append(high, 0)])
     solution = linprog(np.append(np.zeros(n), 1), A_ub=rows, b_ub=np.zeros(m), bounds=bounds)
-    return solution.x[:n].clip(low, high) if solution.status == 0 else np.zeros(n)
+    if solution.status == 0:
+        return solution.x[:n].clip(low, high)
+    # The programme always has a solution, so any other status is numerical trouble and no proof of stationarity.
+    direction = -shortest_combination(gradients) @ gradients
+    return (direction / (np.abs(direction).max() or 1.0)).clip(low, high)
 
 
 def shortest_combination(gradients: np.ndarray) -> np.ndarray:
@@ -66,7 +70,10 @@ def shortest_combination(gradients: np.ndarray) -> np.ndarray:
     from scipy.optimize import nnls
 
     system = np.vstack([gradients.T / (np.abs(gradients).max() or 1.0), np.ones(len(gradients))])
-    weights = nnls(system, np.append(np.zeros(gradients.shape[1]), 1.0), maxiter=50 * len(gradients))[0]
+    try:
+        weights = nnls(system, np.append(np.zeros(gradients.shape[1]), 1.0), maxiter=50 * len(gradients))[0]
+    except RuntimeError:  # It has not converged.
+        weights = np.ones(len(gradients))
     return weights / weights.sum()
 
 

@@ -75,3 +75,28 @@ def test_no_worker_outlives_the_server(new_tab, start_server, ending):
     getattr(server.process, ending)()
     tab.until(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
     assert workers
+
+
+def test_a_hidden_tab_lets_go_of_the_server_and_comes_back_when_looked_at(tab):
+    def hide(hidden):
+        tab.page.evaluate(
+            """(value) => { Object.defineProperty(document, "hidden", { value, configurable: true });
+                            document.dispatchEvent(new Event("visibilitychange")) }""",
+            hidden,
+        )
+
+    sockets = []
+    tab.page.on("websocket", lambda socket: sockets.append(socket))
+    tab.page.clock.install()
+    tab.open("?page=runs")
+    hide(True)
+    tab.page.clock.fast_forward("29:00")
+    assert not sockets[0].is_closed()
+    tab.page.clock.fast_forward("02:00")
+    tab.until(sockets[0].is_closed)
+    tab.page.clock.fast_forward("10:00")
+    assert len(sockets) == 1
+    with tab.page.expect_navigation():
+        hide(False)
+    tab.ready()
+    assert not sockets[1].is_closed()

@@ -32,6 +32,31 @@ def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(tab):
     assert choice.cost in pd.read_csv(io.BytesIO(tab.download("Front")), float_precision="round_trip").cost.tolist()
 
 
+def test_a_point_is_chosen_with_the_keyboard_alone(tab):
+    def tab_to(control):
+        for _ in range(80):
+            tab.page.keyboard.press("Tab")
+            if control.evaluate("(element) => element.matches(':focus')"):
+                return
+        pytest.fail(f"Tab never reaches {control}")
+
+    tab.open("?problem=BNH&budget=100&pace=full")
+    tab_to(tab.button("Run"))
+    tab.page.keyboard.press("Enter")
+    tab.state_is("Finished")
+    tab_to(tab.button("List all"))
+    tab.page.keyboard.press("Enter")
+    rows = tab.page.locator(".tabulator-row")
+    rows.first.wait_for()
+    tab_to(tab.page.locator(".tabulator-tableholder"))
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        tab.page.keyboard.press(key)
+    expect(rows.nth(1)).to_contain_class("tabulator-selected")
+    tab_to(tab.button("Choose"))
+    tab.page.keyboard.press("Enter")
+    tab.shows(f"Chosen: evaluation {rows.nth(1).locator('.tabulator-cell').first.inner_text()} (")
+
+
 def test_a_zoom_a_lasso_and_the_run_survive_frames_a_second_tab_and_a_pause(tab, new_tab, shared_server):
     tab.open("?problem=DTLZ2&solver=nsga2&budget=4000")
     tab.button("Run").click()
