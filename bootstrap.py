@@ -9,6 +9,7 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -24,26 +25,34 @@ def must(*command: str) -> None:
 
 def install(extras: str) -> None:
     """Install the checkout, unless that was done for this very pyproject.toml."""
-    stamp = ENVIRONMENT / f"installed{extras}"
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if stamp.exists() and stamp.read_text() == wanted:
+    if any(stamp.read_text() == wanted for stamp in ENVIRONMENT.glob(f"installed-{extras}*")):
         return
     print("Setting up .venv; the first time takes a few minutes.", file=sys.stderr)
     if not Path(PYTHON).exists():
         must(sys.executable, "-m", "venv", str(ENVIRONMENT))
-    must(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}")
-    stamp.write_text(wanted)
+    must(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extras}]" if extras else str(ROOT))
+    (ENVIRONMENT / f"installed-{extras}").write_text(wanted)
 
 
-def install_browser() -> None:
-    """Use the system's Chromium; else install Debian's if we may; else let Playwright fetch one."""
-    if any(map(shutil.which, BROWSERS)):
-        return
+def has_browser() -> bool:
+    return any(map(shutil.which, BROWSERS))
+
+
+def install_debians_browser() -> None:
     release = Path("/etc/os-release")
-    if release.exists() and "\nID=debian" in release.read_text() and os.geteuid() == 0:
+    if not has_browser() and release.exists() and "\nID=debian" in release.read_text() and os.geteuid() == 0:
         must("apt-get", "update", "-qq")
-        must("apt-get", "install", "-y", "-qq", "chromium")
-    else:
+        must("apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium", "fonts-dejavu")
+
+
+def install_for_tests(extras: str = "test") -> None:
+    """The browser is the system's Chromium; else Debian's if we may install it; else Playwright's own."""
+    with ThreadPoolExecutor() as meanwhile:
+        browser = meanwhile.submit(install_debians_browser)
+        install(extras)
+        browser.result()
+    if not has_browser():
         must(PYTHON, "-m", "playwright", "install", "chromium")
 
 
@@ -51,8 +60,7 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Paretoscope needs Python 3.11 or later.")
     if arguments[:1] == ["test"]:
-        install("[test]")
-        install_browser()
+        install_for_tests()
         os.chdir(ROOT)
         command = [PYTHON, "-P", "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]]
     else:

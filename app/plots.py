@@ -38,15 +38,11 @@ STYLES: dict[str, dict[str, Any]] = {
 _SIGNS = dict(zip(STYLES, "┄○×●■▲⊕★", strict=True))
 
 
-def new_plot(title: str = "", x: str = "", y: str = "", *, large: bool = False, **options: Any) -> Any:
+def new_plot(title: str = "", x: str = "", y: str = "", **options: Any) -> Any:
     options = {"sizing_mode": "stretch_both", "tools": "", **options}
     plot: Any = figure(title=title, x_axis_label=x, y_axis_label=y, **options)
     plot.toolbar.logo, plot.styles = None, SHRINKING
     plot.toolbar_location = plot.toolbar_location if plot.tools else None
-    plot.axis.axis_label_text_font_style = "normal"
-    plot.title.text_font_size = "17px" if large else "12px"
-    plot.axis.axis_label_text_font_size = "17px" if large else "12px"
-    plot.axis.major_label_text_font_size = "15px" if large else "11px"
     plot.axis.minor_tick_line_color = None
     # Changing the tags undoes a zoom, which only the browser can do.
     plot.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from ..problems import Problem
 from ..problems.library import CATALOGUE, find_entry, tags_of
 from .visit import Visit, query_number
-from .widgets import FIELD, column, row
+from .widgets import FIELD, NUMBER, column, row
 
 OPENING = "CRE22"
 
@@ -50,10 +50,10 @@ class ProblemPicker:
             **FIELD,
         )
         self._key = key
-        self._n, self._m = (pmui.IntInput(label=title, start=1, **FIELD) for title in ("Variables", "Objectives"))
+        self._n, self._m = (pmui.IntInput(label=title, start=1, **NUMBER) for title in ("Variables", "Objectives"))
         families = {"none": 0} | {f"g{k}": k for k in range(1, 7)}
         self._family = pmui.Select(label="Added constraints", options=families, **FIELD)
-        self._noise = pmui.FloatInput(label="Noise level", start=0, step=0.01, **FIELD)
+        self._noise = pmui.FloatInput(label="Noise level", start=0, step=0.01, **NUMBER)
         self.variants = column(row(self._n, self._m, margin=0), row(self._family, self._noise, margin=0))
         self.layout = row(self._search)
         self._quiet = False

@@ -71,12 +71,17 @@ class RunsPage:
             self._notice,
         )
         self._heading = html()
-        actions = wrapping(self._picker, *self._links.values(), self._file, self._remove, self._dialog.layout)
+        actions = wrapping(self._picker, *self._links.values(), self._file, self._remove, self._dialog.layout, margin=5)
         self.content = (
             [],
             [
                 column(
-                    self._heading, wrapping(self._filter, take), actions, self._notice.pane, self._grid, margin=(8, 10)
+                    self._heading,
+                    wrapping(self._filter, take, margin=5),
+                    actions,
+                    self._notice.pane,
+                    self._grid,
+                    margin=(8, 10),
                 )
             ],
         )

@@ -9,6 +9,7 @@ import signal
 import socket
 import sys
 import threading
+import warnings
 import webbrowser
 from importlib import import_module
 from pathlib import Path
@@ -103,6 +104,8 @@ def serve(
         pn.config.js_files = {"page": f"{prefix}/page.js"}
         for chatty in ("bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
             logging.getLogger(chatty).setLevel(logging.ERROR)
+        # The theme restyles each table in the browser, which sends back the style sheets that it was given.
+        warnings.filterwarnings("ignore", "reference already known")
         logging.getLogger("asyncio").addFilter(_is_news)
         options: dict[str, Any] = {}
         if site.hosted:

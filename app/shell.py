@@ -26,9 +26,16 @@ PAGES = {
 }
 _LOGO = "data:image/svg+xml;base64," + base64.b64encode(assets.read("logo.svg").encode()).decode()
 _THEME = {
-    "palette": {"primary": {"main": "#1679bd"}},
-    "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
-    "components": {"MuiButton": {"defaultProps": {"disableElevation": True}}},
+    mode: {
+        "palette": {"primary": {"main": accent, "contrastText": on_accent}},
+        "typography": {"fontSize": 13, "button": {"textTransform": "none"}},
+        "components": {"MuiButton": {"defaultProps": {"disableElevation": True}}},
+    }
+    for mode, accent, on_accent in (("light", "#126ba8", "#fff"), ("dark", "#62b3ee", "#08121a"))
+}
+_FRAME = {
+    "& .MuiAppBar-root": {"background": "#0b4f7c", "color": "#fff", "boxShadow": "none"},
+    "& .MuiAppBar-root .MuiLinearProgress-root": {"visibility": "hidden"},
 }
 
 
@@ -37,7 +44,7 @@ class Script(RequestHandler):
 
     def get(self) -> None:
         self.set_header("Content-Type", "text/javascript")
-        self.write("".join(map(assets.read, ("speedups.js", "connection.js", "grid_keys.js"))))
+        self.write("".join(map(assets.read, ("speedups.js", "connection.js", "keys.js"))))
 
 
 def build(site: Site) -> pmui.Page:
@@ -78,7 +85,7 @@ def build(site: Site) -> pmui.Page:
         busy_indicator=None,
         theme_config=_THEME,
         dark_theme=visit.memory.get("dark", query.get("theme") == "dark"),
-        sx={"& .MuiAppBar-root": {"background": "#0b4f7c", "color": "#fff", "boxShadow": "none"}},
+        sx=_FRAME,
     )
     # The page follows Panel's busy flag, which every tick of every session sets, and each change of
     # it makes Panel walk all of the page's models. Assigning a value cuts that link.

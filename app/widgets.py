@@ -17,6 +17,8 @@ from ..problems import InputError, limits
 from .markup import fragment, html
 
 FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 5, 3, 5)}
+#: A field for a number, without the unlabelled buttons at its ends. The arrow keys do their work.
+NUMBER: dict[str, Any] = FIELD | {"sx": {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"px": "14px"}}}
 
 
 def row(*children: Any, **options: Any) -> pn.Row:
@@ -31,6 +33,16 @@ def wrapping(*children: Any, align: str = "center", gap: int = 0, margin: Any = 
     """A row that breaks into several on a narrow screen. Panel's FlexBox would take longer to build."""
     styles = {"flex-wrap": "wrap", "align-items": align, "gap": f"{gap}px"}
     return row(*children, styles=styles, margin=margin, **options)
+
+
+def together(*children: Any) -> pn.Row:
+    """Buttons that stay on one line of a wrapping row."""
+    return pn.Row(*children, margin=0, align="center")
+
+
+def on_tablet(rules: str) -> list[str]:
+    """The `stylesheets` that change a layout on a narrow screen."""
+    return [f"@media (max-width: 1050px) {{ :host {{ {rules.replace(';', ' !important;')} }} }}"]
 
 
 def deferred(child: Any, switch: str = "visible", **options: Any) -> pn.Column:

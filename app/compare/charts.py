@@ -16,7 +16,6 @@ _LOOK = {
     "height": 290,
     "show_grid": True,
     "toolbar": None,
-    "fontsize": {"title": 10, "legend": 8, "labels": 9},
 }
 
 
@@ -70,7 +69,7 @@ def bands(curves: Mapping[str, tuple[Any, np.ndarray]], title: str, y: str, log_
             elements.append(band.opts(color=_stroke(k)["color"], alpha=0.2, line_alpha=0, backend="bokeh"))
         if rows.size:
             elements.append(hv.Curve((x, np.median(rows, axis=0)), label=name).opts(backend="bokeh", **_stroke(k)))
-    return _chart(elements, title, "evaluations", y, logy=log_y, show_legend=not log_y)
+    return _chart(elements, title, "evaluations", y, logy=log_y)
 
 
 def fronts(points: Mapping[str, np.ndarray], title: str, x: str, y: str, steps: bool = False) -> Any:

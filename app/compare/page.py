@@ -19,7 +19,7 @@ from ..markup import fragment, html
 from ..runs_page import describe
 from ..settings_form import SettingsForm
 from ..visit import Visit, address
-from ..widgets import FIELD, Notice, button, column, folded, row
+from ..widgets import FIELD, NUMBER, Notice, button, column, folded, row
 from .overlay import Overlay
 from .study_view import StudyView
 
@@ -41,7 +41,7 @@ class Forms:
             label="Solvers", options=list_solvers(), value=["auto", "dms-filter-ir", "nsga2"], **_MANY
         )
         self._budget, self._seeds = (
-            pmui.IntInput(label=title, value=value, start=1, **FIELD)
+            pmui.IntInput(label=title, value=value, start=1, **NUMBER)
             for title, value in (("Evaluations", 500), ("Seeds", 3))
         )
         self._tuned, self._form = (

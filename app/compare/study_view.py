@@ -27,7 +27,7 @@ class StudyView:
         results = self._results = StudyResults(folder)
         self._status, self._grid, self._summary = html(), html(), html()
         self._toggle = button("Stop", lambda _: self._stop_or_continue(), visible=False)
-        size = FIELD | {"width": 220, "height": 38, "sizing_mode": "fixed"}
+        size = FIELD | {"width": 220, "height": 38, "sizing_mode": "fixed", "margin": (14, 10, 4, 10)}
         self._measure = pmui.Select(
             label="Medians of", options={title: key for key, (title, _) in MEASURES.items()}, **size
         )

@@ -11,7 +11,7 @@ from ...problems import InputError, Problem
 from ...solvers.evaluations import Evaluations
 from ...solvers.probe import probe
 from ..markup import fragment, html, number, quantity
-from ..widgets import FIELD, Notice, button, column, row
+from ..widgets import FIELD, NUMBER, Notice, button, column, row
 from .state import Decision
 
 
@@ -28,8 +28,8 @@ class Experiments:
         variables = {variable.name: k for k, variable in enumerate(decision.layout.variables)}
         self._variable = pmui.Select(label="Change", options=variables, **FIELD)
         self._value = pmui.TextInput(label="To", **FIELD)
-        self._tolerance = pmui.FloatInput(label="Off by up to, %", value=2.0, start=0, end=100, **FIELD)
-        self._samples = pmui.IntInput(label="Samples", value=500 if cheap else 20, start=2, end=5000, **FIELD)
+        self._tolerance = pmui.FloatInput(label="Off by up to, %", value=2.0, start=0, end=100, **NUMBER)
+        self._samples = pmui.IntInput(label="Samples", value=500 if cheap else 20, start=2, end=5000, **NUMBER)
         self.layout = column(
             row(self._variable, self._value, button("Try", self._try), margin=0),
             row(self._tolerance, self._samples, button("Test", self._test), margin=0),

@@ -13,7 +13,7 @@ from ...solvers.result import summary
 from ..markup import fragment, html
 from ..ticks import every
 from ..visit import Visit
-from ..widgets import FIELD, Notice, button, column, row
+from ..widgets import NUMBER, Notice, button, column, row
 from .bring import Bring
 from .experiments import Experiments
 from .state import Decision
@@ -29,7 +29,7 @@ class DecidePage:
         own, named = visit.owns(run.owner), visit.site.launcher.named
         self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
         cheap = bool(run.origin and ("library" in run.origin or "spec" in run.origin))
-        self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **FIELD)
+        self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
         self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
         above = column(self._status, row(self._more, self._refine, visible=not self._obstacle), self._notice.pane)
         evaluable = not obstacle(run.origin, named) and (own or cheap)

@@ -9,7 +9,7 @@ from ...runs import export
 from ...runs.journal import SUFFIX
 from ...runs.run import Run
 from ..markup import fragment, html
-from ..widgets import FIELD, Notice, button, column, download, row, wrapping
+from ..widgets import FIELD, Notice, button, column, download, on_tablet, row, wrapping
 from . import report
 from .advice import Advice
 from .explanations import comparison_html, point_html
@@ -33,6 +33,7 @@ class DecideView:
             sizing_mode="stretch_width",
             margin=0,
             styles={"flex": "1 1 640px", "height": height, "min-height": "560px", "min-width": "0"},
+            stylesheets=on_tablet("max-height: 620px;"),
         ).follow(decision)
         self._empty, self._choice, self._head, self._details, self._shortlist = Notice(), html(), html(), html(), html()
         self._relax = button(
@@ -65,6 +66,7 @@ class DecideView:
             "max-height": height,
             "overflow": "hidden auto",
         }
+        side.stylesheets = on_tablet("max-width: none; max-height: none;")
         self.layout = wrapping(self._views, side, align="flex-start", margin=(4, 6, 0, 8))
         decision.param.watch(self._update, ["limits", "focus", "choice", "pins", "version"])
         self._update()

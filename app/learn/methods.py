@@ -155,7 +155,7 @@ _RIVALS = ("nsga2", "fpga", "nsma")
 
 @cache
 def _memetic_runs(name: str) -> list[Evaluations]:
-    common: dict[str, Any] = {"max_evaluations": 6000, "scale": False, "start": "line"}
+    common: dict[str, Any] = {"max_evaluations": 6000, "scale": False, "start": "center+line"}
     sizes: list[dict[str, Any]] = [{} if solver == "fpga" else {"population_size": 20} for solver in _RIVALS]
     return [
         record_of(minimize(get_problem(name, n=20), solver, **common, **size))
@@ -170,6 +170,7 @@ def evolution(stage: Stage) -> None:
         layer(plot, "non-dominated", marker=MARKERS[k], color=SERIES[k], size=9, alpha=0.7, legend_label=solver)
         for k, solver in enumerate(_RIVALS)
     ]
+    plot.add_layout(plot.legend[0], "right")
 
     def update() -> None:
         fronts = [record.y[record.front(int(budget.value))] for record in _memetic_runs(problem.value)]

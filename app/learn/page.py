@@ -7,7 +7,7 @@ from ... import assets
 from ...problems import InputError
 from ..markup import fragment, html
 from ..visit import Visit, address, query_number
-from ..widgets import button, column, wrapping
+from ..widgets import button, column, together, wrapping
 from . import fronts, methods
 from .stage import Stage
 
@@ -36,7 +36,8 @@ def _question(lesson: dict[str, Any]) -> Any:
         for answer, words in lesson["answers"].items()
     ]
     return column(
-        wrapping(html(fragment("large", lesson["question"]), styles={"flex": "1 1 380px"}), *answers), feedback
+        wrapping(html(fragment("large", lesson["question"]), styles={"flex": "1 1 380px"}), together(*answers)),
+        feedback,
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import panel_material_ui as pmui
-from bokeh.models import ColumnDataSource, PointDrawTool, Range1d
+from bokeh.models import ColumnDataSource, CustomJS, PointDrawTool, Range1d
 
 from ...problems import Problem
 from ...problems.spec import problem_from_spec
@@ -13,7 +13,7 @@ from ...solvers.evaluations import Evaluations
 from ..markup import fragment, html
 from ..plots import RED, new_plot, pane
 from ..solve.decision_space import DecisionSpace, landscape
-from ..widgets import column, row, wrapping
+from ..widgets import column, on_tablet, row, wrapping
 
 
 class Stage:
@@ -22,12 +22,20 @@ class Stage:
     def __init__(self) -> None:
         self._controls, self._plots, self._words = (
             wrapping(),
-            row(styles={"height": "clamp(270px, 42vh, 560px)"}),
+            row(
+                styles={"height": "clamp(270px, 42vh, 560px)"},
+                stylesheets=on_tablet("flex-direction: column; height: 620px;"),
+            ),
             html(min_height=52),
         )
         self.layout = column(self._controls, self._plots, self._words)
 
     def add(self, plot: Any) -> Any:
+        # Text that can be read on a projector. The page's theme sets its own sizes, so each is put back.
+        labels = [(axis, f"{part}_label_text_font_size") for axis in plot.axis for part in ("axis", "major")]
+        for model, size in [(plot.title, "text_font_size"), *labels]:
+            model.js_on_change(size, CustomJS(code=f"cb_obj.{size} = '16px'"))
+        plot.min_border_bottom = 70
         self._plots.append(pane(plot))
         return plot
 
@@ -37,10 +45,10 @@ class Stage:
             if box
             else dict.fromkeys(("x_axis_type", "y_axis_type"), "log" if log else "linear")
         )
-        return self.add(new_plot(title, x, y, large=True, **ranges))
+        return self.add(new_plot(title, x, y, **ranges))
 
     def decision_space(self, problem: Problem, title: str = "Decision space") -> DecisionSpace:
-        space = DecisionSpace(title, large=True)
+        space = DecisionSpace(title)
         space.frame(Evaluations(problem.layout))
         space.draw_landscape(landscape(problem, *space.box))
         self.add(space.plot)
@@ -75,7 +83,7 @@ def draggable(plot: Any, points: Any, on_move: Callable[[], None], **style: Any)
     """Points that can be dragged; a single one also jumps to a click. Returns the way to read them."""
     x, y = np.array(points, dtype=float).T
     source = ColumnDataSource({"x": x.tolist(), "y": y.tolist()})
-    look = {"size": 20, "color": RED, "line_color": "white", "nonselection_alpha": 1} | style
+    look = {"size": 20, "color": RED, "line_color": "white", "nonselection_alpha": 0.55} | style
     tool = PointDrawTool(renderers=[plot.scatter("x", "y", source=source, name="handles", **look)], add=False)
     plot.add_tools(tool)
     plot.toolbar.active_drag, plot.toolbar_location = tool, None

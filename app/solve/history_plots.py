@@ -65,7 +65,6 @@ class HistoryPlots:
             Legend(
                 items=items,
                 location="top_right",
-                label_text_font_size="10px",
                 margin=2,
                 spacing=0,
                 glyph_height=10,

@@ -15,7 +15,7 @@ from ...solvers.evaluations import Evaluations
 from ..markup import fragment, html
 from ..plots import SHRINKING, Receipt, legend, pane
 from ..visit import Visit, address
-from ..widgets import Dialog, Notice, button, column, deferred, row
+from ..widgets import Dialog, Notice, button, column, deferred, on_tablet, row
 from .decision_space import COSTLY_GRID, DecisionSpace, landscape
 from .front_plot import FrontPlot
 from .history_plots import HistoryPlots
@@ -54,14 +54,16 @@ class RunView:
             **both,
         )
         self._history.layout.styles = SHRINKING | {"flex": "3 1 0"}
+        self._history.layout.stylesheets = on_tablet("flex-grow: 4;")
         self.layout = column(
             row(self._status, deferred(self._failed), self._dialog.layout, margin=(6, 0, 0, 0)),
             self.notice.pane,
             self._finding.pane,
-            row(left, self._history.layout, styles=SHRINKING, **both),
+            row(left, self._history.layout, styles=SHRINKING, stylesheets=on_tablet("flex-direction: column;"), **both),
             self._replay.layout,
             self._receipt.pane,
             styles={"height": "calc(100vh - 70px)", "min-height": "560px"},
+            stylesheets=on_tablet("min-height: 1300px;"),
         )
 
     @cached_property

@@ -9,7 +9,7 @@ from ...problems.layout import label
 from ...runs.export import to_csv
 from ...solvers.evaluations import Evaluations
 from ..markup import fragment, html, quantity
-from ..widgets import Notice, button, column, deferred, download, fill_grid, grid, wrapping
+from ..widgets import Notice, button, column, deferred, download, fill_grid, grid, together, wrapping
 
 
 class SelectionTable:
@@ -30,7 +30,9 @@ class SelectionTable:
         self._front_file = download("Front", "front.csv", lambda: self._csv(None), disabled=True)
         self.decide = button("Decide", end_icon="arrow_forward", href="?page=decide", disabled=True)
         self.layout = column(
-            wrapping(self._caption, self._list, self._choose, self._choice_file, self._front_file, self.decide),
+            wrapping(
+                self._caption, together(self._list, self._choose, self._choice_file, self._front_file, self.decide)
+            ),
             deferred(self._grid, sizing_mode="stretch_width"),
         )
 

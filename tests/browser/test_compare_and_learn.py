@@ -64,6 +64,10 @@ def test_a_lesson_answers_a_drag_and_a_question_and_leads_to_solve(tab, number):
     tab.open(f"?page=learn&lesson={number}")
     sentence, lesson = tab.page.locator(".lesson.notice").first, LESSONS[number - 1]
     before = sentence.inner_text()
+    if number == 2:
+        tab.page.locator(".bk-events").first.press("ArrowLeft")
+        expect(sentence).not_to_have_text(before)
+        before = sentence.inner_text()
     if number in DRAGS:
         handle = tab.data("handles")[0], tab.data("handles", "y")[0]
         tab.drag(*(tab.pixel("", *point, in_data=True) for point in (handle, DRAGS[number])))
