@@ -32,6 +32,7 @@ def read_cells(data: bytes) -> Cells:
     limits.check(len(data), limits.UPLOAD_BYTES, "bytes in a table")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _workbook(data)
+    _check_counts(data)
     text, guessed = decode(data)
     if text.lstrip().startswith("{"):
         return _json(text)
@@ -40,6 +41,20 @@ def read_cells(data: bytes) -> Cells:
         return Cells(_split("\n" + text[stated.end() :], stated[1]), stated[1], notes, {})
     delimiter = max("\t;,| ", key=lambda candidate: _fit(text[:200_000], candidate))
     return Cells(_split(text, delimiter), delimiter, notes, {})
+
+
+def _check_counts(data: bytes) -> None:
+    """Refuse a text that is too large by counting its bytes, since splitting it would take gigabytes."""
+    if data[:100].lstrip().startswith(b"{"):
+        return
+    lines = data.count(b"\n") or data.count(b"\r") or 1
+    limits.check(lines, limits.TABLE_ROWS, "lines")
+    tail = data[-200_000:]
+    cells = data.count(max(b",;\t|", key=tail.count))
+    if cells < lines:
+        cells = len(tail.split()) * len(data) // max(len(tail), 1)
+    limits.check(cells // lines, limits.TABLE_COLUMNS, "columns")
+    limits.check(cells, limits.TABLE_CELLS, "cells")
 
 
 def _split(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

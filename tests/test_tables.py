@@ -121,3 +121,14 @@ def test_a_workbook_with_far_flung_cells_is_refused():
         sheet.write(1_000_000, 16_000, 1)
     with pytest.raises(InputError, match="limit"):
         read_table(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("line", "count", "what"),
+    [("1,2\n", 2_000_001, "lines"), ("1;", 1_000_000, "columns"), ("1 " * 99 + "2\n", 210_000, "cells")],
+    ids=["tall", "wide", "full"],
+)
+def test_a_table_beyond_the_limits_is_refused_before_it_is_split(line, count, what, monkeypatch):
+    monkeypatch.delattr("paretoscope.runs.cells.decode")
+    with pytest.raises(InputError, match=f"{what} are more than the limit"):
+        read_table(line.encode() * count)
