@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 from paretoscope.analysis import hypervolume
 from paretoscope.problems import Problem, get_problem, with_noise
 from paretoscope.solvers import minimize
+from paretoscope.solvers.auto.axis_search import valleys
 from paretoscope.solvers.parts.descent import objective_subsets, shortest_combination, steepest_direction
 from paretoscope.solvers.parts.genetics import ranked
 from paretoscope.solvers.parts.restoration import least_distance
@@ -201,6 +202,26 @@ def test_auto_rides_many_active_constraints_to_the_front():
     blackbox = Problem.from_blackbox(lambda x: (problem.evaluate(x).f, problem.evaluate(x).g), [(0, 1)] * 12)
     f = minimize(blackbox, max_evaluations=400).f
     assert np.interp(1 / 3, *f.T) == pytest.approx(4 * (1 - (1 / 12) ** 2), rel=0.02)
+
+
+def test_a_valley_through_three_points_has_its_true_bottom():
+    places = np.array([-1.0, 0.0, 2.0])
+    for bottom in (-0.3, 0.1, 0.8):
+        parabola, _ = valleys(places, 3 * (places - bottom) ** 2 + 1)
+        _, vee = valleys(places, 3 * np.abs(places - bottom) + 1)
+        assert [parabola[0], parabola[1](bottom), vee[0], vee[1](bottom)] == pytest.approx([bottom, 1, bottom, 1])
+    assert valleys(places, -(places**2)) is None
+
+
+def test_auto_finds_a_front_that_lies_on_a_kink_in_every_variable():
+    kinks = np.random.default_rng(0).uniform(0.1, 0.9, 11)
+
+    def objectives(x):
+        distance = 1 + 9 * np.abs(x[1:] - kinks).mean()
+        return [x[0], distance - np.sqrt(x[0] * distance)]
+
+    front = minimize(Problem(objectives, [(0, 1)] * 12), max_evaluations=500).f
+    assert hypervolume(front, [1, 1]) > 0.93 * 2 / 3
 
 
 def test_auto_spends_where_it_is_aimed():

@@ -164,6 +164,17 @@ class Frontier:
         weights = np.ones(self.m) if objective is None else np.eye(self.m)[objective]
         return Target(weights / self.span, self.ideal + reference * self.span, 0.01 / self.span)
 
+    def beyond(self, point: int) -> Target:
+        """Improve on this point. A gain in one objective counts even where the others stay as they are."""
+        y = self.scaled(self._search.f[point]) if self._search.violation[point] < np.inf else np.zeros(self.m)
+        return self.target(y if self._aim is None else y.clip(0, 1))._replace(tie_break=0.3 / self.span)
+
+    def successor(self, point: int) -> int:
+        """The point itself while it is on the front, and else the one that beats it by most."""
+        if point in self or self._search.violation[point] > 0:
+            return point if point in self else int(self.ids[0])
+        return int(self.ids[(self.y - self.scaled(self._search.f[point])).max(axis=1).argmin()])
+
     def pick(self, extreme_chance: float = 0.15) -> tuple[int, Target]:
         """The position of a point to work from, preferably an isolated one or an end, and its target."""
         rng, size = self._search.rng, len(self.ids)

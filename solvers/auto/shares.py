@@ -8,7 +8,9 @@ _USUAL_FLOOR = 0.04
 #: When nothing gains any more, these kinds get three times the others: they can find a new basin.
 _EXPLORERS = ("mutation", "restart")
 #: The largest gain per evaluation that counts, so that one lucky step does not take over.
-_LARGEST_RATE = 0.03
+_LARGEST_RATE = 0.1
+#: What fills a gap is lost when the front moves on, so it counts for less.
+_DISCOUNTS = {"fill": 0.5}
 
 
 class Shares:
@@ -35,7 +37,7 @@ class Shares:
         fade = np.exp(-cost / (15 + 0.1 * self._spent))
         self._gain *= fade
         self._cost *= fade
-        self._gain[k] += min(gain, _LARGEST_RATE * cost)
+        self._gain[k] += min(gain * _DISCOUNTS.get(kind, 1.0), _LARGEST_RATE * cost)
         self._cost[k] += cost
         rate = self._gain / (self._cost + 1) + self._hope / self._spent
         self._credit += cost * (self._floors + (1 - self._floors.sum()) * rate / rate.sum())

@@ -10,7 +10,7 @@ from ..auto.direct_steps import crossover, fill, mutation
 from ..auto.frontier import Frontier
 from ..auto.gradient_step import GradientStep
 from ..auto.model_step import model_step
-from ..auto.poll_step import Poll
+from ..auto.poll_step import Poll, Restart
 from ..auto.shares import Shares
 from ..auto.workspace import Attempt, Workspace
 from ..parts.starts import diagonal, latin_hypercube
@@ -46,7 +46,7 @@ class Auto(Solver):
         """The kinds of step, in the order in which they are first tried."""
         gradient = {} if search.space.discrete.all() else {"gradient": GradientStep()}
         direct = {"fill": fill, "mutation": mutation, "crossover": crossover}
-        return {**gradient, "model": model_step, **direct, "poll": Poll(restart=False), "restart": Poll(restart=True)}
+        return {**gradient, "model": model_step, "poll": Poll(), **direct, "restart": Restart()}
 
     def run(self, search: Search) -> Steps[None]:
         sample = latin_hypercube(search, max(min(search.n + 2, 5), search.workers - 5))

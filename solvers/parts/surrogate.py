@@ -35,7 +35,11 @@ def nearest(search: Search, center: int, pool: np.ndarray, count: int, widths: A
 
 
 class Surrogate:
-    """A cubic radial basis function through the points `ids`, with as rich a polynomial as they support."""
+    """A radial basis function through the points `ids`, with a quadratic if they support one and else a plane.
+
+    The kernel is cubic, plus a term for each coordinate alone. That term carries what a change of one
+    variable did at one point over to all others, and follows kinks.
+    """
 
     def __init__(self, search: Search, center: int, ids: np.ndarray) -> None:
         failed = np.isinf(search.violation[ids])
@@ -48,7 +52,8 @@ class Surrogate:
         self._points = offsets / self._unit
         self._failed = (search.x[ids[failed]] - self._origin) / self._unit
         n, count = search.n, len(good)
-        self._pairs = np.triu_indices(n) if count > 0.6 * (n + 1) * (n + 2) else (np.arange(n * (count > 2.5 * n)),) * 2
+        self._additive = 6 / np.sqrt(n)
+        self._pairs = np.triu_indices(n) if count > 0.6 * (n + 1) * (n + 2) else (np.arange(0),) * 2
         values = np.hstack([search.f[good], search.c[good]])
         # One huge value would make the whole model ripple.
         low, high = np.sort(values, axis=0)[[count // 5, count * 4 // 5]]
@@ -57,15 +62,16 @@ class Surrogate:
         tail = self._tail(self._points)
         size = count + tail.shape[1]
         system = np.zeros((size, size))
-        system[:count, :count] = self._kernel(squared_distances(self._points, self._points))
+        system[:count, :count] = self._kernel(self._points, squared_distances(self._points, self._points))
         system[:count, count:], system[count:, :count] = tail, tail.T
         system.flat[:: size + 1] = np.repeat([1e-9, -1e-9, -1e-5], [count, n + 1, size - count - n - 1])
         solution = np.linalg.solve(system, np.vstack([values - self._mean, np.zeros((size - count, values.shape[1]))]))
         self._weights, self._coefficients = solution[:count], solution[count:]
 
-    @staticmethod
-    def _kernel(squared: np.ndarray) -> np.ndarray:
-        return squared * np.sqrt(squared)
+    def _kernel(self, points: np.ndarray, squared: np.ndarray) -> np.ndarray:
+        from scipy.spatial.distance import cdist
+
+        return squared * np.sqrt(squared) - self._additive * cdist(points, self._points, "cityblock")
 
     def _tail(self, points: np.ndarray) -> np.ndarray:
         return np.hstack([np.ones((len(points), 1)), points, points[:, self._pairs[0]] * points[:, self._pairs[1]]])
@@ -74,7 +80,7 @@ class Surrogate:
         """The objectives and then the constraints; infinite where the nearest known point failed."""
         points = (x - self._origin) / self._unit
         squared = squared_distances(points, self._points)
-        values = self._kernel(squared) @ self._weights + self._tail(points) @ self._coefficients + self._mean
+        values = self._kernel(points, squared) @ self._weights + self._tail(points) @ self._coefficients + self._mean
         if len(self._failed):
             values[squared_distances(points, self._failed).min(axis=1) < squared.min(axis=1)] = np.inf
         return values
@@ -82,9 +88,8 @@ class Surrogate:
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         point, n = (x - self._origin) / self._unit, len(x)
         offsets = point - self._points
-        rows = (3 * np.linalg.norm(offsets, axis=1)[:, None] * offsets).T @ self._weights + self._coefficients[
-            1 : n + 1
-        ]
+        slopes = 3 * np.linalg.norm(offsets, axis=1)[:, None] * offsets - self._additive * np.sign(offsets)
+        rows = slopes.T @ self._weights + self._coefficients[1 : n + 1]
         for own, other in (self._pairs, self._pairs[::-1]):
             rows += np.eye(n)[:, own] @ (point[other, None] * self._coefficients[n + 1 :])
         return rows.T / self._unit
