@@ -31,7 +31,16 @@ def install(extras: str) -> None:
     print("Setting up .venv; the first time takes a few minutes.", file=sys.stderr)
     if not Path(PYTHON).exists():
         must(sys.executable, "-m", "venv", str(ENVIRONMENT))
-    must(PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}[{extras}]" if extras else str(ROOT))
+    must(
+        PYTHON,
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "--editable",
+        f"{ROOT}[{extras}]" if extras else str(ROOT),
+    )
     (ENVIRONMENT / f"installed-{extras}").write_text(wanted)
 
 

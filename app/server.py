@@ -24,6 +24,7 @@ from ..runs.launcher import Launcher
 from ..runs.run import Run
 from ..runs.study_runner import unfinished_studies
 from ..solvers.registry import register_from
+from .memory import keep_tidy, restart_with_the_system_allocator
 
 _DEFAULT_PORT = 5006
 
@@ -84,6 +85,8 @@ def serve(
     prefix: str,
     scheduler: str | None,
 ) -> None:
+    if address or hosts:
+        restart_with_the_system_allocator()
     # First of all, so that a worker warms up while the page's libraries load.
     launcher = Launcher([], scheduler)
     # Importing makes millions of objects and no garbage, so collecting meanwhile is wasted time.
@@ -143,6 +146,7 @@ def serve(
         gc.set_threshold(50_000, 10, 10)
         gc.enable()
         server.start()
+        keep_tidy(server)
         server.io_loop.start()
     finally:
         launcher.close()

@@ -27,5 +27,9 @@ def every(milliseconds: int, action: Callable[[], Any]) -> None:
         if now - start > 0.01:
             _working[me] = now
 
-    # Bokeh's own callback, since Panel's marks the whole server as busy on every tick.
-    pn.state.onload(lambda: document and document.add_periodic_callback(tick, milliseconds))
+    def begin() -> None:
+        # Bokeh's own callback, since Panel's marks the whole server as busy on every tick.
+        assert document
+        document.add_periodic_callback(tick, milliseconds)
+
+    pn.state.onload(begin)

@@ -8,7 +8,6 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import psutil
 
@@ -28,10 +27,10 @@ def cores() -> int:
 def _spawn(*options: str) -> Process:
     command = [sys.executable, "-P", "-m", f"{__package__}.worker", *options]
     # In a group of its own, Ctrl-C reaches the dashboard alone, which then ends its runs in order.
-    apart: dict[str, Any] = (
-        {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP} if sys.platform == "win32" else {"process_group": 0}
+    flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    process = subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0, creationflags=flags
     )
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, **apart)
     # The page comes first when cores are scarce.
     with suppress(psutil.Error):
         psutil.Process(process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))

@@ -60,9 +60,13 @@ class Auto(Solver):
         workspace, shares = Workspace(search, frontier, ids), Shares(list(steps))
 
         def work() -> Steps[None]:
+            fruitless = 0
             while True:
-                attempt = Attempt(workspace, shares.next())
+                # Among few possible points, the usual steps may find none that is new.
+                attempt = Attempt(workspace, "restart" if fruitless > 20 and "restart" in steps else shares.next())
+                known = len(search.x)
                 yield from steps[attempt.kind](attempt)
+                fruitless = 0 if len(search.x) > known else fruitless + 1
                 shares.settle(attempt.kind, attempt.gain, attempt.cost)
                 note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
                 search.report(note, attempt.step or np.nan, attempt.center)

@@ -15,7 +15,7 @@ expect.set_options(timeout=60_000)
 
 def launch(playwright):
     system = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    return playwright.chromium.launch(executable_path=system, args=["--disable-background-networking"])
+    return playwright.chromium.launch(executable_path=system, args=["--disable-background-networking", "--disable-gpu"])
 
 
 class Server:

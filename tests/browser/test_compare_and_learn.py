@@ -17,6 +17,8 @@ def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_t
     tab.pick("Directions", "dense")
     tab.button("Add with these settings").click()
     tab.shows("dms:directions=dense")
+    tab.field("Evaluations").fill("150")
+    tab.page.keyboard.press("Tab")
     tab.click_and_load(tab.button("Run study"))
     link = "?" + tab.page.url.partition("?")[2]
     tab.page.goto("about:blank")

@@ -3,6 +3,7 @@ import json
 import re
 
 import pandas as pd
+from driving import Tab
 from paretoscope.runs.tables import read_table
 from playwright.sync_api import expect
 
@@ -139,7 +140,7 @@ def test_bringing_a_table(tab):
     assert b"'=1+1" in tab.download("CSV") and b"<img" not in tab.download("Report")
 
 
-def test_the_view_works_outside_the_dashboard(tab, tmp_path):
+def test_the_view_works_outside_the_dashboard(browser, tmp_path):
     import panel as pn
     from bokeh.resources import INLINE
     from paretoscope.app import explore
@@ -149,8 +150,9 @@ def test_the_view_works_outside_the_dashboard(tab, tmp_path):
     )
     assert view.choice is None
     pn.panel(view).save(tmp_path / "inline.html", resources=INLINE)
-    tab.page.route("https://**", lambda route: route.abort())
-    tab.page.goto((tmp_path / "inline.html").as_uri())
-    tab.shows("1 are grey")
     # Outside its server Panel links a few of its own styles from the web; the view must work without them.
-    tab.complaints[:] = [text for text in tab.complaints if "Failed to load" not in text and "holoviz.org" not in text]
+    with browser.new_context(offline=True) as context:
+        tab = Tab(context.new_page(), (tmp_path / "inline.html").as_uri())
+        tab.page.goto(tab.url)
+        tab.shows("1 are grey")
+        assert count(tab) == [3, 3]

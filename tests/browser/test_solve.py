@@ -54,7 +54,7 @@ def test_a_point_is_chosen_with_the_keyboard_alone(tab):
     expect(rows.nth(1)).to_contain_class("tabulator-selected")
     tab_to(tab.button("Choose"))
     tab.page.keyboard.press("Enter")
-    tab.shows(f"Chosen: evaluation {rows.nth(1).locator('.tabulator-cell').first.inner_text()} (")
+    tab.shows(f"Chosen: evaluation {rows.nth(1).get_by_role('gridcell').first.inner_text()} (")
 
 
 def test_a_zoom_a_lasso_and_the_run_survive_frames_a_second_tab_and_a_pause(tab, new_tab, shared_server):
