@@ -98,6 +98,7 @@ def serve(
         from . import speedups
         from .access import Foreign, Login, Refusal
         from .shell import Script
+        from .turnstile import Turnstile
         from .visit import Site
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
@@ -132,6 +133,8 @@ def serve(
             **options,
         )
         server._tornado.add_handlers(".*", [Rule(Foreign(site.hosted, hosts, address or ""), Refusal)])
+        if site.hosted:
+            server._tornado.applications["/"].application.add(Turnstile())
         for folder in unfinished_studies():
             launcher.submit(folder)
         name = socket.gethostname() if address in ("0.0.0.0", "::") else address or "127.0.0.1"

@@ -1,9 +1,12 @@
-"""Changes to Bokeh that take a third off the time to build a page. assets/speedups.js does the browser's side."""
+"""Changes to Bokeh that shorten the time to build a page. assets/speedups.js does the browser's side."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
+from bokeh.model import util
 from bokeh.settings import settings
 
 _IMMUTABLE = (type(None), bool, int, float, str)
@@ -15,6 +18,8 @@ def apply() -> None:
         settings.perform_error_diagnostics.set_value(False)
     if all(hasattr(PropertyDescriptor, name) for name in ("_get_default", "has_unstable_default")):
         _remember_defaults(PropertyDescriptor)
+    if hasattr(util, "visit_value_and_its_immediate_references"):
+        _skip_plain_defaults()
 
 
 def _remember_defaults(descriptors: Any) -> None:
@@ -37,3 +42,23 @@ def _remember_defaults(descriptors: Any) -> None:
 
     descriptors._get_default = default
     descriptors.has_unstable_default = lambda descriptor, model: unstable(descriptor, type(model))
+
+
+def _skip_plain_defaults() -> None:
+    """Many a change makes Bokeh look for models in every property of the page, though most defaults hold none."""
+    visit_all, visit, plain = util.visit_immediate_value_references, util.visit_value_and_its_immediate_references, {}
+
+    def visit_some(model: Any, visitor: Callable[[Any], None]) -> None:
+        if not isinstance(model, HasProps):
+            return visit_all(model, visitor)
+        known, given = plain.setdefault(type(model), set()), model._property_values
+        for name in model.properties_with_refs():
+            if name in known and name not in given:
+                continue
+            value = getattr(model, name)
+            if type(value) not in _IMMUTABLE and not (isinstance(value, list | dict) and not value):
+                visit(value, visitor)
+            elif name not in given:
+                known.add(name)
+
+    util.visit_immediate_value_references = visit_some

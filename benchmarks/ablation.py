@@ -4,13 +4,13 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 
 import numpy as np
-from held_out import NAMES, disguised, scores
+from disguise import TUNING, disguised, scores
 from paretoscope.problems import Problem
 from paretoscope.solvers import Search, minimize
 from paretoscope.solvers.methods.auto import Auto, Step
 
 LEFT_OUT = ["nothing", "gradient", "model", "fill", "mutation", "crossover", "poll", "restart"]
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2, 3, 4)
 
 
 def front(name: str, left_out: str, seed: int) -> np.ndarray:
@@ -24,7 +24,8 @@ def front(name: str, left_out: str, seed: int) -> np.ndarray:
 
 if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
-        pending = [[pool.submit(front, name, *case) for case in product(LEFT_OUT, SEEDS)] for name in NAMES]
+        pending = [[pool.submit(front, name, *case) for case in product(LEFT_OUT, SEEDS)] for name in TUNING]
         table = np.array([scores([future.result() for future in row]) for row in pending])
-    for kind, mean in zip(LEFT_OUT, table.reshape(len(NAMES), -1, len(SEEDS)).mean(axis=(0, 2)), strict=True):
-        print(f"without {kind:10} {mean:.3f}")
+    by_seed = table.reshape(len(TUNING), -1, len(SEEDS)).mean(axis=0)
+    for kind, means in zip(LEFT_OUT, by_seed, strict=True):
+        print(f"without {kind:10} {means.mean():.3f} ± {means.std(ddof=1) / len(SEEDS) ** 0.5:.3f}")

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from held_out import NAMES, BlackBox, disguised, scores
+from disguise import HELD_OUT, BlackBox, disguised, scores
 from matplotlib.figure import Figure
 from paretoscope.analysis import non_dominated
 from paretoscope.problems import Problem, get_problem
@@ -102,7 +102,7 @@ def measure(tool: str, name: str) -> tuple[list[np.ndarray], float]:
 if __name__ == "__main__":
     os.environ["OMP_NUM_THREADS"] = "1"
     with ProcessPoolExecutor() as pool:
-        pending = [[pool.submit(measure, tool, name) for tool in TOOLS] for name in NAMES]
+        pending = [[pool.submit(measure, tool, name) for tool in TOOLS] for name in HELD_OUT]
         runs = [[future.result() for future in row] for row in pending]
     table = np.array([scores([f for fronts, _ in row for f in fronts]).reshape(len(TOOLS), -1) for row in runs])
     figure = Figure((6.4, 3.6), layout="constrained")
@@ -118,7 +118,7 @@ if __name__ == "__main__":
             f"best on {wins}, {np.median([row[k][1] for row in runs]):.1f} ms",
         )
         axes.plot(BUDGETS, means, color=colour, marker=marker, label=tool)
-    print("auto is not best on", [name for name, row in zip(NAMES, table, strict=True) if row[:, -1].argmax()])
+    print("auto is not best on", [name for name, row in zip(HELD_OUT, table, strict=True) if row[:, -1].argmax()])
     axes.set(xlabel="evaluations", ylabel="hypervolume, as a share of the best found", ylim=(0, 1))
     axes.legend(loc="lower right")
     axes.grid(alpha=0.3)

@@ -1,4 +1,4 @@
-"""Problems that `auto` was not designed on, disguised so that no optimum lies at a special place."""
+"""Library problems, disguised so that no optimum lies at a special place."""
 
 import zlib
 from collections.abc import Callable, Sequence
@@ -7,9 +7,15 @@ import numpy as np
 from paretoscope.analysis.indicators import shared_scale, unit_hypervolume
 from paretoscope.problems import get_problem
 
-NAMES = [
+#: Choices in `auto`'s design may be made on these.
+TUNING = [
     *("ZDT2", "DTLZ1n2", "DTLZ7", "DTLZ5", "WFG6", "WFG7", "I2", "FES2", "MOP3", "MOP4"),
     *("Far1", "SK2", "L2ZDT1", "CEC09_2", "lovison5", "BNH", "CRE23", "RE41", "MOP4-g4", "FES2-g3"),
+]
+#: Never on these, or the comparison with other tools loses its meaning.
+HELD_OUT = [
+    *("L2ZDT3", "L3ZDT2", "DPAM1", "DTLZ4", "DTLZ6", "WFG2", "WFG5", "WFG9", "I4", "CEC09_1"),
+    *("CEC09_7", "CEC09_9", "DD1", "Deb512b", "FES3", "FDS", "MOP5", "OKA1", "WFG3-g4", "I1-g3"),
 ]
 BlackBox = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
