@@ -1,8 +1,13 @@
 import http.client
 import re
+import shutil
+import socket
+import subprocess
+from pathlib import Path
 
 import psutil
 import pytest
+from driving import Tab
 from playwright.sync_api import expect
 
 UPGRADE = {
@@ -100,3 +105,34 @@ def test_a_hidden_tab_lets_go_of_the_server_and_comes_back_when_looked_at(tab):
         hide(False)
     tab.ready()
     assert not sockets[1].is_closed()
+
+
+@pytest.mark.skipif(not (shutil.which("nginx") and shutil.which("openssl")), reason="it needs nginx and openssl")
+def test_the_manuals_proxy_serves_it_over_tls_under_a_prefix(browser, start_server, tmp_path):
+    server = start_server("--host", "localhost", "--prefix", "pareto", "--password", "open sesame")
+    manual = (Path(__file__).parents[2] / "docs/hosting.md").read_text("utf-8")
+    location = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1].replace("5006", str(server.port))
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    certificate = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key.pem -out cert.pem"
+    subprocess.run(certificate.split(), cwd=tmp_path, check=True, capture_output=True)
+    scratch = "".join(f"{kind}_temp_path .;" for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi"))
+    (tmp_path / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid nginx.pid; events {{}} http {{ access_log off; {scratch} server {{"
+        f"listen 127.0.0.1:{port} ssl; ssl_certificate cert.pem; ssl_certificate_key key.pem; {location} }} }}"
+    )
+    proxy = subprocess.Popen(["nginx", "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"])
+    try:
+        with browser.new_context(ignore_https_errors=True) as context:
+            tab = Tab(context.new_page(), f"https://localhost:{port}/pareto/")
+            tab.until((tmp_path / "nginx.pid").exists)
+            tab.page.goto(f"{tab.url}?problem=BNH&budget=50&pace=full")
+            tab.page.get_by_label("Password").fill("open sesame")
+            tab.click_and_load(tab.button("Log in"))
+            tab.button("Run").click()
+            tab.state_is("Finished")
+            assert tab.download("Front").startswith(b"x1,x2,f1,f2")
+            assert all(address.startswith(tab.url) for address in tab.complaints), tab.complaints
+    finally:
+        proxy.terminate()
+        proxy.wait()
