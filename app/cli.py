@@ -51,7 +51,7 @@ def open_dashboard(
     scheduler: Scheduler = None,
 ) -> None:
     """Open the dashboard (the default): paretoscope [FILE ...] [--port N] [--no-browser]."""
-    from .server import serve
+    from .server.start import serve
 
     serve(files or [], port, browser, address, password, host or [], prefix, scheduler)
 

@@ -7,8 +7,9 @@ import panel_material_ui as pmui
 
 from ..problems import Problem
 from ..problems.library import CATALOGUE, find_entry, tags_of
+from .layouts import column, row
 from .visit import Visit, query_number
-from .widgets import FIELD, NUMBER, column, row
+from .widgets import FIELD, NUMBER
 
 OPENING = "CRE22"
 

@@ -11,10 +11,12 @@ from ..problems import InputError
 from ..runs import home
 from ..runs.journal import SUFFIX, save_new
 from ..runs.run import Card, Run
+from .grid import fill_grid, grid
+from .layouts import column, wrapping
 from .markup import fragment, html
 from .ticks import every
 from .visit import Visit, address
-from .widgets import FIELD, Dialog, Notice, button, column, download, fill_grid, grid, upload, wrapping
+from .widgets import FIELD, Dialog, Notice, button, download, upload
 
 _COLUMNS = ["started", "problem", "solver", "state", "evaluations", "front", "note"]
 

@@ -8,7 +8,8 @@ import param
 
 from ..problems import InputError
 from ..solvers import Solver
-from .widgets import FIELD, column
+from .layouts import column
+from .widgets import FIELD
 
 
 class SettingsForm:

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
@@ -38,11 +39,46 @@ ANSWER = """(node) => {
   }, { once: true, capture: true }));
 }"""
 
+BARE = """
+import sys, panel as pn, panel_material_ui as pmui
+from bokeh.plotting import figure
+page = lambda: pmui.Page(main=[pmui.Button(label="Run"), figure()])
+server = pn.io.server.get_server(page, port=int(sys.argv[1]), address="127.0.0.1", websocket_origin=["*"])
+server.start(), print(), server.io_loop.start()
+"""
+TABS = 5
+
 
 def seconds(action: Callable[[], Any]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+def bare_page(context: Any) -> None:
+    """The least that any page on these libraries takes here: one button and one plot."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    began, times = time.perf_counter(), []
+    with subprocess.Popen([sys.executable, "-u", "-c", BARE, str(port)], stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        process.stdout.readline()
+        for _ in range(TABS + 1):
+            page = context.new_page()
+            began = time.perf_counter() if times else began
+            page.goto(f"http://127.0.0.1:{port}")
+            page.get_by_role("button", name="Run").wait_for()
+            page.wait_for_function("Bokeh.documents[0].is_idle")
+            page.locator("#loader").wait_for(state="hidden")
+            times.append(time.perf_counter() - began)
+            page.close()
+        process.terminate()
+    print(f"A bare Panel page: {times[0]:.1f} s from the command; a second tab {np.median(times[1:]):.1f} s")
+
+
+def further_tab(context: Any, url: str) -> float:
+    with context.new_page() as page:
+        return seconds(Tab(page, url).open)
 
 
 def live_run(tab: Tab, query: str) -> None:
@@ -125,12 +161,11 @@ if __name__ == "__main__":
         page, began = context.new_page(), time.perf_counter()
         server = Server(Path(folder, "home"))
         try:
-            first_tab = Tab(page, server.url)
-            first_tab.open()
+            tab_ = Tab(page, server.url)
+            tab_.open()
             print(f"From the command to a usable page: {time.perf_counter() - began:.1f} s")
-            tab_ = Tab(context.new_page(), server.url)
-            print(f"A second tab: {seconds(tab_.open):.1f} s", flush=True)
-            first_tab.page.close()
+            print(f"A second tab: {np.median([further_tab(context, server.url) for _ in range(TABS)]):.1f} s")
+            bare_page(context)
             for words in (
                 "",
                 "?problem=ZDT1&solver=dfmo&budget=100000&pace=full",

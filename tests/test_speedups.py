@@ -7,7 +7,8 @@ SCRIPT = """
 import sys
 from bokeh.document import Document
 from bokeh.models import HoverTool
-from paretoscope.app import plots, speedups
+from paretoscope.app import plots
+from paretoscope.app.server import speedups
 
 if sys.argv[1:]:
     speedups.apply()

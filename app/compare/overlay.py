@@ -10,10 +10,11 @@ from ...problems import InputError
 from ...problems.layout import label
 from ...runs.history import FrontHistory
 from ...runs.run import Run
+from ..layouts import column, row, wrapping
 from ..markup import fragment, html, number, thinned
 from ..ticks import every
 from ..visit import Visit, address
-from ..widgets import FIELD, Notice, button, column, row, wrapping
+from ..widgets import FIELD, Notice, button
 from . import charts
 
 _MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}

@@ -15,11 +15,12 @@ from ...runs.study import Study, load_study, plan_study
 from ...runs.study_runner import set_wanted
 from ...solvers.options import Options
 from ...solvers.registry import get_solver, list_solvers
+from ..layouts import column, row
 from ..markup import fragment, html
 from ..runs_page import describe
 from ..settings_form import SettingsForm
 from ..visit import Visit, address
-from ..widgets import FIELD, NUMBER, Notice, button, column, folded, row
+from ..widgets import FIELD, NUMBER, Notice, button, folded
 from .overlay import Overlay
 from .study_view import StudyView
 

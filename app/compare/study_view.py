@@ -11,10 +11,11 @@ from ...analysis import attainment_surface
 from ...runs import export
 from ...runs.study_results import MEASURES, SOLVED, StudyResults
 from ...runs.study_runner import is_running, set_wanted
+from ..layouts import column, row, wrapping
 from ..markup import fragment, html, number
 from ..ticks import every
 from ..visit import Visit, address
-from ..widgets import FIELD, button, column, download, row, wrapping
+from ..widgets import FIELD, button, download
 from . import charts
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.

@@ -9,8 +9,9 @@ import panel_material_ui as pmui
 from ... import analysis
 from ...problems import InputError
 from ...problems.layout import label
+from ..layouts import column
 from ..markup import fragment, html
-from ..widgets import FIELD, Notice, button, column
+from ..widgets import FIELD, Notice, button
 from .state import Decision
 
 _METHODS = {

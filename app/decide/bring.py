@@ -10,10 +10,11 @@ from ...problems.text import read_bytes
 from ...runs import home, planning
 from ...runs.journal import SUFFIX
 from ...runs.tables import ROLES, Table, as_record, guess_roles, missing_note, objective_values, read_table
+from ..layouts import column, wrapping
 from ..markup import fragment, html, number
 from ..runs_page import describe, import_run
 from ..visit import Visit, address
-from ..widgets import FIELD, Notice, button, column, upload, wrapping
+from ..widgets import FIELD, Notice, button, upload
 
 _MOST_COLUMNS = 120
 

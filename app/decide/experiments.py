@@ -10,8 +10,9 @@ import panel_material_ui as pmui
 from ...problems import InputError, Problem
 from ...solvers.evaluations import Evaluations
 from ...solvers.probe import probe
+from ..layouts import column, row
 from ..markup import fragment, html, number, quantity
-from ..widgets import FIELD, NUMBER, Notice, button, column, row
+from ..widgets import FIELD, NUMBER, Notice, button
 from .state import Decision
 
 

@@ -10,10 +10,11 @@ from ...runs.origin import obstacle, rebuild
 from ...runs.run import Run
 from ...runs.tables import missing_note
 from ...solvers.result import summary
+from ..layouts import column, row
 from ..markup import fragment, html
 from ..ticks import every
 from ..visit import Visit
-from ..widgets import NUMBER, Notice, button, column, row
+from ..widgets import NUMBER, Notice, button
 from .bring import Bring
 from .experiments import Experiments
 from .state import Decision

@@ -8,8 +8,9 @@ from ...problems import InputError
 from ...runs import export
 from ...runs.journal import SUFFIX
 from ...runs.run import Run
+from ..layouts import column, on_tablet, row, wrapping
 from ..markup import fragment, html
-from ..widgets import FIELD, Notice, button, column, download, on_tablet, row, wrapping
+from ..widgets import FIELD, Notice, button, download
 from . import report
 from .advice import Advice
 from .explanations import comparison_html, point_html
@@ -39,10 +40,8 @@ class DecideView:
         self._relax = button(
             "Relax the limits so", lambda _: decision.param.update(limits=decision.relaxation()[1]), visible=False
         )
-        self._pin = button("Pin", self._notice.guard(self._toggle_pin), icon="push_pin")
-        choose = button(
-            "Choose this", lambda _: decision.param.update(choice=decision.focus), variant="contained", icon="star"
-        )
+        self._pin = button("Pin", self._notice.guard(self._toggle_pin))
+        choose = button("Choose this", lambda _: decision.param.update(choice=decision.focus), variant="contained")
         self._point = column(row(choose, self._pin), self._details, *filter(None, [experiments]))
         self._clear = button("Empty the shortlist", lambda _: decision.param.update(pins=[]), variant="text")
         self._tabs = pmui.Tabs(

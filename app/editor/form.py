@@ -5,8 +5,9 @@ from typing import Any
 
 import panel_material_ui as pmui
 
+from ..layouts import column, row
 from ..markup import fragment, html
-from ..widgets import FIELD, Notice, button, column, row
+from ..widgets import FIELD, Notice, button
 from .draft import KINDS, Row
 
 #: For each table: its title, a hint, the word for a row, and each field's label and width (0 stretches).

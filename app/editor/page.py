@@ -14,10 +14,11 @@ from ...problems.spec import SECTIONS, Spec, problem_from_spec
 from ...problems.toml_format import read_spec, write_spec
 from ...runs import saved_problems
 from ...solvers.probe import probe
+from ..layouts import column, row, wrapping
 from ..markup import fragment, html, quantity
 from ..problem_view import problem_html
 from ..visit import Visit
-from ..widgets import FIELD, Notice, button, column, download, row, upload, wrapping
+from ..widgets import FIELD, Notice, button, download, upload
 from .draft import TABLES, Draft, draft_of, place_of, spec_of
 from .form import FormTable
 

@@ -5,9 +5,10 @@ from typing import Any
 
 from ... import assets
 from ...problems import InputError
+from ..layouts import column, together, wrapping
 from ..markup import fragment, html
 from ..visit import Visit, address, query_number
-from ..widgets import button, column, together, wrapping
+from ..widgets import button
 from . import fronts, methods
 from .stage import Stage
 

@@ -10,10 +10,10 @@ from bokeh.models import ColumnDataSource, CustomJS, PointDrawTool, Range1d
 from ...problems import Problem
 from ...problems.spec import problem_from_spec
 from ...solvers.evaluations import Evaluations
+from ..layouts import column, on_tablet, row, wrapping
 from ..markup import fragment, html
 from ..plots import RED, new_plot, pane
 from ..solve.decision_space import DecisionSpace, landscape
-from ..widgets import column, on_tablet, row, wrapping
 
 
 class Stage:

@@ -10,9 +10,10 @@ from bokeh.models import BoxSelectTool, ColumnDataSource, DataRange1d, HoverTool
 
 from ...problems.layout import label
 from ...solvers.evaluations import Evaluations
+from ..layouts import column, row
 from ..markup import plain
 from ..plots import ORANGE, SHRINKING, STYLES, layer, new_plot, pane, put, undo_zoom
-from ..widgets import FIELD, column, row
+from ..widgets import FIELD
 from .moment import Moment
 
 _CLICK_PIXELS = 14

@@ -12,9 +12,9 @@ from ...analysis.dominance import spans
 from ...runs.history import FrontHistory
 from ...runs.run import Run
 from ...solvers.registry import get_solver, list_solvers
+from ..layouts import column
 from ..markup import plain, thinned
 from ..plots import BLUE, DASHES, GREEN, GREY, PURPLE, RED, layer, new_plot, pane, put, undo_zoom
-from ..widgets import column
 from .moment import Moment
 
 _OWN_MEASURES = 2

@@ -8,9 +8,10 @@ from ...problems import InputError
 from ...runs import planning
 from ...runs.origin import obstacle
 from ...runs.run import Run
+from ..layouts import column, row
 from ..ticks import every
 from ..visit import Visit
-from ..widgets import button, column, row
+from ..widgets import button
 from .run_view import RunView
 from .setup import Setup, query_of
 

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import panel_material_ui as pmui
 
 from ...solvers.search import Iteration
+from ..layouts import column, row
 from ..markup import fragment, html, number
-from ..widgets import button, column, row
+from ..widgets import button
 
 _TICKS_PER_STEP = 4
 

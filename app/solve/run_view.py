@@ -12,10 +12,11 @@ from ...problems import InputError, Problem
 from ...runs.origin import obstacle, rebuild
 from ...runs.run import Run
 from ...solvers.evaluations import Evaluations
+from ..layouts import column, deferred, on_tablet, row
 from ..markup import fragment, html
 from ..plots import SHRINKING, Receipt, legend, pane
 from ..visit import Visit, address
-from ..widgets import Dialog, Notice, button, column, deferred, on_tablet, row
+from ..widgets import Dialog, Notice, button
 from .decision_space import COSTLY_GRID, DecisionSpace, landscape
 from .front_plot import FrontPlot
 from .history_plots import HistoryPlots

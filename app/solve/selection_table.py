@@ -8,8 +8,10 @@ from ...problems import InputError
 from ...problems.layout import label
 from ...runs.export import to_csv
 from ...solvers.evaluations import Evaluations
+from ..grid import fill_grid, grid
+from ..layouts import column, deferred, together, wrapping
 from ..markup import fragment, html, quantity
-from ..widgets import Notice, button, column, deferred, download, fill_grid, grid, together, wrapping
+from ..widgets import Notice, button, download
 
 
 class SelectionTable:

@@ -14,12 +14,13 @@ from ...runs.tables import read_table
 from ...solvers.earlier import record_from
 from ...solvers.options import Options
 from ...solvers.registry import RECOMMENDED, get_solver, list_solvers
+from ..layouts import column, row
 from ..markup import fragment, html
 from ..problem_picker import ProblemPicker
 from ..problem_view import problem_html
 from ..settings_form import SettingsForm
 from ..visit import Visit, address, query_number
-from ..widgets import FIELD, Dialog, Notice, button, column, folded, row, upload
+from ..widgets import FIELD, Dialog, Notice, button, folded, upload
 
 _BUDGET = 2000
 #: How long a run lasts at the pace that is slow enough to watch.

@@ -15,15 +15,15 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..problems import InputError, limits, load_problem
-from ..problems.files import load_module, problem_in
-from ..problems.text import read_bytes
-from ..runs import home
-from ..runs.journal import is_run_file
-from ..runs.launcher import Launcher
-from ..runs.run import Run
-from ..runs.study_runner import unfinished_studies
-from ..solvers.registry import register_from
+from ...problems import InputError, limits, load_problem
+from ...problems.files import load_module, problem_in
+from ...problems.text import read_bytes
+from ...runs import home
+from ...runs.journal import is_run_file
+from ...runs.launcher import Launcher
+from ...runs.run import Run
+from ...runs.study_runner import unfinished_studies
+from ...solvers.registry import register_from
 from .memory import keep_tidy, restart_with_the_system_allocator
 
 _DEFAULT_PORT = 5006
@@ -63,7 +63,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
-    from .shell import build
+    from ..shell import build
 
     for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:
@@ -95,11 +95,11 @@ def serve(
         import panel as pn
         from tornado.routing import Rule
 
+        from ..shell import Script
+        from ..visit import Site
         from . import speedups
         from .access import Foreign, Login, Refusal
-        from .shell import Script
         from .turnstile import Turnstile
-        from .visit import Site
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
@@ -144,7 +144,7 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
         # Building a page makes very many objects, and by default the collector would scan all libraries for each.
-        import_module(".solve.page", __package__)
+        import_module("..solve.page", __package__)
         gc.freeze()
         gc.set_threshold(50_000, 10, 10)
         gc.enable()

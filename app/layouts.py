@@ -1,0 +1,36 @@
+"""Rows and columns, in the same form on every page."""
+
+from typing import Any
+
+import panel as pn
+
+
+def row(*children: Any, **options: Any) -> pn.Row:
+    return pn.Row(*children, **{"sizing_mode": "stretch_width", "margin": (0, 5)} | options)
+
+
+def column(*children: Any, **options: Any) -> pn.Column:
+    return pn.Column(*children, **{"sizing_mode": "stretch_width"} | options)
+
+
+def wrapping(*children: Any, align: str = "center", gap: int = 0, margin: Any = 0, **options: Any) -> pn.Row:
+    """A row that breaks into several on a narrow screen. Panel's FlexBox would take longer to build."""
+    styles = {"flex-wrap": "wrap", "align-items": align, "gap": f"{gap}px"}
+    return row(*children, styles=styles, margin=margin, **options)
+
+
+def together(*children: Any) -> pn.Row:
+    """Buttons that stay on one line of a wrapping row."""
+    return pn.Row(*children, margin=0, align="center")
+
+
+def on_tablet(rules: str) -> list[str]:
+    """The `stylesheets` that change a layout on a narrow screen."""
+    return [f"@media (max-width: 1050px) {{ :host {{ {rules.replace(';', ' !important;')} }} }}"]
+
+
+def deferred(child: Any, switch: str = "visible", **options: Any) -> pn.Column:
+    """A place for a hidden `child`. It is sent to the browser when first shown, as each widget slows the loading."""
+    holder = pn.Column(**{"margin": 0, "align": "center"} | options)
+    child.param.watch(lambda event: holder.objects or holder.append(child), switch)
+    return holder
