@@ -20,15 +20,15 @@ HELD_OUT = [
 BlackBox = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 
-def disguised(name: str) -> tuple[BlackBox, int]:
-    """A black box on the unit cube, and its number of variables (at most 12).
+def disguised(name: str, most_variables: int = 12) -> tuple[BlackBox, int]:
+    """A black box on the unit cube, and its number of variables.
 
     Each variable is mirrored at random, and its range is widened at both ends by up to a quarter,
     with the function reflected there. That moves the centre, the corners and the diagonal.
     """
     problem = get_problem(name)
-    if len(problem.lower) > 12:
-        problem = get_problem(name, n=12)
+    if len(problem.lower) > most_variables:
+        problem = get_problem(name, n=most_variables)
     rng, n = np.random.default_rng(zlib.crc32(name.encode())), len(problem.lower)
     mirrored, (below, above) = rng.random(n) < 0.5, rng.uniform(0, 0.25, (2, n))
     lower, width = problem.lower, problem.upper - problem.lower
@@ -39,6 +39,18 @@ def disguised(name: str) -> tuple[BlackBox, int]:
         return f[0], g[0]
 
     return blackbox, n
+
+
+def recording(blackbox: BlackBox) -> tuple[BlackBox, list[np.ndarray]]:
+    """The same black box, and a list that gets the objectives of each call; NaN if it is infeasible."""
+    values = []
+
+    def recorded(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        f, g = blackbox(x)
+        values.append(f if (g <= 1e-6).all() else f * np.nan)
+        return f, g
+
+    return recorded, values
 
 
 def scores(fronts: Sequence[np.ndarray]) -> np.ndarray:

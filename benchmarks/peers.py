@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from disguise import HELD_OUT, BlackBox, disguised, scores
+from disguise import HELD_OUT, BlackBox, disguised, recording, scores
 from matplotlib.figure import Figure
 from paretoscope.analysis import non_dominated
 from paretoscope.problems import Problem, get_problem
@@ -86,13 +86,8 @@ TOOLS: dict[str, Callable[[BlackBox, Sizes], None]] = {
 def measure(tool: str, name: str) -> tuple[list[np.ndarray], float]:
     """The front after each budget, and the milliseconds per evaluation."""
     warnings.simplefilter("ignore")
-    (blackbox, n), values = disguised(name), []
-
-    def recorded(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        f, g = blackbox(x)
-        values.append(f if (g <= 1e-6).all() else f * np.nan)
-        return f, g
-
+    blackbox, n = disguised(name)
+    recorded, values = recording(blackbox)
     start = time.perf_counter()
     TOOLS[tool](recorded, (n, len(get_problem(name).layout.objectives), len(blackbox(np.zeros(n))[1])))
     fronts = [f[non_dominated(f)] for f in (np.array(values[:budget]) for budget in BUDGETS)]
