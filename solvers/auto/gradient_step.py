@@ -91,17 +91,10 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
     for _ in range(tries + 6):
         point, x = descent.point, search.x[descent.point]
         with one_thread():
-            sizes, axes = np.linalg.eigh(descent.inverse * scale)
-            step = descent_step(
-                search,
-                x,
-                _values(attempt, point),
-                jacobian,
-                target,
-                axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1])),
-            )
-        if step is None or np.abs(step).max() < 1e-9:
+            found = descent_step(search, x, _values(attempt, point), jacobian, target, descent.inverse * scale)
+        if found is None or np.abs(found[0]).max() < 1e-9:
             break
+        step, softest = found
         promised = target(search.f[point]) - target(search.f[point] + jacobian[: frontier.m] @ step)
         if promised < 1e-6:
             break
@@ -123,7 +116,7 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
                 break
             # A step that the box has cut short needs more than a smaller scale to change.
             slope = promised / (step @ step)
-            scale = min(scale, 1 / (slope * sizes[-1] / scale)) * 0.25
+            scale = min(scale, 1 / (slope * softest / scale)) * 0.25
     descent.inverse = descent.inverse * scale
     last = frontier.merit(descent.point, target)
     return first[0] > 0 or first[1] - last[1] > 3e-3

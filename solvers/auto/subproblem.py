@@ -32,23 +32,34 @@ def repair(
 
 
 def descent_step(
-    search: Search, x: np.ndarray, values: np.ndarray, jacobian: np.ndarray, target: Target, inverse_root: np.ndarray
-) -> np.ndarray | None:
+    search: Search, x: np.ndarray, values: np.ndarray, jacobian: np.ndarray, target: Target, inverse: np.ndarray
+) -> tuple[np.ndarray, float] | None:
     """Minimize the linearized target plus ½ dᵀBd within the linearized constraints and the box.
 
-    `inverse_root` is R with R Rᵀ = B⁻¹. With d = R z, and the target's value t as one more
-    coordinate far from its origin, this is a least-distance problem.
+    `inverse` is B⁻¹ = R Rᵀ. With d = R z, and the target's value t as one more coordinate far from its
+    origin, this is a least-distance problem. Returns d and the largest eigenvalue of B⁻¹ that was used.
     """
-    m, n = search.f.shape[1], search.n
-    used = target.weights > 0
-    slopes = (target.weights[:, None] * jacobian[:m] + target.tie_break @ jacobian[:m])[used] @ inverse_root
+    m, used = search.f.shape[1], target.weights > 0
+    slopes = (target.weights[:, None] * jacobian[:m] + target.tie_break @ jacobian[:m])[used]
+    # The cost is cubic in the variables, so leave out those that every slope presses against their bound.
+    outward = np.where(x - search.lower < 1e-9, 1, 0) - (search.upper - x < 1e-9)
+    free = ~(outward * slopes > 0).all(axis=0) | jacobian[m:].any(axis=0)
+    if not (n := int(free.sum())):
+        return None
+    sizes, axes = np.linalg.eigh(inverse[np.ix_(free, free)])
+    root = axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1]))
+    slopes = slopes[:, free] @ root
     levels = (target.weights * (values[:m] - target.reference))[used]
     far = 3 * np.linalg.norm(slopes, axis=1).max()
     if not 0 < far < np.inf:
         return None
     rows, limits = _inequalities(search, values, jacobian)
-    rows = np.vstack([rows @ inverse_root, inverse_root, -inverse_root])
+    rows = np.vstack([rows[:, free] @ root, root, -root])
     matrix = np.block([[slopes, np.full((len(slopes), 1), -far)], [rows, np.zeros((len(rows), 1))]])
-    limits = np.concatenate([levels.max() - levels - far**2, limits, search.upper - x, x - search.lower])
+    limits = np.concatenate([levels.max() - levels - far**2, limits, (search.upper - x)[free], (x - search.lower)[free]])
     solution = least_distance(matrix, limits, np.full(n + 1, -np.inf), np.full(n + 1, np.inf))
-    return None if solution is None else inverse_root @ solution[:n]
+    if solution is None:
+        return None
+    step = np.zeros(search.n)
+    step[free] = root @ solution[:n]
+    return step, sizes[-1]
