@@ -56,7 +56,9 @@ def descent_step(
     rows, limits = _inequalities(search, values, jacobian)
     rows = np.vstack([rows[:, free] @ root, root, -root])
     matrix = np.block([[slopes, np.full((len(slopes), 1), -far)], [rows, np.zeros((len(rows), 1))]])
-    limits = np.concatenate([levels.max() - levels - far**2, limits, (search.upper - x)[free], (x - search.lower)[free]])
+    limits = np.concatenate(
+        [levels.max() - levels - far**2, limits, (search.upper - x)[free], (x - search.lower)[free]]
+    )
     solution = least_distance(matrix, limits, np.full(n + 1, -np.inf), np.full(n + 1, np.inf))
     if solution is None:
         return None
