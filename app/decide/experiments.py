@@ -1,6 +1,5 @@
 """Where the problem can be evaluated: try a changed design, and test an option against a tolerance."""
 
-import asyncio
 from collections.abc import Callable
 from typing import Any
 
@@ -12,6 +11,7 @@ from ...solvers.evaluations import Evaluations
 from ...solvers.probe import probe
 from ..layouts import column, row
 from ..markup import fragment, html, number, quantity
+from ..threads import aside
 from ..widgets import FIELD, NUMBER, Notice, button
 from .state import Decision
 
@@ -46,7 +46,7 @@ class Experiments:
 
         self._outcome.object = fragment("text", "Evaluating…", quiet=True)
         try:
-            return await asyncio.to_thread(work)
+            return await aside(work)
         finally:
             self._outcome.object = ""
 

@@ -1,5 +1,6 @@
 """Start the dashboard."""
 
+import asyncio
 import errno
 import gc
 import hmac
@@ -75,6 +76,19 @@ def _listen(site: Any, port: int | None, **options: Any) -> Any:
     raise InputError(f"port {port} is busy: choose another, or leave out --port to get a free one")
 
 
+def _stop_on_signal(loop: asyncio.AbstractEventLoop) -> None:
+    """The first Ctrl-C ends the server in order, and a second ends it at once."""
+    endings = (signal.SIGINT, signal.SIGTERM)
+
+    def stop(*_: Any) -> None:
+        for ending in endings:
+            signal.signal(ending, signal.SIG_DFL)
+        loop.call_soon_threadsafe(loop.stop)
+
+    for ending in endings:
+        signal.signal(ending, stop)
+
+
 def serve(
     files: list[Path],
     port: int | None,
@@ -96,6 +110,7 @@ def serve(
         from tornado.routing import Rule
 
         from ..shell import Script
+        from ..threads import keep_pages_on
         from ..visit import Site
         from . import speedups
         from .access import Foreign, Login, Refusal
@@ -106,7 +121,7 @@ def serve(
         speedups.apply()
         pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
         pn.config.js_files = {"page": f"{prefix}/page.js"}
-        for chatty in ("bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
+        for chatty in ("bokeh.server.contexts", "bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
             logging.getLogger(chatty).setLevel(logging.ERROR)
         # The theme restyles each table in the browser, which sends back the style sheets that it was given.
         warnings.filterwarnings("ignore", "reference already known")
@@ -132,6 +147,8 @@ def serve(
             unused_session_lifetime_milliseconds=20_000,
             **options,
         )
+        keep_pages_on(server.io_loop.asyncio_loop)
+        _stop_on_signal(server.io_loop.asyncio_loop)
         server._tornado.add_handlers(".*", [Rule(Foreign(site.hosted, hosts, address or ""), Refusal)])
         if site.hosted:
             server._tornado.applications["/"].application.add(Turnstile())
@@ -142,7 +159,6 @@ def serve(
         print(f"Paretoscope is at {url} (Ctrl-C ends it)", file=sys.stderr, flush=True)
         if browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-        signal.signal(signal.SIGTERM, signal.getsignal(signal.SIGINT))
         # Building a page makes very many objects, and by default the collector would scan all libraries for each.
         import_module("..solve.page", __package__)
         gc.freeze()

@@ -1,6 +1,5 @@
 """One run in linked plots, live or replayed."""
 
-import asyncio
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -15,6 +14,7 @@ from ...solvers.evaluations import Evaluations
 from ..layouts import column, deferred, on_tablet, row
 from ..markup import fragment, html
 from ..plots import SHRINKING, Receipt, legend, pane
+from ..threads import aside
 from ..visit import Visit, address
 from ..widgets import Dialog, Notice, button
 from .decision_space import COSTLY_GRID, DecisionSpace, landscape
@@ -107,7 +107,7 @@ class RunView:
 
     async def _draw_contours(self, _: Any) -> None:
         with self._contours.param.update(loading=True), self.notice.catching():
-            grid = await asyncio.to_thread(lambda: landscape(self._problem(), *self._space.box))
+            grid = await aside(lambda: landscape(self._problem(), *self._space.box))
             # After an await the document is unlocked, and Bokeh's models may change only under its lock.
             pn.state.execute(lambda: self._space.draw_landscape(grid), schedule=True)
             self._contours.visible = False

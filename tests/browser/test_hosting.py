@@ -3,6 +3,8 @@ import re
 import shutil
 import socket
 import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -33,6 +35,17 @@ def test_only_this_machine_and_our_own_origin_may_connect(shared_server, cli):
     for origin in ("http://elsewhere.example", "http://127.0.0.1:1", "null"):
         assert status(shared_server, "/ws", Origin=origin, **UPGRADE) == 403
     assert "is busy" in cli("--port", shared_server.port, "--no-browser", status=2).stderr
+
+
+def test_first_visits_at_one_moment_are_all_served_and_an_impatient_ending_is_quiet(start_server):
+    server = start_server()
+    pages = [f"/?page={page}" for page in ("compare", "decide", "learn", "runs", "editor")]
+    with ThreadPoolExecutor(len(pages)) as visitors:
+        assert set(visitors.map(lambda page: status(server, page), pages)) == {200}
+    while server.process.poll() is None:
+        server.process.terminate()
+        time.sleep(0.01)
+    assert server.log.read_text().splitlines()[1:] == []
 
 
 def test_visitors_log_in_and_keep_their_own_runs(new_tab, start_server):
