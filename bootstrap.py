@@ -68,6 +68,9 @@ def install_for_tests(extras: str = "test") -> None:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Paretoscope needs Python 3.11 or later.")
+    # The libraries are compiled when first used. If that were not kept, every start would take seconds longer.
+    if os.environ.pop("PYTHONDONTWRITEBYTECODE", ""):
+        os.environ.setdefault("PYTHONPYCACHEPREFIX", str(ENVIRONMENT / "bytecode"))
     if arguments[:1] == ["test"]:
         install_for_tests()
         os.chdir(ROOT)
