@@ -14,6 +14,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: What spreadsheets save. Among all encodings, a rare one often fits a short text better than the right one.
+_CODE_PAGES = [*(f"cp{number}" for number in (874, 932, 949, 950, 1250, 1251, 1253, 1255, 1256)), "gb18030"]
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -43,7 +45,7 @@ def _encoding(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data[:1_000_000]).best()
+    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 
 

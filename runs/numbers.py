@@ -9,7 +9,8 @@ from ..problems import InputError
 from ..problems.command import fortran_float
 
 MISSING = {"", "-", "--", "—", "–", "?", "na", "n/a", "#n/a", "nan", "null", "none", "#value!", "#div/0!", "#num!"}
-_ORNAMENTS = str.maketrans({"−": "-", "–": "-"} | dict.fromkeys("$€£¥%"))
+_FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-()eE"}
+_ORNAMENTS = str.maketrans(_FULL_WIDTH | {"−": "-", "–": "-"} | dict.fromkeys("$€£¥￥%％"))
 _GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))")
 _NUMBER = re.compile(
     r"[-+]?(?:\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?|\d+(?:[.,]\d*)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
@@ -38,13 +39,14 @@ def decimal_marks(numbers: Iterable[str]) -> set[str]:
 
 
 def plain_numbers(cells: Sequence[str]) -> np.ndarray | None:
-    """The fast way, for a column that Python reads as it stands."""
+    """The fast way, for a column that Python reads as it stands and that is not empty."""
     if "_" in "".join(cells):
         return None
     try:
-        return np.array([float(cell or "nan") for cell in cells])
+        numbers = np.array([float(cell or "nan") for cell in cells])
     except ValueError:
         return None
+    return None if np.isnan(numbers).all() else numbers
 
 
 def to_numbers(texts: Sequence[str], mark: str | None, name: str, lines: Sequence[int]) -> np.ndarray:

@@ -196,7 +196,8 @@ def objective_values(table: Table, roles: Mapping[str, str]) -> tuple[list[str],
     names = [name for name, role in roles.items() if role in ROLES[:2]]
     for name in [name for name in names if name not in table.numeric]:
         example = next((cell for cell in table.frame[name] if cell and not bare(cell)), "")
-        raise InputError(f"the column '{name}' holds text such as '{example[:40]}', so it cannot be an objective")
+        content = f"text such as '{example[:40]}'" if example else "no numbers"
+        raise InputError(f"the column '{name}' holds {content}, so it cannot be an objective")
     return names, table.frame[names].to_numpy(dtype=float) * [-1 if roles[name] == "maximize" else 1 for name in names]
 
 

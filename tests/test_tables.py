@@ -29,9 +29,10 @@ CLEAN = "name,cost,mass\nCafé,1200.5,0.25\nB,900,1.5\nC,15000,-2\n"
         'name,cost,mass\nCafé,"1,200.5",0.25\nB,900,1.5\nC,"$15,000",−2\n'.encode(),
         "name;cost;mass\nCafé;1.200,5;0,25\nB;900;1,5\nC;15.000;-2\n".encode(),
         "name;cost;mass\nCafé;1 200,5 €;0,25\nB;900;1,5\nC;15\u00a0000;(2)\n".encode(),
+        CLEAN.replace("1200.5", "￥１２００．５").encode(),
         export.to_excel({"offers": pd.read_csv(io.StringIO(CLEAN))}),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_ordinary_forms_read_as_the_clean_file(data):
     assert export.to_csv(read_table(data).frame) == CLEAN
@@ -50,6 +51,18 @@ def test_what_is_ambiguous_or_broken_is_named(text, message):
     with pytest.raises(InputError, match=message):
         read_table(text.encode())
     assert read_table(b"a;b\n1,200;3\n2,500;4\n", ",").frame.a.tolist() == [1.2, 2.5]
+
+
+@pytest.mark.parametrize("nothing", ["", "NaN"])
+def test_an_empty_column_is_no_objective(cli, tmp_path, nothing):
+    (tmp_path / "a.csv").write_text(f"cost,mass,remarks\n1,2,{nothing}\n2,3,{nothing}\n")
+    assert cli("front", "a.csv").stdout == f"cost,mass,remarks\n1,2,{nothing}\n"
+    assert "the column 'remarks' holds" in cli("front", "a.csv", "--minimize", "cost,remarks", status=2).stderr
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Стальная балка", "cp1251"), ("鋼の梁とボルト", "cp932")])
+def test_code_pages_beyond_the_western_one(name, encoding):
+    assert read_table(CLEAN.replace("Café", name).encode(encoding)).frame.name[0] == name
 
 
 @given(
