@@ -77,7 +77,7 @@ def build(site: Site) -> pmui.Page:
         title="Paretoscope",
         logo=_LOGO,
         favicon=_LOGO,
-        header=[navigation],
+        header=[navigation, visit.address_bar.layout],
         sidebar=sidebar,
         main=[html(fragment("notice", complaint, "error")), *main] if complaint else main,
         sidebar_width=270 if name == "learn" else 330,

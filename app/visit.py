@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-import panel as pn
-
 from ..problems import InputError, Problem, get_problem, load_problem
 from ..problems.spec import problem_from_spec
 from ..runs import home, saved_problems
 from ..runs.launcher import Launcher
 from ..runs.run import Card, Run, list_runs
+from .address_bar import AddressBar
 
 
 @dataclass
@@ -45,6 +44,7 @@ class Visit:
     def __init__(self, site: Site, owner: str, query: dict[str, str]) -> None:
         self.site, self.owner, self.query = site, owner, query
         self.memory = site.memory.setdefault(owner, {})
+        self.address_bar = AddressBar()
         #: Called when the address has changed.
         self.on_address: Callable[[], None] = lambda: None
 
@@ -79,10 +79,8 @@ class Visit:
     def remember(self, **query: Any) -> None:
         """Put the page's state in the address bar, so that a reload or a link finds it again."""
         self.query = {key: str(value) for key, value in query.items() if value not in (None, "")}
-        if pn.state.location:
-            pn.state.location.search = address(**self.query)
+        self.address_bar.show(address(**self.query))
         self.on_address()
 
     def go(self, **query: Any) -> None:
-        if pn.state.location:
-            pn.state.location.param.update(search=address(**query), reload=True)
+        self.address_bar.open(address(**query))

@@ -31,6 +31,9 @@
     socket.addEventListener("close", () => (setTimeout(warn, 700), setTimeout(comeBack, 2500)));
   }
 
+  // The Back button can bring a page out of the browser's cache, with its connection dead.
+  addEventListener("pageshow", (event) => event.persisted && location.reload());
+
   // Bokeh does not hand out its socket.
   window.WebSocket = class extends WebSocket {
     constructor(...parts) {

@@ -139,6 +139,7 @@ def serve(
             port,
             address=address or "127.0.0.1",
             prefix=prefix,
+            location=False,
             extra_patterns=[("/page.js", Script)],
             # Our own check of the origin, which is stricter, comes first.
             websocket_origin=["*"],

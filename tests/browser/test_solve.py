@@ -191,3 +191,15 @@ def test_a_run_starts_from_the_evaluations_of_another(tab):
     tab.state_is("Finished")
     kinds = ("non-dominated", "dominated")
     assert sum(len(tab.data(kind)) for kind in kinds) > 300
+
+
+def test_the_back_button_leaves_a_page_in_one_step(tab):
+    tab.open("?page=decide")
+    tab.upload("offers.csv", b"name,cost,weight\nA,1,3\nB,2,1\n")
+    tab.click_and_load(tab.button("Open these options"))
+    tab.page.go_back()
+    tab.shows("Decide among your options")
+    tab.solve("problem=BNH&budget=50")
+    assert "run=" in tab.page.url
+    tab.page.go_back()
+    tab.shows("Decide among your options")
