@@ -47,6 +47,7 @@ server = pn.io.server.get_server(page, port=int(sys.argv[1]), address="127.0.0.1
 server.start(), print(), server.io_loop.start()
 """
 TABS = 5
+STARTS = 7
 
 
 def seconds(action: Callable[[], Any]) -> float:
@@ -74,6 +75,17 @@ def bare_page(context: Any) -> None:
             page.close()
         process.terminate()
     print(f"A bare Panel page: {times[0]:.1f} s from the command; a second tab {np.median(times[1:]):.1f} s")
+
+
+def first_page(context: Any, home: Path) -> float:
+    page, began = context.new_page(), time.perf_counter()
+    server = Server(home)
+    try:
+        Tab(page, server.url).open()
+        return time.perf_counter() - began
+    finally:
+        page.close()
+        server.stop()
 
 
 def further_tab(context: Any, url: str) -> float:
@@ -158,12 +170,12 @@ if __name__ == "__main__":
         command = [sys.executable, "-P", "-m", "paretoscope.app", "--help"]
         print(f"--help: {seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
         context = launch(playwright).new_context(viewport={"width": 1366, "height": 768})
-        page, began = context.new_page(), time.perf_counter()
+        starts = [first_page(context, Path(folder, "home")) for _ in range(STARTS)]
+        print(f"From the command to a usable page: {np.median(starts):.1f} s ({min(starts):.1f} to {max(starts):.1f})")
         server = Server(Path(folder, "home"))
         try:
-            tab_ = Tab(page, server.url)
+            tab_ = Tab(context.new_page(), server.url)
             tab_.open()
-            print(f"From the command to a usable page: {time.perf_counter() - began:.1f} s")
             print(f"A second tab: {np.median([further_tab(context, server.url) for _ in range(TABS)]):.1f} s")
             bare_page(context)
             for words in (
