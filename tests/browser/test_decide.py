@@ -135,7 +135,8 @@ def test_bringing_a_table(tab):
     tab.shows("line 6")
     tab.pick("Suggest", "By my weights")
     tab.page.locator(".sheet tbody tr").first.click()
-    tab.shows(f"Line 3 ({EVIL})")
+    expect(tab.page.get_by_role("tab", name="Option", selected=True)).to_be_visible()
+    expect(tab.page.get_by_text(f"Line 3 ({EVIL})", exact=True)).to_be_visible()
     side(tab, "Share")
     assert b"'=1+1" in tab.download("CSV") and b"<img" not in tab.download("Report")
 
