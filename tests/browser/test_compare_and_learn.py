@@ -52,10 +52,13 @@ def test_a_race_and_an_overlay(tab):
     tab.shows("Kursawe: 2 runs")
 
 
-def test_an_experiment_of_the_papers_starts_with_one_click(tab):
+def test_an_experiment_of_the_papers_starts_with_one_click_and_stops(tab):
     tab.open("?page=compare")
     tab.click_and_load(tab.button("Two minutes"))
     tab.shows("p against leader")
+    tab.button("Stop").click()
+    tab.state_is("Stopped")
+    expect(tab.button("Do the rest")).to_be_visible()
 
 
 DRAGS = {1: (0.15, 0.15), 2: (2, 2), 4: (0, 0.2), 8: (0.02, 0.5), 9: (0.1, 0.9)}
