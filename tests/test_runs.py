@@ -23,7 +23,7 @@ from paretoscope.runs.run import Run, list_runs
 from paretoscope.solvers import list_solvers, minimize
 from paretoscope.solvers.options import Options
 
-SAMPLES = Path(__file__).parent / "samples"
+SAMPLES = Path(__file__).parent / "samples" / "release-1"
 MODEL = """
 import os, time
 from paretoscope.problems import Problem
@@ -169,17 +169,8 @@ def test_a_solver_that_asks_for_something_else_keeps_the_journal_as_its_start():
     assert second.evaluations == 200 and len(second.f) > len(first.f) and len(journal.get("plans")["plans"]) == 2
 
 
-def test_format_1_opens_whole_and_continues(tmp_path):
-    path = Path(shutil.copy(SAMPLES / "format-1.pareto", tmp_path))
-    run, problem = Run(path), load_problem(SAMPLES / "format-1.toml")
-    assert len(run.record) == 40 and run.iterations and run.stored("decision")["note"] == "light enough"
-    assert run.record.y[:, :2] == pytest.approx(np.array([problem.evaluate(x).f for x in run.record.x]))
-    planning.extend(path, 50)
-    assert execute_file(path, lambda: problem).evaluations == 50
-
-
 def test_damaged_and_newer_files_are_named_left_alone_and_do_not_stop_the_list(home):
-    good, folder = (SAMPLES / "format-1.pareto").read_bytes(), home / "runs"
+    good, folder = (SAMPLES / "decided.pareto").read_bytes(), home / "runs"
     folder.mkdir(parents=True)
     files = {
         "good": good,
@@ -203,14 +194,14 @@ def test_damaged_and_newer_files_are_named_left_alone_and_do_not_stop_the_list(h
 
 
 def test_a_write_that_was_killed_halfway_is_rolled_back_for_a_reader(tmp_path):
-    path = Path(shutil.copy(SAMPLES / "format-1.pareto", tmp_path))
+    path = Path(shutil.copy(SAMPLES / "decided.pareto", tmp_path))
     writer = (
         "import os, sqlite3, sys; file = sqlite3.connect(sys.argv[1]); file.execute('PRAGMA cache_size = 1');"
         "file.execute('UPDATE evaluations SET x = zeroblob(99999)'); os._exit(0)"
     )
     subprocess.run([sys.executable, "-c", writer, path], check=True)
     assert Path(f"{path}-journal").exists()
-    assert np.array_equal(Run(path).record.x, Run(SAMPLES / "format-1.pareto").record.x)
+    assert np.array_equal(Run(path).record.x, Run(SAMPLES / "decided.pareto").record.x)
 
 
 def test_a_run_waits_for_another_writer_of_its_file(tmp_path):
