@@ -82,8 +82,8 @@ def run(
     noise: Annotated[float, Option(help="The noise level of a library problem.")] = 0.0,
 ) -> None:
     """Solve a problem and print its front as CSV."""
-    from ..runs.origin import problem_named
-    from ..solvers.options import Options
+    from ..solvers.record.options import Options
+    from ..solvers.sources import problem_named
     from .commands import run_new
 
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries)

@@ -14,20 +14,20 @@ from ..analysis import non_dominated
 from ..problems import InputError, Problem, limits, load_problem
 from ..problems.files import load_module
 from ..problems.text import read_bytes
-from ..runs import home, planning
-from ..runs.execution import execute_file
 from ..runs.export import to_csv
-from ..runs.journal import is_run_file, save_new
-from ..runs.origin import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 from ..runs.run import Run
 from ..runs.study import Study, assignments, plan_study
 from ..runs.study_runner import run_study, set_wanted
-from ..solvers import Result
-from ..solvers.driver import INTERRUPTED
-from ..solvers.earlier import record_from
-from ..solvers.options import Options
+from ..solvers import Result, planning
+from ..solvers.engine.driver import INTERRUPTED
+from ..solvers.engine.earlier import record_from
+from ..solvers.execution import execute_file
+from ..solvers.record import home
+from ..solvers.record.journal import is_run_file, save_new
+from ..solvers.record.options import Options
+from ..solvers.record.result import record_of, summary
 from ..solvers.registry import register_from
-from ..solvers.result import record_of, summary
+from ..solvers.sources import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 
 
 def say(message: str) -> None:

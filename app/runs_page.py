@@ -8,9 +8,9 @@ import pandas as pd
 import panel_material_ui as pmui
 
 from ..problems import InputError
-from ..runs import home
-from ..runs.journal import SUFFIX, save_new
 from ..runs.run import Card, Run
+from ..solvers.record import home
+from ..solvers.record.journal import SUFFIX, save_new
 from .grid import fill_grid, grid
 from .layouts import column, wrapping
 from .markup import fragment, html

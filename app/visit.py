@@ -8,9 +8,10 @@ from urllib.parse import urlencode
 
 from ..problems import InputError, Problem, get_problem, load_problem
 from ..problems.spec import problem_from_spec
-from ..runs import home, saved_problems
+from ..runs import saved_problems
 from ..runs.launcher import Launcher
 from ..runs.run import Card, Run, list_runs
+from ..solvers.record import home
 from .address_bar import AddressBar
 
 

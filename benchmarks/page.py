@@ -16,8 +16,9 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
 from driving import Server, Tab, launch
-from paretoscope.runs import home, planning
 from paretoscope.runs.tables import as_record, guess_roles, read_table
+from paretoscope.solvers import planning
+from paretoscope.solvers.record import home
 
 #: Notes the time of each new frame of the front, once it is painted, and of each click.
 WATCH = """() => {

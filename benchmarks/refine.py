@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 from paretoscope.problems import get_problem
-from paretoscope.runs import planning
-from paretoscope.runs.execution import execute_file
 from paretoscope.runs.run import Run
-from paretoscope.solvers.options import Options
+from paretoscope.solvers import planning
+from paretoscope.solvers.execution import execute_file
+from paretoscope.solvers.record.options import Options
 
 FIRST, MORE = 500, 250
 

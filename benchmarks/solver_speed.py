@@ -13,10 +13,9 @@ from typing import Any
 
 import psutil
 from paretoscope.problems import get_problem
-from paretoscope.runs import planning
-from paretoscope.runs.execution import execute_file
-from paretoscope.solvers import list_solvers, minimize
-from paretoscope.solvers.options import Options
+from paretoscope.solvers import list_solvers, minimize, planning
+from paretoscope.solvers.execution import execute_file
+from paretoscope.solvers.record.options import Options
 
 #: Settings that keep a solver from finishing before the budget is spent.
 ENDLESS = {

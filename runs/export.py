@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..problems.layout import Layout
-from ..solvers.evaluations import Evaluations
+from ..solvers.record.evaluations import Evaluations
 from .cells import COLUMNS
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..analysis.indicators import unit_hypervolume
-from ..solvers.evaluations import Evaluations
+from ..solvers.record.evaluations import Evaluations
 
 _MOST = 80
 

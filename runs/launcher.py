@@ -13,9 +13,9 @@ import psutil
 
 from ..problems import InputError
 from ..problems.processes import end_tree
-from .execution import STOPPED
-from .journal import opened
-from .status import ACTIVE
+from ..solvers.execution import STOPPED
+from ..solvers.record.journal import opened
+from ..solvers.record.status import ACTIVE
 
 Process = subprocess.Popen[bytes]
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from ..problems import InputError
 from ..problems.layout import Layout
-from ..solvers.evaluations import Evaluations
-from ..solvers.search import Iteration
-from . import home
-from .journal import Journal, opened
-from .status import ACTIVE, alive, current
+from ..solvers.record import home
+from ..solvers.record.evaluations import Evaluations
+from ..solvers.record.iteration import Iteration
+from ..solvers.record.journal import Journal, opened
+from ..solvers.record.status import ACTIVE, current
 
 
 @contextmanager
@@ -141,8 +141,3 @@ def list_runs() -> list[Card]:
         except FileNotFoundError:
             continue
     return sorted(cards, key=lambda card: -card.created)
-
-
-def require_idle(status: dict[str, Any]) -> None:
-    if status["state"] in ACTIVE and alive(status.get("process")):
-        raise InputError("this run is still going: stop it first, or wait for it to end")

@@ -8,8 +8,8 @@ from typing import Any
 from ..problems import InputError, limits
 from ..problems.text import read_bytes
 from ..problems.toml_format import read_spec, write_spec
-from . import home
-from .journal import save_new
+from ..solvers.record import home
+from ..solvers.record.journal import save_new
 
 
 def _prefix(owner: str) -> str:

@@ -17,16 +17,16 @@ import numpy as np
 
 from ..problems import InputError, Problem
 from ..problems.processes import end_tree
-from ..solvers.ledger import Stop
-from ..solvers.options import Options
-from ..solvers.result import final_rows, record_of
-from . import home
-from .execution import connect, execute
-from .journal import SUFFIX, save_new
+from ..solvers.engine.ledger import Stop
+from ..solvers.execution import connect, execute
+from ..solvers.planning import new_journal
+from ..solvers.record import home
+from ..solvers.record.journal import SUFFIX, save_new
+from ..solvers.record.options import Options
+from ..solvers.record.result import final_rows, record_of
+from ..solvers.record.status import alive, this_process
+from ..solvers.sources import load_solver_file, rebuild
 from .launcher import cores
-from .origin import load_solver_file, rebuild
-from .planning import new_journal
-from .status import alive, this_process
 from .study import Cell, load_study
 
 #: A study folder's marks: the process at work on it, and the wish that it be carried out.

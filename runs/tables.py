@@ -12,7 +12,7 @@ from ..analysis.dominance import finite_rows
 from ..problems import InputError, Variable, limits
 from ..problems.errors import unknown
 from ..problems.layout import Layout, Output
-from ..solvers.evaluations import EARLIER, Evaluations
+from ..solvers.record.evaluations import EARLIER, Evaluations
 from .cells import Cells, read_cells
 from .numbers import MISSING, bare, decimal_marks, plain_numbers, to_numbers
 

@@ -9,10 +9,10 @@ from importlib import import_module
 from pathlib import Path
 
 from ..problems import InputError
-from ..solvers.ledger import Stop
-from .execution import execute_file
-from .journal import opened
-from .origin import load_solver_file, rebuild
+from ..solvers.engine.ledger import Stop
+from ..solvers.execution import execute_file
+from ..solvers.record.journal import opened
+from ..solvers.sources import load_solver_file, rebuild
 from .study_runner import run_study
 
 

@@ -1,8 +1,8 @@
 """Search for a problem's front. `minimize` runs a solver; `Solver` is the base for writing one."""
 
 from .api import Progress, minimize
+from .record.result import Result
 from .registry import list_solvers
-from .result import Result
 from .search import Search, Steps
 from .solver import Solver
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..problems import InputError
 from ..problems.problem import as_problem
-from .driver import Driver
-from .earlier import record_from
-from .evaluations import Evaluations
-from .ledger import Observer, Stop
-from .options import DEFAULT_BUDGET, Options
+from .engine.driver import Driver
+from .engine.earlier import record_from
+from .engine.ledger import Observer, Stop
+from .record.evaluations import Evaluations
+from .record.iteration import Iteration
+from .record.options import DEFAULT_BUDGET, Options
+from .record.result import Result
 from .registry import RECOMMENDED, get_solver
-from .result import Result
-from .search import Iteration
 from .solver import Solver
 
 

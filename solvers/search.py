@@ -5,23 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .evaluations import Evaluations, with_room
+from .record.evaluations import Evaluations, with_room
+from .record.iteration import Iteration
 from .requests import Constraints, Evaluate, Jacobian, Steps
 from .space import Space
 
 _DIFFERENCE = 1e-7
 _STEEPEST = 1e10
-
-
-class Iteration(NamedTuple):
-    """What a solver reports about one of its steps. `center` is an evaluation's row, or -1."""
-
-    evaluations: int
-    step_size: float
-    violation: float
-    center: int
-    note: str
-    measures: dict[str, float]
 
 
 class Abilities(NamedTuple):

@@ -9,10 +9,10 @@ from paretoscope.analysis import hypervolume
 from paretoscope.problems import Problem, get_problem, with_noise
 from paretoscope.solvers import minimize
 from paretoscope.solvers.auto.axis_search import valleys
+from paretoscope.solvers.engine.restoration import least_distance
 from paretoscope.solvers.parts.descent import objective_subsets, shortest_combination, steepest_direction
 from paretoscope.solvers.parts.genetics import ranked
-from paretoscope.solvers.parts.restoration import least_distance
-from paretoscope.solvers.result import iterations_of, record_of
+from paretoscope.solvers.record.result import iterations_of, record_of
 from scipy.optimize import OptimizeResult, linprog
 
 PAPER = {"scale": False, "start": "given"}

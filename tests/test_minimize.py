@@ -13,7 +13,7 @@ import psutil
 import pytest
 from paretoscope.problems import InputError, Problem, get_problem, load_problem
 from paretoscope.solvers import list_solvers, minimize
-from paretoscope.solvers.result import record_of
+from paretoscope.solvers.record.result import record_of
 from scipy.optimize import Bounds
 
 SQUARE = [(0, 1), (0, 1)]

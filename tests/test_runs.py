@@ -16,12 +16,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from paretoscope.problems import InputError, get_problem, load_problem
-from paretoscope.runs import planning
-from paretoscope.runs.execution import execute, execute_file
 from paretoscope.runs.launcher import Launcher
 from paretoscope.runs.run import Run, list_runs
-from paretoscope.solvers import list_solvers, minimize
-from paretoscope.solvers.options import Options
+from paretoscope.solvers import list_solvers, minimize, planning
+from paretoscope.solvers.execution import execute, execute_file
+from paretoscope.solvers.record.options import Options
 
 SAMPLES = Path(__file__).parent / "samples" / "release-1"
 MODEL = """

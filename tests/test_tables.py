@@ -11,7 +11,7 @@ from paretoscope.problems import InputError, load_problem
 from paretoscope.runs import export
 from paretoscope.runs.tables import as_record, guess_roles, read_table
 from paretoscope.solvers import minimize
-from paretoscope.solvers.result import record_of
+from paretoscope.solvers.record.result import record_of
 
 CLEAN = "name,cost,mass\nCafé,1200.5,0.25\nB,900,1.5\nC,15000,-2\n"
 

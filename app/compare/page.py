@@ -8,13 +8,14 @@ import panel_material_ui as pmui
 
 from ...problems import InputError, list_problems
 from ...problems.library.sets import SETS
-from ...runs import home, planning
-from ...runs.origin import signed
 from ...runs.presets import PRESETS, preset_study
 from ...runs.study import Study, load_study, plan_study
 from ...runs.study_runner import set_wanted
-from ...solvers.options import Options
+from ...solvers import planning
+from ...solvers.record import home
+from ...solvers.record.options import Options
 from ...solvers.registry import get_solver, list_solvers
+from ...solvers.sources import signed
 from ..layouts import column, row
 from ..markup import fragment, html
 from ..runs_page import describe

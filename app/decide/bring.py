@@ -7,9 +7,10 @@ import panel_material_ui as pmui
 
 from ...problems import InputError, limits
 from ...problems.text import read_bytes
-from ...runs import home, planning
-from ...runs.journal import SUFFIX
 from ...runs.tables import ROLES, Table, as_record, guess_roles, missing_note, objective_values, read_table
+from ...solvers import planning
+from ...solvers.record import home
+from ...solvers.record.journal import SUFFIX
 from ..layouts import column, wrapping
 from ..markup import fragment, html, number
 from ..runs_page import describe, import_run

@@ -7,8 +7,8 @@ import numpy as np
 import panel_material_ui as pmui
 
 from ...problems import InputError, Problem
-from ...solvers.evaluations import Evaluations
-from ...solvers.probe import probe
+from ...solvers.engine.probe import probe
+from ...solvers.record.evaluations import Evaluations
 from ..layouts import column, row
 from ..markup import fragment, html, number, quantity
 from ..threads import aside

@@ -9,7 +9,7 @@ from panel.viewable import Viewer
 from ...problems import InputError
 from ...runs.tables import ROLES, Table, as_record, guess_roles
 from ...solvers import Result
-from ...solvers.result import record_of, summary
+from ...solvers.record.result import record_of, summary
 from .state import Decision
 from .view import DecideView
 

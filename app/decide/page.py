@@ -5,11 +5,11 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ...problems import InputError
-from ...runs import planning
-from ...runs.origin import obstacle, rebuild
 from ...runs.run import Run
 from ...runs.tables import missing_note
-from ...solvers.result import summary
+from ...solvers import planning
+from ...solvers.record.result import summary
+from ...solvers.sources import obstacle, rebuild
 from ..layouts import column, row
 from ..markup import fragment, html
 from ..ticks import every

@@ -8,7 +8,7 @@ import param
 from ...analysis import non_dominated
 from ...analysis.decision import least_relaxation
 from ...problems import InputError
-from ...solvers.evaluations import Evaluations
+from ...solvers.record.evaluations import Evaluations
 from ..markup import quantity
 
 MOST_PINS = 6

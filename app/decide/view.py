@@ -6,8 +6,8 @@ import panel_material_ui as pmui
 
 from ...problems import InputError
 from ...runs import export
-from ...runs.journal import SUFFIX
 from ...runs.run import Run
+from ...solvers.record.journal import SUFFIX
 from ..layouts import column, on_tablet, row, wrapping
 from ..markup import fragment, html
 from ..widgets import FIELD, Notice, button, download

@@ -13,7 +13,7 @@ from ...problems.layout import label
 from ...problems.spec import SECTIONS, Spec, problem_from_spec
 from ...problems.toml_format import read_spec, write_spec
 from ...runs import saved_problems
-from ...solvers.probe import probe
+from ...solvers.engine.probe import probe
 from ..layouts import column, row, wrapping
 from ..markup import fragment, html, quantity
 from ..problem_view import problem_html

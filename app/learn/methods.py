@@ -8,9 +8,9 @@ import numpy as np
 from ...analysis import purity
 from ...problems import Problem, get_problem
 from ...solvers import Result, minimize
-from ...solvers.evaluations import Evaluations
 from ...solvers.parts.descent import shortest_combination
-from ...solvers.result import iterations_of, record_of
+from ...solvers.record.evaluations import Evaluations
+from ...solvers.record.result import iterations_of, record_of
 from ..plots import BLUE, GREEN, MARKERS, RED, SERIES, layer, put
 from .stage import Stage, draggable, plane_problem, strokes
 

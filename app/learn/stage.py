@@ -9,7 +9,7 @@ from bokeh.models import ColumnDataSource, CustomJS, PointDrawTool, Range1d
 
 from ...problems import Problem
 from ...problems.spec import problem_from_spec
-from ...solvers.evaluations import Evaluations
+from ...solvers.record.evaluations import Evaluations
 from ..layouts import column, on_tablet, row, wrapping
 from ..markup import fragment, html
 from ..plots import RED, new_plot, pane

@@ -19,11 +19,11 @@ from typing import Any
 from ...problems import InputError, limits, load_problem
 from ...problems.files import load_module, problem_in
 from ...problems.text import read_bytes
-from ...runs import home
-from ...runs.journal import is_run_file
 from ...runs.launcher import Launcher
 from ...runs.run import Run
 from ...runs.study_runner import unfinished_studies
+from ...solvers.record import home
+from ...solvers.record.journal import is_run_file
 from ...solvers.registry import register_from
 from .memory import keep_tidy, restart_with_the_system_allocator
 

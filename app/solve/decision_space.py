@@ -8,8 +8,8 @@ from contourpy import contour_generator
 
 from ...problems import Problem
 from ...problems.layout import label
-from ...solvers.evaluations import Evaluations
-from ...solvers.probe import probe
+from ...solvers.engine.probe import probe
+from ...solvers.record.evaluations import Evaluations
 from ..markup import plain
 from ..plots import BLUE, GREEN, ORANGE, RED, STYLES, layer, new_plot, put
 

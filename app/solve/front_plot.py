@@ -9,7 +9,7 @@ from bokeh import events
 from bokeh.models import BoxSelectTool, ColumnDataSource, DataRange1d, HoverTool, LassoSelectTool
 
 from ...problems.layout import label
-from ...solvers.evaluations import Evaluations
+from ...solvers.record.evaluations import Evaluations
 from ..layouts import column, row
 from ..markup import plain
 from ..plots import ORANGE, SHRINKING, STYLES, layer, new_plot, pane, put, undo_zoom

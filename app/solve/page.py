@@ -5,9 +5,9 @@ from typing import Any
 import panel as pn
 
 from ...problems import InputError
-from ...runs import planning
-from ...runs.origin import obstacle
 from ...runs.run import Run
+from ...solvers import planning
+from ...solvers.sources import obstacle
 from ..layouts import column, row
 from ..ticks import every
 from ..visit import Visit

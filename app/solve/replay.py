@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import panel_material_ui as pmui
 
-from ...solvers.search import Iteration
+from ...solvers.record.iteration import Iteration
 from ..layouts import column, row
 from ..markup import fragment, html, number
 from ..widgets import button

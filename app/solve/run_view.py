@@ -8,9 +8,9 @@ import numpy as np
 import panel as pn
 
 from ...problems import InputError, Problem
-from ...runs.origin import obstacle, rebuild
 from ...runs.run import Run
-from ...solvers.evaluations import Evaluations
+from ...solvers.record.evaluations import Evaluations
+from ...solvers.sources import obstacle, rebuild
 from ..layouts import column, deferred, on_tablet, row
 from ..markup import fragment, html
 from ..plots import SHRINKING, Receipt, legend, pane

@@ -7,7 +7,7 @@ import numpy as np
 from ...problems import InputError
 from ...problems.layout import label
 from ...runs.export import to_csv
-from ...solvers.evaluations import Evaluations
+from ...solvers.record.evaluations import Evaluations
 from ..grid import fill_grid, grid
 from ..layouts import column, deferred, together, wrapping
 from ..markup import fragment, html, quantity

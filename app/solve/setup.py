@@ -8,11 +8,12 @@ import numpy as np
 import panel_material_ui as pmui
 
 from ...problems import InputError, Problem
-from ...runs import home, planning
 from ...runs.run import Run
 from ...runs.tables import read_table
-from ...solvers.earlier import record_from
-from ...solvers.options import Options
+from ...solvers import planning
+from ...solvers.engine.earlier import record_from
+from ...solvers.record import home
+from ...solvers.record.options import Options
 from ...solvers.registry import RECOMMENDED, get_solver, list_solvers
 from ..layouts import column, row
 from ..markup import fragment, html

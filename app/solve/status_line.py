@@ -4,7 +4,7 @@ import time
 from collections import Counter, deque
 
 from ...runs.run import Run
-from ...solvers.result import summary
+from ...solvers.record.result import summary
 from ..markup import duration, fragment, number
 
 _STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..parts.restoration import least_distance
+from ..engine.restoration import least_distance
 from ..search import Search
 from .frontier import Target
 

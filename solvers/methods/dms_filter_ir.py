@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import param
 
+from ..engine.restoration import Restorer
 from ..parts.archive import Archive
 from ..parts.directions import bases
 from ..parts.polling import Polling, converged, count_of
-from ..parts.restoration import Restorer
 from ..parts.surrogate import promising_points
 from ..requests import Steps, together
 from ..search import Search

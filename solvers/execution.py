@@ -9,16 +9,16 @@ from typing import Any
 
 from ..problems import InputError, Problem
 from ..problems.layout import Layout
-from ..solvers import Result
-from ..solvers.driver import INTERRUPTED, Driver
-from ..solvers.evaluations import Evaluations
-from ..solvers.ledger import Observer, Stop
-from ..solvers.options import Options
-from ..solvers.registry import get_solver
-from ..solvers.result import final_rows
-from ..solvers.search import Iteration
-from .journal import Journal, opened
-from .status import this_process
+from . import Result
+from .engine.driver import INTERRUPTED, Driver
+from .engine.ledger import Observer, Stop
+from .record.evaluations import Evaluations
+from .record.iteration import Iteration
+from .record.journal import Journal, opened
+from .record.options import Options
+from .record.result import final_rows
+from .record.status import this_process
+from .registry import get_solver
 
 STOPPED = "It was stopped by hand."
 _TICK = 0.05

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis import non_dominated
-from ..problems import Point
-from ..problems.layout import Layout
+from ...analysis import non_dominated
+from ...problems import Point
+from ...problems.layout import Layout
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,8 +8,8 @@ from typing import Any
 from ..problems import InputError, Problem, get_problem, load_problem
 from ..problems.files import load_module
 from ..problems.spec import problem_from_spec
-from ..solvers.registry import register_from, solver_files
-from .home import secret
+from .record.home import secret
+from .registry import register_from, solver_files
 
 Origin = dict[str, Any]
 

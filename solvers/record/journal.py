@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import InputError
-from ..solvers.evaluations import Evaluations
-from ..solvers.search import Iteration
+from ...problems import InputError
+from .evaluations import Evaluations
+from .iteration import Iteration
 
 FORMAT_VERSION = 1
 SUFFIX = ".pareto"

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import InputError, Problem
-from .evaluations import Evaluations
+from ...problems import InputError, Problem
+from ..record.evaluations import Evaluations
+from ..record.iteration import Iteration
+from ..record.options import Options
+from ..record.result import Result
+from ..requests import Constraints, Evaluate, Jacobian
+from ..search import Abilities, Search
+from ..solver import Solver
+from ..space import Space, keys_of
 from .evaluators import make_evaluator
 from .ledger import Diverged, Ledger, Observer, Stop
-from .options import Options
-from .parts.restoration import Restorer
-from .requests import Constraints, Evaluate, Jacobian
-from .result import Result
-from .search import Abilities, Iteration, Search
-from .solver import Solver
-from .space import Space, keys_of
+from .restoration import Restorer
 
 INTERRUPTED = "It was interrupted."
 #: If this many of the solver's first points fail, and as many of our own again, the run ends.

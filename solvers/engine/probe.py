@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..problems import Problem
-from .evaluations import Evaluations
+from ...problems import Problem
+from ..record.evaluations import Evaluations
+from ..record.options import Options
+from ..space import Space
 from .evaluators import make_evaluator
 from .ledger import Ledger, Observer
-from .options import Options
-from .space import Space
 
 
 def probe(problem: Problem, x: np.ndarray, timeout: float | None = None) -> Evaluations:

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem
-from ..solvers.evaluations import Evaluations
-from ..solvers.options import Options
-from ..solvers.registry import RECOMMENDED, get_solver
-from .journal import Journal, opened, save_new
-from .origin import signed, solver_origin
-from .run import require_idle
-from .status import this_process
+from .record.evaluations import Evaluations
+from .record.journal import Journal, opened, save_new
+from .record.options import Options
+from .record.status import require_idle, this_process
+from .registry import RECOMMENDED, get_solver
+from .sources import signed, solver_origin
 
 
 def _plan(

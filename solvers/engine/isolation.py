@@ -22,10 +22,10 @@ from typing import IO, Any
 import cloudpickle
 import numpy as np
 
-from ..problems import InputError, Problem, load_problem
-from ..problems.errors import EvaluationError
-from ..problems.models import Model
-from ..problems.processes import end_tree, tail
+from ...problems import InputError, Problem, load_problem
+from ...problems.errors import EvaluationError
+from ...problems.models import Model
+from ...problems.processes import end_tree, tail
 
 
 def attempt(model: Model, method: str, x: np.ndarray) -> Any:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import Problem
-from .evaluations import Evaluations
+from ...problems import Problem
+from ..record.evaluations import Evaluations
+from ..record.iteration import Iteration
+from ..record.options import Options
 from .evaluators import Evaluator
-from .options import Options
-from .search import Iteration
 
 
 class Stop(BaseException):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from ..problems import InputError
+from ...problems import InputError
 from .journal import SUFFIX, save_new
 
 _LINK = ".link"

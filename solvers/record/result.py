@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..problems import Point
-from ..problems.layout import label
+from ...problems import Point
+from ...problems.layout import label
 from .evaluations import Evaluations
-from .search import Iteration
+from .iteration import Iteration
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +75,7 @@ class Result:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
-        from ..analysis.figures import inline_svg, scatter_figure
+        from ...analysis.figures import inline_svg, scatter_figure
 
         layout = self._record.layout
         words = f"{layout.name}: {summary(self._record)} {self.stop_reason}"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import TypeGuard
 
-from ..problems import InputError, limits
+from ...problems import InputError, limits
 
 DEFAULT_BUDGET = 5000
 

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import InputError, Problem
-from ..problems.models import Model
+from ...problems import InputError, Problem
+from ...problems.models import Model
 from .isolation import Isolated, attempt, pack, unpack
 
 #: Called often, with whether no evaluation is under way. It raises to stop the run, may block if

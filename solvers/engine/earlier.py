@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.dominance import finite_rows
-from ..problems import InputError, Problem
-from .evaluations import EARLIER, Evaluations
+from ...analysis.dominance import finite_rows
+from ...problems import InputError, Problem
+from ..record.evaluations import EARLIER, Evaluations
 
 
 def record_from(problem: Problem, table: Any) -> Evaluations:

@@ -5,6 +5,8 @@ from typing import Any
 
 import psutil
 
+from ...problems import InputError
+
 ACTIVE = ("queued", "running", "paused")
 
 
@@ -28,3 +30,8 @@ def current(status: dict[str, Any]) -> dict[str, Any]:
         reason = "Its process ended before it was finished. What it found is kept, and it can be continued."
         return {**status, "state": "interrupted", "reason": reason}
     return status
+
+
+def require_idle(status: dict[str, Any]) -> None:
+    if status["state"] in ACTIVE and alive(status.get("process")):
+        raise InputError("this run is still going: stop it first, or wait for it to end")

@@ -1,0 +1,1 @@
+"""Run a solver: answer its requests, pay for evaluations, and call the model."""
