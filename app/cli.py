@@ -144,7 +144,7 @@ def compare(
     scheduler: Scheduler = None,
 ) -> None:
     """Run every solver on every problem, write results.csv, and print a summary."""
-    from ..runs.presets import preset_study
+    from ..runs.studies.presets import preset_study
     from .commands import run_comparison, study_from_words
 
     limit = {"max_seconds": max_seconds} if max_seconds is not None else {}

@@ -14,10 +14,10 @@ from ..analysis import non_dominated
 from ..problems import InputError, Problem, limits, load_problem
 from ..problems.files import load_module
 from ..problems.text import read_bytes
-from ..runs.export import to_csv
 from ..runs.run import Run
-from ..runs.study import Study, assignments, plan_study
-from ..runs.study_runner import run_study, set_wanted
+from ..runs.studies.plan import Study, assignments, plan_study
+from ..runs.studies.runner import run_study, set_wanted
+from ..runs.tables.export import to_csv
 from ..solvers import Result, planning
 from ..solvers.engine.driver import INTERRUPTED
 from ..solvers.engine.earlier import record_from
@@ -81,7 +81,7 @@ def run_new(
     _check_output(out, path, Path((problem.origin or {}).get("file", path)))
     earlier = None
     if start_from:
-        from ..runs.tables import read_table
+        from ..problems.tables.table import read_table
 
         if is_run_file(start_from):
             record = Run(start_from).record
@@ -158,7 +158,8 @@ def _print(text: str) -> None:
 
 
 def print_front(path: Path, minimize: list[str], maximize: list[str], decimal: str | None) -> None:
-    from ..runs.tables import missing_note, objective_values, read_table
+    from ..problems.tables.table import read_table
+    from ..runs.tables.roles import missing_note, objective_values
 
     table = read_table(read_bytes(path, limits.UPLOAD_BYTES), decimal)
     roles: dict[str, str] = {}
@@ -199,7 +200,7 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     except KeyboardInterrupt:
         set_wanted(folder, False)
         say(f"Interrupted. The same command with --out {folder} does the rest.")
-    from ..runs.study_results import StudyResults
+    from ..runs.studies.results import StudyResults
 
     results = StudyResults(folder)
     results.refresh()

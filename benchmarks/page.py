@@ -16,7 +16,8 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
 from driving import Server, Tab, launch
-from paretoscope.runs.tables import as_record, guess_roles, read_table
+from paretoscope.problems.tables.table import read_table
+from paretoscope.runs.tables.roles import as_record, guess_roles
 from paretoscope.solvers import planning
 from paretoscope.solvers.record import home
 

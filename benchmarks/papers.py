@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from paretoscope.problems import get_problem, list_problems
-from paretoscope.runs.presets import PRESETS
+from paretoscope.runs.studies.presets import PRESETS
 from paretoscope.solvers import minimize
 
 FULL = "--full" in sys.argv

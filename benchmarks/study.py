@@ -5,9 +5,9 @@ import time
 from pathlib import Path
 
 from paretoscope.runs.launcher import cores
-from paretoscope.runs.study import plan_study
-from paretoscope.runs.study_results import StudyResults
-from paretoscope.runs.study_runner import run_study, set_wanted
+from paretoscope.runs.studies.plan import plan_study
+from paretoscope.runs.studies.results import StudyResults
+from paretoscope.runs.studies.runner import run_study, set_wanted
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:

@@ -1,1 +1,1 @@
-"""Keep runs: their files and processes, studies of many runs, and tables in and out."""
+"""Runs in processes of their own, studies of many runs, and tables in and out."""

@@ -1,6 +1,5 @@
 """Give each run a process of its own: one is kept warm, and runs beyond the cores wait their turn."""
 
-import json
 import os
 import subprocess
 import sys
@@ -16,6 +15,7 @@ from ..problems.processes import end_tree
 from ..solvers.execution import STOPPED
 from ..solvers.record.journal import opened
 from ..solvers.record.status import ACTIVE
+from .orders import Order
 
 Process = subprocess.Popen[bytes]
 
@@ -24,8 +24,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _spawn(*options: str) -> Process:
-    command = [sys.executable, "-P", "-m", f"{__package__}.worker", *options]
+def _spawn(module: str, *options: str) -> Process:
+    command = [sys.executable, "-P", "-m", f"{__package__}.{module}", *options]
     # In a group of its own, Ctrl-C reaches the dashboard alone, which then ends its runs in order.
     flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
     process = subprocess.Popen(
@@ -52,7 +52,7 @@ class Launcher:
         self.named, self._scheduler, self._slots = named, scheduler, slots or cores()
         self._waiting: list[list[Path]] = []
         self._running: list[dict[Path, Process]] = []
-        self._spare: Process | None = _spawn("--warm")
+        self._spare: Process | None = _spawn("worker", "--warm")
         self._stop_by: dict[Path, float] = {}
         self._lock, self._closed, self._last_start = threading.RLock(), threading.Event(), 0.0
         threading.Thread(target=self._tend, daemon=True).start()
@@ -90,7 +90,7 @@ class Launcher:
                 self._advance()
                 # Warming up would take a core from a run that has only just begun.
                 if not self._spare and not self._closed.is_set() and time.monotonic() - self._last_start > 0.7:
-                    self._spare = _spawn("--warm")
+                    self._spare = _spawn("worker", "--warm")
 
     def _reap(self) -> None:
         for group in self._running:
@@ -129,13 +129,14 @@ class Launcher:
             self._running.append({path: self._start(path) for path in self._waiting.pop(0)})
 
     def _start(self, path: Path) -> Process:
-        process = self._spare if self._spare and self._spare.poll() is None else _spawn()
-        self._spare, self._last_start = None, time.monotonic()
+        if path.is_dir():
+            process = _spawn("studies.worker")
+        else:
+            process = self._spare if self._spare and self._spare.poll() is None else _spawn("worker")
+            self._spare, self._last_start = None, time.monotonic()
         assert process.stdin
         with suppress(OSError):
-            process.stdin.write(
-                json.dumps({"path": str(path), "named": self.named, "scheduler": self._scheduler}).encode() + b"\n"
-            )
+            process.stdin.write(Order(path, self.named, self._scheduler).as_line())
             process.stdin.flush()
         return process
 

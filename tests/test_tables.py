@@ -8,8 +8,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
-from paretoscope.runs import export
-from paretoscope.runs.tables import as_record, guess_roles, read_table
+from paretoscope.problems.tables.table import read_table
+from paretoscope.runs.tables import export
+from paretoscope.runs.tables.roles import as_record, guess_roles
 from paretoscope.solvers import minimize
 from paretoscope.solvers.record.result import record_of
 
@@ -142,6 +143,6 @@ def test_a_workbook_with_far_flung_cells_is_refused():
     ids=["tall", "wide", "full"],
 )
 def test_a_table_beyond_the_limits_is_refused_before_it_is_split(line, count, what, monkeypatch):
-    monkeypatch.delattr("paretoscope.runs.cells.decode")
+    monkeypatch.delattr("paretoscope.problems.tables.cells.decode")
     with pytest.raises(InputError, match=f"{what} are more than the limit"):
         read_table(line.encode() * count)

@@ -8,9 +8,9 @@ import panel_material_ui as pmui
 
 from ...problems import InputError, list_problems
 from ...problems.library.sets import SETS
-from ...runs.presets import PRESETS, preset_study
-from ...runs.study import Study, load_study, plan_study
-from ...runs.study_runner import set_wanted
+from ...runs.studies.plan import Study, load_study, plan_study
+from ...runs.studies.presets import PRESETS, preset_study
+from ...runs.studies.runner import set_wanted
 from ...solvers import planning
 from ...solvers.record import home
 from ...solvers.record.options import Options

@@ -8,9 +8,9 @@ import numpy as np
 import panel_material_ui as pmui
 
 from ...analysis import attainment_surface
-from ...runs import export
-from ...runs.study_results import MEASURES, SOLVED, StudyResults
-from ...runs.study_runner import is_running, set_wanted
+from ...runs.studies.results import MEASURES, SOLVED, StudyResults
+from ...runs.studies.runner import is_running, set_wanted
+from ...runs.tables import export
 from ..layouts import column, row, wrapping
 from ..markup import fragment, html, number
 from ..ticks import every

@@ -6,8 +6,9 @@ import numpy as np
 import panel_material_ui as pmui
 
 from ...problems import InputError, limits
+from ...problems.tables.table import Table, read_table
 from ...problems.text import read_bytes
-from ...runs.tables import ROLES, Table, as_record, guess_roles, missing_note, objective_values, read_table
+from ...runs.tables.roles import ROLES, as_record, guess_roles, missing_note, objective_values
 from ...solvers import planning
 from ...solvers.record import home
 from ...solvers.record.journal import SUFFIX

@@ -7,7 +7,8 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ...problems import InputError
-from ...runs.tables import ROLES, Table, as_record, guess_roles
+from ...problems.tables.table import Table
+from ...runs.tables.roles import ROLES, as_record, guess_roles
 from ...solvers import Result
 from ...solvers.record.result import record_of, summary
 from .state import Decision

@@ -6,7 +6,7 @@ import panel_material_ui as pmui
 
 from ...problems import InputError
 from ...runs.run import Run
-from ...runs.tables import missing_note
+from ...runs.tables.roles import missing_note
 from ...solvers import planning
 from ...solvers.record.result import summary
 from ...solvers.sources import obstacle, rebuild

@@ -5,8 +5,8 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ...problems import InputError
-from ...runs import export
 from ...runs.run import Run
+from ...runs.tables import export
 from ...solvers.record.journal import SUFFIX
 from ..layouts import column, on_tablet, row, wrapping
 from ..markup import fragment, html

@@ -21,7 +21,7 @@ from ...problems.files import load_module, problem_in
 from ...problems.text import read_bytes
 from ...runs.launcher import Launcher
 from ...runs.run import Run
-from ...runs.study_runner import unfinished_studies
+from ...runs.studies.runner import unfinished_studies
 from ...solvers.record import home
 from ...solvers.record.journal import is_run_file
 from ...solvers.registry import register_from

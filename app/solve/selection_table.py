@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems import InputError
 from ...problems.layout import label
-from ...runs.export import to_csv
+from ...runs.tables.export import to_csv
 from ...solvers.record.evaluations import Evaluations
 from ..grid import fill_grid, grid
 from ..layouts import column, deferred, together, wrapping

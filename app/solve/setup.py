@@ -8,8 +8,8 @@ import numpy as np
 import panel_material_ui as pmui
 
 from ...problems import InputError, Problem
+from ...problems.tables.table import read_table
 from ...runs.run import Run
-from ...runs.tables import read_table
 from ...solvers import planning
 from ...solvers.engine.earlier import record_from
 from ...solvers.record import home

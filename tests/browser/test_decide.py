@@ -4,7 +4,7 @@ import re
 
 import pandas as pd
 from driving import Tab
-from paretoscope.runs.tables import read_table
+from paretoscope.problems.tables.table import read_table
 from playwright.sync_api import expect
 
 EVIL = "<img src=x onerror=alert(1)>"

@@ -15,19 +15,19 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import InputError, Problem
-from ..problems.processes import end_tree
-from ..solvers.engine.ledger import Stop
-from ..solvers.execution import connect, execute
-from ..solvers.planning import new_journal
-from ..solvers.record import home
-from ..solvers.record.journal import SUFFIX, save_new
-from ..solvers.record.options import Options
-from ..solvers.record.result import final_rows, record_of
-from ..solvers.record.status import alive, this_process
-from ..solvers.sources import load_solver_file, rebuild
-from .launcher import cores
-from .study import Cell, load_study
+from ...problems import InputError, Problem
+from ...problems.processes import end_tree
+from ...solvers.engine.ledger import Stop
+from ...solvers.execution import connect, execute
+from ...solvers.planning import new_journal
+from ...solvers.record import home
+from ...solvers.record.journal import SUFFIX, save_new
+from ...solvers.record.options import Options
+from ...solvers.record.result import final_rows, record_of
+from ...solvers.record.status import alive, this_process
+from ...solvers.sources import load_solver_file, rebuild
+from ..launcher import cores
+from .plan import Cell, load_study
 
 #: A study folder's marks: the process at work on it, and the wish that it be carried out.
 _PROCESS, _WANTED = "process.json", "wanted"

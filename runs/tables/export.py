@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..problems.layout import Layout
-from ..solvers.record.evaluations import Evaluations
-from .cells import COLUMNS
+from ...problems.layout import Layout
+from ...problems.tables.cells import COLUMNS
+from ...solvers.record.evaluations import Evaluations
 
 if TYPE_CHECKING:
     import pandas as pd

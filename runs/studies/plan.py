@@ -7,12 +7,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..problems import InputError, get_problem, limits, list_problems
-from ..problems.library.sets import SETS
-from ..solvers.record.journal import FORMAT_VERSION, save_new
-from ..solvers.record.options import Options
-from ..solvers.registry import get_solver
-from ..solvers.sources import problem_named, signed, solver_origin
+from ...problems import InputError, get_problem, limits, list_problems
+from ...problems.library.sets import SETS
+from ...solvers.record.journal import FORMAT_VERSION, save_new
+from ...solvers.record.options import Options
+from ...solvers.registry import get_solver
+from ...solvers.sources import problem_named, signed, solver_origin
 
 _FILE = "study.json"
 

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..analysis import data_profile, performance_profile
-from ..analysis.indicators import measure_fronts, shared_scale, unit_hypervolume
-from ..analysis.profiles import holm, rank_test
-from .study import Cell, load_study
-from .study_runner import checkpoints
+from ...analysis import data_profile, performance_profile
+from ...analysis.indicators import measure_fronts, shared_scale, unit_hypervolume
+from ...analysis.profiles import holm, rank_test
+from .plan import Cell, load_study
+from .runner import checkpoints
 
 #: Each measure's column, its name for people, and whether more is better.
 MEASURES = {

@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from ..problems import InputError, list_problems
-from ..problems.errors import unknown
-from .study import Study, plan_study
+from ...problems import InputError, list_problems
+from ...problems.errors import unknown
+from .plan import Study, plan_study
 
 _RAW = ":scale=false"
 _LINE = f"{_RAW}:start=line:use_start_point=false"

@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ..problems import InputError, limits
-from ..problems.text import decode
+from .. import InputError, limits
+from ..text import decode
 from .numbers import bare
 
 #: The name of the sheet, and the key in JSON, under which our own exports describe their columns.

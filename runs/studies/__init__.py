@@ -1,0 +1,1 @@
+"""Studies: many solvers on many problems."""

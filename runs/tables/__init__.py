@@ -1,0 +1,1 @@
+"""Other tools' tables as runs, and our runs as tables."""
