@@ -101,11 +101,12 @@ def resume(
         Path | None, Option(metavar="FILE", help="The problem's file, if it moved or the run is someone else's.")
     ] = None,
     scheduler: Scheduler = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Evaluate this many points at once from now on.")] = None,
 ) -> None:
     """Continue a run that was interrupted, or give a finished one more budget."""
     from .commands import run_again
 
-    run_again(run_file, max_evaluations, problem, out, scheduler)
+    run_again(run_file, max_evaluations, problem, out, scheduler, workers)
 
 
 @app.command()

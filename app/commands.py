@@ -1,5 +1,6 @@
 """What the commands that solve and compare do. Results go to standard output, the rest to standard error."""
 
+import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,26 +13,46 @@ from rich.console import Console
 
 from ..analysis import non_dominated
 from ..problems import InputError, Problem, limits, load_problem
-from ..problems.files import load_module
 from ..problems.text import read_bytes
+from ..problems.user_modules import load_module
 from ..runs.run import Run
 from ..runs.studies.plan import Study, assignments, plan_study
 from ..runs.studies.runner import run_study, set_wanted
 from ..runs.tables.export import to_csv
 from ..solvers import Result, planning
+from ..solvers.earlier import read_source
 from ..solvers.engine.driver import INTERRUPTED
-from ..solvers.engine.earlier import record_from
+from ..solvers.engine.keeper import Audience
+from ..solvers.engine.ledger import Outage
 from ..solvers.execution import execute_file
 from ..solvers.record import home
-from ..solvers.record.journal import is_run_file, save_new
+from ..solvers.record.evaluations import Evaluations
+from ..solvers.record.files import is_run_file, save_new
+from ..solvers.record.findings import summary
 from ..solvers.record.options import Options
-from ..solvers.record.result import record_of, summary
+from ..solvers.record.result import record_of
+from ..solvers.record.run_file import create
 from ..solvers.registry import register_from
 from ..solvers.sources import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 
 
 def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    # A text from someone else's file must not be able to steer the terminal.
+    print("".join(c if c.isprintable() or c in "\n\t" else " " for c in message), file=sys.stderr, flush=True)
+
+
+class _Terminal(Audience):
+    def __init__(self, show: Callable[[int], None]) -> None:
+        self._show = show
+
+    def see(self, record: Evaluations) -> None:
+        self._show(record.paid)
+
+    def hear(self, news: str) -> None:
+        say(news)
+
+    def heed(self, warning: str) -> None:
+        say(f"Warning: {warning}")
 
 
 @contextmanager
@@ -78,35 +99,30 @@ def run_new(
     scheduler: str | None,
 ) -> None:
     path = save or home.new_run_path()
-    _check_output(out, path, Path((problem.origin or {}).get("file", path)))
-    earlier = None
-    if start_from:
-        from ..problems.tables.table import read_table
-
-        if is_run_file(start_from):
-            record = Run(start_from).record
-            frame = record.frame(np.arange(len(record)))
-        else:
-            frame = read_table(read_bytes(start_from, limits.UPLOAD_BYTES)).frame
-        earlier = record_from(problem, frame)
-        say(
-            f"Starting from {len(earlier):,} of the {len(frame):,} earlier "
-            "evaluations; any others are outside the bounds."
-        )
-    planning.create(
-        path, planning.new_journal(problem, _solver_named(solver), assignments(settings), options, earlier=earlier)
-    )
+    source = Path(problem.origin.file) if problem.origin and problem.origin.file else None
+    _check_output(out, *filter(None, [path, source]))
+    earlier = read_source(start_from) if start_from else None
+    journal = planning.new_journal(problem, _solver_named(solver), assignments(settings), options, earlier=earlier)
+    create(path, journal)
+    if earlier:
+        say(f"Starting from {journal.count('evaluations'):,} of the {len(earlier.frame):,} earlier evaluations.")
     if save:
         home.link(path)
     _execute(path, problem, options.max_evaluations, out, scheduler)
 
 
 def run_again(
-    path: Path, budget: int | None, problem_file: Path | None, out: Path | None, scheduler: str | None
+    path: Path,
+    budget: int | None,
+    problem_file: Path | None,
+    out: Path | None,
+    scheduler: str | None,
+    workers: int | None,
 ) -> None:
+    Options(workers=workers)
     run = Run(path if path.exists() or path.suffix or len(path.parts) > 1 else home.path_of(path.name))
     _check_output(out, run.path)
-    solver_origin = run.plans[-1]["solver_origin"] if run.plans else None
+    solver_origin = run.plans[-1].solver_origin if run.plans else None
     named = files_named_before(run.origin, solver_origin)
     if problem_file and run.origin:
         problem = unchanged(run.origin, load_problem(problem_file))
@@ -118,19 +134,27 @@ def run_again(
         raise InputError(
             f"the run has made {run.record.paid:,} evaluations already, and --max-evaluations is the new total"
         )
+    problem = problem.laid_out_as(run.layout)
     load_solver_file(solver_origin, named)
     planning.extend(run.path, budget)
-    _execute(run.path, problem, budget or run.budget, out, scheduler)
+    _execute(run.path, problem, budget or run.budget, out, scheduler, workers)
 
 
-def _execute(path: Path, problem: Problem, budget: int, out: Path | None, scheduler: str | None) -> None:
+def _execute(
+    path: Path, problem: Problem, budget: int, out: Path | None, scheduler: str | None, workers: int | None = None
+) -> None:
     try:
         with _progress_bar(problem.name, budget) as show:
-            result = execute_file(path, lambda: problem, scheduler, lambda record: show(record.paid))
+            result = execute_file(path, lambda: problem, scheduler, _Terminal(show), workers)
             show(result.evaluations)
     except InputError as error:
         if error.result is not None and len(error.result.f):
             _deliver(error.result, out)
+        if isinstance(error, Outage):
+            again = (
+                f"Once the cause is mended, this tries those points again: paretoscope resume {shlex.quote(str(path))}"
+            )
+            raise InputError(f"{error}\n{again}") from None
         raise
     _deliver(result, out)
     record = record_of(result)
@@ -192,7 +216,7 @@ def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **opt
 def run_comparison(study: Study, out: Path | None, workers: int | None, scheduler: str | None) -> None:
     Options(workers=workers)
     folder, total = study.save(out or home.folder("studies") / home.new_id()), len(study.cells)
-    named = files_named_before(*study.problems.values(), *(method["origin"] for method in study.solvers.values()))
+    named = files_named_before(*study.problems.values(), *(method.origin for method in study.solvers.values()))
     set_wanted(folder, True)
     try:
         with _progress_bar(study.name, total) as show:
@@ -204,6 +228,8 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
 
     results = StudyResults(folder)
     results.refresh()
+    for warning in results.warnings:
+        say(f"Warning: {warning}")
     for cell, reason in results.failures.items():
         say(f"{cell.solver} on {cell.problem}, seed {cell.seed}, failed: {reason}")
     save_new(folder / "results.csv", to_csv(results.table()).encode())

@@ -10,7 +10,7 @@ import panel_material_ui as pmui
 from ..problems import InputError
 from ..runs.run import Card, Run
 from ..solvers.record import home
-from ..solvers.record.journal import SUFFIX, save_new
+from ..solvers.record.files import SUFFIX, save_new
 from .grid import fill_grid, grid
 from .layouts import column, wrapping
 from .markup import fragment, html

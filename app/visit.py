@@ -70,8 +70,8 @@ class Visit:
     def problem(self, key: str, *, fresh: bool = False, **sizes: Any) -> Problem:
         """The problem with this key. With `fresh`, a file is read again, since its author may have edited it."""
         if key in self.site.problems:
-            if fresh and (origin := self.site.problems[key].origin):
-                self.site.problems[key] = load_problem(origin["file"])
+            if fresh and (origin := self.site.problems[key].origin) and origin.file:
+                self.site.problems[key] = load_problem(origin.file)
             return self.site.problems[key]
         if key.startswith("own:"):
             return problem_from_spec(saved_problems.load(key.removeprefix("own:")))

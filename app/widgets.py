@@ -1,7 +1,7 @@
 """The few widgets that every page uses in the same form."""
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -24,6 +24,9 @@ class Notice:
 
     def show(self, text: str = "", kind: str = "") -> None:
         self.pane.param.update(object=fragment("notice", text, kind) if text else "", visible=bool(text))
+
+    def warn(self, warnings: Sequence[str]) -> None:
+        self.pane.param.update(object=fragment("warnings", warnings) if warnings else "", visible=bool(warnings))
 
     @contextmanager
     def catching(self) -> Iterator[None]:

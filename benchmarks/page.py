@@ -20,6 +20,7 @@ from paretoscope.problems.tables.table import read_table
 from paretoscope.runs.tables.roles import as_record, guess_roles
 from paretoscope.solvers import planning
 from paretoscope.solvers.record import home
+from paretoscope.solvers.record.run_file import create
 
 #: Notes the time of each new frame of the front, once it is painted, and of each click.
 WATCH = """() => {
@@ -122,7 +123,7 @@ def stopping(tab: Tab) -> None:
 def brushing(tab: Tab, size: int) -> None:
     values = np.random.default_rng(0).dirichlet(np.ones(3), (size, 2)).reshape(size, 6)
     table = read_table(("f1,f2,f3,x1,x2,x3\n" + "\n".join(",".join(map(str, row)) for row in values)).encode())
-    path = planning.create(
+    path = create(
         home.new_run_path(), planning.table_journal(as_record(table, guess_roles(table), "t"), "", table.lines)
     )
     tab.open(f"?page=decide&run={path.stem}")

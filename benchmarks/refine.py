@@ -9,6 +9,7 @@ from paretoscope.runs.run import Run
 from paretoscope.solvers import planning
 from paretoscope.solvers.execution import execute_file
 from paretoscope.solvers.record.options import Options
+from paretoscope.solvers.record.run_file import create
 
 FIRST, MORE = 500, 250
 
@@ -16,7 +17,7 @@ FIRST, MORE = 500, 250
 def new_points_inside(name: str, aimed: bool) -> int:
     problem = get_problem(name)
     with tempfile.TemporaryDirectory() as folder:
-        path = planning.create(Path(folder, "a.pareto"), planning.new_journal(problem, "auto", {}, Options(FIRST)))
+        path = create(Path(folder, "a.pareto"), planning.new_journal(problem, "auto", {}, Options(FIRST)))
         f = execute_file(path, lambda: problem).f
         scaled = (f - f.min(axis=0)) / np.ptp(f, axis=0)
         brushed = f[np.abs(scaled - scaled[len(f) // 2]).max(axis=1).argsort()[: len(f) // 10]]

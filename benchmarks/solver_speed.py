@@ -16,6 +16,7 @@ from paretoscope.problems import get_problem
 from paretoscope.solvers import list_solvers, minimize, planning
 from paretoscope.solvers.execution import execute_file
 from paretoscope.solvers.record.options import Options
+from paretoscope.solvers.record.run_file import create
 
 #: Settings that keep a solver from finishing before the budget is spent.
 ENDLESS = {
@@ -68,7 +69,7 @@ def journal_cost(solver: str, budget: int) -> float:
     bare = time.perf_counter() - start
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        path = planning.create(Path(folder, "a.pareto"), planning.new_journal(problem, solver, {}, Options(budget)))
+        path = create(Path(folder, "a.pareto"), planning.new_journal(problem, solver, {}, Options(budget)))
         execute_file(path, lambda: problem)
         return 1e6 * (time.perf_counter() - start - bare) / budget
 

@@ -1,6 +1,6 @@
 """Define a problem: with Python functions, with formulas in a file, or from the test library."""
 
-from .errors import InputError
+from .errors import InputError, InputWarning
 from .files import load_problem
 from .layout import Variable
 from .library import get_problem, list_problems
@@ -9,6 +9,7 @@ from .problem import Point, Problem
 
 __all__ = [
     "InputError",
+    "InputWarning",
     "Point",
     "Problem",
     "Variable",

@@ -66,6 +66,10 @@ def _apply(operation: Operation, terms: list[Term]) -> Term:
     return lambda known: operation(*[function(known) for function in functions])
 
 
+def difference(first: Term, second: Term) -> Term:
+    return _apply(OPERATORS["-"], [first, second])
+
+
 class Compiler:
     """Compiles the formulas of one problem against its `names`."""
 
@@ -73,6 +77,8 @@ class Compiler:
         #: A term, a `Vector`, or a list of constants.
         self.names: dict[str, Any] = {name: np.float64(value) for name, value in CONSTANTS.items()}
         self.terms = 0
+        #: Whether any formula has an if(...).
+        self.has_cases = False
         self._work = 0
 
     def compile(self, node: Node, counters: Counters | None = None) -> Term:
@@ -174,6 +180,7 @@ class Compiler:
             wanted = f"{count or 'two or more'} argument{'s' * (count != 1)}"
             raise FieldError(f"{name} takes {wanted}, not {len(arguments)}", node.position)
         terms = []
+        self.has_cases |= name == "if"
         if name == "if" and arguments[0].kind == "compare":
             test = arguments.pop(0)
             terms.append(_apply(OPERATORS[test.text], [self.compile(side, counters) for side in test.children]))

@@ -1,5 +1,7 @@
-"""Errors whose message is written for the person who made the mistake."""
+"""Errors and warnings whose message is written for the person who made the mistake."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
@@ -10,6 +12,10 @@ class InputError(ValueError):
 
     #: What a run had found before it met the mistake.
     result: Any = None
+
+
+class InputWarning(UserWarning):
+    """Something that the user gave was read in one of several ways, or makes the result doubtful."""
 
 
 class FieldError(InputError):
@@ -43,3 +49,21 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
         return f"unknown {what} '{text}': did you mean '{names[close[0]]}'?"
     listed = f": choose from {', '.join(names.values())}" if 0 < len(names) <= 20 else ""
     return f"unknown {what} '{text}'{listed}"
+
+
+def listed(entries: Iterable[object], most: int = 6) -> str:
+    """The first few entries, and how many more there are."""
+    words = [str(entry) for entry in entries]
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def warn(message: str) -> None:
+    """Issue an `InputWarning` that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("paretoscope."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)

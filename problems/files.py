@@ -4,19 +4,20 @@ import hashlib
 import json
 import os
 import sys
-import traceback
-from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
 from . import limits
+from .dependencies import Dependencies, digest
 from .errors import InputError
 from .formula_model import FormulaModel
+from .origin import Origin
 from .problem import Problem, as_problem
 from .spec import problem_from_spec
 from .text import read_bytes
 from .toml_format import read_spec
+from .user_modules import load_module
 
 
 def load_problem(path: str | os.PathLike[str]) -> Problem:
@@ -32,15 +33,18 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
         raise InputError(f"{file.name}: {error}") from None
     # Comments, layout and time limits do not change a value, so they are not in the fingerprint.
     essence = {key: value for key, value in spec.items() if key not in ("name", "description")}
-    parts = []
-    if isinstance(problem.model, FormulaModel) and problem.model.command:
+    model, found = problem.model, Dependencies(file.parent)
+    assert isinstance(model, FormulaModel)
+    if model.command:
         essence["command"] = {key: value for key, value in spec["command"].items() if key not in ("timeout", "retries")}
-        parts = problem.model.command.files
-    problem.origin = {
-        **(problem.origin or {}),
-        "file": str(file),
-        "fingerprint": _fingerprint(json.dumps(essence, default=str).encode(), parts),
-    }
+        # Runs in format 1 computed with the positions of these choices, and must not be continued.
+        essence |= {"numbered": model.numbered_choices} if model.numbered_choices else {}
+        for part in model.command.files:
+            found.add(part)
+        found.add_words(" ".join(model.command.words))
+        found.mentions.discard(file)
+    fingerprint = _fingerprint(json.dumps(essence, default=str).encode(), model.command.files if model.command else [])
+    _set_origin(problem, Origin(spec=None if model.command else spec, file=str(file), fingerprint=fingerprint), found)
     return problem
 
 
@@ -51,10 +55,27 @@ def problem_in(module: ModuleType, file: Path) -> Problem:
     problem = as_problem(module.problem)
     if problem.name == "Problem":
         problem.layout = replace(problem.layout, name=file.stem)
+    found = Dependencies(file.parent)
+    found.add(file)
+    near = [path for path in module.__opened__ if path.is_relative_to(file.parent) or path in found.mentions]
+    found.add_data([*near, *problem.files.values()])
+    # The file itself may be renamed, and is in the fingerprint.
+    found.needs.discard(file)
+    found.mentions.discard(file)
+    # Stored runs hold a fingerprint of just these modules. Every other one is in the origin's `needs`.
     imported = {Path(name) for value in vars(module).values() if (name := _file_of(value))}
     helpers = sorted(path for path in imported if path.parent == file.parent and path != file)
-    problem.origin = {"file": str(file), "fingerprint": _fingerprint(b"", [file, *helpers])}
+    _set_origin(problem, Origin(file=str(file), fingerprint=_fingerprint(b"", [file, *helpers])), found)
     return problem
+
+
+def _set_origin(problem: Problem, origin: Origin, found: Dependencies) -> None:
+    problem.files = found.named(found.needs)
+    needs, mentions = (
+        {name: digest(file) for name, file in files.items()} or None
+        for files in (problem.files, found.named(found.only_mentioned()))
+    )
+    problem.origin = replace(origin, needs=needs, mentions=mentions)
 
 
 def _file_of(value: object) -> str | None:
@@ -63,27 +84,8 @@ def _file_of(value: object) -> str | None:
 
 
 def _fingerprint(content: bytes, files: list[Path]) -> str:
-    digest = hashlib.sha256(content)
+    found = hashlib.sha256(content)
     for file in files:
         with file.open("rb") as opened:
-            digest.update(hashlib.file_digest(opened, "sha256").digest())
-    return digest.hexdigest()
-
-
-def load_module(file: Path) -> ModuleType:
-    """Run a user's Python file as a module, with the modules beside it importable."""
-    source = read_bytes(file, limits.UPLOAD_BYTES)
-    module = ModuleType(f"paretoscope_user_{hashlib.sha256(bytes(file)).hexdigest()[:12]}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    if str(file.parent) not in sys.path:
-        sys.path.insert(0, str(file.parent))
-    try:
-        with redirect_stdout(sys.stderr):
-            exec(compile(source, file, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
-        place = f", line {lines[-1]}" if lines else ""
-        kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        raise InputError(f"{file.name}{place}: {kind}{error}") from None
-    return module
+            found.update(hashlib.file_digest(opened, "sha256").digest())
+    return found.hexdigest()

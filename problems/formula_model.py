@@ -1,10 +1,15 @@
 """Run compiled formulas, on the variables and on the outputs of an external program if there is one."""
 
+import copy
+from collections.abc import Mapping, Sequence
+from typing import Self
+
 import numpy as np
 
-from .command import Command
 from .compiler import Term, as_function
-from .models import Model, Values, complex_step
+from .models import Model, complex_step
+from .program.command import Command
+from .values import Values
 
 #: Rows times terms computed at once, which bounds the memory that a large sum takes.
 _CHUNK = 2_000_000
@@ -34,23 +39,59 @@ class Program:
 
 
 class FormulaModel(Model):
+    """`uses` has for each column the outputs of the `command` that it is computed from."""
+
     def __init__(
-        self, everything: Program, conditions: Program, sizes: tuple[int, int, int], command: Command | None
+        self,
+        everything: Program,
+        conditions: Program,
+        sizes: tuple[int, int, int],
+        command: Command | None,
+        uses: Sequence[set[str]],
     ) -> None:
         self._everything, self._conditions, self.command = everything, conditions, command
-        self._ends = sizes[0], sizes[0] + sizes[1]
+        self._sizes, self._uses = sizes, uses
         self.foreign = command is not None
-        self.vectorized = self.separate_constraints = self.has_jacobian = command is None
+        self.vectorized = self.has_jacobian = command is None
+        self.costly_conditions = tuple(k for k, outputs in enumerate(uses[sizes[0] :]) if outputs)
+        self.separate_constraints = not self.costly_conditions
+        #: The choices whose names are numbers that a formula or the program computes with.
+        self.numbered_choices: list[str] = []
         if command:
-            self.timeout, self.retries = command.timeout, command.retries
+            self.timeout, self.retries, self.program_outputs = command.timeout, command.retries, tuple(command.outputs)
+
+    @property
+    def screens(self) -> bool:
+        return len(self.costly_conditions) < sum(self._sizes[1:])
+
+    @property
+    def program_folder(self) -> str | None:
+        return self.command and str(self.command.folder)
 
     def values(self, x: np.ndarray) -> Values:
         y = self._everything(np.append(x[0], self.command.run(x[0]))[None] if self.command else x)
-        first, second = self._ends
-        return y[:, :first], y[:, first:second], y[:, second:]
+        m, p, _ = self._sizes
+        return Values(y[:, :m], y[:, m : m + p], y[:, m + p :])
 
-    def conditions(self, x: np.ndarray) -> np.ndarray:
-        return self._conditions(x)
+    def _inputs(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> np.ndarray:
+        unknown = np.full(len(x), np.nan)
+        return np.column_stack([x, *(outputs.get(name, unknown) for name in self.program_outputs)])
+
+    def conditions(self, x: np.ndarray) -> Values:
+        c = self._conditions(self._inputs(x, {}) if self.command else x)
+        c[:, self.costly_conditions] = 0
+        return Values(c[:, :0], c[:, : self._sizes[1]], c[:, self._sizes[1] :])
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         return complex_step(self._everything, x)
+
+    def derived(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> dict[int, np.ndarray]:
+        y = self._everything(self._inputs(x, outputs))
+        return {k: y[:, k] for k, needed in enumerate(self._uses) if needed <= outputs.keys()}
+
+    def with_timeout(self, seconds: float) -> Self:
+        limited = copy.copy(self)
+        if self.command:
+            limited.command = copy.copy(self.command)
+            limited.timeout = limited.command.timeout = seconds
+        return limited

@@ -2,9 +2,8 @@
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -35,6 +34,9 @@ class Variable:
             lower, upper = (values[0], values[-1]) if values else (float(self.lower), float(self.upper))
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"the bounds and values of '{self.name}' must be numbers") from None
+        if isinstance(self.choices, str):
+            raise InputError(f"the choices of '{self.name}' must be a list of names, not one text")
+        object.__setattr__(self, "choices", tuple(map(str, self.choices)))
         if self.choices:
             lower, upper = 0.0, len(self.choices) - 1.0
         if math.isnan(lower + 0 * sum(values)) or not upper > -math.inf or lower == math.inf:
@@ -50,7 +52,7 @@ class Variable:
             lower, upper = float(np.ceil(lower)), float(np.floor(upper))
         if self.log and lower <= 0:
             raise InputError(f"'{self.name}' has a logarithmic scale, so its lower bound must be above 0")
-        tidy = {"lower": lower, "upper": upper, "values": values, "choices": tuple(map(str, self.choices))}
+        tidy = {"lower": lower, "upper": upper, "values": values}
         for field, value in tidy.items():
             object.__setattr__(self, field, value)
 
@@ -66,6 +68,15 @@ class Output:
     name: str
     unit: str = ""
     maximize: bool = False
+    #: What the model itself calls this value: a label that its function returns, or an output of its program.
+    quantity: str | None = None
+    #: For a constraint with a constant side: that constant, and whether the other side must be `at_least` as large.
+    limit: float | None = None
+    at_least: bool = False
+
+    def quantity_from(self, values: np.ndarray) -> np.ndarray:
+        """The quantity itself, from this output's values, which for a constraint are measured from its limit."""
+        return (self.limit or 0.0) + (-values if self.at_least else values)
 
 
 @dataclass(frozen=True)
@@ -73,7 +84,7 @@ class Layout:
     """A problem's columns. An evaluation's values are its objectives, constraints, then equalities.
 
     A Python function shows how many values it returns only when called. Until then the layout is
-    not `complete`, and lists only the outputs that the user has named.
+    not `complete`, and lists only the outputs that the user has named or that were seen.
     """
 
     name: str
@@ -81,8 +92,11 @@ class Layout:
     objectives: tuple[Output, ...] = ()
     constraints: tuple[Output, ...] = ()
     equalities: tuple[Output, ...] = ()
-    tolerance: float = 1e-6
+    #: By how much any constraint may be off. None gives each a share of its own size; see `Tolerances`.
+    tolerance: float | None = None
     complete: bool = False
+    #: Whether a huge round value may be the model's way to say that it failed; see `StandIns`.
+    stand_ins: bool = False
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -92,7 +106,9 @@ class Layout:
         limits.check(len(self.conditions), limits.CONSTRAINTS, "constraints")
         if self.complete and len(self.objectives) < 2:
             raise InputError(f"a problem needs at least two objectives, and this has {len(self.objectives)}")
-        if not (isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf):
+        if self.tolerance is not None and not (
+            isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf
+        ):
             raise InputError(f"the tolerance must be a number that is not negative, not {self.tolerance!r}")
         name, count = Counter(self.names).most_common(1)[0]
         if count > 1:
@@ -119,38 +135,6 @@ class Layout:
     def signs(self) -> np.ndarray:
         """The factors that turn the objectives, as the user states them, into minimized ones."""
         return np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
-
-    def excess(self, conditions: np.ndarray) -> np.ndarray:
-        """By how much each constraint value breaks its constraint; 0 within the tolerance."""
-        if self.equalities:
-            split = len(self.constraints)
-            conditions = np.concatenate([conditions[..., :split], np.abs(conditions[..., split:])], axis=-1)
-        return np.where(conditions <= self.tolerance, 0.0, conditions)
-
-    def check_sizes(self, sizes: tuple[int, ...]) -> None:
-        """Refuse numbers of returned values that differ from those named or seen before."""
-        for got, expected, what in zip(sizes, self.sizes, ("objective", "constraint", "equality"), strict=True):
-            if got != expected and (expected or self.complete):
-                raise InputError(
-                    f"the function returned {got} {what} value{'s' * (got != 1)}, "
-                    f"but the number of {what} values of this problem is {expected}"
-                )
-        if sizes[0] < 2:
-            raise InputError(
-                f"the function returned {sizes[0]} objective value, but a problem needs at least two "
-                "objectives. Return them as a list; a black box returns (objectives, constraints)"
-            )
-
-    def to_json(self) -> dict[str, Any]:
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, data: dict[str, Any]) -> "Layout":
-        outputs = {
-            kind: tuple(Output(**entry) for entry in data[kind]) for kind in ("objectives", "constraints", "equalities")
-        }
-        variables = tuple(Variable(**entry) for entry in data["variables"])
-        return replace(cls(data["name"], variables, tolerance=data["tolerance"]), **outputs, complete=data["complete"])
 
 
 def label(column: Variable | Output) -> str:

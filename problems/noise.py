@@ -3,32 +3,51 @@
 import copy
 import hashlib
 from dataclasses import replace
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis import non_dominated
 from .errors import InputError
-from .models import Model, Values
+from .matching import matched
+from .models import Model
 from .problem import Problem
+from .values import Values
 
 
 class _Noisy(Model):
-    def __init__(self, model: Model, deviation: np.ndarray, seed: int) -> None:
-        self._model, self._deviation, self._seed = model, deviation, seed
-        self.vectorized, self.foreign = model.vectorized, model.foreign
-        self.separate_constraints = model.separate_constraints
+    def __init__(self, problem: Problem, deviation: np.ndarray, seed: int) -> None:
+        model = self._model = problem.model
+        self._layout, self._deviation, self._seed = problem.layout, deviation, seed
+        self.vectorized, self.foreign, self.program_outputs = model.vectorized, model.foreign, model.program_outputs
+        self.separate_constraints, self.costly_conditions = model.separate_constraints, model.costly_conditions
         self.timeout, self.retries = model.timeout, model.retries
 
+    @property
+    def screens(self) -> bool:
+        return self._model.screens
+
+    @property
+    def costly_part(self) -> Any:
+        return self._model.costly_part, self._deviation, self._seed
+
     def values(self, x: np.ndarray) -> Values:
-        f, g, h = self._model.values(x)
+        values = self._model.values(x)
+        if self._deviation.size > 1:
+            values = matched(values, self._layout, lambda _: None)
         # The draw depends on the point alone, so that a run can be repeated and resumed.
         keys = (int.from_bytes(hashlib.blake2b(row.tobytes(), digest_size=8).digest()) for row in x)
-        draws = [np.random.default_rng([self._seed, key]).standard_normal(f.shape[1]) for key in keys]
-        return f + self._deviation * np.array(draws), g, h
+        draws = [np.random.default_rng([self._seed, key]).standard_normal(values.f.shape[1]) for key in keys]
+        return replace(values, f=values.f + self._deviation * np.array(draws))
 
-    def conditions(self, x: np.ndarray) -> np.ndarray:
+    def conditions(self, x: np.ndarray) -> Values:
         return self._model.conditions(x)
+
+    def with_timeout(self, seconds: float) -> Self:
+        limited = copy.copy(self)
+        limited._model = self._model.with_timeout(seconds)
+        return limited
 
 
 def with_noise(problem: Problem, level: float, *, size: ArrayLike | None = None, seed: int = 0) -> Problem:
@@ -41,7 +60,7 @@ def with_noise(problem: Problem, level: float, *, size: ArrayLike | None = None,
         raise InputError(f"the noise level cannot be negative, but is {level}")
     noisy = copy.copy(problem)
     variance = level * np.abs(_size(problem) if size is None else np.asarray(size, dtype=float))
-    noisy.model = _Noisy(problem.model, np.sqrt(variance), seed)
+    noisy.model = _Noisy(problem, np.sqrt(variance), seed)
     noisy.layout = replace(problem.layout, name=f"{problem.name} with noise {level:g}")
     noisy.origin = None
     return noisy
@@ -53,6 +72,6 @@ def _size(problem: Problem) -> np.ndarray:
     if problem.model.foreign or not np.isfinite(problem.upper - problem.lower).all():
         return np.ones(1)
     sample = np.random.default_rng(0).uniform(problem.lower, problem.upper, (2000, len(problem.lower)))
-    f = problem.model.values(np.vstack([sample, (problem.lower + problem.upper) / 2]))[0]
+    f = problem.model.values(np.vstack([sample, (problem.lower + problem.upper) / 2])).f
     front = f[non_dominated(f * problem.layout.signs)]
     return front.max(axis=0) if len(front) else np.ones(1)

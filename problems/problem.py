@@ -1,17 +1,29 @@
 """A problem: its layout, and the functions that compute its values."""
 
+import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .errors import InputError, unknown
-from .layout import Layout, Output, Variable
-from .models import BlackBox, Functions, Model, PymooModel
+from .bounds import as_list, positions, variables_of
+from .errors import InputError, counted, listed, unknown, warn
+from .labels import as_points, numbers_of
+from .layout import Layout, Output
+from .matching import default_names, matched
+from .models import BlackBox, Functions, Model
+from .origin import Origin
+from .pymoo_model import PymooModel, is_pymoo_problem
+from .tolerances import LOOSEST, Tolerances
+from .values import Form, Values
 
 Function = Callable[[np.ndarray], Any]
+#: A lone constraint value below this is taken for a rounding error, as nothing shows its size.
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -41,11 +53,11 @@ class Problem:
     """Objectives to minimize over a box, with optional constraints.
 
     `objectives`, `constraints` (each holds when <= 0) and `equalities` (when == 0) take the array x
-    and return a list of numbers; if `vectorized`, they take and return one row per point. `bounds`
-    is a SciPy `Bounds`, or has for each variable a pair (None is unbounded) or a `Variable`.
-    `maximize` and `integers` hold names or positions, and `units` maps names to units. `start` is
-    one point or several. A Jacobian takes one point and returns one row per value. A constraint may
-    be off by `tolerance` and still hold.
+    and return a list of numbers, or a dict or Series by name; if `vectorized`, they take and return
+    one row per point. `bounds` is a SciPy `Bounds`, or has for each variable a pair (None is unbounded)
+    or a `Variable`. `maximize` and `integers` hold names or positions, and `units` maps names to units.
+    `start` is one point or several. A Jacobian takes one point and returns one row per value. A
+    constraint may be off by `tolerance` and still hold: by default 1e-5 of its size, and at most 1e-6.
     """
 
     def __init__(
@@ -63,13 +75,17 @@ class Problem:
         units: Mapping[str, str] | None = None,
         maximize: Iterable[str | int] = (),
         integers: Iterable[str | int] = (),
-        start: ArrayLike | None = None,
+        start: Any = None,
         jacobian: Function | None = None,
         constraint_jacobian: Function | None = None,
         equality_jacobian: Function | None = None,
         vectorized: bool = False,
-        tolerance: float = 1e-6,
+        tolerance: float | None = None,
     ) -> None:
+        self._units, self._maximize = dict({} if units is None else units), as_list(maximize)
+        variables = variables_of(bounds, variable_names, as_list(integers), self._units)
+        conditions = [[given] if isinstance(given, str) else given for given in (constraint_names, equality_names)]
+        names = [[str(name) for name in given] for given in (objective_names, *conditions)]
         self.model = (
             objectives
             if isinstance(objectives, Model)
@@ -77,16 +93,21 @@ class Problem:
                 (objectives, constraints, equalities),
                 (jacobian, constraint_jacobian, equality_jacobian),
                 vectorized,
+                [[variable.name for variable in variables], *names],
             )
         )
-        self._units, self._maximize = dict(units or {}), _listed(maximize)
-        variables = _variables(bounds, variable_names, _listed(integers), self._units)
-        self.layout = Layout(str(name), variables, tolerance=tolerance)
-        self._name_outputs(objective_names, constraint_names, equality_names, complete=False)
+        self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=self.model.foreign)
+        self._name_outputs([[Output(name) for name in kind] for kind in names], complete=False)
         self.start = self._start_points(start)
         self.about = About()
         #: How to make this problem again in another process; None if only this process knows it.
-        self.origin: dict[str, Any] | None = None
+        self.origin: Origin | None = None
+        #: The files that it is known to run or read, beside that of its origin, by name.
+        self.files: dict[str, Path] = {}
+        #: What every run of it tells the user about how it was read.
+        self.notices = _about_numbered_choices(self.layout) if isinstance(self.model, Functions | BlackBox) else []
+        #: The extreme constraint values so far, by which `evaluate` knows their sizes. Copies share the list.
+        self.extremes: list[np.ndarray] = []
 
     @classmethod
     def from_blackbox(cls, simulate: Function, bounds: Any, *, vectorized: bool = False, **options: Any) -> "Problem":
@@ -114,98 +135,122 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem {self.name!r} with {len(self.layout.variables)} variables>"
 
-    def evaluate(self, x: ArrayLike) -> Point:
-        """The values at one point. An error in the user's function is raised as it is."""
-        point = np.array(x, dtype=float, ndmin=1)
-        if point.shape != (len(self.layout.variables),):
-            raise InputError(f"x has {point.size} values, but there are {len(self.layout.variables)} variables")
-        f, g, h = (block[0] for block in self.model.values(point[None]))
-        self.learn_sizes((len(f), len(g), len(h)))
-        holds = np.isfinite(f).all() and not self.layout.excess(np.concatenate([g, h])).any()
-        return Point(point, f, g, h, bool(holds))
+    def evaluate(self, x: Any) -> Point:
+        """The values at one point, given in order or by name. An error in the user's function is raised as it is."""
+        points = as_points(x, self.layout.variables, "x")
+        if len(points) != 1:
+            raise InputError(f"x must be one point, not {len(points)}")
+        for variable, value in zip(self.layout.variables, points[0], strict=True):
+            if variable.choices and not -0.5 < value < len(variable.choices):
+                raise InputError(f"'{variable.name}' takes the position of a choice, from 0, and not {value:g}")
+        values = matched(self.model.values(points), self.layout, warn)
+        self.learn(values)
+        holds = np.isfinite(values.f).all() and self._hold(np.hstack([values.g, values.h]))
+        return Point(points[0], values.f[0], values.g[0], values.h[0], bool(holds))
 
-    def learn_sizes(self, sizes: tuple[int, ...]) -> None:
-        """Check how many values an evaluation returned; the first one completes the layout."""
+    def _hold(self, conditions: np.ndarray) -> bool:
+        """Whether one point's constraints hold. A close call needs their sizes, which only other points can show."""
+        tolerances = Tolerances(self.layout)
+        tolerances.observe(np.vstack([*self.extremes, conditions]))
+        excess = tolerances.excess(conditions)
+        if self.layout.tolerance is None and 0 < excess.max(initial=0) <= LOOSEST:
+            tolerances.observe(self._sample_of_conditions())
+            unsized = np.array([not output.limit for output in self.layout.conditions], dtype=bool)
+            unsized &= tolerances.reach.max(axis=0) <= np.abs(conditions[0])
+            excess = np.where(unsized & (excess <= _ROUNDING), 0, tolerances.excess(conditions))
+        self.extremes[:] = [tolerances.extremes]
+        return not excess.any()
+
+    def _sample_of_conditions(self) -> np.ndarray:
+        """The cheap constraints at the two ends of the box, and in between."""
+        rows = [np.empty((0, len(self.layout.conditions)))]
+        bounded = np.isfinite(self.upper - self.lower).all()
+        for x in np.linspace(self.lower, self.upper, 5) if self.model.screens and bounded else ():
+            x = np.where([variable.discrete for variable in self.layout.variables], self.lower, x)
+            # The user did not ask for these points, so their errors are not the user's concern.
+            with suppress(Exception):
+                rows.append(matched(self.model.conditions(x[None]), self.layout, lambda _: None).joined())
+        return np.vstack([row for row in rows if row.shape[1] == rows[0].shape[1]])
+
+    def learn(self, values: Values, *, objectives: bool = True) -> None:
+        """Check how many values the model returned. The first that it returns complete the layout."""
         layout = self.layout
-        if layout.complete and sizes == layout.sizes:
+        sizes = values.sizes if objectives else (layout.sizes[0], *values.sizes[1:])
+        if sizes == layout.sizes and (layout.complete or not objectives):
             return
-        layout.check_sizes(sizes)
-        named = (layout.objectives, layout.constraints, layout.equalities)
-        f, g, h = (
-            [output.name for output in outputs] or [f"{letter}{k + 1}" for k in range(size)]
-            for outputs, letter, size in zip(named, "fgh", sizes, strict=True)
-        )
-        self._name_outputs(f, g, h, complete=True)
-
-    def _name_outputs(self, f: Sequence[str], g: Sequence[str], h: Sequence[str], complete: bool) -> None:
-        maximized = _positions(self._maximize, f, "objective") if f else set()
-        objectives, constraints, equalities = (
-            tuple(
-                Output(name, self._units.get(name, ""), names is f and k in maximized) for k, name in enumerate(names)
+        for got, expected, what in zip(sizes, layout.sizes, ("objective", "constraint", "equality"), strict=True):
+            if got != expected and (expected or layout.complete):
+                raise InputError(
+                    f"the function returned {counted(got, f'{what} value')}, "
+                    f"but the number of {what} values of this problem is {expected}"
+                )
+        if objectives and sizes[0] < 2:
+            raise InputError(
+                f"the function returned {counted(sizes[0], 'objective value')}, but a problem needs at least two "
+                "objectives. Return them as a list; a black box returns (objectives, constraints)"
             )
-            for names in (f, g, h)
-        )
+        named = (layout.objectives, layout.constraints, layout.equalities)
+        outputs = [named[kind] or self._new_outputs(kind, sizes[kind], values.forms[kind]) for kind in range(3)]
+        self._name_outputs(outputs, complete=objectives)
+
+    def _new_outputs(self, kind: int, count: int, form: Form) -> list[Output]:
+        """A dict's keys become names. A Series' labels only do if the user has referred to them."""
+        if form.keyed or not {*self._maximize, *self._units}.isdisjoint(form.labels):
+            return [Output(label) for label in form.labels]
+        labels = form.labels if len(set(form.labels)) == count else [None] * count
+        return [Output(name, quantity=label) for name, label in zip(default_names(kind, count), labels, strict=True)]
+
+    def _name_outputs(self, outputs: Sequence[Sequence[Output]], complete: bool) -> None:
+        f, g, h = ([replace(o, unit=self._units.get(o.name, "")) for o in kind] for kind in outputs)
+        for k in positions(self._maximize, [objective.name for objective in f], "objective") if f else ():
+            f[k] = replace(f[k], maximize=True)
         self.layout = replace(
-            self.layout, objectives=objectives, constraints=constraints, equalities=equalities, complete=complete
+            self.layout, objectives=tuple(f), constraints=tuple(g), equalities=tuple(h), complete=complete
         )
         for name in self._units.keys() - self.layout.names if complete else ():
             raise InputError(unknown("name among the units", name, self.layout.names))
 
-    def _start_points(self, start: ArrayLike | None) -> np.ndarray:
-        n = len(self.layout.variables)
-        points = np.empty((0, n)) if start is None else np.array(start, dtype=float, ndmin=2)
-        if points.shape[1:] != (n,):
-            raise InputError(f"a start point has {points.shape[-1]} values, but there are {n} variables")
-        for variable, column in zip(self.layout.variables, points.T, strict=True):
+    def _start_points(self, start: Any) -> np.ndarray:
+        variables = self.layout.variables
+        points = np.empty((0, len(variables))) if start is None else as_points(start, variables, "a start point")
+        for variable, column in zip(variables, points.T, strict=True):
             if not ((column >= variable.lower) & (column <= variable.upper) & np.isfinite(column)).all():
                 raise InputError(f"the start value of '{variable.name}' is outside its bounds")
         return points
 
+    def laid_out_as(self, layout: Layout) -> "Problem":
+        """A copy for a run that has this layout already. What the run goes on to learn stays in the copy."""
+        for ours, theirs in zip(self.layout.variables, layout.variables, strict=False):
+            if ours != theirs:
+                raise InputError(
+                    f"'{ours.name}' no longer takes the values that it took in this run, and old and new "
+                    "results must not be mixed. Start a new run"
+                )
+        if len(layout.variables) != len(self.lower) or (self.layout.complete and self.layout.names != layout.names):
+            raise InputError("the columns of this run are not those of its problem")
+        problem = copy.copy(self)
+        problem.layout = layout
+        return problem
+
 
 def as_problem(candidate: Any) -> Problem:
-    """`candidate` itself, or the equal of a pymoo problem, which is known by its attributes."""
+    """`candidate` itself, or the equal of a pymoo problem."""
     if isinstance(candidate, Problem):
         return candidate
-    if not all(hasattr(candidate, attribute) for attribute in ("n_var", "n_obj", "xl", "xu", "evaluate")):
+    if not is_pymoo_problem(candidate):
         raise InputError(f"expected a Problem or a pymoo problem, got {type(candidate).__name__}")
     model = PymooModel(candidate)
     return Problem(model, model.variables, name=type(candidate).__name__)
 
 
-def _listed(entries: Iterable[str | int] | str | int) -> list[str | int]:
-    return [entries] if isinstance(entries, str | int) else list(entries)
-
-
-def _positions(entries: list[str | int], names: Sequence[str], what: str) -> set[int]:
-    """The positions meant by a list of names, of positions, or of one flag for each."""
-    if entries and all(isinstance(entry, bool | np.bool_) for entry in entries):
-        if len(entries) != len(names):
-            raise InputError(f"{len(entries)} flags were given for {len(names)} {what}s")
-        return {k for k, flag in enumerate(entries) if flag}
-    for entry in entries:
-        if entry not in names and entry not in range(len(names)):
-            raise InputError(unknown(what, entry, names))
-    return {list(names).index(entry) if isinstance(entry, str) else int(entry) for entry in entries}
-
-
-def _variables(
-    bounds: Any, names: Sequence[str], integers: list[str | int], units: dict[str, str]
-) -> tuple[Variable, ...]:
-    if hasattr(bounds, "lb"):
-        bounds = zip(*np.broadcast_arrays(np.atleast_1d(bounds.lb), bounds.ub), strict=True)
-    entries = list(bounds) if isinstance(bounds, Iterable) else [bounds]
-    if names and len(names) != len(entries):
-        raise InputError(f"{len(names)} variable names were given for {len(entries)} bounds")
-    names = names or [getattr(entry, "name", f"x{k + 1}") for k, entry in enumerate(entries)]
-    whole = _positions(integers, names, "variable")
-    variables = []
-    for k, (name, entry) in enumerate(zip(names, entries, strict=True)):
-        if not isinstance(entry, Variable):
-            if np.shape(entry) != (2,):
-                raise InputError(f"the bounds of '{name}' must be a pair (lower, upper), not {entry!r}")
-            lower, upper = entry
-            entry = Variable(name, -np.inf if lower is None else lower, np.inf if upper is None else upper)
-        variables.append(
-            replace(entry, name=name, unit=units.get(name, entry.unit), integer=entry.integer or k in whole)
-        )
-    return tuple(variables)
+def _about_numbered_choices(layout: Layout) -> list[str]:
+    notices = []
+    for variable in layout.variables:
+        numbers = numbers_of(variable)
+        if numbers and numbers != list(range(len(numbers))):
+            notices.append(
+                f"The function gets '{variable.name}' as the position of its choice ({listed(range(len(numbers)))}), "
+                f"while the results show {listed(variable.choices)}. To get those numbers themselves, "
+                "give them as values= and not as choices=."
+            )
+    return notices

@@ -4,19 +4,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import limits
-from .command import Command
-from .compiler import Compiler, Term, Vector, column, lookup, names_in
-from .errors import FieldError, InputError, unknown
+from .compiler import Compiler, Term, Vector, column, difference, lookup, names_in
+from .errors import FieldError, InputError, listed, unknown
 from .formula import Node, is_name, parse
 from .formula_model import FormulaModel, Program
-from .layout import Layout, Output
+from .labels import numbers_of
+from .layout import Layout, Output, Variable
 from .operations import CONSTANTS
+from .origin import Origin
 from .problem import About, Problem
+from .program.command import Command
 from .spec_variables import read_variable
 
 Spec = dict[str, Any]
@@ -67,8 +69,19 @@ def problem_from_spec(spec: Spec, folder: Path | None = None) -> Problem:
     builder = _Builder(spec, folder)
     problem = Problem.from_layout(builder.layout, builder.model, builder.start)
     problem.about = About(description=str(spec.get("description", "")), formulas=spec)
-    problem.origin = None if "command" in spec else {"spec": spec}
+    problem.origin = None if "command" in spec else Origin(spec=spec)
+    problem.notices = builder.notices
     return problem
+
+
+class _Columns(NamedTuple):
+    """What one objective or constraint of the file becomes."""
+
+    outputs: list[Output]
+    term: Term
+    #: The names in its formula.
+    names: set[str]
+    equality: bool = False
 
 
 class _Builder:
@@ -76,23 +89,32 @@ class _Builder:
         self._compiler = Compiler()
         self._needs: dict[str, set[str]] = {}
         self._definitions: dict[str, Term] = {}
-        variables, starts = self._read_variables(spec.get("variables", {}))
+        variables, self.start = self._read_variables(spec.get("variables", {}), "command" in spec)
         command = None
         if folder is not None and "command" in spec:
             with _entry("command", ""):
                 command = Command(spec["command"], folder, variables)
                 for k, name in enumerate(command.outputs):
                     self._declare(name, column(len(variables) + k))
+        self._measured = set(command.outputs if command else ())
         self._read_definitions(spec)
         objectives = [self._objective(*entry) for entry in objective_entries(spec)]
-        conditions = [self._constraint(*entry) for entry in spec.get("constraints", {}).items()]
-        groups = [objectives, *([entry[1:] for entry in conditions if entry[0] == equal] for equal in (False, True))]
-        f, g, h = (tuple(output for outputs, *_ in group for output in outputs) for group in groups)
-        name, tolerance = str(spec.get("name", "Problem")), spec.get("tolerance", 1e-6)
-        self.layout = Layout(name, tuple(variables), f, g, h, tolerance, complete=True)
-        programs = (self._program(groups[0] + groups[1] + groups[2]), self._program(groups[1] + groups[2]))
-        self.model = FormulaModel(*programs, self.layout.sizes, command)
-        self.start = starts
+        stated = [self._constraint(*entry) for entry in spec.get("constraints", {}).items()]
+        constraints, equalities = ([each for each in stated if each.equality == equal] for equal in (False, True))
+        f, g, h = (tuple(o for each in kind for o in each.outputs) for kind in (objectives, constraints, equalities))
+        entries = objectives + constraints + equalities
+        used = self._all_names_in(entries)
+        # Without a program or a case, no formula can return a stand-in for a failure.
+        stand_ins = command is not None or self._compiler.has_cases
+        name = str(spec.get("name", "Problem"))
+        self.layout = Layout(name, tuple(variables), f, g, h, spec.get("tolerance"), True, stand_ins)
+        measured = [self._all_names_in([each]) & self._measured if command else set() for each in entries]
+        uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
+        programs = self._program(entries), self._program(constraints + equalities)
+        self.model = FormulaModel(*programs, self.layout.sizes, command, uses)
+        as_numbers = [v for v in variables if v.name in used or (command and command.convention == "nomad")]
+        self.model.numbered_choices = [v.name for v in as_numbers if numbers_of(v)]
+        self.notices = [_about_positions(v) for v in variables if v.name in used and v.choices and not numbers_of(v)]
 
     def _declare(self, name: str, meaning: Any) -> None:
         if not all(map(is_name, name.split("."))):
@@ -101,18 +123,19 @@ class _Builder:
             raise FieldError(f"the name '{name}' is used twice")
         self._compiler.names[name] = meaning
 
-    def _read_variables(self, table: Spec) -> tuple[list[Any], list[float] | None]:
+    def _read_variables(self, table: Spec, keep_names: bool) -> tuple[list[Variable], list[float] | None]:
         variables, starts = [], []
         for name, entry in table.items():
             with _entry("variables", name):
-                read = read_variable(name, entry)
+                read = read_variable(name, entry, keep_names)
                 limits.check(len(variables) + len(read.variables), limits.VARIABLES, "variables")
                 if "size" in entry:
                     self._declare(name, Vector(len(variables), len(read.variables)))
                 for key, values in read.properties.items():
                     self._declare(f"{name}.{key}", lookup(len(variables), values))
                 for variable in read.variables:
-                    self._declare(variable.name, column(len(variables)))
+                    numbers, position = np.array(numbers_of(variable)), len(variables)
+                    self._declare(variable.name, lookup(position, numbers) if len(numbers) else column(position))
                     variables.append(variable)
                 starts += read.starts
         if all(start is None for start in starts):
@@ -137,29 +160,43 @@ class _Builder:
                     self._declare(name, entry)
                 else:
                     trees[name] = section, parse(formula_of(entry)[0])
-        self._needs = {name: set(names_in(tree)) & trees.keys() for name, (_, tree) in trees.items()}
+        direct = {name: set(names_in(tree)) for name, (_, tree) in trees.items()}
         try:
-            order = list(TopologicalSorter({name: sorted(needs) for name, needs in self._needs.items()}).static_order())
+            graph = {name: sorted(names & trees.keys()) for name, names in direct.items()}
+            order = list(TopologicalSorter(graph).static_order())
         except CycleError as error:
             circle = error.args[1][::-1]
             reason = f"these refer to each other in a circle: {' → '.join(circle[:12])}"
             raise FieldError(reason, None, trees[circle[0]][0], circle[0]) from None
         for name in order:
             section, tree = trees[name]
+            self._needs[name] = direct[name]
             with _entry(section, name):
                 term = self._compiler.compile(tree)
                 if callable(term):
                     self._definitions[name] = term
                 self._declare(name, (lambda known, key=name: known[key]) if callable(term) else term)
 
-    def _objective(self, section: str, name: str, entry: Any) -> tuple[list[Output], Term, set[str]]:
+    def _all_names_in(self, entries: list[_Columns]) -> set[str]:
+        """The names that these entries use, directly or through definitions."""
+        names = set().union(*(each.names for each in entries))
+        for name in reversed(self._needs):
+            if name in names:
+                names |= self._needs[name]
+        return names
+
+    def _quantity(self, tree: Node) -> str | None:
+        """The program's output, if the formula is nothing more than that."""
+        return tree.text if tree.kind == "name" and tree.text in self._measured else None
+
+    def _objective(self, section: str, name: str, entry: Any) -> _Columns:
         with _entry(section, name):
             text, unit = formula_of(entry)
             tree = parse(text)
-            return [Output(name, unit, section == "maximize")], self._compiler.compile(tree), set(names_in(tree))
+            output = Output(name, unit, section == "maximize", self._quantity(tree))
+            return _Columns([output], self._compiler.compile(tree), set(names_in(tree)))
 
-    def _constraint(self, name: str, entry: Any) -> tuple[bool, list[Output], Term, set[str]]:
-        """Whether it is an equality, then its outputs, its term and the names that it uses."""
+    def _constraint(self, name: str, entry: Any) -> _Columns:
         with _entry("constraints", name):
             text, unit = formula_of(entry)
             tree = whole = parse(text)
@@ -173,14 +210,28 @@ class _Builder:
             if tree.text in ("<", ">"):
                 raise FieldError(f"write {tree.text}= : a strict limit cannot be reached", tree.position)
             sides = tree.children[::-1] if tree.text == ">=" else tree.children
-            term = self._compiler.compile(Node("chain", "-", tree.position, sides), counters)
-            return tree.text == "==", [Output(each, unit) for each in names], term, set(names_in(whole))
+            lesser, greater = (self._compiler.compile(side, counters) for side in sides)
+            outputs = [Output(each, unit) for each in names]
+            if callable(lesser) != callable(greater):
+                at_least = callable(greater)
+                constants = np.broadcast_to(np.ravel(lesser if at_least else greater), len(names)).tolist()
+                quantity = self._quantity(sides[at_least])
+                outputs = [
+                    Output(each, unit, False, quantity, limit if np.isfinite(limit) else None, at_least)
+                    for each, limit in zip(names, constants, strict=True)
+                ]
+            return _Columns(outputs, difference(lesser, greater), set(names_in(whole)), tree.text == "==")
 
-    def _program(self, entries: list[Any]) -> Program:
+    def _program(self, entries: list[_Columns]) -> Program:
         """What computes these entries, with only the definitions that they need."""
-        needed = set().union(*(names for *_, names in entries))
-        for name in reversed(self._definitions):
-            if name in needed:
-                needed |= self._needs[name]
+        needed = self._all_names_in(entries)
         steps = {name: term for name, term in self._definitions.items() if name in needed}
-        return Program(steps, [(len(outputs), term) for outputs, term, _ in entries], int(self._compiler.terms))
+        return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
+
+
+def _about_positions(variable: Variable) -> str:
+    pairs = listed(f"{choice} is {position}" for position, choice in enumerate(variable.choices))
+    return (
+        f"In a formula, '{variable.name}' stands for the position of its choice: {pairs}. "
+        f"To compute with other numbers, give each choice a property, and write {variable.name}.property."
+    )

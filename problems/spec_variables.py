@@ -1,5 +1,6 @@
 """Read one entry of a problem file's [variables] section."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from . import limits
 from .errors import FieldError, unknown
 from .formula import DECIMAL_COMMA
+from .labels import choice_position, numbers_of
 from .layout import Variable
 
 _KEYS = ("min", "max", "unit", "integer", "log", "values", "choices", "size", "start")
@@ -35,7 +37,7 @@ def _per_element(entry: dict[str, Any], key: str, size: int) -> list[float]:
     return [_number(each, f"'{key}'") for each in (value if isinstance(value, list) else [value] * size)]
 
 
-def _choices(name: str, entry: dict[str, Any]) -> VariableEntry:
+def _choices(name: str, entry: dict[str, Any], keep_names: bool) -> VariableEntry:
     choices = entry["choices"]
     if isinstance(choices, list):
         choices = {str(choice): {} for choice in choices}
@@ -48,14 +50,24 @@ def _choices(name: str, entry: dict[str, Any]) -> VariableEntry:
         for choice in [choice for choice, row in choices.items() if key not in row]:
             raise FieldError(f"the choice '{choice}' has no '{key}'")
         properties[key] = np.array([_number(row[key], f"'{key}'") for row in choices.values()])
-    labels, start = tuple(choices), entry.get("start")
-    if start is not None and start not in labels:
-        raise FieldError(unknown("choice", start, labels))
-    return VariableEntry([Variable(name, choices=labels)], [None if start is None else labels.index(start)], properties)
+    variable = Variable(name, choices=tuple(choices))
+    start = choice_position(variable, entry["start"]) if "start" in entry else None
+    if "start" in entry and start is None:
+        raise FieldError(unknown("choice", entry["start"], variable.choices))
+    numbers = numbers_of(variable)
+    spelled_as_digits = all(re.search(r"\d", choice) for choice in variable.choices)
+    if numbers and spelled_as_digits and not (properties or keep_names):
+        whole = all(number.is_integer() for number in numbers)
+        variable = Variable(name, unit=str(entry.get("unit", "")), integer=whole, values=tuple(numbers))
+        return VariableEntry([variable], [None if start is None else numbers[start]], {})
+    return VariableEntry([variable], [start], properties)
 
 
-def read_variable(name: str, entry: Any) -> VariableEntry:
-    """The variable, or the elements of the vector, that an entry describes."""
+def read_variable(name: str, entry: Any, keep_names: bool) -> VariableEntry:
+    """The variable, or the elements of the vector, that an entry describes.
+
+    Choices that are all numbers are `values`, unless they have properties or a program needs to `keep_names`.
+    """
     if not isinstance(entry, dict):
         raise FieldError("expected a table, such as { min = 0, max = 1 }")
     for key in entry.keys() - _KEYS:
@@ -64,7 +76,7 @@ def read_variable(name: str, entry: Any) -> VariableEntry:
         if not isinstance(entry.get(key, False), bool):
             raise FieldError(f"'{key}' must be true or false")
     if "choices" in entry:
-        return _choices(name, entry)
+        return _choices(name, entry, keep_names)
     size = entry.get("size", 1)
     if isinstance(size, bool) or not isinstance(size, int) or size < 1:
         raise FieldError(f"'size' must be a whole number from 1 on, not {size!r:.40}")

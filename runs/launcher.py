@@ -6,15 +6,17 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
 
 from ..problems import InputError
 from ..problems.processes import end_tree
-from ..solvers.execution import STOPPED
-from ..solvers.record.journal import opened
-from ..solvers.record.status import ACTIVE
+from ..solvers.engine.keeper import STOPPED
+from ..solvers.record import locks
+from ..solvers.record.run_file import opened
+from ..solvers.record.status import State
 from .orders import Order
 
 Process = subprocess.Popen[bytes]
@@ -37,12 +39,11 @@ def _spawn(module: str, *options: str) -> Process:
     return process
 
 
-def _end_with(path: Path, state: str, reason: str) -> None:
+def _end_with(path: Path, state: State, reason: str) -> None:
     """Close the books of a run whose process cannot."""
     with suppress(InputError), opened(path, write=True) as journal, journal.transaction():
-        status = journal.get("status")["status"]
-        if status["state"] in ACTIVE:
-            journal.put(status=status | {"state": state, "reason": reason})
+        if journal.status.active and not locks.is_held(path):
+            journal.put(status=replace(journal.status, state=state, reason=reason, behind=None))
 
 
 class Launcher:
@@ -53,6 +54,8 @@ class Launcher:
         self._waiting: list[list[Path]] = []
         self._running: list[dict[Path, Process]] = []
         self._spare: Process | None = _spawn("worker", "--warm")
+        #: Shows other processes that a run is in our hands, also before its own process has it.
+        self._claims: dict[Path, locks.Lock] = {}
         self._stop_by: dict[Path, float] = {}
         self._lock, self._closed, self._last_start = threading.RLock(), threading.Event(), 0.0
         threading.Thread(target=self._tend, daemon=True).start()
@@ -62,6 +65,8 @@ class Launcher:
         with self._lock:
             for path in paths:
                 self._stop_by.pop(path, None)
+                if path not in self._claims and not path.is_dir():
+                    self._claims[path] = locks.Lock(path, locks.QUEUED, patience=1)
             self._waiting.append(list(paths))
             self._advance()
 
@@ -82,6 +87,11 @@ class Launcher:
             self._waiting = [group for group in self._waiting if group]
             if self.has(path):
                 self._stop_by[path] = time.monotonic() + 0.8
+            self._release_claims()
+
+    def _release_claims(self) -> None:
+        for path in self._claims.keys() - {path for group in self._waiting + self._running for path in group}:
+            self._claims.pop(path).release()
 
     def _tend(self) -> None:
         while not self._closed.wait(0.25 if self._waiting and not self._stop_by else 0.05):
@@ -113,13 +123,14 @@ class Launcher:
                             "Its process was ended. What it found is kept, and it can be continued.",
                         )
         self._running = [group for group in self._running if group]
+        self._release_claims()
 
     def _busy(self) -> int:
         """Paused runs use no core."""
 
         def paused(path: Path) -> bool:
             with suppress(InputError), opened(path) as journal:
-                return journal.get("status")["status"]["state"] == "paused"
+                return journal.status.state == "paused"
             return False
 
         return sum(not all(map(paused, group)) for group in self._running)
@@ -156,3 +167,5 @@ class Launcher:
                 except subprocess.TimeoutExpired:
                     end_tree(process.pid)
                     process.wait()
+            self._waiting, self._running = [], []
+            self._release_claims()

@@ -4,11 +4,11 @@ import json
 import os
 import sys
 import threading
-from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
-from ..solvers.engine.ledger import Stop
+from ..solvers.engine.keeper import Audience
+from ..solvers.engine.observer import Stop
 
 
 class Order(NamedTuple):
@@ -22,24 +22,29 @@ class Order(NamedTuple):
         return json.dumps([str(self.path), self.named, self.scheduler]).encode() + b"\n"
 
 
-def receive() -> tuple[Order, Callable[[object], None]]:
-    """Wait for the order. The function that comes with it raises `Stop` once the dashboard has ended."""
+class Dashboard(Audience):
+    """The one that gave the order. When it has ended, so does the work."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe, self._ended = pipe, threading.Event()
+        threading.Thread(target=self._wait_for_its_end, daemon=True).start()
+
+    def _wait_for_its_end(self) -> None:
+        # The pipe closes when the dashboard ends, however it ends.
+        self._pipe.read(1)
+        self._ended.set()
+
+    def see(self, record: object) -> None:
+        if self._ended.is_set():
+            raise Stop("The dashboard was closed.")
+
+
+def receive() -> tuple[Order, Dashboard]:
+    """Wait for the order."""
     # On Windows, a thread that waits on standard input blocks the loading of libraries, so wait on a copy.
     pipe = os.fdopen(os.dup(0), "rb", buffering=0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    line, orphaned = pipe.readline(), threading.Event()
-    if not line:
+    if not (line := pipe.readline()):
         sys.exit()
-
-    def wait_for_the_end() -> None:
-        # The pipe closes when the dashboard ends, however it ends.
-        pipe.read(1)
-        orphaned.set()
-
-    def stay_with_the_dashboard(_: object) -> None:
-        if orphaned.is_set():
-            raise Stop("The dashboard was closed.")
-
-    threading.Thread(target=wait_for_the_end, daemon=True).start()
     path, named, scheduler = json.loads(line)
-    return Order(Path(path), named, scheduler), stay_with_the_dashboard
+    return Order(Path(path), named, scheduler), Dashboard(pipe)

@@ -1,27 +1,17 @@
 """A run as its readers see it, and the list of all runs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..problems import InputError
 from ..problems.layout import Layout
 from ..solvers.record import home
-from ..solvers.record.evaluations import Evaluations
+from ..solvers.record.findings import warnings_of
 from ..solvers.record.iteration import Iteration
-from ..solvers.record.journal import Journal, opened
-from ..solvers.record.status import ACTIVE, current
-
-
-@contextmanager
-def _damage_named(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
-        raise InputError(f"{path.name} is damaged: {type(error).__name__}: {error}") from None
+from ..solvers.record.journal import Damage, Journal
+from ..solvers.record.run_file import opened
+from ..solvers.record.status import ACTIVE
 
 
 class Run:
@@ -30,31 +20,28 @@ class Run:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.iterations: list[Iteration] = []
-        with opened(path) as journal, _damage_named(path):
-            meta = journal.get("layout", "origin", "card")
-            self.record = Evaluations(Layout.from_json(meta["layout"]))
-            self.origin: dict[str, Any] | None = meta["origin"]
-            self.owner: str = meta["card"]["owner"]
+        with opened(path) as journal:
+            with journal.transaction("DEFERRED"):
+                self.record, self.origin, self.owner = journal.record(), journal.origin, journal.heading.owner
+                #: For an imported table, each row's line in it.
+                self.row_numbers = journal.optional("row_numbers", list[int])
+            if self.row_numbers is not None and len(self.row_numbers) != len(self.record):
+                raise Damage("it has more or fewer row numbers than rows")
             self._read(journal)
 
     def refresh(self) -> None:
-        with opened(self.path) as journal, _damage_named(self.path):
+        with opened(self.path) as journal:
             self._read(journal)
 
     def _read(self, journal: Journal) -> None:
         # A process may finish between our reading its state and our looking for it.
-        for last_try in (False, True):
+        for _ in range(2):
             with journal.transaction("DEFERRED"):
-                meta = journal.get("status", "plans", "control")
-                if not self.layout.complete:
-                    self.record.adopt(Layout.from_json(journal.get("layout")["layout"]))
-                journal.read_evaluations(self.record)
+                stored, self.plans, self.control = journal.status, journal.plans, journal.control
+                journal.update(self.record)
                 self.iterations += journal.read_iterations(len(self.iterations))
-            self.status: dict[str, Any] = current(meta["status"])
-            if last_try or self.status is meta["status"]:
-                #: The solver, settings and options of each leg; a table has none.
-                self.plans: list[dict[str, Any]] = meta["plans"]
-                self.control: dict[str, Any] = meta["control"]
+            self.status = stored.current(self.path)
+            if self.status is stored:
                 return
 
     @property
@@ -63,37 +50,42 @@ class Run:
 
     @property
     def active(self) -> bool:
-        return self.status["state"] in ACTIVE
+        return self.status.active
 
     @property
     def solver(self) -> str:
-        return self.plans[-1]["solver"] if self.plans else "table"
+        return self.plans[-1].solver if self.plans else "table"
 
     @property
     def budget(self) -> int:
-        return self.plans[-1]["options"]["max_evaluations"] if self.plans else len(self.record)
+        return self.plans[-1].options.max_evaluations if self.plans else len(self.record)
 
-    def stored(self, key: str) -> Any:
-        with opened(self.path) as journal, _damage_named(self.path):
-            return journal.get(key).get(key)
+    @property
+    def warnings(self) -> list[str]:
+        """The reasons to doubt its front. An imported table has had its say when it was read."""
+        return warnings_of(self.record) if self.plans else []
 
-    def store(self, **values: Any) -> None:
+    @property
+    def decision(self) -> dict[str, Any]:
+        with opened(self.path) as journal:
+            return journal.optional("decision", dict[str, Any]) or {}
+
+    def decide(self, decision: dict[str, Any]) -> None:
         with opened(self.path, write=True) as journal:
-            journal.put(**values)
+            journal.put(decision=decision)
 
     def steer(self, **wishes: Any) -> None:
         """Ask the run's process to `pause`, to `stop`, or to keep a `pace` in evaluations a second."""
         with opened(self.path, write=True) as journal, journal.transaction():
-            self.control = journal.get("control")["control"] | wishes
+            self.control = replace(journal.control, **wishes)
             journal.put(control=self.control)
 
     def to_bytes(self, owner: str = "") -> bytes:
-        """A copy of the file that belongs to `owner` and to no process."""
+        """A copy of the file that belongs to `owner`."""
         copy = Journal.in_memory()
         with opened(self.path) as journal:
             copy.connection.deserialize(journal.to_bytes())
-        meta = copy.get("card", "status")
-        copy.put(card=meta["card"] | {"owner": owner}, status=meta["status"] | {"process": None})
+        copy.put(card=replace(copy.heading, owner=owner))
         return copy.to_bytes()
 
 
@@ -116,13 +108,10 @@ _cards: dict[str, tuple[tuple[int, int], Card]] = {}
 
 def _card(run_id: str, path: Path) -> Card:
     try:
-        with opened(path) as journal, _damage_named(path):
-            meta = journal.get("card", "status")
-            card, status = meta["card"], current(meta["status"])
-            head = (run_id, str(card["problem"]), str(card["solver"]), float(card["created"]), card["owner"])
-            return Card(
-                *head, status["state"], journal.count("evaluations"), status.get("front"), status.get("reason", "")
-            )
+        with opened(path) as journal:
+            heading, status = journal.heading, journal.status.current(path)
+            head = (run_id, heading.problem, heading.solver, heading.created, heading.owner)
+            return Card(*head, status.state, journal.count("evaluations"), status.front, status.reason)
     except InputError as error:
         return Card(run_id, path.name, "", path.stat().st_mtime, "", "unreadable", 0, None, str(error))
 

@@ -9,7 +9,7 @@ from ..problems import InputError, limits
 from ..problems.text import read_bytes
 from ..problems.toml_format import read_spec, write_spec
 from ..solvers.record import home
-from ..solvers.record.journal import save_new
+from ..solvers.record.files import save_new
 
 
 def _prefix(owner: str) -> str:

@@ -6,7 +6,7 @@ from importlib import import_module
 
 from ..problems import InputError
 from ..solvers.execution import execute_file
-from ..solvers.record.journal import opened
+from ..solvers.record.run_file import opened
 from ..solvers.sources import load_solver_file, rebuild
 from .orders import receive
 
@@ -14,12 +14,12 @@ from .orders import receive
 def main() -> None:
     for slow_to_import in ("scipy.optimize", "scipy.stats.qmc") if "--warm" in sys.argv else ():
         import_module(slow_to_import)
-    order, stay_with_the_dashboard = receive()
+    order, dashboard = receive()
     with suppress(InputError):
         with opened(order.path) as journal:
-            meta = journal.get("origin", "plans")
-        load_solver_file(meta["plans"][-1]["solver_origin"], order.named)
-        execute_file(order.path, lambda: rebuild(meta["origin"], order.named), order.scheduler, stay_with_the_dashboard)
+            origin, plan = journal.origin, journal.plans[-1]
+        load_solver_file(plan.solver_origin, order.named)
+        execute_file(order.path, lambda: rebuild(origin, order.named), order.scheduler, dashboard)
 
 
 if __name__ == "__main__":

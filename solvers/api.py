@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 from ..problems import InputError
+from ..problems.identity import identity_of
 from ..problems.problem import as_problem
-from .engine.driver import Driver
-from .engine.earlier import record_from
-from .engine.ledger import Observer, Stop
+from .earlier import read_source
+from .engine.driver import Driver, Past
+from .engine.observer import Observer, Stop
+from .planning import first_record
 from .record.evaluations import Evaluations
 from .record.iteration import Iteration
 from .record.options import DEFAULT_BUDGET, Options
@@ -63,7 +65,7 @@ def minimize(
     callback: Callable[[Progress], Any] | None = None,
     timeout: float | None = None,
     retries: int | None = None,
-    isolate: bool = False,
+    isolate: bool | None = None,
     start_from: Any = None,
     **settings: Any,
 ) -> Result:
@@ -71,26 +73,28 @@ def minimize(
 
     `workers` evaluates in that many local processes, and `executor` on a `concurrent.futures`
     executor or a Dask client. `timeout` limits one evaluation, in seconds; that or `isolate` runs the
-    function in a process of its own, so that a crash costs one evaluation. A failed point is tried
-    `retries` more times, each try counted. `start_from` is a `Result` or a data frame of earlier
-    evaluations, which cost nothing. `callback` is called after each iteration, and stops the run by
-    returning True. Other keywords are the solver's settings. A `seed` of None draws a fresh one.
+    function in a process of its own, so that a crash costs one evaluation. On Dask that is the default.
+    A failed point is tried `retries` more times, each try counted. `start_from` has earlier evaluations,
+    which cost nothing: a `Result`, a data frame, or the path of a run file or a table. `callback` is called
+    after each iteration, and stops the run by returning True. Other keywords are the solver's settings.
+    A `seed` of None draws a fresh one.
 
     Ctrl-C returns what was found. If the problem proves unusable on the way, the `InputError` has
-    what was found as its `result`.
+    what was found as its `result`. A reason to doubt the front is given as an `InputWarning`.
     """
     problem = as_problem(problem)
     method = (solver if isinstance(solver, type) else get_solver(solver or RECOMMENDED)).configured(settings)
     seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, isolate)
-    if isinstance(start_from, Result):
-        start_from = start_from.to_frame(everything=True)
-    if start_from is not None and not hasattr(start_from, "columns"):
-        raise InputError(f"start_from must be a Result or a data frame, not {type(start_from).__name__}")
-    record = Evaluations(problem.layout) if start_from is None else record_from(problem, start_from)
+    record = first_record(problem, None if start_from is None else read_source(start_from), options)
     observer = _Callback(callback, record) if callback else Observer()
     try:
-        return Driver(problem, method, options, record, len(record), observer, executor).run()
+        return Driver(
+            problem.laid_out_as(record.layout), method, options, record, Past(len(record)), observer, executor
+        ).run()
     except InputError as error:
         error.result = Result(record, str(error), [], [])
         raise
+    finally:
+        # A function that keeps a log or a cache has changed by being called, but is still the same model.
+        record.models += identity_of(problem) if record.models else ()

@@ -1,10 +1,12 @@
 """A solver's whole view of a run: the box, the points so far, and the ways to ask for more."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..problems.stand_ins import StandIns
+from ..problems.tolerances import Tolerances
 from .record.evaluations import Evaluations, with_room
 from .record.iteration import Iteration
 from .requests import Constraints, Evaluate, Jacobian, Steps
@@ -12,6 +14,8 @@ from .space import Space
 
 _DIFFERENCE = 1e-7
 _STEEPEST = 1e10
+#: A direction counts as explored if the moves along it reach this share of the longest.
+_LEAST_MOVE = 1e-3
 
 
 class Abilities(NamedTuple):
@@ -20,6 +24,20 @@ class Abilities(NamedTuple):
     separate_constraints: bool
     jacobian: bool
     scale: bool
+    #: Whether some constraints, if not all, can be checked without paying.
+    screens: bool
+
+
+class Screen(Protocol):
+    """Stands between a solver and the points that cheap constraints rule out."""
+
+    def admitted(self, x: np.ndarray) -> Steps[np.ndarray]:
+        """The points to evaluate in place of the rows of `x`."""
+        ...
+
+    def around(self, center: np.ndarray, trials: np.ndarray) -> Steps[np.ndarray]:
+        """The same for the small steps from `center` that give a gradient."""
+        ...
 
 
 class Search:
@@ -40,7 +58,8 @@ class Search:
         on_iteration: Callable[[Iteration], None],
     ) -> None:
         self.n, self.lower, self.upper = space.n, space.lower, space.upper
-        self.space, self.abilities, self.workers = space, abilities, workers
+        self.space, self.abilities, self._workers = space, abilities, workers
+        self._counts_on_workers = False
         self.rng = np.random.default_rng(seed)
         #: The user's start points, and the ids of good evaluations that the solver did not ask for.
         self.start, self.known = np.empty((0, self.n)), []
@@ -57,6 +76,28 @@ class Search:
         self._record, self._on_iteration = record, on_iteration
         #: Moves trial points onto the equalities, for a solver that does not handle them itself.
         self.project: Callable[[np.ndarray], Steps[np.ndarray]] | None = None
+        self.screen: Screen | None = None
+        # The record has its own of these two, but what that has seen depends on the order of arrival.
+        self._tolerances, self._stand_ins = Tolerances(record.layout), StandIns(record.layout)
+        #: The sizes of the cheap constraints, if they were called before any evaluation; 0 where unknown.
+        self._cheap_sizes = np.empty(0)
+
+    @property
+    def workers(self) -> int:
+        """How many points can be evaluated at once."""
+        self._counts_on_workers = True
+        return self._workers
+
+    def offer_workers(self, workers: int) -> bool:
+        """Change their number, unless the solver has already planned with it."""
+        if not self._counts_on_workers:
+            self._workers = workers
+        return not self._counts_on_workers
+
+    @property
+    def tolerances(self) -> np.ndarray:
+        """By how much each column of `c` may be off."""
+        return self._tolerances.values * self.c_factor
 
     @property
     def equalities(self) -> int:
@@ -69,6 +110,8 @@ class Search:
         A point seen before costs nothing. `kind` is the word by which the page shows these points.
         """
         x = np.array(x, dtype=float, ndmin=2, copy=None)
+        if self.screen and len(x):
+            x = yield from self.screen.admitted(x)
         if not self.rows or not len(x):
             ids = yield Evaluate(x, [kind] * len(x))
             if not (len(x) and self.project and self.equalities):
@@ -80,13 +123,22 @@ class Search:
     def constraints(self, x: np.ndarray, kind: str = "restoration") -> Steps[np.ndarray]:
         """The constraint values of the rows of `x`, NaN on a failure. For a black box these are evaluations."""
         if self.abilities.separate_constraints:
-            return (yield Constraints(x)) * self.c_factor
+            return (yield from self.cheap_constraints(x))
         ids = yield Evaluate(x, [kind] * len(x))
         return self.c[ids]
 
+    def cheap_constraints(self, x: np.ndarray) -> Steps[np.ndarray]:
+        """As `constraints`, but never at the cost of an evaluation: those that would need one read 0."""
+        values = yield Constraints(x)
+        if not self.rows and not self._cheap_sizes.size:
+            self._tolerances, self._cheap_sizes = Tolerances(self._record.layout), _sizes(values, 0)
+            self.c_factor = self._factors(self._cheap_sizes)
+        self._observe(values)
+        return values * self.c_factor
+
     def excess(self, c: np.ndarray) -> np.ndarray:
         """By how much scaled constraint values break their constraints; 0 within the tolerance."""
-        return self._record.layout.excess(c / self.c_factor) * self.c_factor
+        return self._tolerances.excess(c / self.c_factor) * self.c_factor
 
     def jacobian(self, point: int) -> Steps[np.ndarray]:
         """The gradients of `f` and then of `c` at an id: exact if the problem has them, else by differences."""
@@ -97,27 +149,34 @@ class Search:
         else:
             rows *= self._factor[: len(rows), None]
             if len(rows) < len(values):
-                rows = np.vstack([rows, (yield from self._constraint_differences(x, self.c[point]))])
+                rows = np.vstack([rows, (yield from self.constraint_differences(x, self.c[point]))])
             if np.abs(rows).max() <= _STEEPEST:
                 return rows
             # At a cusp the exact slope is infinite, and no step could keep its promise. A difference is finite.
             lacking = ~(np.abs(rows) <= _STEEPEST * (1 + np.abs(values[:, None]))).all(axis=0)
         trials, steps = self._stencil(x, lacking)
-        ids = yield Evaluate(trials, ["gradient"] * len(trials))
-        rows[:, lacking] = _slopes(self._values[ids] - values, steps)
+        admitted = (yield from self.screen.around(x, trials)) if self.screen else trials
+        ids = yield Evaluate(admitted, ["gradient"] * len(admitted))
+        if admitted is trials:
+            rows[:, lacking] = _slopes(self._values[ids] - values, steps)
+            return rows
+        rows[:, lacking] = _fitted_slopes(self._values[ids] - values, (self.x[ids] - x)[:, lacking])
+        if self.abilities.separate_constraints:
+            rows[len(self.f_factor) :] = yield from self.constraint_differences(x, self.c[point])
         return rows
 
     def constraint_jacobian(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
         """The gradients of the constraints at a point where their values are `c`."""
         m = len(self.f_factor)
-        rows = (yield Jacobian(x)) if self.abilities.jacobian else None
+        # The Jacobian includes that of the objectives, which a screen keeps from infeasible points.
+        rows = (yield Jacobian(x)) if self.abilities.jacobian and not self.screen else None
         if (
             rows is not None
             and len(rows) == len(self._factor)
             and np.abs(rows[m:] * self.c_factor[:, None]).max() <= _STEEPEST
         ):
             return rows[m:] * self.c_factor[:, None] * ~self.space.discrete
-        return (yield from self._constraint_differences(x, c))
+        return (yield from self.constraint_differences(x, c))
 
     def report(
         self, note: str, step_size: float, center: int | Sequence[int] | np.ndarray = (), **measures: float
@@ -137,36 +196,48 @@ class Search:
         y = self._record.y.take(rows, axis=0)
         first, end = len(self.rows), len(self.rows) + len(rows)
         if not first:
+            self._stand_ins = StandIns(self._record.layout)
+        self._stand_ins.observe(y)
+        y[self._stand_ins.among(y).any(axis=1)] = np.nan
+        if not first:
             self._set_scales(y)
         if end > len(self._x):
             self._x, self._values, self._violation = (
                 with_room(a, end) for a in (self._x, self._values, self._violation)
             )
-        m = len(self.f_factor)
+        m, failed = len(self.f_factor), np.isnan(y[:, 0])
+        self._observe(y[:, m:])
         self._x[first:end] = x
         np.multiply(y, self._factor, out=self._values[first:end])
-        self._violation[first:end] = (
-            (self._record.layout.excess(y[:, m:]) * self.c_factor).sum(axis=1) if len(self.c_factor) else 0.0
-        )
-        if self._record.failures:
-            for k in [first + k for k, row in enumerate(rows) if row in self._record.failures]:
-                self._values[k, :m] = self._violation[k] = np.inf
+        self._violation[first:end] = self._violations(y[:, m:])
+        if failed.any():
+            self._values[first:end][failed, :m] = self._violation[first:end][failed] = np.inf
         self.rows += rows
         self.x, self.violation = self._x[:end], self._violation[:end]
         self.f, self.c = self._values[:end, :m], self._values[:end, m:]
 
+    def _violations(self, conditions: np.ndarray) -> np.ndarray | float:
+        return (self._tolerances.excess(conditions) * self.c_factor).sum(axis=1) if len(self.c_factor) else 0.0
+
+    def _observe(self, conditions: np.ndarray) -> None:
+        if self._tolerances.observe(conditions) and self.rows:
+            again = self._violations(self._record.y[self.rows, len(self.f_factor) :])
+            self.violation[:] = np.where(np.isinf(self.violation), np.inf, again)
+
+    def _factors(self, sizes: np.ndarray) -> np.ndarray:
+        return 1 / np.where(sizes > 0, sizes, 1.0) if self.abilities.scale else np.ones(len(sizes))
+
     def _set_scales(self, y: np.ndarray) -> None:
-        signs = self._record.layout.signs
-        y, m = y[np.isfinite(y).all(axis=1)], len(signs)
-        size = np.ones(y.shape[1])
-        if self.abilities.scale:
-            # An objective's size is its spread, a constraint's its distance from 0; medians ignore outliers.
-            deviation = np.abs(y - np.append(np.median(y[:, :m], axis=0), np.zeros(y.shape[1] - m)))
-            largest = np.abs(y).max(axis=0)
-            for estimate in (largest, deviation.max(axis=0), np.median(deviation, axis=0)):
-                size = np.where(estimate > 1e-12 * np.median(np.abs(y), axis=0), estimate, size)
-        self.f_factor, self.c_factor = signs / size[:m], 1 / size[m:]
-        self._factor = np.append(self.f_factor, self.c_factor)
+        layout = self._record.layout
+        m = len(layout.objectives)
+        sizes = _sizes(y, m)
+        if self._cheap_sizes.size:
+            # Screened points tend to lie on the constraints' edges, where their values say nothing of their sizes.
+            sizes[m:] = np.where(self._cheap_sizes > 0, self._cheap_sizes, sizes[m:])
+        else:
+            self._tolerances = Tolerances(layout)
+        self._factor = self._factors(sizes) * np.append(layout.signs, np.ones(len(sizes) - m))
+        self.f_factor, self.c_factor = self._factor[:m], self._factor[m:]
         self._values = np.empty((0, y.shape[1]))
 
     def _stencil(self, x: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -176,11 +247,29 @@ class Search:
         steps = np.where(up >= down, up, -down)
         return (x + np.diag(steps))[moving], steps[moving]
 
-    def _constraint_differences(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
+    def constraint_differences(self, x: np.ndarray, c: np.ndarray, *, cheap: bool = False) -> Steps[np.ndarray]:
         rows, moving = np.zeros((len(c), self.n)), ~self.space.discrete
         trials, steps = self._stencil(x, moving)
-        rows[:, moving] = _slopes((yield from self.constraints(trials, "gradient")) - c, steps)
+        values = yield from (self.cheap_constraints(trials) if cheap else self.constraints(trials, "gradient"))
+        rows[:, moving] = _slopes(values - c, steps)
         return rows
+
+
+def _sizes(y: np.ndarray, m: int) -> np.ndarray:
+    """The size of each of `m` objectives is its spread, a constraint's its distance from 0; 0 where unknown."""
+    y, size = y[np.isfinite(y).all(axis=1)], np.zeros(y.shape[1])
+    if len(y):
+        # Medians ignore outliers.
+        deviation = np.abs(y - np.append(np.median(y[:, :m], axis=0), np.zeros(y.shape[1] - m)))
+        for estimate in (np.abs(y).max(axis=0), deviation.max(axis=0), np.median(deviation, axis=0)):
+            size = np.where(estimate > 1e-12 * np.median(np.abs(y), axis=0), estimate, size)
+    return size
+
+
+def _fitted_slopes(changes: np.ndarray, moves: np.ndarray) -> np.ndarray:
+    """From small moves in any directions. A direction in which none went has no slope."""
+    good = np.isfinite(changes).all(axis=1)
+    return np.linalg.lstsq(moves[good], changes[good], rcond=_LEAST_MOVE)[0].T
 
 
 def _slopes(changes: np.ndarray, steps: np.ndarray) -> np.ndarray:

@@ -37,6 +37,11 @@ class Solver(param.Parameterized):
         "units do not matter. Off, steps are in the variables' own units, as in the papers.",
     )
 
+    @property
+    def needs_feasible_points(self) -> bool:
+        """Whether the objectives must never be called where a cheap constraint is broken, also not by the driver."""
+        return False
+
     def run(self, search: Search) -> Steps[str | None]:
         """Ask for points until nothing is left to try, then return the reason in plain words.
 

@@ -2,16 +2,17 @@
 
 import hmac
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem, get_problem, load_problem
-from ..problems.files import load_module
+from ..problems.errors import listed
+from ..problems.origin import Origin
 from ..problems.spec import problem_from_spec
+from ..problems.user_modules import load_module
 from .record.home import secret
 from .registry import register_from, solver_files
-
-Origin = dict[str, Any]
 
 
 def problem_named(name: str, **sizes: Any) -> Problem:
@@ -24,22 +25,20 @@ def problem_named(name: str, **sizes: Any) -> Problem:
 
 
 def _signature(origin: Origin) -> str:
-    return hmac.new(secret(), f"{origin['file']}\0{origin.get('fingerprint')}".encode(), "sha256").hexdigest()
+    return hmac.new(secret(), f"{origin.file}\0{origin.fingerprint}".encode(), "sha256").hexdigest()
 
 
 def signed(origin: Origin | None) -> Origin | None:
     """Mark a file as one that this user named, which nobody else can do in a run file of theirs."""
-    return {**origin, "signature": _signature(origin)} if origin and "file" in origin else origin
+    return replace(origin, signature=_signature(origin)) if origin and origin.file else origin
 
 
 def files_named_before(*origins: Origin | None) -> list[str]:
     """The files of these origins that this same user once named on the command line."""
     return [
-        origin["file"]
+        origin.file
         for origin in origins
-        if origin
-        and "file" in origin
-        and hmac.compare_digest(str(origin.get("signature")).encode(), _signature(origin).encode())
+        if origin and origin.file and hmac.compare_digest(str(origin.signature).encode(), _signature(origin).encode())
     ]
 
 
@@ -47,11 +46,10 @@ def obstacle(origin: Origin | None, named: Collection[str]) -> str:
     """Why the problem cannot be evaluated here; empty if it can."""
     if not origin:
         return "these values were imported, so there is no problem to evaluate"
-    if "library" in origin or "spec" in origin or origin["file"] in named:
+    if origin.self_contained or origin.file in named:
         return ""
-    return (
-        f"its problem is code in {Path(origin['file']).name}, which runs only if you name that file on the command line"
-    )
+    name = Path(origin.file or "").name
+    return f"its problem is code in {name}, which runs only if you name that file on the command line"
 
 
 def rebuild(origin: Origin | None, named: Collection[str] = ()) -> Problem:
@@ -59,28 +57,39 @@ def rebuild(origin: Origin | None, named: Collection[str] = ()) -> Problem:
     if reason := obstacle(origin, named):
         raise InputError(reason)
     assert origin
-    if "library" in origin:
-        return get_problem(origin["library"], n=origin["n"], m=origin["m"], noise=origin["noise"])
-    if origin.get("file") in named and ("spec" not in origin or Path(origin["file"]).exists()):
-        return unchanged(origin, load_problem(origin["file"]))
-    return problem_from_spec(origin["spec"])
+    if origin.library is not None:
+        return get_problem(origin.library, n=origin.n, m=origin.m, noise=origin.noise or 0.0)
+    if origin.file and origin.file in named and (origin.spec is None or Path(origin.file).exists()):
+        return unchanged(origin, load_problem(origin.file))
+    return problem_from_spec(origin.spec or {})
+
+
+def _differing(then: dict[str, str] | None, now: dict[str, str] | None) -> list[str]:
+    return [name for name, digest in (then or {}).items() if (now or {}).get(name, digest) != digest]
 
 
 def unchanged(origin: Origin, problem: Problem) -> Problem:
-    """`problem`, if its file is still what it was when the run began."""
-    assert problem.origin
-    if problem.origin["fingerprint"] != origin.get("fingerprint"):
+    """`problem`, if its files are still what they were when the run began."""
+    now = problem.origin
+    assert now and now.file
+    changed = _differing(origin.needs, now.needs)
+    if changed or now.fingerprint != origin.fingerprint:
         raise InputError(
-            f"{Path(problem.origin['file']).name} has changed since this run began, and old and new values "
+            f"{listed(changed) or Path(now.file).name} has changed since this run began, and old and new values "
             "must not be mixed. Restore the file, or start a new run"
+        )
+    for name in _differing(origin.mentions, now.mentions):
+        problem.notices.append(
+            f"{name}, which the model mentions, has changed since this run began. If the model reads its "
+            "settings or data from that file, the front mixes old and new values."
         )
     return problem
 
 
 def solver_origin(key: str) -> Origin | None:
-    return signed({"file": solver_files[key]}) if key in solver_files else None
+    return signed(Origin(file=solver_files[key])) if key in solver_files else None
 
 
 def load_solver_file(origin: Origin | None, named: Collection[str]) -> None:
-    if origin and origin["file"] in named and origin["file"] not in solver_files.values():
-        register_from(load_module(Path(origin["file"])), Path(origin["file"]))
+    if origin and origin.file and origin.file in named and origin.file not in solver_files.values():
+        register_from(load_module(Path(origin.file)), Path(origin.file))

@@ -38,7 +38,7 @@ def test_named_sets_are_the_papers(shared, name):
 def test_scalable_problems_match_pymoo(name, n, m):
     problem = get_problem(name, n=n, m=m)
     x = sample(problem)
-    assert problem.model.values(x)[0] == pytest.approx(pymoo_problem(name, n_var=n, n_obj=m).evaluate(x), rel=1e-8)
+    assert problem.model.values(x).f == pytest.approx(pymoo_problem(name, n_var=n, n_obj=m).evaluate(x), rel=1e-8)
 
 
 @pytest.mark.parametrize("name", list_problems())
@@ -46,9 +46,10 @@ def test_every_problem_is_described_and_gives_the_same_alone_as_in_a_batch(name)
     problem = get_problem(name.upper())
     assert problem.about.description and problem.about.source and problem.about.tags
     x = sample(problem)
-    assert np.array_equal(problem.model.values(x)[0], [problem.evaluate(row).f for row in x])
+    assert np.array_equal(problem.model.values(x).f, [problem.evaluate(row).f for row in x])
     if problem.about.front:
-        f, g, _ = problem.model.values(sample(problem, 300))
+        values = problem.model.values(sample(problem, 300))
+        f, g = values.f, values.g
         front, f = problem.about.front(), f[(g <= 0).all(axis=1)]
         margin = 1e-3 * np.ptp(front, axis=0)
         assert not any((point < front - margin).all(axis=1).any() for point in f)
@@ -58,7 +59,7 @@ def test_every_problem_is_described_and_gives_the_same_alone_as_in_a_batch(name)
 def test_gradients_match_finite_differences(name):
     problem = get_problem(name)
     x = sample(problem)[0]
-    numeric = approx_fprime(x, lambda y: np.hstack(problem.model.values(y[None]))[0], 1e-8)
+    numeric = approx_fprime(x, lambda y: problem.model.values(y[None]).joined()[0], 1e-8)
     assert problem.model.jacobian(x) == pytest.approx(numeric, rel=1e-3, abs=1e-4 * np.abs(numeric).max())
 
 
@@ -91,9 +92,9 @@ def test_known_fronts_have_the_right_extent(name):
 def test_noise_has_the_stated_variance_and_repeats():
     clean, noisy = get_problem("BK1"), get_problem("BK1", noise=0.1)
     x = sample(clean, 3000)
-    noise = noisy.model.values(x)[0] - clean.model.values(x)[0]
+    noise = noisy.model.values(x).f - clean.model.values(x).f
     assert noise.var(axis=0) == pytest.approx([5, 5], rel=0.1)
-    assert np.array_equal(noisy.evaluate(x[0]).f, noisy.model.values(x)[0][0])
+    assert np.array_equal(noisy.evaluate(x[0]).f, noisy.model.values(x).f[0])
 
 
 @pytest.mark.parametrize(

@@ -237,7 +237,7 @@ def test_auto_spends_where_it_is_aimed():
 def test_auto_copes_with_noise_many_variables_and_many_objectives():
     clean = get_problem("BK1")
     found = minimize(with_noise(clean, 0.01), max_evaluations=400).x
-    assert hypervolume(clean.model.values(found)[0], [50, 50]) > 0.95 * 2500 * 5 / 6
+    assert hypervolume(clean.model.values(found).f, [50, 50]) > 0.95 * 2500 * 5 / 6
     assert hypervolume(minimize(get_problem("ZDT1", n=200), max_evaluations=200).f, [1, 1]) > 0.6
     ours, theirs = (
         hypervolume(minimize(get_problem("DTLZ2", m=6), name, max_evaluations=500).f, [1.1] * 6)

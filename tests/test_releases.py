@@ -34,7 +34,7 @@ def stored(tmp_path):
 def test_a_run_file_opens_whole(stored, name):
     run, held = Run(stored / name), HELD[name]
     record = run.record
-    assert (run.status["state"], run.layout.names) == (held["state"], held["columns"])
+    assert (run.status.state, run.layout.names) == (held["state"], held["columns"])
     assert [len(record), len(run.iterations), len(record.failures)] == [
         held[key] for key in ("evaluations", "iterations", "failures")
     ]
@@ -43,8 +43,8 @@ def test_a_run_file_opens_whole(stored, name):
 
 
 def test_a_decision_and_a_tables_lines_are_kept(stored):
-    assert Run(stored / "decided.pareto").stored("decision")["note"] == "light enough"
-    assert Run(stored / "table.pareto").stored("row_numbers") == [2, 3, 4, 5]
+    assert Run(stored / "decided.pareto").decision["note"] == "light enough"
+    assert Run(stored / "table.pareto").row_numbers == [2, 3, 4, 5]
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ from paretoscope.runs.run import Run, list_runs
 from paretoscope.solvers import list_solvers, minimize, planning
 from paretoscope.solvers.execution import execute, execute_file
 from paretoscope.solvers.record.options import Options
+from paretoscope.solvers.record.run_file import create
 
 SAMPLES = Path(__file__).parent / "samples" / "release-1"
 MODEL = """
@@ -105,7 +107,7 @@ def test_kills_at_random_moments_lose_nothing_and_change_nothing(cli, model, tmp
         time.sleep(rng.uniform(0, 0.02))
         process.kill()
         process.wait()
-        assert Run(tmp_path / "a.pareto").status["state"] == "interrupted"
+        assert Run(tmp_path / "a.pareto").status.state == "interrupted"
     done = cli("resume", "a.pareto", "--max-evaluations", 110)
     assert np.array_equal(table(done.stdout), expected.to_frame())
     # Only what was under way at each of the two kills may be called twice.
@@ -162,10 +164,10 @@ def test_a_solver_that_asks_for_something_else_keeps_the_journal_as_its_start():
     problem = get_problem("BNH")
     journal = planning.new_journal(problem, "nsga2", {}, Options(150))
     first = execute(journal, problem)
-    [plan] = journal.get("plans")["plans"]
-    journal.put(plans=[plan | {"options": plan["options"] | {"seed": 9, "max_evaluations": 200}}])
+    [plan] = journal.plans
+    journal.put(plans=[replace(plan, options=replace(plan.options, seed=9, max_evaluations=200))])
     second = execute(journal, problem)
-    assert second.evaluations == 200 and len(second.f) > len(first.f) and len(journal.get("plans")["plans"]) == 2
+    assert second.evaluations == 200 and len(second.f) > len(first.f) and len(journal.plans) == 2
 
 
 def test_damaged_and_newer_files_are_named_left_alone_and_do_not_stop_the_list(home):
@@ -205,7 +207,7 @@ def test_a_write_that_was_killed_halfway_is_rolled_back_for_a_reader(tmp_path):
 
 def test_a_run_waits_for_another_writer_of_its_file(tmp_path):
     problem = get_problem("BNH")
-    path = planning.create(tmp_path / "a.pareto", planning.new_journal(problem, "dms", {}, Options(20)))
+    path = create(tmp_path / "a.pareto", planning.new_journal(problem, "dms", {}, Options(20)))
     with closing(sqlite3.connect(path, isolation_level=None, check_same_thread=False)) as other:
         other.execute("BEGIN IMMEDIATE")
         threading.Timer(0.3, other.commit).start()
@@ -220,8 +222,8 @@ def test_output_is_utf_8_whatever_the_code_page(cli, monkeypatch):
 def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model):
     model.write_text(MODEL.replace('print("working")', "time.sleep(99 * (x[0] == 2))"))
     launcher, problem = Launcher([str(model)], slots=1), get_problem("BNH")
-    hanging = planning.create(tmp_path / "a.pareto", planning.new_journal(load_problem(model), "dms", {}, Options(50)))
-    paced = planning.create(tmp_path / "b.pareto", planning.new_journal(problem, "dms", {}, Options(300), pace=30))
+    hanging = create(tmp_path / "a.pareto", planning.new_journal(load_problem(model), "dms", {}, Options(50)))
+    paced = create(tmp_path / "b.pareto", planning.new_journal(problem, "dms", {}, Options(300), pace=30))
     try:
         launcher.submit(hanging)
         launcher.submit(paced)
@@ -230,12 +232,12 @@ def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model):
         Run(hanging).steer(stop=True)
         wait_for(lambda: len(Run(paced).record) > 5)
         Run(paced).steer(pause=True)
-        wait_for(lambda: Run(paced).status["state"] == "paused")
+        wait_for(lambda: Run(paced).status.state == "paused")
         held = len(Run(paced).record)
         time.sleep(0.3)
-        assert len(Run(paced).record) == held < 300 and Run(hanging).status["state"] == "stopped"
+        assert len(Run(paced).record) == held < 300 and Run(hanging).status.state == "stopped"
         Run(paced).steer(pause=False, pace=None)
-        wait_for(lambda: Run(paced).status["state"] == "finished")
+        wait_for(lambda: Run(paced).status.state == "finished")
     finally:
         launcher.close()
     assert np.array_equal(

@@ -50,8 +50,9 @@ def test_contract(solver, case, blackbox):
         else:
             problem = Problem(spy, bounds, constraints)
         result = minimize(problem, solver, max_evaluations=budget, seed=3)
-        calls = np.array(spy.calls)
-        assert 1 <= len(calls) == result.evaluations <= budget
+        calls = np.array(spy.calls).reshape(-1, len(bounds))
+        assert len(calls) == result.evaluations <= budget
+        assert bool(len(calls)) != (solver == "dms" and case == "infeasible" and not blackbox)
         assert len(np.unique(calls, axis=0)) == len(calls)
         assert ((problem.lower <= calls) & (calls <= problem.upper)).all()
         assert non_dominated(result.f, keep_duplicates=False).all() and (result.g <= 1e-6).all()

@@ -75,7 +75,7 @@ class Overlay:
         rows = [
             [
                 name,
-                {"text": run.status["state"], "link": address(page="solve", run=run_id)},
+                {"text": run.status.state, "link": address(page="solve", run=run_id)},
                 f"{run.record.paid:,}",
                 f"{len(front):,}",
                 *(number(measures[key][k], 3) for key in _MEASURES),

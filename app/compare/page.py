@@ -14,6 +14,7 @@ from ...runs.studies.runner import set_wanted
 from ...solvers import planning
 from ...solvers.record import home
 from ...solvers.record.options import Options
+from ...solvers.record.run_file import create
 from ...solvers.registry import get_solver, list_solvers
 from ...solvers.sources import signed
 from ..layouts import column, row
@@ -99,9 +100,8 @@ class Forms:
 
     def _study(self) -> Study:
         chosen = self._problems.value
-        known = {
-            name: signed(self._visit.problem(key).origin) or {} for name, key in self._own.items() if name in chosen
-        }
+        origins = {name: signed(self._visit.problem(key).origin) for name, key in self._own.items() if name in chosen}
+        known = {name: origin for name, origin in origins.items() if origin}
         title = f"{', '.join(self._solvers.value)} on {', '.join(chosen)}"
         return plan_study(
             chosen,
@@ -127,15 +127,15 @@ class Forms:
         journals = [
             planning.new_journal(
                 visit.problem(self._own.get(name, name)),
-                method["solver"],
-                method["settings"],
+                method.solver,
+                method.settings,
                 Options(budget),
                 owner=visit.owner,
                 pace=budget / _RACE_SECONDS,
             )
             for method in study.solvers.values()
         ]
-        paths = [planning.create(home.new_run_path(), journal) for journal in journals]
+        paths = [create(home.new_run_path(), journal) for journal in journals]
         visit.site.launcher.submit(*paths)
         visit.go(page="compare", runs=",".join(path.stem for path in paths))
 

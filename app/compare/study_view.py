@@ -15,7 +15,7 @@ from ..layouts import column, row, wrapping
 from ..markup import fragment, html, number
 from ..ticks import every
 from ..visit import Visit, address
-from ..widgets import FIELD, button, download
+from ..widgets import FIELD, Notice, button, download
 from . import charts
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.
@@ -27,6 +27,7 @@ class StudyView:
         self._visit, self._folder = visit, folder
         results = self._results = StudyResults(folder)
         self._status, self._grid, self._summary = html(), html(), html()
+        self._warnings = Notice()
         self._toggle = button("Stop", lambda _: self._stop_or_continue(), visible=False)
         size = FIELD | {"width": 220, "height": 38, "sizing_mode": "fixed", "margin": (14, 10, 4, 10)}
         self._measure = pmui.Select(
@@ -51,6 +52,7 @@ class StudyView:
         ]
         self.layout = column(
             row(self._status, self._toggle, *files),
+            self._warnings.pane,
             wrapping(*halves, align="flex-start"),
             wrapping(*self._profiles),
             self._problem,
@@ -72,6 +74,7 @@ class StudyView:
     def _follow(self, most: int = _BATCH) -> None:
         results, going = self._results, self._going()
         changed = results.refresh(most)
+        self._warnings.warn(list(results.warnings))
         done, total = len(results.traces) + len(results.failures), len(results.cells)
         state = "Running" if going else "Finished" if done == total else "Loading" if changed else "Stopped"
         place = self._visit.site.launcher.place(self._folder)

@@ -11,7 +11,8 @@ from ...problems.text import read_bytes
 from ...runs.tables.roles import ROLES, as_record, guess_roles, missing_note, objective_values
 from ...solvers import planning
 from ...solvers.record import home
-from ...solvers.record.journal import SUFFIX
+from ...solvers.record.files import SUFFIX
+from ...solvers.record.run_file import create
 from ..layouts import column, wrapping
 from ..markup import fragment, html, number
 from ..runs_page import describe, import_run
@@ -124,4 +125,4 @@ class Bring:
         journal = planning.table_journal(
             as_record(self._table, self._marked(), self._name), self._visit.owner, self._table.lines
         )
-        self._visit.go(page="decide", run=planning.create(home.new_run_path(), journal).stem)
+        self._visit.go(page="decide", run=create(home.new_run_path(), journal).stem)

@@ -42,7 +42,7 @@ class Experiments:
     async def _evaluate(self, design: Callable[[Problem], np.ndarray]) -> Evaluations:
         def work() -> Evaluations:
             problem = self._problem()
-            return probe(problem, design(problem))
+            return probe(problem, design(problem), self._decision.record)
 
         self._outcome.object = fragment("text", "Evaluating…", quiet=True)
         try:
@@ -72,8 +72,8 @@ class Experiments:
             x = record.x[[focus]]
             x[0, list(self._changes)] = list(self._changes.values())
             tried = await self._evaluate(lambda problem: x)
-            if tried.failures:
-                raise InputError(f"this design gives no values: {tried.failures[0]}")
+            if np.isnan(tried.violation[0]):
+                raise InputError(f"this design gives no values: {tried.reason(0)}")
             rows = [
                 [v.name, quantity(v, record.x[focus, k]), quantity(v, tried.x[0, k])]
                 for k, v in enumerate(layout.variables)
@@ -97,7 +97,7 @@ class Experiments:
             tried = await self._evaluate(lambda problem: scattered(problem, record.x[focus], share, count))
             good = tried.y[tried.violation >= 0]
             if not len(good):
-                raise InputError(f"every sample failed: {tried.failures[0]}")
+                raise InputError(f"every sample failed: {tried.reason(0)}")
             rows = [
                 [o.name, *(quantity(o, v) for v in np.quantile(good[:, k], [0.05, 0.5, 0.95]))]
                 for k, o in enumerate(record.layout.objectives)

@@ -42,7 +42,7 @@ def active_constraints(decision: Decision, row: int) -> str:
     if record.violation[row] > 0:
         return f"It breaks {record.broken(row)}."
     values = decision.values[:, -len(layout.conditions) :]
-    near = np.maximum(_ACTIVE * np.abs(values).max(axis=0), layout.tolerance)
+    near = np.maximum(_ACTIVE * np.abs(values).max(axis=0), record.tolerances.values)
     names = [
         c.name
         for c, value, margin in zip(layout.conditions, record.y[row, len(layout.objectives) :], near, strict=True)

@@ -10,7 +10,8 @@ from ...problems import InputError
 from ...problems.tables.table import Table
 from ...runs.tables.roles import ROLES, as_record, guess_roles
 from ...solvers import Result
-from ...solvers.record.result import record_of, summary
+from ...solvers.record.findings import summary
+from ...solvers.record.result import record_of
 from .state import Decision
 from .view import DecideView
 

@@ -8,7 +8,7 @@ from ...problems import InputError
 from ...runs.run import Run
 from ...runs.tables.roles import missing_note
 from ...solvers import planning
-from ...solvers.record.result import summary
+from ...solvers.record.findings import summary
 from ...solvers.sources import obstacle, rebuild
 from ..layouts import column, row
 from ..markup import fragment, html
@@ -26,19 +26,21 @@ class DecidePage:
         if not len(run.record.front()):
             raise InputError(f"this run has no options to decide among. {summary(run.record).rstrip('.')}")
         self._visit, self._run, self._notice, self._status = visit, run, Notice(), html()
-        decision = self._decision = Decision(run.record, run.stored("row_numbers"), run.stored("decision"))
+        decision = self._decision = Decision(run.record, run.row_numbers, run.decision)
         own, named = visit.owns(run.owner), visit.site.launcher.named
         self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
-        cheap = bool(run.origin and ("library" in run.origin or "spec" in run.origin))
+        cheap = bool(run.origin and run.origin.self_contained)
         self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
         self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
-        above = column(self._status, row(self._more, self._refine, visible=not self._obstacle), self._notice.pane)
+        self._warnings = Notice()
+        refining = row(self._more, self._refine, visible=not self._obstacle)
+        above = column(self._warnings.pane, self._status, refining, self._notice.pane)
         evaluable = not obstacle(run.origin, named) and (own or cheap)
         experiments = Experiments(decision, lambda: rebuild(run.origin, named), cheap).layout if evaluable else None
         self.layout = DecideView(decision, run, above, experiments, "calc(100vh - 76px)").layout
         if own:
             decision.param.watch(
-                self._notice.guard(lambda: run.store(decision=decision.saved())), ["limits", "choice", "pins", "note"]
+                self._notice.guard(lambda: run.decide(decision.saved())), ["limits", "choice", "pins", "note"]
             )
         self._describe()
         every(500, self._follow)
@@ -49,6 +51,7 @@ class DecidePage:
             f"{run.layout.name}: {len(run.record):,} "
             f"{'rows' if lines else 'evaluations'}{', and more are coming' * run.active}."
         )
+        self._warnings.warn(run.warnings)
         if lines and run.record.failures:
             words += " " + missing_note([lines[k] for k in run.record.failures])
         if self._obstacle and not lines:
@@ -83,8 +86,8 @@ class DecidePage:
                 if len(run.record) > count:
                     self._decision.reload()
                 self._describe()
-                if run.status["state"] == "failed":
-                    raise InputError(run.status["reason"])
+                if run.status.state == "failed":
+                    raise InputError(run.status.reason)
 
 
 def build(visit: Visit) -> tuple[list[Any], list[Any]]:

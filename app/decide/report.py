@@ -46,29 +46,24 @@ def reproduction(run: Run) -> list[str]:
     if not run.plans or not run.origin:
         return []
     origin, plan = run.origin, run.plans[0]
-    options = plan["options"]
-    words = [
-        "paretoscope",
-        "run",
-        origin.get("library") or str(origin.get("file", "problem.toml")).replace("\\", "/").rpartition("/")[2],
-    ]
-    words += [word for key in ("n", "m", "noise") if origin.get(key) for word in (f"--{key}", origin[key])]
-    budget = run.plans[1]["first"] - run.record.earlier if len(run.plans) > 1 else run.record.paid
-    words += ["--solver", plan["solver"], "--max-evaluations", budget, "--seed", options["seed"]]
-    words += ["--workers", options["workers"]] if (options["workers"] or 1) > 1 else []
-    defaults = get_solver(plan["solver"])().settings() if plan["solver"] in list_solvers() else {}
-    words += [
-        word
-        for name, value in plan["settings"].items()
-        if value != defaults.get(name)
-        for word in ("--set", f"{name}={value}")
-    ]
+    options = plan.options
+    file_name = (origin.file or "problem.toml").replace("\\", "/").rpartition("/")[2]
+    words: list[Any] = ["paretoscope", "run", origin.library or file_name]
+    sizes = {"--n": origin.n, "--m": origin.m, "--noise": origin.noise}
+    words += [word for flag, value in sizes.items() if value for word in (flag, value)]
+    budget = run.plans[1].first - run.record.earlier if len(run.plans) > 1 else run.record.paid
+    words += ["--solver", plan.solver, "--max-evaluations", budget, "--seed", options.seed]
+    words += ["--workers", options.workers] if (options.workers or 1) > 1 else []
+    defaults = get_solver(plan.solver)().settings() if plan.solver in list_solvers() else {}
+    for name, value in plan.settings.items():
+        if value != defaults.get(name):
+            words += ["--set", f"{name}={value}"]
     lines = [shlex.join(map(str, words))]
     if run.record.earlier:
         lines.append(f"# It started from {run.record.earlier:,} earlier evaluations, which the run file holds.")
     for later in run.plans[1:]:
-        aim = f", aimed at {later['settings']['aim']}" if later["settings"].get("aim") else ""
-        lines.append(f"# After evaluation {later['first']:,} it went on with {later['solver']}{aim}.")
+        aim = f", aimed at {later.settings['aim']}" if later.settings.get("aim") else ""
+        lines.append(f"# After evaluation {later.first:,} it went on with {later.solver}{aim}.")
     return lines
 
 
@@ -83,13 +78,14 @@ def report_html(decision: Decision, run: Run | None) -> str:
     if not others and len(within):
         others = [int(row) for row in within[representatives(decision.record.minimized(within), 4)] if row != choice]
     figures = [scatter(decision, [0, 1]), *([parallel(decision)] if len(decision.layout.objectives) > 2 else [])]
-    spec = ((run and run.origin) or {}).get("spec")
+    spec = run.origin.spec if run and run.origin else None
     return template("report.html").render(
         decision=decision,
         date=time.strftime("%Y-%m-%d"),
         details=Markup(point_html(decision, choice)) if choice is not None else "",
         comparison=Markup(comparison_html(decision, others if choice is None else [choice, *others])) if others else "",
         picked=picked,
+        warnings=run.warnings if run else [],
         within=len(within),
         figures=[Markup(inline_svg(figure)) for figure in figures],
         commands=reproduction(run) if run else [],

@@ -7,7 +7,7 @@ import panel_material_ui as pmui
 from ...problems import InputError
 from ...runs.run import Run
 from ...runs.tables import export
-from ...solvers.record.journal import SUFFIX
+from ...solvers.record.files import SUFFIX
 from ..layouts import column, on_tablet, row, wrapping
 from ..markup import fragment, html
 from ..widgets import FIELD, Notice, button, download

@@ -47,7 +47,8 @@ def _test_evaluation(problem: Problem) -> str:
                 {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds",
             ]
         )
-    return fragment("table", "Test evaluation", [], rows, f"At {point}.")
+    warnings = fragment("warnings", problem.notices) if problem.notices else ""
+    return warnings + fragment("table", "Test evaluation", [], rows, f"At {point}.")
 
 
 class Editor:

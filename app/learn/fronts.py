@@ -53,7 +53,7 @@ def two_spaces(stage: Stage) -> None:
         stage.plot("Objective space: the front", box=(-5, 150, -5, 150)),
     )
     put(space.layers["non-dominated"], *found.x.T)
-    put(layer(image, "dominated"), *problem.model.values(np.random.default_rng(0).uniform(-5, 10, (900, 2)))[0].T)
+    put(layer(image, "dominated"), *problem.model.values(np.random.default_rng(0).uniform(-5, 10, (900, 2))).f.T)
     put(layer(image, "non-dominated"), *found.f.T)
     shadow = layer(image, "chosen", marker="circle")
 

@@ -17,13 +17,14 @@ from pathlib import Path
 from typing import Any
 
 from ...problems import InputError, limits, load_problem
-from ...problems.files import load_module, problem_in
+from ...problems.files import problem_in
 from ...problems.text import read_bytes
+from ...problems.user_modules import load_module
 from ...runs.launcher import Launcher
 from ...runs.run import Run
 from ...runs.studies.runner import unfinished_studies
 from ...solvers.record import home
-from ...solvers.record.journal import is_run_file
+from ...solvers.record.files import is_run_file
 from ...solvers.registry import register_from
 from .memory import keep_tidy, restart_with_the_system_allocator
 

@@ -30,7 +30,7 @@ class SolvePage:
         wide, guard = {"sizing_mode": "stretch_width", "size": "medium"}, setup.notice.guard
         self._start = button("Run", guard(self._launch), icon="play_arrow", variant="contained", **wide)
         self._pause = button(
-            "Pause", guard(lambda: self._own().steer(pause=not self._own().control.get("pause"))), icon="pause", **wide
+            "Pause", guard(lambda: self._own().steer(pause=not self._own().control.pause)), icon="pause", **wide
         )
         self._stop = button("Stop", guard(self._halt), icon="stop", **wide)
         self._more = button(
@@ -90,7 +90,7 @@ class SolvePage:
         own = bool(run and run.plans and self._visit.owns(run.owner))
         going = bool(run and own and run.active)
         self._start.disabled, self._pause.disabled, self._stop.disabled = going, not going, not going
-        self._pause.label = "Resume" if run and going and run.control.get("pause") else "Pause"
+        self._pause.label = "Resume" if run and going and run.control.pause else "Pause"
         self._more.visible = own and not going
         if run:
             self._more.label = (

@@ -28,9 +28,14 @@ from .status_line import StatusLine, failures_html, finding
 _READY = "Press Run. The front, the violation and the steps will stream in here."
 
 
+def _stored_choice(run: Run) -> int | None:
+    choice = run.decision.get("choice")
+    return choice if isinstance(choice, int) and 0 <= choice < len(run.record) else None
+
+
 class RunView:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self.notice, self._finding = visit, Notice(), Notice()
+        self._visit, self.notice, self._finding, self._warnings = visit, Notice(), Notice(), Notice()
         self.run: Run | None = None
         self._known = False
         self._selected, self._chosen, self._drawn = np.empty(0, dtype=int), None, ()
@@ -60,6 +65,7 @@ class RunView:
             row(self._status, deferred(self._failed), self._dialog.layout, margin=(6, 0, 0, 0)),
             self.notice.pane,
             self._finding.pane,
+            self._warnings.pane,
             row(left, self._history.layout, styles=SHRINKING, stylesheets=on_tablet("flex-direction: column;"), **both),
             self._replay.layout,
             self._receipt.pane,
@@ -84,10 +90,10 @@ class RunView:
 
     def open(self, run: Run, run_id: str) -> None:
         self.run, self._line, self._drawn = run, StatusLine(run), ()
-        self._selected, self._chosen = np.empty(0, dtype=int), (run.stored("decision") or {}).get("choice")
-        origin, cheap = run.origin or {}, None
+        self._selected, self._chosen = np.empty(0, dtype=int), _stored_choice(run)
+        origin, cheap = run.origin, None
         with suppress(InputError):
-            cheap = rebuild(origin) if "library" in origin or "spec" in origin else None
+            cheap = rebuild(origin).laid_out_as(run.layout) if origin and origin.self_contained else None
         known = cheap.about.front() if cheap and cheap.about.front else None
         self._known = known is not None
         self._front.open(run.record, known)
@@ -131,7 +137,7 @@ class RunView:
         self._chosen = chosen
         self.draw()
         if self._visit.owns(self.run.owner):
-            self.run.store(decision=(self.run.stored("decision") or {}) | {"choice": chosen})
+            self.run.decide(self.run.decision | {"choice": chosen})
 
     def update(self, refresh: bool = True) -> None:
         """One frame. Nothing is sent unless the run has changed."""
@@ -141,7 +147,7 @@ class RunView:
             run.refresh()
         self._replay.tick()
         place = self._visit.site.launcher.place(run.path)
-        state = (len(run.record), len(run.iterations), run.status["state"], place)
+        state = (len(run.record), len(run.iterations), run.status, place, len(run.record.notices))
         if state == self._drawn or (refresh and self._receipt.behind):
             return
         self._drawn, failed = state, len(run.record.failures)
@@ -150,6 +156,7 @@ class RunView:
         with pn.io.hold():
             self._status.object = self._line.html(place)
             self._finding.show(*finding(run))
+            self._warnings.warn(run.warnings)
             self._failed.param.update(label=f"{failed:,} failed", visible=failed > 0)
             self._replay.follow(run.iterations, run.active)
             self._receipt.ask()

@@ -4,16 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import panel_material_ui as pmui
 
 from ...problems import InputError, Problem
-from ...problems.tables.table import read_table
 from ...runs.run import Run
 from ...solvers import planning
-from ...solvers.engine.earlier import record_from
+from ...solvers.earlier import Source
 from ...solvers.record import home
 from ...solvers.record.options import Options
+from ...solvers.record.run_file import create
 from ...solvers.registry import RECOMMENDED, get_solver, list_solvers
 from ..layouts import column, row
 from ..markup import fragment, html
@@ -30,19 +29,19 @@ _WATCH_SECONDS = 10
 
 def query_of(run: Run) -> dict[str, str]:
     """The set-up that made a run, as far as an address can hold it."""
-    if not run.plans or run.plans[0]["solver"] not in list_solvers():
+    if not run.plans or run.plans[0].solver not in list_solvers():
         return {}
-    plan, origin = run.plans[0], run.origin or {}
-    defaults = get_solver(plan["solver"]).parameters()
-    query = {"solver": plan["solver"], "budget": run.budget, "seed": plan["options"]["seed"]}
+    plan, origin = run.plans[0], run.origin
+    defaults = get_solver(plan.solver).parameters()
+    query = {"solver": plan.solver, "budget": run.budget, "seed": plan.options.seed}
     query |= {
         f"set.{name}": value
-        for name, value in plan["settings"].items()
+        for name, value in plan.settings.items()
         if name in defaults and value != defaults[name].default and name != "aim"
     }
-    if "library" in origin:
-        query |= {"problem": origin["library"], "n": origin["n"], "m": origin["m"], "noise": origin["noise"]}
-    return {key: str(value) for key, value in query.items()}
+    if origin and origin.library:
+        query |= {"problem": origin.library, "n": origin.n, "m": origin.m, "noise": origin.noise}
+    return {key: str(value) for key, value in query.items() if value is not None}
 
 
 class Setup:
@@ -75,7 +74,7 @@ class Setup:
         self._timeout = pmui.TextInput(label="Timeout, s", placeholder="none", **FIELD)
         self._retries = pmui.TextInput(label="Retries", placeholder="0", **FIELD)
         self._earlier = pmui.Select(label="Start from earlier evaluations", options={"none": ""}, value="", **FIELD)
-        self._table: Any = None
+        self._table: Source | None = None
         self.pace = pmui.RadioButtonGroup(
             options={"Slow enough to watch": "watch", "Full speed": "full"},
             value="full" if query.get("pace") == "full" else "watch",
@@ -128,7 +127,7 @@ class Setup:
         key = self._picker.query()
         self._edit.href = address(
             page="editor",
-            **key if key["problem"].startswith(("own:", "file:")) and "spec" in (problem.origin or {}) else {},
+            **key if key["problem"].startswith(("own:", "file:")) and problem.origin and problem.origin.spec else {},
         )
         if misfit := solver.misfit(problem.layout):
             raise InputError(f"the solver {misfit}")
@@ -145,7 +144,7 @@ class Setup:
             )
 
     def _take_table(self, name: str, data: bytes) -> None:
-        self._table = read_table(data).frame
+        self._table = Source.of_table(data)
         self._list_earlier()
         self._earlier.value = "table"
 
@@ -187,12 +186,12 @@ class Setup:
         """Start a run of what is set up, and return its id."""
         problem, options, earlier = self._picker.problem(fresh=True), self.options(), None
         if self._earlier.value == "table":
-            earlier = record_from(problem, self._table)
+            earlier = self._table
         elif self._earlier.value:
             record = self._visit.open_run(self._earlier.value).record
             if record.layout.name != problem.name:
                 raise InputError(f"the earlier evaluations are of {record.layout.name}, not of {problem.name}")
-            earlier = record_from(problem, record.frame(np.arange(len(record))))
+            earlier = Source.of_record(record)
         pace = self.rate(options.max_evaluations)
         journal = planning.new_journal(
             problem,
@@ -203,6 +202,6 @@ class Setup:
             owner=self._visit.owner,
             pace=pace,
         )
-        path = planning.create(home.new_run_path(), journal)
+        path = create(home.new_run_path(), journal)
         self._visit.site.launcher.submit(path)
         return path.stem

@@ -4,7 +4,7 @@ import time
 from collections import Counter, deque
 
 from ...runs.run import Run
-from ...solvers.record.result import summary
+from ...solvers.record.findings import summary
 from ..markup import duration, fragment, number
 
 _STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}
@@ -23,17 +23,21 @@ class StatusLine:
         if after == before:
             return ""
         seconds = (run.budget - after) * (last - first) / (after - before)
-        return f"about {duration(min(seconds, run.plans[-1]['options']['max_seconds'] or seconds))} left"
+        return f"about {duration(min(seconds, run.plans[-1].options.max_seconds or seconds))} left"
 
     def html(self, place: int | None) -> str:
-        run, state = self._run, self._run.status["state"]
+        run, state = self._run, self._run.status.state
         record, front = run.record, run.record.front()
         if state != "running":
             self._recent.clear()
         facts = [f"{len(front):,} on the front", self._time_left() if state == "running" else ""]
-        words = run.status.get("reason", "") if state != "failed" else ""
+        words = run.status.reason if state != "failed" else ""
         if place:
             words = f"All cores are busy. This run is number {place} in the queue."
+        elif run.status.behind:
+            words = f"The solver is going through what was recorded: {run.status.behind:,} evaluations are left."
+        elif run.plans and run.plans[-1].reason:
+            words += f" {run.plans[-1].announcement()}"
         elif len(front) > 1:
             kinds = Counter(record.kinds[k] for k in front[:: 1 + len(front) // 2000])
             words += (
@@ -42,7 +46,7 @@ class StatusLine:
                 + "."
             )
         title = f"{run.layout.name} · {run.solver}"
-        name = "Waiting" if place else _STATES.get(state, state.capitalize())
+        name = "Waiting" if place else "Catching up" if run.status.behind else _STATES.get(state, state.capitalize())
         return fragment(
             "status", name, title, record.paid if run.plans else len(record), run.budget, filter(None, facts), words
         )
@@ -50,14 +54,20 @@ class StatusLine:
 
 def finding(run: Run) -> tuple[str, str]:
     """What deserves a notice, and its kind: an error, no feasible point, or a front of one point."""
-    if run.status["state"] == "failed":
-        return f"The run failed: {run.status['reason']}", "error"
-    size = len(run.record.front())
-    if len(run.record) and not size:
-        return summary(run.record).replace("was found", "so far" if run.active else "was found"), "error" * (
-            not run.active
+    record = run.record
+    if run.status.state == "failed":
+        again = (
+            "\nOnce the cause is mended, Continue tries those points again."
+            if len(record) - 1 in record.excused
+            else ""
         )
-    return summary(run.record) if size == 1 and not run.active else "", ""
+        return f"The run failed: {run.status.reason}{again}", "error"
+    size = len(record.front())
+    if size or not (len(record) or record.miss):
+        return summary(record) if size == 1 and not run.active else "", ""
+    if run.active:
+        return summary(record).replace("was found", "so far"), ""
+    return summary(record), "error"
 
 
 def failures_html(run: Run) -> str:

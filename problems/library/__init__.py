@@ -8,6 +8,7 @@ from numbers import Integral
 from .. import limits
 from ..errors import InputError, unknown
 from ..noise import with_noise
+from ..origin import Origin
 from ..problem import About, Problem
 from . import cec09, classic, dtlz, engineering, wfg, zdt
 from .entry import Entry
@@ -83,7 +84,7 @@ def get_problem(name: str, *, n: int | None = None, m: int | None = None, noise:
     problem.about = About(entry.difficulty, entry.source, tags_of(entry), problem.about.formulas, front)
     if family:
         problem = with_family(problem, family)
-    origin = {"library": problem.name, "n": n, "m": m, "noise": float(noise)}
+    origin = Origin(problem.name, n, m, float(noise))
     if noise:
         problem = with_noise(problem, noise)
     problem.origin = origin

@@ -53,7 +53,7 @@ def _sampled_front(number: int, m: int) -> np.ndarray:
     """The image of the optimal set, where the last variable is at its best value."""
     x = np.random.default_rng(0).random((3000, m))
     x[:, -1] = 0.5 if number == 5 else 0.0
-    f = _build(number, m, m).model.values(x)[0]
+    f = _build(number, m, m).model.values(x).f
     return f[non_dominated(f)]
 
 

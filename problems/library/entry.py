@@ -8,9 +8,10 @@ import numpy as np
 
 from ...analysis import non_dominated
 from ..layout import Layout, Output, Variable
-from ..models import Model, Values, complex_step
+from ..models import Model, complex_step
 from ..problem import Problem
 from ..spec import problem_from_spec
+from ..values import Values
 
 Bound = float | Sequence[float]
 
@@ -82,10 +83,10 @@ class _Arrays(Model):
 
     def values(self, x: np.ndarray) -> Values:
         with np.errstate(all="ignore"):
-            return self._function(x), x[:, :0], x[:, :0]
+            return Values(self._function(x), x[:, :0], x[:, :0])
 
-    def conditions(self, x: np.ndarray) -> np.ndarray:
-        return x[:, :0]
+    def conditions(self, x: np.ndarray) -> Values:
+        return Values(x[:, :0], x[:, :0], x[:, :0])
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         return complex_step(self._function, x)

@@ -9,9 +9,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..layout import Output
-from ..models import Model, Values
+from ..models import Model
 from ..problem import About, Problem
 from ..spec import problem_from_spec
+from ..values import Values
 from .entry import box_spec
 
 _TRIDIAGONAL = "(3 - {} * x[j + 1]) * x[j + 1] - x[j] - 2 * x[j + 2] + {}"
@@ -33,12 +34,18 @@ class _Constrained(Model):
     def __init__(self, base: Model, family: Model) -> None:
         self._base, self._family, self.has_jacobian = base, family, base.has_jacobian
 
-    def values(self, x: np.ndarray) -> Values:
-        f, g, h = self._base.values(x)
-        return f, np.hstack([g, self._family.conditions(x)]), h
+    @property
+    def screens(self) -> bool:
+        return True
 
-    def conditions(self, x: np.ndarray) -> np.ndarray:
-        return np.hstack([self._base.conditions(x), self._family.conditions(x)])
+    def _extended(self, own: Values, x: np.ndarray) -> Values:
+        return Values(own.f, np.hstack([own.g, self._family.conditions(x).g]), own.h)
+
+    def values(self, x: np.ndarray) -> Values:
+        return self._extended(self._base.values(x), x)
+
+    def conditions(self, x: np.ndarray) -> Values:
+        return self._extended(self._base.conditions(x), x)
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         return np.vstack([self._base.jacobian(x), self._family.jacobian(x)[2:]])

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .. import InputError
-from ..command import fortran_float
+from ..text import fortran_float
 
 MISSING = {"", "-", "--", "—", "–", "?", "na", "n/a", "#n/a", "nan", "null", "none", "#value!", "#div/0!", "#num!"}
 _FULL_WIDTH = {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,+-()eE"}

@@ -2,19 +2,22 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...problems import InputError, get_problem, limits, list_problems
 from ...problems.library.sets import SETS
-from ...solvers.record.journal import FORMAT_VERSION, save_new
+from ...problems.origin import Origin
+from ...problems.records import checked, plain
+from ...solvers.record.files import save_new
 from ...solvers.record.options import Options
 from ...solvers.registry import get_solver
 from ...solvers.sources import problem_named, signed, solver_origin
 
 _FILE = "study.json"
+FORMAT_VERSION = 1
 
 
 class Cell(NamedTuple):
@@ -26,19 +29,34 @@ class Cell(NamedTuple):
     seed: int
 
 
+@dataclass(frozen=True)
+class Method:
+    """A solver with its settings, and the file that defines it if it is the user's."""
+
+    solver: str
+    settings: dict[str, Any]
+    origin: Origin | None
+
+
 @dataclass
 class Study:
     name: str
-    #: By label: each problem's origin, and each solver's name and settings.
-    problems: dict[str, dict[str, Any]]
-    solvers: dict[str, dict[str, Any]]
+    #: By label.
+    problems: dict[str, Origin]
+    solvers: dict[str, Method]
     seeds: int
     max_evaluations: int
     max_seconds: float | None = None
     #: Measure each solver's own last list, as the papers do, instead of all that it evaluated.
     final_lists: bool = False
     owner: str = ""
-    format: int = field(default=FORMAT_VERSION)
+    format: int = FORMAT_VERSION
+
+    def __post_init__(self) -> None:
+        if not self.problems or not self.solvers or self.seeds < 1:
+            raise InputError("a study needs at least one problem, one solver and one seed")
+        limits.check(len(self.problems) * len(self.solvers) * self.seeds, limits.STUDY_RUNS, "runs in a study")
+        Options(self.max_evaluations, self.max_seconds)
 
     @property
     def cells(self) -> list[Cell]:
@@ -47,22 +65,35 @@ class Study:
 
     def save(self, folder: Path) -> Path:
         """Put the study in `folder`, where the same study may have been begun before."""
-        if (folder / _FILE).exists() and load_study(folder) != Study(**json.loads(json.dumps(asdict(self)))):
-            raise InputError(f"{folder} holds another study: choose another folder")
-        save_new(folder / _FILE, json.dumps(asdict(self), indent=1).encode())
+        text = json.dumps(plain(self), indent=1, default=str)
+        if not (folder / _FILE).exists():
+            save_new(folder / _FILE, text.encode())
+        elif not _same(load_study(folder), checked(json.loads(text), Study)):
+            raise InputError(
+                f"{folder} holds another study, or one whose model has changed since: choose another folder"
+            )
         return folder
+
+
+def _same(old: Study, new: Study) -> bool:
+    """Files that a model only mentions may be its own output, and the first release recorded no other files."""
+    problems = {}
+    for label, origin in new.problems.items():
+        before = old.problems.get(label, origin)
+        problems[label] = replace(origin, mentions=before.mentions, needs=before.needs and origin.needs)
+    return old == replace(new, problems=problems)
 
 
 def load_study(folder: Path) -> Study:
     try:
         content = json.loads((folder / _FILE).read_bytes())
-        if content["format"] > FORMAT_VERSION:
-            raise InputError(f"the study in {folder.name} comes from a newer version of Paretoscope")
-        return Study(**content)
-    except InputError:
-        raise
-    except (OSError, ValueError, TypeError, KeyError):
-        raise InputError(f"the study in {folder.name} is missing or damaged") from None
+        if content["format"] <= FORMAT_VERSION:
+            return checked(content, Study)
+    except OSError:
+        raise InputError(f"the study in {folder.name} is missing") from None
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise InputError(f"the study in {folder.name} is damaged: {error}") from None
+    raise InputError(f"the study in {folder.name} comes from a newer version of Paretoscope")
 
 
 def assignments(pairs: Sequence[str]) -> dict[str, str]:
@@ -72,7 +103,7 @@ def assignments(pairs: Sequence[str]) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in pairs)}
 
 
-def _problem(entry: str, known: dict[str, dict[str, Any]], read_files: bool) -> dict[str, Any]:
+def _problem(entry: str, known: dict[str, Origin], read_files: bool) -> Origin:
     if entry in known:
         return known[entry]
     name, *pairs = [entry] if read_files and Path(entry).is_file() else entry.split(":")
@@ -96,7 +127,7 @@ def plan_study(
     max_evaluations: int,
     *,
     name: str = "Study",
-    known: dict[str, dict[str, Any]] | None = None,
+    known: dict[str, Origin] | None = None,
     read_files: bool = False,
     **options: Any,
 ) -> Study:
@@ -105,15 +136,11 @@ def plan_study(
     A problem may also be one of the `known` origins or, with `read_files`, a file.
     """
     entries = [each for entry in problems for each in (list_problems(entry) if entry.casefold() in SETS else [entry])]
-    if not entries or not solvers or seeds < 1:
-        raise InputError("a study needs at least one problem, one solver and one seed")
-    limits.check(len(entries) * len(solvers) * seeds, limits.STUDY_RUNS, "runs in a study")
-    Options(max_evaluations, options.get("max_seconds"))
     methods = {}
     for entry in solvers:
         key, *pairs = entry.split(":")
         method = get_solver(key)
         settings = method.configured(assignments(pairs)).settings()
-        methods[entry] = {"solver": method.key, "settings": settings, "origin": solver_origin(method.key)}
+        methods[entry] = Method(method.key, settings, solver_origin(method.key))
     origins = {entry: _problem(entry, known or {}, read_files) for entry in entries}
     return Study(name, origins, methods, seeds, max_evaluations, **options)

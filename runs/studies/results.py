@@ -42,6 +42,8 @@ class StudyResults:
         self.checkpoints = checkpoints(self.study.max_evaluations)
         self.traces: dict[Cell, Trace] = {}
         self.failures: dict[Cell, str] = {}
+        #: The runs' reasons to doubt their fronts, each with its problem's label and only once.
+        self.warnings: dict[str, None] = {}
         self._measures: dict[Cell, dict[str, float]] = {}
         self._curves: dict[Cell, np.ndarray] = {}
         self._by_problem: dict[str, list[Cell]] = {}
@@ -56,6 +58,7 @@ class StudyResults:
             with np.load(self.folder / f"{cell.number}.npz") as saved:
                 *history, own = np.split(saved["f"], saved["sizes"].cumsum()[:-1])
                 evaluations, seconds, variables = saved["facts"]
+                self.warnings |= dict.fromkeys(f"{cell.problem}: {text}" for text in saved.get("warnings", ()))
             self.traces[cell] = Trace(
                 history, own if self.study.final_lists else history[-1], int(evaluations), seconds, int(variables)
             )

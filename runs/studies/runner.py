@@ -15,22 +15,25 @@ from typing import Any
 
 import numpy as np
 
-from ...problems import InputError, Problem
+from ...problems import Problem
+from ...problems.origin import Origin
 from ...problems.processes import end_tree
-from ...solvers.engine.ledger import Stop
+from ...problems.records import checked, plain
+from ...solvers.engine.observer import Stop
 from ...solvers.execution import connect, execute
 from ...solvers.planning import new_journal
 from ...solvers.record import home
-from ...solvers.record.journal import SUFFIX, save_new
+from ...solvers.record.files import SUFFIX, save_new
+from ...solvers.record.findings import warnings_of
+from ...solvers.record.locks import Lock, is_held
 from ...solvers.record.options import Options
 from ...solvers.record.result import final_rows, record_of
-from ...solvers.record.status import alive, this_process
 from ...solvers.sources import load_solver_file, rebuild
 from ..launcher import cores
-from .plan import Cell, load_study
+from .plan import Cell, Method, load_study
 
-#: A study folder's marks: the process at work on it, and the wish that it be carried out.
-_PROCESS, _WANTED = "process.json", "wanted"
+#: In a study's folder: the name that its lock goes by, and the wish that it be carried out.
+_WORK, _WANTED = "study", "wanted"
 
 
 def checkpoints(budget: int) -> np.ndarray:
@@ -38,18 +41,19 @@ def checkpoints(budget: int) -> np.ndarray:
     return np.unique(np.geomspace(min(10, budget), budget, 12).round().astype(int))
 
 
-@lru_cache(maxsize=4)
+# Only the last, since a model's helper modules are found beside the model that was loaded last.
+@lru_cache(maxsize=1)
 def _problem(origin: str, named: tuple[str, ...]) -> Problem:
-    return rebuild(json.loads(origin), named)
+    return rebuild(checked(json.loads(origin), Origin), named)
 
 
 def _run_cell(
-    origin: dict[str, Any], method: dict[str, Any], options: Options, named: tuple[str, ...], owner: str
+    origin: Origin, method: Method, options: Options, named: tuple[str, ...], owner: str
 ) -> tuple[bytes, bytes]:
     """One run, as the bytes of its file and of its trace; the workers need no folder in common with us."""
-    load_solver_file(method["origin"], named)
-    problem = _problem(json.dumps(origin), named)
-    journal = new_journal(problem, method["solver"], method["settings"], options, owner=owner)
+    load_solver_file(method.origin, named)
+    problem = _problem(json.dumps(plain(origin)), named)
+    journal = new_journal(problem, method.solver, method.settings, options, owner=owner)
     result = execute(journal, problem)
     record, trace = record_of(result), io.BytesIO()
     rows, front, done = [], np.empty(0, dtype=int), 0
@@ -58,7 +62,8 @@ def _run_cell(
         rows.append(front)
     rows.append(record.non_dominated_among(np.unique(np.array(final_rows(result), dtype=int))))
     facts = [result.evaluations, result.seconds, len(problem.lower)]
-    np.savez(trace, f=record.minimized(np.concatenate(rows)), sizes=[len(each) for each in rows], facts=facts)
+    f, sizes = record.minimized(np.concatenate(rows)), [len(each) for each in rows]
+    np.savez(trace, f=f, sizes=sizes, facts=facts, warnings=np.array(warnings_of(record), dtype=str))
     return journal.to_bytes(), trace.getvalue()
 
 
@@ -91,9 +96,7 @@ def _pool(scheduler: str | None, workers: int | None) -> Iterator[tuple[Any, int
 
 
 def is_running(folder: Path) -> bool:
-    with suppress(OSError, ValueError):
-        return alive(json.loads((folder / _PROCESS).read_bytes()))
-    return False
+    return is_held(folder / _WORK)
 
 
 def set_wanted(folder: Path, wanted: bool) -> None:
@@ -112,10 +115,15 @@ def run_study(
     listener: Callable[[int], None] = lambda remaining: None,
 ) -> None:
     """A run that fails is marked, and the others go on. `listener` may raise `Stop`."""
-    if is_running(folder):
-        raise InputError(f"the study in {folder} is running already")
+    with Lock(folder / _WORK, patience=1, busy=f"the study in {folder} is running already"), suppress(Stop):
+        _run_missing(folder, named, scheduler, workers, listener)
+        set_wanted(folder, False)
+
+
+def _run_missing(
+    folder: Path, named: Collection[str], scheduler: str | None, workers: int | None, listener: Callable[[int], None]
+) -> None:
     study = load_study(folder)
-    save_new(folder / _PROCESS, json.dumps(this_process()).encode())
     present = {path.name for path in folder.iterdir()}
     waiting = deque(cell for cell in study.cells if f"{cell.number}.npz" not in present)
 
@@ -143,16 +151,11 @@ def run_study(
                     return list(running.values())
         return []
 
-    try:
-        with suppress(Stop):
-            while waiting:
-                # Any of the runs under way may have killed the pool, so each is tried again by itself.
-                for suspect in work(waiting, alone=False):
-                    if work(deque([suspect]), alone=True):
-                        save_new(folder / f"{suspect.number}.failed", b"its process crashed")
-            set_wanted(folder, False)
-    finally:
-        (folder / _PROCESS).unlink(missing_ok=True)
+    while waiting:
+        # Any of the runs under way may have killed the pool, so each is tried again by itself.
+        for suspect in work(waiting, alone=False):
+            if work(deque([suspect]), alone=True):
+                save_new(folder / f"{suspect.number}.failed", b"its process crashed")
 
 
 def _keep(folder: Path, cell: Cell, future: Any) -> None:

@@ -8,9 +8,9 @@ from .runner import run_study
 
 
 def main() -> None:
-    order, stay_with_the_dashboard = receive()
+    order, dashboard = receive()
     with suppress(InputError):
-        run_study(order.path, order.named, order.scheduler, listener=stay_with_the_dashboard)
+        run_study(order.path, order.named, order.scheduler, listener=dashboard.see)
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ class _Screen:
         frontier, values = self._frontier, self._model(x)
         c = values[:, frontier.m :]
         split = c.shape[1] - self._search.equalities
-        violation = np.maximum(c[:, :split] - 1e-7 * self._search.c_factor[:split], 0).sum(axis=1)
+        violation = np.maximum(c[:, :split] - 0.1 * self._search.tolerances[:split], 0).sum(axis=1)
         violation[np.isinf(values[:, 0])] = np.inf
         if not frontier.feasible:
             return values, -(violation + np.abs(c[:, split:]).sum(axis=1)), np.zeros(len(x))

@@ -1,36 +1,62 @@
 """Run a solver's generator: answer its requests, and know when to stop."""
 
-import time
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...problems import InputError, Problem
-from ..record.evaluations import Evaluations
+from ...problems.stand_ins import StandIns
+from ..record.evaluations import Evaluations, Miss
+from ..record.findings import doubts, unchanging_outputs
 from ..record.iteration import Iteration
+from ..record.journal import SideCall
 from ..record.options import Options
 from ..record.result import Result
 from ..requests import Constraints, Evaluate, Jacobian
 from ..search import Abilities, Search
 from ..solver import Solver
 from ..space import Space, keys_of
-from .evaluators import make_evaluator
-from .ledger import Diverged, Ledger, Observer, Stop
+from .evaluators import OnDask, make_evaluator
+from .ledger import Ledger, Outage
+from .observer import Observer, Stop
+from .outage import CHECK
+from .replay import Diverged, Replay, key_of
 from .restoration import Restorer
 
 INTERRUPTED = "It was interrupted."
-#: If this many of the solver's first points fail, and as many of our own again, the run ends.
+#: If this many of the solver's first points fail, and twice as many of our own, the run ends.
 _FIRST_TRIES = 10
 #: Requests in a row that need no new evaluation, beyond five for each point so far, before giving up.
 _PATIENCE = 20_000
+#: A cluster that has grown by this factor is worth a fresh start of a solver that planned with fewer workers.
+_GROWTH = 1.5
+#: After this many evaluations with the same outputs the user is told at once, and not only at the end.
+_EARLY_WARNING = 15
+#: The largest space in which ruled-out points are remembered, to know when nothing is left.
+_COUNTABLE = 1e6
+
+
+@dataclass(frozen=True)
+class Past:
+    """Where the run stands. Rows of the record before `first` are the solver's starting knowledge.
+
+    Later rows are its own from an interrupted leg: it is deterministic, so it asks for them again and
+    carries on from there. In that leg it had so many `workers`, and made these `side_calls`.
+    """
+
+    first: int
+    workers: int | None = None
+    side_calls: Sequence[SideCall] = ()
+
+
+class _Outgrown(BaseException):
+    """The cluster has more workers than the solver can keep busy."""
 
 
 class Driver:
-    """One run of one solver.
-
-    Rows of `record` before `first` are the solver's starting knowledge. Later rows are its own from
-    an interrupted run: it is deterministic, so it asks for them again and carries on from there.
-    """
+    """One run of one solver."""
 
     def __init__(
         self,
@@ -38,27 +64,32 @@ class Driver:
         solver: Solver,
         options: Options,
         record: Evaluations,
-        first: int,
+        past: Past,
         observer: Observer,
         executor: Any = None,
     ) -> None:
         if misfit := solver.misfit(problem.layout):
             raise InputError(misfit)
         self._problem, self._solver, self._options = problem, solver, options
-        self._record, self._first, self._observer = record, first, observer
+        self._record, self._first, self._past, self._observer = record, past.first, past, observer
         self._space = Space(problem.layout, problem.start, bool(solver.scale))
-        self._evaluator = make_evaluator(problem, options.workers, executor, options.timeout, options.isolate)
-        self._ledger = Ledger(problem, record, first, options, self._evaluator, observer)
+        self._evaluator = evaluator = make_evaluator(problem, options, executor)
+        self._ledger = Ledger(
+            problem, record, options, evaluator, observer, Replay(record, past.first, past.side_calls)
+        )
         self._iterations: list[Iteration] = []
-        self._begin()
-
-    @property
-    def workers(self) -> int:
-        return self._evaluator.workers
+        self._warned_early, self._recorded_workers = "", past.workers
+        #: The number of workers that the solver plans with.
+        self.workers = evaluator.workers
+        self._cluster = evaluator if isinstance(evaluator, OnDask) and not options.workers else None
+        if self._cluster and past.workers and self._ledger.replaying:
+            # A cluster that is a little smaller than it was, or still starting, is no reason for a new leg.
+            shrunk = 0 < self._cluster.threads < past.workers / _GROWTH
+            self.workers = self.workers if shrunk else past.workers
 
     def _begin(self) -> None:
         model, solver, record = self._problem.model, self._solver, self._record
-        abilities = Abilities(model.separate_constraints, model.has_jacobian, bool(solver.scale))
+        abilities = Abilities(model.separate_constraints, model.has_jacobian, bool(solver.scale), model.screens)
         # With another seed for each restart, the solver does not ask again for what it already has.
         seed = [self._options.seed, self._first]
         self._search = Search(self._space, record, abilities, seed, self.workers, self._iterated)
@@ -66,15 +97,18 @@ class Driver:
             self._search.project = Restorer(self._search).onto_equalities
         self._search.start = self._space.encode(self._problem.start)
         self._ids: dict[int, int] = {}
+        self._ruled_out: set[int] = set()
         self._stale = 0
-        if len(record.failures.keys() & range(self._first)) < self._first:
-            self._admit_known(self._space.encode(record.x[: self._first]), list(range(self._first)))
+        self._ledger.begin_leg(self._first)
+        known = [row for row in range(self._first) if row not in record.excused]
+        if any(row not in record.failures for row in known):
+            self._admit_known(self._space.encode(record.x[known]), known)
 
     def _admit_known(self, u: np.ndarray, rows: list[int]) -> None:
-        first = len(self._search.rows)
+        search, first = self._search, len(self._search.rows)
         self._ids.update(zip(keys_of(u), range(first, first + len(rows)), strict=True))
-        self._search.absorb(u, rows)
-        self._search.known += [first + k for k, row in enumerate(rows) if row not in self._record.failures]
+        search.absorb(u, rows)
+        search.known += (first + np.flatnonzero(search.violation[first:] < np.inf)).tolist()
 
     def _iterated(self, iteration: Iteration) -> None:
         self._iterations.append(iteration)
@@ -82,49 +116,103 @@ class Driver:
 
     def run(self) -> Result:
         """Raises `InputError` if the problem proves unusable; the record keeps what was found."""
-        started = time.monotonic()
+        record, ledger = self._record, self._ledger
         try:
-            try:
-                reason = self._serve()
-            except Diverged:
-                self._first = len(self._record)
-                self._ledger.forget()
-                self._observer.restarted()
-                self._begin()
-                reason = self._serve()
+            self._begin()
+            self._tell_what_is_known()
+            reason = self._serve_legs()
         except Stop as stop:
             reason = str(stop)
-            if self._record.paid >= self._options.max_evaluations:
+            if record.paid >= self._options.max_evaluations:
                 self._require_a_success()
         except KeyboardInterrupt:
             reason = INTERRUPTED
         finally:
             self._evaluator.close()
+            self._problem.extremes[:] = [record.tolerances.extremes] if record.layout.complete else []
+        for warning in [warning for warning in doubts(record) if warning != self._warned_early]:
+            self._observer.noticed(warning)
         final = [self._search.rows[k] for k in self._search.final_list()]
-        calls = self._ledger.side_calls
-        seconds = time.monotonic() - started - self._observer.held
-        return Result(self._record, reason, self._iterations, final, calls["conditions"], calls["jacobian"], seconds)
+        calls = ledger.side_calls
+        return Result(record, reason, self._iterations, final, calls["conditions"], calls["jacobian"], ledger.seconds)
+
+    def _tell_what_is_known(self) -> None:
+        for warning in self._record.notices:
+            self._observer.noticed(warning)
+        for warning in self._problem.notices:
+            self._ledger.intake.notice(warning)
+        if self._ledger.replaying:
+            self._observer.behind(self._ledger.behind)
+
+    def _serve_legs(self) -> str:
+        while True:
+            try:
+                reason = self._serve()
+                if not self._ledger.replaying:
+                    return reason
+                raise Diverged
+            except Diverged:
+                before = self._past.workers or self.workers
+                reason = (
+                    f"the number of workers has changed from {before} to {self.workers}"
+                    if before != self.workers
+                    else "the solver asked for other points than it had before, as it does after an upgrade"
+                )
+            except _Outgrown:
+                before, self.workers = self.workers, self._evaluator.workers
+                reason = f"the cluster has grown from {before} to {self.workers} workers"
+            self._first = len(self._record)
+            self._observer.restarted(reason, self.workers)
+            self._ledger.abandon_replay()
+            self._begin()
 
     def _serve(self) -> str:
         if not self._space.n:
-            self._evaluate(Evaluate(np.empty((1, 0)), ["start"]))
+            self._evaluate(Evaluate(point := self._permitted(np.empty((1, 0))), ["start"] * len(point)))
             return "Every variable is fixed, so there is only one point."
+        self._make_up_for_outages()
         steps, answer = self._solver.run(self._search), None
         try:
             while True:
                 request = steps.send(answer)
                 if isinstance(request, Evaluate):
+                    self._settle_workers()
                     answer = self._evaluate(request)
-                elif isinstance(request, Constraints | Jacobian):
-                    answer = (
-                        self._jacobian(request.x) if isinstance(request, Jacobian) else self._constraints(request.x)
-                    )
+                elif isinstance(request, Constraints):
+                    answer = self._constraints(request.x)
+                elif isinstance(request, Jacobian):
+                    answer = self._jacobian(request.x)
                 else:
                     raise InputError("a solver asks for points with: ids = yield from search.evaluate(x)")
         except StopIteration as end:
+            self._require_constraints_that_work()
             return end.value or "The solver has finished."
         finally:
             steps.close()
+
+    def _make_up_for_outages(self) -> None:
+        """A solver that goes on with its leg asks for those points again by itself. One that starts afresh does not."""
+        record = self._record
+        lost = [row for row in sorted(record.excused) if row < self._first and record.kinds[row] != CHECK]
+        if lost and self._ids:
+            made_up = {key_of(record.x[row]) for row in range(lost[0], self._first) if row not in record.excused}
+            rows = list({key: row for row in lost if (key := key_of(record.x[row])) not in made_up}.values())
+            if rows:
+                found = self._ledger.obtain(record.x[rows], [record.kinds[row] for row in rows])
+                self._admit_known(self._space.encode(record.x[rows]), found)
+
+    def _settle_workers(self) -> None:
+        """Follow a growing cluster, and have the number recorded before any evaluation depends on it."""
+        if self._ledger.replaying:
+            return
+        if self._cluster and self._cluster.workers >= _GROWTH * self.workers:
+            if self._search.offer_workers(self._cluster.workers):
+                self.workers = self._cluster.workers
+            elif self._record.paid < self._options.max_evaluations:
+                raise _Outgrown
+        if self.workers != self._recorded_workers:
+            self._recorded_workers = self.workers
+            self._observer.widened(self.workers)
 
     def _evaluate(self, request: Evaluate) -> list[int]:
         u = self._space.snap(request.x)
@@ -135,42 +223,64 @@ class Driver:
             kinds = request.kinds
             if len(new) < len(keys):
                 u, kinds = u[new], [kinds[k] for k in new]
-            rows = self._ledger.obtain(self._space.decode(u), kinds) if ids else None
-            if rows is None:
+            if not ids:
                 self._open(u, kinds)
                 return self._evaluate(request)
+            rows = self._ledger.obtain(self._space.decode(u), kinds)
             for number, k in enumerate(new, len(self._search.rows)):
                 ids[keys[k]] = number
             self._search.absorb(u, rows)
+            self._warn_early(len(rows))
         else:
             self._idle(len(keys))
         return [ids[key] for key in keys]
 
+    def _warn_early(self, added: int) -> None:
+        """A slow model whose outputs never change should not use up its budget before anybody hears of it."""
+        paid = self._record.paid
+        if _EARLY_WARNING <= paid < _EARLY_WARNING + added and self._problem.model.foreign:
+            self._warned_early = unchanging_outputs(self._record, all_of_them=True)
+            if self._warned_early:
+                self._observer.noticed(self._warned_early)
+
     def _idle(self, count: int) -> None:
         self._ledger.watch(True)
         self._stale += max(count, 1)
-        if len(self._ids) >= self._space.size > 1 and self._stale > 100:
-            raise Stop("Every possible point has been evaluated.")
+        if self._stale > 100 and len(self._ids) + len(self._ruled_out) >= self._space.size > 1:
+            self._ruled_out -= self._ids.keys()
+            if len(self._ids) + len(self._ruled_out) >= self._space.size and self._ids:
+                raise Stop(f"Every possible point has been evaluated{' or ruled out' if self._ruled_out else ''}.")
         if self._stale > _PATIENCE + 5 * len(self._ids):
             raise Stop("The solver finds no point that it has not tried already.")
 
+    def _permitted(self, u: np.ndarray) -> np.ndarray:
+        """Those of our own points that the solver would let the objectives see."""
+        if not self._problem.model.screens or not (self._solver.needs_feasible_points or self._search.screen):
+            return u
+        c = self._constraints(u)
+        return u[(self._record.tolerances.excess(c) == 0).all(axis=1) & bool(c.size)]
+
     def _open(self, u: np.ndarray, kinds: list[str]) -> None:
         """Evaluate the first batch, but give up early on a function that fails everywhere."""
-        space, rows = self._space, {}
+        space, record, rows = self._space, self._record, {}
 
         def obtain(points: np.ndarray, names: list[str]) -> bool:
             fresh = {key: k for k, key in enumerate(keys_of(points)) if key not in rows}
             picked = list(fresh.values())
             found = self._ledger.obtain(space.decode(points[picked]), [names[k] for k in picked])
             rows.update(zip(fresh, zip(points[picked], found, strict=True), strict=True))
-            return any(row not in self._record.failures for row in found)
+            f = record.y[[row for row in found if row not in record.failures]]
+            # With nothing to compare them to, huge round objectives may be failures too.
+            suspects = StandIns(record.layout).suspects(f)[:, : len(record.layout.objectives)]
+            return not suspects.all(axis=1).all()
 
         stride = 1 if self._problem.model.vectorized else -(-len(u) // max(_FIRST_TRIES, self.workers))
         works = obtain(u[::stride], kinds[::stride])
         asked = set(keys_of(u))
         shares = np.random.default_rng(self._options.seed).random((2 * _FIRST_TRIES, space.n))
         shares[:3] = [[0.5], [0.9], [0.1]]
-        for point in space.snap(space.box[0] + shares * (space.box[1] - space.box[0])):
+        spare = space.snap(space.box[0] + shares * (space.box[1] - space.box[0]))
+        for point in () if works else self._permitted(spare):
             works = works or obtain(point[None], ["start"])
         self._require_a_success()
         obtain(u, kinds)
@@ -179,28 +289,54 @@ class Driver:
         self._search.known += [
             k for key, k in self._ids.items() if key not in asked and self._search.violation[k] < np.inf
         ]
+        self._warn_early(len(rows))
 
     def _require_a_success(self) -> None:
-        failures = self._record.failures
-        if failures and len(failures) == len(self._record):
-            raise InputError(
-                f"all of the first {len(failures)} evaluations failed. The first error was:\n{failures[0]}"
+        record = self._record
+        if record.paid and len(record.failures) == len(record):
+            rows = [row for row in range(record.earlier, len(record)) if row not in record.excused]
+            record.excused.update(rows)
+            raise Outage(
+                f"all of the first {len(rows)} evaluations failed. The first error was:\n{record.failures[rows[0]]}"
             )
 
+    def _require_constraints_that_work(self) -> None:
+        if not self._ids and not self._record.miss and (error := self._ledger.intake.last_side_failure):
+            raise InputError(f"the constraints failed at every point that was tried. The last error was:\n{error}")
+
     def _constraints(self, u: np.ndarray) -> np.ndarray:
-        values = np.full((len(u), len(self._record.layout.conditions)), np.nan)
+        record = self._record
         self._idle(1)
-        if values.size:
-            for rows, outcome in self._ledger.side_call("conditions", self._space.decode(self._space.snap(u))):
-                if not isinstance(outcome, str) and outcome.shape == values[rows].shape:
-                    values[rows] = np.where(np.isfinite(outcome), outcome, np.nan)
+        if not len(u) or not self._problem.model.screens:
+            return np.zeros((len(u), len(record.layout.conditions)))
+        u = self._space.snap(u)
+        x = self._space.decode(u)
+        values = self._ledger.side_call("conditions", x)
+        if values.shape[1] != len(record.layout.conditions):
+            # These calls had failed before any showed how many constraints there are.
+            return values
+        record.observe(values)
+        if values.size and (not self._ids or self._space.size < _COUNTABLE):
+            violations = record.tolerances.excess(values).sum(axis=1)
+            if self._space.size < _COUNTABLE:
+                self._ruled_out.update(keys_of(u[violations != 0]))
+            if not self._ids and (violations > 0).any():
+                closest = np.where(violations > 0, violations, np.inf).argmin()
+                self._keep_if_closest(x[closest], values[closest], violations[closest])
         return values
+
+    def _keep_if_closest(self, x: np.ndarray, conditions: np.ndarray, violation: float) -> None:
+        record = self._record
+        if not record.miss or violation < np.nansum(record.tolerances.excess(np.array(record.miss.conditions))):
+            known = conditions.copy()
+            known[list(self._problem.model.costly_conditions)] = np.nan
+            record.miss = Miss(x.tolist(), known.tolist())
 
     def _jacobian(self, u: np.ndarray) -> np.ndarray | None:
         self._idle(1)
         x, layout = self._space.decode(u[None])[0], self._record.layout
-        [(_, rows)] = self._ledger.side_call("jacobian", x)
-        if isinstance(rows, str):
+        rows = self._ledger.side_call("jacobian", x)
+        if not rows.size:
             return None
         if len(rows) not in (len(layout.objectives), len(layout.outputs)):
             raise InputError(f"the Jacobians have {len(rows)} rows, but need one for each objective and constraint")

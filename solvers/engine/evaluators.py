@@ -1,40 +1,61 @@
 """Where a model is called: in this process, in local processes, or on someone's executor."""
 
 import queue
+import secrets
+import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from ...problems import InputError, Problem
+from ...problems import InputError, Problem, limits
 from ...problems.models import Model
-from .isolation import Isolated, attempt, pack, unpack
+from ..record.options import Options
+from . import remote
+from .attempt import attempt
+from .isolation import Children, Job
+from .packing import pack
 
 #: Called often, with whether no evaluation is under way. It raises to stop the run, may block if
 #: none is under way, and returns whether another may start.
 Watch = Callable[[bool], bool]
+#: Each finished part of some points, as its rows and either their values or the reason for a failure.
+Results = Iterator[tuple[slice, Any]]
 _POLL_SECONDS = 0.05
+#: How often a Dask scheduler is asked for the size of its cluster.
+_CENSUS_SECONDS = 1.0
+
+
+def _always() -> bool:
+    return True
 
 
 class Evaluator:
     """Calls the model here, one call after another."""
 
-    workers = 1
-
     def __init__(self, model: Model) -> None:
         self._model = model
 
-    def results(self, method: str, x: np.ndarray, watch: Watch) -> Iterator[tuple[slice, Any]]:
-        """Each finished part of `x`, as its rows and either their values or the reason for a failure."""
-        size = len(x) if self._model.vectorized or method == "jacobian" else 1
+    @property
+    def workers(self) -> int:
+        return 1
+
+    def results(self, method: str, x: np.ndarray, watch: Watch, go_on: Callable[[], bool] = _always) -> Results:
+        """Once `go_on` is false, no further call begins."""
+        size = len(x) if self._model.vectorized or self._is_free(method) or method == "jacobian" else 1
         for first in range(0, len(x), size):
+            if not go_on():
+                return
             watch(True)
             rows = slice(first, first + size)
             yield rows, attempt(self._model, method, x[rows])
+
+    def _is_free(self, method: str) -> bool:
+        """Constraints that are formulas run none of the user's code."""
+        return method == "conditions" and bool(self._model.program_outputs or not self._model.foreign)
 
     def close(self) -> None:
         """End whatever was started."""
@@ -49,16 +70,20 @@ class _Concurrent(Evaluator):
     def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
         return map(_outcome, futures)
 
-    def results(self, method: str, x: np.ndarray, watch: Watch) -> Iterator[tuple[slice, Any]]:
+    def results(self, method: str, x: np.ndarray, watch: Watch, go_on: Callable[[], bool] = _always) -> Results:
+        if self._is_free(method):
+            yield from super().results(method, x, watch)
+            return
         size = len(x) if method == "jacobian" else -(-len(x) // self.workers) if self._model.vectorized else 1
         waiting = deque(slice(first, first + size) for first in range(0, len(x), size))
         running: dict[Any, slice] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
-            while waiting or running:
-                if finished.empty() and watch(not running) and waiting and len(running) < self.workers:
+            while running or (waiting and go_on()):
+                if finished.empty() and watch(not running) and go_on():
                     parts = [waiting.popleft() for _ in range(min(len(waiting), self.workers - len(running)))]
-                    for rows, future in zip(parts, self._submit(method, [x[rows] for rows in parts]), strict=True):
+                    futures = self._submit(method, [x[rows] for rows in parts]) if parts else []
+                    for rows, future in zip(parts, futures, strict=True):
                         running[future] = rows
                         future.add_done_callback(finished.put)
                 try:
@@ -66,11 +91,19 @@ class _Concurrent(Evaluator):
                 except queue.Empty:
                     continue
                 done += [finished.get() for _ in range(finished.qsize())]
+                # Whatever has gone wrong with one of them, the others have been paid for.
+                done.sort(key=_went_wrong)
                 for future, outcome in zip(done, self._outcomes(done), strict=True):
                     yield running.pop(future), outcome
         finally:
             for future in running:
                 future.cancel()
+
+
+def _went_wrong(future: Any) -> bool:
+    if isinstance(future, Future):
+        return future.cancelled() or future.exception() is not None
+    return future.status != "finished"
 
 
 def _broken(error: Exception) -> InputError:
@@ -86,88 +119,128 @@ def _outcome(future: Any) -> Any:
     except (BrokenExecutor, CancelledError) as error:
         raise _broken(error) from None
     except Exception as error:
+        # Nor does the death of a worker, which takes all its points with it.
+        if type(error).__name__ == "KilledWorker":
+            raise InputError(f"the cluster's workers keep dying, and no point can be blamed: {error}") from None
         return f"{type(error).__name__}: {error}"
+
+
+def _job(model: Model, problem: Problem, timeout: float | None, workers: int | None) -> Job:
+    """A program's time limit is kept by the model, which can then tell what the program said last."""
+    return Job(pack(model, problem), None if model.program_outputs else timeout, model.foreign and workers != 1)
 
 
 class LocalProcesses(_Concurrent):
     """One process for each worker, each waited on by a thread."""
 
-    def __init__(self, problem: Problem, workers: int, timeout: float | None) -> None:
-        super().__init__(problem.model)
-        self.workers, self._threads = workers, ThreadPoolExecutor(workers)
-        packed = pack(problem)
-        self._children = [Isolated(packed, timeout) for _ in range(workers)]
-        self._idle = list(self._children)
+    def __init__(self, model: Model, problem: Problem, workers: int, timeout: float | None) -> None:
+        super().__init__(model)
+        self._workers, self._threads = workers, ThreadPoolExecutor(workers)
+        self._children = Children(_job(model, problem, timeout, workers))
 
-    def _attempt(self, method: str, x: np.ndarray) -> Any:
-        child = self._idle.pop()
-        try:
-            return child.attempt(method, x)
-        finally:
-            self._idle.append(child)
+    @property
+    def workers(self) -> int:
+        return self._workers
 
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Future[Any]]:
-        return [self._threads.submit(self._attempt, method, x) for x in parts]
+        return [self._threads.submit(self._children.attempt, method, x) for x in parts]
 
     def close(self) -> None:
-        for child in self._children:
-            child.close()
+        self._children.close()
         self._threads.shutdown(cancel_futures=True)
 
 
-_unpacked = lru_cache(maxsize=8)(unpack)
-
-
-def _attempt_remotely(x: np.ndarray, method: str, model: Model | bytes, timeout: float | None) -> Any:
-    """Runs on an executor's worker. Only a process can be ended, so a time limit needs one."""
-    if not isinstance(model, bytes):
-        return attempt(model, method, x)
-    if timeout is None:
-        return attempt(_unpacked(model), method, x)
-    child = Isolated(model, timeout)
-    try:
-        return child.attempt(method, x)
-    finally:
-        child.close()
-
-
 class OnExecutor(_Concurrent):
-    """A `concurrent.futures` executor or a Dask client. It stays open when the run ends."""
+    """A `concurrent.futures` executor. It stays open when the run ends."""
 
-    def __init__(self, problem: Problem, executor: Any, workers: int | None, timeout: float | None) -> None:
-        super().__init__(problem.model)
-        if not hasattr(executor, "submit"):
-            raise InputError(
-                f"the executor must be a concurrent.futures executor or a Dask client, not {executor!r:.60}"
-            )
-        self._executor, self._dask = executor, hasattr(executor, "nthreads")
-        width = sum(executor.nthreads().values()) if self._dask else getattr(executor, "_max_workers", 1)
-        self.workers = workers or max(width, 1)
-        shares_memory = isinstance(executor, ThreadPoolExecutor) and timeout is None
-        self._options = {"model": problem.model if shares_memory else pack(problem), "timeout": timeout}
+    def __init__(self, model: Model, problem: Problem, executor: Any, options: Options) -> None:
+        super().__init__(model)
+        self._executor, self._token = executor, secrets.token_hex(8)
+        self._chosen = options.workers
+        self._function: Callable[..., Any]
+        if isinstance(executor, ThreadPoolExecutor) and not self._isolates(options):
+            watch_files = model.foreign and self.workers > 1
+            self._function, self._keywords = lambda x, method: attempt(model, method, x, watch_files), {}
+            return
+        job = _job(model, problem, options.timeout, options.workers)
+        self._function, self._keywords = remote.attempt_packed, {"job": job}
+        if self._isolates(options, job):
+            self._function, self._keywords = remote.attempt_isolated, {"job": job, "token": self._token}
+
+    def _isolates(self, options: Options, job: Job | None = None) -> bool:
+        return _needs_a_process(self._model, options)
+
+    @property
+    def workers(self) -> int:
+        return self._chosen or getattr(self._executor, "_max_workers", 1)
 
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
         try:
-            if self._dask:
-                return self._executor.map(_attempt_remotely, parts, method=method, pure=False, **self._options)
-            return [self._executor.submit(_attempt_remotely, x, method, **self._options) for x in parts]
+            return [self._executor.submit(self._function, x, method, **self._keywords) for x in parts]
+        except Exception as error:
+            raise _broken(error) from None
+
+    def close(self) -> None:
+        remote.end_children(self._token)
+
+
+class OnDask(OnExecutor):
+    """A Dask client. Unless the user chose a number of workers, it uses all threads that the cluster has by now."""
+
+    _threads, _counted = 0, 0.0
+
+    def _isolates(self, options: Options, job: Job | None = None) -> bool:
+        """A crash would kill the worker, and Dask would repeat all its points. But a function may need the worker."""
+        uses_dask = job is not None and (b"distributed" in job.model or b"dask" in job.model)
+        by_default = options.isolate is None and self._model.foreign and not uses_dask
+        return by_default or super()._isolates(options)
+
+    @property
+    def threads(self) -> int:
+        if not self._threads or time.monotonic() - self._counted > _CENSUS_SECONDS:
+            # If the scheduler is gone, the evaluations will say so.
+            with suppress(Exception):
+                self._threads = sum(self._executor.nthreads().values())
+            self._counted = time.monotonic()
+        return self._threads
+
+    @property
+    def workers(self) -> int:
+        return self._chosen or min(max(self.threads, 1), limits.WORKERS)
+
+    def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
+        try:
+            return self._executor.map(self._function, parts, method=method, pure=False, **self._keywords)
         except Exception as error:
             raise _broken(error) from None
 
     def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
         """Asking Dask for a result is a round trip to its scheduler, so ask for all at once."""
-        if self._dask and all(future.status == "finished" for future in futures):
+        if all(future.status == "finished" for future in futures):
             # After an error, asking one by one tells which evaluation it belongs to.
             with suppress(Exception):
                 return self._executor.gather(futures)
         return super()._outcomes(futures)
 
+    def close(self) -> None:
+        if "token" in self._keywords and self._executor.status == "running":
+            with suppress(Exception):
+                self._executor.run(remote.end_children, self._token, on_error="ignore")
 
-def make_evaluator(
-    problem: Problem, workers: int | None, executor: Any, timeout: float | None, isolate: bool
-) -> Evaluator:
+
+def _needs_a_process(model: Model, options: Options) -> bool:
+    """A program always gets one, which clears up after it even if this process is killed."""
+    return model.foreign and bool(options.isolate or options.timeout or model.program_outputs)
+
+
+def make_evaluator(problem: Problem, options: Options, executor: Any = None) -> Evaluator:
+    model = problem.model.with_timeout(options.timeout) if options.timeout else problem.model
     if executor is not None:
-        return OnExecutor(problem, executor, workers, timeout)
-    if (workers or 1) > 1 or (problem.model.foreign and (isolate or timeout)):
-        return LocalProcesses(problem, workers or 1, timeout or problem.model.timeout)
-    return Evaluator(problem.model)
+        if not hasattr(executor, "submit"):
+            raise InputError(
+                f"the executor must be a concurrent.futures executor or a Dask client, not {executor!r:.60}"
+            )
+        return (OnDask if hasattr(executor, "nthreads") else OnExecutor)(model, problem, executor, options)
+    if (options.workers or 1) > 1 or _needs_a_process(model, options):
+        return LocalProcesses(model, problem, options.workers or 1, options.timeout)
+    return Evaluator(model)

@@ -3,75 +3,40 @@
 The usual process pools fail all their work when one process dies, and cannot end one task.
 """
 
-import io
 import os
 import pickle
 import queue
+import re
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
 import threading
-import traceback
+import time
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from types import FunctionType
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
-import cloudpickle
 import numpy as np
 
-from ...problems import InputError, Problem, load_problem
-from ...problems.errors import EvaluationError
-from ...problems.models import Model
-from ...problems.processes import end_tree, tail
+from ...problems import InputError
+from ...problems.processes import SCRATCH, end_marked, end_tree, tail
+from .attempt import attempt
+from .packing import unpack
+
+#: A batch system ends a job by signalling all its processes, in any order. So a failure is held back, for
+#: this long if a signal caused it and else for a moment, in case the run's own turn is about to come.
+_HOLD_AFTER_A_SIGNAL, _LONGEST_OTHER_HOLD = 2.0, 0.5
+_BY_A_SIGNAL = re.compile(r"\((Terminated|Killed|Hangup|Interrupt)|SIG(TERM|KILL|HUP|INT)|status 1(29|30|37|43)\b")
 
 
-def attempt(model: Model, method: str, x: np.ndarray) -> Any:
-    """What a method of the model returns at `x`, or as text the reason why it failed."""
-    try:
-        return getattr(model, method)(x)
-    except InputError:
-        raise
-    except EvaluationError as error:
-        return str(error)
-    except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        place = f"\n{Path(frames[-1].filename).name}, line {frames[-1].lineno}: {frames[-1].line or frames[-1].name}"
-        return f"{type(error).__name__}: {error}"[:1500] + place
+class Job(NamedTuple):
+    """A packed model, and how it is to be called."""
 
-
-@cache
-def _importable(name: str) -> bool:
-    """Whether a new process would find this module; one loaded from a path or made up is not found."""
-    top = name.partition(".")[0]
-    specs = (finder.find_spec(top, None) for finder in sys.meta_path if hasattr(finder, "find_spec"))
-    return any(specs)
-
-
-class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, obj: Any) -> Any:
-        name = obj.__module__ if isinstance(obj, FunctionType | type) else "__main__"
-        if name != "__main__" and name in sys.modules and not _importable(name):
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-        return super().reducer_override(obj)
-
-
-def pack(problem: Problem) -> bytes:
-    """A problem's model as another process can take it: by value, or failing that as its file."""
-    try:
-        _Pickler(file := io.BytesIO()).dump(problem.model)
-        return file.getvalue()
-    except Exception as error:
-        if problem.origin and "file" in problem.origin:
-            return pickle.dumps(problem.origin["file"])
-        raise InputError(f"the function cannot be sent to another process: {error}") from None
-
-
-def unpack(packed: bytes) -> Model:
-    model = pickle.loads(packed)
-    return load_problem(model).model if isinstance(model, str) else model
+    model: bytes
+    timeout: float | None
+    watch_files: bool
 
 
 def _send(pipe: IO[bytes] | None, message: Any) -> None:
@@ -80,29 +45,34 @@ def _send(pipe: IO[bytes] | None, message: Any) -> None:
     pipe.flush()
 
 
-class Isolated:
+class _Child:
     """One child process, started when first needed and again after each death."""
 
-    def __init__(self, packed: bytes, timeout: float | None) -> None:
-        self._packed, self._timeout = packed, timeout
+    def __init__(self, job: Job) -> None:
+        self._job, self._scratch = job, ""
         self._process: subprocess.Popen[bytes] | None = None
-        self._log, self._closed = Path(), False
-        self._lock = threading.Lock()
+        self._closed, self._lock = threading.Event(), threading.Lock()
+
+    @property
+    def _log(self) -> Path:
+        return Path(self._scratch, "log")
 
     def _start(self) -> "subprocess.Popen[bytes]":
         self._end()
         with self._lock:
-            if self._closed:
+            if self._closed.is_set():
                 raise EOFError
-            handle, name = tempfile.mkstemp(prefix="paretoscope-", suffix=".log")
-            os.close(handle)
-            self._log = Path(name)
-            command = [sys.executable, "-P", "-u", "-c", f"from {__name__} import serve; serve()", name]
+            self._scratch = tempfile.mkdtemp(prefix="paretoscope-")
             with self._log.open("ab") as log:
                 process = self._process = subprocess.Popen(
-                    command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, start_new_session=True
+                    [sys.executable, "-P", "-u", "-c", f"from {__name__} import serve; serve()"],
+                    env=os.environ | {SCRATCH: self._scratch},
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    stderr=log,
+                    start_new_session=True,
                 )
-        _send(process.stdin, (sys.path, self._packed))
+        _send(process.stdin, (sys.path, self._job))
         self._receive(process)
         return process
 
@@ -116,40 +86,89 @@ class Isolated:
 
     def attempt(self, method: str, x: np.ndarray) -> Any:
         """As the function `attempt`, with the end of the process's output added to a failure."""
-        late, timer = threading.Event(), None
+        late, timer, began = threading.Event(), None, time.monotonic()
         try:
             process = self._process if self._process and self._process.poll() is None else self._start()
-            if self._timeout:
-                timer = threading.Timer(self._timeout, lambda: (late.set(), end_tree(process.pid)))
+            began = time.monotonic()
+            if self._job.timeout:
+                timer = threading.Timer(self._job.timeout, lambda: (late.set(), end_tree(process.pid)))
                 timer.start()
             os.truncate(self._log, 0)
             _send(process.stdin, (method, x))
             answer = self._receive(process)
-            return f"{answer}\n{tail(self._log)}".strip() if isinstance(answer, str) else answer
-        except (EOFError, OSError, pickle.UnpicklingError):
-            output, status = tail(self._log), self._end(patience=1)
-            how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
-            reason = f"timed out after {self._timeout:g} s" if late.is_set() else f"the process crashed ({how})"
-            return f"{reason}\n{output}".strip()
+            if not isinstance(answer, str):
+                return answer
+            reason = f"{answer}\n{tail(self._log)}".strip()
+        except (EOFError, OSError, pickle.UnpicklingError) as error:
+            reason = self._post_mortem(late.is_set(), error)
         finally:
             if timer:
                 timer.cancel()
+        if not reason.startswith("timed out"):
+            signalled = _BY_A_SIGNAL.search(reason.partition("\n")[0])
+            moment = min((time.monotonic() - began) / 2, _LONGEST_OTHER_HOLD)
+            self._closed.wait(_HOLD_AFTER_A_SIGNAL if signalled else moment)
+        return reason
+
+    def _post_mortem(self, late: bool, error: Exception) -> str:
+        output, status = tail(self._log), self._end(patience=1)
+        if late:
+            return f"timed out after {self._job.timeout:g} s\n{output}".strip()
+        if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
+            return f"the function's process could not be run: {error}"
+        how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        return f"the process crashed ({how})\n{output}".strip()
 
     def _end(self, patience: float = 0) -> int:
+        # Whoever closes this child must not return while another thread is still clearing up.
         with self._lock:
-            process, self._process = self._process, None
-        if process is None:
-            return 0
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(patience)
-        end_tree(process.pid)
-        with suppress(OSError), process:
-            self._log.unlink()
-        return process.wait()
+            process, self._process, status = self._process, None, 0
+            if process is not None:
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(patience)
+                end_tree(process.pid)
+                with suppress(OSError), process:
+                    end_marked(SCRATCH, self._scratch)
+                status = process.wait()
+            if self._scratch:
+                shutil.rmtree(self._scratch, ignore_errors=True)
+        return status
 
     def close(self) -> None:
-        self._closed = True
+        self._closed.set()
         self._end()
+
+
+class Children:
+    """As many children as there are calls at one time."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._closed, self._lock = job, False, threading.Lock()
+        self._all: list[_Child] = []
+        self._idle: list[_Child] = []
+
+    @property
+    def busy(self) -> bool:
+        return len(self._idle) < len(self._all)
+
+    def attempt(self, method: str, x: np.ndarray) -> Any:
+        with self._lock:
+            if self._closed:
+                return "the run has ended"
+            if not self._idle:
+                self._all.append(_Child(self._job))
+                self._idle.append(self._all[-1])
+            child = self._idle.pop()
+        try:
+            return child.attempt(method, x)
+        finally:
+            self._idle.append(child)
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for child in self._all:
+            child.close()
 
 
 def serve() -> None:
@@ -158,22 +177,27 @@ def serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    scratch = os.environ[SCRATCH]
 
     def listen() -> None:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
                 inbox.put(pickle.load(requests))
         # The parent is gone, perhaps in the middle of an evaluation.
-        with suppress(OSError):
-            os.unlink(sys.argv[1])
+        end_marked(SCRATCH, scratch)
+        shutil.rmtree(scratch, ignore_errors=True)
         end_tree(os.getpid())
 
-    threading.Thread(target=listen, daemon=True).start()
-    sys.path[:], packed = inbox.get()
-    model = unpack(packed)
-    _send(answers, None)
-    while True:
-        try:
-            _send(answers, attempt(model, *inbox.get()))
-        except InputError as error:
-            _send(answers, InputError(str(error)))
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+    sys.path[:], job = inbox.get()
+    model = unpack(job.model)
+    with suppress(BrokenPipeError):
+        _send(answers, None)
+        while True:
+            method, x = inbox.get()
+            try:
+                _send(answers, attempt(model, method, x, job.watch_files))
+            except InputError as error:
+                _send(answers, InputError(str(error)))
+    listener.join()

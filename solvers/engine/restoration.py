@@ -33,22 +33,25 @@ def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: 
 
 
 class Restorer:
-    """Newton steps on the constraints. Between fresh Jacobians it uses Broyden's update, to spend little."""
+    """Newton steps on the constraints. Between fresh Jacobians it uses Broyden's update, to spend little.
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    With `cheap`, it heeds only the constraints that cost no evaluation.
+    """
+
+    def __init__(self, search: Search, *, cheap: bool = False) -> None:
+        self._search, self._cheap = search, cheap
         self._jacobian: np.ndarray | None = None
 
     def reduce_violation(self, x: np.ndarray, c: np.ndarray, share: float) -> Steps[np.ndarray]:
         """A point near `x` where each broken constraint is at most `share` times as broken, or the best try."""
-        rounds = 12 if self._search.abilities.separate_constraints else 4
+        rounds = 12 if self._cheap or self._search.abilities.separate_constraints else 4
         return (yield from self._newton(x, c, share, np.ones(len(c), dtype=bool), None, rounds))
 
     def onto_equalities(self, points: np.ndarray) -> Steps[np.ndarray]:
         """Each point moved until the equalities hold, as far as that succeeds."""
         search = self._search
         points = search.space.snap(points)
-        values = yield from search.constraints(points, "projection")
+        values = yield from self._constraints(points, "projection")
         wanted = np.arange(values.shape[1]) >= values.shape[1] - search.equalities
         # The first point goes alone, so that the others can begin with its Jacobian.
         alone = 1 if self._jacobian is None else 0
@@ -59,6 +62,13 @@ class Restorer:
                     self._newton(x, c, 0.0, wanted, self._jacobian, 20) for x, c in pairs
                 )
         return points
+
+    def _constraints(self, x: np.ndarray, kind: str) -> Steps[np.ndarray]:
+        return self._search.cheap_constraints(x) if self._cheap else self._search.constraints(x, kind)
+
+    def _gradients(self, x: np.ndarray, c: np.ndarray) -> Steps[np.ndarray]:
+        search = self._search
+        return search.constraint_differences(x, c, cheap=True) if self._cheap else search.constraint_jacobian(x, c)
 
     def _newton(
         self, x: np.ndarray, c: np.ndarray, share: float, wanted: np.ndarray, jacobian: np.ndarray | None, rounds: int
@@ -75,7 +85,7 @@ class Restorer:
             if not error > 0 or search.space.discrete.all():
                 break
             if jacobian is None:
-                jacobian = yield from search.constraint_jacobian(x, c)
+                jacobian = yield from self._gradients(x, c)
                 fresh, refreshes = True, refreshes + 1
             # Aiming a little inside keeps the iterates from creeping up on the goal from outside.
             goal = 0.98 * allowed - np.where(equal | (allowed > 0), 0, 0.01 * np.maximum(c, 0))
@@ -87,9 +97,9 @@ class Restorer:
             trial = search.space.snap((x + damping * step)[None])[0]
             if np.array_equal(trial, x):
                 break
-            values = (
-                yield from search.constraints(trial[None], "projection" if (wanted == equal).all() else "restoration")
-            )[0]
+            [values] = yield from self._constraints(
+                trial[None], "projection" if (wanted == equal).all() else "restoration"
+            )
             progress, moved = miss(values) / error, trial - x
             if progress < 1:
                 jacobian = self._jacobian = jacobian + np.outer(values - c - jacobian @ moved, moved / (moved @ moved))

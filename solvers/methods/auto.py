@@ -13,6 +13,7 @@ from ..auto.model_step import model_step
 from ..auto.poll_step import Poll, Restart
 from ..auto.shares import Shares
 from ..auto.workspace import Attempt, Workspace
+from ..parts.screens import Mending
 from ..parts.starts import diagonal, latin_hypercube
 from ..requests import Steps, together
 from ..search import Search
@@ -49,6 +50,8 @@ class Auto(Solver):
         return {**gradient, "model": model_step, "poll": Poll(), **direct, "restart": Restart()}
 
     def run(self, search: Search) -> Steps[None]:
+        if search.abilities.screens:
+            search.screen = Mending(search)
         sample = latin_hypercube(search, max(min(search.n + 2, 5), search.workers - 5))
         design = [search.start, diagonal(search, [0.5, 0, 1, 0.25, 0.75]), sample]
         ids = yield from search.evaluate(search.start if len(search.known) > 30 else np.vstack(design), "start")

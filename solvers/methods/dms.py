@@ -9,6 +9,7 @@ from ..parts.archive import Archive
 from ..parts.directions import bases
 from ..parts.penalty import Penalty
 from ..parts.polling import Polling, converged, first_undominated
+from ..parts.screens import Barrier
 from ..requests import Steps, together
 from ..search import Search
 
@@ -26,9 +27,19 @@ class Dms(Polling):
     )
     single_point = param.Boolean(default=False, doc="Keep one point, and move only to a point that dominates it.")
 
+    @property
+    def needs_feasible_points(self) -> bool:
+        return self.constraints == "barrier"
+
     def run(self, search: Search) -> Steps[str]:
-        ids = yield from self.begin(search)
         directions = bases(search, self.directions, "Halton")
+        starts = self.start_points(search)
+        if self.constraints == "barrier" and search.abilities.screens:
+            search.screen = barrier = Barrier(search)
+            starts = yield from barrier.way_in(starts, self.initial_step, self.min_step)
+            if not len(starts) and not search.known:
+                return "No point was found that meets the constraints, so the objectives were never called."
+        ids = yield from self.begin_at(search, starts)
         if self.constraints == "barrier" and search.violation[ids].min() > 0:
             ids = yield from self._find_feasible(search, ids, directions)
             if not ids:
@@ -50,8 +61,6 @@ class Dms(Polling):
         barrier = self.constraints == "barrier" and search.c.shape[1] > 0
 
         def offer(trials: np.ndarray) -> Steps[tuple[list[int], list[int]]]:
-            if barrier and search.abilities.separate_constraints and not search.equalities:
-                trials = trials[(search.excess((yield from search.constraints(trials))) == 0).all(axis=1)]
             ids = evaluated = yield from search.evaluate(trials, "poll")
             if barrier:
                 ids = [point for point in ids if search.violation[point] == 0]

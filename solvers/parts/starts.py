@@ -49,8 +49,11 @@ class Starting(Solver):
         return np.vstack([search.start, points]) if self.use_start_point else points
 
     def begin(self, search: Search, sample_size: int = 0) -> Steps[list[int]]:
-        """The ids of the start points and of all that is known already, without the failed ones."""
-        ids = yield from search.evaluate(self.start_points(search, sample_size), "start")
+        return self.begin_at(search, self.start_points(search, sample_size))
+
+    def begin_at(self, search: Search, points: np.ndarray) -> Steps[list[int]]:
+        """The ids of these points and of all that is known already, without the failed ones."""
+        ids = yield from search.evaluate(points, "start")
         good = [point for point in dict.fromkeys([*ids, *search.known]) if search.violation[point] < np.inf]
         return good or [int(search.violation.argmin())]
 

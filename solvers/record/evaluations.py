@@ -1,13 +1,17 @@
 """Everything that a run has evaluated, in the user's units and in the order of arrival."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...analysis import non_dominated
 from ...problems import Point
+from ...problems.errors import listed
 from ...problems.layout import Layout
+from ...problems.stand_ins import StandIns
+from ...problems.tolerances import Tolerances
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,18 +29,46 @@ def with_room(array: np.ndarray, rows: int) -> np.ndarray:
     return longer
 
 
+@dataclass(frozen=True)
+class Miss:
+    """A point that cheap constraints ruled out, with their values. Its objectives were never computed."""
+
+    x: list[float]
+    conditions: list[float]
+
+
+@dataclass(frozen=True)
+class Notes:
+    """What a record knows beside its rows, as it is stored. The fields are those of `Evaluations`."""
+
+    notices: list[str]
+    excused: list[int]
+    extremes: list[list[float]]
+    models: list[str]
+    miss: Miss | None = None
+
+
 class Evaluations:
     """An append-only table. A point's row number is its identity everywhere; a failed row holds NaN."""
 
     def __init__(self, layout: Layout) -> None:
-        self.layout = layout
         self.kinds: list[str] = []
         self.failures: dict[int, str] = {}
         self.earlier = 0
+        #: The rows that failed in an outage. They cost nothing, and their points are tried again.
+        self.excused: set[int] = set()
+        #: The warnings that were given on the way.
+        self.notices: list[str] = []
+        #: The digests of the model that gave all these values; none if that is not known.
+        self.models: list[str] = []
+        #: The least infeasible of the points that were ruled out before any was evaluated.
+        self.miss: Miss | None = None
         self._x = np.empty((0, len(layout.variables)))
         self._y = np.empty((0, len(layout.outputs)))
-        self._violation, self._judged = np.empty(0), 0
-        self._front, self._front_of = np.empty(0, dtype=int), 0
+        self._violation = np.empty(0)
+        self.layout = layout
+        self._tolerances, self._stand_ins = Tolerances(layout), StandIns(layout)
+        self._forget_verdicts()
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -44,15 +76,30 @@ class Evaluations:
     @property
     def paid(self) -> int:
         """How many evaluations count against the budget."""
-        return len(self.kinds) - self.earlier
+        return len(self.kinds) - self.earlier - len(self.excused)
 
     def adopt(self, layout: Layout) -> None:
-        """Take the completed layout. Any rows so far are failures, which have no values."""
+        """Take a layout that knows more outputs. Any rows so far are failures, which have no values."""
         if len(layout.outputs) != self._y.shape[1]:
             self._y = np.full((len(self._x), len(layout.outputs)), np.nan)
-        self.layout = layout
+        if layout.sizes[1:] != self.layout.sizes[1:]:
+            self._tolerances = Tolerances(layout)
+        self.layout, self._stand_ins = layout, StandIns(layout)
+        self._forget_verdicts()
 
-    def append(self, x: np.ndarray, y: np.ndarray | float, kinds: Sequence[str]) -> None:
+    @property
+    def notes(self) -> Notes:
+        extremes = self.tolerances.extremes.tolist()
+        return Notes(self.notices[:], sorted(self.excused), extremes, self.models[:], self.miss)
+
+    def take_notes(self, notes: Notes) -> None:
+        self.notices, self.excused, self.models, self.miss = notes.notices, set(notes.excused), notes.models, notes.miss
+        self.observe(np.array(notes.extremes))
+
+    def append(
+        self, x: np.ndarray, y: np.ndarray | float, kinds: Sequence[str], failures: Mapping[int, str] | None = None
+    ) -> None:
+        """`failures` has the reason for each of these points that failed, by its position among them."""
         first = len(self.kinds)
         end = first + len(kinds)
         if end > len(self._x):
@@ -60,6 +107,8 @@ class Evaluations:
         self._x[first:end], self._y[first:end] = x, y
         self.earlier += kinds.count(EARLIER)
         self.kinds += kinds
+        if failures:
+            self.failures.update({first + k: reason for k, reason in failures.items()})
 
     @property
     def x(self) -> np.ndarray:
@@ -74,20 +123,54 @@ class Evaluations:
         """The objectives of these rows, with the maximized ones negated."""
         return self.y[rows, : len(self.layout.objectives)] * self.layout.signs
 
+    def observe(self, conditions: np.ndarray) -> None:
+        """Learn the constraints' sizes from values that belong to no row."""
+        if self._tolerances.observe(conditions):
+            self._forget_verdicts()
+
+    def _forget_verdicts(self) -> None:
+        self._judged = 0
+        self._front, self._front_of = np.empty(0, dtype=int), 0
+
+    def _judge(self) -> None:
+        """New rows may show that a tolerance was wrong, or that an earlier value was a stand-in."""
+        count, m = len(self), len(self.layout.objectives)
+        if self._judged == count:
+            return
+        new = self.y[self._judged :]
+        if self._tolerances.observe(new[:, m:]) | self._stand_ins.observe(new):
+            self._forget_verdicts()
+        new = self.y[self._judged :]
+        failed = np.isnan(new).all(axis=1) | self._stand_ins.among(new).any(axis=1)
+        broken = self._tolerances.excess(new[:, m:]).sum(axis=1)
+        self._violation = with_room(self._violation, count)
+        self._violation[self._judged : count] = np.where(failed, np.nan, broken)
+        self._judged = count
+
+    @property
+    def tolerances(self) -> Tolerances:
+        self._judge()
+        return self._tolerances
+
     def excess(self, rows: Any) -> np.ndarray:
-        return self.layout.excess(self.y[rows, len(self.layout.objectives) :])
+        return self.tolerances.excess(self.y[rows, len(self.layout.objectives) :])
 
     @property
     def violation(self) -> np.ndarray:
-        """The sum of each row's broken constraints: 0 if it is feasible, NaN if it failed."""
-        count = len(self)
-        if self._judged < count:
-            new = slice(self._judged, count)
-            self._violation = with_room(self._violation, count)
-            failed = np.isnan(self.y[new]).all(axis=1)
-            self._violation[new] = np.where(failed, np.nan, self.excess(new).sum(axis=1))
-            self._judged = count
-        return self._violation[:count]
+        """The sum of each row's broken constraints: 0 if it is feasible, NaN if it failed or has a stand-in."""
+        self._judge()
+        return self._violation[: len(self)]
+
+    def stand_in_rows(self) -> list[int]:
+        return [row for row in np.flatnonzero(np.isnan(self.violation)).tolist() if row not in self.failures]
+
+    def reason(self, row: int) -> str:
+        """Why a row that failed, or that has a stand-in, is of no use."""
+        if row in self.failures:
+            return self.failures[row]
+        self._judge()
+        column = int(self._stand_ins.among(self.y[[row]]).argmax())
+        return f"{self.layout.outputs[column].name} is {self.y[row, column]:g}, which is read as a failure"
 
     def non_dominated_among(self, rows: np.ndarray) -> np.ndarray:
         """The feasible, non-dominated ones of `rows`, by their first objective.
@@ -109,6 +192,7 @@ class Evaluations:
         """The rows of the front of the first `count` evaluations, or of all."""
         if count is not None and count < len(self):
             return self.non_dominated_among(np.arange(count))
+        self._judge()
         if self._front_of < len(self):
             self._front = self.non_dominated_among(np.append(self._front, np.arange(self._front_of, len(self))))
             self._front_of = len(self)
@@ -118,16 +202,22 @@ class Evaluations:
         """The row with the least violation; None if every row failed."""
         return None if np.isnan(self.violation).all() else int(np.nanargmin(self.violation))
 
-    def broken(self, row: int) -> str:
-        """The constraints that a row breaks, and by how much, in words."""
-        pairs = zip(self.layout.conditions, self.excess(row), strict=True)
-        parts = [f"{output.name} by {amount:.3g} {output.unit}".strip() for output, amount in pairs if amount]
-        return ", ".join(parts[:6]) + (f" and {len(parts) - 6} more" if len(parts) > 6 else "")
-
-    def point(self, row: int) -> Point:
+    def closest_miss(self) -> Point | None:
+        """The least infeasible point. If it was ruled out unevaluated, its objectives are NaN."""
         m, p, _ = self.layout.sizes
-        f, g, h = np.split(self.y[row].copy(), [m, m + p])
-        return Point(self.x[row].copy(), f, g, h, bool(self.violation[row] == 0))
+        if (row := self.least_infeasible()) is not None:
+            f, g, h = np.split(self.y[row].copy(), [m, m + p])
+            return Point(self.x[row].copy(), f, g, h, bool(self.violation[row] == 0))
+        if self.miss:
+            g, h = np.split(np.array(self.miss.conditions), [p])
+            return Point(np.array(self.miss.x), np.full(max(m, 2), np.nan), g, h, False)
+        return None
+
+    def broken(self, point: int | Point) -> str:
+        """The constraints that a row or a point breaks, and by how much, in words."""
+        excess = self.tolerances.excess(np.append(point.g, point.h)) if isinstance(point, Point) else self.excess(point)
+        pairs = zip(self.layout.conditions, excess, strict=True)
+        return listed(f"{output.name} by {amount:.3g} {output.unit}".strip() for output, amount in pairs if amount > 0)
 
     def frame(self, rows: Any) -> "pd.DataFrame":
         """These rows under the bare names of their columns, indexed by evaluation number from 1."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from ...problems import InputError
-from .journal import SUFFIX, save_new
+from .files import SUFFIX, save_new
 
 _LINK = ".link"
 
@@ -87,7 +87,7 @@ def delete(run_id: str) -> None:
     """Delete a kept run. A file that lies elsewhere is only taken off the list."""
     path_of(run_id)
     try:
-        for ending in (SUFFIX, f"{SUFFIX}-wal", f"{SUFFIX}-shm", f"{SUFFIX}-journal", _LINK):
-            (folder("runs") / f"{run_id}{ending}").unlink(missing_ok=True)
+        for file in folder("runs").glob(f"{run_id}.*"):
+            file.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"the run cannot be deleted: {error.strerror}") from None

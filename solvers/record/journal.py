@@ -1,92 +1,204 @@
-"""The run file: an append-only SQLite journal. docs/formats.md describes its tables."""
+"""What a run file holds: an append-only SQLite journal, checked as it is read. docs/formats.md describes it."""
 
 import json
-import os
-import re
 import sqlite3
-import threading
 import time
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
-from typing import Any
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...problems import InputError
-from .evaluations import Evaluations
+from ...problems.labels import numbers_of
+from ...problems.layout import Layout
+from ...problems.origin import Origin
+from ...problems.records import checked, plain
+from .evaluations import Evaluations, Notes
 from .iteration import Iteration
+from .plan import Heading, Plan
+from .status import Control, Status
 
-FORMAT_VERSION = 1
-SUFFIX = ".pareto"
-_APPLICATION = 0x50525453
-#: The seconds to wait for another process's lock.
-_PATIENCE = 10
-_MAGIC = b"SQLite format 3\0"
-_SCHEMA = f"""
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {FORMAT_VERSION};
-CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
-CREATE TABLE evaluations (number INTEGER PRIMARY KEY, kind TEXT NOT NULL, x BLOB NOT NULL, y BLOB, failure TEXT);
-CREATE TABLE iterations (
-    number INTEGER PRIMARY KEY, evaluations INTEGER NOT NULL, step_size REAL, violation REAL,
-    center INTEGER NOT NULL, note TEXT NOT NULL, measures TEXT
-);
-"""
-# Closing any handle of a file drops all of this process's POSIX locks on it, SQLite's included. So a
-# header is read only while we hold no connection to that file.
-_open_files: Counter[Path] = Counter()
-_headers = threading.Lock()
+T = TypeVar("T")
+FORMAT_VERSION = 2
+APPLICATION = 0x50525453
+#: The seconds to wait for another process's lock, and for readers before the log is folded into the file.
+PATIENCE, _PATIENCE_WITH_READERS = 10, 0.5
+_TABLES = {
+    "meta": "(key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "evaluations": "(number INTEGER PRIMARY KEY, kind TEXT NOT NULL, x BLOB NOT NULL, y BLOB, failure TEXT)",
+    "iterations": "(number INTEGER PRIMARY KEY, evaluations INTEGER NOT NULL, step_size REAL, violation REAL, "
+    "center INTEGER NOT NULL, note TEXT NOT NULL, measures TEXT)",
+    "side_calls": "(number INTEGER PRIMARY KEY, evaluations INTEGER NOT NULL, request BLOB NOT NULL, "
+    "height INTEGER NOT NULL, answer BLOB NOT NULL)",
+}
+_NEW_IN_FORMAT_2 = "side_calls"
 
 
-def is_run_file(path: Path) -> bool:
-    with suppress(OSError), path.open("rb") as file:
-        return path.suffix == SUFFIX or file.read(len(_MAGIC)) == _MAGIC
-    return False
+class Damage(Exception):
+    """The file does not hold what a run file does."""
+
+
+class SideCall(NamedTuple):
+    """A call of the constraints alone or of the Jacobian, after so many `evaluations`. A failure is NaN or empty."""
+
+    evaluations: int
+    #: A digest of the method and the points.
+    request: bytes
+    answer: np.ndarray
+
+
+@contextmanager
+def _damage_in(part: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, TypeError, OverflowError, RecursionError) as error:
+        raise Damage(f"in its {part}, {error}") from None
 
 
 class Journal:
-    """An open run file. Use `opened` for one on disk, and `Journal.in_memory` to build one."""
+    """An open run file. Use `run_file.opened` for one on disk, and `Journal.in_memory` to build one."""
 
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.connection = connection
 
     @classmethod
     def in_memory(cls) -> "Journal":
-        connection = sqlite3.connect(":memory:", isolation_level=None)
-        connection.executescript(_SCHEMA)
-        return cls(connection)
+        journal = cls(sqlite3.connect(":memory:", isolation_level=None))
+        journal.connection.execute(f"PRAGMA application_id = {APPLICATION}")
+        journal.upgrade()
+        return journal
+
+    @property
+    def version(self) -> int:
+        return self.connection.execute("PRAGMA user_version").fetchone()[0]
+
+    def upgrade(self) -> None:
+        """Bring the file to the present format, which only adds to the first."""
+        if self.version < FORMAT_VERSION:
+            with self.transaction():
+                for name, columns in _TABLES.items():
+                    self.connection.execute(f"CREATE TABLE IF NOT EXISTS {name} {columns}")
+                self.connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+    def check_tables(self) -> None:
+        """A view or a trigger in a foreign file would be code of its author's, and might never end."""
+        found = {}
+        for name, sql in self.connection.execute("SELECT name, sql FROM sqlite_master WHERE sql IS NOT NULL"):
+            words = str(sql).upper().split()
+            if words[:2] not in (["CREATE", "TABLE"], ["CREATE", "VIEW"], ["CREATE", "INDEX"]):
+                raise Damage(f"'{name}' is not a plain table")
+            found[str(name).lower()] = "".join(words)
+        for name, columns in _TABLES.items():
+            optional = name == _NEW_IN_FORMAT_2 and name not in found and self.version < 2
+            if not optional and found.get(name) != f"CREATE TABLE {name} {columns}".upper().replace(" ", ""):
+                raise Damage(f"its table '{name}' is {'not that of a run file' if name in found else 'missing'}")
 
     @contextmanager
     def transaction(self, mode: str = "IMMEDIATE") -> Iterator[None]:
         """All or nothing; and with the mode DEFERRED, reads that see one moment."""
-        self.connection.execute(f"BEGIN {mode}")
-        with self.connection:
+        try:
+            self.connection.execute(f"BEGIN {mode}")
             yield
+            self.connection.commit()
+        finally:
+            self.connection.rollback()
 
     def allow_readers(self) -> None:
         """Switch to a write-ahead log. SQLite does not wait for another writer to do that, so we do."""
-        deadline = time.monotonic() + _PATIENCE
+        deadline = time.monotonic() + PATIENCE
         while True:
             try:
                 self.connection.execute("PRAGMA journal_mode = WAL")
+                self.connection.execute("PRAGMA synchronous = NORMAL")
                 return
             except sqlite3.OperationalError as error:
                 if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                     raise
                 time.sleep(0.02)
 
-    def get(self, *keys: str) -> dict[str, Any]:
-        rows = self.connection.execute(f"SELECT key, value FROM meta WHERE key IN ({','.join('?' * len(keys))})", keys)
-        return {key: json.loads(value) for key, value in rows}
+    def fold_log(self) -> bool:
+        """Move the write-ahead log into the file and onto the disk. False if a reader stood in the way."""
+        self.connection.execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE_WITH_READERS:.0f}")
+        try:
+            return not self.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+        finally:
+            self.connection.execute(f"PRAGMA busy_timeout = {1000 * PATIENCE}")
+
+    def raw(self, key: str) -> Any:
+        """An entry of `meta` as plain data; None if there is none."""
+        row = self.connection.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
+        with _damage_in(key):
+            return row and json.loads(row[0])
+
+    def get(self, key: str, kind: type[T]) -> T:
+        if (value := self.optional(key, kind)) is None:
+            raise Damage(f"it has no {key}")
+        return value
+
+    def optional(self, key: str, kind: type[T]) -> T | None:
+        data = self.raw(key)
+        with _damage_in(key):
+            return None if data is None else checked(data, kind)
 
     def put(self, **values: Any) -> None:
-        rows = [(key, json.dumps(value, default=str)) for key, value in values.items()]
+        rows = [(key, json.dumps(plain(value), default=str)) for key, value in values.items()]
         self.connection.executemany("INSERT OR REPLACE INTO meta VALUES (?, ?)", rows)
+
+    @property
+    def heading(self) -> Heading:
+        return self.get("card", Heading)
+
+    @property
+    def status(self) -> Status:
+        return self.get("status", Status)
+
+    @property
+    def control(self) -> Control:
+        return self.get("control", Control)
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.optional("origin", Origin)
+
+    @property
+    def plans(self) -> list[Plan]:
+        """The solver, settings and options of each leg; a table has none."""
+        plans = self.get("plans", list[Plan])
+        for plan, stored in zip(plans, self.raw("plans"), strict=True):
+            for key in [key for key in ("max_evaluations", "seed") if key not in stored["options"]]:
+                raise Damage(f"in its plans, the options lack '{key}'")
+            if plan.first > self.count("evaluations") or plan.iterations > self.count("iterations"):
+                raise Damage("in its plans, a leg begins after the last evaluation")
+        return plans
 
     def count(self, table: str) -> int:
         return self.connection.execute(f"SELECT coalesce(max(number) + 1, 0) FROM {table}").fetchone()[0]
+
+    def record(self) -> Evaluations:
+        """All evaluations so far."""
+        record = Evaluations(self.get("layout", Layout))
+        self.update(record)
+        numbered = [variable.name for variable in record.layout.variables if numbers_of(variable)]
+        if numbered and self.version == 1 and (origin := self.origin) and origin.spec:
+            record.notices.append(
+                f"This run was made by a version in whose formulas '{numbered[0]}' stood for the position of "
+                "its choice, from 0, and not for the number shown. Start a new run."
+            )
+        return record
+
+    def update(self, record: Evaluations) -> None:
+        """Bring `record` up to date."""
+        if not record.layout.complete:
+            record.adopt(self.get("layout", Layout))
+        query = "SELECT number, kind, x, y, failure FROM evaluations WHERE number >= ? ORDER BY number"
+        cursor = self.connection.execute(query, (len(record),))
+        with _damage_in("evaluations"):
+            while rows := cursor.fetchmany(20_000):
+                _append(record, rows)
+        if notes := self.optional("notes", Notes):
+            with _damage_in("notes"):
+                _check_notes(notes, record)
+                record.take_notes(notes)
 
     def write_evaluations(self, record: Evaluations, first: int) -> None:
         x, y = (block[first:].astype("<f8", copy=False) for block in (record.x, record.y))
@@ -102,19 +214,6 @@ class Journal:
         )
         self.connection.executemany("INSERT OR IGNORE INTO evaluations VALUES (?, ?, ?, ?, ?)", rows)
 
-    def read_evaluations(self, record: Evaluations) -> None:
-        """Append to `record` the evaluations that it lacks."""
-        layout = record.layout
-        blank = np.full(len(layout.outputs), np.nan, dtype="<f8").tobytes()
-        query = "SELECT kind, x, y, failure FROM evaluations WHERE number >= ? ORDER BY number"
-        cursor = self.connection.execute(query, (len(record),))
-        while rows := cursor.fetchmany(20_000):
-            kinds, xs, ys, failures = zip(*rows, strict=True)
-            x = np.frombuffer(b"".join(xs), "<f8").reshape(len(rows), len(layout.variables))
-            y = np.frombuffer(b"".join(values or blank for values in ys), "<f8").reshape(len(rows), len(layout.outputs))
-            record.failures.update({k: reason for k, reason in enumerate(failures, len(record)) if reason is not None})
-            record.append(x, y, kinds)
-
     def write_iterations(self, iterations: Sequence[Iteration], first: int) -> None:
         rows = (
             (k, *step[:5], json.dumps(step.measures, default=float) if step.measures else None)
@@ -124,12 +223,29 @@ class Journal:
 
     def read_iterations(self, first: int) -> list[Iteration]:
         query = "SELECT evaluations, step_size, violation, center, note, measures FROM iterations WHERE number >= ?"
-        return [
-            Iteration(
-                count, np.nan if step is None else step, violation or 0.0, center, note, json.loads(own) if own else {}
-            )
-            for count, step, violation, center, note, own in self.connection.execute(query, (first,))
-        ]
+        most = self.count("evaluations")
+        with _damage_in("iterations"):
+            rows = [
+                (count, np.nan if step is None else step, violation or 0.0, center, note, json.loads(own or "{}"))
+                for count, step, violation, center, note, own in self.connection.execute(query, (first,))
+            ]
+            iterations = checked(rows, list[Iteration])
+            if not all(-1 <= step.center < most and 0 <= step.evaluations <= most for step in iterations):
+                raise ValueError("one refers to an evaluation that is not there")
+        return iterations
+
+    def write_side_calls(self, calls: Sequence[SideCall]) -> None:
+        rows = ((*call[:2], len(call.answer), call.answer.astype("<f8", copy=False).tobytes()) for call in calls)
+        self.connection.executemany("INSERT INTO side_calls VALUES (NULL, ?, ?, ?, ?)", rows)
+
+    def read_side_calls(self, since: int) -> list[SideCall]:
+        """Those that were made after `since` or more evaluations."""
+        query = "SELECT evaluations, request, height, answer FROM side_calls WHERE evaluations >= ? ORDER BY number"
+        with _damage_in("side calls"):
+            return [
+                SideCall(int(count), request, np.frombuffer(answer, "<f8").reshape(height, -1 if answer else 0))
+                for count, request, height, answer in self.connection.execute(query, (since,))
+            ]
 
     def to_bytes(self) -> bytes:
         """The whole run as one self-contained file."""
@@ -139,59 +255,29 @@ class Journal:
         return bytes(data)
 
 
-def save_new(path: Path, data: bytes) -> None:
-    """Write a file so that it appears whole or not at all."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        partial.write_bytes(data)
-        partial.replace(path)
-    except OSError as error:
-        with suppress(OSError):
-            partial.unlink()
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+def _append(record: Evaluations, rows: list[Any]) -> None:
+    layout, first = record.layout, len(record)
+    numbers, kinds, xs, ys, failures = zip(*rows, strict=True)
+    if numbers[-1] != first + len(rows) - 1:
+        raise ValueError(f"number {next(k for k, number in enumerate(numbers, first) if number != k)} is missing")
+    blank = np.full(len(layout.outputs), np.nan, dtype="<f8").tobytes()
+    ys = [blank if values is None else values for values in ys]
+    if set(map(len, xs)) != {8 * len(layout.variables)} or set(map(len, ys)) != {len(blank)}:
+        raise ValueError("a row has more or fewer values than the problem has columns")
+    x, y = (np.frombuffer(b"".join(blobs), "<f8").reshape(len(rows), len(blobs[0]) // 8) for blobs in (xs, ys))
+    failed = np.array([reason is not None for reason in checked(failures, list[str | None])])
+    if (np.isfinite(y).all(axis=1) & layout.complete == failed).any():
+        raise ValueError("a row has both or neither of values and a failure")
+    for variable, column in zip(layout.variables, x.T, strict=True):
+        if variable.choices and not ((column >= 0) & (column < len(variable.choices))).all():
+            raise ValueError(f"'{variable.name}' has a value that is none of its choices")
+    record.append(x, y, checked(kinds, list[str]), {k: failures[k] for k in np.flatnonzero(failed).tolist()})
 
 
-def _check_header(path: Path) -> None:
-    """Read from the bytes, so that SQLite never touches a file that is not ours to change."""
-    try:
-        with path.open("rb") as file:
-            header = file.read(100)
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
-    if not header.startswith(_MAGIC) or int.from_bytes(header[68:72]) != _APPLICATION:
-        raise InputError(f"{path.name} is damaged, or is not a run file")
-    if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
-        raise InputError(
-            f"{path.name} comes from a newer version of Paretoscope (format {version}): upgrade to open it"
-        )
-
-
-def _connect(path: Path, write: bool) -> sqlite3.Connection:
-    # SQLite takes no host in an address, so that of a Windows share goes into the path.
-    address = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri())
-    # What a killed writer left half done must be rolled back before anything can be read.
-    mode = "rw" if write or Path(f"{path}-journal").exists() else "ro"
-    return sqlite3.connect(f"{address}?mode={mode}", uri=True, isolation_level=None, timeout=_PATIENCE)
-
-
-@contextmanager
-def opened(path: Path, *, write: bool = False) -> Iterator[Journal]:
-    """A run file, for reading unless `write`. Whatever is wrong with it becomes an `InputError`."""
-    with _headers:
-        if path not in _open_files:
-            _check_header(path)
-        _open_files[path] += 1
-    try:
-        with closing(_connect(path, write)) as connection:
-            connection.execute("PRAGMA trusted_schema = OFF")
-            yield Journal(connection)
-    except sqlite3.Error as error:
-        if isinstance(error, sqlite3.OperationalError) and "no such" not in str(error):
-            raise InputError(f"cannot {'write' if write else 'read'} {path.name}: {error}") from None
-        raise InputError(f"{path.name} is damaged: {error}") from None
-    finally:
-        with _headers:
-            _open_files.subtract([path])
-            if not _open_files[path]:
-                del _open_files[path]
+def _check_notes(notes: Notes, record: Evaluations) -> None:
+    conditions, miss = len(record.layout.conditions), notes.miss
+    if not all(0 <= row < len(record) for row in notes.excused):
+        raise ValueError("an outage covers an evaluation that is not there")
+    fits = miss is None or (len(miss.x), len(miss.conditions)) == (len(record.layout.variables), conditions)
+    if not fits or np.shape(notes.extremes) != (2, conditions):
+        raise ValueError("the number of constraints is not the problem's")

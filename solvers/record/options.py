@@ -22,7 +22,8 @@ class Options:
     #: The seconds allowed for one evaluation, and how often a failed one is tried again.
     timeout: float | None = None
     retries: int | None = None
-    isolate: bool = False
+    #: Whether the function gets a process of its own. None leaves that to the way in which it is run.
+    isolate: bool | None = None
 
     def __post_init__(self) -> None:
         ranges = {
@@ -42,3 +43,4 @@ class Options:
             value = getattr(self, name)
             if value is not None and not (_is_number(value) and value > 0):
                 raise InputError(f"{name} must be a number of seconds above 0, not {value!r}")
+            object.__setattr__(self, name, None if value is None else float(value))

@@ -9,6 +9,7 @@ import numpy as np
 from ...problems import Point
 from ...problems.layout import label
 from .evaluations import Evaluations
+from .findings import summary
 from .iteration import Iteration
 
 if TYPE_CHECKING:
@@ -36,25 +37,30 @@ class Result:
         m, p, _ = record.layout.sizes
         self.x = record.x[self._rows]
         self.f, self.g, self.h = np.split(record.y[self._rows], [m, m + p], axis=1)
+        if not m:
+            # The objectives were never called, so all that is known of them is that there are at least two.
+            self.f = np.empty((0, 2))
         self.evaluations, self.stop_reason, self.seconds = record.paid, stop_reason, seconds
         self.constraint_calls, self.jacobian_calls = constraint_calls, jacobian_calls
 
     @property
     def least_infeasible(self) -> Point | None:
         """The closest miss if no point is feasible; otherwise None."""
-        row = None if len(self._rows) else self._record.least_infeasible()
-        return None if row is None else self._record.point(row)
+        return None if len(self._rows) else self._record.closest_miss()
 
     @property
     def failures(self) -> list[tuple[np.ndarray, str]]:
         """Each point that gave no values, with the reason."""
-        return [(self._record.x[row].copy(), reason) for row, reason in self._record.failures.items()]
+        record = self._record
+        rows = np.flatnonzero(np.isnan(record.violation)).tolist()
+        return [(record.x[row].copy(), record.reason(row)) for row in rows]
 
     @cached_property
     def final_list(self) -> "Result":
         """The front of the solver's own last list or population, which is what the papers measure."""
         rows = np.array(self._final, dtype=int)
         record = Evaluations(self._record.layout)
+        record.observe(self._record.tolerances.extremes)
         record.append(self._record.x[rows], self._record.y[rows], [self._record.kinds[row] for row in rows])
         return Result(record, self.stop_reason, [], list(range(len(rows))))
 
@@ -98,16 +104,3 @@ def iterations_of(result: Result) -> list[Iteration]:
 
 def final_rows(result: Result) -> list[int]:
     return result._final
-
-
-def summary(record: Evaluations) -> str:
-    """What was found, in a sentence or two."""
-    size, miss = len(record.front()), record.least_infeasible()
-    failed = f" {len(record.failures):,} of {len(record):,} evaluations failed." if record.failures else ""
-    if miss is None:
-        return "No point has been evaluated." if not failed else failed.strip()
-    if not size:
-        return f"No feasible point was found. The closest miss breaks {record.broken(miss)}.{failed}"
-    if size == 1 and (record.violation == 0).sum() > 1:
-        return f"The front is a single point: the objectives seem not to conflict.{failed}"
-    return f"{size:,} point{'s' * (size > 1)} on the front after {record.paid:,} evaluations.{failed}"

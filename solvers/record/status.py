@@ -1,37 +1,53 @@
-"""The state of a run or a study, and whether the process that claims it is still alive."""
+"""How a run stands, and what its readers wish of it."""
 
-from contextlib import suppress
-from typing import Any
-
-import psutil
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
 
 from ...problems import InputError
+from . import locks
 
+State = Literal["queued", "running", "paused", "finished", "stopped", "interrupted", "failed"]
 ACTIVE = ("queued", "running", "paused")
 
 
-def this_process() -> list[float]:
-    """A process id with its start time, since ids are used again."""
-    process = psutil.Process()
-    return [process.pid, process.create_time()]
+@dataclass(frozen=True)
+class Status:
+    state: State
+    reason: str = ""
+    #: The time spent on it so far, without pauses and catching up.
+    seconds: float = 0.0
+    #: The size of its front when it ended.
+    front: int | None = None
+    #: While a resumed solver is fed its recorded values: how many of them are left.
+    behind: int | None = None
+
+    @property
+    def active(self) -> bool:
+        return self.state in ACTIVE
+
+    def current(self, path: Path) -> "Status":
+        """This stored status of a run file, corrected if no process is at work on that very file."""
+        if not self.active or locks.is_held(path) or locks.is_held(path, locks.QUEUED):
+            return self
+        reason = (
+            "Its process ended before it was finished, or this is a copy that was made while it ran. "
+            "It can be continued from the evaluations in this file."
+        )
+        return replace(self, state="interrupted", reason=reason, behind=None)
+
+    def require_idle(self, path: Path) -> None:
+        if self.current(path).active:
+            raise InputError(locks.BUSY)
 
 
-def alive(mark: list[float] | None) -> bool:
-    if mark:
-        with suppress(psutil.Error):
-            process = psutil.Process(int(mark[0]))
-            return abs(process.create_time() - mark[1]) < 2 and process.status() != psutil.STATUS_ZOMBIE
-    return False
+@dataclass(frozen=True)
+class Control:
+    pause: bool = False
+    stop: bool = False
+    #: In evaluations a second; None is full speed.
+    pace: float | None = None
 
-
-def current(status: dict[str, Any]) -> dict[str, Any]:
-    """A stored status, corrected if its process has died without a word."""
-    if status["state"] in ACTIVE and not alive(status.get("process")):
-        reason = "Its process ended before it was finished. What it found is kept, and it can be continued."
-        return {**status, "state": "interrupted", "reason": reason}
-    return status
-
-
-def require_idle(status: dict[str, Any]) -> None:
-    if status["state"] in ACTIVE and alive(status.get("process")):
-        raise InputError("this run is still going: stop it first, or wait for it to end")
+    def __post_init__(self) -> None:
+        if self.pace is not None and not self.pace >= 0:
+            raise ValueError("the pace cannot be negative")

@@ -1,0 +1,119 @@
+"""Match the labels that a person wrote to the names that a problem uses."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError, listed, warn
+from .layout import Variable
+
+_WITH_UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
+
+
+def split_unit(label: str) -> tuple[str, str]:
+    """The name and the unit in a label such as "t (mm)" or "t [mm]"."""
+    found = _WITH_UNIT.fullmatch(label.strip())
+    return (found[1], found[2].strip()) if found else (label, "")
+
+
+def _loosely(label: str) -> str:
+    return re.sub(r"[\s_]+", " ", label).strip().casefold()
+
+
+def find(name: str, labels: Sequence[str], others: Sequence[str] = ()) -> int | None:
+    """The position of the label that means `name`: as it stands, in other case and spacing, or with a unit.
+
+    A label that is exactly one of the `others` belongs to that name, so that `t` never takes the column of `T`.
+    """
+    bare = [label.strip() if label == name else split_unit(label)[0].strip() for label in labels]
+    free = [k for k, label in enumerate(labels) if name in (label, bare[k]) or {label, bare[k]}.isdisjoint(others)]
+    for found in (
+        [k for k in free if labels[k] == name],
+        [k for k in free if bare[k] == name],
+        [k for k in free if _loosely(name) in (_loosely(labels[k]), _loosely(bare[k]))],
+    ):
+        if len(found) > 1:
+            raise InputError(f"both '{labels[found[0]]}' and '{labels[found[1]]}' could mean '{name}': rename one")
+        if found:
+            return found[0]
+    return None
+
+
+def entries_of(value: Any) -> list[tuple[str, Any]] | None:
+    """The labelled entries of a dict, Series, data frame, named tuple or dataclass; None for anything else."""
+    if isinstance(value, list | np.ndarray) or type(value) is tuple:
+        return None
+    if isinstance(value, Mapping) or hasattr(value, "iloc"):
+        pairs = list(value.items())
+    elif isinstance(value, tuple):
+        pairs = list(zip(getattr(value, "_fields", ()), value, strict=False))
+    elif is_dataclass(value):
+        pairs = [(field.name, getattr(value, field.name)) for field in fields(value)]
+    else:
+        return None
+    # The numbers by which pandas counts rows and columns are no labels.
+    labelled = isinstance(value, Mapping) or any(isinstance(label, str) for label, _ in pairs)
+    return [(str(label), entry) for label, entry in pairs] if labelled else None
+
+
+def choice_position(variable: Variable, cell: Any) -> int | None:
+    """Which of a variable's choices a cell names, whatever its spacing and case, or its way to write a number."""
+    text = str(cell).strip()
+    for form in (str.strip, str.casefold, as_number):
+        found = [k for k, choice in enumerate(variable.choices) if form(choice) == form(text)]
+        if len(found) == 1 and form(text) is not None:
+            return found[0]
+    return None
+
+
+def as_number(text: str) -> float | None:
+    """The number that a choice's name spells, with true as 1 and false as 0; None for any other name."""
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text.strip(), re.ASCII):
+        return float(text)
+    return {"true": 1.0, "false": 0.0}.get(text.strip().casefold())
+
+
+def numbers_of(variable: Variable) -> list[float]:
+    """The numbers that a variable's choices spell; none unless they all do."""
+    numbers = [as_number(choice) for choice in variable.choices]
+    return [] if None in numbers else [number for number in numbers if number is not None]
+
+
+def as_points(given: Any, variables: Sequence[Variable], what: str) -> np.ndarray:
+    """One point or several as rows. Labels are matched to the variables, and a choice may go by its name."""
+    names, entries = [variable.name for variable in variables], entries_of(given)
+    if entries is None and isinstance(given, list | tuple) and given and entries_of(given[0]) is not None:
+        return np.vstack([as_points(point, variables, what) for point in given])
+    places = [find(name, [label for label, _ in entries], names) for name in names] if entries else []
+    if entries and None not in places:
+        columns = [_numbers(v, entries[k or 0][1], what) for v, k in zip(variables, places, strict=True)]
+        return np.column_stack(np.broadcast_arrays(*columns))
+    if entries is not None:
+        lacking = names[places.index(None) if places else 0]
+        in_place = len(entries) == len(names) and all(k in (None, own) for own, k in enumerate(places))
+        if isinstance(given, Mapping) or not in_place:
+            raise InputError(f"{what} has no value for '{lacking}': its labels are {listed(dict(entries))}")
+        warn(f"The labels of {what} ({listed(dict(entries))}) are not the variables' names, so it is read in order.")
+    try:
+        points = np.array(given, dtype=float, ndmin=2)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{what} must be a list of numbers, or a dict by the variables' names, not {given!r:.80}"
+        ) from None
+    if points.shape[1:] != (len(names),):
+        raise InputError(f"{what} has {points.shape[-1]} values, but there are {len(names)} variables")
+    return points
+
+
+def _numbers(variable: Variable, cells: Any, what: str) -> list[float]:
+    numbers = []
+    for cell in np.atleast_1d(np.asarray(cells, dtype=object)):
+        named = choice_position(variable, cell) if variable.choices else None
+        try:
+            numbers.append(float(cell if named is None else named))
+        except (TypeError, ValueError):
+            raise InputError(f"{what} has {cell!r:.40} for '{variable.name}', which it cannot take") from None
+    return numbers

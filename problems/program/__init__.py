@@ -1,0 +1,1 @@
+"""An external program as the source of a problem's values."""

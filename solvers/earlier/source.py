@@ -1,0 +1,104 @@
+"""Earlier evaluations as the user gives them: a result, a run file, a table file or a data frame."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...problems import InputError, limits
+from ...problems.labels import find, split_unit
+from ...problems.text import read_bytes
+from ..record.evaluations import Evaluations
+from ..record.files import is_run_file
+from ..record.result import Result, record_of
+from ..record.run_file import opened
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass
+class Source:
+    frame: "pd.DataFrame"
+    #: What the user calls a row, and each row's number or label by that name.
+    row_word: str
+    row_names: list[Any]
+    #: The units that are stated elsewhere than in the header, by column.
+    units: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    #: The run that they come from, if they come from one.
+    record: Evaluations | None = None
+
+    @classmethod
+    def of_record(cls, record: Evaluations) -> "Source":
+        rows = np.arange(len(record))
+        units = {column.name: column.unit for column in record.layout.variables + record.layout.outputs}
+        return cls(record.frame(rows), "evaluation", (rows + 1).tolist(), units, record=record)
+
+    @classmethod
+    def of_table(cls, data: bytes) -> "Source":
+        from ...problems.tables.table import read_table
+
+        table = read_table(data)
+        units = {name: unit for name, (_, unit) in table.described.items()}
+        return cls(table.as_written(), "line", table.lines, units, table.notes)
+
+    @property
+    def labels(self) -> list[str]:
+        return [str(label) for label in self.frame.columns]
+
+    def column(self, name: str, unit: str = "", others: Sequence[str] = ()) -> "pd.Series | None":
+        """The column that means `name` and none of the `others`. It must not be in another unit."""
+        if (position := find(name, self.labels, others)) is None:
+            return None
+        label = self.labels[position]
+        stated = self.units.get(label) or (split_unit(label)[1] if label != name else "")
+        if unit and stated and _spelling(stated) != _spelling(unit):
+            raise InputError(
+                f"the column '{label}' of the earlier evaluations is in {stated}, but '{name}' is in {unit}. "
+                "Convert its values, or if the two are the same unit, spell them alike"
+            )
+        return self.frame.iloc[:, position]
+
+
+def _spelling(unit: str) -> str:
+    """Letter case counts only in a prefix, where it tells milli from mega."""
+    unit = unit.replace(" ", "").replace("^", "").translate(str.maketrans("²³µ", "23μ"))
+    return unit.casefold() if unit[:1] not in "mM" or unit.isupper() else unit[0] + unit[1:].casefold()
+
+
+def as_numbers(column: "pd.Series") -> np.ndarray:
+    """NaN where a cell is empty or is not a number."""
+    import pandas as pd
+
+    if column.dtype.kind not in "fiub":
+        column = pd.Series([_as_number(cell) for cell in column], dtype=float)
+    return column.to_numpy(dtype=float, na_value=np.nan, copy=True)
+
+
+def _as_number(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return {"true": 1.0, "false": 0.0}.get(str(cell).strip().casefold(), np.nan)
+
+
+def read_source(given: Any) -> Source:
+    if isinstance(given, Result):
+        return Source.of_record(record_of(given))
+    if isinstance(given, str | os.PathLike):
+        path = Path(given).expanduser()
+        if not is_run_file(path):
+            return Source.of_table(read_bytes(path, limits.UPLOAD_BYTES))
+        with opened(path) as journal, journal.transaction("DEFERRED"):
+            return Source.of_record(journal.record())
+    if not hasattr(given, "iloc") or not hasattr(given, "columns"):
+        raise InputError(
+            f"start_from must be a Result, a data frame, or the path of a run or a table, not {type(given).__name__}"
+        )
+    # A variable may have become the index, as after groupby or set_index.
+    named = [name for name in given.index.names if name is not None and name not in given.columns]
+    return Source(given.reset_index(named) if named else given, "row", given.index.tolist())

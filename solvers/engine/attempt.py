@@ -1,0 +1,78 @@
+"""One call of a model, with whatever goes wrong in it turned into a reason."""
+
+import os
+import socket
+import threading
+import traceback
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...problems import InputError
+from ...problems.errors import EvaluationError
+from ...problems.file_use import is_the_users, watching_files
+from ...problems.models import Model
+from ...problems.values import Values
+
+_OURS = tuple(os.path.join(Path(__file__).parents[2], folder, "") for folder in ("problems", "solvers"))
+_LONGEST_REASON = 1500
+#: No more of a program's folder is looked at, so that a crowded one costs no time.
+_MOST_FILES = 500
+
+
+def attempt(model: Model, method: str, x: np.ndarray, watch_files: bool = False) -> Any:
+    """What a method of the model returns at `x`, or as text the reason why it failed."""
+    try:
+        return _watched(model, x) if watch_files and method == "values" else getattr(model, method)(x)
+    except InputError:
+        raise
+    except EvaluationError as error:
+        return str(error)
+    except (Exception, SystemExit) as error:
+        return _explained(error)
+
+
+def _explained(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if is_the_users(frame.filename) and not frame.filename.startswith(_OURS)]
+    frame = (own or frames)[-1]
+    # A program that the function started has its own last words.
+    said = getattr(error, "stderr", None) or ""
+    said = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
+    lines = [
+        f"{type(error).__name__}: {error}"[:_LONGEST_REASON],
+        f"{Path(frame.filename).name}, line {frame.lineno}: {frame.line or frame.name}",
+        said[-_LONGEST_REASON:],
+    ]
+    return "\n".join(lines).strip()
+
+
+def _watched(model: Model, x: np.ndarray) -> Values:
+    """The values, with the files through which data passed on the way."""
+    if folder := model.program_folder:
+        before = _files_in(folder)
+        values, after = model.values(x), _files_in(folder)
+        # A log only grows. A file that holds one point's data is written afresh.
+        paths = [path for path, (time, size) in after.items() if _rewritten(before.get(path), time, size)]
+    else:
+        with watching_files() as use:
+            values = model.values(x)
+        paths = sorted(use.exchanged)
+    values.files, values.worker = tuple(paths), f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"
+    return values
+
+
+def _rewritten(before: tuple[int, int] | None, time: int, size: int) -> bool:
+    return before is not None and time != before[0] and size <= before[1]
+
+
+def _files_in(folder: str) -> dict[str, tuple[int, int]]:
+    found = {}
+    with suppress(OSError), os.scandir(folder) as entries:
+        for entry, _ in zip(entries, range(_MOST_FILES), strict=False):
+            with suppress(OSError):
+                if entry.is_file() and ".pareto" not in entry.name:
+                    found[entry.path] = entry.stat().st_mtime_ns, entry.stat().st_size
+    return found

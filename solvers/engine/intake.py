@@ -1,0 +1,112 @@
+"""Turn what a model answered into rows of the record, and tell the user how it was read."""
+
+import os
+import tempfile
+from typing import Any
+
+import numpy as np
+
+from ...problems import InputError, Problem
+from ...problems.dependencies import ChangeWatch
+from ...problems.errors import EvaluationError
+from ...problems.matching import matched
+from ...problems.values import Values
+from ..record.evaluations import Evaluations
+from .observer import Observer
+
+#: A function may return something new to remark on at every point.
+_MOST_NOTICES = 20
+_MOST_FILES = 10_000
+
+
+class Intake:
+    def __init__(self, problem: Problem, record: Evaluations, observer: Observer) -> None:
+        self._problem, self._record, self._observer = problem, record, observer
+        self._edits = ChangeWatch(problem.files, (problem.origin and problem.origin.needs) or {})
+        #: The worker that first passed data through each file.
+        self._users: dict[str, str] = {}
+        #: Why the constraints last failed when they were called alone.
+        self.last_side_failure = ""
+
+    def notice(self, warning: str) -> None:
+        """Keep a warning with the run, and give it unless that was done before."""
+        notices = self._record.notices
+        if warning not in notices and len(notices) < _MOST_NOTICES:
+            notices.append(warning)
+            self._observer.noticed(warning)
+
+    def enter(self, x: np.ndarray, outcome: Values | str, kinds: list[str]) -> None:
+        record = self._record
+        for name in self._edits.changed():
+            self.notice(
+                f"{name} was changed while the run was going, at about evaluation {len(record) + 1:,}. "
+                "If that changed its values, the front mixes old and new ones."
+            )
+        try:
+            if isinstance(outcome, str):
+                raise EvaluationError(outcome)
+            self._look_for_shared_files(outcome)
+            y, reasons = self._rows(matched(outcome, record.layout, self.notice))
+        except EvaluationError as error:
+            y, reasons = np.nan, dict.fromkeys(range(len(x)), str(error))
+        record.append(x, y, kinds, reasons)
+
+    def _rows(self, values: Values) -> tuple[Any, dict[int, str]]:
+        y, reasons = values.joined(), {}
+        if not np.isfinite(y).all():
+            failed = np.flatnonzero(~np.isfinite(y).all(axis=1)).tolist()
+            reasons = {k: self._not_finite(y[k], values) for k in failed}
+            y[failed] = np.nan
+        # A function that gives up often returns one NaN in place of all its values.
+        if len(reasons) == len(y):
+            return np.nan, reasons
+        self._learn(values, objectives=True)
+        return y, reasons
+
+    def _learn(self, values: Values, objectives: bool) -> None:
+        problem, record = self._problem, self._record
+        try:
+            problem.learn(values, objectives=objectives)
+        except InputError as error:
+            if record.earlier and not record.paid:
+                raise InputError(f"{error}, as the earlier evaluations have it: give them a column for each") from None
+            raise
+        if problem.layout is not record.layout:
+            record.adopt(problem.layout)
+
+    def _not_finite(self, y: np.ndarray, values: Values) -> str:
+        layout, k = self._record.layout, int(np.isfinite(y).argmin())
+        name = layout.outputs[k].name if values.sizes == layout.sizes else f"value {k + 1}"
+        return f"{name} is {'NaN (not a number)' if np.isnan(y[k]) else 'infinite'}"
+
+    def conditions(self, count: int, outcomes: list[tuple[slice, Values | str]]) -> np.ndarray:
+        """The constraints of `count` points from these calls of the constraints alone; NaN where one failed."""
+        parts = []
+        for rows, outcome in outcomes:
+            try:
+                if isinstance(outcome, str):
+                    raise EvaluationError(outcome)
+                values = matched(outcome, self._record.layout, self.notice)
+            except EvaluationError as error:
+                self.last_side_failure = str(error)
+                continue
+            if np.isfinite(values.joined()).all(axis=1).any():
+                self._learn(values, objectives=False)
+            parts.append((rows, values.joined()))
+        c = np.full((count, len(self._record.layout.conditions)), np.nan)
+        for rows, block in parts:
+            if block.shape == c[rows].shape:
+                c[rows] = np.where(np.isfinite(block), block, np.nan)
+        return c
+
+    def _look_for_shared_files(self, values: Values) -> None:
+        for path in values.files:
+            # Each machine has a temporary folder of its own.
+            key = f"{values.worker.split()[0]} {path}" if path.startswith(tempfile.gettempdir()) else path
+            first = self._users.setdefault(key, values.worker) if len(self._users) < _MOST_FILES else values.worker
+            if first != values.worker:
+                self.notice(
+                    f"Evaluations that run at the same time all use the file {os.path.basename(path)}. If data passes "
+                    "through it, they mix up each other's results, and the front is wrong. Give each evaluation a "
+                    "folder of its own, as tempfile.TemporaryDirectory() does, or use one worker."
+                )

@@ -1,0 +1,45 @@
+"""Send a model to another process."""
+
+import io
+import pickle
+import sys
+from functools import cache
+from types import FunctionType
+from typing import Any
+
+import cloudpickle
+
+from ...problems import InputError, Problem, load_problem
+from ...problems.models import Model
+
+
+@cache
+def _importable(name: str) -> bool:
+    """Whether a new process would find this module; one loaded from a path or made up is not found."""
+    top = name.partition(".")[0]
+    specs = (finder.find_spec(top, None) for finder in sys.meta_path if hasattr(finder, "find_spec"))
+    return any(specs)
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, obj: Any) -> Any:
+        name = obj.__module__ if isinstance(obj, FunctionType | type) else "__main__"
+        if name != "__main__" and name in sys.modules and not _importable(name):
+            cloudpickle.register_pickle_by_value(sys.modules[name])
+        return super().reducer_override(obj)
+
+
+def pack(model: Model, problem: Problem) -> bytes:
+    """A problem's model as another process can take it: by value, or failing that as the problem's file."""
+    try:
+        _Pickler(file := io.BytesIO()).dump(model)
+        return file.getvalue()
+    except Exception as error:
+        if problem.origin and problem.origin.file:
+            return pickle.dumps(problem.origin.file)
+        raise InputError(f"the function cannot be sent to another process: {error}") from None
+
+
+def unpack(packed: bytes) -> Model:
+    model = pickle.loads(packed)
+    return load_problem(model).model if isinstance(model, str) else model

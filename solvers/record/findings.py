@@ -1,0 +1,105 @@
+"""What a record shows, in plain words: its front, and the reasons to doubt it."""
+
+import numpy as np
+
+from ...problems.errors import counted, listed
+from ...problems.tolerances import LOOSEST
+from .evaluations import EARLIER, Evaluations
+
+#: How many evaluations must agree, or fail in a row, before that is worth a warning.
+_ENOUGH = 5
+
+
+def summary(record: Evaluations) -> str:
+    """What was found, in a sentence or two."""
+    size, miss, failures = len(record.front()), record.closest_miss(), int(np.isnan(record.violation).sum())
+    failed = f" {failures:,} of {len(record):,} evaluations failed." if failures else ""
+    if miss is None:
+        return failed.strip() or "No point has been evaluated."
+    if not size:
+        return f"No feasible point was found. The closest miss breaks {record.broken(miss)}.{failed}"
+    if size == 1 and (record.violation == 0).sum() > 1:
+        stuck = _unchanging(record, np.flatnonzero(record.violation >= 0))
+        names = listed(record.layout.objectives[k].name for k in stuck)
+        cause = (
+            f"{names} never change{'s' if len(stuck) == 1 else ''}" if stuck else "the objectives seem not to conflict"
+        )
+        return f"The front is a single point: {cause}.{failed}"
+    return f"{counted(size, 'point')} on the front after {record.paid:,} evaluations.{failed}"
+
+
+def warnings_of(record: Evaluations) -> list[str]:
+    """All that the user should know before trusting the front."""
+    return record.notices + doubts(record)
+
+
+def doubts(record: Evaluations) -> list[str]:
+    """The warnings that follow from the values themselves. More evaluations may lay them to rest."""
+    found = (unchanging_outputs(record), _stand_ins(record), _failures(record), *_tolerances(record))
+    return [text for text in found if text]
+
+
+def _unchanging(record: Evaluations, rows: np.ndarray) -> list[int]:
+    """The objectives that are the same in all these rows, although the points differ."""
+    if len(rows) < 2:
+        return []
+    f = record.y[rows, : len(record.layout.objectives)]
+    same = np.flatnonzero((f == f[0]).all(axis=0)).tolist()
+    return same if same and (record.x[rows] != record.x[rows[0]]).any() else []
+
+
+def unchanging_outputs(record: Evaluations, *, all_of_them: bool = False) -> str:
+    rows = np.flatnonzero(record.violation >= 0)
+    rows = rows[rows >= record.earlier]
+    stuck, objectives = _unchanging(record, rows) if len(rows) >= _ENOUGH else [], record.layout.objectives
+    if not stuck or (all_of_them and len(stuck) < len(objectives)):
+        return ""
+    values = listed(f"{objectives[k].name} is always {record.y[rows[0], k]:g}" for k in stuck)
+    return (
+        f"{'An output never changes' if len(stuck) == 1 else 'The outputs never change'}: {values}. Check that the "
+        "model reads its variables. A program gets them in its arguments and in input.json, not in other files."
+    )
+
+
+def _stand_ins(record: Evaluations) -> str:
+    if not (rows := record.stand_in_rows()):
+        return ""
+    return (
+        f"A huge round value, far beyond all others, was taken for a failure in {counted(len(rows), 'evaluation')} "
+        f"(the first: {record.reason(rows[0]).partition(',')[0]}). Those points are not on the front. "
+        "To say so without this warning, return NaN."
+    )
+
+
+def _failures(record: Evaluations) -> str:
+    rows = [row for row in record.failures if row not in record.excused and record.kinds[row] != EARLIER]
+    if not rows:
+        return ""
+    if len(rows) >= _ENOUGH and rows[-_ENOUGH] == len(record) - _ENOUGH:
+        lead = f"The last {_ENOUGH} or more evaluations all failed"
+    elif 2 * len(rows) >= record.paid and (len(rows) >= _ENOUGH or len(rows) == record.paid):
+        lead = f"{len(rows):,} of {record.paid:,} evaluations failed"
+    else:
+        return ""
+    return f"{lead}, so the front may be incomplete. The last error was: {record.failures[rows[-1]]}"
+
+
+def _tolerances(record: Evaluations) -> list[str]:
+    layout, largest, texts = record.layout, record.tolerances.reach.max(axis=0), []
+    split, front = len(layout.constraints), record.y[record.front(), len(layout.objectives) :]
+    if layout.tolerance is not None:
+        idle = (largest <= layout.tolerance) & (front > 0.01 * largest).any(axis=0)
+        if names := [layout.conditions[k].name for k in np.flatnonzero(idle[:split])]:
+            texts.append(
+                f"The tolerance, {layout.tolerance:g}, is larger than every value of {listed(names)}, "
+                "so points that break it are on the front. Start a run with a smaller tolerance, or with none."
+            )
+    elif len(record) >= _ENOUGH:
+        unstated = np.array([not output.limit for output in layout.conditions], dtype=bool)
+        tiny = unstated & (largest > 0) & (largest <= LOOSEST)
+        if names := [layout.conditions[k].name for k in np.flatnonzero(tiny) if k >= split or not len(front)]:
+            texts.append(
+                f"All values of {listed(names)} are below {LOOSEST:g}, so it must hold to a small share of that. "
+                "If they are only rounding errors, set a tolerance."
+            )
+    return texts
