@@ -61,6 +61,7 @@ def lines(path):
     return path.read_text().split() if path.exists() else []
 
 
+@pytest.mark.main_job
 def test_run_prints_exactly_what_minimize_finds(cli):
     done = cli("run", "bnh", "--solver", "dms", "--max-evaluations", 200, "--set", "directions=dense", "--seed", 4)
     expected = minimize(get_problem("BNH"), "dms", max_evaluations=200, directions="dense", seed=4).to_frame()
@@ -274,6 +275,7 @@ def test_a_study_marks_a_failed_run_and_skips_what_is_done(cli, tmp_path):
     assert "another study" in cli(*arguments, "--max-evaluations", 7, status=2).stderr
 
 
+@pytest.mark.main_job
 def test_runs_and_studies_go_to_a_dask_scheduler(cli, model):
     from distributed import LocalCluster
 

@@ -102,6 +102,7 @@ def test_the_first_guess_knows_optunas_columns(shared):
     ]
 
 
+@pytest.mark.main_job
 def test_our_exports_read_back_exactly(examples):
     record = record_of(minimize(load_problem(examples / "cantilever.toml"), "nsga2", max_evaluations=150))
     rows = record.front()

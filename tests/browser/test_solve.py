@@ -7,6 +7,7 @@ from paretoscope.problems import get_problem
 from playwright.sync_api import expect
 
 
+@pytest.mark.main_job
 def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(tab):
     tab.open()
     tab.button("Run").click()
