@@ -51,6 +51,7 @@ def load_module(file: Path) -> ModuleType:
         helper = getattr(sys.modules[name], "__file__", None)
         if helper and is_the_users(helper) and Path(helper).is_relative_to(file.parent):
             _helpers[name] = Path(helper), digest(Path(helper))
-            opened.add(Path(helper))
+    # A helper that an earlier load has imported is not read again, but may be needed all the same.
+    opened |= {helper for helper, _ in _helpers.values() if helper.is_relative_to(file.parent)}
     vars(module)["__opened__"] = opened
     return module

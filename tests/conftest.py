@@ -1,10 +1,12 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from paretoscope.problems import load_problem
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")
@@ -30,6 +32,30 @@ def shared():
 @pytest.fixture(scope="session")
 def examples():
     return ROOT / "examples"
+
+
+@pytest.fixture
+def toml(tmp_path):
+    """Write a problem file, with any files beside it, and load it."""
+
+    def write(text, **beside):
+        for name, content in beside.items():
+            (tmp_path / name.replace("_", ".")).write_text(content)
+        (tmp_path / "p.toml").write_text(text)
+        return load_problem(tmp_path / "p.toml")
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def wait_for():
+    def wait(condition, seconds=60):
+        deadline = time.monotonic() + seconds
+        while not condition():
+            assert time.monotonic() < deadline
+            time.sleep(0.005)
+
+    return wait
 
 
 @pytest.fixture

@@ -44,13 +44,6 @@ def table(text):
     return pd.read_csv(io.StringIO(text), float_precision="round_trip")
 
 
-def wait_for(condition, seconds=40):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
 @pytest.fixture
 def model(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
@@ -95,7 +88,7 @@ def test_no_feasible_point_names_the_broken_constraint(cli):
 
 
 @pytest.mark.parametrize("solver", list_solvers())
-def test_kills_at_random_moments_lose_nothing_and_change_nothing(cli, model, tmp_path, monkeypatch, solver):
+def test_kills_at_random_moments_lose_nothing_and_change_nothing(cli, model, tmp_path, monkeypatch, wait_for, solver):
     workers = 2 if solver in ("auto", "nsga2") else 1
     expected = minimize(load_problem(model), solver, max_evaluations=110, workers=workers)
     log, rng = tmp_path / "calls", random.Random(solver)
@@ -116,7 +109,7 @@ def test_kills_at_random_moments_lose_nothing_and_change_nothing(cli, model, tmp
     assert len(Run(tmp_path / "a.pareto").iterations) == len(expected.history)
 
 
-def test_ctrl_c_prints_what_was_found_and_a_running_run_is_not_resumed(cli, model, tmp_path, monkeypatch):
+def test_ctrl_c_prints_what_was_found_and_a_running_run_is_not_resumed(cli, model, tmp_path, monkeypatch, wait_for):
     monkeypatch.setenv("CALL_LOG", str(tmp_path / "calls"))
     process = cli.start("run", model, "--save", "a.pareto", stdout=subprocess.PIPE)
     wait_for(lambda: len(lines(tmp_path / "calls")) > 30)
@@ -220,7 +213,7 @@ def test_output_is_utf_8_whatever_the_code_page(cli, monkeypatch):
     assert not cli("list", "solvers", "moif").stdout.isascii()
 
 
-def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model):
+def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model, wait_for):
     model.write_text(MODEL.replace('print("working")', "time.sleep(99 * (x[0] == 2))"))
     launcher, problem = Launcher([str(model)], slots=1), get_problem("BNH")
     hanging = create(tmp_path / "a.pareto", planning.new_journal(load_problem(model), "dms", {}, Options(50)))

@@ -29,9 +29,9 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
     if len(x) and not len(rows):
         raise InputError(f"none of the earlier evaluations can be used: {reasons}")
     if left_out:
-        source.notes.append(
-            f"Left out of the {len(x):,} earlier evaluations: {len(x) - len(rows):,}. {_capital(reasons)}."
-        )
+        count = len(x) - len(rows)
+        verb = "is" if count == 1 else "are"
+        source.notes.append(f"{count:,} of the {len(x):,} earlier evaluations {verb} left out. {_capital(reasons)}.")
     if not len(rows):
         return _record(problem.layout, ["The earlier evaluations are empty."], list(identity_of(problem)))
     fresh = _cheap_conditions(problem, x[rows], options, source.notes)

@@ -17,7 +17,7 @@ from ..record.options import Options
 from . import remote
 from .attempt import attempt
 from .isolation import Children, Job
-from .packing import pack
+from .packing import pack, uses_dask
 
 #: Called often, with whether no evaluation is under way. It raises to stop the run, may block if
 #: none is under way, and returns whether another may start.
@@ -191,8 +191,7 @@ class OnDask(OnExecutor):
 
     def _isolates(self, options: Options, job: Job | None = None) -> bool:
         """A crash would kill the worker, and Dask would repeat all its points. But a function may need the worker."""
-        uses_dask = job is not None and (b"distributed" in job.model or b"dask" in job.model)
-        by_default = options.isolate is None and self._model.foreign and not uses_dask
+        by_default = options.isolate is None and self._model.foreign and not (job and uses_dask(job.model))
         return by_default or super()._isolates(options)
 
     @property

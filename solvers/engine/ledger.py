@@ -108,6 +108,7 @@ class Ledger:
         return rows
 
     def _replayed(self, x: np.ndarray) -> list[int]:
+        self.watch(True)
         rows = []
         for point in x:
             tries = self._replay.tries(point)

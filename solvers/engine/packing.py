@@ -2,6 +2,8 @@
 
 import io
 import pickle
+import pickletools
+import re
 import sys
 from functools import cache
 from types import FunctionType
@@ -43,3 +45,9 @@ def pack(model: Model, problem: Problem) -> bytes:
 def unpack(packed: bytes) -> Model:
     model = pickle.loads(packed)
     return load_problem(model).model if isinstance(model, str) else model
+
+
+def uses_dask(packed: bytes) -> bool:
+    """Whether a packed model refers to one of Dask's modules."""
+    texts = (argument for _, argument, _ in pickletools.genops(packed) if isinstance(argument, str))
+    return any(re.fullmatch(r"dask|distributed|(dask|distributed)\.(?!py$)[\w.]+", text) for text in texts)

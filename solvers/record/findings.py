@@ -8,6 +8,8 @@ from .evaluations import EARLIER, Evaluations
 
 #: How many evaluations must agree, or fail in a row, before that is worth a warning.
 _ENOUGH = 5
+#: Values this small look like rounding errors, and this share of feasible points like too few.
+_ROUNDING, _FEW = 1e-12, 0.1
 
 
 def summary(record: Evaluations) -> str:
@@ -97,7 +99,10 @@ def _tolerances(record: Evaluations) -> list[str]:
     elif len(record) >= _ENOUGH:
         unstated = np.array([not output.limit for output in layout.conditions], dtype=bool)
         tiny = unstated & (largest > 0) & (largest <= LOOSEST)
-        if names := [layout.conditions[k].name for k in np.flatnonzero(tiny) if k >= split or not len(front)]:
+        # An equality that holds by itself, but for rounding, cannot be told from a tiny one except by its effect.
+        tiny[:split] &= not len(front)
+        tiny[split:] &= (largest[split:] < _ROUNDING) | ((record.violation == 0).mean() < _FEW)
+        if names := [layout.conditions[k].name for k in np.flatnonzero(tiny)]:
             texts.append(
                 f"All values of {listed(names)} are below {LOOSEST:g}, so it must hold to a small share of that. "
                 "If they are only rounding errors, set a tolerance."
