@@ -20,7 +20,9 @@ def as_list(entries: Iterable[str | int] | str | int) -> list[str | int]:
 
 def positions(entries: list[str | int], names: Sequence[str], what: str) -> set[int]:
     """The positions meant by a list of names, of positions, or of one flag for each."""
-    if entries and all(isinstance(entry, bool | np.bool_) for entry in entries):
+    # No list of positions has one twice, so [0, 0, 1] is flags, as SciPy writes them.
+    zeros_and_ones = len(entries) == len(names) > len(set(entries)) and set(entries) <= {0, 1}
+    if zeros_and_ones or (entries and all(isinstance(entry, bool | np.bool_) for entry in entries)):
         if len(entries) != len(names):
             raise InputError(f"{len(entries)} flags were given for {len(names)} {what}s")
         return {k for k, flag in enumerate(entries) if flag}
@@ -41,7 +43,9 @@ def _by_name(bounds: Any, names: Sequence[str]) -> tuple[list[Any], Sequence[str
         for name in labelled.keys() - names if names else ():
             raise InputError(unknown("variable among the bounds", name, names))
         return list(labelled.values()), names or list(labelled)
-    return list(bounds) if isinstance(bounds, Iterable) else [bounds], names
+    entries = list(bounds) if isinstance(bounds, Iterable) else [bounds]
+    own = {entry.name: entry for entry in entries if isinstance(entry, Variable)}
+    return [own[name] for name in names] if len(own) == len(entries) and own.keys() == set(names) else entries, names
 
 
 def variables_of(
@@ -56,9 +60,9 @@ def variables_of(
     for k, (name, entry) in enumerate(zip(names, entries, strict=True)):
         if not isinstance(entry, Variable):
             if np.shape(entry) != (2,):
-                raise InputError(f"the bounds of '{name}' must be a pair (lower, upper), not {entry!r}")
-            lower, upper = entry
-            entry = Variable(name, -np.inf if lower is None else lower, np.inf if upper is None else upper)
+                hint = ": for (lower bounds, upper bounds), write list(zip(lower, upper))" if len(entries) == 2 else ""
+                raise InputError(f"the bounds of '{name}' must be a pair (lower, upper), not {entry!r:.80}{hint}")
+            entry = Variable(name, *entry)
         variables.append(
             replace(entry, name=name, unit=units.get(name, entry.unit), integer=entry.integer or k in whole)
         )

@@ -69,9 +69,10 @@ class FormulaModel(Model):
         return self.command and str(self.command.folder)
 
     def values(self, x: np.ndarray) -> Values:
-        y = self._everything(np.append(x[0], self.command.run(x[0]))[None] if self.command else x)
+        outputs, units = self.command.run(x[0]) if self.command else ((), None)
+        y = self._everything(np.append(x[0], outputs)[None] if self.command else x)
         m, p, _ = self._sizes
-        return Values(y[:, :m], y[:, m : m + p], y[:, m + p :])
+        return Values(y[:, :m], y[:, m : m + p], y[:, m + p :], units=units)
 
     def _inputs(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> np.ndarray:
         unknown = np.full(len(x), np.nan)

@@ -31,9 +31,16 @@ class Variable:
     def __post_init__(self) -> None:
         try:
             values = tuple(sorted({float(value) for value in self.values}))
-            lower, upper = (values[0], values[-1]) if values else (float(self.lower), float(self.upper))
+            lower = -math.inf if self.lower is None else float(self.lower)
+            upper = math.inf if self.upper is None else float(self.upper)
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"the bounds and values of '{self.name}' must be numbers") from None
+        if values and not math.isnan(sum(values)):
+            values = tuple(value for value in values if lower <= value <= upper)
+            if not values:
+                raise InputError(f"none of the values of '{self.name}' lies within its bounds")
+            lower, upper = values[0], values[-1]
+            object.__setattr__(self, "integer", self.integer and all(value.is_integer() for value in values))
         if isinstance(self.choices, str):
             raise InputError(f"the choices of '{self.name}' must be a list of names, not one text")
         object.__setattr__(self, "choices", tuple(map(str, self.choices)))

@@ -32,6 +32,8 @@ def matched(values: Values, layout: Layout, notice: Notice) -> Values:
         blocks = [blocks[0] if outputs else blocks[1] for outputs in named]
     arranged = []
     for kind, ((rows, form), outputs) in enumerate(zip(blocks, named, strict=True)):
+        if form.absent and outputs:
+            raise EvaluationError(f"the function returned None for its {KINDS[kind]}")
         if form.labels:
             columns = _columns(form, outputs, kind, layout, notice)
             others = layout.outputs if values.pooled else outputs

@@ -114,9 +114,12 @@ class Functions(Model):
         function = self._functions[k]
         if function is None:
             return np.empty((len(x), 0)), PLAIN
-        if self.vectorized:
-            return read_block(function(x.copy()), len(x), KINDS[k])
-        return read_block(function(x[0].copy()), None, KINDS[k])
+        returned = function(x.copy() if self.vectorized else x[0].copy())
+        rows, form = read_block(returned, len(x) if self.vectorized else None, KINDS[k])
+        if form.absent:
+            remark = f"The function for the {KINDS[k]} returned None, so there are none. Is a `return` missing?"
+            form = form._replace(remark=remark)
+        return rows, form
 
     def values(self, x: np.ndarray) -> Values:
         return Values.of(self._call(0, x), self._call(1, x), self._call(2, x))
@@ -159,8 +162,8 @@ class BlackBox(Model):
             raise EvaluationError(f"the function returned {returned}")
         count = len(x) if self.vectorized else None
         pooled = not isinstance(returned, tuple) and entries_of(returned) is not None
-        parts = (returned, None) if pooled else returned
+        parts = (returned, []) if pooled else returned
         if not isinstance(parts, tuple | list) or len(parts) not in (2, 3):
             raise InputError(f"a black box returns (objectives, constraints), but this returned {returned!r:.80}")
-        blocks = [read_block(block, count, what) for block, what in zip([*parts, None], KINDS, strict=False)]
-        return Values.of(*blocks, pooled=pooled)
+        blocks = [read_block(block, count, what) for block, what in zip(parts, KINDS, strict=False)]
+        return Values.of(*[*blocks, (x[:, :0], PLAIN)][:3], pooled=pooled)

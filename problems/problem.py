@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import remarks
 from .bounds import as_list, positions, variables_of
-from .errors import InputError, counted, listed, unknown, warn
-from .labels import as_points, numbers_of
+from .errors import InputError, counted, unknown, warn
+from .labels import as_points
 from .layout import Layout, Output
 from .matching import default_names, matched
 from .models import BlackBox, Functions, Model
@@ -105,7 +106,9 @@ class Problem:
         #: The files that it is known to run or read, beside that of its origin, by name.
         self.files: dict[str, Path] = {}
         #: What every run of it tells the user about how it was read.
-        self.notices = _about_numbered_choices(self.layout) if isinstance(self.model, Functions | BlackBox) else []
+        self.notices = remarks.on_two_lists(bounds) + remarks.on_huge_bounds(variables)
+        if isinstance(self.model, Functions | BlackBox):
+            self.notices += remarks.on_numbers_as_choices(variables)
         #: The extreme constraint values so far, by which `evaluate` knows their sizes. Copies share the list.
         self.extremes: list[np.ndarray] = []
 
@@ -241,16 +244,3 @@ def as_problem(candidate: Any) -> Problem:
         raise InputError(f"expected a Problem or a pymoo problem, got {type(candidate).__name__}")
     model = PymooModel(candidate)
     return Problem(model, model.variables, name=type(candidate).__name__)
-
-
-def _about_numbered_choices(layout: Layout) -> list[str]:
-    notices = []
-    for variable in layout.variables:
-        numbers = numbers_of(variable)
-        if numbers and numbers != list(range(len(numbers))):
-            notices.append(
-                f"The function gets '{variable.name}' as the position of its choice ({listed(range(len(numbers)))}), "
-                f"while the results show {listed(variable.choices)}. To get those numbers themselves, "
-                "give them as values= and not as choices=."
-            )
-    return notices

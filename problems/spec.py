@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import limits
+from . import limits, remarks
 from .compiler import Compiler, Term, Vector, column, difference, lookup, names_in
-from .errors import FieldError, InputError, listed, unknown
+from .errors import FieldError, InputError, unknown
 from .formula import Node, is_name, parse
 from .formula_model import FormulaModel, Program
 from .labels import numbers_of
@@ -70,7 +70,7 @@ def problem_from_spec(spec: Spec, folder: Path | None = None) -> Problem:
     problem = Problem.from_layout(builder.layout, builder.model, builder.start)
     problem.about = About(description=str(spec.get("description", "")), formulas=spec)
     problem.origin = None if "command" in spec else Origin(spec=spec)
-    problem.notices = builder.notices
+    problem.notices += builder.notices
     return problem
 
 
@@ -114,7 +114,12 @@ class _Builder:
         self.model = FormulaModel(*programs, self.layout.sizes, command, uses)
         as_numbers = [v for v in variables if v.name in used or (command and command.convention == "nomad")]
         self.model.numbered_choices = [v.name for v in as_numbers if numbers_of(v)]
-        self.notices = [_about_positions(v) for v in variables if v.name in used and v.choices and not numbers_of(v)]
+        self.notices = remarks.on_choices_in_formulas(v for v in variables if v.name in used)
+        if command:
+            self.notices += remarks.on_shell_signs(command.words)
+        else:
+            stems = {form for name in used for form in (name, name.partition(".")[0], name.rstrip("0123456789"))}
+            self.notices += remarks.on_unused_variables([name for name in spec["variables"] if name not in stems])
 
     def _declare(self, name: str, meaning: Any) -> None:
         if not all(map(is_name, name.split("."))):
@@ -227,11 +232,3 @@ class _Builder:
         needed = self._all_names_in(entries)
         steps = {name: term for name, term in self._definitions.items() if name in needed}
         return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
-
-
-def _about_positions(variable: Variable) -> str:
-    pairs = listed(f"{choice} is {position}" for position, choice in enumerate(variable.choices))
-    return (
-        f"In a formula, '{variable.name}' stands for the position of its choice: {pairs}. "
-        f"To compute with other numbers, give each choice a property, and write {variable.name}.property."
-    )

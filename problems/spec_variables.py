@@ -91,7 +91,9 @@ def read_variable(name: str, entry: Any, keep_names: bool) -> VariableEntry:
         if not isinstance(entry["values"], list) or not entry["values"]:
             raise FieldError("'values' must be a list of numbers, such as [8, 10, 12]")
         values = tuple(_number(value, "each of 'values'") for value in entry["values"])
-        variables = [Variable(each, values=values, **options) for each in names]
+        unbounded = {"min": -np.inf, "max": np.inf} | entry
+        bounds = zip(names, _per_element(unbounded, "min", size), _per_element(unbounded, "max", size), strict=True)
+        variables = [Variable(each, lower, upper, values=values, **options) for each, lower, upper in bounds]
     else:
         for key in [key for key in ("min", "max") if key not in entry]:
             raise FieldError(f"'{key}' is missing (write -inf or inf for no bound)")

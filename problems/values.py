@@ -23,6 +23,8 @@ class Form(NamedTuple):
     truths: tuple[int, ...] = ()
     #: The lengths of its parts, if it was two or three lists, as a black box returns them.
     lists: tuple[int, ...] = ()
+    #: Whether it was None.
+    absent: bool = False
     #: What to tell the user about how it was read.
     remark: str = ""
 
@@ -43,6 +45,8 @@ class Values:
     #: The files through which the evaluation passed data, and who ran it, if that was watched.
     files: tuple[str, ...] = ()
     worker: str = ""
+    #: The word that a program printed after each of its outputs, which may be a unit.
+    units: Mapping[str, str] | None = None
 
     @classmethod
     def of(cls, *blocks: tuple[np.ndarray, Form], pooled: bool = False) -> "Values":
@@ -62,7 +66,7 @@ def read_block(returned: Any, count: int | None, what: str) -> tuple[np.ndarray,
     if returned is None:
         if what == "objectives":
             raise EvaluationError("the function returned None")
-        return np.empty((count or 1, 0)), PLAIN
+        return np.empty((count or 1, 0)), Form(absent=True)
     if count is None and _is_list_of_floats(returned):
         return np.array([returned], dtype=float), PLAIN
     if count is None and getattr(returned, "shape", ())[1:] == (1,) and hasattr(returned, "iloc") and len(returned) > 1:

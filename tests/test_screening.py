@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 from paretoscope.analysis import hypervolume, non_dominated
-from paretoscope.problems import InputError, Problem, Variable
+from paretoscope.problems import InputError, InputWarning, Problem, Variable
 from paretoscope.solvers import minimize
 
 CUBE = [(0, 1)] * 4
@@ -59,6 +59,12 @@ def test_without_a_feasible_point_dms_calls_nothing_and_names_the_closest_miss()
 def test_constraints_that_always_fail_give_their_own_error(solver):
     with pytest.raises(InputError, match="KeyError: 'limit'"):
         minimize(Problem(bowls, CUBE, lambda x: {}["limit"]), solver)
+
+
+@pytest.mark.parametrize("solver", ["dms", "auto"])
+def test_a_slip_in_the_constraints_does_not_hide_a_region_in_silence(solver):
+    with pytest.warns(InputWarning, match="KeyError: 'limit'"):
+        minimize(Problem(bowls, CUBE, lambda x: [-1] if x[0] < 0.55 else {}["limit"]), solver, max_evaluations=60)
 
 
 def test_auto_exhausts_a_small_discrete_problem_without_paying_for_what_is_ruled_out():

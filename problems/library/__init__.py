@@ -87,5 +87,5 @@ def get_problem(name: str, *, n: int | None = None, m: int | None = None, noise:
     origin = Origin(problem.name, n, m, float(noise))
     if noise:
         problem = with_noise(problem, noise)
-    problem.origin = origin
+    problem.origin, problem.notices = origin, []
     return problem

@@ -80,8 +80,8 @@ class Command:
             words.append(f"{numbers[round(value)]:.17g}" if numbers else round(value) if variable.choices else given)
         return " ".join(map(str, words))
 
-    def run(self, x: np.ndarray) -> np.ndarray:
-        """The program's outputs at `x`."""
+    def run(self, x: np.ndarray) -> tuple[np.ndarray, dict[str, str]]:
+        """The program's outputs at `x`, and by name the word that it printed after each."""
         arguments = self._arguments(x)
         with tempfile.TemporaryDirectory(
             prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True
@@ -96,7 +96,7 @@ class Command:
             try:
                 self._start_and_wait(arguments, work, printed, errors)
                 if self.convention == "nomad":
-                    return values_in_order(printed, len(self.outputs))
+                    return values_in_order(printed, len(self.outputs)), {}
                 return named_values(printed, work / "output.json", self.outputs)
             except EvaluationError as error:
                 raise EvaluationError(f"{error}\n{tail(errors) or tail(printed)}".strip()) from None

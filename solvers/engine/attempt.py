@@ -37,16 +37,19 @@ def attempt(model: Model, method: str, x: np.ndarray, watch_files: bool = False)
 def _explained(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if is_the_users(frame.filename) and not frame.filename.startswith(_OURS)]
-    frame = (own or frames)[-1]
+    if own:
+        place = f"{Path(own[-1].filename).name}, line {own[-1].lineno}: {own[-1].line or own[-1].name}"
+    else:
+        place = "The function is given one array, x." if "positional argument" in str(error) else ""
     # A program that the function started has its own last words.
     said = getattr(error, "stderr", None) or ""
     said = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
     lines = [
         f"{type(error).__name__}: {error}"[:_LONGEST_REASON],
-        f"{Path(frame.filename).name}, line {frame.lineno}: {frame.line or frame.name}",
+        place,
         said[-_LONGEST_REASON:],
     ]
-    return "\n".join(lines).strip()
+    return "\n".join(filter(None, lines)).strip()
 
 
 def _watched(model: Model, x: np.ndarray) -> Values:

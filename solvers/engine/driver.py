@@ -257,8 +257,8 @@ class Driver:
         """Those of our own points that the solver would let the objectives see."""
         if not self._problem.model.screens or not (self._solver.needs_feasible_points or self._search.screen):
             return u
-        c = self._constraints(u)
-        return u[(self._record.tolerances.excess(c) == 0).all(axis=1) & bool(c.size)]
+        excess = self._record.tolerances.excess(c) if (c := self._constraints(u)).size else np.full((len(u), 1), np.nan)
+        return u[(excess == 0).all(axis=1) if self._solver.needs_feasible_points else ~(excess > 0).any(axis=1)]
 
     def _open(self, u: np.ndarray, kinds: list[str]) -> None:
         """Evaluate the first batch, but give up early on a function that fails everywhere."""
@@ -312,6 +312,8 @@ class Driver:
         u = self._space.snap(u)
         x = self._space.decode(u)
         values = self._ledger.side_call("conditions", x)
+        if self._solver.needs_feasible_points and self._ids:
+            self._ledger.intake.tell_of_side_failure()
         if values.shape[1] != len(record.layout.conditions):
             # These calls had failed before any showed how many constraints there are.
             return values

@@ -17,6 +17,7 @@ from .observer import Observer
 #: A function may return something new to remark on at every point.
 _MOST_NOTICES = 20
 _MOST_FILES = 10_000
+_PREFIXES = "pnuµμmcdkKMGT"
 
 
 class Intake:
@@ -25,6 +26,8 @@ class Intake:
         self._edits = ChangeWatch(problem.files, (problem.origin and problem.origin.needs) or {})
         #: The worker that first passed data through each file.
         self._users: dict[str, str] = {}
+        #: The unit in which a program first printed each output.
+        self._units: dict[str, str] = {}
         #: Why the constraints last failed when they were called alone.
         self.last_side_failure = ""
 
@@ -46,6 +49,7 @@ class Intake:
             if isinstance(outcome, str):
                 raise EvaluationError(outcome)
             self._look_for_shared_files(outcome)
+            self._compare_units(outcome)
             y, reasons = self._rows(matched(outcome, record.layout, self.notice))
         except EvaluationError as error:
             y, reasons = np.nan, dict.fromkeys(range(len(x)), str(error))
@@ -77,7 +81,7 @@ class Intake:
     def _not_finite(self, y: np.ndarray, values: Values) -> str:
         layout, k = self._record.layout, int(np.isfinite(y).argmin())
         name = layout.outputs[k].name if values.sizes == layout.sizes else f"value {k + 1}"
-        return f"{name} is {'NaN (not a number)' if np.isnan(y[k]) else 'infinite'}"
+        return f"{name} is {'NaN (not a number)' if np.isnan(y[k]) else 'infinite' if y[k] > 0 else 'minus infinity'}"
 
     def conditions(self, count: int, outcomes: list[tuple[slice, Values | str]]) -> np.ndarray:
         """The constraints of `count` points from these calls of the constraints alone; NaN where one failed."""
@@ -90,6 +94,8 @@ class Intake:
             except EvaluationError as error:
                 self.last_side_failure = str(error)
                 continue
+            if np.isneginf(values.g).any():
+                self.last_side_failure = "a constraint is minus infinity"
             if np.isfinite(values.joined()).all(axis=1).any():
                 self._learn(values, objectives=False)
             parts.append((rows, values.joined()))
@@ -98,6 +104,12 @@ class Intake:
             if block.shape == c[rows].shape:
                 c[rows] = np.where(np.isfinite(block), block, np.nan)
         return c
+
+    def tell_of_side_failure(self) -> None:
+        """A barrier drops such a point, so no failed evaluation would show it."""
+        lead = "The constraints failed at some points, which were left out, so the front may be incomplete."
+        if self.last_side_failure and not any(notice.startswith(lead) for notice in self._record.notices):
+            self.notice(f"{lead} One error was: {self.last_side_failure}")
 
     def _look_for_shared_files(self, values: Values) -> None:
         for path in values.files:
@@ -109,4 +121,15 @@ class Intake:
                     f"Evaluations that run at the same time all use the file {os.path.basename(path)}. If data passes "
                     "through it, they mix up each other's results, and the front is wrong. Give each evaluation a "
                     "folder of its own, as tempfile.TemporaryDirectory() does, or use one worker."
+                )
+
+    def _compare_units(self, values: Values) -> None:
+        """Some programs pick the prefix to suit the number. Other words after it, such as a status, may vary."""
+        for name, unit in (values.units or {}).items():
+            first = self._units.setdefault(name, unit)
+            stems = [{word, word[1:]} if word[:1] in _PREFIXES else {word} for word in (first, unit)]
+            if unit != first and (stems[0] & stems[1]) - {""}:
+                self.notice(
+                    f"The program prints '{name}' sometimes in {first} and sometimes in {unit}. Only the number is "
+                    "read, so the front is wrong. Have it print one unit."
                 )

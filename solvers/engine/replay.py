@@ -28,11 +28,12 @@ class Replay:
         for row in range(first, len(record)):
             if row not in record.excused and record.kinds[row] != CHECK:
                 self._rows.setdefault(key_of(record.x[row]), []).append(row)
-        # What failed during an outage is asked again.
+        # What failed during an outage, or after the last evaluation, is asked again.
+        doubtful = {row + 1 for row in record.excused} | {len(record)}
         self._answers = {
             call.request: call.answer
             for call in side_calls
-            if call.evaluations - 1 not in record.excused or (call.answer.size and np.isfinite(call.answer).all())
+            if call.evaluations not in doubtful or (call.answer.size and np.isfinite(call.answer).all())
         }
 
     def __len__(self) -> int:

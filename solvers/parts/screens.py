@@ -99,12 +99,14 @@ class Mending:
         c = yield from search.cheap_constraints(x)
         violations = _violations(search, c)
         passed = violations == 0
-        for k in np.flatnonzero((violations > 0) & (violations < np.inf)):
+        # Where the constraints fail, the evaluation is made, so that the failure is recorded and can be seen.
+        broken = ~passed & (violations < np.inf)
+        for k in np.flatnonzero(broken):
             mended = yield from Restorer(search, cheap=True).reduce_violation(x[k], c[k], 0.0)
             if not np.array_equal(mended, x[k]) and (yield from self._passes(mended[None]))[0]:
                 x[k], passed[k] = mended, True
         self._refuges.extend(x[passed])
-        for k in np.flatnonzero(~passed) if self._refuges else ():
+        for k in np.flatnonzero(broken & ~passed) if self._refuges else ():
             x[k] = yield from self._retreat(x[k])
         return x
 

@@ -1,5 +1,7 @@
 """What a record shows, in plain words: its front, and the reasons to doubt it."""
 
+import re
+
 import numpy as np
 
 from ...problems.errors import counted, listed
@@ -8,6 +10,8 @@ from .evaluations import EARLIER, Evaluations
 
 #: How many evaluations must agree, or fail in a row, before that is worth a warning.
 _ENOUGH = 5
+#: Failures that point at the code and not at the design, so that a single one deserves a warning.
+_SLIP = re.compile(r"(Name|UnboundLocal|Attribute|Type|Key|Index|Import|ModuleNotFound)Error|.* is minus infinity$")
 #: Values this small look like rounding errors, and this share of feasible points like too few.
 _ROUNDING, _FEW = 1e-12, 0.1
 
@@ -81,6 +85,8 @@ def _failures(record: Evaluations) -> str:
         lead = f"The last {_ENOUGH} or more evaluations all failed"
     elif 2 * len(rows) >= record.paid and (len(rows) >= _ENOUGH or len(rows) == record.paid):
         lead = f"{len(rows):,} of {record.paid:,} evaluations failed"
+    elif rows := [row for row in rows[-1000:] if _SLIP.match(record.failures[row])]:
+        lead = "Some evaluations failed in a way that looks like a slip in the model"
     else:
         return ""
     return f"{lead}, so the front may be incomplete. The last error was: {record.failures[rows[-1]]}"
