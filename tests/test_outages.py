@@ -49,7 +49,10 @@ def test_an_outage_stops_the_run_and_afterwards_it_ends_as_if_there_had_been_non
     (tmp_path / "calls").write_text("")
     monkeypatch.setenv("LICENCES", str(licences))
     stopped = cli(*arguments, "a.pareto", status=2)
-    assert "OSError: no licence" in stopped.stderr and "paretoscope resume a.pareto" in stopped.stderr
+    assert (
+        "OSError: no licence\nmodel.py, line 8: raise" in stopped.stderr
+        and "paretoscope resume a.pareto" in stopped.stderr
+    )
     assert len(calls()) < 60 and bool(stopped.stdout) == bool(licences)
     cli("resume", "a.pareto", status=2)
     monkeypatch.delenv("LICENCES")

@@ -1,5 +1,6 @@
 """One call of a model, with whatever goes wrong in it turned into a reason."""
 
+import linecache
 import os
 import socket
 import threading
@@ -35,10 +36,12 @@ def attempt(model: Model, method: str, x: np.ndarray, watch_files: bool = False)
 
 
 def _explained(error: BaseException) -> str:
-    frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if is_the_users(frame.filename) and not frame.filename.startswith(_OURS)]
-    if own:
-        place = f"{Path(own[-1].filename).name}, line {own[-1].lineno}: {own[-1].line or own[-1].name}"
+    # A function that came from another process no longer names its file, but its module does.
+    frames = traceback.walk_tb(error.__traceback__)
+    places = [(str(frame.f_globals.get("__file__", frame.f_code.co_filename)), line) for frame, line in frames]
+    if own := [(file, line) for file, line in places if is_the_users(file) and not file.startswith(_OURS)]:
+        file, line = own[-1]
+        place = f"{Path(file).name}, line {line}: {linecache.getline(file, line).strip()}".rstrip(": ")
     else:
         place = "The function is given one array, x." if "positional argument" in str(error) else ""
     # A program that the function started has its own last words.
