@@ -151,8 +151,10 @@ def _execute(
         if error.result is not None and len(error.result.f):
             _deliver(error.result, out)
         if isinstance(error, Outage):
+            command = shlex.join(["paretoscope", "resume", str(path)])
             again = (
-                f"Once the cause is mended, this tries those points again: paretoscope resume {shlex.quote(str(path))}"
+                f"Once the cause is mended, this tries those points again: {command}\n"
+                "If you mend the model's own files, start a new run instead, with this one for --start-from."
             )
             raise InputError(f"{error}\n{again}") from None
         raise

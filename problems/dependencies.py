@@ -122,6 +122,11 @@ class Dependencies:
         return self.mentions - self.needs - self._written
 
 
+def changed_files(digests: Mapping[str, str]) -> list[str]:
+    """Of these files, by their full paths, those that are still there and have other contents."""
+    return [path for path, known in digests.items() if _is_file(Path(path)) and digest(Path(path)) != known]
+
+
 class ChangeWatch:
     """Notices when one of a model's files is edited while it runs."""
 

@@ -59,6 +59,8 @@ def problem_in(module: ModuleType, file: Path) -> Problem:
     found.add(file)
     near = [path for path in module.__opened__ if path.is_relative_to(file.parent) or path in found.mentions]
     found.add_data([*near, *problem.files.values()])
+    # Farther away, a library's settings and caches lie among the model's data.
+    found.mentions.update(path for path in module.__opened__ if path.is_file() and "/." not in path.as_posix())
     # The file itself may be renamed, and is in the fingerprint.
     found.needs.discard(file)
     found.mentions.discard(file)

@@ -80,10 +80,15 @@ class Output:
     #: For a constraint with a constant side: that constant, and whether the other side must be `at_least` as large.
     limit: float | None = None
     at_least: bool = False
+    #: With an external program: a digest of its formula, without the limit.
+    expression: str | None = None
 
     def quantity_from(self, values: np.ndarray) -> np.ndarray:
         """The quantity itself, from this output's values, which for a constraint are measured from its limit."""
         return (self.limit or 0.0) + (-values if self.at_least else values)
+
+    def values_from(self, quantity: np.ndarray) -> np.ndarray:
+        return (self.limit or 0.0) - quantity if self.at_least else quantity - (self.limit or 0.0)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The ways in which a problem's values are computed, behind one interface."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Self
 
@@ -8,6 +9,9 @@ import numpy as np
 from .errors import EvaluationError, InputError
 from .labels import entries_of, find
 from .values import KINDS, PLAIN, Form, Values, read_block
+
+#: What people call the parts of a black box's answer.
+_PART_NAMES = (r"f|obj\w*", r"g|cons\w*|ineq\w*", r"h|eq\w*")
 
 
 class Model:
@@ -145,6 +149,24 @@ class Functions(Model):
         return np.vstack(blocks)
 
 
+def _kind_named(label: str) -> int:
+    return next((k for k, words in enumerate(_PART_NAMES) if re.fullmatch(words, label, re.IGNORECASE)), -1)
+
+
+def _parts(returned: Any, vectorized: bool) -> tuple[Any, bool]:
+    """What a black box returned as (objectives, constraints, ...), and whether the first holds all, by name."""
+    rows = vectorized and isinstance(returned, list) and returned and entries_of(returned[0])
+    if (entries := entries_of(returned[0] if rows else returned)) is None:
+        return returned, False
+    kinds = [_kind_named(label) for label, _ in entries]
+    if not rows and sorted(kinds) in ([0, 1], [0, 1, 2]) and np.size(entries[kinds.index(0)][1]) > 1:
+        return [entries[kinds.index(kind)][1] for kind in sorted(kinds)], False
+    # A named tuple of two lists is the usual pair, whatever they are called.
+    if isinstance(returned, tuple) and (isinstance(returned[0], list | Mapping) or np.ndim(returned[0]) > vectorized):
+        return returned, False
+    return (returned, []), True
+
+
 class BlackBox(Model):
     """One Python function for all values."""
 
@@ -161,8 +183,7 @@ class BlackBox(Model):
         if returned is None or (isinstance(returned, float) and not np.isfinite(returned)):
             raise EvaluationError(f"the function returned {returned}")
         count = len(x) if self.vectorized else None
-        pooled = not isinstance(returned, tuple) and entries_of(returned) is not None
-        parts = (returned, []) if pooled else returned
+        parts, pooled = _parts(returned, self.vectorized)
         if not isinstance(parts, tuple | list) or len(parts) not in (2, 3):
             raise InputError(f"a black box returns (objectives, constraints), but this returned {returned!r:.80}")
         blocks = [read_block(block, count, what) for block, what in zip(parts, KINDS, strict=False)]

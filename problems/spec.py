@@ -1,6 +1,7 @@
 """Build a problem from its spec: the tables of a problem file, as plain data."""
 
-from collections.abc import Iterator
+import hashlib
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -86,14 +87,16 @@ class _Columns(NamedTuple):
 
 class _Builder:
     def __init__(self, spec: Spec, folder: Path | None) -> None:
-        self._compiler = Compiler()
+        self._compiler, self._spec = Compiler(), spec
         self._needs: dict[str, set[str]] = {}
         self._definitions: dict[str, Term] = {}
         variables, self.start = self._read_variables(spec.get("variables", {}), "command" in spec)
         command = None
         if folder is not None and "command" in spec:
             with _entry("command", ""):
-                command = Command(spec["command"], folder, variables)
+                given = {name: entry.get("choices") for name, entry in spec.get("variables", {}).items()}
+                lists = {name: choices for name, choices in given.items() if isinstance(choices, list)}
+                command = Command(spec["command"], folder, variables, lists)
                 for k, name in enumerate(command.outputs):
                     self._declare(name, column(len(variables) + k))
         self._measured = set(command.outputs if command else ())
@@ -118,7 +121,7 @@ class _Builder:
         if command:
             self.notices += remarks.on_shell_signs(command.words)
         else:
-            stems = {form for name in used for form in (name, name.partition(".")[0], name.rstrip("0123456789"))}
+            stems = {form for name in used for form in _stems(name)}
             self.notices += remarks.on_unused_variables([name for name in spec["variables"] if name not in stems])
 
     def _declare(self, name: str, meaning: Any) -> None:
@@ -182,9 +185,11 @@ class _Builder:
                     self._definitions[name] = term
                 self._declare(name, (lambda known, key=name: known[key]) if callable(term) else term)
 
-    def _all_names_in(self, entries: list[_Columns]) -> set[str]:
+    def _all_names_in(self, entries: Iterable[_Columns]) -> set[str]:
         """The names that these entries use, directly or through definitions."""
-        names = set().union(*(each.names for each in entries))
+        return self._closure(set().union(*(each.names for each in entries)))
+
+    def _closure(self, names: set[str]) -> set[str]:
         for name in reversed(self._needs):
             if name in names:
                 names |= self._needs[name]
@@ -194,11 +199,23 @@ class _Builder:
         """The program's output, if the formula is nothing more than that."""
         return tree.text if tree.kind == "name" and tree.text in self._measured else None
 
+    def _expression(self, tree: Node) -> str | None:
+        """A digest of a formula on a program's outputs, with all that it depends on in the file."""
+        if not self._measured:
+            return None
+        stems = {form for name in self._closure(set(names_in(tree))) for form in _stems(name)}
+        entries = [self._spec.get(section, {}).get(name) for name in sorted(stems) for section in SECTIONS[:4]]
+        # A variable's bounds change no value, but the properties of its choices do.
+        entries = [
+            entry.get("choices", entry.get("formula")) if isinstance(entry, dict) else entry for entry in entries
+        ]
+        return hashlib.sha256(repr([_shape(tree), entries]).encode()).hexdigest()[:16]
+
     def _objective(self, section: str, name: str, entry: Any) -> _Columns:
         with _entry(section, name):
             text, unit = formula_of(entry)
             tree = parse(text)
-            output = Output(name, unit, section == "maximize", self._quantity(tree))
+            output = Output(name, unit, section == "maximize", self._quantity(tree), expression=self._expression(tree))
             return _Columns([output], self._compiler.compile(tree), set(names_in(tree)))
 
     def _constraint(self, name: str, entry: Any) -> _Columns:
@@ -216,13 +233,14 @@ class _Builder:
                 raise FieldError(f"write {tree.text}= : a strict limit cannot be reached", tree.position)
             sides = tree.children[::-1] if tree.text == ">=" else tree.children
             lesser, greater = (self._compiler.compile(side, counters) for side in sides)
-            outputs = [Output(each, unit) for each in names]
+            outputs = [Output(each, unit, expression=None if counters else self._expression(tree)) for each in names]
             if callable(lesser) != callable(greater):
                 at_least = callable(greater)
                 constants = np.broadcast_to(np.ravel(lesser if at_least else greater), len(names)).tolist()
                 quantity = self._quantity(sides[at_least])
+                expression = None if counters else self._expression(sides[at_least])
                 outputs = [
-                    Output(each, unit, False, quantity, limit if np.isfinite(limit) else None, at_least)
+                    Output(each, unit, False, quantity, limit if np.isfinite(limit) else None, at_least, expression)
                     for each, limit in zip(names, constants, strict=True)
                 ]
             return _Columns(outputs, difference(lesser, greater), set(names_in(whole)), tree.text == "==")
@@ -232,3 +250,12 @@ class _Builder:
         needed = self._all_names_in(entries)
         steps = {name: term for name, term in self._definitions.items() if name in needed}
         return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
+
+
+def _stems(name: str) -> tuple[str, ...]:
+    """The entries of the file that a name may refer to: itself, a choice by its property, a vector by its element."""
+    return name, name.partition(".")[0], name.rstrip("0123456789")
+
+
+def _shape(tree: Node) -> tuple[Any, ...]:
+    return tree.kind, tree.text, *map(_shape, tree.children)

@@ -1,12 +1,12 @@
 """Recognize a value such as 1e30 that a model returns to say that it failed."""
 
-import sys
-
 import numpy as np
 
 from .layout import Layout
 
-_TYPE_LIMITS = np.array([sys.float_info.max, np.finfo(np.float32).max, 2.0**63, 2.0**31])
+_TYPE_LIMITS = 2.0 ** np.array([31, 32, 63, 64])
+#: From here on any value looks like one, as the largest floats and the fill values of data formats do.
+_BEYOND_PHYSICS = 1e30
 #: A stand-in is at least this large, and this many times every ordinary value of its column. Less is
 #: asked where all objectives have the same value, which hardly happens by chance.
 _LEAST, _RATIO = 1e9, 1e5
@@ -14,14 +14,14 @@ _LEAST_IF_ALIKE, _RATIO_IF_ALIKE = 9999.0, 1e3
 
 
 def is_huge_and_round(values: np.ndarray) -> np.ndarray:
-    """Which values have one significant digit, all nines, or are the largest of a number type."""
+    """Which values have one significant digit or all nines, are an integer type's largest, or beyond physics."""
     size = np.abs(values)
     with np.errstate(all="ignore"):
         digits = size / 10 ** np.floor(np.log10(size))
         one_digit = np.abs(digits - digits.round()) < 1e-6
-        nines = (10 - digits < 2e-3) & (np.abs(np.log10(10 - digits) - np.log10(10 - digits).round()) < 1e-3)
+        nines = (10 - digits < 2e-2) & (np.abs(np.log10(10 - digits) - np.log10(10 - digits).round()) < 1e-3)
         largest = (np.abs(size[..., None] / _TYPE_LIMITS - 1) < 1e-6).any(axis=-1)
-    return (size >= _LEAST_IF_ALIKE) & (one_digit | nines | largest)
+    return (size >= _LEAST_IF_ALIKE) & (one_digit | nines | largest | (size >= _BEYOND_PHYSICS))
 
 
 class StandIns:

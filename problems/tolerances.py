@@ -42,6 +42,8 @@ class Tolerances:
         # But the room inside an inequality is its size, however far a poor design overshoots it.
         inequality = np.arange(len(seen)) < self._first_equality
         seen = np.where(inequality & (below > 0) & (below < above), below, seen)
+        # Until an inequality has held, nothing shows its size, and only a rounding error is forgiven.
+        seen = np.where(inequality & (below == 0), np.minimum(least / 100, _ROUNDING / SHARE), seen)
         stated = np.where(inequality, self._limits, np.maximum(self._limits, least))
         return _for_size(np.where(self._limits > 0, stated, seen))
 

@@ -42,8 +42,9 @@ class Values:
     forms: tuple[Form, Form, Form] = (PLAIN, PLAIN, PLAIN)
     #: Whether `f` holds all values, as from a black box that returns one dict.
     pooled: bool = False
-    #: The files through which the evaluation passed data, and who ran it, if that was watched.
+    #: The files through which the evaluation passed data, those that it only read, and who ran it.
     files: tuple[str, ...] = ()
+    inputs: tuple[str, ...] = ()
     worker: str = ""
     #: The word that a program printed after each of its outputs, which may be a unit.
     units: Mapping[str, str] | None = None
@@ -72,6 +73,8 @@ def read_block(returned: Any, count: int | None, what: str) -> tuple[np.ndarray,
     if count is None and getattr(returned, "shape", ())[1:] == (1,) and hasattr(returned, "iloc") and len(returned) > 1:
         returned = returned.iloc[:, 0]
     try:
+        if count and isinstance(returned, list) and len(returned) == count and entries_of(returned[0]):
+            return _labelled_rows(returned, what)
         if (entries := entries_of(returned)) is not None and (count is None or not _is_series(returned)):
             return _labelled(entries, count, what, returned)
         return _in_order(returned, count, what)
@@ -128,8 +131,8 @@ def _in_order(returned: Any, count: int | None, what: str) -> tuple[np.ndarray, 
     else:
         rows, truths = _columns(returned, count, what)
     remark = _order_of_rows(returned, count)
-    if any(_is_series(part) and entries_of(part) for part in parts):
-        remark = f"The {what} are a list that holds a Series, whose labels are not used: it is read in order."
+    if any(entries_of(part) for part in parts):
+        remark = f"The {what} are a list with labelled values inside. They are read in order, not by label."
     nested = count is None and len(parts) in (2, 3) and all(isinstance(p, list | tuple | np.ndarray) for p in parts)
     lists = tuple(_columns(part, None, what)[0].size for part in parts) if nested else ()
     return rows, Form(truths=_positions(truths), lists=lists, remark=remark)
@@ -151,6 +154,14 @@ def _labelled(entries: list[tuple[str, Any]], count: int | None, what: str, retu
         raise EvaluationError(f"the function returned no numbers: {returned!r:.200}")
     keyed = isinstance(returned, Mapping) or not hasattr(returned, "__len__")
     return rows, Form(tuple(labels), keyed, _positions(truths), remark=_order_of_rows(returned, count))
+
+
+def _labelled_rows(returned: list[Any], what: str) -> tuple[np.ndarray, Form]:
+    """A dict or the like for each point. A point that lacks one of the labels has failed."""
+    blocks = [read_block([np.nan] if row is None else row, None, what) for row in returned]
+    form = max((form for _, form in blocks), key=lambda form: len(form.labels))
+    values = [dict(zip(own.labels, row[0], strict=False)) for row, own in blocks]
+    return np.array([[row.get(label, np.nan) for label in form.labels] for row in values]), form
 
 
 def _order_of_rows(returned: Any, count: int | None) -> str:

@@ -10,6 +10,8 @@ from typing import Any
 from ..problems import InputError, Problem
 from .engine.driver import INTERRUPTED, Driver, Past
 from .engine.keeper import STOPPED, Audience, Keeper
+from .record import home
+from .record.files import save_new
 from .record.journal import Journal
 from .record.locks import Lock
 from .record.plan import Plan
@@ -36,6 +38,7 @@ def execute(
     record, audience = journal.record(), audience or Audience()
     problem = problem.laid_out_as(record.layout)
     journal.upgrade()
+    side_calls = journal.read_side_calls(journal.plans[-1].first)
     keeper = Keeper(journal, record, audience, problem.model.foreign)
     plan, on_cluster = keeper.plan, executor is not None
     try:
@@ -44,7 +47,7 @@ def execute(
         keeper.amend(on_cluster=on_cluster, chosen_workers=chosen)
         if on_cluster and not executor.nthreads():
             audience.hear("The cluster has no workers yet. The run will use them as they arrive.")
-        past = Past(plan.first, plan.options.workers, journal.read_side_calls(plan.first))
+        past = Past(plan.first, plan.options.workers, side_calls)
         options = replace(plan.options, workers=chosen, isolate=True)
         keeper.status("running")
         result = Driver(problem, solver, options, record, past, keeper, executor).run()
@@ -90,6 +93,16 @@ def connect(scheduler: str) -> Any:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
 
 
+def _restore_if_gone(path: Path, identity: int, journal: Journal, audience: Audience) -> None:
+    """An open file lives on after it is deleted or moved, so all that the run found can be written again."""
+    if path.exists() and path.stat().st_ino == identity:
+        return
+    target = home.new_run_path() if path.exists() else path
+    with suppress(InputError, sqlite3.Error):
+        save_new(target, journal.to_bytes())
+        audience.heed(f"{path.name} was deleted, moved or replaced during the run. The whole run is now in {target}.")
+
+
 def execute_file(
     path: Path,
     problem: Callable[[], Problem],
@@ -100,6 +113,7 @@ def execute_file(
     """As `execute`, for a run file that others may read meanwhile."""
     with Lock(path), opened(path, write=True) as journal:
         journal.allow_readers()
+        identity = path.stat().st_ino
         try:
             with _cluster(scheduler) as executor:
                 return execute(journal, problem(), executor, audience, workers)
@@ -108,6 +122,7 @@ def execute_file(
                 journal.put(status=replace(journal.status, state="failed", reason=str(error)))
             raise
         finally:
+            _restore_if_gone(path, identity, journal, audience or Audience())
             # Back to a single file. That fails while a reader has it open, and it is whole all the same.
             with suppress(sqlite3.Error):
                 journal.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from paretoscope.problems import InputError, InputWarning, Problem, Variable
+from paretoscope.problems import InputError, InputWarning, Problem, Variable, load_problem
 from paretoscope.solvers import minimize
 
 pytestmark = pytest.mark.filterwarnings("error::paretoscope.problems.InputWarning")
@@ -32,11 +32,14 @@ def test_for_formulas_the_variables_are_enough_and_nothing_needs_saying(toml):
     assert result.to_frame(everything=True)[:2].to_numpy().tolist() == [[2, 4, 50, 20], [4, 8, 25, -5]]
 
 
-def test_a_limit_on_a_programs_output_is_moved_without_doubting_the_program(toml):
-    first = minimize(toml(PROGRAM.format('safe = "stress <= 80"'), sim_awk=AWK), max_evaluations=10)
-    rows, said = start(toml(PROGRAM.format('safe = "stress <= 30"')), first)
+@pytest.mark.parametrize("side", ["stress", "2 * stress / 2"])
+def test_a_limit_on_a_programs_output_is_moved_without_doubting_the_program(toml, side):
+    first = minimize(toml(PROGRAM.format(f'safe = "{side} <= 80"'), sim_awk=AWK), max_evaluations=10)
+    rows, said = start(toml(PROGRAM.format(f'safe = "{side} <= 30"')), first)
     assert np.allclose(rows.safe, 100 / rows.t - 30, atol=1e-3) and "cannot be checked" not in said
-    assert "The model has changed" in start(toml(PROGRAM.format('safe = "stress <= 80"'), sim_awk=AWK + "\n"), first)[1]
+    assert (
+        "The model has changed" in start(toml(PROGRAM.format(f'safe = "{side} <= 80"'), sim_awk=AWK + "\n"), first)[1]
+    )
 
 
 @pytest.mark.parametrize("name", ["safe", "stress"])
@@ -74,6 +77,21 @@ def test_only_a_function_that_has_changed_is_doubted():
     with pytest.warns(InputWarning, match="The model has changed"):
         mixed = minimize(named, max_evaluations=5, start_from=second)
     assert "on trust" in start(named, mixed)[1]
+
+
+def test_a_data_file_that_the_function_reads_counts_as_part_of_it(tmp_path, cli):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/load.txt").write_text("1")
+    (tmp_path / "model.py").write_text(
+        "from pathlib import Path\nfrom paretoscope.problems import Problem\nhere = Path(__file__).parent\n"
+        "problem = Problem(lambda x: [float((here / 'data' / 'load.txt').read_text()) * x[0], -x[0]], [(0, 1)])"
+    )
+    cli("run", "model.py", "--max-evaluations", 5, "--save", "a.pareto")
+    problem = load_problem(tmp_path / "model.py")
+    second = minimize(problem, start_from=tmp_path / "a.pareto", max_evaluations=3)
+    (tmp_path / "data/load.txt").write_text("55")
+    assert "load.txt has changed" in start(problem, second)[1]
+    assert "load.txt, which the model reads, has changed" in cli("resume", "a.pareto", "--max-evaluations", 6).stderr
 
 
 VARIABLES = [

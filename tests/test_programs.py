@@ -48,6 +48,9 @@ def living(pids):
         ("{ width }", "write {width}"),
         ("./sim {load} > out", "unknown variable 'load'"),
         ("{width:d}", "that format"),
+        ("${width}", "is just {width}"),
+        ("{width*2}", "is just {width}"),
+        ("--w={width", "is just {width}"),
     ],
 )
 def test_a_placeholder_that_would_not_be_filled_in_is_refused(toml, word, message):
@@ -75,6 +78,16 @@ def test_a_program_and_the_formulas_get_the_number_of_a_choice(toml, convention)
         sim_sh=script,
     )
     assert minimize(problem, "dms").to_frame().to_numpy().tolist() == [["16", 16, -16], ["20", 20, -20]]
+
+
+def test_choices_keep_their_types_in_a_programs_input(toml):
+    problem = toml(
+        '[variables]\nd = { choices = [25, 16] }\nrib = { choices = [false, true] }\ntag = { choices = ["7"] }\n'
+        '[minimize]\nf = "a"\ng = "b"\n[command]\nrun = ["{python}", "sim.py"]\noutputs = ["a", "b"]',
+        sim_py="import json; i = json.load(open('input.json'))\n"
+        "print('a =', i['d'] * 2 + bool(i['rib']), '\\nb =', i['tag'] * 2)",
+    )
+    assert problem.evaluate({"d": 16, "rib": False, "tag": "7"}).f.tolist() == [32, 77]
 
 
 def test_no_child_and_no_folder_outlives_an_evaluation_or_its_timeout(toml, tmp_path, scratch, wait_for):

@@ -46,6 +46,23 @@ def test_a_vectorized_function_may_return_labelled_columns(container):
     assert is_the_plants(minimize(problem, "dms", max_evaluations=30).to_frame(everything=True))
 
 
+@pytest.mark.parametrize("container", ["dict", "Series", "named tuple"])
+def test_a_vectorized_function_may_return_labelled_rows(container):
+    problem = Problem(lambda rows: [CONTAINERS[container](plant(x)) for x in rows], SQUARE, vectorized=True, **NAMES)
+    assert is_the_plants(minimize(problem, "dms", max_evaluations=30).to_frame(everything=True))
+
+
+@pytest.mark.parametrize("container", ["dict", "named tuple", "dataclass"])
+def test_the_parts_of_a_black_boxs_answer_go_by_their_names(container):
+    for answer in ({"constraints": [3, 4], "objectives": [1, 2]}, {"a": 3, "gain": 2, "b": 4, "cost": 1}):
+        returned = CONTAINERS[container](answer)
+        problem = Problem.from_blackbox(
+            lambda x, returned=returned: returned, SQUARE, constraint_names=["a", "b"], **NAMES
+        )
+        point = problem.evaluate([0, 0])
+        assert (point.f.tolist(), point.g.tolist()) == ([1, 2], [3, 4])
+
+
 @given(st.permutations(["cost", "gain", "stress", "gap"]))
 def test_a_black_box_may_return_everything_in_one_dict_in_any_order(order):
     values = {"cost": 1.0, "gain": 2.0, "stress": 3.0, "gap": 4.0}
@@ -198,4 +215,4 @@ def test_outputs_that_never_change_are_reported_as_that():
     with pytest.warns(InputWarning, match="f1 is always 3, f2 is always 4") as said:
         result = minimize(Problem(lambda x: [3, 4], SQUARE), max_evaluations=40)
     assert len(said) == 1 and "f1, f2 never change" in repr(result)
-    assert "seem not to conflict" in repr(minimize(Problem(lambda x: [x[0], x[0]], SQUARE), max_evaluations=20))
+    assert "seem not to conflict" in repr(minimize(Problem(lambda x: [x[0], 1 + x[0]], SQUARE), max_evaluations=20))

@@ -75,6 +75,13 @@ def test_the_name_of_a_running_run_stays_taken_when_its_file_is_deleted(hanging,
     assert [path.name for path in tmp_path.glob("a.*")] == ["a.pareto"]
 
 
+def test_a_run_whose_file_is_deleted_meanwhile_writes_it_again(hanging, tmp_path):
+    (tmp_path / "a.pareto").unlink()
+    hanging.terminate()
+    hanging.wait()
+    assert len(Run(tmp_path / "a.pareto").record) == 6
+
+
 def test_the_lock_is_the_systems_and_not_a_process_id(tmp_path):
     path = finished(tmp_path / "a.pareto", get_problem("BNH"))
     with opened(path, write=True) as journal:

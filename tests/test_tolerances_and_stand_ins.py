@@ -39,6 +39,13 @@ def test_a_tiny_limit_in_python_holds_with_every_solver(solver, blackbox):
     assert all(problem.evaluate(x).feasible for x in result.x) and not problem.evaluate([3e-10, 0]).feasible
 
 
+@pytest.mark.parametrize("solver", ["auto", "dms", "nsga2"])
+def test_a_tiny_limit_that_is_never_met_leaves_no_front(solver):
+    problem = Problem.from_blackbox(lambda x: ([x[0], -x[0]], [10 ** (-8 * x[0]) - 1e-9]), [(0, 1)])
+    result = minimize(problem, solver, max_evaluations=100)
+    assert not len(result.f) and "set a tolerance" in repr(result)
+
+
 def test_a_tiny_equality_holds():
     problem = Problem(lambda x: x * 1e9, [(0, 1e-9)] * 2, equalities=lambda x: [x.sum() - 7e-10])
     result = minimize(problem, max_evaluations=60)
@@ -86,6 +93,7 @@ def patchy(bad):
         lambda x: [x[0] - 1, 1e30],
         lambda x: [-1e30, -1e30],
         lambda x: [99999, 99999],
+        lambda x: [9.969e36, 2**32 - 1],
         lambda x: [sys.float_info.max] * 2,
     ],
 )
@@ -100,3 +108,9 @@ def test_a_stand_in_gives_the_very_run_that_nan_gives(bad, solver, recwarn):
 def test_values_that_are_huge_by_nature_stay():
     result = minimize(Problem(lambda x: [1e12 * x[0], 1e12 * (1 - x[0])], [(0, 1)]), max_evaluations=30)
     assert len(result.f) == 30 and result.f.max() == 1e12 and not result.failures
+
+
+@pytest.mark.parametrize("mark", [0, -999])
+def test_a_small_mark_of_failure_stays_and_is_pointed_out(mark):
+    with pytest.warns(InputWarning, match=f"Every objective is exactly {mark}"):
+        assert minimize(patchy(lambda x: [mark, mark]), max_evaluations=40).f.tolist() == [[mark, mark]]

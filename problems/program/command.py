@@ -7,7 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +37,11 @@ def _texts(table: dict[str, Any], key: str, example: str) -> list[str]:
 class Command:
     """The [command] table of a problem file that lies in `folder`; see docs/own-problem.md."""
 
-    def __init__(self, table: dict[str, Any], folder: Path, variables: Sequence[Variable]) -> None:
+    def __init__(
+        self, table: dict[str, Any], folder: Path, variables: Sequence[Variable], choices: Mapping[str, list[Any]]
+    ) -> None:
+        """`choices` are those that the file gives as a list, whose numbers and truth values keep their types."""
+        self._choices = {v.name: list({str(c): c for c in choices.get(v.name, v.choices)}.values()) for v in variables}
         for key in table.keys() - _KEYS:
             raise FieldError(unknown("key", key, _KEYS))
         self.words = _texts(table, "run", '["./simulate", "--fast"] (no shell is used)')
@@ -61,7 +65,7 @@ class Command:
 
     def _inputs(self, x: np.ndarray) -> dict[str, Any]:
         return {
-            v.name: v.choices[round(value)] if v.choices else round(value) if v.integer else value
+            v.name: self._choices[v.name][round(value)] if v.choices else round(value) if v.integer else value
             for v, value in zip(self._variables, x.tolist(), strict=True)
         }
 
@@ -92,7 +96,7 @@ class Command:
                 (work / "x.txt").write_text(self._as_numbers(x) + "\n")
                 arguments.append(str(work / "x.txt"))
             else:
-                (work / "input.json").write_text(json.dumps(self._inputs(x)))
+                (work / "input.json").write_text(json.dumps(self._inputs(x), default=str))
             try:
                 self._start_and_wait(arguments, work, printed, errors)
                 if self.convention == "nomad":

@@ -63,7 +63,8 @@ def _run_cell(
     rows.append(record.non_dominated_among(np.unique(np.array(final_rows(result), dtype=int))))
     facts = [result.evaluations, result.seconds, len(problem.lower)]
     f, sizes = record.minimized(np.concatenate(rows)), [len(each) for each in rows]
-    np.savez(trace, f=f, sizes=sizes, facts=facts, warnings=np.array(warnings_of(record), dtype=str))
+    warnings = np.array([] if origin.library else warnings_of(record), dtype=str)
+    np.savez(trace, f=f, sizes=sizes, facts=facts, warnings=warnings)
     return journal.to_bytes(), trace.getvalue()
 
 

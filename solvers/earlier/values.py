@@ -1,11 +1,13 @@
 """The values of earlier points: worked out afresh where that costs nothing, and else taken as they are given."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from ...analysis.dominance import finite_rows
 from ...problems import InputError, Problem
+from ...problems.dependencies import changed_files
 from ...problems.errors import counted, listed
 from ...problems.identity import identity_of
 from ...problems.layout import Layout, Output
@@ -39,13 +41,16 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
     layout, m = problem.layout, len(problem.layout.objectives)
     measured, raw = _program_outputs(problem, source)
     columns = {m + k: values for k, values in enumerate(fresh.T)}
-    columns |= problem.model.derived(x[rows], {name: values[rows] for name, values in measured.items()})
+    carried = _same_formulas(layout, source.record)
+    columns |= {k: values[rows] for k, values in carried.items()}
+    derived = problem.model.derived(x[rows], {name: values[rows] for name, values in measured.items()})
+    columns, unsure = columns | derived, carried.keys() - derived.keys()
     _tell_of_changes(source, layout, rows, {k: v for k, v in columns.items() if layout.outputs[k].name not in raw})
     copied = [output for k, output in enumerate(layout.outputs) if k not in columns]
     y = np.column_stack(
         [columns[k] if k in columns else _given(source, o, layout)[rows] for k, o in enumerate(layout.outputs)]
     )
-    doubt = _doubt(problem, source, copied, list(measured))
+    doubt = _doubt(problem, source, copied, [*measured, *(layout.outputs[k].name for k in sorted(unsure))])
     failed = np.flatnonzero(~finite_rows(y)).tolist()
     known = source.record.failures if source.record else {}
     if new := [rows[k] for k in failed if rows[k] not in known]:
@@ -54,6 +59,7 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
             "Such a point counts as failed, and is not tried again."
         )
     record = _record(layout, source.notes + [doubt] * bool(doubt), [] if doubt else list(identity_of(problem)))
+    record.inputs = dict(source.record.inputs) if source.record and not doubt else {}
     y[failed] = np.nan
     causes = {k: known.get(rows[k], "it has no values in the earlier evaluations") for k in failed}
     record.append(x[rows], y, [EARLIER] * len(rows), causes)
@@ -135,6 +141,13 @@ def _program_outputs(problem: Problem, source: Source) -> tuple[dict[str, np.nda
     return found, raw
 
 
+def _same_formulas(layout: Layout, record: Evaluations | None) -> dict[int, np.ndarray]:
+    """By position, the values of formulas that the earlier run had too, at most with another limit."""
+    pairs = zip(record.layout.outputs, record.y.T, strict=True) if record else ()
+    known = {output.expression: output.quantity_from(y) for output, y in pairs if output.expression}
+    return {k: o.values_from(known[o.expression]) for k, o in enumerate(layout.outputs) if o.expression in known}
+
+
 def _given(source: Source, output: Output, layout: Layout) -> np.ndarray:
     column = source.column(output.name, output.unit, layout.names)
     if column is None:
@@ -166,16 +179,24 @@ def _tell_of_changes(source: Source, layout: Layout, rows: np.ndarray, fresh: di
 def _doubt(problem: Problem, source: Source, copied: list[Output], measured: list[str]) -> str:
     """A warning, unless every value that is taken on trust is known to come from this very model."""
     models, identity = source.record.models if source.record else [], identity_of(problem)
-    if not (copied or measured) or (identity.whole if copied else identity.program) in models:
+    same = (identity.whole if copied else identity.program) in models
+    edited = changed_files(source.record.inputs) if source.record and same else []
+    if not (copied or measured) or (same and not edited):
         return ""
     names = listed(dict.fromkeys([*measured, *(output.name for output in copied)]))
     if models:
+        changed = listed(Path(path).name for path in edited) or "The model"
         return (
-            f"The model has changed since the earlier evaluations were made, and their {names} cannot be checked. "
+            f"{changed} has changed since the earlier evaluations were made, and their {names} cannot be checked. "
             "If the change affects these, the front mixes old and new values."
         )
-    limits = [output.name for output in copied if output in problem.layout.conditions]
-    return (
+    warning = (
         f"The earlier values of {names} cannot be checked, and are taken on trust. If the model has changed since, "
         "the front mixes old and new values."
-    ) + (f" A constraint's column ({listed(limits)}) holds where it is 0 or less." if limits else "")
+    )
+    if limits := [output.name for output in copied if output in problem.layout.conditions]:
+        warning += (
+            f" A constraint's column ({listed(limits)}) holds where it is 0 or less, so a limit that has been "
+            "changed since is not applied."
+        )
+    return warning

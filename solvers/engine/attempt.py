@@ -23,10 +23,10 @@ _LONGEST_REASON = 1500
 _MOST_FILES = 500
 
 
-def attempt(model: Model, method: str, x: np.ndarray, watch_files: bool = False) -> Any:
+def attempt(model: Model, method: str, x: np.ndarray) -> Any:
     """What a method of the model returns at `x`, or as text the reason why it failed."""
     try:
-        return _watched(model, x) if watch_files and method == "values" else getattr(model, method)(x)
+        return _watched(model, x) if model.foreign and method == "values" else getattr(model, method)(x)
     except InputError:
         raise
     except EvaluationError as error:
@@ -65,8 +65,9 @@ def _watched(model: Model, x: np.ndarray) -> Values:
     else:
         with watching_files() as use:
             values = model.values(x)
-        paths = sorted(use.exchanged)
-    values.files, values.worker = tuple(paths), f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"
+        paths, values.inputs = sorted(use.exchanged), tuple(use.read - use.exchanged)
+    if paths:
+        values.files, values.worker = tuple(paths), f"{socket.gethostname()} {os.getpid()} {threading.get_ident()}"
     return values
 
 

@@ -141,6 +141,7 @@ class Driver:
             self._observer.noticed(warning)
         for warning in self._problem.notices:
             self._ledger.intake.notice(warning)
+        self._ledger.intake.files.look_at_inputs()
         if self._ledger.replaying:
             self._observer.behind(self._ledger.behind)
 
@@ -277,7 +278,8 @@ class Driver:
         stride = 1 if self._problem.model.vectorized else -(-len(u) // max(_FIRST_TRIES, self.workers))
         works = obtain(u[::stride], kinds[::stride])
         asked = set(keys_of(u))
-        shares = np.random.default_rng(self._options.seed).random((2 * _FIRST_TRIES, space.n))
+        # A run that is resumed after these all failed tries others.
+        shares = np.random.default_rng(self._options.seed + len(record.excused)).random((2 * _FIRST_TRIES, space.n))
         shares[:3] = [[0.5], [0.9], [0.1]]
         spare = space.snap(space.box[0] + shares * (space.box[1] - space.box[0]))
         for point in () if works else self._permitted(spare):
@@ -297,7 +299,8 @@ class Driver:
             rows = [row for row in range(record.earlier, len(record)) if row not in record.excused]
             record.excused.update(rows)
             raise Outage(
-                f"all of the first {len(rows)} evaluations failed. The first error was:\n{record.failures[rows[0]]}"
+                f"all of the first {len(rows)} evaluations failed. The first error was:\n{record.failures[rows[0]]}\n"
+                "If the model works only in a small region, give it a start point there."
             )
 
     def _require_constraints_that_work(self) -> None:

@@ -125,9 +125,9 @@ def _outcome(future: Any) -> Any:
         return f"{type(error).__name__}: {error}"
 
 
-def _job(model: Model, problem: Problem, timeout: float | None, workers: int | None) -> Job:
+def _job(model: Model, problem: Problem, timeout: float | None) -> Job:
     """A program's time limit is kept by the model, which can then tell what the program said last."""
-    return Job(pack(model, problem), None if model.program_outputs else timeout, model.foreign and workers != 1)
+    return Job(pack(model, problem), None if model.program_outputs else timeout)
 
 
 class LocalProcesses(_Concurrent):
@@ -136,7 +136,7 @@ class LocalProcesses(_Concurrent):
     def __init__(self, model: Model, problem: Problem, workers: int, timeout: float | None) -> None:
         super().__init__(model)
         self._workers, self._threads = workers, ThreadPoolExecutor(workers)
-        self._children = Children(_job(model, problem, timeout, workers))
+        self._children = Children(_job(model, problem, timeout))
 
     @property
     def workers(self) -> int:
@@ -159,10 +159,9 @@ class OnExecutor(_Concurrent):
         self._chosen = options.workers
         self._function: Callable[..., Any]
         if isinstance(executor, ThreadPoolExecutor) and not self._isolates(options):
-            watch_files = model.foreign and self.workers > 1
-            self._function, self._keywords = lambda x, method: attempt(model, method, x, watch_files), {}
+            self._function, self._keywords = lambda x, method: attempt(model, method, x), {}
             return
-        job = _job(model, problem, options.timeout, options.workers)
+        job = _job(model, problem, options.timeout)
         self._function, self._keywords = remote.attempt_packed, {"job": job}
         if self._isolates(options, job):
             self._function, self._keywords = remote.attempt_isolated, {"job": job, "token": self._token}

@@ -1,31 +1,26 @@
 """Turn what a model answered into rows of the record, and tell the user how it was read."""
 
-import os
-import tempfile
 from typing import Any
 
 import numpy as np
 
 from ...problems import InputError, Problem
-from ...problems.dependencies import ChangeWatch
 from ...problems.errors import EvaluationError
 from ...problems.matching import matched
 from ...problems.values import Values
 from ..record.evaluations import Evaluations
+from .file_log import FileLog
 from .observer import Observer
 
 #: A function may return something new to remark on at every point.
 _MOST_NOTICES = 20
-_MOST_FILES = 10_000
 _PREFIXES = "pnuµμmcdkKMGT"
 
 
 class Intake:
     def __init__(self, problem: Problem, record: Evaluations, observer: Observer) -> None:
         self._problem, self._record, self._observer = problem, record, observer
-        self._edits = ChangeWatch(problem.files, (problem.origin and problem.origin.needs) or {})
-        #: The worker that first passed data through each file.
-        self._users: dict[str, str] = {}
+        self.files = FileLog(problem, record, self.notice)
         #: The unit in which a program first printed each output.
         self._units: dict[str, str] = {}
         #: Why the constraints last failed when they were called alone.
@@ -38,17 +33,13 @@ class Intake:
             notices.append(warning)
             self._observer.noticed(warning)
 
-    def enter(self, x: np.ndarray, outcome: Values | str, kinds: list[str]) -> None:
+    def enter(self, x: np.ndarray, outcome: Values | str, kinds: list[str], workers: int) -> None:
         record = self._record
-        for name in self._edits.changed():
-            self.notice(
-                f"{name} was changed while the run was going, at about evaluation {len(record) + 1:,}. "
-                "If that changed its values, the front mixes old and new ones."
-            )
+        self.files.look_for_edits()
         try:
             if isinstance(outcome, str):
                 raise EvaluationError(outcome)
-            self._look_for_shared_files(outcome)
+            self.files.take(outcome, workers)
             self._compare_units(outcome)
             y, reasons = self._rows(matched(outcome, record.layout, self.notice))
         except EvaluationError as error:
@@ -110,18 +101,6 @@ class Intake:
         lead = "The constraints failed at some points, which were left out, so the front may be incomplete."
         if self.last_side_failure and not any(notice.startswith(lead) for notice in self._record.notices):
             self.notice(f"{lead} One error was: {self.last_side_failure}")
-
-    def _look_for_shared_files(self, values: Values) -> None:
-        for path in values.files:
-            # Each machine has a temporary folder of its own.
-            key = f"{values.worker.split()[0]} {path}" if path.startswith(tempfile.gettempdir()) else path
-            first = self._users.setdefault(key, values.worker) if len(self._users) < _MOST_FILES else values.worker
-            if first != values.worker:
-                self.notice(
-                    f"Evaluations that run at the same time all use the file {os.path.basename(path)}. If data passes "
-                    "through it, they mix up each other's results, and the front is wrong. Give each evaluation a "
-                    "folder of its own, as tempfile.TemporaryDirectory() does, or use one worker."
-                )
 
     def _compare_units(self, values: Values) -> None:
         """Some programs pick the prefix to suit the number. Other words after it, such as a status, may vary."""

@@ -36,7 +36,6 @@ class Job(NamedTuple):
 
     model: bytes
     timeout: float | None
-    watch_files: bool
 
 
 def _send(pipe: IO[bytes] | None, message: Any) -> None:
@@ -197,7 +196,7 @@ def serve() -> None:
         while True:
             method, x = inbox.get()
             try:
-                _send(answers, attempt(model, method, x, job.watch_files))
+                _send(answers, attempt(model, method, x))
             except InputError as error:
                 _send(answers, InputError(str(error)))
     listener.join()

@@ -1,9 +1,11 @@
 """Keep a run in its file as it goes, and obey the wishes that its readers write there."""
 
 import time
+from collections import deque
 from dataclasses import replace
 from typing import Any
 
+from ...problems import limits
 from ...problems.errors import counted
 from ..record.evaluations import Evaluations
 from ..record.iteration import Iteration
@@ -15,11 +17,12 @@ from .observer import Observer, Stop
 STOPPED = "It was stopped by hand."
 #: How often wishes are read, and the evaluations of a fast function written.
 _TICK = 0.05
-#: An evaluation of the user's code is written at once, unless the last one was less than this long ago.
-_SLOW = 0.008
+#: An evaluation of the user's code is written at once, if it took this long, and folded into the file itself
+#: at once if it took that long.
+_SLOW, _WORTH_A_FOLD = 0.008, 0.04
 #: Formulas are quick to compute again, so the log is folded into the file only this often for them.
 _FOLD_SECONDS = 1.0
-#: Folding waits for the disk. It may take this share of the time, so after a slow evaluation it is always due.
+#: Folding waits for the disk. Otherwise it may take this share of the time.
 _FOLD_SHARE = 0.25
 
 
@@ -51,6 +54,7 @@ class Keeper(Observer):
         self._seconds_before = journal.status.seconds
         self._began = self._looked = self._due = self._fold_due = time.monotonic()
         self._flushed, self._unfolded = self._began - _TICK, False
+        self._answers = deque([self._began], maxlen=limits.WORKERS)
         self._paced, self._paused = len(record), False
         self._behind = self._behind_shown = 0
         self._workers = self.plan.options.workers or 1
@@ -97,8 +101,13 @@ class Keeper(Observer):
             self._fold_due = began + (rest if self._foreign else max(rest, _FOLD_SECONDS))
 
     def evaluated(self) -> None:
-        delay = _TICK if not self._foreign else _SLOW if self._workers == 1 else 0.0
-        if time.monotonic() - self._flushed >= delay:
+        now = time.monotonic()
+        # With N workers, this one began at about the time when the Nth answer before it came in.
+        took = now - self._answers[max(-self._workers, -len(self._answers))]
+        self._answers.append(now)
+        if self._foreign and took >= _WORTH_A_FOLD:
+            self._fold_due = now
+        if (self._foreign and (took >= _SLOW or self._workers > 1)) or now - self._flushed >= _TICK:
             self.flush()
 
     def side_called(self, call: SideCall) -> None:

@@ -123,7 +123,7 @@ class Ledger:
 
     def _enter(self, x: np.ndarray, outcome: Values | str, kinds: list[str]) -> None:
         record, first = self._record, len(self._record)
-        self.intake.enter(x, outcome, kinds)
+        self.intake.enter(x, outcome, kinds, self._evaluator.workers)
         if record.failures:
             self._tries.update(key_of(point) for row, point in enumerate(x, first) if row in record.failures)
         self._observer.evaluated()

@@ -20,7 +20,7 @@ _timers: dict[str, threading.Timer] = {}
 
 
 def attempt_packed(x: np.ndarray, method: str, job: Job) -> Any:
-    return attempt(_unpacked(job.model), method, x, job.watch_files)
+    return attempt(_unpacked(job.model), method, x)
 
 
 def attempt_isolated(x: np.ndarray, method: str, job: Job, token: str) -> Any:

@@ -12,7 +12,7 @@ from ..search import Search
 _REFUGES = 200
 #: The shares of the way from a refuge to a point that cannot be mended, in the order in which they are tried.
 _RETREATS = np.array([0.8, 0.5, 0.2])
-#: The random points among which a barrier looks for a way in, when polling from the starts finds none.
+#: The random points among which a way in is sought, when none is found from the starts.
 _SAMPLE = 200
 _MOST_POLLS = 1000
 
@@ -22,6 +22,10 @@ def _violations(search: Search, c: np.ndarray) -> np.ndarray:
     if not c.shape[1]:
         return np.full(len(c), np.inf if not search.rows else 0.0)
     return np.fmin(search.excess(c).sum(axis=1), np.inf)
+
+
+def _sample(search: Search) -> np.ndarray:
+    return search.space.snap(np.random.default_rng(0).uniform(*search.space.box, (_SAMPLE, search.n)))
 
 
 class Barrier:
@@ -49,8 +53,7 @@ class Barrier:
     def way_in(self, starts: np.ndarray, step: float, min_step: float) -> Steps[np.ndarray]:
         """The starts that pass; if none does, those that a search on the constraints alone finds."""
         search = self._search
-        sample = np.random.default_rng(0).uniform(*search.space.box, (_SAMPLE, search.n))
-        for points in (starts, sample):
+        for points in (starts, _sample(search)):
             x, violations = yield from self._judged(points)
             if violations.min() > 0 and not (search.violation[search.known] == 0).any():
                 x, violations = yield from self._descend(x[violations.argmin()], violations.min(), step, min_step)
@@ -106,6 +109,9 @@ class Mending:
             if not np.array_equal(mended, x[k]) and (yield from self._passes(mended[None]))[0]:
                 x[k], passed[k] = mended, True
         self._refuges.extend(x[passed])
+        if not self._refuges and broken.any():
+            sample = _sample(search)
+            self._refuges.extend(sample[(yield from self._passes(sample))])
         for k in np.flatnonzero(broken & ~passed) if self._refuges else ():
             x[k] = yield from self._retreat(x[k])
         return x

@@ -45,6 +45,7 @@ class Notes:
     excused: list[int]
     extremes: list[list[float]]
     models: list[str]
+    inputs: dict[str, str]
     miss: Miss | None = None
 
 
@@ -61,6 +62,8 @@ class Evaluations:
         self.notices: list[str] = []
         #: The digests of the model that gave all these values; none if that is not known.
         self.models: list[str] = []
+        #: The digest of each file that an evaluation has read, by its path.
+        self.inputs: dict[str, str] = {}
         #: The least infeasible of the points that were ruled out before any was evaluated.
         self.miss: Miss | None = None
         self._x = np.empty((0, len(layout.variables)))
@@ -90,10 +93,11 @@ class Evaluations:
     @property
     def notes(self) -> Notes:
         extremes = self.tolerances.extremes.tolist()
-        return Notes(self.notices[:], sorted(self.excused), extremes, self.models[:], self.miss)
+        return Notes(self.notices[:], sorted(self.excused), extremes, self.models[:], dict(self.inputs), self.miss)
 
     def take_notes(self, notes: Notes) -> None:
-        self.notices, self.excused, self.models, self.miss = notes.notices, set(notes.excused), notes.models, notes.miss
+        self.notices, self.excused, self.miss = notes.notices, set(notes.excused), notes.miss
+        self.models, self.inputs = notes.models, notes.inputs
         self.observe(np.array(notes.extremes))
 
     def append(

@@ -10,6 +10,8 @@ from .evaluations import EARLIER, Evaluations
 
 #: How many evaluations must agree, or fail in a row, before that is worth a warning.
 _ENOUGH = 5
+#: So many points with one odd value, or a constraint this far below 0, are hardly chance.
+_SEVERAL, _FAR_INSIDE = 3, 1e20
 #: Failures that point at the code and not at the design, so that a single one deserves a warning.
 _SLIP = re.compile(r"(Name|UnboundLocal|Attribute|Type|Key|Index|Import|ModuleNotFound)Error|.* is minus infinity$")
 #: Values this small look like rounding errors, and this share of feasible points like too few.
@@ -18,12 +20,15 @@ _ROUNDING, _FEW = 1e-12, 0.1
 
 def summary(record: Evaluations) -> str:
     """What was found, in a sentence or two."""
-    size, miss, failures = len(record.front()), record.closest_miss(), int(np.isnan(record.violation).sum())
-    failed = f" {failures:,} of {len(record):,} evaluations failed." if failures else ""
+    size, miss = len(record.front()), record.closest_miss()
+    failures, total = int(np.isnan(record.violation).sum()) - len(record.excused), len(record) - len(record.excused)
+    failed = f" {failures:,} of {total:,} evaluations failed." if failures else ""
     if miss is None:
-        return failed.strip() or "No point has been evaluated."
+        return failed.strip() or ("No evaluation has worked." if len(record) else "No point has been evaluated.")
     if not size:
-        return f"No feasible point was found. The closest miss breaks {record.broken(miss)}.{failed}"
+        close = np.nanmax(np.append(miss.g, np.abs(miss.h))) <= LOOSEST
+        hint = " If that is close enough, set a tolerance." if close else ""
+        return f"No feasible point was found. The closest miss breaks {record.broken(miss)}.{hint}{failed}"
     if size == 1 and (record.violation == 0).sum() > 1:
         stuck = _unchanging(record, np.flatnonzero(record.violation >= 0))
         names = listed(record.layout.objectives[k].name for k in stuck)
@@ -41,7 +46,13 @@ def warnings_of(record: Evaluations) -> list[str]:
 
 def doubts(record: Evaluations) -> list[str]:
     """The warnings that follow from the values themselves. More evaluations may lay them to rest."""
-    found = (unchanging_outputs(record), _stand_ins(record), _failures(record), *_tolerances(record))
+    found = (
+        unchanging_outputs(record),
+        _stand_ins(record),
+        _marks_of_failure(record),
+        _failures(record),
+        *_tolerances(record),
+    )
     return [text for text in found if text]
 
 
@@ -75,6 +86,23 @@ def _stand_ins(record: Evaluations) -> str:
         f"(the first: {record.reason(rows[0]).partition(',')[0]}). Those points are not on the front. "
         "To say so without this warning, return NaN."
     )
+
+
+def _marks_of_failure(record: Evaluations) -> str:
+    """Values such as 0 or -999 may be true ones, so they stay on the front."""
+    front, m = record.front(), len(record.layout.objectives)
+    if not record.layout.stand_ins or not len(front):
+        return ""
+    advice = "If that is how the model says that it failed, the front is wrong: return NaN instead."
+    y = record.y[front]
+    if (y[:, m:] <= -_FAR_INSIDE).any():
+        return f"A constraint is {y[:, m:].min():g} at points of the front, which is read as holding. {advice}"
+    for f in y[(y[:, :m] == y[:, :1]).all(axis=1), :m]:
+        usual = re.fullmatch(r"-?9{2,}", f"{f[0]:.15g}") or (f[0] in (0, -1) and len(front) == 1)
+        count = int((record.y[:, :m] == f).all(axis=1).sum()) if usual else 0
+        if _SEVERAL <= count < (record.violation >= 0).sum():
+            return f"Every objective is exactly {f[0]:g} at {count:,} points, one of which is on the front. {advice}"
+    return ""
 
 
 def _failures(record: Evaluations) -> str:
