@@ -155,6 +155,8 @@ def _kind_named(label: str) -> int:
 
 def _parts(returned: Any, vectorized: bool) -> tuple[Any, bool]:
     """What a black box returned as (objectives, constraints, ...), and whether the first holds all, by name."""
+    if type(returned) is tuple:
+        return returned, False
     rows = vectorized and isinstance(returned, list) and returned and entries_of(returned[0])
     if (entries := entries_of(returned[0] if rows else returned)) is None:
         return returned, False

@@ -35,6 +35,9 @@ class StandIns:
         size = np.abs(y[:, : self._m])
         return (size == size[:, :1]).all(axis=1, keepdims=True)
 
+    def may_be_among(self, values: list[float]) -> bool:
+        return self._on and max(map(abs, values)) >= _LEAST_IF_ALIKE
+
     def suspects(self, y: np.ndarray) -> np.ndarray:
         """The values that would be stand-ins if all others were small."""
         if not self._on or not (np.abs(y) >= _LEAST_IF_ALIKE).any():

@@ -25,16 +25,12 @@ class Streak:
         self._record, self._alarm = record, _FIRST_ALARM
         self.rows: list[int] = []
         self._good = deque(np.flatnonzero(record.violation[:first] >= 0).tolist(), maxlen=_GOOD_ROWS_KEPT)
-        passed = sum(record.kinds[row] == CHECK and self._worked(row) for row in range(first, len(record)))
+        passed = sum(record.kinds[row] == CHECK and self._record.worked(row) for row in range(first, len(record)))
         #: The alarms that no check has answered yet.
         self.alarms = -passed
 
-    def _worked(self, row: int) -> bool:
-        record = self._record
-        return row not in record.failures and not (record.layout.stand_ins and np.isnan(record.violation[row]))
-
     def count(self, row: int) -> None:
-        if self._worked(row):
+        if self._record.worked(row):
             self.rows.clear()
             self._good.append(row)
             return
@@ -44,9 +40,9 @@ class Streak:
 
     def answered_by(self, row: int) -> bool:
         """Whether this check shows that the model still works."""
-        if self._worked(row):
+        if self._record.worked(row):
             self.alarms -= 1
-        return self._worked(row)
+        return self._record.worked(row)
 
     def witnesses(self) -> list[np.ndarray]:
         """Points that should work. Feasible ones come first, and among them those that are not on the front."""

@@ -165,6 +165,12 @@ class Evaluations:
         self._judge()
         return self._violation[: len(self)]
 
+    def worked(self, row: int) -> bool:
+        """Whether a row has values that are no stand-ins. Few rows need judging for that."""
+        if row in self.failures:
+            return False
+        return not (self._stand_ins.may_be_among(self._y[row].tolist()) and np.isnan(self.violation[row]))
+
     def stand_in_rows(self) -> list[int]:
         return [row for row in np.flatnonzero(np.isnan(self.violation)).tolist() if row not in self.failures]
 
