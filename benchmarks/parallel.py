@@ -40,3 +40,4 @@ if __name__ == "__main__":
     ):
         for name in ("dms-filter-ir", "nsga2"):
             report(name, "64 Dask threads", 4000, rate, executor=client)
+            report(name, "64 Dask threads, isolate=False", 4000, rate, executor=client, isolate=False)
