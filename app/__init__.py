@@ -11,6 +11,6 @@ def explore(data: Any, *, minimize: list[str] | None = None, maximize: list[str]
     For a data frame, `minimize` and `maximize` name the objectives; without them they are guessed.
     The view's `choice` is the chosen point as a row of a data frame, or None.
     """
-    from .decide.notebook import inline_view
+    from .pages.decide.notebook import inline_view
 
     return inline_view(data, minimize or [], maximize or [])

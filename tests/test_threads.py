@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import get_ident
 
 import pytest
-from paretoscope.app.threads import aside, keep_pages_on
+from paretoscope.app.ui.threads import aside, keep_pages_on
 
 
 def test_what_bokeh_hands_to_the_loop_stays_on_its_thread_and_only_work_put_aside_leaves_it():

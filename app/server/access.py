@@ -15,7 +15,7 @@ from tornado.httputil import HTTPServerRequest
 from tornado.routing import Matcher
 from tornado.web import RequestHandler
 
-from ..markup import template
+from ..ui.markup import template
 
 
 def _host_name(netloc: str) -> str:

@@ -65,7 +65,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
-    from ..shell import build
+    from .shell import build
 
     for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:
@@ -110,11 +110,11 @@ def serve(
         import panel as pn
         from tornado.routing import Rule
 
-        from ..shell import Script
-        from ..threads import keep_pages_on
-        from ..visit import Site
+        from ..pages.visit import Site
+        from ..ui.threads import keep_pages_on
         from . import speedups
         from .access import Foreign, Login, Refusal
+        from .shell import Script
         from .turnstile import Turnstile
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
@@ -162,7 +162,7 @@ def serve(
         if browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         # Building a page makes very many objects, and by default the collector would scan all libraries for each.
-        import_module("..solve.page", __package__)
+        import_module("..pages.solve.page", __package__)
         gc.freeze()
         gc.set_threshold(50_000, 10, 10)
         gc.enable()

@@ -3,7 +3,7 @@ import re
 
 import pandas as pd
 import pytest
-from paretoscope.app.learn.page import LESSONS
+from paretoscope.app.pages.learn.page import LESSONS
 from paretoscope.problems import get_problem
 from paretoscope.solvers.registry import get_solver
 from playwright.sync_api import expect

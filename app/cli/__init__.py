@@ -1,0 +1,5 @@
+"""The commands."""
+
+from .arguments import main
+
+__all__ = ["main"]

@@ -1,0 +1,190 @@
+"""The command line. Each command imports what it needs when it is called, so that --help is quick."""
+
+import io
+import os
+import signal
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+app = typer.Typer(
+    help="Find, watch and choose trade-offs. With no command, or with files, the dashboard opens.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+_COMMANDS = ("open", "run", "resume", "front", "compare", "list")
+
+Budget = Annotated[int, Option(metavar="N", help="The most calls of the objective function.")]
+Seconds = Annotated[float | None, Option(metavar="S", help="A time limit for each run.")]
+Workers = Annotated[int | None, Option(metavar="N", help="The number of local processes.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Evaluate on this Dask scheduler.")]
+FrontFile = Annotated[Path | None, Option(metavar="CSV", help="Write the front here instead of to standard output.")]
+
+
+class Listing(StrEnum):
+    problems = "problems"
+    solvers = "solvers"
+    runs = "runs"
+
+
+@app.command("open")
+def open_dashboard(
+    files: Annotated[list[Path] | None, Argument(help="Problems, solvers, runs or tables.", show_default=False)] = None,
+    port: Annotated[
+        int | None, Option(min=0, max=65535, help="By default 5006, or any free port if that is busy.")
+    ] = None,
+    browser: Annotated[bool, Option(help="Open the page in a browser.")] = True,
+    address: Annotated[str | None, Option(help="Listen on this address, for a network. Visitors must log in.")] = None,
+    password: Annotated[
+        str | None, Option(envvar="PARETOSCOPE_PASSWORD", help="By default one is made and printed.")
+    ] = None,
+    host: Annotated[
+        list[str] | None, Option(help="A name by which visitors reach the server, such as a proxy's.")
+    ] = None,
+    prefix: Annotated[str, Option(help="Serve under this path.")] = "",
+    scheduler: Scheduler = None,
+) -> None:
+    """Open the dashboard (the default): paretoscope [FILE ...] [--port N] [--no-browser]."""
+    from ..server.start import serve
+
+    serve(files or [], port, browser, address, password, host or [], prefix, scheduler)
+
+
+@app.command()
+def run(
+    problem: Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")],
+    solver: Annotated[str, Option(metavar="NAME", help="A solver's name, or a Python file with one.")] = "auto",
+    max_evaluations: Budget = 5000,
+    max_seconds: Seconds = None,
+    seed: Annotated[int, Option(metavar="N", help="The same seed gives the same run.")] = 1,
+    workers: Workers = None,
+    settings: Annotated[
+        list[str] | None, Option("--set", metavar="NAME=VALUE", help="A setting of the solver.")
+    ] = None,
+    save: Annotated[
+        Path | None, Option(metavar="RUN_FILE", help="Keep the run here instead of in your data folder.")
+    ] = None,
+    out: FrontFile = None,
+    timeout: Annotated[float | None, Option(metavar="S", help="A time limit for one evaluation.")] = None,
+    retries: Annotated[int | None, Option(metavar="N", help="Try a failed point this many more times.")] = None,
+    start_from: Annotated[
+        Path | None, Option(metavar="FILE", help="Earlier evaluations: a run file or a table.")
+    ] = None,
+    scheduler: Scheduler = None,
+    n: Annotated[int | None, Option("--n", help="The number of variables of a library problem.")] = None,
+    m: Annotated[int | None, Option("--m", help="The number of objectives of a library problem.")] = None,
+    noise: Annotated[float, Option(help="The noise level of a library problem.")] = 0.0,
+) -> None:
+    """Solve a problem and print its front as CSV."""
+    from ...solvers.record.options import Options
+    from ...solvers.sources import problem_named
+    from .commands import run_new
+
+    options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries)
+    run_new(
+        problem_named(problem, n=n, m=m, noise=noise), solver, settings or [], options, save, out, start_from, scheduler
+    )
+
+
+@app.command()
+def resume(
+    run_file: Annotated[Path, Argument(help="A run file, or an id from `list runs`.")],
+    max_evaluations: Annotated[int | None, Option(metavar="N", help="The new total budget.")] = None,
+    out: FrontFile = None,
+    problem: Annotated[
+        Path | None, Option(metavar="FILE", help="The problem's file, if it moved or the run is someone else's.")
+    ] = None,
+    scheduler: Scheduler = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Evaluate this many points at once from now on.")] = None,
+) -> None:
+    """Continue a run that was interrupted, or give a finished one more budget."""
+    from .commands import run_again
+
+    run_again(run_file, max_evaluations, problem, out, scheduler, workers)
+
+
+@app.command()
+def front(
+    table: Annotated[Path, Argument(help="CSV, TSV, Excel or whitespace-separated numbers.")],
+    minimize: Annotated[list[str] | None, Option(metavar="A,B", help="Column names, or positions from 1.")] = None,
+    maximize: Annotated[
+        list[str] | None, Option(metavar="C", help="With neither, every numeric column is minimized.")
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="The file's decimal mark, if 1,234 is ambiguous.")
+    ] = None,
+) -> None:
+    """Print the non-dominated rows of a table as CSV."""
+    from .commands import print_front
+
+    print_front(table, minimize or [], maximize or [], decimal)
+
+
+@app.command()
+def compare(
+    problems: Annotated[str, Option(metavar="A,B", help="Names, named sets or files; ZDT1:n=10 sets a size.")] = "",
+    solvers: Annotated[str, Option(metavar="C,D", help="Names or files; dms:directions=dense changes a setting.")] = "",
+    max_evaluations: Budget = 5000,
+    max_seconds: Seconds = None,
+    seeds: Annotated[int, Option(metavar="N", help="Runs of each solver on each problem.")] = 1,
+    out: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Keep the study here; runs that it holds are skipped.")
+    ] = None,
+    preset: Annotated[str | None, Option(metavar="NAME", help="A paper's experiment, in its two-minute size.")] = None,
+    full: Annotated[bool, Option("--full", help="The preset at the paper's size.")] = False,
+    final_lists: Annotated[
+        bool, Option("--final-lists", help="Measure each solver's own last list, as the papers do.")
+    ] = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run every solver on every problem, write results.csv, and print a summary."""
+    from ...runs.studies.presets import preset_study
+    from .commands import run_comparison, study_from_words
+
+    limit = {"max_seconds": max_seconds} if max_seconds is not None else {}
+    if preset:
+        study = preset_study(preset, full, **limit)
+    else:
+        study = study_from_words(problems, solvers, seeds, max_evaluations, final_lists=final_lists, **limit)
+    run_comparison(study, out, workers, scheduler)
+
+
+@app.command("list")
+def list_things(
+    what: Listing,
+    group: Annotated[
+        str | None, Argument(help="For problems, a named set or a tag. For solvers, one whose settings to show.")
+    ] = None,
+) -> None:
+    """List the problems, the solvers or the kept runs."""
+    from .listings import print_listing
+
+    print_listing(what.value, group)
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0] not in (*_COMMANDS, "-h", "--help"):
+        arguments = ["open", *arguments]
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Windows would write to a pipe in its code page, which lacks Greek letters and many names.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    try:
+        app(arguments, prog_name="paretoscope")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except ValueError as error:
+        from ...problems import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

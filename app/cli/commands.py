@@ -1,0 +1,239 @@
+"""What the commands that solve and compare do. Results go to standard output, the rest to standard error."""
+
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rich import progress
+from rich.console import Console
+
+from ...analysis import non_dominated
+from ...problems import InputError, Problem, limits, load_problem
+from ...problems.text import read_bytes
+from ...problems.user_modules import load_module
+from ...runs.run import Run
+from ...runs.studies.plan import Study, assignments, plan_study
+from ...runs.studies.runner import run_study, set_wanted
+from ...runs.tables.export import to_csv
+from ...solvers import Result, planning
+from ...solvers.earlier import read_source
+from ...solvers.engine.driver import INTERRUPTED
+from ...solvers.engine.keeper import Audience
+from ...solvers.engine.ledger import Outage
+from ...solvers.execution import execute_file
+from ...solvers.record import home
+from ...solvers.record.evaluations import Evaluations
+from ...solvers.record.files import is_run_file, save_new
+from ...solvers.record.findings import summary
+from ...solvers.record.options import Options
+from ...solvers.record.result import record_of
+from ...solvers.record.run_file import create
+from ...solvers.registry import register_from
+from ...solvers.sources import files_named_before, load_solver_file, obstacle, rebuild, unchanged
+
+
+def say(message: str) -> None:
+    # A text from someone else's file must not be able to steer the terminal.
+    print("".join(c if c.isprintable() or c in "\n\t" else " " for c in message), file=sys.stderr, flush=True)
+
+
+class _Terminal(Audience):
+    def __init__(self, show: Callable[[int], None]) -> None:
+        self._show = show
+
+    def see(self, record: Evaluations) -> None:
+        self._show(record.paid)
+
+    def hear(self, news: str) -> None:
+        say(news)
+
+    def heed(self, warning: str) -> None:
+        say(f"Warning: {warning}")
+
+
+@contextmanager
+def _progress_bar(title: str, total: int) -> Iterator[Callable[[int], None]]:
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(
+        *columns, console=Console(stderr=True), redirect_stdout=False, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def _solver_named(word: str) -> str:
+    """A solver's name, after loading its file if that is what was given."""
+    if not word.lower().endswith(".py"):
+        return word
+    file = Path(word).absolute()
+    names = register_from(load_module(file), file)
+    if not names:
+        raise InputError(f"{file.name} defines no subclass of paretoscope.solvers.Solver")
+    return names[-1]
+
+
+def _check_output(out: Path | None, *inputs: Path) -> None:
+    if out and (out.is_dir() or not out.absolute().parent.is_dir()):
+        raise InputError(f"cannot write {out}: {'it is a folder' if out.is_dir() else 'its folder does not exist'}")
+    if out and (out.resolve() in [path.resolve() for path in inputs] or is_run_file(out)):
+        raise InputError(f"--out would overwrite {out}: choose another name")
+
+
+def run_new(
+    problem: Problem,
+    solver: str,
+    settings: list[str],
+    options: Options,
+    save: Path | None,
+    out: Path | None,
+    start_from: Path | None,
+    scheduler: str | None,
+) -> None:
+    path = save or home.new_run_path()
+    source = Path(problem.origin.file) if problem.origin and problem.origin.file else None
+    _check_output(out, *filter(None, [path, source]))
+    earlier = read_source(start_from) if start_from else None
+    journal = planning.new_journal(problem, _solver_named(solver), assignments(settings), options, earlier=earlier)
+    create(path, journal)
+    if earlier:
+        say(f"Starting from {journal.count('evaluations'):,} of the {len(earlier.frame):,} earlier evaluations.")
+    if save:
+        home.link(path)
+    _execute(path, problem, options.max_evaluations, out, scheduler)
+
+
+def run_again(
+    path: Path,
+    budget: int | None,
+    problem_file: Path | None,
+    out: Path | None,
+    scheduler: str | None,
+    workers: int | None,
+) -> None:
+    Options(workers=workers)
+    run = Run(path if path.exists() or path.suffix or len(path.parts) > 1 else home.path_of(path.name))
+    _check_output(out, run.path)
+    solver_origin = run.plans[-1].solver_origin if run.plans else None
+    named = files_named_before(run.origin, solver_origin)
+    if problem_file and run.origin:
+        problem = unchanged(run.origin, load_problem(problem_file))
+    elif reason := obstacle(run.origin, named):
+        raise InputError(f"{path.name} cannot be resumed: {reason}{' with --problem' * bool(run.origin)}")
+    else:
+        problem = rebuild(run.origin, named)
+    if budget is not None and budget < run.record.paid:
+        raise InputError(
+            f"the run has made {run.record.paid:,} evaluations already, and --max-evaluations is the new total"
+        )
+    problem = problem.laid_out_as(run.layout)
+    load_solver_file(solver_origin, named)
+    planning.extend(run.path, budget)
+    _execute(run.path, problem, budget or run.budget, out, scheduler, workers)
+
+
+def _execute(
+    path: Path, problem: Problem, budget: int, out: Path | None, scheduler: str | None, workers: int | None = None
+) -> None:
+    try:
+        with _progress_bar(problem.name, budget) as show:
+            result = execute_file(path, lambda: problem, scheduler, _Terminal(show), workers)
+            show(result.evaluations)
+    except InputError as error:
+        if error.result is not None and len(error.result.f):
+            _deliver(error.result, out)
+        if isinstance(error, Outage):
+            command = shlex.join(["paretoscope", "resume", str(path)])
+            again = (
+                f"Once the cause is mended, this tries those points again: {command}\n"
+                "If you mend the model's own files, start a new run instead, with this one for --start-from."
+            )
+            raise InputError(f"{error}\n{again}") from None
+        raise
+    _deliver(result, out)
+    record = record_of(result)
+    say(f"{result.stop_reason} {summary(record)}")
+    if record.failures:
+        say(f"The last failure: {record.failures[max(record.failures)]}")
+    say(f"The run is kept in {path}")
+    if result.stop_reason == INTERRUPTED:
+        sys.exit(130)
+
+
+def _deliver(result: Result, out: Path | None) -> None:
+    text = to_csv(result.to_frame())
+    if out:
+        try:
+            return save_new(out, text.encode())
+        except InputError as error:
+            say(f"{error}. The front goes to standard output instead.")
+    _print(text)
+
+
+def _print(text: str) -> None:
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.flush()
+
+
+def print_front(path: Path, minimize: list[str], maximize: list[str], decimal: str | None) -> None:
+    from ...problems.tables.table import read_table
+    from ...runs.tables.roles import missing_note, objective_values
+
+    table = read_table(read_bytes(path, limits.UPLOAD_BYTES), decimal)
+    roles: dict[str, str] = {}
+    for role, given in (("minimize", minimize), ("maximize", maximize)):
+        for word in [each for words in given for each in ([words] if words in table.frame else _words(words))]:
+            if roles.setdefault(table.column(word), role) != role:
+                raise InputError(f"'{word}' cannot be both minimized and maximized")
+    names, f = objective_values(table, roles or dict.fromkeys(table.numeric, "minimize"))
+    if not names:
+        raise InputError("no column of numbers was found")
+    missing, best = np.flatnonzero(~np.isfinite(f).all(axis=1)), non_dominated(f)
+    for note in table.notes + ([missing_note([table.lines[k] for k in missing])] if len(missing) else []):
+        say(note)
+    say(f"{best.sum():,} of {len(f):,} rows are non-dominated in {', '.join(names)}.")
+    _print(to_csv(table.as_written().loc[best]))
+
+
+def _words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",") if word.strip()]
+
+
+def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **options: Any) -> Study:
+    if not (problems and solvers):
+        raise InputError("compare needs --problems and --solvers, or --preset")
+    return plan_study(
+        _words(problems), [_solver_named(word) for word in _words(solvers)], seeds, budget, read_files=True, **options
+    )
+
+
+def run_comparison(study: Study, out: Path | None, workers: int | None, scheduler: str | None) -> None:
+    Options(workers=workers)
+    folder, total = study.save(out or home.folder("studies") / home.new_id()), len(study.cells)
+    named = files_named_before(*study.problems.values(), *(method.origin for method in study.solvers.values()))
+    set_wanted(folder, True)
+    try:
+        with _progress_bar(study.name, total) as show:
+            run_study(folder, named, scheduler, workers, lambda remaining: show(total - remaining))
+    except KeyboardInterrupt:
+        set_wanted(folder, False)
+        say(f"Interrupted. The same command with --out {folder} does the rest.")
+    from ...runs.studies.results import StudyResults
+
+    results = StudyResults(folder)
+    results.refresh()
+    for warning in results.warnings:
+        say(f"Warning: {warning}")
+    for cell, reason in results.failures.items():
+        say(f"{cell.solver} on {cell.problem}, seed {cell.seed}, failed: {reason}")
+    save_new(folder / "results.csv", to_csv(results.table()).encode())
+    _print(to_csv(results.summary()))
+    say(f"{len(results.traces):,} of {total:,} runs are done; each has a row in {folder / 'results.csv'}")

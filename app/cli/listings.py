@@ -1,0 +1,39 @@
+"""`paretoscope list`: one line for each problem, solver, setting or run, beginning with its name."""
+
+import time
+from collections.abc import Sequence
+
+from ...problems import list_problems
+from ...problems.library import find_entry
+from ...runs.run import list_runs
+from ...solvers.registry import get_solver, list_solvers
+from ...solvers.solver import allowed
+
+
+def _rows(what: str, group: str | None) -> Sequence[Sequence[object]]:
+    if what == "problems":
+        entries = {name: find_entry(name)[0] for name in list_problems(group)}
+        return [(name, f"n={entry.n}", f"m={entry.m}", entry.difficulty) for name, entry in entries.items()]
+    if what == "solvers" and group:
+        return [(name, p.default, f"{p.doc} ({allowed(p)})") for name, p in get_solver(group).parameters().items()]
+    if what == "solvers":
+        return [(name, get_solver(name).summary) for name in list_solvers()]
+    return [
+        (
+            card.id,
+            time.strftime("%Y-%m-%d %H:%M", time.localtime(card.created)),
+            card.problem,
+            card.solver,
+            f"{card.evaluations:,} evaluations",
+            card.note if card.state == "unreadable" else card.state,
+        )
+        for card in list_runs()
+    ]
+
+
+def print_listing(what: str, group: str | None) -> None:
+    # A name in someone else's run file must not be able to steer the terminal.
+    rows = [["".join(c if c.isprintable() else " " for c in str(cell)) for cell in row] for row in _rows(what, group)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

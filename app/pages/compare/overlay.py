@@ -1,0 +1,116 @@
+"""Runs of one problem on top of each other, live if they are still going."""
+
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+
+from ....analysis.indicators import measure_fronts, shared_scale
+from ....problems import InputError
+from ....problems.layout import label
+from ....runs.history import FrontHistory
+from ....runs.run import Run
+from ...ui.layouts import column, row, wrapping
+from ...ui.markup import fragment, html, number, thinned
+from ...ui.ticks import every
+from ...ui.widgets import FIELD, Notice, button
+from ..visit import Visit, address
+from . import charts
+
+_MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}
+
+
+def _per_iteration(run: Run, field: str) -> tuple[Any, np.ndarray]:
+    steps = [run.iterations[k] for k in thinned(np.arange(len(run.iterations)), 300)]
+    steps = [step for step in steps if getattr(step, field) > 0]
+    return [step.evaluations for step in steps], np.array([[getattr(step, field) for step in steps]])
+
+
+class Overlay:
+    def __init__(self, visit: Visit, run_ids: list[str]) -> None:
+        self._visit, self._ids, self._notice = visit, run_ids, Notice()
+        runs = [visit.open_run(run_id) for run_id in run_ids[:12]]
+        if (
+            len({(run.layout.name, run.layout.variables, run.layout.objectives) for run in runs if run.layout.complete})
+            > 1
+        ):
+            raise InputError("only runs of one and the same problem can be overlaid")
+        self._runs = {f"{k}. {run.solver}": run for k, run in enumerate(runs, 1)}
+        self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
+        self._slots, self._table = [charts.slot() for _ in range(4)], html()
+        options = {label(objective): k for k, objective in enumerate(runs[0].layout.objectives)} or {"f1": 0, "f2": 1}
+        self._axes = [
+            pmui.Select(label=title, options=options, value=k, visible=len(options) > 2, **FIELD)
+            for k, title in enumerate(("Across", "Up"))
+        ]
+        for axis in self._axes:
+            axis.param.watch(lambda event: self._draw(), "value")
+        for each in self._slots:
+            each.styles = {"flex": "1 1 45%", "min-width": "300px"}
+        self._stop = button("Stop the race", self._notice.guard(self._halt), icon="stop")
+        heading = html(fragment("heading", f"{runs[0].layout.name}: {len(runs)} runs"))
+        self.layout = column(
+            row(heading, *self._axes, self._stop), self._notice.pane, self._table, wrapping(*self._slots)
+        )
+        self._draw()
+        every(800, self._follow)
+
+    def _halt(self) -> None:
+        for run in [run for run in self._runs.values() if run.active]:
+            self._visit.require_own(run)
+            self._visit.site.launcher.enforce_stop(run.path)
+            run.steer(stop=True)
+
+    def _follow(self) -> None:
+        if going := [run for run in self._runs.values() if run.active]:
+            with self._notice.catching():
+                for run in going:
+                    run.refresh()
+                self._draw()
+
+    def _draw(self) -> None:
+        runs, axes = self._runs, [axis.value for axis in self._axes]
+        fronts = [run.record.minimized(run.record.front()) for run in runs.values()]
+        measures, scale = measure_fronts(fronts), shared_scale(fronts)
+        rows = [
+            [
+                name,
+                {"text": run.status.state, "link": address(page="solve", run=run_id)},
+                f"{run.record.paid:,}",
+                f"{len(front):,}",
+                *(number(measures[key][k], 3) for key in _MEASURES),
+            ]
+            for k, ((name, run), run_id, front) in enumerate(zip(runs.items(), self._ids, fronts, strict=False))
+        ]
+        note = "All on the scale of the joint front. Higher is better for hypervolume and purity, lower for the others."
+        self._table.object = fragment(
+            "table", "", ["run", "state", "evaluations", "front", *_MEASURES.values()], rows, note
+        )
+        self._stop.visible = any(run.active for run in runs.values())
+        points = {
+            name: run.record.y[run.record.front()][:, axes] if len(front) else front
+            for (name, run), front in zip(runs.items(), fronts, strict=True)
+        }
+        volumes = {name: history.hypervolumes(*scale) for name, history in self._histories.items()}
+        figures = [
+            charts.fronts(points, "Fronts", *(list(self._axes[0].options)[k] for k in axes)),
+            charts.bands(
+                {name: (x, np.array([y])) for name, (x, y) in volumes.items()},
+                "Hypervolume",
+                "share of the reference box",
+            ),
+            charts.bands(
+                {name: _per_iteration(run, "step_size") for name, run in runs.items()},
+                "Step size, or a population's spread",
+                "step",
+                log_y=True,
+            ),
+            charts.bands(
+                {name: _per_iteration(run, "violation") for name, run in runs.items()},
+                "Violation, where there is any",
+                "violation",
+                log_y=True,
+            ),
+        ]
+        for each, figure in zip(self._slots, figures, strict=True):
+            each.object = figure

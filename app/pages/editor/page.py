@@ -1,0 +1,163 @@
+"""Type a problem, see it typeset and evaluated, and keep it."""
+
+import tomllib
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+
+from .... import assets
+from ....problems import InputError, Problem, get_problem, list_problems
+from ....problems.errors import FieldError
+from ....problems.layout import label
+from ....problems.spec import SECTIONS, Spec, problem_from_spec
+from ....problems.toml_format import read_spec, write_spec
+from ....runs import saved_problems
+from ....solvers.engine.probe import probe
+from ...ui.layouts import column, row, wrapping
+from ...ui.markup import fragment, html, quantity
+from ...ui.problem_view import problem_html
+from ...ui.widgets import FIELD, Notice, button, download, upload
+from ..visit import Visit
+from .draft import TABLES, Draft, draft_of, place_of, spec_of
+from .form import FormTable
+
+_MOST_ROWS = 150
+
+
+def _test_evaluation(problem: Problem) -> str:
+    """The values at the start point, or else at the middle of the box."""
+    middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
+    record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
+    point = ", ".join(
+        f"{v.name} = {quantity(v, value)}" for v, value in list(zip(layout.variables, record.x[0], strict=True))[:8]
+    )
+    if record.failures:
+        return fragment(
+            "notice", f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped.", ""
+        )
+    m, excess = len(layout.objectives), record.excess(0)
+    rows: list[list[Any]] = [
+        [o.name, quantity(o, value)] for o, value in zip(layout.objectives, record.y[0, :m], strict=True)
+    ]
+    for condition, amount in list(zip(layout.conditions, excess, strict=True))[:20]:
+        rows.append(
+            [
+                label(condition),
+                {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds",
+            ]
+        )
+    warnings = fragment("warnings", problem.notices) if problem.notices else ""
+    return warnings + fragment("table", "Test evaluation", [], rows, f"At {point}.")
+
+
+class Editor:
+    def __init__(self, visit: Visit) -> None:
+        self._visit, self._notice, self._filling = visit, Notice(), False
+        self._examples = {spec["name"]: spec for spec in tomllib.loads(assets.read("examples.toml")).values()}
+        self._head: Spec = {}
+        self._key = visit.query.get("problem", "")
+        self._name = pmui.TextInput(label="Name of the problem", **FIELD)
+        self._name.param.watch(lambda event: self._check(), "value_input")
+        self._tables = {table: FormTable(table, self._check) for table in TABLES}
+        self._test, self._preview, self._mistake = html(), html(), Notice()
+        options = [*self._examples, *list_problems()]
+        source = pmui.AutocompleteInput(
+            label="Start from an example or the library",
+            options=options,
+            case_sensitive=False,
+            min_characters=0,
+            search_strategy="includes",
+            **FIELD,
+        )
+        source.param.watch(self._notice.guard(lambda: self._start_from(source.value)), "value")
+        self._use = button("Save and solve", self._notice.guard(self._save), variant="contained", icon="check")
+        self._file = download("Download TOML", "problem.toml", lambda: write_spec(self._spec()))
+        actions = wrapping(
+            self._use,
+            self._file,
+            upload("Upload TOML", lambda name, data: self._load(read_spec(data)), self._notice, accept=".toml"),
+        )
+        form = column(
+            row(self._name, source),
+            self._notice.pane,
+            *(table.layout for table in self._tables.values()),
+            styles={"flex": "3 1 700px"},
+        )
+        side = column(
+            actions,
+            self._mistake.pane,
+            self._test,
+            self._preview,
+            styles={"flex": "2 1 340px", "position": "sticky", "top": "0"},
+        )
+        self.content = [], [wrapping(form, side, align="flex-start", margin=(8, 10), gap=16)]
+        remembered = visit.memory.get("draft")
+        if remembered and remembered[0] == self._key:
+            self._fill(*remembered[1:])
+        elif self._key:
+            self._load(visit.problem(self._key).about.formulas)
+        else:
+            self._load(next(iter(self._examples.values())))
+
+    def _start_from(self, name: str | None) -> None:
+        if name:
+            spec = self._examples.get(name) or get_problem(name).about.formulas
+            if not spec:
+                raise InputError(f"{name} is written in code, not in formulas, so it cannot be edited here")
+            self._load({"name": f"My {name}"} | spec)
+
+    def _load(self, spec: Spec) -> None:
+        try:
+            problem_from_spec(spec)
+        except FieldError as error:
+            # A mistake in a formula is best mended in the form, but the form cannot hold a malformed entry.
+            if error.position is None:
+                raise
+        draft = draft_of(spec)
+        if sum(map(len, draft.values())) > _MOST_ROWS:
+            raise InputError(f"the form holds {_MOST_ROWS} rows: open this file with paretoscope FILE instead")
+        self._fill({key: value for key, value in spec.items() if key not in SECTIONS}, draft)
+
+    def _fill(self, head: Spec, draft: Draft) -> None:
+        self._head, self._filling, name = head, True, str(head.get("name", "My problem"))
+        self._name.value = name
+        for table, rows in draft.items():
+            self._tables[table].fill(rows)
+        self._filling = False
+        self._check()
+
+    def _draft(self) -> Draft:
+        return {name: [each.values() for each in table.rows] for name, table in self._tables.items()}
+
+    def _spec(self) -> Spec:
+        return spec_of(self._draft(), self._head | {"name": str(self._name.value_input).strip() or "My problem"})
+
+    def _check(self) -> None:
+        if self._filling:
+            return
+        draft, place, message = self._draft(), None, ""
+        self._visit.memory["draft"] = self._key, self._head | {"name": self._name.value_input}, draft
+        try:
+            problem = problem_from_spec(self._spec())
+            self._test.object, self._preview.object = _test_evaluation(problem), problem_html(problem)
+        except InputError as error:
+            message, self._test.object = str(error), ""
+            if isinstance(error, FieldError) and (place := place_of(error, draft)):
+                message = (
+                    error.reason if error.position is None else f"at character {error.position + 1}: {error.reason}"
+                )
+        for name, table in self._tables.items():
+            for number, each in enumerate(table.rows):
+                each.mark(*(place[2], message) if place and place[:2] == (name, number) else ())
+        self._mistake.show("Mend the marked field to go on." if place else message, "error")
+        self._use.disabled = self._file.disabled = bool(message)
+
+    def _save(self) -> None:
+        key = saved_problems.save(self._spec(), self._visit.owner, self._key.removeprefix("own:"))
+        self._visit.memory.pop("draft", None)
+        self._visit.go(page="solve", problem=f"own:{key}")
+
+
+def build(visit: Visit) -> tuple[list[Any], list[Any]]:
+    return Editor(visit).content

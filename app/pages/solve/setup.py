@@ -1,0 +1,207 @@
+"""The sidebar in which a run is set up."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import panel_material_ui as pmui
+
+from ....problems import InputError, Problem
+from ....runs.run import Run
+from ....solvers import planning
+from ....solvers.earlier import Source
+from ....solvers.record import home
+from ....solvers.record.options import Options
+from ....solvers.record.run_file import create
+from ....solvers.registry import RECOMMENDED, get_solver, list_solvers
+from ...ui.layouts import column, row
+from ...ui.markup import fragment, html
+from ...ui.problem_view import problem_html
+from ...ui.settings_form import SettingsForm
+from ...ui.widgets import FIELD, Dialog, Notice, button, folded, upload
+from ..visit import Visit, address, query_number
+from .problem_picker import ProblemPicker
+
+_BUDGET = 2000
+#: How long a run lasts at the pace that is slow enough to watch.
+_WATCH_SECONDS = 10
+
+
+def query_of(run: Run) -> dict[str, str]:
+    """The set-up that made a run, as far as an address can hold it."""
+    if not run.plans or run.plans[0].solver not in list_solvers():
+        return {}
+    plan, origin = run.plans[0], run.origin
+    defaults = get_solver(plan.solver).parameters()
+    query = {"solver": plan.solver, "budget": run.budget, "seed": plan.options.seed}
+    query |= {
+        f"set.{name}": value
+        for name, value in plan.settings.items()
+        if name in defaults and value != defaults[name].default and name != "aim"
+    }
+    if origin and origin.library:
+        query |= {"problem": origin.library, "n": origin.n, "m": origin.m, "noise": origin.noise}
+    return {key: str(value) for key, value in query.items() if value is not None}
+
+
+class Setup:
+    def __init__(
+        self, visit: Visit, query: dict[str, str], on_change: Callable[[], None], on_problem: Callable[[Problem], None]
+    ) -> None:
+        self._on_problem = on_problem
+        self._visit, self._on_change, self.notice = visit, on_change, Notice()
+        changed = self.notice.guard(self._changed)
+        self._picker = ProblemPicker(visit, query, changed)
+        self._about, self._purpose, self._full = html(), html(), html()
+        solver = get_solver(query.get("solver", RECOMMENDED))
+        self._solver = pmui.Select(label="Solver", options=list_solvers(), value=solver.key, **FIELD)
+        self._form = SettingsForm(on_change)
+        self._form.show(
+            solver, {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")}
+        )
+        given: dict[str, Any] = {
+            "max_evaluations": query_number(query, "budget", int),
+            "seed": query_number(query, "seed", int),
+            "max_seconds": query_number(query, "seconds", float),
+        }
+        options = replace(Options(_BUDGET), **{key: value for key, value in given.items() if value is not None})
+        self._budget = pmui.TextInput(label="Evaluations", value=str(options.max_evaluations), **FIELD)
+        self._seconds = pmui.TextInput(
+            label="Time limit, s", value=query.get("seconds", ""), placeholder="none", **FIELD
+        )
+        self._seed = pmui.TextInput(label="Seed", value=str(options.seed), **FIELD | {"max_width": 70})
+        self._workers = pmui.TextInput(label="Workers", placeholder="1", disabled=visit.site.hosted, **FIELD)
+        self._timeout = pmui.TextInput(label="Timeout, s", placeholder="none", **FIELD)
+        self._retries = pmui.TextInput(label="Retries", placeholder="0", **FIELD)
+        self._earlier = pmui.Select(label="Start from earlier evaluations", options={"none": ""}, value="", **FIELD)
+        self._table: Source | None = None
+        self.pace = pmui.RadioButtonGroup(
+            options={"Slow enough to watch": "watch", "Full speed": "full"},
+            value="full" if query.get("pace") == "full" else "watch",
+            variant="outlined",
+            **FIELD,
+        )
+        self._edit = button("Write or edit a problem", icon="edit", variant="text", href=address(page="editor"))
+        enlarged = Dialog("The problem", self._full)
+        table = upload("Or from a table…", self._take_table, self.notice, variant="text")
+        evaluation = column(
+            self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table
+        )
+        more = folded(
+            ("Solver settings", self._form.layout),
+            ("Size, variants and evaluation", evaluation),
+            on_open=self._list_earlier,
+        )
+        self.layout = [
+            self._picker.layout,
+            self._about,
+            row(
+                button("Enlarge", enlarged.open, icon="zoom_in", variant="text"),
+                self._edit,
+                enlarged.layout,
+            ),
+            row(self._solver),
+            self._purpose,
+            more,
+            row(self._budget, self._seconds, self._seed),
+            row(self.pace),
+        ]
+        self._solver.param.watch(lambda event: (self._form.show(get_solver(event.new)), changed()), "value")
+        for widget in (self._budget, self._seconds, self._seed, self.pace):
+            widget.param.watch(lambda event: on_change(), "value")
+        with self.notice.catching():
+            self._describe()
+
+    def _changed(self) -> None:
+        self._on_change()
+        self._describe()
+
+    def _describe(self) -> None:
+        solver, problem = get_solver(self._solver.value), self._picker.problem()
+        self._about.object, self._full.object = problem_html(problem, boxed=True), problem_html(problem)
+        self._on_problem(problem)
+        constrained = problem.layout.conditions or not problem.layout.complete
+        self._purpose.object = fragment(
+            "text", f"{solver.summary} {solver.constraint_handling if constrained else ''}", quiet=True
+        )
+        key = self._picker.query()
+        self._edit.href = address(
+            page="editor",
+            **key if key["problem"].startswith(("own:", "file:")) and problem.origin and problem.origin.spec else {},
+        )
+        if misfit := solver.misfit(problem.layout):
+            raise InputError(f"the solver {misfit}")
+
+    def _list_earlier(self) -> None:
+        with self.notice.catching():
+            name = self._picker.problem().name
+            runs = [card for card in self._visit.runs() if card.problem == name][:30]
+            options = {
+                f"{k}. {card.solver}, {card.evaluations:,} evaluations": card.id for k, card in enumerate(runs, 1)
+            }
+            self._earlier.options = (
+                {"none": ""} | ({"the uploaded table": "table"} if self._table is not None else {}) | options
+            )
+
+    def _take_table(self, name: str, data: bytes) -> None:
+        self._table = Source.of_table(data)
+        self._list_earlier()
+        self._earlier.value = "table"
+
+    def query(self) -> dict[str, Any]:
+        settings = {f"set.{name}": value for name, value in self._form.changed().items()}
+        common = {
+            "solver": self._solver.value,
+            "budget": self._budget.value,
+            "seconds": self._seconds.value,
+            "seed": self._seed.value,
+        }
+        return (
+            {"page": "solve"}
+            | self._picker.query()
+            | common
+            | settings
+            | {"pace": "full" if self.pace.value == "full" else None}
+        )
+
+    def rate(self, evaluations: int) -> float | None:
+        """The pace, in evaluations a second, for a run with this many to go."""
+        return max(evaluations, 10) / _WATCH_SECONDS if self.pace.value == "watch" else None
+
+    def options(self) -> Options:
+        fields = {"max_evaluations": self._budget, "max_seconds": self._seconds, "seed": self._seed}
+        fields |= {"workers": self._workers, "timeout": self._timeout, "retries": self._retries}
+        values: dict[str, Any] = {}
+        for name, widget in fields.items():
+            if text := str(widget.value).strip():
+                try:
+                    values[name] = int(text) if text.isdecimal() else float(text)
+                except ValueError:
+                    raise InputError(
+                        f"'{widget.label}' must be a number such as 2000 or 1.5, not '{text[:40]}'"
+                    ) from None
+        return replace(Options(**values), workers=None) if self._visit.site.hosted else Options(**values)
+
+    def launch(self) -> str:
+        """Start a run of what is set up, and return its id."""
+        problem, options, earlier = self._picker.problem(fresh=True), self.options(), None
+        if self._earlier.value == "table":
+            earlier = self._table
+        elif self._earlier.value:
+            record = self._visit.open_run(self._earlier.value).record
+            if record.layout.name != problem.name:
+                raise InputError(f"the earlier evaluations are of {record.layout.name}, not of {problem.name}")
+            earlier = Source.of_record(record)
+        pace = self.rate(options.max_evaluations)
+        journal = planning.new_journal(
+            problem,
+            self._solver.value,
+            self._form.changed(),
+            options,
+            earlier=earlier,
+            owner=self._visit.owner,
+            pace=pace,
+        )
+        path = create(home.new_run_path(), journal)
+        self._visit.site.launcher.submit(path)
+        return path.stem

@@ -1,0 +1,84 @@
+"""Where a run stands, in plain words."""
+
+import time
+from collections import Counter, deque
+
+from ....runs.run import Run
+from ....solvers.record.findings import summary
+from ...ui.markup import duration, fragment, number
+
+_STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}
+
+
+class StatusLine:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._recent: deque[tuple[float, int]] = deque(maxlen=25)
+
+    def _time_left(self) -> str:
+        run, now = self._run, time.monotonic()
+        if not self._recent or self._recent[-1][1] != run.record.paid:
+            self._recent.append((now, run.record.paid))
+        (first, before), (last, after) = self._recent[0], self._recent[-1]
+        if after == before:
+            return ""
+        seconds = (run.budget - after) * (last - first) / (after - before)
+        return f"about {duration(min(seconds, run.plans[-1].options.max_seconds or seconds))} left"
+
+    def html(self, place: int | None) -> str:
+        run, state = self._run, self._run.status.state
+        record, front = run.record, run.record.front()
+        if state != "running":
+            self._recent.clear()
+        facts = [f"{len(front):,} on the front", self._time_left() if state == "running" else ""]
+        words = run.status.reason if state != "failed" else ""
+        if place:
+            words = f"All cores are busy. This run is number {place} in the queue."
+        elif run.status.behind:
+            words = f"The solver is going through what was recorded: {run.status.behind:,} evaluations are left."
+        elif run.plans and run.plans[-1].reason:
+            words += f" {run.plans[-1].announcement()}"
+        elif len(front) > 1:
+            kinds = Counter(record.kinds[k] for k in front[:: 1 + len(front) // 2000])
+            words += (
+                " Found by: "
+                + ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5))
+                + "."
+            )
+        title = f"{run.layout.name} · {run.solver}"
+        name = "Waiting" if place else "Catching up" if run.status.behind else _STATES.get(state, state.capitalize())
+        return fragment(
+            "status", name, title, record.paid if run.plans else len(record), run.budget, filter(None, facts), words
+        )
+
+
+def finding(run: Run) -> tuple[str, str]:
+    """What deserves a notice, and its kind: an error, no feasible point, or a front of one point."""
+    record = run.record
+    if run.status.state == "failed":
+        again = (
+            "\nOnce the cause is mended, Continue tries those points again."
+            if len(record) - 1 in record.excused
+            else ""
+        )
+        return f"The run failed: {run.status.reason}{again}", "error"
+    size = len(record.front())
+    if size or not (len(record) or record.miss):
+        return summary(record) if size == 1 and not run.active else "", ""
+    if run.active:
+        return summary(record).replace("was found", "so far"), ""
+    return summary(record), "error"
+
+
+def failures_html(run: Run) -> str:
+    record, names = run.record, [variable.name for variable in run.layout.variables]
+    blocks = []
+    for k in list(record.failures)[:-31:-1]:
+        point = ", ".join(
+            f"{name} = {number(value)}" for name, value in list(zip(names, record.x[k], strict=True))[:12]
+        )
+        blocks.append(
+            fragment("text", f"Evaluation {k + 1:,} at {point}", quiet=True)
+            + fragment("notice", record.failures[k], "error")
+        )
+    return fragment("text", "The latest failures. The solver keeps away from these points.") + "".join(blocks)

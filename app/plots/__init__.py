@@ -1,0 +1,1 @@
+"""Each plot, declared once as a HoloViews element that is made from data."""

@@ -1,0 +1,1 @@
+"""Widgets, layouts, markup and pacing, for every page."""
