@@ -2,6 +2,7 @@
 
 import signal
 import subprocess
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -90,6 +91,26 @@ def test_an_outage_with_the_whole_budget_under_way_is_one_too():
     asked = []
     with ThreadPoolExecutor(40) as pool, pytest.raises(InputError, match="none had failed before"):
         minimize(Problem(model, [(-1, 2)] * 3), "nsga2", max_evaluations=34, executor=pool)
+
+
+def test_a_point_that_was_overtaken_before_the_outage_hit_it_is_lost_to_it_too():
+    def model(x):
+        with counting:
+            turn = len(asked)
+            asked.append(x)
+        if turn == 12:
+            assert down.wait(60)
+        if turn > 16:
+            down.set()
+        if down.is_set():
+            raise OSError("no licence")
+        worked.append(x)
+        return bowls(x)
+
+    asked, worked, counting, down = [], [], threading.Lock(), threading.Event()
+    with ThreadPoolExecutor(2) as pool, pytest.raises(InputError, match="had worked before") as caught:
+        minimize(Problem(model, [(-1, 2)] * 3), "nsga2", max_evaluations=200, executor=pool)
+    assert caught.value.result.evaluations == len(worked) == 16
 
 
 @pytest.mark.parametrize("solver", list_solvers())

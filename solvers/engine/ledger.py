@@ -18,6 +18,9 @@ from .observer import Observer, Stop
 from .outage import CHECK, Streak
 from .replay import Diverged, Replay, key_of, request_of
 
+#: How many rows a worker may fall behind each of the others.
+_OVERTAKEN = 10
+
 
 class Outage(InputError):
     """The evaluations fail for a cause that is not in the points. They are tried again when the run goes on."""
@@ -163,6 +166,13 @@ class Ledger:
     def _end_in_an_outage(self, began: int, evidence: str) -> NoReturn:
         record = self._record
         failed = [row for row in range(began, len(record)) if np.isnan(record.violation[row])]
+        if self._evaluator.workers > 1:
+            # Points that were asked for later may have overtaken the first that the outage hit.
+            cause, recent = (
+                record.reason(max(failed)),
+                max(record.earlier, began - _OVERTAKEN * self._evaluator.workers),
+            )
+            failed += [row for row in record.failures if recent <= row < began and record.reason(row) == cause]
         # The first tries of the streak's points may lie before its first last try.
         points = {key_of(record.x[row]) for row in failed}
         failed += [row for row in record.failures if record.earlier <= row < began and key_of(record.x[row]) in points]
