@@ -1,42 +1,47 @@
-"""Give each run a process of its own: one is kept warm, and runs beyond the cores wait their turn."""
+"""Give each run a process of its own. Runs that need a whole core wait their turn for one."""
 
 import os
-import subprocess
-import sys
 import threading
 import time
+from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-
-import psutil
+from typing import Literal
 
 from ..problems import InputError
-from ..problems.processes import end_tree
 from ..solvers.engine.keeper import STOPPED
 from ..solvers.record import locks
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import State
 from .orders import Order
+from .processes import Spawned, Supply, Worker, best_supply
 
-Process = subprocess.Popen[bytes]
+#: A run that is slowed for watching needs no slot, but waits while so many are going, for the sake of memory.
+MOST_AT_ONCE = 64
+#: What a run needs of a core.
+Need = Literal["none", "share", "whole"]
 
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _spawn(module: str, *options: str) -> Process:
-    command = [sys.executable, "-P", "-m", f"{__package__}.{module}", *options]
-    # In a group of its own, Ctrl-C reaches the dashboard alone, which then ends its runs in order.
-    flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
-    process = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, process_group=0, creationflags=flags
-    )
-    # The page comes first when cores are scarce.
-    with suppress(psutil.Error):
-        psutil.Process(process.pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
-    return process
+def _need(path: Path) -> Need:
+    """A run that is slowed for watching can share a core, unless it has a user's code, which may take any time."""
+    with suppress(InputError), opened(path) as journal:
+        if journal.status.state == "paused":
+            return "none"
+        origin = journal.origin
+        if journal.control.pace and origin and origin.self_contained and not journal.plans[-1].solver_origin:
+            return "share"
+    return "whole"
+
+
+def _need_of(group: Iterable[Path]) -> Need:
+    needs = set(map(_need, group))
+    return "whole" if "whole" in needs else "share" if "share" in needs else "none"
 
 
 def _end_with(path: Path, state: State, reason: str) -> None:
@@ -49,15 +54,17 @@ def _end_with(path: Path, state: State, reason: str) -> None:
 class Launcher:
     """`named` are the files that the user named on the command line, the only ones that may be run."""
 
-    def __init__(self, named: list[str], scheduler: str | None = None, slots: int | None = None) -> None:
+    def __init__(
+        self, named: list[str], scheduler: str | None = None, slots: int | None = None, supply: Supply | None = None
+    ) -> None:
         self.named, self._scheduler, self._slots = named, scheduler, slots or cores()
         self._waiting: list[list[Path]] = []
-        self._running: list[dict[Path, Process]] = []
-        self._spare: Process | None = _spawn("worker", "--warm")
+        self._running: list[dict[Path, Worker]] = []
+        self._supply = supply or best_supply()
         #: Shows other processes that a run is in our hands, also before its own process has it.
         self._claims: dict[Path, locks.Lock] = {}
         self._stop_by: dict[Path, float] = {}
-        self._lock, self._closed, self._last_start = threading.RLock(), threading.Event(), 0.0
+        self._lock, self._closed = threading.RLock(), threading.Event()
         threading.Thread(target=self._tend, daemon=True).start()
 
     def submit(self, *paths: Path) -> None:
@@ -89,6 +96,9 @@ class Launcher:
                 self._stop_by[path] = time.monotonic() + 0.8
             self._release_claims()
 
+    def _workers(self) -> list[Worker]:
+        return [worker for group in self._running for worker in group.values()]
+
     def _release_claims(self) -> None:
         for path in self._claims.keys() - {path for group in self._waiting + self._running for path in group}:
             self._claims.pop(path).release()
@@ -98,18 +108,19 @@ class Launcher:
             with self._lock:
                 self._reap()
                 self._advance()
-                # Warming up would take a core from a run that has only just begun.
-                if not self._spare and not self._closed.is_set() and time.monotonic() - self._last_start > 0.7:
-                    self._spare = _spawn("worker", "--warm")
+                if len(self._running) > self._slots:
+                    for worker in self._workers():
+                        worker.give_way()
+                if not self._closed.is_set():
+                    self._supply.replenish()
 
     def _reap(self) -> None:
         for group in self._running:
-            for path, process in list(group.items()):
+            for path, worker in list(group.items()):
                 if time.monotonic() > self._stop_by.get(path, float("inf")):
-                    end_tree(process.pid)
-                if process.poll() is not None:
-                    with suppress(OSError), process:
-                        del group[path]
+                    worker.kill()
+                if worker.has_ended():
+                    group.pop(path).dismiss()
                     stopped = self._stop_by.pop(path, None)
                     # A run that has been continued meanwhile belongs to its next process.
                     if self.has(path) or path.is_dir():
@@ -125,47 +136,39 @@ class Launcher:
         self._running = [group for group in self._running if group]
         self._release_claims()
 
-    def _busy(self) -> int:
-        """Paused runs use no core."""
-
-        def paused(path: Path) -> bool:
-            with suppress(InputError), opened(path) as journal:
-                return journal.status.state == "paused"
-            return False
-
-        return sum(not all(map(paused, group)) for group in self._running)
-
     def _advance(self) -> None:
-        while self._waiting and (len(self._running) < self._slots or self._busy() < self._slots):
-            self._running.append({path: self._start(path) for path in self._waiting.pop(0)})
+        """Start what there is room for. A run that is switched to full speed goes on, and from then holds a slot."""
+        needs: Counter[Need] | None = None
+        for group in self._waiting[:]:
+            need = _need_of(group)
+            # Reading what all runs need takes time, and often their number tells enough.
+            if needs is None and len(self._running) >= (MOST_AT_ONCE if need == "share" else self._slots):
+                needs = Counter[Need](map(_need_of, self._running))
+            if needs is not None:
+                if not self._has_room(need, needs):
+                    continue
+                needs[need] += 1
+            self._waiting.remove(group)
+            self._running.append({path: self._start(path) for path in group})
 
-    def _start(self, path: Path) -> Process:
-        if path.is_dir():
-            process = _spawn("studies.worker")
-        else:
-            process = self._spare if self._spare and self._spare.poll() is None else _spawn("worker")
-            self._spare, self._last_start = None, time.monotonic()
-        assert process.stdin
-        with suppress(OSError):
-            process.stdin.write(Order(path, self.named, self._scheduler).as_line())
-            process.stdin.flush()
-        return process
+    def _has_room(self, need: Need, needs: Counter[Need]) -> bool:
+        if need == "share":
+            return needs["share"] + needs["whole"] < max(MOST_AT_ONCE, self._slots)
+        return needs["whole"] < self._slots
+
+    def _start(self, path: Path) -> Worker:
+        worker = Spawned("studies.worker") if path.is_dir() else self._supply.take()
+        worker.give(Order(path, self.named, self._scheduler))
+        return worker
 
     def close(self) -> None:
         """End every process. The runs keep what they found."""
         self._closed.set()
         with self._lock:
-            processes = [process for group in self._running for process in group.values()]
-            processes += [self._spare] if self._spare else []
-            for process in processes:
-                assert process.stdin
-                with suppress(OSError):
-                    process.stdin.close()
-            for process in processes:
-                try:
-                    process.wait(3)
-                except subprocess.TimeoutExpired:
-                    end_tree(process.pid)
-                    process.wait()
+            for worker in self._workers():
+                worker.dismiss()
+            for worker in self._workers():
+                worker.wait(3)
+            self._supply.close()
             self._waiting, self._running = [], []
             self._release_claims()

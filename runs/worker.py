@@ -11,9 +11,12 @@ from ..solvers.sources import load_solver_file, rebuild
 from .orders import receive
 
 
-def main() -> None:
-    for slow_to_import in ("scipy.optimize", "scipy.stats.qmc") if "--warm" in sys.argv else ():
+def warm_up() -> None:
+    for slow_to_import in ("scipy.optimize", "scipy.stats.qmc", "threadpoolctl"):
         import_module(slow_to_import)
+
+
+def carry_out() -> None:
     order, dashboard = receive()
     with suppress(InputError):
         with opened(order.path) as journal:
@@ -23,4 +26,6 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    if "--warm" in sys.argv:
+        warm_up()
+    carry_out()

@@ -217,12 +217,13 @@ def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model, wait_for):
     model.write_text(MODEL.replace('print("working")', "time.sleep(99 * (x[0] == 2))"))
     launcher, problem = Launcher([str(model)], slots=1), get_problem("BNH")
     hanging = create(tmp_path / "a.pareto", planning.new_journal(load_problem(model), "dms", {}, Options(50)))
-    paced = create(tmp_path / "b.pareto", planning.new_journal(problem, "dms", {}, Options(300), pace=30))
+    paced = create(tmp_path / "b.pareto", planning.new_journal(problem, "dms", {}, Options(300)))
     try:
         launcher.submit(hanging)
         launcher.submit(paced)
         wait_for(lambda: len(Run(hanging).record) == 2)
         assert launcher.place(paced) == 1
+        Run(paced).steer(pace=30)
         Run(hanging).steer(stop=True)
         wait_for(lambda: len(Run(paced).record) > 5)
         Run(paced).steer(pause=True)
