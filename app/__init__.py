@@ -2,7 +2,7 @@
 
 from typing import Any
 
-__all__ = ["explore"]
+__all__ = ["explore", "plot"]
 
 
 def explore(data: Any, *, minimize: list[str] | None = None, maximize: list[str] | None = None) -> Any:
@@ -14,3 +14,13 @@ def explore(data: Any, *, minimize: list[str] | None = None, maximize: list[str]
     from .pages.decide.notebook import inline_view
 
     return inline_view(data, minimize or [], maximize or [])
+
+
+def plot(result: Any) -> Any:
+    """The front of a `Result` and how its search went, as a HoloViews layout for Bokeh or Matplotlib.
+
+    A notebook shows it as it is. `holoviews.save` writes it to a file, and `.opts` changes its look.
+    """
+    from .plots.result import plot_result
+
+    return plot_result(result)

@@ -6,7 +6,8 @@
   function warn() {
     const banner = document.createElement("div");
     banner.setAttribute("role", "alert");
-    banner.textContent = "The connection to Paretoscope is lost. Your runs are safe; this page will come back by itself.";
+    banner.textContent =
+      "The connection to Paretoscope is lost. Your runs are safe; this page will come back by itself.";
     banner.style.cssText =
       "position:fixed;inset:auto 0 0;z-index:99999;padding:14px;background:#a84300;color:#fff;font:16px sans-serif;text-align:center";
     document.body.append(banner);
@@ -28,7 +29,10 @@
     restWhenHidden();
     document.addEventListener("visibilitychange", restWhenHidden);
     // Leaving the page also closes the connection, and that deserves no warning.
-    socket.addEventListener("close", () => (setTimeout(warn, 700), setTimeout(comeBack, 2500)));
+    socket.addEventListener("close", () => {
+      setTimeout(warn, 700);
+      setTimeout(comeBack, 2500);
+    });
   }
 
   // The Back button can bring a page out of the browser's cache, with its connection dead.

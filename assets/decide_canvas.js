@@ -10,7 +10,8 @@ class Stage {
     this.layers = [element("canvas"), element("canvas", { role: "img" })];
     this.node = element("div", { className: "stage" }, ...this.layers);
     this.caption = element("p", { className: "caption" });
-    const top = this.layers[1], at = (event) => [event.offsetX, event.offsetY];
+    const top = this.layers[1],
+      at = (event) => [event.offsetX, event.offsetY];
     top.onpointerdown = (event) => {
       top.setPointerCapture(event.pointerId);
       this.drag = { from: at(event), to: at(event), last: at(event), moved: false };
@@ -35,7 +36,8 @@ class Stage {
   }
 
   pen(k) {
-    const canvas = this.layers[k], ratio = devicePixelRatio;
+    const canvas = this.layers[k],
+      ratio = devicePixelRatio;
     [canvas.width, canvas.height] = [this.width * ratio, this.height * ratio];
     const pen = canvas.getContext("2d");
     pen.scale(ratio, ratio);
@@ -47,7 +49,11 @@ class Stage {
   }
 
   paint() {
-    [this.width, this.height, this.ink] = [this.node.clientWidth, this.node.clientHeight, getComputedStyle(this.node).color];
+    [this.width, this.height, this.ink] = [
+      this.node.clientWidth,
+      this.node.clientHeight,
+      getComputedStyle(this.node).color,
+    ];
     if (this.width < 60 || this.height < 60) return;
     this.sampled = false;
     this.view.paint(this.pen(0), this);
@@ -71,9 +77,15 @@ class Stage {
 
   // Each group of points with its colour and size, from back to front.
   groups(most) {
-    const { outside, grey, best, colour, columns } = this.options, column = columns[colour];
-    const front = this.sample(best, most), bins = column ? RAMP.map(() => []) : [front];
-    if (column) for (const i of front) bins[Math.min(RAMP.length - 1, Math.floor(((column.values[i] - column.min) / column.span) * RAMP.length) || 0)].push(i);
+    const { outside, grey, best, colour, columns } = this.options,
+      column = columns[colour];
+    const front = this.sample(best, most),
+      bins = column ? RAMP.map(() => []) : [front];
+    if (column)
+      for (const i of front)
+        bins[
+          Math.min(RAMP.length - 1, Math.floor(((column.values[i] - column.min) / column.span) * RAMP.length) || 0)
+        ].push(i);
     return [
       { points: this.sample(outside, most / 2), colour: "#8d939b", faint: true },
       { points: this.sample(grey, most / 2), colour: "#8d939b", hollow: true },
@@ -83,7 +95,8 @@ class Stage {
 
   dots(pen, place, most, size) {
     for (const { points, colour, faint, hollow } of this.groups(most)) {
-      const r = faint ? size / 2 : size, many = points.length > 1500;
+      const r = faint ? size / 2 : size,
+        many = points.length > 1500;
       pen.fillStyle = pen.strokeStyle = colour;
       pen.globalAlpha = faint ? 0.4 : hollow && many ? 0.5 : 0.9;
       for (const i of points) {
@@ -103,7 +116,13 @@ class Stage {
 
   sign(pen, mark, x, y, size) {
     pen.save();
-    Object.assign(pen, { font: `${size}px sans-serif`, textAlign: "center", fillStyle: mark.colour, strokeStyle: this.ink, lineWidth: 1.5 });
+    Object.assign(pen, {
+      font: `${size}px sans-serif`,
+      textAlign: "center",
+      fillStyle: mark.colour,
+      strokeStyle: this.ink,
+      lineWidth: 1.5,
+    });
     pen.strokeText(mark.sign, x, y);
     pen.fillText(mark.sign, x, y);
     pen.restore();
@@ -149,13 +168,17 @@ function scale(column, first, last, room = 0.04) {
   return {
     to: (value) => first + (value - low) * factor,
     from: (pixel) => low + (pixel - first) / factor,
-    ends: (limit) => [clamp(first + ((limit?.[0] ?? -Infinity) - low) * factor), clamp(first + ((limit?.[1] ?? Infinity) - low) * factor)],
+    ends: (limit) => [
+      clamp(first + ((limit?.[0] ?? -Infinity) - low) * factor),
+      clamp(first + ((limit?.[1] ?? Infinity) - low) * factor),
+    ],
   };
 }
 
 function ticks(column, count) {
   if (column.min === column.max) return [column.min];
-  const rough = column.span / count, power = 10 ** Math.floor(Math.log10(rough));
+  const rough = column.span / count,
+    power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(column.choices.length ? 1 : 0, [1, 2, 5, 10].find((factor) => factor * power >= rough) * power);
   const first = Math.ceil(column.min / step);
   return Array.from({ length: Math.floor(column.max / step) - first + 1 }, (_, k) => (first + k) * step);

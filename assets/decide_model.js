@@ -8,22 +8,34 @@ class Options {
     this.limits = this.committed = model.limits;
     this.hover = -1;
     this.load();
-    model.on("content", () => (this.load(), this.emit("change")));
-    model.on("limits", () => JSON.stringify(model.limits) !== JSON.stringify(this.committed) && this.commit(model.limits));
+    model.on("content", () => {
+      this.load();
+      this.emit("change");
+    });
+    model.on(
+      "limits",
+      () => JSON.stringify(model.limits) !== JSON.stringify(this.committed) && this.commit(model.limits),
+    );
     for (const name of ["focus", "choice", "pins"]) model.on(name, () => this.emit("change"));
   }
 
-  on(event, listener) { this.listeners[event].push(listener); }
-  emit(event) { for (const listener of this.listeners[event]) listener(); }
+  on(event, listener) {
+    this.listeners[event].push(listener);
+  }
+  emit(event) {
+    for (const listener of this.listeners[event]) listener();
+  }
 
   load() {
     const { columns, table, counter } = this.model.content;
-    const size = (this.size = table.length / (columns.length + 3));
+    const size = table.length / (columns.length + 3);
+    this.size = size;
     const flat = new Float64Array(table.buffer, table.byteOffset, table.length);
     const part = (k) => flat.subarray(k * size, (k + 1) * size);
     this.counter = counter;
     this.columns = columns.map((column, k) => {
-      let min = Infinity, max = -Infinity;
+      let min = Infinity,
+        max = -Infinity;
       for (const value of part(k)) {
         if (!Number.isFinite(value)) continue;
         if (value < min) min = value;
@@ -31,7 +43,10 @@ class Options {
       }
       if (min > max) min = max = 0;
       // Enough digits to tell apart values that differ by a thousandth of the column's range.
-      const precision = Math.min(12, Math.max(4, Math.ceil(Math.log10(Math.max(-min, max) / (max - min || Infinity) || 1)) + 3));
+      const precision = Math.min(
+        12,
+        Math.max(4, Math.ceil(Math.log10(Math.max(-min, max) / (max - min || Infinity) || 1)) + 3),
+      );
       return { ...column, values: part(k), min, max, precision, span: max - min || Math.abs(max) || 1 };
     });
     [this.rows, this.numbers, this.beaten] = [0, 1, 2].map((k) => part(columns.length + k));
@@ -45,7 +60,9 @@ class Options {
     const mask = new Uint8Array(this.size).fill(1);
     for (const column of this.columns) {
       if (!Object.hasOwn(this.limits, column.name)) continue;
-      const [low, high] = this.limits[column.name], from = low ?? -Infinity, to = high ?? Infinity;
+      const [low, high] = this.limits[column.name],
+        from = low ?? -Infinity,
+        to = high ?? Infinity;
       for (let i = 0; i < this.size; i++) if (!(column.values[i] >= from && column.values[i] <= to)) mask[i] = 0;
     }
     this.mask = mask;
@@ -79,10 +96,18 @@ class Options {
     return [column, range[0] === null && range[1] === null ? null : range];
   }
 
-  limitOf(column) { return Object.hasOwn(this.limits, column.name) ? this.limits[column.name] : null; }
-  undo() { if (this.history.length) this.commit(this.history.pop(), false); }
-  position(row) { return row === null ? -1 : this.rows.indexOf(row); }
-  look(i) { if (i >= 0) this.model.focus = this.rows[i]; }
+  limitOf(column) {
+    return Object.hasOwn(this.limits, column.name) ? this.limits[column.name] : null;
+  }
+  undo() {
+    if (this.history.length) this.commit(this.history.pop(), false);
+  }
+  position(row) {
+    return row === null ? -1 : this.rows.indexOf(row);
+  }
+  look(i) {
+    if (i >= 0) this.model.focus = this.rows[i];
+  }
 
   point(i) {
     if (i === this.hover) return;

@@ -13,21 +13,32 @@ class Parallel {
   }
 
   paint(pen, stage) {
-    const shownAxes = this.order.filter((k) => this.visible.has(k)), [top, bottom] = [56, stage.height - 20];
-    const gap = (this.gap = stage.width / Math.max(shownAxes.length, 1));
+    const shownAxes = this.order.filter((k) => this.visible.has(k)),
+      [top, bottom] = [56, stage.height - 20];
+    const gap = stage.width / Math.max(shownAxes.length, 1);
+    this.gap = gap;
     this.axes = shownAxes.map((k, j) => {
       const column = this.options.columns[k];
-      return { column, x: gap * (j + 0.5), y: column.lowerIsBetter ? scale(column, top, bottom, 0) : scale(column, bottom, top, 0) };
+      return {
+        column,
+        x: gap * (j + 0.5),
+        y: column.lowerIsBetter ? scale(column, top, bottom, 0) : scale(column, bottom, top, 0),
+      };
     });
     for (const { points, colour, faint, hollow } of stage.groups(700)) {
       pen.strokeStyle = colour;
-      pen.globalAlpha = faint ? 0.1 : Math.min(hollow ? 0.4 : 0.8, 0.12 + 25 / Math.min(this.options.within.length, 700));
+      pen.globalAlpha = faint
+        ? 0.1
+        : Math.min(hollow ? 0.4 : 0.8, 0.12 + 25 / Math.min(this.options.within.length, 700));
       for (const i of points) line(pen, this.path(i));
     }
     pen.globalAlpha = 1;
     for (const { column, x, y } of this.axes) {
       pen.strokeStyle = stage.ink;
-      line(pen, [[x, top], [x, bottom]]);
+      line(pen, [
+        [x, top],
+        [x, bottom],
+      ]);
       const [upper, lower] = column.lowerIsBetter ? [column.min, column.max] : [column.max, column.min];
       pen.font = `${column.role === "objective" ? "bold " : ""}12px system-ui, sans-serif`;
       stage.text(pen, column.name, x, 9, gap - 4);
@@ -46,14 +57,23 @@ class Parallel {
     }
   }
 
-  path(i) { return this.axes.map(({ column, x, y }) => [x, y.to(column.values[i])]); }
-  axisAt(x) { return this.axes[Math.max(0, Math.min(this.axes.length - 1, Math.floor(x / this.gap)))]; }
+  path(i) {
+    return this.axes.map(({ column, x, y }) => [x, y.to(column.values[i])]);
+  }
+  axisAt(x) {
+    return this.axes[Math.max(0, Math.min(this.axes.length - 1, Math.floor(x / this.gap)))];
+  }
 
   nearest(px, py) {
     if (this.axes.length < 2) return -1;
-    const k = Math.max(0, Math.min(this.axes.length - 2, Math.floor(px / this.gap - 0.5))), [a, b] = [this.axes[k], this.axes[k + 1]];
+    const k = Math.max(0, Math.min(this.axes.length - 2, Math.floor(px / this.gap - 0.5))),
+      [a, b] = [this.axes[k], this.axes[k + 1]];
     const t = Math.max(0, Math.min(1, (px - a.x) / this.gap));
-    return closest(this.options.within, (i) => Math.abs((1 - t) * a.y.to(a.column.values[i]) + t * b.y.to(b.column.values[i]) - py), 8);
+    return closest(
+      this.options.within,
+      (i) => Math.abs((1 - t) * a.y.to(a.column.values[i]) + t * b.y.to(b.column.values[i]) - py),
+      8,
+    );
   }
 
   highlight(pen, i) {
@@ -76,14 +96,27 @@ class Parallel {
     const entry = (k) => {
       const name = this.options.columns[k].name;
       const box = element("input", { type: "checkbox", checked: this.visible.has(k) });
-      box.onchange = () => (box.checked ? this.visible.add(k) : this.visible.delete(k), stage.paint());
-      const move = (by, sign, word) => element("button", { "aria-label": `Move ${name} ${word}`, onclick: (event) => {
-        const at = this.order.indexOf(k), to = Math.max(0, Math.min(this.order.length - 1, at + by));
-        this.order.splice(to, 0, ...this.order.splice(at, 1));
-        by < 0 ? row.previousSibling?.before(row) : row.nextSibling?.after(row);
-        event.target.focus();
+      box.onchange = () => {
+        if (box.checked) this.visible.add(k);
+        else this.visible.delete(k);
         stage.paint();
-      } }, sign);
+      };
+      const move = (by, sign, word) =>
+        element(
+          "button",
+          {
+            "aria-label": `Move ${name} ${word}`,
+            onclick: (event) => {
+              const at = this.order.indexOf(k),
+                to = Math.max(0, Math.min(this.order.length - 1, at + by));
+              this.order.splice(to, 0, ...this.order.splice(at, 1));
+              by < 0 ? row.previousSibling?.before(row) : row.nextSibling?.after(row);
+              event.target.focus();
+              stage.paint();
+            },
+          },
+          sign,
+        );
       const row = element("div", {}, element("label", {}, box, name), move(-1, "←", "left"), move(1, "→", "right"));
       return row;
     };

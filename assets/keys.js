@@ -1,12 +1,20 @@
 // The keyboard, for what Panel and Bokeh leave to the mouse.
 (() => {
   const plotOf = (element) =>
-    element.matches?.(".bk-events") && [...Bokeh.index.all_views()].find((view) => view.canvas_view?.events_el === element);
+    element.matches?.(".bk-events") &&
+    [...Bokeh.index.all_views()].find((view) => view.canvas_view?.events_el === element);
   const handlesOf = (plot) => plot.model.renderers.find((renderer) => renderer.name === "handles")?.data_source;
+
+  const axesOf = (plot) =>
+    [plot.model.left[0], plot.model.below[0]]
+      .map((axis) => axis?.axis_label)
+      .filter(Boolean)
+      .join(" against ");
 
   // In a table the arrows reach the rows, and Enter clicks one.
   function inTable(key, focused, table) {
-    const rows = [...table.querySelectorAll(".tabulator-row")], at = rows.indexOf(focused);
+    const rows = [...table.querySelectorAll(".tabulator-row")],
+      at = rows.indexOf(focused);
     const step = { ArrowDown: 1, ArrowUp: -1 }[key];
     if (step && rows.length) Object.assign(rows[at + step] ?? rows[Math.max(at, 0)], { tabIndex: -1 }).focus();
     else if (at >= 0 && ["Enter", " "].includes(key)) focused.querySelector(".tabulator-cell").click();
@@ -16,8 +24,10 @@
 
   // In a lesson's plot the arrows move a handle, and Space goes to the next one.
   function onHandles(key, plot, source) {
-    const [at = 0] = source.selected.indices, data = { x: [...source.data.x], y: [...source.data.y] };
-    const [axis, sign] = { ArrowLeft: ["x", -1], ArrowRight: ["x", 1], ArrowDown: ["y", -1], ArrowUp: ["y", 1] }[key] ?? [];
+    const [at = 0] = source.selected.indices,
+      data = { x: [...source.data.x], y: [...source.data.y] };
+    const [axis, sign] =
+      { ArrowLeft: ["x", -1], ArrowRight: ["x", 1], ArrowDown: ["y", -1], ArrowUp: ["y", 1] }[key] ?? [];
     if (key === " ") source.selected.indices = [(at + 1) % data.x.length];
     else if (axis) {
       const { start, end } = plot.model[`${axis}_range`];
@@ -31,19 +41,27 @@
   addEventListener(
     "keydown",
     (event) => {
-      const [focused] = event.composedPath(), table = focused.closest?.(".tabulator-tableholder"), plot = plotOf(focused);
-      const used = table ? inTable(event.key, focused, table) : plot && handlesOf(plot) && onHandles(event.key, plot, handlesOf(plot));
-      if (used) event.preventDefault(), event.stopPropagation();
+      const [focused] = event.composedPath(),
+        table = focused.closest?.(".tabulator-tableholder"),
+        plot = plotOf(focused);
+      const used = table
+        ? inTable(event.key, focused, table)
+        : plot && handlesOf(plot) && onHandles(event.key, plot, handlesOf(plot));
+      if (used) {
+        event.preventDefault();
+        event.stopPropagation();
+      }
     },
     { capture: true },
   );
 
   // Tab stops at each plot, which has no name of its own.
   addEventListener("keyup", (event) => {
-    const [focused] = event.composedPath(), plot = event.key === "Tab" && plotOf(focused);
+    const [focused] = event.composedPath(),
+      plot = event.key === "Tab" && plotOf(focused);
     if (!plot) return;
     const help = handlesOf(plot) ? ". The arrows move the red point, and Space takes the next." : "";
-    Object.assign(focused, { role: "figure", ariaLabel: (plot.model.title?.text || "Plot") + help });
+    Object.assign(focused, { role: "figure", ariaLabel: (plot.model.title?.text || axesOf(plot)) + help });
     focused.style.cssText += ";outline:revert;outline-offset:-2px";
   });
 })();

@@ -14,10 +14,13 @@ addEventListener("DOMContentLoaded", () => {
   // Each widget that mounts or changes measures the whole page and repaints its plots. Once per frame is
   // enough, and while the page loads, once the widgets have stopped arriving.
   const waiting = new Set();
-  let loading = true, timer = null, patience = 60;
+  let loading = true,
+    timer = null,
+    patience = 60;
   const mounting = (view) => view._rendered === false && view.el.isConnected;
   function flush() {
-    if (loading && --patience && [...Bokeh.index.all_views()].some(mounting)) return void (timer = setTimeout(flush, 30));
+    if (loading && --patience && [...Bokeh.index.all_views()].some(mounting))
+      return void (timer = setTimeout(flush, 30));
     const views = [...waiting].filter((view) => view.el.isConnected);
     waiting.clear();
     (timer = null), (loading = false);

@@ -1,8 +1,7 @@
-"""How quickly the pages answer, measured in Chromium on this machine."""
+"""How quickly a run streams and the pages answer, measured in Chromium on this machine."""
 
 import os
 import shutil
-import socket
 import subprocess
 import sys
 import tempfile
@@ -22,14 +21,18 @@ from paretoscope.solvers import planning
 from paretoscope.solvers.record import home
 from paretoscope.solvers.record.run_file import create
 
-#: Notes the time of each new frame of the front, once it is painted, and of each click.
+#: Notes the time of each click, and of each painted frame in which the front has new points.
 WATCH = """() => {
   window.frames_ = []; window.clicks = [];
-  const { renderers } = Bokeh.documents[0].get_model_by_name("front");
-  const { data_source } = renderers.find((r) => r.name === "non-dominated");
-  const volume = Bokeh.documents[0].get_model_by_name("hypervolume").data_source;
-  volume.properties.data.change.connect(() =>
-    requestAnimationFrame(() => data_source.data.x.length && frames_.push(performance.now())));
+  let last = null, plot = null;
+  function look() {
+    if (!plot?.document) plot = Bokeh.documents[0].get_model_by_name("front");
+    const x = plot?.renderers.find((r) => r.name === "non-dominated").data_source.data.x;
+    if (x?.length && x !== last) setTimeout(() => frames_.push(performance.now()));
+    last = x;
+    requestAnimationFrame(look);
+  }
+  look();
   addEventListener("click", () => clicks.push(performance.now()), true);
 }"""
 #: Resolves with the milliseconds from the next release of the mouse until the node's text has changed and is painted.
@@ -41,16 +44,8 @@ ANSWER = """(node) => {
     requestAnimationFrame(look);
   }, { once: true, capture: true }));
 }"""
-
-BARE = """
-import sys, panel as pn, panel_material_ui as pmui
-from bokeh.plotting import figure
-page = lambda: pmui.Page(main=[pmui.Button(label="Run"), figure()])
-server = pn.io.server.get_server(page, port=int(sys.argv[1]), address="127.0.0.1", websocket_origin=["*"])
-server.start(), print(), server.io_loop.start()
-"""
-TABS = 5
-STARTS = 7
+#: How long a person looks at a page before the first click.
+READING_MILLISECONDS = 3000
 
 
 def seconds(action: Callable[[], Any]) -> float:
@@ -59,45 +54,9 @@ def seconds(action: Callable[[], Any]) -> float:
     return time.perf_counter() - start
 
 
-def bare_page(context: Any) -> None:
-    """The least that any page on these libraries takes here: one button and one plot."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    began, times = time.perf_counter(), []
-    with subprocess.Popen([sys.executable, "-u", "-c", BARE, str(port)], stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        process.stdout.readline()
-        for _ in range(TABS + 1):
-            page = context.new_page()
-            began = time.perf_counter() if times else began
-            page.goto(f"http://127.0.0.1:{port}")
-            page.get_by_role("button", name="Run").wait_for()
-            page.wait_for_function("Bokeh.documents[0].is_idle")
-            page.locator("#loader").wait_for(state="hidden")
-            times.append(time.perf_counter() - began)
-            page.close()
-        process.terminate()
-    print(f"A bare Panel page: {times[0]:.1f} s from the command; a second tab {np.median(times[1:]):.1f} s")
-
-
-def first_page(context: Any, home: Path) -> float:
-    page, began = context.new_page(), time.perf_counter()
-    server = Server(home)
-    try:
-        Tab(page, server.url).open()
-        return time.perf_counter() - began
-    finally:
-        page.close()
-        server.stop()
-
-
-def further_tab(context: Any, url: str) -> float:
-    with context.new_page() as page:
-        return seconds(Tab(page, url).open)
-
-
 def live_run(tab: Tab, query: str) -> None:
     tab.open(query)
+    tab.page.wait_for_timeout(READING_MILLISECONDS)
     tab.page.evaluate(WATCH)
     tab.button("Run").click()
     tab.page.locator(".state", has_text="Finished").wait_for(timeout=200_000)
@@ -173,14 +132,9 @@ if __name__ == "__main__":
         command = [sys.executable, "-P", "-m", "paretoscope.app", "--help"]
         print(f"--help: {seconds(lambda: subprocess.run(command, capture_output=True, check=True)):.2f} s")
         context = launch(playwright).new_context(viewport={"width": 1366, "height": 768})
-        starts = [first_page(context, Path(folder, "home")) for _ in range(STARTS)]
-        print(f"From the command to a usable page: {np.median(starts):.1f} s ({min(starts):.1f} to {max(starts):.1f})")
         server = Server(Path(folder, "home"))
         try:
             tab_ = Tab(context.new_page(), server.url)
-            tab_.open()
-            print(f"A second tab: {np.median([further_tab(context, server.url) for _ in range(TABS)]):.1f} s")
-            bare_page(context)
             for words in (
                 "",
                 "?problem=ZDT1&solver=dfmo&budget=100000&pace=full",

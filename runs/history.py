@@ -5,7 +5,9 @@ import numpy as np
 from ..analysis.indicators import unit_hypervolume
 from ..solvers.record.evaluations import Evaluations
 
-_MOST = 80
+_MOST_COUNTS = 80
+#: By the number of objectives, the most points whose volume is quick enough for a live plot.
+_MOST_POINTS, _MOST_POINTS_BEYOND = {2: 20_000, 3: 5000, 4: 1500}, 1000
 
 
 class FrontHistory:
@@ -19,14 +21,13 @@ class FrontHistory:
         self._scale: tuple[np.ndarray, np.ndarray] | None = None
 
     def _values(self, rows: np.ndarray) -> np.ndarray:
-        # With many objectives the volume of a large front is too slow for a live plot.
-        most = {2: 5000, 3: 2000}.get(len(self._record.layout.objectives), 250)
+        most = _MOST_POINTS.get(len(self._record.layout.objectives), _MOST_POINTS_BEYOND)
         return self._record.minimized(rows[:: 1 + len(rows) // most])
 
-    def hypervolumes(self, ideal: np.ndarray, span: np.ndarray) -> tuple[list[int], list[float]]:
+    def hypervolumes(self, ideal: np.ndarray, span: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Counts of evaluations, and the hypervolume at each on about the given scale."""
         record = self._record
-        while len(record) > _MOST * self._spacing:
+        while len(record) > _MOST_COUNTS * self._spacing:
             self._spacing *= 2
             self._fronts = {count: f for count, f in self._fronts.items() if count % self._spacing == 0}
         for count in range((self._count // self._spacing + 1) * self._spacing, len(record), self._spacing):
@@ -37,4 +38,6 @@ class FrontHistory:
         for count in self._fronts.keys() - self._volumes.keys():
             self._volumes[count] = unit_hypervolume(self._fronts[count], *self._scale)
         last = unit_hypervolume(self._values(record.front()), *self._scale)
-        return [*self._fronts, len(record)], [*(self._volumes[count] for count in self._fronts), last]
+        volumes = [*(self._volumes[count] for count in self._fronts), last]
+        # The true volume never falls, and that of a sample of a front is below it, so the best so far is nearer.
+        return np.array([*self._fronts, len(record)]), np.maximum.accumulate(volumes)

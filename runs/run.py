@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from ..problems import InputError
 from ..problems.layout import Layout
+from ..problems.library.titles import titled
 from ..solvers.record import home
 from ..solvers.record.findings import warnings_of
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
+from ..solvers.record.plan import Plan
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import ACTIVE
 
@@ -49,6 +51,11 @@ class Run:
         return self.record.layout
 
     @property
+    def title(self) -> str:
+        """What people call its problem."""
+        return titled(self.layout.name) if self.origin and self.origin.library else self.layout.name
+
+    @property
     def active(self) -> bool:
         return self.status.active
 
@@ -69,6 +76,11 @@ class Run:
     def decision(self) -> dict[str, Any]:
         with opened(self.path) as journal:
             return journal.optional("decision", dict[str, Any]) or {}
+
+    @property
+    def stored_plans(self) -> list[Plan]:
+        with opened(self.path) as journal:
+            return journal.plans
 
     def decide(self, decision: dict[str, Any]) -> None:
         with opened(self.path, write=True) as journal:
@@ -101,6 +113,8 @@ class Card(NamedTuple):
     evaluations: int
     front: int | None
     note: str
+    #: What people call the problem.
+    title: str
 
 
 _cards: dict[str, tuple[tuple[int, int], Card]] = {}
@@ -111,9 +125,10 @@ def _card(run_id: str, path: Path) -> Card:
         with opened(path) as journal:
             heading, status = journal.heading, journal.status.current(path)
             head = (run_id, heading.problem, heading.solver, heading.created, heading.owner)
-            return Card(*head, status.state, journal.count("evaluations"), status.front, status.reason)
+            title = titled(heading.problem) if (origin := journal.origin) and origin.library else heading.problem
+            return Card(*head, status.state, journal.count("evaluations"), status.front, status.reason, title)
     except InputError as error:
-        return Card(run_id, path.name, "", path.stat().st_mtime, "", "unreadable", 0, None, str(error))
+        return Card(run_id, path.name, "", path.stat().st_mtime, "", "unreadable", 0, None, str(error), path.name)
 
 
 def list_runs() -> list[Card]:

@@ -12,6 +12,8 @@ from .record.iteration import Iteration
 from .requests import Constraints, Evaluate, Jacobian, Steps
 from .space import Space
 
+#: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.
+PASSED = "passed"
 _DIFFERENCE = 1e-7
 _STEEPEST = 1e10
 #: A direction counts as explored if the moves along it reach this share of the longest.
@@ -30,6 +32,9 @@ class Abilities(NamedTuple):
 
 class Screen(Protocol):
     """Stands between a solver and the points that cheap constraints rule out."""
+
+    #: The recent share of proposed points that passed as they were.
+    passed: float
 
     def admitted(self, x: np.ndarray) -> Steps[np.ndarray]:
         """The points to evaluate in place of the rows of `x`."""
@@ -189,6 +194,8 @@ class Search:
         elif len(center) and len(self.c_factor):
             amounts = self._record.violation[[self.rows[k] for k in center]]
             violation = float(np.nansum(amounts) / max(np.isfinite(amounts).sum(), 1))
+        if self.screen:
+            measures[PASSED] = round(self.screen.passed, 3)
         self._on_iteration(Iteration(len(self._record), float(step_size), violation, row, note, measures))
 
     def absorb(self, x: np.ndarray, rows: list[int]) -> None:

@@ -23,6 +23,9 @@ class Solver(param.Parameterized):
     #: The name that users type, and one sentence on what the method is for.
     key: ClassVar[str] = ""
     summary: ClassVar[str] = ""
+    #: Its full name, and where it was published.
+    title: ClassVar[str] = ""
+    paper: ClassVar[str] = ""
     #: How it treats constraints, and what the step size plot shows for it.
     constraint_handling: ClassVar[str] = ""
     step_meaning: ClassVar[str] = "Step size"

@@ -11,7 +11,7 @@ from .visit import Visit
 
 def describe(card: Card) -> str:
     return (
-        f"{card.problem} · {card.solver} · {card.evaluations:,} evaluations · "
+        f"{card.title} · {card.solver} · {card.evaluations:,} evaluations · "
         f"{time.strftime('%d %b %H:%M:%S', time.localtime(card.created))}"
     )
 

@@ -1,7 +1,6 @@
 """The list of past runs: open, download, upload and delete them."""
 
 import time
-from typing import Any
 
 import pandas as pd
 import panel_material_ui as pmui
@@ -13,10 +12,9 @@ from ...solvers.record.files import SUFFIX
 from ..ui.grid import fill_grid, grid
 from ..ui.layouts import column, wrapping
 from ..ui.markup import fragment, html
-from ..ui.ticks import every
 from ..ui.widgets import FIELD, Dialog, Notice, button, download, upload
 from .kept_runs import describe, import_run
-from .visit import Visit, address
+from .visit import Page, Visit, address
 
 _COLUMNS = ["started", "problem", "solver", "state", "evaluations", "front", "note"]
 
@@ -29,7 +27,7 @@ class RunsPage:
         self._filter = pmui.TextInput(
             label="Filter by problem, solver or state", **FIELD | {"width": 280, "height": 38, "sizing_mode": "fixed"}
         )
-        self._filter.param.watch(lambda event: self._refresh(), "value_input")
+        self._filter.param.watch(lambda event: self.refresh(), "value_input")
         self._grid = grid(
             page_size=20, sizing_mode="stretch_width", selectable=1, layout="fit_data_stretch", row_height=26
         )
@@ -69,15 +67,15 @@ class RunsPage:
                 )
             ],
         )
-        self._refresh()
-        every(3000, self._refresh)
+        self.refresh()
+        visit.ticks.every(3000, self.refresh)
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         words = str(self._filter.value_input).casefold().split()
         cards = [
             card
             for card in self._visit.runs()
-            if all(word in f"{card.problem} {card.solver} {card.state}".casefold() for word in words)
+            if all(word in f"{card.title} {card.solver} {card.state}".casefold() for word in words)
         ]
         hint = "Click a run to open, download or delete it. To share one, open it and send its address."
         self._heading.object = fragment(
@@ -88,7 +86,7 @@ class RunsPage:
             rows = [
                 (
                     time.strftime("%Y-%m-%d %H:%M", time.localtime(c.created)),
-                    c.problem,
+                    c.title,
                     c.solver,
                     c.state,
                     c.evaluations,
@@ -125,8 +123,9 @@ class RunsPage:
         if card.state != "unreadable" and self._visit.open_run(card.id).active:
             raise InputError("this run is still going: open it and stop it first")
         home.delete(card.id)
-        self._refresh()
+        self.refresh()
 
 
-def build(visit: Visit) -> tuple[list[Any], list[Any]]:
-    return RunsPage(visit).content
+def build(visit: Visit) -> Page:
+    page = RunsPage(visit)
+    return Page(*page.content, wake=page.refresh)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
 from ...problems import InputError, Problem, get_problem, load_problem
@@ -12,7 +12,9 @@ from ...runs import saved_problems
 from ...runs.launcher import Launcher
 from ...runs.run import Card, Run, list_runs
 from ...solvers.record import home
-from ..ui.address_bar import AddressBar
+from ..ui.ticks import Ticks
+
+Query = dict[str, str]
 
 
 @dataclass
@@ -24,7 +26,7 @@ class Site:
     tables: dict[str, Path] = field(default_factory=dict)
     #: What an address without a query opens.
     opening: dict[str, str] = field(default_factory=dict)
-    #: By visitor: what outlasts a change of page, such as the theme and the editor's draft.
+    #: By visitor: what outlasts a tab, such as the theme and the editor's draft.
     memory: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
@@ -32,22 +34,34 @@ def address(**query: Any) -> str:
     return "?" + urlencode({key: value for key, value in query.items() if value not in (None, "")}, safe=":,")
 
 
-def query_number(query: dict[str, str], key: str, kind: Callable[[str], Any]) -> Any:
+def query_number(query: Query, key: str, kind: Callable[[str], Any]) -> Any:
     try:
         return kind(query[key]) if key in query else None
     except ValueError:
         raise InputError(f"{key} must be a number, not '{query[key][:40]}'") from None
 
 
-class Visit:
-    """`owner` identifies the visitor of a hosted site, and is empty for the one user of a local one."""
+class Page(NamedTuple):
+    """What a page's `build` returns. It is built again for another address, unless it can `follow` that itself."""
 
-    def __init__(self, site: Site, owner: str, query: dict[str, str]) -> None:
+    sidebar: list[Any]
+    main: list[Any]
+    follow: Callable[[], None] | None = None
+    #: Whether what it shows has changed so much since that it must be built again.
+    stale: Callable[[], bool] = lambda: False
+    #: Called each time that it comes into view.
+    wake: Callable[[], None] = lambda: None
+
+
+class Visit:
+    """One page in one tab. `owner` is the visitor of a hosted site, and is empty for the one user of a local one."""
+
+    def __init__(
+        self, site: Site, owner: str, query: Query, on_address: Callable[["Visit"], None], leave: Callable[[str], None]
+    ) -> None:
         self.site, self.owner, self.query = site, owner, query
-        self.memory = site.memory.setdefault(owner, {})
-        self.address_bar = AddressBar()
-        #: Called when the address has changed.
-        self.on_address: Callable[[], None] = lambda: None
+        self.memory, self.ticks = site.memory.setdefault(owner, {}), Ticks()
+        self._on_address, self._leave = on_address, leave
 
     def owns(self, owner: str) -> bool:
         return not self.site.hosted or owner == self.owner
@@ -80,8 +94,7 @@ class Visit:
     def remember(self, **query: Any) -> None:
         """Put the page's state in the address bar, so that a reload or a link finds it again."""
         self.query = {key: str(value) for key, value in query.items() if value not in (None, "")}
-        self.address_bar.show(address(**self.query))
-        self.on_address()
+        self._on_address(self)
 
     def go(self, **query: Any) -> None:
-        self.address_bar.open(address(**query))
+        self._leave(address(**query))

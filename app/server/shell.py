@@ -1,29 +1,34 @@
-"""The frame around every page: which page an address means, the navigation, and the theme."""
+"""The frame around the pages, which all live in one document: which one an address means, the links, the theme."""
 
 import base64
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl
 
 import panel as pn
 import panel_material_ui as pmui
 from panel.util.parameters import edit_readonly
-from tornado.web import RequestHandler
 
 from ... import assets
 from ...problems import InputError
 from ...problems.errors import unknown
-from ..pages.visit import Site, Visit, address
+from ..pages.visit import Page, Query, Site, Visit, address
+from ..ui.layouts import column
 from ..ui.markup import fragment, html
+from ..ui.router import Router
+from ..ui.widgets import Notice
 
 #: Each page's module, imported when first visited, and its place in the navigation.
 PAGES = {
-    "solve": ("..pages.solve.page", "Solve"),
-    "editor": ("..pages.editor.page", "Solve"),
-    "decide": ("..pages.decide.page", "Decide"),
-    "compare": ("..pages.compare.page", "Compare"),
-    "learn": ("..pages.learn.page", "Learn"),
-    "runs": ("..pages.runs", "Runs"),
+    "solve": ("solve.page", "Solve"),
+    "problems": ("gallery.page", "Solve"),
+    "editor": ("editor.page", "Solve"),
+    "decide": ("decide.page", "Decide"),
+    "compare": ("compare.page", "Compare"),
+    "learn": ("learn.page", "Learn"),
+    "runs": ("runs", "Runs"),
 }
+_LINKS = [name for name, (_, title) in PAGES.items() if title == name.title()]
 _LOGO = "data:image/svg+xml;base64," + base64.b64encode(assets.read("logo.svg").encode()).decode()
 _THEME = {
     mode: {
@@ -36,67 +41,112 @@ _THEME = {
 _FRAME = {
     "& .MuiAppBar-root": {"background": "#0b4f7c", "color": "#fff", "boxShadow": "none"},
     "& .MuiAppBar-root .MuiLinearProgress-root": {"visibility": "hidden"},
+    # A sliding sidebar would make the plots lay themselves out at each of its steps.
+    "& .main, & .sidebar": {"transition": "none !important"},
 }
+_WITHOUT_SIDEBAR = _FRAME | {"& [aria-label$=' drawer']": {"visibility": "hidden"}}
 
 
-class Script(RequestHandler):
-    """What must run in the browser before the page is built."""
-
-    def get(self) -> None:
-        self.set_header("Content-Type", "text/javascript")
-        self.write("".join(map(assets.read, ("speedups.js", "connection.js", "keys.js"))))
+class _Built(NamedTuple):
+    visit: Visit
+    page: Page
 
 
-def build(site: Site) -> pmui.Page:
-    """The page for the session that is being created."""
-    query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
-    visit = Visit(site, str(pn.state.user) if site.hosted else "", query or dict(site.opening))
-    name, complaint = visit.query.get("page", "solve"), ""
-    try:
-        if name not in PAGES:
-            raise InputError(unknown("page", name, PAGES))
-        sidebar, main = _content(name, visit)
-    except InputError as error:
-        name, visit.query = name if name in PAGES else "solve", {}
-        complaint = f"This link cannot be followed: {error}. The defaults are shown instead."
-        sidebar, main = _content(name, visit)
-    navigation = html(sizing_mode="fixed", width=450, height=42, align="center")
+class Shell:
+    """A page is built when it is first opened, and is then only hidden and shown."""
 
-    def show_links() -> None:
-        run = visit.query.get("run")
-        links = [
-            (key.title(), address(page=key, run=run if key in ("solve", "decide") else None))
-            for key in PAGES
-            if key != "editor"
-        ]
-        navigation.object = fragment("navigation", links, PAGES[name][1])
+    def __init__(self, site: Site) -> None:
+        query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
+        self._site, self._owner = site, str(pn.state.user) if site.hosted else ""
+        self._built: dict[str, _Built] = {}
+        self._name = ""
+        self._sidebars, self._mains = ({name: column(margin=0, visible=False) for name in PAGES} for _ in range(2))
+        self._router, self._complaint = Router(self._follow), Notice()
+        self._navigation = html(sizing_mode="fixed", width=450, height=42, align="center")
+        memory = site.memory.setdefault(self._owner, {})
+        self.frame = pmui.Page(
+            title="Paretoscope",
+            logo=_LOGO,
+            favicon=_LOGO,
+            header=[self._navigation, self._router],
+            sidebar=list(self._sidebars.values()),
+            main=[self._complaint.pane, *self._mains.values()],
+            sidebar_width=330,
+            sidebar_resizable=False,
+            busy_indicator=None,
+            theme_config=_THEME,
+            dark_theme=memory.get("dark", query.get("theme") == "dark"),
+        )
+        # The page follows Panel's busy flag, which every tick of every session sets, and each change of
+        # it makes Panel walk all of the page's models. Assigning a value cuts that link.
+        with edit_readonly(self.frame):
+            self.frame.busy = False
+        self.frame.param.watch(lambda event: memory.update(dark=event.new), "dark_theme")
+        if document := pn.state.curdoc:
+            document.config.update(reconnect_session=False, notify_connection_status=False)
+        self._open(query)
 
-    visit.on_address = show_links
-    show_links()
-    page = pmui.Page(
-        title="Paretoscope",
-        logo=_LOGO,
-        favicon=_LOGO,
-        header=[navigation, visit.address_bar.layout],
-        sidebar=sidebar,
-        main=[html(fragment("notice", complaint, "error")), *main] if complaint else main,
-        sidebar_width=270 if name == "learn" else 330,
-        sidebar_resizable=False,
-        busy_indicator=None,
-        theme_config=_THEME,
-        dark_theme=visit.memory.get("dark", query.get("theme") == "dark"),
-        sx=_FRAME,
-    )
-    # The page follows Panel's busy flag, which every tick of every session sets, and each change of
-    # it makes Panel walk all of the page's models. Assigning a value cuts that link.
-    with edit_readonly(page):
-        page.busy = False
-    page.param.watch(lambda event: visit.memory.update(dark=event.new), "dark_theme")
-    if document := pn.state.curdoc:
-        document.config.update(reconnect_session=False, notify_connection_status=False)
-    return page
+    def _follow(self, search: str) -> None:
+        # Not frozen: a pane that is added and changed in one freeze gets its style sheets from the internet.
+        with pn.io.hold():
+            self._open(dict(parse_qsl(search.removeprefix("?"))))
+            self._router.display(address(**self._built[self._name].visit.query))
 
+    def _open(self, query: Query) -> None:
+        query = query or dict(self._site.opening)
+        name = query.get("page", "solve")
+        self._complaint.show()
+        try:
+            if name not in PAGES:
+                raise InputError(unknown("page", name, PAGES))
+            self._prepare(name, {"page": name} | query)
+        except InputError as error:
+            name = name if name in PAGES else "solve"
+            self._complaint.show(f"This link cannot be followed: {error}. The defaults are shown instead.", "error")
+            self._prepare(name, {"page": name}, afresh=True)
+        self._show(name)
 
-def _content(name: str, visit: Visit) -> tuple[list[Any], list[Any]]:
-    """A page's sidebar and main part. A page raises `InputError` for an address that it cannot follow."""
-    return import_module(PAGES[name][0], __package__).build(visit)
+    def _prepare(self, name: str, query: Query, afresh: bool = False) -> None:
+        """Bring a page to this address. It raises `InputError` for one that it cannot follow."""
+        if (built := self._built.get(name)) and not afresh and not built.page.stale():
+            if query == built.visit.query:
+                return
+            if built.page.follow:
+                built.visit.query = query
+                return built.page.follow()
+        visit = Visit(self._site, self._owner, query, self._addressed, self._router.open)
+        try:
+            page = import_module(f"..pages.{PAGES[name][0]}", __package__).build(visit)
+        except InputError:
+            visit.ticks.end()
+            raise
+        if built:
+            built.visit.ticks.end()
+        self._built[name] = _Built(visit, page)
+        self._sidebars[name].objects, self._mains[name].objects = page.sidebar, page.main
+
+    def _show(self, name: str) -> None:
+        before, self._name = self._built.get(self._name), name
+        for each, built in self._built.items():
+            built.visit.ticks.resting = each != name
+            self._sidebars[each].visible = self._mains[each].visible = each == name
+        page = self._built[name].page
+        if before is None or before.page is not page:
+            self.frame.param.update(sidebar_open=bool(page.sidebar), sx=_FRAME if page.sidebar else _WITHOUT_SIDEBAR)
+            page.wake()
+        self._show_links()
+
+    def _addressed(self, visit: Visit) -> None:
+        if (built := self._built.get(self._name)) and built.visit is visit:
+            self._router.display(address(**visit.query))
+            self._show_links()
+
+    def _show_links(self) -> None:
+        """A link leads back to a page as it was left. The run on show goes along between Solve and Decide."""
+        run, links = self._built[self._name].visit.query.get("run"), []
+        for name in _LINKS:
+            query: dict[str, Any] = self._built[name].visit.query if name in self._built else {"page": name}
+            if name in ("solve", "decide") and run and query.get("run") != run:
+                query = {"page": name, "run": run}
+            links.append((name.title(), address(**query)))
+        self._navigation.object = fragment("navigation", links, PAGES[self._name][1])

@@ -65,11 +65,11 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
-    from .shell import build
+    from .shell import Shell
 
     for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:
-            return get_server({"/": lambda: build(site)}, port=attempt, title="Paretoscope", **options)
+            return get_server({"/": lambda: Shell(site).frame}, port=attempt, title="Paretoscope", **options)
         except OSError as error:
             # Windows reports a port that it has reserved as forbidden, not as busy.
             if error.errno != errno.EADDRINUSE and (port is not None or attempt == 0):
@@ -114,7 +114,7 @@ def serve(
         from ..ui.threads import keep_pages_on
         from . import speedups
         from .access import Foreign, Login, Refusal
-        from .shell import Script
+        from .files import ROUTES
         from .turnstile import Turnstile
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
@@ -141,7 +141,7 @@ def serve(
             address=address or "127.0.0.1",
             prefix=prefix,
             location=False,
-            extra_patterns=[("/page.js", Script)],
+            extra_patterns=ROUTES,
             # Our own check of the origin, which is stricter, comes first.
             websocket_origin=["*"],
             session_token_expiration=3600,

@@ -4,6 +4,9 @@ from typing import Any
 
 import panel as pn
 
+#: Lets a part of a flexible layout become smaller than what it holds now.
+SHRINKING = {"min-height": "0", "min-width": "0", "overflow": "hidden"}
+
 
 def row(*children: Any, **options: Any) -> pn.Row:
     return pn.Row(*children, **{"sizing_mode": "stretch_width", "margin": (0, 5)} | options)

@@ -1,6 +1,7 @@
 """Turn values into what a page shows, so that users' text stays text."""
 
 import math
+import re
 from functools import cache
 from typing import Any
 
@@ -29,7 +30,7 @@ def html(content: str = "", **options: Any) -> pn.pane.HTML:
 
 def plain(text: str) -> str:
     """Text that Bokeh will not read as mathematics."""
-    return text.replace("$", "$\u200b").replace("\\", "\\\u200b")
+    return re.sub(r"\$(?=\$)|\\(?=[\[(])", lambda found: f"{found[0]}\u200b", text)
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -2,8 +2,12 @@
 
 from itertools import groupby
 
+from markupsafe import Markup
+
 from ...problems import Problem, Variable
+from ...problems.errors import counted
 from ...problems.layout import label
+from ...problems.library.titles import titled
 from ...problems.spec import formula_of, objective_entries
 from ...problems.typeset import typeset
 from .markup import fragment, number
@@ -34,14 +38,22 @@ def _line(before: str, entry: object, name: str = "") -> Line:
     return before, typeset(text, name), f"[{unit}]" if unit else ""
 
 
-def problem_html(problem: Problem, boxed: bool = False) -> str:
-    layout, spec = problem.layout, problem.about.formulas
+def title_of(problem: Problem) -> str:
+    return titled(problem.name) if problem.origin and problem.origin.library else problem.name
+
+
+def sizes_of(problem: Problem) -> str:
+    layout = problem.layout
     counts = [
         (len(layout.variables), "variable"),
         (len(layout.objectives), "objective"),
         (len(layout.conditions), "constraint"),
     ]
-    sizes = ", ".join(f"{count} {noun}{'s' * (count > 1)}" for count, noun in counts if count)
+    return ", ".join(counted(count, noun) for count, noun in counts if count)
+
+
+def problem_html(problem: Problem) -> Markup:
+    layout, spec = problem.layout, problem.about.formulas
     objectives = [_line(section, entry, name) for section, name, entry in objective_entries(spec)]
     sections = {
         "Objectives": objectives
@@ -55,4 +67,4 @@ def problem_html(problem: Problem, boxed: bool = False) -> str:
         "Variables": _bounds(problem)[:_MOST_LINES],
         "Where": [_line("", entry, name) for name, entry in list(spec.get("definitions", {}).items())[:_MOST_LINES]],
     }
-    return fragment("problem", sizes, problem.about, sections, boxed)
+    return Markup(fragment("problem", sizes_of(problem), problem.about, sections))

@@ -1,5 +1,6 @@
 """The measures, profiles and tests of a study, over whichever of its runs have ended."""
 
+from contextlib import suppress
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
@@ -10,6 +11,10 @@ import pandas as pd
 from ...analysis import data_profile, performance_profile
 from ...analysis.indicators import measure_fronts, shared_scale, unit_hypervolume
 from ...analysis.profiles import holm, rank_test
+from ...problems import InputError
+from ...problems.layout import Layout, Output
+from ...solvers.record.files import SUFFIX
+from ...solvers.record.run_file import opened
 from .plan import Cell, load_study
 from .runner import checkpoints
 
@@ -87,6 +92,17 @@ class StudyResults:
             for cell in cells:
                 self._curves[cell] = np.array([unit_hypervolume(front, *scale) for front in self.traces[cell].history])
         return np.array([self._curves[cell] for cell in self.done(problem, solver)]).reshape(-1, len(self.checkpoints))
+
+    def objectives(self, problem: str) -> tuple[Output, ...]:
+        """As one of its runs has them, if there is one yet."""
+        for cell in self.done(problem):
+            with suppress(InputError), opened(self.folder / f"{cell.number}{SUFFIX}") as journal:
+                return journal.get("layout", Layout).objectives
+        return ()
+
+    def median_run(self, problem: str, solver: str, measure: str = "hypervolume") -> Cell | None:
+        cells = self.done(problem, solver)
+        return cells[self.samples(problem, solver, measure).argsort()[len(cells) // 2]] if cells else None
 
     def table(self) -> pd.DataFrame:
         """One row per run that has ended."""

@@ -133,8 +133,8 @@ class Driver:
         for warning in [warning for warning in doubts(record) if warning != self._warned_early]:
             self._observer.noticed(warning)
         final = [self._search.rows[k] for k in self._search.final_list()]
-        calls = ledger.side_calls
-        return Result(record, reason, self._iterations, final, calls["conditions"], calls["jacobian"], ledger.seconds)
+        costs = ledger.side_calls["conditions"], ledger.side_calls["jacobian"], ledger.seconds
+        return Result(record, reason, self._iterations, final, *costs, self._solver.step_meaning)
 
     def _tell_what_is_known(self) -> None:
         for warning in self._record.notices:

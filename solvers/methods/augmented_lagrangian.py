@@ -47,6 +47,8 @@ class Lagrangian:
 
 class AugmentedLagrangian(MultiStart):
     key = "augmented-lagrangian"
+    title = "Multiobjective augmented Lagrangian"
+    paper = "Tougma and Somé"
     summary = "Gradient descent with multipliers, for smooth problems with equalities; each start gives one point."
     constraint_handling = "Multipliers and a growing penalty drive the violation to zero."
     handles_discrete = False

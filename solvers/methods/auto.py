@@ -33,6 +33,7 @@ _ACTIONS = {
 
 class Auto(Solver):
     key = "auto"
+    title = "Automatic mixture of methods"
     summary = "Recommended. Mixes local models, descent, polling and evolution, and favours whichever is paying off."
     constraint_handling = "Steps follow models of the constraints, and are repaired when they miss."
 

@@ -14,6 +14,8 @@ from ..solver import fraction, positive
 
 class Dfmo(Starting):
     key = "dfmo"
+    title = "Derivative-free multiobjective line search"
+    paper = "Liuzzi, Lucidi and Rinaldi, 2016"
     summary = "Derivative-free line searches that lengthen a good step at once; strong when the front is far away."
     constraint_handling = penalty.DESCRIPTION
 

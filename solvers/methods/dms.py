@@ -16,6 +16,8 @@ from ..search import Search
 
 class Dms(Polling):
     key = "dms"
+    title = "Direct multisearch"
+    paper = "Custódio, Madeira, Vaz and Vicente, 2011"
     summary = "Polls around the most isolated point of its list: simple, derivative-free, and even in its spread."
     constraint_handling = "Infeasible points are discarded (extreme barrier), or penalized."
 

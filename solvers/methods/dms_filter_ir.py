@@ -46,6 +46,8 @@ class _Outcome(NamedTuple):
 
 class DmsFilterIr(Polling):
     key = "dms-filter-ir"
+    title = "Direct multisearch with a filter and inexact restoration"
+    paper = "Silva and Custódio, 2024"
     summary = "Direct search for constrained problems: it keeps promising infeasible points and repairs them."
     constraint_handling = "A filter treats the violation as one more objective, and restoration reduces it."
 

@@ -17,6 +17,8 @@ from ..search import Search
 
 class Fpga(Descending):
     key = "fpga"
+    title = "Front projected gradient algorithm"
+    paper = "Lapucci, Mansueto and Schoen, 2023"
     summary = "Gradient descent from every point of a list, on all objectives and on some; precise on convex problems."
     constraint_handling = penalty.DESCRIPTION
 

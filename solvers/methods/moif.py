@@ -16,6 +16,8 @@ from ..solver import fraction, positive
 
 class Moif(Starting):
     key = "moif"
+    title = "Multiobjective implicit filtering"
+    paper = "Cocchi, Liuzzi, Papini and Sciandrone, 2018"
     summary = "Coordinate search that turns a failed poll into a gradient estimate and follows it; tolerates noise."
     constraint_handling = penalty.DESCRIPTION
 

@@ -11,6 +11,8 @@ from ..search import Search
 
 class Mopg(MultiStart, Descending):
     key = "mopg"
+    title = "Multiobjective projected gradient"
+    paper = "Lapucci, Mansueto and Schoen, 2023"
     summary = "Steepest descent on all objectives at once; each start ends at one Pareto stationary point."
     constraint_handling = penalty.DESCRIPTION
 

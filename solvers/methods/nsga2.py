@@ -10,9 +10,11 @@ from ..search import Search
 
 class Nsga2(Evolving):
     key = "nsga2"
+    title = "Non-dominated sorting genetic algorithm II"
+    paper = "Deb, Pratap, Agarwal and Meyarivan, 2002"
     summary = "The classic genetic algorithm: robust on rugged problems, if evaluations are cheap."
     constraint_handling = "A feasible point beats an infeasible one, and a smaller violation beats a larger."
-    step_meaning = "Spread of the population"
+    step_meaning = "Population spread"
     handles_unbounded = False
 
     start = start_setting("sample")

@@ -17,9 +17,11 @@ from ..solver import fraction, positive
 
 class Nsma(Evolving, Descending):
     key = "nsma"
+    title = "Non-dominated sorting memetic algorithm"
+    paper = "Lapucci, Mansueto and Schoen, 2023"
     summary = "NSGA-II whose best points are refined by gradient descent; for smooth problems with many variables."
     constraint_handling = penalty.DESCRIPTION
-    step_meaning = "Spread of the population"
+    step_meaning = "Population spread"
 
     margin = positive(
         10.0,

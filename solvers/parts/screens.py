@@ -15,6 +15,8 @@ _RETREATS = np.array([0.8, 0.5, 0.2])
 #: The random points among which a way in is sought, when none is found from the starts.
 _SAMPLE = 200
 _MOST_POLLS = 1000
+#: The proposals over which the share that passes is averaged.
+_RECENT = 100
 
 
 def _violations(search: Search, c: np.ndarray) -> np.ndarray:
@@ -28,11 +30,18 @@ def _sample(search: Search) -> np.ndarray:
     return search.space.snap(np.random.default_rng(0).uniform(*search.space.box, (_SAMPLE, search.n)))
 
 
-class Barrier:
-    """Drops such points. If the equalities are cheap too, points are first moved onto them."""
-
+class _Counting:
     def __init__(self, search: Search) -> None:
-        self._search = search
+        self._search, self.passed, self._proposals = search, 1.0, 0
+
+    def _count(self, passed: np.ndarray) -> None:
+        for each in passed.tolist():
+            self._proposals += 1
+            self.passed += (each - self.passed) / min(self._proposals, _RECENT)
+
+
+class Barrier(_Counting):
+    """Drops such points. If the equalities are cheap too, points are first moved onto them."""
 
     def _judged(self, x: np.ndarray) -> Steps[tuple[np.ndarray, np.ndarray]]:
         search = self._search
@@ -45,6 +54,7 @@ class Barrier:
 
     def admitted(self, x: np.ndarray) -> Steps[np.ndarray]:
         x, violations = yield from self._judged(x)
+        self._count(violations == 0)
         return x[violations == 0]
 
     def around(self, center: np.ndarray, trials: np.ndarray) -> Steps[np.ndarray]:
@@ -81,11 +91,11 @@ class Barrier:
         return (yield from self._judged(best[None]))
 
 
-class Mending:
+class Mending(_Counting):
     """Moves such a point to a nearby one that passes. Until any point has passed, the solver must find one itself."""
 
     def __init__(self, search: Search) -> None:
-        self._search = search
+        super().__init__(search)
         feasible = [point for point in search.known if search.violation[point] == 0]
         self._refuges = deque(search.x[feasible], maxlen=_REFUGES)
 
@@ -97,11 +107,13 @@ class Mending:
         if search.rows and not self._refuges:
             self._refuges.extend(search.space.snap(x)[(yield from self._passes(x))])
             if not self._refuges:
+                self._count(np.zeros(len(x), dtype=bool))
                 return x
         x = search.space.snap(x)
         c = yield from search.cheap_constraints(x)
         violations = _violations(search, c)
         passed = violations == 0
+        self._count(passed)
         # Where the constraints fail, the evaluation is made, so that the failure is recorded and can be seen.
         broken = ~passed & (violations < np.inf)
         for k in np.flatnonzero(broken):

@@ -2,12 +2,12 @@
 
 from functools import cached_property
 from html import escape
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...problems import Point
-from ...problems.layout import label
 from .evaluations import Evaluations
 from .findings import summary
 from .iteration import Iteration
@@ -32,6 +32,7 @@ class Result:
         constraint_calls: int = 0,
         jacobian_calls: int = 0,
         seconds: float = 0.0,
+        step_meaning: str = "Step size",
     ) -> None:
         self._record, self._iterations, self._final, self._rows = record, iterations, final, record.front()
         m, p, _ = record.layout.sizes
@@ -41,6 +42,7 @@ class Result:
             # The objectives were never called, so all that is known of them is that there are at least two.
             self.f = np.empty((0, 2))
         self.evaluations, self.stop_reason, self.seconds = record.paid, stop_reason, seconds
+        self._step_meaning = step_meaning
         self.constraint_calls, self.jacobian_calls = constraint_calls, jacobian_calls
 
     @property
@@ -81,15 +83,10 @@ class Result:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, str]:
-        from ...analysis.figures import inline_svg, scatter_figure
-
-        layout = self._record.layout
-        words = f"{layout.name}: {summary(self._record)} {self.stop_reason}"
-        plot = (
-            inline_svg(scatter_figure({"options": self.f}, [label(o) for o in layout.objectives]))
-            if len(self.f)
-            else ""
-        )
+        words, plot = f"{self._record.layout.name}: {summary(self._record)} {self.stop_reason}", ""
+        if len(self.f):
+            # It is the notebook that asks, so this is no call from the solvers up to the app. They work without it.
+            plot = import_module("paretoscope.app.plots.result").front_as_svg(self)
         return {"text/plain": repr(self), "text/html": f"<p>{escape(words)}</p>{plot}"}
 
 
@@ -100,6 +97,10 @@ def record_of(result: Result) -> Evaluations:
 
 def iterations_of(result: Result) -> list[Iteration]:
     return result._iterations
+
+
+def step_meaning_of(result: Result) -> str:
+    return result._step_meaning
 
 
 def final_rows(result: Result) -> list[int]:

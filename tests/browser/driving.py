@@ -11,6 +11,8 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
+#: The views of the plots that are on show, in the order of the page.
+PLOTS = "[...Bokeh.index.all_views()].filter((v) => v.frame && v.canvas_view && v.el.offsetWidth)"
 
 
 def launch(playwright):
@@ -70,22 +72,34 @@ class Tab:
         return self.page.get_by_role("button", name=name, exact=True)
 
     def click_and_load(self, control):
+        """For a link out of the document, such as the login's."""
         with self.page.expect_navigation():
             control.click()
         self.ready()
+
+    def follow(self, control):
+        """Click what leads to another of our pages, and wait until the server has answered."""
+        before = self.page.url
+        control.click()
+        self.arrive(before)
+
+    def arrive(self, before):
+        self.page.wait_for_function(
+            "(before) => location.href !== before && !document.documentElement.ariaBusy", arg=before
+        )
 
     def field(self, name):
         return self.page.get_by_role("textbox", name=name)
 
     def pick(self, label, option):
         self.page.get_by_role("combobox", name=label).click()
-        self.page.locator("li").get_by_text(option, exact=True).click()
+        self.page.locator("li").get_by_text(re.compile(f"^{re.escape(option)}( · .*)?$")).click()
 
     def shows(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible()
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
 
     def state_is(self, state):
-        expect(self.page.locator(".state")).to_have_text(state)
+        expect(self.page.locator(".state:visible")).to_have_text(state)
 
     def solve(self, query):
         self.open(f"?pace=full&{query}")
@@ -93,12 +107,22 @@ class Tab:
         self.state_is("Finished")
 
     def data(self, name, key="x"):
-        """What the browser holds for the drawn layer with this name."""
+        """What the browser draws in the layer with this name, in the first plot on show that has one."""
         return self.page.evaluate(
-            "([name, key]) => Array.from([...Bokeh.documents[0].all_models].find((m) "
-            "=> m.name === name && m.data_source).data_source.data[key])",
+            f"""([name, key]) => {{
+              const layer = {PLOTS}.flatMap((view) => view.model.renderers).find((r) => r.name === name && r.visible);
+              return Array.from(layer?.data_source.data[key] ?? []);
+            }}""",
             [name, key],
         )
+
+    def plots(self):
+        """The names of the plots on show."""
+        return self.page.evaluate(f"{PLOTS}.map((view) => view.model.name)")
+
+    def plot(self, name, question):
+        """The answer of a JavaScript function of the Bokeh model of the plot with this name."""
+        return self.page.evaluate(f"({question})({PLOTS}.find((view) => view.model.name === {name!r}).model)")
 
     def until(self, condition):
         deadline = time.monotonic() + 60
@@ -110,13 +134,12 @@ class Tab:
     def pixel(self, plot, x, y, in_data=False):
         """A place in a Bokeh plot, as shares of its frame or in its data's units; the first plot if unnamed."""
         return self.page.evaluate(
-            """([name, x, y, inData]) => {
-              const view = [...Bokeh.index.all_views()]
-                .find((v) => v.frame && v.canvas_view && (!name || v.model.name === name));
-              const box = view.el.getBoundingClientRect(), { bbox, x_scale, y_scale } = view.frame;
+            f"""([name, x, y, inData]) => {{
+              const view = {PLOTS}.find((v) => !name || v.model.name === name);
+              const box = view.el.getBoundingClientRect(), {{ bbox, x_scale, y_scale }} = view.frame;
               return inData ? [box.x + x_scale.compute(x), box.y + y_scale.compute(y)]
                 : [box.x + bbox.x + x * bbox.width, box.y + bbox.y + y * bbox.height];
-            }""",
+            }}""",
             [plot, x, y, in_data],
         )
 

@@ -19,7 +19,7 @@ def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_t
     tab.shows("dms:directions=dense")
     tab.field("Evaluations").fill("150")
     tab.page.keyboard.press("Tab")
-    tab.click_and_load(tab.button("Run study"))
+    tab.follow(tab.button("Run study"))
     link = "?" + tab.page.url.partition("?")[2]
     tab.page.goto("about:blank")
     server.process.kill()
@@ -27,11 +27,16 @@ def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_t
     tab.open(link)
     tab.state_is("Finished")
     tab.shows("p against leader")
-    expect(tab.page.locator(".bk-Figure")).to_have_count(7)
+    tab.shows(re.compile("best median hypervolume on . of 3 problems"))
+    tab.until(lambda: len(tab.plots()) == 7)
+    assert tab.plots()[:2] == ["fronts", "hypervolume"] and tab.pixel("fronts", 0, 1)[1] < 768
+    median_run = tab.data("auto")
+    tab.pick("Fronts", "Attainment surface")
+    tab.until(lambda: tab.data("auto") not in (median_run, []))
     assert len(pd.read_csv(io.BytesIO(tab.download("CSV")))) == 3 * 4 * 3
     assert rb"\toprule" in tab.download("LaTeX") and tab.download("Excel").startswith(b"PK")
-    tab.click_and_load(tab.page.locator("td a").first)
-    tab.shows("ZDT1 · auto")
+    tab.follow(tab.page.locator("td a").first)
+    tab.shows("Convex front (ZDT1) · auto")
 
 
 def test_a_race_and_an_overlay(tab):
@@ -40,21 +45,21 @@ def test_a_race_and_an_overlay(tab):
     tab.shows("A race is on one problem")
     for _ in range(2):
         tab.page.locator(".MuiChip-deleteIcon").first.click()
-    tab.click_and_load(tab.button("Race live"))
-    tab.shows("Kursawe: 3 runs")
+    tab.follow(tab.button("Race live"))
+    tab.shows("(Kursawe): 3 runs")
     expect(tab.page.get_by_role("link", name="finished")).to_have_count(3)
     tab.open("?page=compare")
     tab.page.get_by_role("combobox", name="Saved runs of one problem").click()
     for k in (0, 1):
         tab.page.locator("li").get_by_text("Kursawe").nth(k).click()
     tab.page.keyboard.press("Escape")
-    tab.click_and_load(tab.button("Overlay"))
-    tab.shows("Kursawe: 2 runs")
+    tab.follow(tab.button("Overlay"))
+    tab.shows("(Kursawe): 2 runs")
 
 
 def test_an_experiment_of_the_papers_starts_with_one_click_and_stops(tab):
     tab.open("?page=compare")
-    tab.click_and_load(tab.button("Two minutes"))
+    tab.follow(tab.button("Two minutes"))
     tab.shows("p against leader")
     tab.button("Stop").click()
     tab.state_is("Stopped")
@@ -73,11 +78,16 @@ def test_a_lesson_answers_a_drag_and_a_question_and_leads_to_solve(tab, number):
         tab.page.locator(".bk-events").first.press("ArrowLeft")
         expect(sentence).not_to_have_text(before)
         before = sentence.inner_text()
+    if number == 4:
+        tab.page.mouse.click(*tab.pixel("", -1, 1, in_data=True))
+        expect(sentence).not_to_have_text(before)
+        assert tab.data("handles") == pytest.approx([-1], abs=0.05)
+        before = sentence.inner_text()
     if number in DRAGS:
         handle = tab.data("handles")[0], tab.data("handles", "y")[0]
         tab.drag(*(tab.pixel("", *point, in_data=True) for point in (handle, DRAGS[number])))
     else:
-        tab.page.locator(".MuiToggleButton-root").last.click()
+        tab.page.locator(".MuiToggleButton-root:visible").last.click()
     expect(sentence).not_to_have_text(before)
     answer, feedback = next(item for item in lesson["answers"].items() if item[1].startswith("Right"))
     tab.button(answer).last.click()
@@ -88,5 +98,5 @@ def test_a_lesson_answers_a_drag_and_a_question_and_leads_to_solve(tab, number):
     settings = {key.removeprefix("set."): value for key, value in wanted.items() if key.startswith("set.")}
     get_solver(wanted.get("solver", "auto")).configured(settings)
     if number == 7:
-        tab.click_and_load(link)
-        expect(tab.page.get_by_role("combobox", name="Problem")).to_have_value(re.compile("MAN"))
+        tab.follow(link)
+        expect(tab.page.locator(".set-up")).to_contain_text("MAN")

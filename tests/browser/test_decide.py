@@ -21,7 +21,7 @@ def place(tab, panel, x, y):
 
 def decide_on(tab, query):
     tab.solve(query)
-    tab.click_and_load(tab.page.get_by_role("link", name="Decide").first)
+    tab.follow(tab.page.get_by_role("link", name="Decide").first)
     tab.page.locator(".sheet tbody tr").first.wait_for()
 
 
@@ -119,7 +119,7 @@ def test_refining_adds_options_inside_the_brush(tab):
     tab.drag(place(tab, "plots", 0.3, 0.3), place(tab, "plots", 0.45, 0.85))
     inside, total = count(tab)
     tab.button("Refine here").click()
-    tab.shows("BNH: 250 evaluations.")
+    tab.shows("(BNH): 250 evaluations.")
     assert count(tab)[0] - inside > max(15, 0.7 * (count(tab)[1] - total))
 
 
@@ -129,7 +129,7 @@ def test_bringing_a_table(tab):
     tab.upload("offers.csv", text.encode("utf-16"))
     tab.shows("1 row has a missing objective and cannot be compared: line 6.")
     tab.pick("comfort", "maximize")
-    tab.click_and_load(tab.button("Open these options"))
+    tab.follow(tab.button("Open these options"))
     tab.shows("1 are grey")
     assert count(tab) == [3, 3]
     tab.shows("line 6")

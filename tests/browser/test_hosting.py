@@ -72,8 +72,8 @@ def test_visitors_log_in_and_keep_their_own_runs(new_tab, start_server):
     owner.button("Pause").click()
     owner.state_is("Paused")
     guest = log_in("?" + owner.page.url.partition("?")[2])
-    guest.shows("BNH · auto")
-    expect(guest.button("Stop")).to_be_disabled()
+    guest.shows("(BNH) · auto")
+    expect(guest.button("Stop")).to_be_hidden()
     for tab, count in ((guest, 0), (owner, 1)):
         tab.open("?page=runs")
         tab.shows(f"Runs ({count})")

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(tab):
     tab.open()
     tab.button("Run").click()
-    seen = {name: set() for name in ("non-dominated", "violation", "step")}
+    seen = {name: set() for name in ("non-dominated", "feasible", "step", "hypervolume")}
 
     def all_have_changed():
         for name, frames in seen.items():
@@ -65,22 +65,23 @@ def test_a_zoom_a_lasso_and_the_run_survive_frames_a_second_tab_and_a_pause(tab,
     tab.button("Pause").click()
     tab.state_is("Paused")
     tab.pick("Up", "f3")
+    tab.until(lambda: "front" in tab.plots() and tab.plot("front", "(plot) => plot.left[0].axis_label")[:2] == "f3")
     tab.page.locator(".bk-tool-icon-lasso-select").click()
     tab.drag(*(tab.pixel("front", x, y) for x, y in [(0.05, 0.1), (0.9, 0.3), (0.6, 0.95), (0.05, 0.95)]))
     marked = tab.until(lambda: tab.data("selected"))
-    view = "(() => { const r = Bokeh.documents[0].get_model_by_name('front').x_range; return [r.start, r.end] })()"
-    whole = tab.page.evaluate(view)
+    view = "(plot) => [plot.x_range.start, plot.x_range.end]"
+    whole = tab.plot("front", view)
     tab.page.mouse.move(*tab.pixel("front", 0.5, 0.5))
     tab.page.mouse.wheel(0, -200)
-    zoomed = tab.until(lambda: (now := tab.page.evaluate(view)) != whole and now)
+    zoomed = tab.until(lambda: (now := tab.plot("front", view)) != whole and now)
     other = new_tab(shared_server)
     other.open("?" + tab.page.url.partition("?")[2])
     other.state_is("Paused")
-    assert other.page.evaluate("Bokeh.documents[0].get_model_by_name('steps').title.text") == "Spread of the population"
+    assert other.plot("step", "(plot) => plot.left[0].axis_label") == "population spread"
     before = tab.data("non-dominated")
     other.button("Resume").click()
     tab.until(lambda: tab.data("non-dominated") != before)
-    assert tab.data("selected") == marked and tab.page.evaluate(view) == zoomed
+    assert tab.data("selected") == marked and tab.plot("front", view) == zoomed and tab.data("brush")
     tab.state_is("Finished")
 
 
@@ -102,8 +103,8 @@ def test_stopping_continuing_and_replaying(tab):
     tab.button("Step").click()
     tab.shows("The poll around this point")
     tab.until(lambda: len(tab.data("non-dominated")) < size)
-    assert len(tab.data("centre")) == 1 and tab.data("contours", "colour")
-    tab.page.mouse.click(*tab.pixel("volumes", 0.5, 0.5))
+    assert len(tab.data("centre")) == 1 and tab.data("contours 0")
+    tab.page.mouse.click(*tab.pixel("hypervolume", 0.5, 0.5))
     tab.shows(re.compile(r"After 1[3-7]\d evaluations"))
 
 
@@ -117,7 +118,7 @@ def test_a_typed_problem_with_a_mistake_then_with_no_feasible_point(tab):
     tab.field("Name of the problem").fill("<img src=x onerror=alert(1)>")
     tab.shows("broken by 3 cm")
     assert b'"radius >= 7"' in tab.download("Download TOML")
-    tab.click_and_load(tab.button("Save and solve"))
+    tab.follow(tab.button("Save and solve"))
     tab.field("Evaluations").fill("60")
     tab.button("Full speed").click()
     tab.button("Run").click()
@@ -153,7 +154,7 @@ def test_a_python_file_with_failures_and_no_conflict_opens_again_after_a_restart
     tab.shows("ZeroDivisionError")
     tab.page.keyboard.press("Escape")
     tab.page.get_by_role("button", name="Draw contours").click()
-    tab.until(lambda: tab.data("contours", "colour"))
+    tab.until(lambda: tab.data("contours 0"))
     assert not tab.complaints
     server.stop()
     tab.shows("The connection to Paretoscope is lost")
@@ -192,15 +193,3 @@ def test_a_run_starts_from_the_evaluations_of_another(tab):
     tab.state_is("Finished")
     kinds = ("non-dominated", "dominated")
     assert sum(len(tab.data(kind)) for kind in kinds) > 300
-
-
-def test_the_back_button_leaves_a_page_in_one_step(tab):
-    tab.open("?page=decide")
-    tab.upload("offers.csv", b"name,cost,weight\nA,1,3\nB,2,1\n")
-    tab.click_and_load(tab.button("Open these options"))
-    tab.page.go_back()
-    tab.shows("Decide among your options")
-    tab.solve("problem=BNH&budget=50")
-    assert "run=" in tab.page.url
-    tab.page.go_back()
-    tab.shows("Decide among your options")

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import panel as pn
 import panel_material_ui as pmui
 
 from ....analysis.indicators import measure_fronts, shared_scale
@@ -10,12 +11,13 @@ from ....problems import InputError
 from ....problems.layout import label
 from ....runs.history import FrontHistory
 from ....runs.run import Run
+from ...plots import comparison
+from ...plots.frames import Axis
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number, thinned
-from ...ui.ticks import every
 from ...ui.widgets import FIELD, Notice, button
 from ..visit import Visit, address
-from . import charts
+from .charts import Chart
 
 _MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}
 
@@ -37,7 +39,7 @@ class Overlay:
             raise InputError("only runs of one and the same problem can be overlaid")
         self._runs = {f"{k}. {run.solver}": run for k, run in enumerate(runs, 1)}
         self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
-        self._slots, self._table = [charts.slot() for _ in range(4)], html()
+        self._plots, self._table = [Chart() for _ in range(4)], html()
         options = {label(objective): k for k, objective in enumerate(runs[0].layout.objectives)} or {"f1": 0, "f2": 1}
         self._axes = [
             pmui.Select(label=title, options=options, value=k, visible=len(options) > 2, **FIELD)
@@ -45,15 +47,12 @@ class Overlay:
         ]
         for axis in self._axes:
             axis.param.watch(lambda event: self._draw(), "value")
-        for each in self._slots:
-            each.styles = {"flex": "1 1 45%", "min-width": "300px"}
         self._stop = button("Stop the race", self._notice.guard(self._halt), icon="stop")
-        heading = html(fragment("heading", f"{runs[0].layout.name}: {len(runs)} runs"))
-        self.layout = column(
-            row(heading, *self._axes, self._stop), self._notice.pane, self._table, wrapping(*self._slots)
-        )
+        heading = html(fragment("heading", f"{runs[0].title}: {len(runs)} runs"))
+        plots = wrapping(*(plot.layout for plot in self._plots))
+        self.layout = column(row(heading, *self._axes, self._stop), self._notice.pane, self._table, plots)
         self._draw()
-        every(800, self._follow)
+        visit.ticks.every(800, self._follow)
 
     def _halt(self) -> None:
         for run in [run for run in self._runs.values() if run.active]:
@@ -63,7 +62,7 @@ class Overlay:
 
     def _follow(self) -> None:
         if going := [run for run in self._runs.values() if run.active]:
-            with self._notice.catching():
+            with self._notice.catching(), pn.io.hold(freeze=True):
                 for run in going:
                     run.refresh()
                 self._draw()
@@ -93,24 +92,25 @@ class Overlay:
         }
         volumes = {name: history.hypervolumes(*scale) for name, history in self._histories.items()}
         figures = [
-            charts.fronts(points, "Fronts", *(list(self._axes[0].options)[k] for k in axes)),
-            charts.bands(
+            comparison.fronts(points, "Fronts", *(Axis(list(self._axes[0].options)[k]) for k in axes)),
+            comparison.bands(
                 {name: (x, np.array([y])) for name, (x, y) in volumes.items()},
                 "Hypervolume",
                 "share of the reference box",
             ),
-            charts.bands(
+            comparison.bands(
                 {name: _per_iteration(run, "step_size") for name, run in runs.items()},
                 "Step size, or a population's spread",
                 "step",
                 log_y=True,
             ),
-            charts.bands(
+            comparison.bands(
                 {name: _per_iteration(run, "violation") for name, run in runs.items()},
                 "Violation, where there is any",
                 "violation",
                 log_y=True,
             ),
         ]
-        for each, figure in zip(self._slots, figures, strict=True):
-            each.object = figure
+        for plot, figure in zip(self._plots, figures, strict=True):
+            plot.show(figure)
+        self._plots[-1].layout.visible = any(run.layout.conditions for run in runs.values())

@@ -22,7 +22,7 @@ from ...ui.markup import fragment, html
 from ...ui.settings_form import SettingsForm
 from ...ui.widgets import FIELD, NUMBER, Notice, button, folded
 from ..kept_runs import describe
-from ..visit import Visit, address
+from ..visit import Page, Visit, address
 from .overlay import Overlay
 from .study_view import StudyView
 
@@ -35,10 +35,9 @@ class Forms:
     def __init__(self, visit: Visit) -> None:
         self._visit, self._notice = visit, Notice()
         guard, wide = self._notice.guard, {"sizing_mode": "stretch_width", "size": "medium"}
-        self._own = {name if name not in list_problems() else key: key for key, name in visit.own_problems().items()}
-        names = [*self._own, *SETS, *list_problems(), *list_problems("constrained-214")]
+        opening = ["ZDT1", "BNH", "Kursawe"]
         self._problems = pmui.MultiChoice(
-            label="Problems or named sets", options=names, value=["ZDT1", "BNH", "Kursawe"], searchable=True, **_MANY
+            label="Problems or named sets", options=opening, value=opening, searchable=True, **_MANY
         )
         self._solvers = pmui.MultiChoice(
             label="Solvers", options=list_solvers(), value=["auto", "dms-filter-ir", "nsga2"], **_MANY
@@ -56,11 +55,8 @@ class Forms:
         self._preset = pmui.Select(
             label="Experiment", options={preset.title: key for key, preset in PRESETS.items()}, **FIELD
         )
-        offered = {
-            f"{k}. {describe(card)}": card.id
-            for k, card in enumerate([card for card in visit.runs() if card.evaluations][:200], 1)
-        }
-        self._runs = pmui.MultiChoice(label="Saved runs of one problem", options=offered, searchable=True, **_MANY)
+        self._runs = pmui.MultiChoice(label="Saved runs of one problem", searchable=True, **_MANY)
+        self.offer()
         tuning = column(self._tuned, button("Add with these settings", guard(self._add_variant)), self._form.layout)
         presets = [
             button(
@@ -89,6 +85,13 @@ class Forms:
             row(button("Overlay", guard(self._overlay), **wide)),
             margin=(8, 0),
         )
+
+    def offer(self) -> None:
+        """The problems and the runs that there are now."""
+        own, cards = self._visit.own_problems(), [card for card in self._visit.runs() if card.evaluations][:200]
+        self._own = {name if name not in list_problems() else key: key for key, name in own.items()}
+        self._problems.options = [*self._own, *SETS, *list_problems(), *list_problems("constrained-214")]
+        self._runs.options = {f"{k}. {describe(card)}": card.id for k, card in enumerate(cards, 1)}
 
     def _add_variant(self) -> None:
         get_solver(self._tuned.value).configured(self._form.changed())
@@ -165,13 +168,27 @@ def _past_studies(visit: Visit) -> Any:
     return html(fragment("heading", "Compare solvers", words) + past + fragment("links", entries))
 
 
-def build(visit: Visit) -> tuple[list[Any], list[Any]]:
+def _main(visit: Visit) -> Any:
     if study := visit.query.get("study"):
         if not re.fullmatch(r"[\w-]{1,100}", study, re.ASCII):
             raise InputError("there is no such study")
-        main = StudyView(visit, home.folder("studies") / study).layout
-    elif runs := visit.query.get("runs"):
-        main = Overlay(visit, runs.split(",")).layout
-    else:
-        main = _past_studies(visit)
-    return [Forms(visit).layout], [column(main, margin=(8, 6))]
+        return StudyView(visit, home.folder("studies") / study).layout
+    if runs := visit.query.get("runs"):
+        return Overlay(visit, runs.split(",")).layout
+    return _past_studies(visit)
+
+
+def build(visit: Visit) -> Page:
+    forms, main = Forms(visit), column(margin=(8, 6))
+
+    def follow() -> None:
+        visit.ticks.end()
+        main.objects = [_main(visit)]
+
+    def wake() -> None:
+        forms.offer()
+        if not visit.query.keys() & {"study", "runs"}:
+            follow()
+
+    follow()
+    return Page([forms.layout], [main], follow=follow, wake=wake)

@@ -5,38 +5,47 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import panel as pn
 import panel_material_ui as pmui
 
 from ....analysis import attainment_surface
+from ....problems.layout import Output, label
+from ....problems.library.titles import titled
 from ....runs.studies.results import MEASURES, SOLVED, StudyResults
 from ....runs.studies.runner import is_running, set_wanted
+from ....runs.studies.verdict import verdict
 from ....runs.tables import export
+from ...plots import comparison
+from ...plots.frames import Axis
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number
-from ...ui.ticks import every
 from ...ui.widgets import FIELD, Notice, button, download
 from ..visit import Visit, address
-from . import charts
+from .charts import Chart
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.
 _BATCH, _REDRAW_SECONDS = 150, 4
+_MEDIAN_RUN = "Median run"
 
 
 class StudyView:
     def __init__(self, visit: Visit, folder: Path) -> None:
         self._visit, self._folder = visit, folder
         results = self._results = StudyResults(folder)
-        self._status, self._grid, self._summary = html(), html(), html()
+        self._status, self._verdict, self._grid, self._summary = html(), html(), html(), html()
         self._warnings = Notice()
         self._toggle = button("Stop", lambda _: self._stop_or_continue(), visible=False)
         size = FIELD | {"width": 220, "height": 38, "sizing_mode": "fixed", "margin": (14, 10, 4, 10)}
         self._measure = pmui.Select(
             label="Medians of", options={title: key for key, (title, _) in MEASURES.items()}, **size
         )
-        self._problem = pmui.Select(label="One problem in detail", options=list(results.study.problems), **size)
+        titles = {self._title(problem): problem for problem in results.study.problems}
+        self._problem = pmui.Select(label="Problem", options=titles, **size | {"width": 380})
         self._measure.param.watch(lambda event: self._draw_grid(), "value")
-        self._problem.param.watch(lambda event: self._draw_problem(), "value")
-        self._profiles, self._details = [charts.slot() for _ in range(5)], [charts.slot() for _ in range(2)]
+        self._kind = pmui.Select(label="Fronts", options=[_MEDIAN_RUN, "Attainment surface"], **size)
+        for choice in (self._problem, self._kind):
+            choice.param.watch(lambda event: self._draw_problem(), "value")
+        self._profiles, self._details = [Chart() for _ in range(5)], [Chart(380) for _ in range(2)]
         files = [
             download("CSV", "results.csv", lambda: export.to_csv(results.table())),
             download(
@@ -53,14 +62,18 @@ class StudyView:
         self.layout = column(
             row(self._status, self._toggle, *files),
             self._warnings.pane,
+            self._verdict,
+            wrapping(self._problem, self._kind),
+            wrapping(*(plot.layout for plot in self._details)),
             wrapping(*halves, align="flex-start"),
-            wrapping(*self._profiles),
-            self._problem,
-            wrapping(*self._details),
+            wrapping(*(plot.layout for plot in self._profiles)),
         )
         self._stale, self._drawn_at = True, 0.0
         self._follow(most=30)
-        every(700, self._follow)
+        visit.ticks.every(700, self._follow)
+
+    def _title(self, problem: str) -> str:
+        return titled(problem) if self._results.study.problems[problem].library else problem
 
     def _going(self) -> bool:
         return self._visit.site.launcher.has(self._folder) or is_running(self._folder)
@@ -91,9 +104,11 @@ class StudyView:
         )
         self._stale |= changed
         if self._stale and (done == total or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
-            self._draw_grid()
-            self._draw_profiles()
-            self._draw_problem()
+            with pn.io.hold(freeze=True):
+                self._verdict.object = fragment("finding", "Who leads?", verdict(results))
+                self._draw_problem()
+                self._draw_grid()
+                self._draw_profiles()
             self._stale, self._drawn_at = False, time.monotonic()
 
     def _cell(self, problem: str, solver: str) -> tuple[dict[str, Any], float]:
@@ -102,13 +117,13 @@ class StudyView:
         failures = [
             reason for cell, reason in results.failures.items() if (cell.problem, cell.solver) == (problem, solver)
         ]
-        if not cells:
+        if not (typical := results.median_run(problem, solver, self._measure.value)):
             return {
                 "text": "failed" if failures else "·",
                 "kind": "bad" * bool(failures),
                 "hint": "".join(failures[:1]) or "waiting",
             }, np.nan
-        median, typical = float(np.median(values)), cells[int(values.argsort()[len(values) // 2])]
+        median = float(np.median(values))
         text = (
             number(median, 3)
             + f" ({len(cells)}/{seeds})" * (len(cells) < seeds)
@@ -129,7 +144,7 @@ class StudyView:
             )
             rows.append(
                 [
-                    problem,
+                    self._title(problem),
                     *(
                         cell | ({"kind": "best"} if value == best else {})
                         for cell, value in zip(cells, medians, strict=True)
@@ -155,33 +170,32 @@ class StudyView:
         self._summary.object = fragment(
             "table", "Over all problems", ["", *summary.columns[2:]], rows, note, scroll=True
         )
-        for each, (key, (title, _)) in zip(self._profiles, MEASURES.items(), strict=False):
-            each.object = charts.profile(
-                *results.profile(key),
-                names,
-                f"Performance profile: {title}",
-                "within this factor τ of the best",
-                log=True,
-            )
+        for plot, (key, (title, _)) in zip(self._profiles, MEASURES.items(), strict=False):
+            across = "within this factor τ of the best"
+            plot.show(comparison.profile(*results.profile(key), names, f"Performance profile: {title}", across, True))
         title = f"Data profile: {SOLVED:.0%} of the best hypervolume"
-        self._profiles[-1].object = charts.profile(
-            *results.data_profile(), names, title, "evaluations / (n + 1)", log=False
+        self._profiles[-1].show(
+            comparison.profile(*results.data_profile(), names, title, "evaluations / (n + 1)", False)
         )
 
     def _draw_problem(self) -> None:
         results, problem = self._results, self._problem.value
-        curves = {solver: (results.checkpoints, results.curves(problem, solver)) for solver in results.study.solvers}
-        self._details[0].object = charts.bands(curves, f"{problem}: median and range over the seeds", "hypervolume")
-        fronts = {
-            solver: [results.traces[cell].front for cell in results.done(problem, solver)]
-            for solver in results.study.solvers
-        }
-        two = all(front.shape[1] == 2 for each in fronts.values() for front in each)
-        surfaces = {solver: attainment_surface(each) for solver, each in fronts.items()} if two else {}
-        self._details[1].object = charts.fronts(
-            surfaces,
-            f"{problem}: what half of the seeds attain",
-            "first objective, minimized",
-            "second objective, minimized",
-            steps=True,
+        objectives = results.objectives(problem) or (Output("first objective"), Output("second objective"))
+        signs, axes = (
+            [-1 if each.maximize else 1 for each in objectives[:2]],
+            [Axis(label(each)) for each in objectives],
         )
+        typical = {solver: results.median_run(problem, solver) for solver in results.study.solvers}
+        found = {solver: results.traces[cell].front[:, :2] * signs for solver, cell in typical.items() if cell}
+        if attained := self._kind.value != _MEDIAN_RUN and len(objectives) == 2:
+            fronts = {
+                solver: [results.traces[cell].front for cell in results.done(problem, solver)] for solver in found
+            }
+            found = {solver: attainment_surface(each) * signs for solver, each in fronts.items()}
+        title = "What half of the seeds attain" if attained else "The front of each solver's median run"
+        title += ", in the first two objectives" * (len(objectives) > 2)
+        self._kind.visible = len(objectives) == 2
+        found = {solver: found.get(solver, np.empty((0, 2))) for solver in typical}
+        self._details[0].show(comparison.fronts(found, title, *axes[:2], stairs=attained))
+        curves = {solver: (results.checkpoints, results.curves(problem, solver)) for solver in results.study.solvers}
+        self._details[1].show(comparison.bands(curves, "Hypervolume: median and range over the seeds", "hypervolume"))

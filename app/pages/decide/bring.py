@@ -46,14 +46,7 @@ class Bring:
             self._sample,
             visible=False,
         )
-        runs = [(describe(card), address(page="decide", run=card.id)) for card in visit.runs() if card.front][:12]
-        runs += [(name, address(page="decide", table=name)) for name in visit.site.tables]
-        self._recent = html(
-            fragment(
-                "heading", "Or open a recent run", "" if runs else "There is none yet: start one on the Solve page."
-            )
-            + fragment("links", runs)
-        )
+        self._recent = html()
         self.layout = column(
             html(
                 fragment(
@@ -77,6 +70,13 @@ class Bring:
                 raise InputError("there is no such table")
             with self._notice.catching():
                 self._take(name, read_bytes(visit.site.tables[name], limits.UPLOAD_BYTES))
+
+    def list_runs(self) -> None:
+        visit = self._visit
+        runs = [(describe(card), address(page="decide", run=card.id)) for card in visit.runs() if card.front][:12]
+        runs += [(name, address(page="decide", table=name)) for name in visit.site.tables]
+        hint = "" if runs else "There is none yet: start one on the Solve page."
+        self._recent.object = fragment("heading", "Or open a recent run", hint) + fragment("links", runs)
 
     def _take(self, name: str, data: bytes) -> None:
         if name.endswith(SUFFIX) or data.startswith(b"SQLite"):

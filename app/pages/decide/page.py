@@ -1,7 +1,5 @@
 """Decide on a kept run: save what is decided, and ask the solver for more where the person is looking."""
 
-from typing import Any
-
 import panel_material_ui as pmui
 
 from ....problems import InputError
@@ -12,9 +10,8 @@ from ....solvers.record.findings import summary
 from ....solvers.sources import obstacle, rebuild
 from ...ui.layouts import column, row
 from ...ui.markup import fragment, html
-from ...ui.ticks import every
 from ...ui.widgets import NUMBER, Notice, button
-from ..visit import Visit
+from ..visit import Page, Visit
 from .bring import Bring
 from .experiments import Experiments
 from .state import Decision
@@ -43,12 +40,12 @@ class DecidePage:
                 self._notice.guard(lambda: run.decide(decision.saved())), ["limits", "choice", "pins", "note"]
             )
         self._describe()
-        every(500, self._follow)
+        visit.ticks.every(500, self._follow)
 
     def _describe(self) -> None:
         run, lines = self._run, self._decision.row_numbers
         words = (
-            f"{run.layout.name}: {len(run.record):,} "
+            f"{run.title}: {len(run.record):,} "
             f"{'rows' if lines else 'evaluations'}{', and more are coming' * run.active}."
         )
         self._warnings.warn(run.warnings)
@@ -78,6 +75,15 @@ class DecidePage:
         run.refresh()
         self._describe()
 
+    def stale(self) -> bool:
+        """Whether another page has meanwhile continued the run, chosen from it or deleted it."""
+        try:
+            stored, now = self._run.decision, self._run.stored_plans
+        except InputError:
+            return True
+        other_choice = self._visit.owns(self._run.owner) and stored.get("choice") != self._decision.choice
+        return other_choice or now != self._run.plans
+
     def _follow(self) -> None:
         run, count = self._run, len(self._run.record)
         if run.active:
@@ -90,6 +96,9 @@ class DecidePage:
                     raise InputError(run.status.reason)
 
 
-def build(visit: Visit) -> tuple[list[Any], list[Any]]:
-    run_id = visit.query.get("run")
-    return [], [DecidePage(visit, visit.open_run(run_id)).layout if run_id else Bring(visit).layout]
+def build(visit: Visit) -> Page:
+    if run_id := visit.query.get("run"):
+        page = DecidePage(visit, visit.open_run(run_id))
+        return Page([], [page.layout], stale=page.stale)
+    bring = Bring(visit)
+    return Page([], [bring.layout], wake=bring.list_runs)

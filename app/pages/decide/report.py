@@ -2,43 +2,41 @@
 
 import shlex
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from markupsafe import Markup
 
-from ....problems.layout import label
 from ....runs.run import Run
 from ....solvers.registry import get_solver, list_solvers
-from ...ui.markup import template
+from ...ui.markup import template, thinned
 from .explanations import comparison_html, point_html
 from .state import Decision
 
+_MOST_DRAWN = 3000
+_NAMES = {"dominated": "other options", "non-dominated": "options", "shortlist": "shortlist", "chosen": "choice"}
 
-def _layers(decision: Decision, columns: list[int]) -> dict[str, np.ndarray]:
+
+def picture_of(decision: Decision, kind: str, axes: Sequence[int] | None) -> bytes:
+    """A "png" or "svg" file of the scatter of two of the decision's columns, or with no `axes` of parallel axes."""
+    from ...plots.front import View, front
+    from ...plots.still import picture
+
     kept = np.intersect1d(decision.within(), decision.rows[~decision.beaten])
-    groups = {
-        "other options": np.setdiff1d(decision.rows, kept),
-        "options": kept,
-        "shortlist": decision.pins,
-        "choice": [] if decision.choice is None else [decision.choice],
-    }
-    return {name: decision.values_of(rows)[:, columns] for name, rows in groups.items() if len(rows)}
-
-
-def scatter(decision: Decision, axes: list[int]) -> Any:
-    from ....analysis.figures import scatter_figure
-
-    return scatter_figure(_layers(decision, axes), [label(decision.columns[k]) for k in axes])
-
-
-def parallel(decision: Decision) -> Any:
-    from ....analysis.figures import parallel_figure
-
-    objectives = decision.layout.objectives
-    return parallel_figure(
-        _layers(decision, list(range(len(objectives)))), [label(o) for o in objectives], decision.layout.signs
+    groups = (
+        np.setdiff1d(decision.rows, kept),
+        kept,
+        decision.pins,
+        [] if decision.choice is None else [decision.choice],
     )
+    layers = {look: thinned(np.array(rows, dtype=int), _MOST_DRAWN) for look, rows in zip(_NAMES, groups, strict=True)}
+    names = {
+        look: f"{name} (a sample)" if len(layers[look]) < len(rows) else name
+        for (look, name), rows in zip(_NAMES.items(), groups, strict=True)
+    }
+    view = View(parallel=True) if axes is None else View(axes[0], axes[1])
+    return picture(lambda: front(decision.record, layers, view, names=names, everything=True), kind)
 
 
 def reproduction(run: Run) -> list[str]:
@@ -69,7 +67,6 @@ def reproduction(run: Run) -> list[str]:
 
 def report_html(decision: Decision, run: Run | None) -> str:
     from ....analysis import representatives
-    from ....analysis.figures import inline_svg
     from ....problems.toml_format import write_spec
 
     within, choice = decision.within(), decision.choice
@@ -77,17 +74,19 @@ def report_html(decision: Decision, run: Run | None) -> str:
     picked = bool(others)
     if not others and len(within):
         others = [int(row) for row in within[representatives(decision.record.minimized(within), 4)] if row != choice]
-    figures = [scatter(decision, [0, 1]), *([parallel(decision)] if len(decision.layout.objectives) > 2 else [])]
+    views = [(0, 1), None] if len(decision.layout.objectives) > 2 else [(0, 1)]
+    figures = [picture_of(decision, "svg", axes).decode() for axes in views]
     spec = run.origin.spec if run and run.origin else None
     return template("report.html").render(
         decision=decision,
+        title=run.title if run else decision.layout.name,
         date=time.strftime("%Y-%m-%d"),
         details=Markup(point_html(decision, choice)) if choice is not None else "",
         comparison=Markup(comparison_html(decision, others if choice is None else [choice, *others])) if others else "",
         picked=picked,
         warnings=run.warnings if run else [],
         within=len(within),
-        figures=[Markup(inline_svg(figure)) for figure in figures],
+        figures=[Markup(figure[figure.index("<svg") :]) for figure in figures],
         commands=reproduction(run) if run else [],
         problem=write_spec(spec) if spec else "",
     )

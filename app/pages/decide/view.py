@@ -1,5 +1,6 @@
 """The linked views, with the advice, the option in focus, the shortlist and the exports beside them."""
 
+from functools import partial
 from typing import Any
 
 import panel_material_ui as pmui
@@ -75,15 +76,9 @@ class DecideView:
         note = pmui.TextAreaInput(label="Why this choice (goes into the report)", value=decision.note, rows=3, **FIELD)
         note.param.watch(lambda event: decision.param.update(note=event.new), "value_input")
 
-        def picture(figure: Any, kind: str) -> bytes:
-            from ....analysis.figures import render
+        def picture(name: str, kind: str) -> bytes:
+            return report.picture_of(decision, kind, self._views.axes if name == "Scatter" else None)
 
-            return render(figure, kind)
-
-        figures = {
-            "Scatter": lambda: report.scatter(decision, self._views.axes),
-            "Parallel": lambda: report.parallel(decision),
-        }
         whole = [
             download("Report", "report.html", lambda: report.report_html(decision, self._run), variant="contained")
         ]
@@ -114,9 +109,9 @@ class DecideView:
                     download(
                         f"{name} {kind.upper()}",
                         f"{name.lower()}.{kind}",
-                        lambda make=make, kind=kind: picture(make(), kind),
+                        partial(picture, name, kind),
                     )
-                    for name, make in figures.items()
+                    for name in ("Scatter", "Parallel")
                     for kind in ("png", "svg")
                 )
             ),

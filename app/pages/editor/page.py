@@ -18,7 +18,7 @@ from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, quantity
 from ...ui.problem_view import problem_html
 from ...ui.widgets import FIELD, Notice, button, download, upload
-from ..visit import Visit
+from ..visit import Page, Visit
 from .draft import TABLES, Draft, draft_of, place_of, spec_of
 from .form import FormTable
 
@@ -56,6 +56,7 @@ class Editor:
         self._visit, self._notice, self._filling = visit, Notice(), False
         self._examples = {spec["name"]: spec for spec in tomllib.loads(assets.read("examples.toml")).values()}
         self._head: Spec = {}
+        self.saved = False
         self._key = visit.query.get("problem", "")
         self._name = pmui.TextInput(label="Name of the problem", **FIELD)
         self._name.param.watch(lambda event: self._check(), "value_input")
@@ -156,8 +157,10 @@ class Editor:
     def _save(self) -> None:
         key = saved_problems.save(self._spec(), self._visit.owner, self._key.removeprefix("own:"))
         self._visit.memory.pop("draft", None)
+        self.saved = True
         self._visit.go(page="solve", problem=f"own:{key}")
 
 
-def build(visit: Visit) -> tuple[list[Any], list[Any]]:
-    return Editor(visit).content
+def build(visit: Visit) -> Page:
+    editor = Editor(visit)
+    return Page(*editor.content, stale=lambda: editor.saved)

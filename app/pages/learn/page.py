@@ -1,14 +1,17 @@
-"""One lesson: its idea, its stage, and its question."""
+"""One lesson: its idea, its stage, and its question. The next one is made ready meanwhile."""
 
 import tomllib
 from typing import Any
+
+import panel as pn
 
 from .... import assets
 from ....problems import InputError
 from ...ui.layouts import column, together, wrapping
 from ...ui.markup import fragment, html
+from ...ui.threads import aside
 from ...ui.widgets import button
-from ..visit import Visit, address, query_number
+from ..visit import Page, Visit, address, query_number
 from . import fronts, methods
 from .stage import Stage
 
@@ -24,6 +27,9 @@ _STAGES = (
     fronts.judging,
     fronts.choosing,
 )
+#: The runs that a stage shows and that take too long for the server to wait for.
+_SLOW = {methods.constraints: methods.constrained_runs, methods.evolution: methods.memetic_runs}
+_PAUSE_MILLISECONDS = 800
 
 
 def _question(lesson: dict[str, Any]) -> Any:
@@ -42,20 +48,67 @@ def _question(lesson: dict[str, Any]) -> Any:
     )
 
 
-def build(visit: Visit) -> tuple[list[Any], list[Any]]:
-    number = query_number(visit.query, "lesson", int)
-    if number not in (None, *range(1, len(LESSONS) + 1)):
-        raise InputError(f"the lessons are numbered 1 to {len(LESSONS)}")
-    lesson, stage = LESSONS[(number := number or 1) - 1], Stage()
+def _lesson(number: int) -> Any:
+    lesson, stage = LESSONS[number - 1], Stage()
     _STAGES[number - 1](stage)
-    entries = [(each["title"], address(page="learn", lesson=k)) for k, each in enumerate(LESSONS, 1)]
-    solve = button(
-        "Open this set-up in Solve",
-        href=address(page="solve", **lesson["solve"]),
-        variant="contained",
-        size="medium",
-        margin=14,
-        align="start",
-    )
-    main = column(html(fragment("lesson", number, lesson)), stage.layout, _question(lesson), margin=(4, 14))
-    return [column(html(fragment("contents", entries, number), margin=(10, 6)), solve)], [main]
+    title = html(fragment("lesson", number, lesson))
+    return column(title, stage.layout, _question(lesson), margin=(4, 14), visible=False)
+
+
+class LearnPage:
+    def __init__(self, visit: Visit) -> None:
+        self._visit, self._number = visit, 0
+        #: A place for each lesson, so that filling one leaves the others alone. Two at most are filled.
+        self._places = [column(margin=0) for _ in LESSONS]
+        self._contents = html(margin=(10, 6))
+        self._solve = button(
+            "Open this set-up in Solve",
+            href="?page=solve",
+            variant="contained",
+            size="medium",
+            margin=14,
+            align="start",
+        )
+        self.follow()
+
+    def page(self) -> Page:
+        return Page([column(self._contents, self._solve)], [*self._places], follow=self.follow)
+
+    def follow(self) -> None:
+        number = query_number(self._visit.query, "lesson", int)
+        if number not in (None, *range(1, len(LESSONS) + 1)):
+            raise InputError(f"the lessons are numbered 1 to {len(LESSONS)}")
+        self._number = number = number or 1
+        self._fill(number)
+        for k, place in enumerate(self._places, 1):
+            for lesson in place:
+                lesson.visible = k == number
+        entries = [(each["title"], address(page="learn", lesson=k)) for k, each in enumerate(LESSONS, 1)]
+        self._contents.object = fragment("contents", entries, number)
+        self._solve.href = address(page="solve", **LESSONS[number - 1]["solve"])
+        self._visit.ticks.soon(lambda: pn.state.execute(self._look_ahead), _PAUSE_MILLISECONDS)
+
+    def _fill(self, number: int) -> None:
+        if not (place := self._places[number - 1]).objects:
+            place.append(_lesson(number))
+
+    async def _look_ahead(self) -> None:
+        number = self._number
+        upcoming = min(number + 1, len(LESSONS))
+        if slow := _SLOW.get(_STAGES[upcoming - 1]):
+            await aside(slow)
+
+        def swap() -> None:
+            if number == self._number:
+                with pn.io.hold(freeze=True):
+                    for k, place in enumerate(self._places, 1):
+                        if k not in (number, upcoming):
+                            place.objects = []
+                    self._fill(upcoming)
+
+        # After an await the document is unlocked, and Bokeh's models may change only under its lock.
+        pn.state.execute(swap, schedule=True)
+
+
+def build(visit: Visit) -> Page:
+    return LearnPage(visit).page()

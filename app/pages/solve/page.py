@@ -1,69 +1,119 @@
 """Join the set-up, the view of the run, and the buttons that steer it."""
 
-from typing import Any
+from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import panel as pn
 
-from ....problems import InputError
+from ....problems import InputError, Problem
 from ....runs.run import Run
 from ....solvers import planning
 from ....solvers.sources import obstacle
-from ...ui.layouts import column, row
-from ...ui.ticks import every
-from ...ui.widgets import button
-from ..visit import Visit
-from .run_view import RunView
+from ...ui.layouts import column, deferred, row
+from ...ui.markup import html
+from ...ui.widgets import Notice, button
+from ..visit import Page, Visit
 from .setup import Setup, query_of
+from .welcome import welcome_html
 
-_FRAME_MILLISECONDS = 110
+if TYPE_CHECKING:
+    from .run_view import RunView
+
+_FRAME_MILLISECONDS = 80
+#: A run that waits or has ended is looked at only in every so-manieth frame; another tab may continue it.
+_IDLE_FRAMES = 12
+_PINNED = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
 
 
 class SolvePage:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._view, self._launcher = visit, RunView(visit), visit.site.launcher
-        self._run_id, query = visit.query.get("run"), visit.query
-        if self._run_id:
-            run = visit.open_run(self._run_id)
-            self._view.open(run, self._run_id)
-            query = query if "problem" in query else query_of(run)
-        self._setup = setup = Setup(visit, query, self._remember, self._view.preview)
-        wide, guard = {"sizing_mode": "stretch_width", "size": "medium"}, setup.notice.guard
-        self._start = button("Run", guard(self._launch), icon="play_arrow", variant="contained", **wide)
-        self._pause = button(
-            "Pause", guard(lambda: self._own().steer(pause=not self._own().control.pause)), icon="pause", **wide
-        )
-        self._stop = button("Stop", guard(self._halt), icon="stop", **wide)
-        self._more = button(
-            "Continue", guard(self._continue), icon="fast_forward", variant="text", sizing_mode="stretch_width"
-        )
-        setup.pace.param.watch(guard(self._set_pace), "value")
-        pinned = {
-            "position": "sticky",
-            "bottom": "0",
-            "z-index": "2",
-            "background": "var(--mui-palette-background-default)",
-        }
-        controls = column(setup.notice.pane, row(self._start, self._pause, self._stop), row(self._more), styles=pinned)
-        self.content = [column(*setup.layout, controls, margin=(6, 0, 0, 0))], [self._view.layout]
+        self._visit, self._launcher, self._notice = visit, visit.site.launcher, Notice()
+        self._run: Run | None = None
+        self._run_id: str | None = None
+        self._run_view: RunView | None = None
         self._idle_frames = 0
+        wide, guard = {"sizing_mode": "stretch_width", "size": "medium"}, self._notice.guard
+        self._start = button("Run", guard(self._launch), icon="play_arrow", variant="contained", **wide)
+        self._pause = button("Pause", guard(self._pause_or_resume), icon="pause", **wide)
+        self._stop = button("Stop", guard(self._halt), icon="stop", **wide)
+        self._more = button("Continue", guard(self._continue), icon="fast_forward", visible=False, **wide)
+        self._steering = row(self._pause, self._stop, visible=False)
+        later = (deferred(each, sizing_mode="stretch_width") for each in (self._steering, self._more))
+        self._form, self._welcome, self._stage = column(margin=0), html(margin=(8, 18)), column(margin=0)
+        self._controls = column(self._notice.pane, row(self._start), *later, styles=_PINNED)
+        self._more.margin = (4, 9)
+        self.follow()
+        visit.ticks.every(_FRAME_MILLISECONDS, self._frame)
+
+    def page(self) -> Page:
+        sidebar = column(self._form, self._controls, margin=(6, 0, 0, 0))
+        return Page([sidebar], [self._welcome, self._stage], follow=self.follow, wake=self._wake)
+
+    @property
+    def _view(self) -> "RunView":
+        """The first screen has no plot, so it need not wait for HoloViews."""
+        if self._run_view is None:
+            from .run_view import RunView
+
+            self._run_view = RunView(self._visit)
+            self._stage.append(self._run_view.layout)
+        return self._run_view
+
+    def follow(self) -> None:
+        """Show the set-up and the run of the visit's address."""
+        query, run_id = self._visit.query, self._visit.query.get("run")
+        run = self._visit.open_run(run_id) if run_id else None
+        self._setup = Setup(self._visit, query if "problem" in query or not run else query_of(run), self._notice)
+        self._setup.param.watch(lambda event: self._remember(), "settings")
+        self._setup.param.watch(lambda event: self._preview(), "problem")
+        self._setup.pace.param.watch(self._notice.guard(self._set_pace), "value")
+        self._form.objects = self._setup.layout
+        self._show(run, run_id)
+
+    def _show(self, run: Run | None, run_id: str | None) -> None:
+        self._run, self._run_id = run, run_id
+        if run and run_id:
+            self._view.open(run, run_id)
+        elif self._run_view:
+            self._run_view.run = None
+        if self._run_view:
+            self._run_view.layout.visible = run is not None
+        self._welcome.visible = run is None
+        self._preview()
         self._enable()
-        every(_FRAME_MILLISECONDS, self._frame)
+
+    def _preview(self) -> None:
+        if not self._run:
+            self._welcome.object = welcome_html(problem := self._setup.problem)
+            self._visit.ticks.soon(lambda: self._prepare(problem))
+
+    def _prepare(self, problem: Problem | None) -> None:
+        if problem and problem is self._setup.problem and not self._run:
+            with suppress(InputError):
+                self._view.prepare(problem, self._setup.solver)
+
+    def _wake(self) -> None:
+        if self._run:
+            with self._notice.catching():
+                self._view.wake()
 
     def _remember(self) -> None:
         self._visit.remember(**self._setup.query(), run=self._run_id)
 
     def _own(self) -> Run:
-        assert self._view.run
-        self._visit.require_own(self._view.run)
-        return self._view.run
+        assert self._run
+        self._visit.require_own(self._run)
+        return self._run
 
     def _launch(self) -> None:
-        self._run_id = self._setup.launch()
-        self._view.notice.show()
+        run_id = self._setup.launch()
         with pn.io.hold():
-            self._view.open(self._visit.open_run(self._run_id), self._run_id)
+            self._show(self._visit.open_run(run_id), run_id)
             self._remember()
-            self._enable()
+
+    def _pause_or_resume(self) -> None:
+        run = self._own()
+        run.steer(pause=not run.control.pause)
 
     def _halt(self) -> None:
         run = self._own()
@@ -71,7 +121,7 @@ class SolvePage:
         run.steer(stop=True)
 
     def _set_pace(self) -> None:
-        if (run := self._view.run) and run.active and self._visit.owns(run.owner):
+        if (run := self._run) and run.active and self._visit.owns(run.owner):
             run.steer(pace=self._setup.rate(run.budget))
 
     def _continue(self) -> None:
@@ -86,29 +136,27 @@ class SolvePage:
         self._view.update()
 
     def _enable(self) -> None:
-        run = self._view.run
+        """Only the buttons that can be used are shown."""
+        run = self._run
         own = bool(run and run.plans and self._visit.owns(run.owner))
         going = bool(run and own and run.active)
-        self._start.disabled, self._pause.disabled, self._stop.disabled = going, not going, not going
-        self._pause.label = "Resume" if run and going and run.control.pause else "Pause"
-        self._more.visible = own and not going
+        self._start.disabled, self._steering.visible, self._more.visible = going, going, own and not going
         if run:
-            self._more.label = (
-                "Continue this run" if run.record.paid < run.budget else "Continue with as many evaluations again"
-            )
+            self._pause.label = "Resume" if run.control.pause else "Pause"
+            finished = run.record.paid >= run.budget
+            self._more.label = "Continue with as many again" if finished else "Continue this run"
 
     def _frame(self) -> None:
-        if not (run := self._view.run):
+        if not (run := self._run):
             return
-        # A run that waits or has ended is only looked at now and then; another tab may continue it.
         self._idle_frames = 0 if run.active and not self._launcher.place(run.path) else self._idle_frames + 1
         try:
-            self._view.update(refresh=self._idle_frames % 10 == 0)
+            self._view.update(refresh=self._idle_frames % _IDLE_FRAMES == 0)
         except InputError as error:
             self._view.notice.show(str(error), "error")
-            self._view.run = None
+            self._run = self._view.run = None
         self._enable()
 
 
-def build(visit: Visit) -> tuple[list[Any], list[Any]]:
-    return SolvePage(visit).content
+def build(visit: Visit) -> Page:
+    return SolvePage(visit).page()

@@ -1,4 +1,4 @@
-"""Pick a problem, with its size and variant."""
+"""The problem that an address names, with its size and variant."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,76 +6,38 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ....problems import Problem
-from ....problems.library import CATALOGUE, find_entry, tags_of
+from ....problems.library import CATALOGUE, find_entry
 from ...ui.layouts import column, row
 from ...ui.widgets import FIELD, NUMBER
-from ..visit import Visit, query_number
+from ..visit import Query, Visit, query_number
 
 OPENING = "CRE22"
 
 
-def catalogue(visit: Visit) -> dict[str, str]:
-    """The key of every problem, by a label that holds the words to search for."""
-    labels: dict[str, str] = {}
-    for key, name in visit.own_problems().items():
-        title = f"{name} · {'yours' if key.startswith('own:') else key.removeprefix('file:')}"
-        labels[title + f" ({len(labels) + 1})" * (title in labels)] = key
-    for name, entry in CATALOGUE.items():
-        subject = entry.difficulty.split(":")[0].split(",")[0].lower() + ", " if "engineering" in entry.tags else ""
-        labels[f"{name} · {subject}{', '.join(tags_of(entry))}"] = name
-    return labels
-
-
 class ProblemPicker:
-    def __init__(self, visit: Visit, query: dict[str, str], on_change: Callable[..., None]) -> None:
-        self._visit, self._on_change, self._keys = visit, on_change, catalogue(visit)
-        key, family = query.get("problem", OPENING), 0
-        sizes = {
-            "n": query_number(query, "n", int),
-            "m": query_number(query, "m", int),
-            "noise": query_number(query, "noise", float) or 0.0,
-        }
-        problem = visit.problem(key, **sizes)
-        if ":" not in key:
-            entry, family = find_entry(key)
-            key = entry.name
-        if key not in self._keys.values():
-            self._keys[f"{problem.name} · shared"] = key
-        self._search = pmui.AutocompleteInput(
-            label="Problem (type to search)",
-            options=list(self._keys),
-            value=next(title for title, known in self._keys.items() if known == key),
-            search_strategy="includes",
-            case_sensitive=False,
-            min_characters=0,
-            **FIELD,
+    def __init__(self, visit: Visit, query: Query, on_change: Callable[..., None]) -> None:
+        self._visit, self._key, family = visit, query.get("problem", OPENING), 0
+        noise = query_number(query, "noise", float) or 0.0
+        problem = visit.problem(
+            self._key, n=query_number(query, "n", int), m=query_number(query, "m", int), noise=noise
         )
-        self._key = key
-        self._n, self._m = (pmui.IntInput(label=title, start=1, **NUMBER) for title in ("Variables", "Objectives"))
+        if ":" not in self._key:
+            entry, family = find_entry(self._key)
+            self._key = entry.name
+        entry = CATALOGUE.get(self._key)
+        n, m = len(problem.lower), len(problem.layout.objectives) or 2
+        self._n = pmui.IntInput(label="Variables", value=n, start=1, disabled=not (entry and entry.least_n), **NUMBER)
+        self._m = pmui.IntInput(
+            label="Objectives", value=m, start=1, disabled=not (entry and entry.adjustable_m), **NUMBER
+        )
         families = {"none": 0} | {f"g{k}": k for k in range(1, 7)}
-        self._family = pmui.Select(label="Added constraints", options=families, **FIELD)
-        self._noise = pmui.FloatInput(label="Noise level", start=0, step=0.01, **NUMBER)
-        self.variants = column(row(self._n, self._m, margin=0), row(self._family, self._noise, margin=0))
-        self.layout = row(self._search)
-        self._quiet = False
-        self._reset(problem, family, sizes["noise"])
-        self._search.param.watch(self._picked, "value")
+        self._family = pmui.Select(label="Added constraints", options=families, value=family, **FIELD)
+        self._noise = pmui.FloatInput(label="Noise level", value=noise, start=0, step=0.01, **NUMBER)
+        self.variants = column(
+            row(self._n, self._m, margin=0), row(self._family, self._noise, margin=0), visible=entry is not None
+        )
         for widget in (self._n, self._m, self._family, self._noise):
-            widget.param.watch(lambda event: self._quiet or on_change(), "value")
-
-    def _reset(self, problem: Problem, family: int = 0, noise: float = 0.0) -> None:
-        entry, self._quiet = CATALOGUE.get(self._key), True
-        self.variants.visible = entry is not None
-        if entry:
-            self._n.param.update(value=len(problem.lower), disabled=not entry.least_n)
-            self._m.param.update(value=len(problem.layout.objectives), disabled=not entry.adjustable_m)
-        self._family.value, self._noise.value, self._quiet = family, noise, False
-
-    def _picked(self, event: Any) -> None:
-        if event.new in self._keys:
-            self._key = self._keys[event.new]
-            self._reset(self._visit.problem(self._key))
-            self._on_change()
+            widget.param.watch(on_change, "value")
 
     def query(self) -> dict[str, Any]:
         """What identifies the problem in an address."""

@@ -1,13 +1,13 @@
-"""Play, pause, step and scrub through a run's iterations."""
+"""Play, pause, step and scrub through a run's iterations. Only a person's action starts a replay."""
 
 from bisect import bisect_left
 from collections.abc import Callable
 
-import panel_material_ui as pmui
-
 from ....solvers.record.iteration import Iteration
+from ....solvers.search import PASSED
 from ...ui.layouts import column, row
 from ...ui.markup import fragment, html, number
+from ...ui.scrubber import Scrubber
 from ...ui.widgets import button
 
 _TICKS_PER_STEP = 4
@@ -17,54 +17,43 @@ class Replay:
     """`position` is the iteration on show, or None for the present."""
 
     def __init__(self, on_move: Callable[[], None]) -> None:
-        self._on_move, self._ticks, self._quiet = on_move, 0, False
+        self._on_move, self._ticks = on_move, 0
         self._iterations: list[Iteration] = []
         self.position: int | None = None
         self._playing = False
         self._play = button("Replay", lambda _: self._toggle(), icon="play_arrow", variant="text", width=90)
-        self._slider = pmui.IntSlider(
-            label="Iteration",
-            start=1,
-            end=2,
-            value=2,
-            size="small",
-            inline_layout=True,
-            sizing_mode="stretch_width",
-            margin=(0, 12),
-            align="center",
-        )
-        self._slider.param.watch(lambda event: self._quiet or self.go(event.new - 1), "value")
-        self._latest = button("Latest", lambda _: self.go(None), variant="text", disabled=True)
+        self._slider = Scrubber("Iteration", self._scrub)
+        self._latest = button("Latest", lambda _: self.go(None), variant="text", visible=False)
         back, forward = (
             button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
         )
         self._sentence = html(visible=False)
-        self.layout = column(row(self._play, back, forward, self._slider, self._latest), self._sentence)
+        self.layout = column(self._sentence, row(self._play, back, forward, self._slider, self._latest))
 
-    def follow(self, iterations: list[Iteration], growing: bool) -> None:
-        """Take note of a run's iterations. While they grow the slider follows in strides, as redrawing it is slow."""
+    def follow(self, iterations: list[Iteration]) -> None:
         if iterations is not self._iterations:
             self._iterations, self.position, self._playing = iterations, None, False
             self._describe()
-        count = max(len(iterations), 2)
-        if not growing or not count / 3 <= self._slider.end <= count:
-            self._set_slider(end=count, value=count if self.position is None else self.position + 1)
+        self._place_slider()
 
-    def _set_slider(self, **values: int) -> None:
-        self._quiet = True
-        self._slider.param.update(**values)
-        self._quiet = False
+    def _place_slider(self) -> None:
+        count = len(self._iterations)
+        self._slider.state = [count if self.position is None else self.position + 1, count]
 
     def go(self, position: int | None) -> None:
         last = len(self._iterations) - 1
         self.position = None if position is None or last < 0 else min(max(position, 0), last)
         self._playing &= self.position not in (None, last)
-        self._set_slider(end=max(last + 1, 2), value=max(last, 0) + 1 if self.position is None else self.position + 1)
+        self._place_slider()
         self._describe()
         self._on_move()
 
     def go_to_evaluation(self, count: float) -> None:
         self.go(bisect_left(self._iterations, count, key=lambda step: step.evaluations))
+
+    def _scrub(self, iteration: int) -> None:
+        self._playing = False
+        self.go(iteration - 1)
 
     def _step(self, by: int) -> None:
         self._playing = False
@@ -83,12 +72,12 @@ class Replay:
         self._play.param.update(
             label="Hold" if self._playing else "Replay", icon="pause" if self._playing else "play_arrow"
         )
-        self._latest.disabled, self._sentence.visible = self.position is None, self.position is not None
+        self._latest.visible = self._sentence.visible = self.position is not None
         if self.position is not None:
             step = self._iterations[self.position]
             own = "".join(
                 f" {name.replace('_', ' ').capitalize()}: {number(value)}."
                 for name, value in step.measures.items()
-                if value == value
+                if value == value and name != PASSED
             )
             self._sentence.object = fragment("notice", f"After {step.evaluations:,} evaluations. {step.note}{own}", "")

@@ -1,31 +1,35 @@
 """One run in linked plots, live or replayed."""
 
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import panel as pn
 
 from ....problems import InputError, Problem
+from ....runs.progress import Progress
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
+from ....solvers.registry import get_solver, list_solvers
 from ....solvers.sources import obstacle, rebuild
-from ...plots.palette import SHRINKING, Receipt, legend, pane
-from ...ui.layouts import column, deferred, on_tablet, row
-from ...ui.markup import fragment, html
-from ...ui.threads import aside
+from ...plots.moment import NONE, Moment, moment_of
+from ...plots.palette import legend
+from ...ui.layouts import SHRINKING, column, deferred, on_tablet, row
+from ...ui.markup import html
+from ...ui.ticks import Receipt
 from ...ui.widgets import Dialog, Notice, button
 from ..visit import Visit, address
-from .decision_space import COSTLY_GRID, DecisionSpace, landscape
-from .front_plot import FrontPlot
-from .history_plots import HistoryPlots
-from .moment import moment_of
+from .front_panel import FrontPanel
+from .progress_panel import ProgressPanel
 from .replay import Replay
 from .selection_table import SelectionTable
+from .space_panel import SpacePanel
 from .status_line import StatusLine, failures_html, finding
 
-_READY = "Press Run. The front, the violation and the steps will stream in here."
+_PART = {"min-width": "0", "align-self": "stretch", "height": "auto"}
+#: The styles of the whole, of its plots of points and of its histories. Two plots of points take the full width.
+_SIDE_BY_SIDE = ({"flex-direction": "row"}, _PART | {"flex": "1 1 0"}, _PART | {"flex": "0 0 42%"})
+_STACKED = ({"flex-direction": "column"}, _PART | {"flex": "3 0 auto"}, _PART | {"flex": "1 0 auto"})
 
 
 def _stored_choice(run: Run) -> int | None:
@@ -33,90 +37,86 @@ def _stored_choice(run: Run) -> int | None:
     return choice if isinstance(choice, int) and 0 <= choice < len(run.record) else None
 
 
+def _step_meaning(solver: str) -> str:
+    return get_solver(solver).step_meaning if solver in list_solvers() else "Step size"
+
+
 class RunView:
     def __init__(self, visit: Visit) -> None:
         self._visit, self.notice, self._finding, self._warnings = visit, Notice(), Notice(), Notice()
         self.run: Run | None = None
-        self._known = False
-        self._selected, self._chosen, self._drawn = np.empty(0, dtype=int), None, ()
-        self._status = html(fragment("status", "Ready", "", 0, 0, [], _READY))
+        self._known: np.ndarray | None = None
+        self._selected, self._chosen, self._drawn = NONE, None, ()
+        self._status, self._legend, self._failures = html(), html(margin=0, align="center"), html()
         self._replay, self._receipt = Replay(self.draw), Receipt()
-        self._front, self._history = FrontPlot(self._select, self.draw), HistoryPlots(self._replay.go_to_evaluation)
-        self._contours = button(
-            f"Draw contours ({COSTLY_GRID**2} evaluations)", self._draw_contours, variant="text", visible=False
-        )
-        self._beside = column(deferred(self._contours), sizing_mode="stretch_both", styles=SHRINKING, visible=False)
+        self._front, self._space = FrontPanel(self._select, self.draw), SpacePanel(self.notice, self.draw)
+        self._histories = ProgressPanel(self._replay.go_to_evaluation)
         self._table = SelectionTable(self._list_front, self._choose, self.notice)
-        self._failures = html()
         self._dialog = Dialog("Failed evaluations", self._failures)
         self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
-        self._legend = html(legend("non-dominated", "dominated", "infeasible"), margin=0)
-        both = {"sizing_mode": "stretch_both", "margin": 0}
-        left = column(
-            row(self._front.layout, self._beside, styles=SHRINKING, **both),
-            self._legend,
-            self._table.layout,
-            styles=SHRINKING | {"flex": "5 1 0"},
-            **both,
+        both: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
+        front = column(
+            self._front.chooser, self._front.plot.pane, row(self._legend, self._front.logs), styles=SHRINKING, **both
         )
-        self._history.layout.styles = SHRINKING | {"flex": "3 1 0"}
-        self._history.layout.stylesheets = on_tablet("flex-grow: 4;")
+        plots = row(
+            front,
+            self._space.layout,
+            sizing_mode="stretch_width",
+            margin=0,
+            styles={"flex": "1 1 300px", "min-height": "300px"},
+        )
+        self._points = column(plots, self._table.layout, sizing_mode="stretch_both", margin=0)
+        self._body = row(
+            self._points, self._histories.layout, margin=0, stylesheets=on_tablet("flex-direction: column;")
+        )
         self.layout = column(
             row(self._status, deferred(self._failed), self._dialog.layout, margin=(6, 0, 0, 0)),
             self.notice.pane,
             self._finding.pane,
             self._warnings.pane,
-            row(left, self._history.layout, styles=SHRINKING, stylesheets=on_tablet("flex-direction: column;"), **both),
+            self._body,
             self._replay.layout,
             self._receipt.pane,
-            styles={"height": "calc(100vh - 70px)", "min-height": "560px"},
-            stylesheets=on_tablet("min-height: 1300px;"),
+            styles={"min-height": "calc(100vh - 70px)"},
+            margin=0,
+            visible=False,
         )
 
-    @cached_property
-    def _space(self) -> DecisionSpace:
-        space = DecisionSpace(tools="pan,wheel_zoom,reset", toolbar_location="right")
-        self._beside.insert(0, pane(space.plot))
-        return space
+    def _set_up(self, record: Evaluations, solver: str, cheap: Problem | None, costly: Any = None) -> None:
+        self._known = cheap.about.front() if cheap and cheap.about.front else None
+        self._progress = Progress(record, _step_meaning(solver), self._known)
+        self._front.open(record, self._known)
+        self._space.open(record, cheap, costly)
+        stacked = self._space.layout.visible
+        whole, self._points.styles, histories = _STACKED if stacked else _SIDE_BY_SIDE
+        self._histories.open(histories, in_a_row=stacked)
+        self._body.styles = whole | {"flex": "1 0 auto"}
 
-    def preview(self, problem: Problem) -> None:
-        """Before any run, label the axes for the problem that is set up."""
-        if self.run is None:
-            self._front.preview(Evaluations(problem.layout), problem.about.front() if problem.about.front else None)
-
-    def _problem(self) -> Problem:
-        assert self.run
-        return rebuild(self.run.origin, self._visit.site.launcher.named)
+    def prepare(self, problem: Problem, solver: str) -> None:
+        """Build this set-up's plots while they are hidden, so that the first points of its run show at once."""
+        record = Evaluations(problem.layout)
+        with pn.io.hold(freeze=True):
+            self._set_up(record, solver, problem if problem.origin and problem.origin.self_contained else None)
+            self._show(record, [], moment_of(record), everything=True)
 
     def open(self, run: Run, run_id: str) -> None:
         self.run, self._line, self._drawn = run, StatusLine(run), ()
-        self._selected, self._chosen = np.empty(0, dtype=int), _stored_choice(run)
-        origin, cheap = run.origin, None
+        self._selected, self._chosen = NONE, _stored_choice(run)
+        origin, named, cheap = run.origin, self._visit.site.launcher.named, None
         with suppress(InputError):
             cheap = rebuild(origin).laid_out_as(run.layout) if origin and origin.self_contained else None
-        known = cheap.about.front() if cheap and cheap.about.front else None
-        self._known = known is not None
-        self._front.open(run.record, known)
-        self._history.open(run, known)
+        may_evaluate = not obstacle(origin, named) and self._visit.owns(run.owner)
+        self._set_up(run.record, run.solver, cheap, (lambda: rebuild(origin, named)) if may_evaluate else None)
         self._table.decide.href = address(page="decide", run=run_id)
-        self._beside.visible = len(run.layout.variables) == 2 and bool(run.plans)
-        if self._beside.visible:
-            self._space.frame(run.record)
-            self._contours.visible = (
-                not cheap and not obstacle(origin, self._visit.site.launcher.named) and self._visit.owns(run.owner)
-            )
-            if cheap:
-                self._space.draw_landscape(landscape(cheap, *self._space.box))
-        # A run that has nothing yet is left to the next frame, which may already bring its first points.
-        if len(run.record) or not run.active:
-            self.update(refresh=False)
+        self.notice.show()
+        self.update(refresh=False)
 
-    async def _draw_contours(self, _: Any) -> None:
-        with self._contours.param.update(loading=True), self.notice.catching():
-            grid = await aside(lambda: landscape(self._problem(), *self._space.box))
-            # After an await the document is unlocked, and Bokeh's models may change only under its lock.
-            pn.state.execute(lambda: self._space.draw_landscape(grid), schedule=True)
-            self._contours.visible = False
+    def wake(self) -> None:
+        """Meanwhile another page may have made a choice, or continued the run."""
+        if self.run:
+            if (chosen := _stored_choice(self.run)) != self._chosen and self._visit.owns(self.run.owner):
+                self._chosen, self._drawn = chosen, ()
+            self.update()
 
     def _show_failures(self, _: Any) -> None:
         assert self.run
@@ -148,31 +148,43 @@ class RunView:
         self._replay.tick()
         place = self._visit.site.launcher.place(run.path)
         state = (len(run.record), len(run.iterations), run.status, place, len(run.record.notices))
-        if state == self._drawn or (refresh and self._receipt.behind):
+        # Until the first points come, only the words could change, and a frame would delay those points.
+        starting = self._drawn and run.active and not len(run.record) and not place and state[3] == self._drawn[3]
+        if state == self._drawn or starting or (refresh and self._receipt.behind):
             return
         self._drawn, failed = state, len(run.record.failures)
         if not run.active and not len(run.record.front()) and (miss := run.record.least_infeasible()) is not None:
             self._selected = np.array([miss])
-        with pn.io.hold():
+        with pn.io.hold(freeze=True):
             self._status.object = self._line.html(place)
             self._finding.show(*finding(run))
             self._warnings.warn(run.warnings)
             self._failed.param.update(label=f"{failed:,} failed", visible=failed > 0)
-            self._replay.follow(run.iterations, run.active)
+            self._replay.follow(run.iterations)
             self._receipt.ask()
-            self.draw()
+            self.draw(everything=run.status.state != "running")
 
-    def draw(self) -> None:
-        if not (run := self.run):
-            return
-        moment = moment_of(run, self._replay.position, self._selected, self._chosen)
-        with pn.io.hold():
-            self._front.show(moment)
-            self._history.show(moment, self._replay.position is not None)
-            marked = [name for name in ("selected", "chosen", "centre", "tried") if len(moment.layers[name])]
-            self._legend.object = legend(
-                "non-dominated", "dominated", "infeasible", *["known front"] * self._known, *marked
-            )
-            self._table.show(run.record, self._selected, self._chosen)
-            if self._beside.visible:
-                self._space.show(run.record, moment.layers)
+    def draw(self, everything: bool = True) -> None:
+        if run := self.run:
+            moment = moment_of(run.record, run.iterations, self._replay.position, self._selected, self._chosen)
+            with pn.io.hold(freeze=True):
+                self._show(run.record, run.iterations, moment, everything)
+
+    def _show(self, record: Evaluations, iterations: list[Any], moment: Moment, everything: bool) -> None:
+        self._front.show(moment)
+        self._space.show(moment)
+        self._histories.show(self._progress.findings(iterations), moment, len(record), everything)
+        self._table.show(record, self._selected, self._chosen)
+        self._legend.object = self._key(moment)
+
+    def _key(self, moment: Moment) -> str:
+        view, remarks = self._front.view, []
+        looks = [look for look, rows in moment.layers.items() if len(rows) or look == "non-dominated"]
+        looks += ["known front"] if self._known is not None else []
+        if view.parallel:
+            looks = [look for look in looks if look not in ("dominated", "infeasible", "known front")]
+        if moment.sampled:
+            remarks.append("A sample is drawn.")
+        if hidden := self._front.hidden_by_logarithm():
+            remarks.append(f"The logarithm hides {hidden:,} at or below 0.")
+        return legend(*sorted(looks, key=lambda look: look != "non-dominated"), more=" ".join(remarks))

@@ -19,7 +19,7 @@ class SelectionTable:
         self._record: Evaluations | None = None
         self._rows, self._chosen = np.empty(0, dtype=int), None
         self._shown: tuple[int, bytes] | None = None
-        self._caption = html(align="center", min_width=200, min_height=46, styles={"flex": "1 1 200px"})
+        self._caption = html(align="center", min_width=200, styles={"flex": "1 1 200px"})
         self._grid = grid(
             page_size=50, height=165, sizing_mode="stretch_width", selectable=1, margin=(0, 10), visible=False
         )

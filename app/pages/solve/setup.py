@@ -1,12 +1,12 @@
 """The sidebar in which a run is set up."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import panel_material_ui as pmui
+import param
 
-from ....problems import InputError, Problem
+from ....problems import InputError
 from ....runs.run import Run
 from ....solvers import planning
 from ....solvers.earlier import Source
@@ -14,12 +14,13 @@ from ....solvers.record import home
 from ....solvers.record.options import Options
 from ....solvers.record.run_file import create
 from ....solvers.registry import RECOMMENDED, get_solver, list_solvers
-from ...ui.layouts import column, row
+from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html
-from ...ui.problem_view import problem_html
+from ...ui.problem_view import problem_html, sizes_of
 from ...ui.settings_form import SettingsForm
 from ...ui.widgets import FIELD, Dialog, Notice, button, folded, upload
-from ..visit import Visit, address, query_number
+from ..cards import Card, library_card
+from ..visit import Query, Visit, address, query_number
 from .problem_picker import ProblemPicker
 
 _BUDGET = 2000
@@ -44,18 +45,25 @@ def query_of(run: Run) -> dict[str, str]:
     return {key: str(value) for key, value in query.items() if value is not None}
 
 
-class Setup:
-    def __init__(
-        self, visit: Visit, query: dict[str, str], on_change: Callable[[], None], on_problem: Callable[[Problem], None]
-    ) -> None:
-        self._on_problem = on_problem
-        self._visit, self._on_change, self.notice = visit, on_change, Notice()
-        changed = self.notice.guard(self._changed)
-        self._picker = ProblemPicker(visit, query, changed)
-        self._about, self._purpose, self._full = html(), html(), html()
+def _solver_label(key: str) -> str:
+    return " · ".join(filter(None, [key, get_solver(key).title]))
+
+
+class Setup(param.Parameterized):
+    #: The problem as it is set up; None while its size or variant is not a possible one.
+    problem: Any = param.Parameter()
+    settings = param.Event(doc="Something in the form has changed.")
+
+    def __init__(self, visit: Visit, query: Query, notice: Notice) -> None:
+        super().__init__()
+        self._visit, self._notice = visit, notice
+        self._picker = ProblemPicker(visit, query, notice.guard(self._describe_problem))
+        self._about, self._purpose, self._formulas = html(), html(), html()
         solver = get_solver(query.get("solver", RECOMMENDED))
-        self._solver = pmui.Select(label="Solver", options=list_solvers(), value=solver.key, **FIELD)
-        self._form = SettingsForm(on_change)
+        labels = {_solver_label(key): key for key in list_solvers()}
+        long_name = {"& .MuiSelect-select": {"whiteSpace": "normal !important"}}
+        self._solver = pmui.Select(label="Solver", options=labels, value=solver.key, sx=long_name, **FIELD)
+        self._form = SettingsForm(self._changed)
         self._form.show(
             solver, {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")}
         )
@@ -81,9 +89,10 @@ class Setup:
             variant="outlined",
             **FIELD,
         )
-        self._edit = button("Write or edit a problem", icon="edit", variant="text", href=address(page="editor"))
-        enlarged = Dialog("The problem", self._full)
-        table = upload("Or from a table…", self._take_table, self.notice, variant="text")
+        self._another = button("Choose another", icon="grid_view", href="?")
+        self._edit = button("Write your own", icon="edit", variant="text", href="?")
+        formulas = Dialog("The problem", self._formulas)
+        table = upload("Or from a table…", self._take_table, notice, variant="text")
         evaluation = column(
             self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table
         )
@@ -93,47 +102,71 @@ class Setup:
             on_open=self._list_earlier,
         )
         self.layout = [
-            self._picker.layout,
             self._about,
-            row(
-                button("Enlarge", enlarged.open, icon="zoom_in", variant="text"),
+            wrapping(
+                self._another,
+                button("Formulas", formulas.open, variant="text"),
                 self._edit,
-                enlarged.layout,
+                formulas.layout,
+                margin=(0, 5),
             ),
-            row(self._solver),
+            row(self._solver, margin=(8, 5, 0, 5)),
             self._purpose,
             more,
             row(self._budget, self._seconds, self._seed),
             row(self.pace),
         ]
-        self._solver.param.watch(lambda event: (self._form.show(get_solver(event.new)), changed()), "value")
+        self._solver.param.watch(notice.guard(self._switch_solver), "value")
         for widget in (self._budget, self._seconds, self._seed, self.pace):
-            widget.param.watch(lambda event: on_change(), "value")
-        with self.notice.catching():
-            self._describe()
+            widget.param.watch(self._changed, "value")
+        with notice.catching():
+            self._describe_problem()
 
-    def _changed(self) -> None:
-        self._on_change()
-        self._describe()
+    @property
+    def solver(self) -> str:
+        return self._solver.value
 
-    def _describe(self) -> None:
-        solver, problem = get_solver(self._solver.value), self._picker.problem()
-        self._about.object, self._full.object = problem_html(problem, boxed=True), problem_html(problem)
-        self._on_problem(problem)
-        constrained = problem.layout.conditions or not problem.layout.complete
-        self._purpose.object = fragment(
-            "text", f"{solver.summary} {solver.constraint_handling if constrained else ''}", quiet=True
-        )
+    def _changed(self, *_: Any) -> None:
+        self._another.href = address(**self.query() | {"page": "problems"})
+        self.param.trigger("settings")
+
+    def _switch_solver(self) -> None:
+        self._form.show(get_solver(self.solver))
+        self._changed()
+        self._describe_solver()
+
+    def _describe_problem(self) -> None:
+        self._changed()
+        try:
+            self.problem = problem = self._picker.problem()
+        except InputError:
+            self.problem = None
+            raise
         key = self._picker.query()
-        self._edit.href = address(
-            page="editor",
-            **key if key["problem"].startswith(("own:", "file:")) and problem.origin and problem.origin.spec else {},
+        library = problem.origin and problem.origin.library
+        card = library_card(library, "") if library else Card(problem.name, "", problem.about.description, "")
+        self._about.object = fragment("chosen", card._replace(name=library or "", sizes=sizes_of(problem)))
+        self._formulas.object = problem_html(problem)
+        editable = ":" in key["problem"] and problem.origin and problem.origin.spec
+        self._edit.param.update(
+            label="Edit" if editable else "Write", href=address(page="editor", **key if editable else {})
         )
-        if misfit := solver.misfit(problem.layout):
+        self._describe_solver()
+
+    def _describe_solver(self) -> None:
+        solver, layout = get_solver(self.solver), self.problem and self.problem.layout
+        constrained = layout and (layout.conditions or not layout.complete)
+        words = [
+            solver.summary,
+            solver.constraint_handling if constrained else "",
+            solver.paper and f"({solver.paper})",
+        ]
+        self._purpose.object = fragment("text", " ".join(filter(None, words)), quiet=True)
+        if layout and (misfit := solver.misfit(layout)):
             raise InputError(f"the solver {misfit}")
 
     def _list_earlier(self) -> None:
-        with self.notice.catching():
+        with self._notice.catching():
             name = self._picker.problem().name
             runs = [card for card in self._visit.runs() if card.problem == name][:30]
             options = {

@@ -1,0 +1,1 @@
+"""The gallery, in which a problem is picked."""

@@ -1,0 +1,145 @@
+"""The live front, the ways to look at it, and the brush on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import panel_material_ui as pmui
+from holoviews import streams
+from matplotlib.path import Path
+
+from ....problems.layout import Output, label
+from ....solvers.record.evaluations import Evaluations
+from ...plots.front import View, front, heights, leading, values_of
+from ...plots.live import LivePlot
+from ...plots.moment import NONE, Moment
+from ...ui.layouts import row
+from ...ui.widgets import FIELD
+
+_CLICK_PIXELS = 14
+_TOGGLES: dict[str, Any] = {
+    "size": "small",
+    "variant": "outlined",
+    "align": "center",
+    "margin": (0, 5),
+    "sx": {"& button": {"whiteSpace": "nowrap", "py": "3px"}},
+}
+
+
+class FrontPanel:
+    """The brush is worked out here against all points, so it also finds those that are not drawn."""
+
+    def __init__(self, on_select: Callable[[np.ndarray], None], on_view: Callable[[], None]) -> None:
+        self._on_select, self._on_view = on_select, on_view
+        self._record: Evaluations | None = None
+        self._moment: Moment | None = None
+        self._known = self._brush = None
+        self._objectives: tuple[Output, ...] = ()
+        self.plot = LivePlot(self._listen)
+        self._kind = pmui.RadioButtonGroup(options=["Scatter", "Parallel axes"], value="Scatter", **_TOGGLES)
+        self._axes: list[Any] = []
+        self.logs = pmui.CheckButtonGroup(options=["log x", "log y"], **_TOGGLES)
+        self.chooser = row(visible=False)
+        for widget in (self._kind, self.logs):
+            widget.param.watch(self._change_view, "value")
+
+    @property
+    def view(self) -> View:
+        many = len(self._objectives) > 2
+        across, up = (axis.value for axis in self._axes) if many else (0, 1)
+        logs = (name in self.logs.value for name in self.logs.options)
+        return View(across, up, *logs, parallel=many and self._kind.value != "Scatter")
+
+    def _change_view(self, _: Any) -> None:
+        self._brush = None
+        for widget in (self.logs, *self._axes):
+            widget.visible = not self.view.parallel
+        self._on_view()
+
+    def open(self, record: Evaluations, known: np.ndarray | None) -> None:
+        self._record, self._known, self._moment, self._brush = record, known, None, None
+        self.plot.undo_zoom()
+
+    def clear_brush(self) -> None:
+        self._brush = None
+
+    def _offer(self, objectives: tuple[Output, ...]) -> None:
+        self._objectives, self.chooser.visible = objectives, len(objectives) > 2
+        if len(objectives) > 2:
+            options, shown = {label(each): k for k, each in enumerate(objectives)}, self._kind.value == "Scatter"
+            self._axes = [
+                pmui.Select(label=title, options=options, value=k, visible=shown, **FIELD)
+                for k, title in enumerate(("Across", "Up"))
+            ]
+            for axis in self._axes:
+                axis.param.watch(self._change_view, "value")
+            self.chooser.objects = [self._kind, *self._axes]
+        self.logs.visible = not self.view.parallel
+
+    def show(self, moment: Moment) -> None:
+        assert self._record is not None
+        self._moment = moment
+        if self._record.layout.objectives != self._objectives:
+            self._offer(self._record.layout.objectives)
+        self.plot.show(front(self._record, moment.layers, self.view, known=self._known, brush=self._brush))
+
+    def hidden_by_logarithm(self) -> int:
+        """How many points of the front a logarithmic axis cannot show."""
+        view = self.view
+        if self._record is None or not self._moment or view.parallel or not (view.log_across or view.log_up):
+            return 0
+        values = values_of(self._record, self._moment.front, [view.across, view.up])
+        return int(((values <= 0) & [view.log_across, view.log_up]).any(axis=1).sum())
+
+    def _listen(self) -> list[Any]:
+        box, lasso, tap = streams.BoundsXY(), streams.Lasso(), streams.Tap()
+        box.add_subscriber(self._boxed)
+        lasso.add_subscriber(self._enclose)
+        tap.add_subscriber(self._tapped)
+        return [box, lasso, tap]
+
+    def _candidates(self) -> list[np.ndarray]:
+        """The front first; other points are picked only where it has none, and only if they are drawn."""
+        if self._record is None or not self._moment:
+            return []
+        others = NONE if self.view.parallel else np.flatnonzero(self._record.violation[: self._moment.evaluations] >= 0)
+        return [rows for rows in (self._moment.front, others) if len(rows)]
+
+    def _places(self, rows: np.ndarray) -> np.ndarray:
+        """For each row, its one place in the scatter or its place on each parallel axis."""
+        assert self._record is not None and self._moment
+        if not self.view.parallel:
+            return values_of(self._record, rows, [self.view.across, self.view.up])[:, None]
+        up = heights(self._record, leading(self._moment.layers), rows)
+        return np.stack([np.broadcast_to(np.arange(up.shape[1]), up.shape), up], axis=-1)
+
+    def _boxed(self, bounds: tuple[float, float, float, float] | None) -> None:
+        if bounds:
+            left, bottom, right, top = bounds
+            self._enclose(np.array([[left, bottom], [right, bottom], [right, top], [left, top]]))
+
+    def _enclose(self, geometry: np.ndarray | None) -> None:
+        if geometry is None or len(geometry) < 3:
+            return
+        self._brush, selected = np.asarray(geometry, dtype=float), NONE
+        outline = Path(self.plot.in_pixels(self._brush))
+        for rows in self._candidates():
+            places = self._places(rows)
+            inside = outline.contains_points(self.plot.in_pixels(places.reshape(-1, 2)))
+            if len(selected := rows[inside.reshape(len(rows), -1).any(axis=1)]):
+                break
+        self._on_select(selected)
+
+    def _tapped(self, x: float | None, y: float | None) -> None:
+        if x is None or y is None:
+            return
+        self._brush, [click] = None, self.plot.in_pixels(np.array([[x, y]]))
+        for rows in self._candidates():
+            places = self._places(rows)
+            if self.view.parallel:
+                # Between two axes, the line that passes nearest.
+                places = np.array([[[x, np.interp(x, *line.T)]] for line in places])
+            distances = np.fmin(np.linalg.norm(self.plot.in_pixels(places[:, 0]) - click, axis=1), np.inf)
+            if distances.min() <= _CLICK_PIXELS:
+                return self._on_select(rows[[distances.argmin()]])
+        self._on_select(NONE)

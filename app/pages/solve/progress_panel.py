@@ -1,0 +1,90 @@
+"""The questions about a search, each with its answer and its small plot. Their axes of evaluations are linked."""
+
+from collections.abc import Callable
+from typing import Any
+
+from holoviews import streams
+
+from ....runs.progress import Finding
+from ...plots.live import LivePlot
+from ...plots.moment import Moment
+from ...plots.progress import history
+from ...ui.layouts import column, on_tablet, row
+from ...ui.markup import fragment, html
+
+#: More measures than this of a solver's own would crowd out the rest.
+_MOST_CELLS = 7
+_CELL = {"min-width": "0", "overflow": "hidden", "width": "auto", "height": "auto", "align-self": "stretch"}
+_GRID = {"display": "grid", "grid-auto-rows": "minmax(190px, 1fr)"}
+#: So many cells fit in one row under the plots of points, and so many in one column beside them.
+_MOST_IN_A_ROW, _MOST_IN_A_COLUMN = 5, 3
+
+
+class _Cell:
+    def __init__(self, plot: LivePlot) -> None:
+        self.plot, self.words = plot, html(margin=(0, 8))
+        self.layout = column(self.words, plot.pane, sizing_mode=None, styles=_CELL, margin=0)
+
+
+class ProgressPanel:
+    def __init__(self, on_pick: Callable[[float], None]) -> None:
+        self._on_pick, self._turn = on_pick, 0
+        self._cells: dict[str, _Cell] = {}
+        self._shared_range: Any = None
+        self._drawn: set[str] = set()
+        self._styles, self._in_a_row = {}, False
+        self.layout = row(
+            sizing_mode=None, margin=0, stylesheets=on_tablet("grid-template-columns: 1fr 1fr; flex-basis: auto;")
+        )
+
+    def open(self, styles: dict[str, str], in_a_row: bool) -> None:
+        self._styles, self._in_a_row = styles, in_a_row
+        self._drawn.clear()
+        for cell in self._cells.values():
+            cell.plot.undo_zoom()
+
+    def _listen(self) -> list[Any]:
+        tap = streams.Tap()
+        tap.add_subscriber(lambda x, y: None if x is None else self._on_pick(x))
+        return [tap]
+
+    def _link(self, canvas: Any) -> None:
+        canvas.update(min_border_left=58, toolbar_location=None)
+        # The least violation has an axis of its own, which ends at the first feasible point.
+        if canvas.name == "violation":
+            return
+        self._shared_range = self._shared_range or canvas.x_range
+        if canvas.x_range is not self._shared_range:
+            self._shared_range.renderers = [*self._shared_range.renderers, *canvas.x_range.renderers]
+            canvas.x_range = self._shared_range
+
+    def show(self, findings: list[Finding], moment: Moment, evaluations: int, everything: bool) -> None:
+        """Unless `everything` is due, one plot takes its turn, which keeps a frame short."""
+        findings = findings[: _MOST_CELLS - 1] + findings[max(_MOST_CELLS, len(findings)) - 1 :]
+        self._turn += 1
+        for k, finding in enumerate(findings):
+            if finding.name not in self._cells:
+                self._cells[finding.name] = _Cell(LivePlot(self._listen, self._link))
+            if everything or finding.name not in self._drawn or k == self._turn % len(findings):
+                cell = self._cells[finding.name]
+                cell.words.object = fragment("finding", finding.question, finding.answer)
+                cell.plot.show(history(finding, moment, evaluations, tools=("xpan", "xwheel_zoom")))
+                self._drawn.add(finding.name)
+        wanted = [self._cells[finding.name].layout for finding in findings]
+        if wanted != self.layout.objects:
+            self._drop_all_but(findings)
+            self.layout.objects = wanted
+        columns = f"repeat({self._columns(len(wanted))}, minmax(0, 1fr))"
+        self.layout.styles = self._styles | _GRID | {"grid-template-columns": columns}
+
+    def _columns(self, count: int) -> int:
+        if self._in_a_row:
+            return count if count <= _MOST_IN_A_ROW else -(-count // 2)
+        return 1 if count <= _MOST_IN_A_COLUMN else 2
+
+    def _drop_all_but(self, findings: list[Finding]) -> None:
+        self._cells = {finding.name: self._cells[finding.name] for finding in findings}
+        self._drawn &= self._cells.keys()
+        if self._shared_range:
+            kept = [cell.plot.canvas.renderers for cell in self._cells.values() if cell.plot.canvas]
+            self._shared_range.renderers = [r for r in self._shared_range.renderers if any(r in each for each in kept)]

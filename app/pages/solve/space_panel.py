@@ -1,0 +1,76 @@
+"""The decision space of a run with two variables. The contours of a costly problem are drawn on request."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from ....problems import Problem
+from ....solvers.record.evaluations import Evaluations
+from ...plots.live import LivePlot
+from ...plots.moment import Moment
+from ...plots.palette import STROKES
+from ...plots.space import COSTLY_GRID, Landscape, box_of, decision_space, landscape, survey
+from ...ui.layouts import SHRINKING, column, deferred
+from ...ui.markup import fragment, html
+from ...ui.threads import aside
+from ...ui.widgets import Notice, button
+
+_SIGNS = ("―", "╌", "┈")
+
+
+class SpacePanel:
+    def __init__(self, notice: Notice, on_change: Callable[[], None]) -> None:
+        self._notice, self._on_change = notice, on_change
+        self._record: Evaluations | None = None
+        self._ground: Landscape | None = None
+        self._problem: Callable[[], Problem] | None = None
+        self._surveyed: object = None
+        self._plot, self._key = LivePlot(), html(margin=0)
+        self._ask = button(f"Draw contours ({COSTLY_GRID**2} evaluations)", self._survey, variant="text", visible=False)
+        self.layout = column(
+            self._plot.pane, self._key, deferred(self._ask), sizing_mode="stretch_both", styles=SHRINKING, visible=False
+        )
+
+    def open(self, record: Evaluations, cheap: Problem | None, costly: Callable[[], Problem] | None) -> None:
+        """The run's problem is given if it is `cheap`, and else the way to it if it may be evaluated."""
+        self.layout.visible = len(record.layout.variables) == 2
+        self._record, self._problem = record, costly
+        if not self.layout.visible:
+            return
+        self._box = box_of(record)
+        self._plot.undo_zoom()
+        subject = cheap and (cheap.origin, self._box.tolist())
+        if subject is None or subject != self._surveyed:
+            self._set_ground(landscape(survey(cheap, self._box), self._box) if cheap else None)
+        self._surveyed, self._ask.visible = subject, not cheap and costly is not None
+
+    def _set_ground(self, ground: Landscape | None) -> None:
+        assert self._record is not None
+        self._ground, entries = ground, []
+        if ground:
+            names = [objective.name for objective in self._record.layout.objectives[: ground.contours]]
+            entries = [(_SIGNS[k], STROKES[f"contours {k}"].colour, name) for k, name in enumerate(names)]
+            entries += [("▇", "#cc79a766", "infeasible")] if ground.shaded else []
+        self._key.object = fragment("legend", entries, "", "Decision space" + (", with contours:" if ground else ""))
+
+    async def _survey(self, _: Any) -> None:
+        record, problem, box = self._record, self._problem, self._box
+        assert problem
+        with self._ask.param.update(loading=True), self._notice.catching():
+            grid = await aside(lambda: survey(problem(), box))
+
+            def draw() -> None:
+                if record is self._record:
+                    self._set_ground(landscape(grid, box))
+                    self._ask.visible = False
+                    self._on_change()
+
+            # After an await the document is unlocked, and Bokeh's models may change only under its lock.
+            pn.state.execute(draw, schedule=True)
+
+    def show(self, moment: Moment) -> None:
+        if self.layout.visible and (record := self._record) is not None:
+            box = self._box if self._ground else box_of(record)
+            tools = ("pan", "wheel_zoom", "reset")
+            self._plot.show(decision_space(record, moment.layers, box, self._ground, tools=tools))

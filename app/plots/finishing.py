@@ -1,0 +1,133 @@
+"""The touches for which HoloViews has no option. They are its hooks, and change no data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.models import (
+    BoxSelectTool,
+    CustomJS,
+    CustomJSTicker,
+    CustomJSTickFormatter,
+    DataRange1d,
+    HoverTool,
+    LassoSelectTool,
+    NoOverlap,
+    NumeralTickFormatter,
+    PointDrawTool,
+    WheelZoomTool,
+)
+
+from ... import assets
+from ..ui.markup import plain
+from .frames import Frame
+
+#: Layers that only help others to be read, and have no place in a legend.
+_UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles")
+_LOG_TICKS = assets.read("log_ticks.js") + "return logTicks(cb_data.start, cb_data.end, most);"
+_LOG_LABEL = "return Math.abs(Math.log10(tick)) < 4.5 ? String(tick) : tick.toExponential().replace('+', '');"
+
+
+def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
+    axes = plot.handles["axis"]
+    axes.set_aspect("auto")
+    axes.set_box_aspect(0.62)
+    if frame.grid:
+        axes.grid(alpha=0.25)
+    if axes.get_legend():
+        axes.get_legend().remove()
+        named = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+        named = {label: handle for label, handle in named.items() if label not in _UNNAMED}
+        if len(named) > 1:
+            axes.legend(named.values(), named, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
+            axes.set_title(axes.get_title(), pad=28)
+    for subplot in plot.subplots.values():
+        if frame.colour and "cbar" in subplot.handles:
+            subplot.handles["cbar"].set_label(frame.colour)
+
+
+def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
+    """This runs after each frame too, in which new layers may have come."""
+    canvas, drawn = plot.state, {}
+    for subplot in plot.subplots.values():
+        if renderer := subplot.handles.get("glyph_renderer"):
+            if renderer.name is None and subplot.current_frame is not None:
+                renderer.name = subplot.current_frame.label
+                # Each of these is one more model to send, and a brush is shown by layers of its own.
+                renderer.update(nonselection_glyph=None, muted_glyph=None)
+            drawn[renderer.name] = renderer
+    if canvas.name != frame.name:
+        _set_up(frame, canvas, drawn)
+    for legend in canvas.legend:
+        legend.items = [item for item in legend.items if item.renderers and item.renderers[0].name not in _UNNAMED]
+
+
+def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
+    # With a few thousand points WebGL gains nothing, and a browser has too few contexts for a page of plots.
+    canvas.update(name=frame.name, min_border_top=8, min_border_right=16, output_backend="canvas")
+    canvas.toolbar.logo = None
+    canvas.axis.minor_tick_line_color, canvas.axis.axis_label_text_font_style = None, "normal"
+    canvas.x_range, canvas.y_range = (
+        DataRange1d(renderers=[drawn["extent"]], range_padding=frame.padding) for _ in range(2)
+    )
+    # Changing the tags undoes a zoom, which only the browser can do.
+    canvas.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))
+    for axis, wanted in ((canvas.xaxis, frame.x), (canvas.yaxis, frame.y)):
+        if wanted.format:
+            axis.formatter = NumeralTickFormatter(format=wanted.format)
+        if not wanted.ticks:
+            axis.major_label_policy = NoOverlap(min_distance=3)
+        if wanted.log:
+            axis.ticker = CustomJSTicker(major_code=_LOG_TICKS, args={"most": 4 if frame.small else 9})
+            axis.formatter = CustomJSTickFormatter(code=_LOG_LABEL)
+        elif frame.small and not wanted.ticks:
+            axis.ticker.desired_num_ticks = 3
+    _equip(frame, canvas, drawn)
+    for bar in [model for model in canvas.right if hasattr(model, "color_mapper")]:
+        bar.update(title=plain(frame.colour), width=10, title_text_font_style="normal", bar_line_color=None)
+    for legend in canvas.legend:
+        legend.update(background_fill_alpha=0.6, click_policy="none", title=None)
+    if "handles" in drawn:
+        drawn["handles"].update(level="annotation", selection_glyph=None, nonselection_glyph="auto")
+    _size_the_text(frame, canvas)
+
+
+def _equip(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
+    """An overlay has the tools of its layers, whose options are the same in every plot."""
+    canvas.tools = [tool for tool in canvas.tools if not isinstance(tool, HoverTool)]
+    canvas.add_tools(*frame.tools)
+    for tool in canvas.tools:
+        if isinstance(tool, BoxSelectTool | LassoSelectTool):
+            tool.update(renderers=[drawn["extent"]], continuous=False)
+        if isinstance(tool, BoxSelectTool | PointDrawTool):
+            canvas.toolbar.active_drag = tool
+        if isinstance(tool, WheelZoomTool):
+            canvas.toolbar.active_scroll = tool
+    if frame.hover:
+        canvas.add_tools(_hover(drawn[frame.hover[0]], frame.hover[1]))
+
+
+def _hover(renderer: Any, lines: Sequence[tuple[str, str]]) -> HoverTool:
+    numbers = [column for _, column in lines if np.asarray(renderer.data_source.data[column]).dtype.kind == "f"]
+    tips = [(words, f"@{column}{{%.5g}}" if column in numbers else f"@{column}") for words, column in lines]
+    formatters: dict[str, Any] = {f"@{column}": "printf" for column in numbers}
+    return HoverTool(renderers=[renderer], tooltips=tips, formatters=formatters, visible=False, limit=1)
+
+
+def _insist(model: Any, **values: Any) -> None:
+    """The page's theme sets sizes of its own, so each of these is put back when it does."""
+    for name, value in values.items():
+        setattr(model, name, value)
+        model.js_on_change(name, CustomJS(args={"value": value}, code=f"cb_obj.{name} = value"))
+
+
+def _size_the_text(frame: Frame, canvas: Any) -> None:
+    for legend in canvas.legend:
+        _insist(legend, label_text_font_size="15px" if frame.large else "12px", spacing=0)
+    for axis in canvas.axis if frame.small else ():
+        _insist(axis, axis_label_standoff=2, axis_label_text_font_size="12px", major_label_text_font_size="11px")
+        axis.update(major_tick_out=0, major_label_standoff=4)
+    if frame.large:
+        for axis in canvas.axis:
+            _insist(axis, axis_label_text_font_size="16px", major_label_text_font_size="16px")
+        _insist(canvas.title, text_font_size="16px")

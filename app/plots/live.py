@@ -1,0 +1,77 @@
+"""A plot on a page whose data keeps changing: one DynamicMap, fed by one stream."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+from holoviews import streams
+
+from ..ui.layouts import SHRINKING
+from .elements import Element, frame_of, framing_of, hooked
+from .frames import Frame
+
+#: Makes the streams by which a person's actions on a plot come back.
+Listen = Callable[[], Sequence[Any]]
+
+
+class LivePlot:
+    """`adjust` is given each Bokeh plot that is made for it, to set what several plots share.
+
+    A layer `beside` the figure's has a stream of its own.
+    """
+
+    def __init__(
+        self,
+        listen: Listen = lambda: (),
+        adjust: Callable[[Any], None] = lambda canvas: None,
+        beside: Any = None,
+    ) -> None:
+        self._listen, self._adjust, self._beside = listen, adjust, beside
+        self._frame: Frame | None = None
+        self._pipe: Any = None
+        #: The Bokeh plot, once there is one. Its data is HoloViews' business.
+        self.canvas: Any = None
+        self.pane = pn.pane.HoloViews(
+            backend="bokeh", linked_axes=False, sizing_mode="stretch_both", margin=0, styles=SHRINKING
+        )
+
+    def show(self, figure: Element) -> None:
+        """Send the figure's data. If its frame is not that of the last, the plot is built anew."""
+        if frame_of(figure) == self._frame and self.canvas:
+            if figure is not self._pipe.data:
+                self._pipe.send(figure)
+            return
+        self._frame, self._pipe, self.canvas = frame_of(figure), streams.Pipe(hooked(figure, self._drawn)), None
+        plot = hv.DynamicMap(lambda data, **_: data, streams=[self._pipe, *self._listen()], cache_size=1)
+        if self._beside is not None:
+            plot = (self._beside * plot).opts(backend="bokeh", **framing_of(self._pipe.data))
+        self.pane.object = plot
+
+    def _drawn(self, plot: Any, figure: Element) -> None:
+        if self.canvas is not plot.state:
+            self.canvas = plot.state
+            self.canvas.styles = SHRINKING
+            self._adjust(self.canvas)
+            # HoloViews drops a click that is outside the ranges that it knows of.
+            for each in (plot, *plot.subplots.values()):
+                each.handles.update(x_range=self.canvas.x_range, y_range=self.canvas.y_range)
+
+    def undo_zoom(self) -> None:
+        if self.canvas:
+            self.canvas.tags = [self.canvas.tags[0] + 1 if self.canvas.tags else 0]
+
+    def in_pixels(self, xy: np.ndarray) -> np.ndarray:
+        """Where these points, a row each, are in the plot as the person sees it now."""
+        canvas, frame = self.canvas, self._frame
+        assert frame
+        columns = []
+        for values, axis, shown, pixels in (
+            (xy[:, 0], frame.x, canvas.x_range, canvas.inner_width),
+            (xy[:, 1], frame.y, canvas.y_range, canvas.inner_height),
+        ):
+            with np.errstate(all="ignore"):
+                start, end, *places = (np.log if axis.log else np.asarray)([shown.start, shown.end, *values])
+            columns.append((np.array(places) - start) * pixels / (end - start))
+        return np.column_stack(columns)

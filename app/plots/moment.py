@@ -1,0 +1,62 @@
+"""A run as it was at one moment, and which of its points are marked. All plots draw from this."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...solvers.record.evaluations import Evaluations
+from ...solvers.record.iteration import Iteration
+from ..ui.markup import thinned
+
+NONE = np.empty(0, dtype=int)
+#: By look, from the lowest layer up: the rows of a record that are drawn in it.
+Layers = dict[str, np.ndarray]
+#: How many points of a layer are drawn. More would slow each frame and show nothing new.
+_MOST = {"dominated": 600, "infeasible": 400, "non-dominated": 1500, "selected": 1500, "tried": 500}
+
+
+class Moment(NamedTuple):
+    """So many `evaluations` in. A layer may hold only a sample of its rows."""
+
+    evaluations: int
+    front: np.ndarray
+    layers: Layers
+    sampled: bool
+    replaying: bool
+
+
+def moment_of(
+    record: Evaluations,
+    iterations: Sequence[Iteration] = (),
+    position: int | None = None,
+    selected: np.ndarray = NONE,
+    chosen: int | None = None,
+) -> Moment:
+    """After the iteration at this `position`, or now."""
+    count, tried, centre = len(record), NONE, NONE
+    if position is not None:
+        step = iterations[position]
+        count = min(step.evaluations, count)
+        tried = np.arange(iterations[position - 1].evaluations if position else 0, count)
+        centre = np.array([step.center]) if 0 <= step.center < count else NONE
+    front, violation = record.front(count), record.violation[:count]
+    dominated = violation == 0
+    dominated[front] = False
+    everything = {
+        "dominated": np.flatnonzero(dominated),
+        "infeasible": np.flatnonzero(violation > 0),
+        "non-dominated": front,
+        "selected": selected[selected < count],
+        "tried": tried,
+        "centre": centre,
+        "chosen": NONE if chosen is None else np.array([chosen]),
+    }
+    layers = {look: thinned(rows, _MOST.get(look, 1)) for look, rows in everything.items()}
+    sampled = any(len(layers[look]) < len(rows) for look, rows in everything.items())
+    return Moment(count, front, layers, sampled, position is not None)
+
+
+def to_draw(layers: Layers) -> Layers:
+    """An empty layer costs as much as a full one. Two are always there, since one that comes later goes on top."""
+    return {look: rows for look, rows in layers.items() if len(rows) or look in ("dominated", "non-dominated")}

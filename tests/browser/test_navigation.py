@@ -1,0 +1,62 @@
+"""All pages live in one document, and the address bar and Back still work."""
+
+import re
+
+from paretoscope.problems.library import CATALOGUE
+from playwright.sync_api import expect
+
+
+def link(tab, name):
+    return tab.page.get_by_role("navigation", name="Pages").get_by_role("link", name=name)
+
+
+def test_pages_are_kept_as_they_were_left_and_back_and_forward_take_one_step(tab):
+    tab.solve("problem=BNH&budget=100")
+    solved = tab.page.url
+    tab.page.evaluate("window.neverReloaded = true")
+    tab.button("List all").click()
+    marked = tab.until(lambda: tab.data("selected"))
+    tab.follow(link(tab, "Learn"))
+    tab.follow(tab.page.get_by_role("link", name="2. From decision"))
+    tab.shows("The design (6.0, -1.0)")
+    tab.page.go_back()
+    tab.shows("Your point beats")
+    tab.page.go_back()
+    tab.state_is("Finished")
+    assert tab.page.url == solved and tab.data("selected") == marked
+    tab.page.go_forward()
+    tab.shows("Your point beats")
+    tab.follow(link(tab, "Runs"))
+    tab.shows("Two bowls with constraints (BNH)")
+    tab.follow(link(tab, "Solve"))
+    assert tab.page.url == solved and tab.page.evaluate("window.neverReloaded")
+
+
+def test_the_back_button_leaves_a_table_and_a_run_in_one_step(tab):
+    tab.open("?page=decide")
+    tab.upload("offers.csv", b"name,cost,weight\nA,1,3\nB,2,1\n")
+    tab.follow(tab.button("Open these options"))
+    tab.page.go_back()
+    tab.shows("Decide among your options")
+    tab.solve("problem=BNH&budget=50")
+    assert "run=" in tab.page.url
+    tab.page.go_back()
+    tab.shows("Decide among your options")
+
+
+def test_the_first_screen_invites_and_the_gallery_keeps_the_rest_of_the_set_up(tab):
+    tab.open("?solver=dms&budget=77")
+    tab.shows("Worked examples")
+    assert not tab.plots()
+    tab.follow(tab.page.get_by_role("link", name="Choose another"))
+    cards = tab.page.locator(".gallery ~ .tiles a:visible")
+    cards.first.wait_for()
+    assert cards.count() >= len(CATALOGUE)
+    tab.page.get_by_text("Engineering", exact=True).click()
+    tab.page.get_by_role("combobox", name="Objectives").select_option("four or more")
+    expect(cards).to_have_text([re.compile("RE41"), re.compile("RE61")])
+    tab.page.get_by_role("searchbox").fill("storm")
+    expect(cards).to_have_count(1)
+    tab.follow(cards)
+    expect(tab.page.locator(".set-up")).to_contain_text("Storm drainage")
+    assert re.search("problem=RE61&solver=dms&budget=77", tab.page.url)

@@ -1,0 +1,64 @@
+"""What the plots of a run show, as the browser has it."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+SIZE = "(plot) => [plot.inner_width, plot.inner_height]"
+
+
+def test_each_quantity_has_its_own_plot_and_none_is_a_strip(tab):
+    tab.solve("problem=BNH&solver=augmented-lagrangian")
+    assert tab.plots() == ["front", "decision", "feasible", "step", "stationarity", "penalty", "hypervolume"]
+    for name in ("front", "decision"):
+        width, height = tab.plot(name, SIZE)
+        assert height > 200 and width < 2 * height
+    tab.shows("Broken most: g1.")
+    tab.shows("The last fifth of the run added")
+
+
+def test_four_objectives_show_in_colour_and_on_parallel_axes_that_can_be_brushed(tab):
+    tab.solve("problem=RE41&budget=600")
+    assert tab.plots() == ["front", "step", "hypervolume"]
+    assert (np.diff(tab.data("hypervolume", "y")) >= 0).all()
+    assert tab.data("non-dominated", "colour") == pytest.approx(tab.data("non-dominated", "f2"))
+    place = tab.data("non-dominated")[0], tab.data("non-dominated", "y")[0]
+    tab.page.mouse.move(*tab.pixel("front", *place, in_data=True), steps=3)
+    tab.shows("roof_rail (mm)")
+    tab.button("Parallel axes").click()
+    tab.until(lambda: tab.data("non-dominated", "y") and not tab.data("non-dominated", "colour"))
+    tab.until(lambda: tab.plot("front", "(plot) => plot.x_range.end") == pytest.approx(3.3))
+    tab.drag(tab.pixel("front", -0.2, 1.02, in_data=True), tab.pixel("front", 0.2, 0.8, in_data=True))
+    heights = np.array(tab.until(lambda: tab.data("selected", "y")), dtype=float).reshape(-1, 5)
+    assert heights[:, 0].min() >= 0.79
+
+
+def test_a_brush_on_a_logarithmic_axis_takes_what_it_encloses(tab):
+    tab.solve("problem=CRE22&budget=400")
+    tab.button("log y").click()
+    tab.until(lambda: "front" in tab.plots() and tab.plot("front", "(plot) => plot.y_scale.type") == "LogScale")
+    tab.page.wait_for_timeout(500)
+    tab.drag(tab.pixel("front", 3, 0.004, in_data=True), tab.pixel("front", 30, 0.001, in_data=True))
+    marked = tab.until(lambda: tab.data("selected", "y"))
+    inside = [y for y in tab.data("non-dominated", "y") if 0.00102 < y < 0.0039]
+    assert set(inside) <= set(marked) and 0.00098 < min(marked) < max(marked) < 0.0041
+
+
+def test_only_a_person_starts_a_replay_even_in_a_browser_that_lags(tab):
+    tab.open("?problem=TNK&solver=dms&set.directions=dense&budget=5000&pace=full")
+    tab.page.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 6})
+    tab.button("Run").click()
+    tab.state_is("Finished")
+    tab.page.wait_for_timeout(1500)
+    expect(tab.button("Latest")).to_be_hidden()
+    tab.page.get_by_role("slider", name="Iteration").press("Home")
+    tab.shows("Iteration 1 of")
+    expect(tab.button("Latest")).to_be_visible()
+
+
+@pytest.mark.parametrize("problem", ["CRE22", "RE41"])
+def test_no_formula_is_cut_off(tab, problem):
+    tab.open(f"?problem={problem}")
+    formulas = tab.page.locator("math:visible")
+    formulas.first.wait_for()
+    assert max(formulas.evaluate_all("(all) => all.map((math) => math.getBoundingClientRect().right)")) <= 1366
