@@ -7,7 +7,6 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +15,24 @@ import optuna
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
-from driving import PLOTS, Server, Tab, launch
+from driving import Server, Tab, launch
 
 ROUNDS, TRIALS = 3, 300
 #: How long a person looks at a page before the next click.
-READING_MILLISECONDS = 5000
+READING_MILLISECONDS = 3000
 PAINTED = "new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))"
 Times = dict[str, list[float]]
 
 
-def switch(page: Any, control: Any, arrived: Callable[[], Any]) -> float:
+def switch(page: Any, control: Any, sign: Any) -> float:
+    """From the click until `sign` is painted. Playwright's own waiting would look only twice a second."""
     page.wait_for_timeout(READING_MILLISECONDS)
+    box = control.bounding_box()
     start = time.perf_counter()
-    control.click()
-    arrived()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    while not sign.filter(visible=True).count():
+        assert time.perf_counter() - start < 60
+        time.sleep(0.02)
     page.evaluate(PAINTED)
     return time.perf_counter() - start
 
@@ -65,7 +68,7 @@ def theirs(page: Any, storage: str, times: Times) -> None:
             page.get_by_text("BNH").click()
             for name, plot in [("Analytics", "#plot-slice"), ("History", "#plot-history")] * 2:
                 link = page.locator("a").filter(has_text=re.compile(f"^{name}$"))
-                times["their page switch"].append(switch(page, link, page.locator(f"{plot} .main-svg").first.wait_for))
+                times["their page switch"].append(switch(page, link, page.locator(f"{plot} .main-svg")))
         finally:
             process.terminate()
 
@@ -79,22 +82,19 @@ def ours(page: Any, home: Path, times: Times) -> None:
         tab.solve(f"problem=BNH&budget={TRIALS}")
         links = page.get_by_role("navigation", name="Pages")
 
-        def visible(selector: str) -> Callable[[], None]:
-            return page.locator(selector).filter(visible=True).first.wait_for
-
-        def lesson(number: int) -> Callable[[], None]:
+        def lesson(number: int) -> Any:
             title = page.get_by_role("heading", name=re.compile(f"^{number}\\. "))
-            return lambda: title.wait_for() or page.wait_for_function(f"{PLOTS}.some((view) => view.frame.bbox.width)")
+            return page.locator(".bk-panel-models-layout-Column", has=title).last.locator(".bk-Figure canvas")
 
         signs = {
-            "Decide": visible(".limits .count"),
-            "Compare": visible("text=Your studies"),
+            "Decide": page.locator(".limits .count"),
+            "Compare": page.get_by_text("Your studies"),
             "Learn": lesson(1),
-            "Runs": visible("text=Runs ("),
+            "Runs": page.get_by_text("Runs (1)"),
         }
         for name, sign in signs.items():
             times[f"first opening of {name}"].append(switch(page, links.get_by_role("link", name=name), sign))
-        for name, sign in ({"Solve": visible(".state")} | signs).items():
+        for name, sign in ({"Solve": page.locator(".state")} | signs).items():
             times[f"return to {name}"].append(switch(page, links.get_by_role("link", name=name), sign))
         links.get_by_role("link", name="Learn").click()
         for number in range(2, 10):

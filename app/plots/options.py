@@ -63,7 +63,11 @@ def _register(backend: str) -> None:
         ("VLine", "now", stroke_options(STROKES["now"], backend)),
         ("Points", "coloured", by_colour | {"color": "colour", "cmap": RAMP, "colorbar": True}),
         ("Image", "region", {"cmap": SHADE, "clim": (0, 1)}),
-        ("Labels", "numbers", {"text_font_size": "11px", "text_color": "#7a828c"} if bokeh else {"size": 9, "color": "#555"}),
+        (
+            "Labels",
+            "numbers",
+            {"text_font_size": "11px", "text_color": "#7a828c"} if bokeh else {"size": 9, "color": "#555"},
+        ),
     ]
     specs = {f"{kind}.{group_of(name)}": common | options for kind, name, options in looks}
     for name in ("non-dominated", "coloured") if bokeh else ():

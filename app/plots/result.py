@@ -50,4 +50,6 @@ def plot_result(result: Any) -> Element:
     ]
     plots = [*(_sized(plot, _LARGE) for plot in large), *(_sized(plot, _SMALL) for plot in small)]
     layout: Any = hv.Layout(plots).cols(2).opts(backend="bokeh", shared_axes=False, merge_tools=False)
-    return layout.opts(backend="matplotlib", shared_axes=False, sublabel_format="", fig_inches=7, vspace=0.35, hspace=0.3)
+    return layout.opts(
+        backend="matplotlib", shared_axes=False, sublabel_format="", fig_inches=7, vspace=0.35, hspace=0.3
+    )

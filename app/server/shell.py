@@ -13,7 +13,7 @@ from ... import assets
 from ...problems import InputError
 from ...problems.errors import unknown
 from ..pages.visit import Page, Query, Site, Visit, address
-from ..ui.layouts import column
+from ..ui.layouts import column, concealed
 from ..ui.markup import fragment, html
 from ..ui.router import Router
 from ..ui.widgets import Notice
@@ -60,7 +60,9 @@ class Shell:
         self._site, self._owner = site, str(pn.state.user) if site.hosted else ""
         self._built: dict[str, _Built] = {}
         self._name = ""
-        self._sidebars, self._mains = ({name: column(margin=0, visible=False) for name in PAGES} for _ in range(2))
+        self._sidebars, self._mains = (
+            {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
+        )
         self._router, self._complaint = Router(self._follow), Notice()
         self._navigation = html(sizing_mode="fixed", width=450, height=42, align="center")
         memory = site.memory.setdefault(self._owner, {})
@@ -129,7 +131,7 @@ class Shell:
         before, self._name = self._built.get(self._name), name
         for each, built in self._built.items():
             built.visit.ticks.resting = each != name
-            self._sidebars[each].visible = self._mains[each].visible = each == name
+            self._sidebars[each].styles = self._mains[each].styles = concealed(each != name)
         page = self._built[name].page
         if before is None or before.page is not page:
             self.frame.param.update(sidebar_open=bool(page.sidebar), sx=_FRAME if page.sidebar else _WITHOUT_SIDEBAR)

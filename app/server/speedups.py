@@ -1,4 +1,7 @@
-"""Changes to Bokeh that shorten the time to build a page. assets/speedups.js does the browser's side."""
+"""Patches of Bokeh, without which a page takes half as long again to open. assets/speedups.js is the browser's side.
+
+They use private names: pyproject.toml bounds Bokeh's version, and tests/test_speedups.py fails when a name goes.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -14,12 +17,9 @@ _IMMUTABLE = (type(None), bool, int, float, str)
 
 def apply() -> None:
     settings.perform_document_validation.set_value(False)
-    if hasattr(settings, "perform_error_diagnostics"):
-        settings.perform_error_diagnostics.set_value(False)
-    if all(hasattr(PropertyDescriptor, name) for name in ("_get_default", "has_unstable_default")):
-        _remember_defaults(PropertyDescriptor)
-    if hasattr(util, "visit_value_and_its_immediate_references"):
-        _skip_plain_defaults()
+    settings.perform_error_diagnostics.set_value(False)
+    _remember_defaults(PropertyDescriptor)
+    _skip_plain_defaults()
 
 
 def _remember_defaults(descriptors: Any) -> None:

@@ -32,6 +32,14 @@ def on_tablet(rules: str) -> list[str]:
     return [f"@media (max-width: 1050px) {{ :host {{ {rules.replace(';', ' !important;')} }} }}"]
 
 
+def concealed(hidden: bool) -> dict[str, str]:
+    """The `styles` that hide a layout while its parts keep their sizes.
+
+    With `visible`, each part is resized on the way out and in, and has Bokeh lay out the whole document again.
+    """
+    return {"content-visibility": "hidden" if hidden else "visible"}
+
+
 def deferred(child: Any, switch: str = "visible", **options: Any) -> pn.Column:
     """A place for a hidden `child`. It is sent to the browser when first shown, as each widget slows the loading."""
     holder = pn.Column(**{"margin": 0, "align": "center"} | options)

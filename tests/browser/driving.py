@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
 #: The views of the plots that are on show, in the order of the page.
-PLOTS = "[...Bokeh.index.all_views()].filter((v) => v.frame && v.canvas_view && v.el.offsetWidth)"
+PLOTS = "[...Bokeh.index.all_views()].filter((v) => v.frame && v.canvas_view && v.el.checkVisibility())"
 
 
 def launch(playwright):

@@ -7,7 +7,7 @@ import panel as pn
 
 from .... import assets
 from ....problems import InputError
-from ...ui.layouts import column, together, wrapping
+from ...ui.layouts import column, concealed, together, wrapping
 from ...ui.markup import fragment, html
 from ...ui.threads import aside
 from ...ui.widgets import button
@@ -52,7 +52,7 @@ def _lesson(number: int) -> Any:
     lesson, stage = LESSONS[number - 1], Stage()
     _STAGES[number - 1](stage)
     title = html(fragment("lesson", number, lesson))
-    return column(title, stage.layout, _question(lesson), margin=(4, 14), visible=False)
+    return column(title, stage.layout, _question(lesson), margin=(4, 14))
 
 
 class LearnPage:
@@ -81,8 +81,7 @@ class LearnPage:
         self._number = number = number or 1
         self._fill(number)
         for k, place in enumerate(self._places, 1):
-            for lesson in place:
-                lesson.visible = k == number
+            place.styles = concealed(k != number)
         entries = [(each["title"], address(page="learn", lesson=k)) for k, each in enumerate(LESSONS, 1)]
         self._contents.object = fragment("contents", entries, number)
         self._solve.href = address(page="solve", **LESSONS[number - 1]["solve"])
@@ -108,6 +107,8 @@ class LearnPage:
 
         # After an await the document is unlocked, and Bokeh's models may change only under its lock.
         pn.state.execute(swap, schedule=True)
+        for slow in _SLOW.values() if upcoming < len(LESSONS) else ():
+            await aside(slow)
 
 
 def build(visit: Visit) -> Page:

@@ -9,7 +9,7 @@ from ....problems import InputError, Problem
 from ....runs.run import Run
 from ....solvers import planning
 from ....solvers.sources import obstacle
-from ...ui.layouts import column, deferred, row
+from ...ui.layouts import column, concealed, deferred, row
 from ...ui.markup import html
 from ...ui.widgets import Notice, button
 from ..visit import Page, Visit
@@ -76,9 +76,7 @@ class SolvePage:
             self._view.open(run, run_id)
         elif self._run_view:
             self._run_view.run = None
-        if self._run_view:
-            self._run_view.layout.visible = run is not None
-        self._welcome.visible = run is None
+        self._stage.styles, self._welcome.visible = concealed(run is None), run is None
         self._preview()
         self._enable()
 

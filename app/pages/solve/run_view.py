@@ -7,6 +7,7 @@ import numpy as np
 import panel as pn
 
 from ....problems import InputError, Problem
+from ....problems.layout import Layout
 from ....runs.progress import Progress
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
@@ -46,6 +47,8 @@ class RunView:
         self._visit, self.notice, self._finding, self._warnings = visit, Notice(), Notice(), Notice()
         self.run: Run | None = None
         self._known: np.ndarray | None = None
+        #: The layout for which the plots are on show without any points, if they are.
+        self._blank: Layout | None = None
         self._selected, self._chosen, self._drawn = NONE, None, ()
         self._status, self._legend, self._failures = html(), html(margin=0, align="center"), html()
         self._replay, self._receipt = Replay(self.draw), Receipt()
@@ -79,7 +82,6 @@ class RunView:
             self._receipt.pane,
             styles={"min-height": "calc(100vh - 70px)"},
             margin=0,
-            visible=False,
         )
 
     def _set_up(self, record: Evaluations, solver: str, cheap: Problem | None, costly: Any = None) -> None:
@@ -98,6 +100,7 @@ class RunView:
         with pn.io.hold(freeze=True):
             self._set_up(record, solver, problem if problem.origin and problem.origin.self_contained else None)
             self._show(record, [], moment_of(record), everything=True)
+        self._blank = problem.layout
 
     def open(self, run: Run, run_id: str) -> None:
         self.run, self._line, self._drawn = run, StatusLine(run), ()
@@ -162,7 +165,8 @@ class RunView:
             self._failed.param.update(label=f"{failed:,} failed", visible=failed > 0)
             self._replay.follow(run.iterations)
             self._receipt.ask()
-            self.draw(everything=run.status.state != "running")
+            if len(run.record) or run.layout != self._blank:
+                self.draw(everything=run.status.state != "running")
 
     def draw(self, everything: bool = True) -> None:
         if run := self.run:
@@ -171,6 +175,7 @@ class RunView:
                 self._show(run.record, run.iterations, moment, everything)
 
     def _show(self, record: Evaluations, iterations: list[Any], moment: Moment, everything: bool) -> None:
+        self._blank = None
         self._front.show(moment)
         self._space.show(moment)
         self._histories.show(self._progress.findings(iterations), moment, len(record), everything)

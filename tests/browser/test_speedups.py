@@ -1,0 +1,25 @@
+"""The private names that assets/speedups.js patches are still there."""
+
+import pytest
+
+NAMES = {
+    'Bokeh.require("core/visuals/visual").VisualProperties.prototype': ["_get_css_value"],
+    'Bokeh.require("models/plots/plot_canvas").PlotView.prototype': ["base_font_size"],
+    'Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype': [
+        "compute_layout",
+        "measure_layout",
+        "update_bbox",
+        "_compute_layout",
+        "after_layout",
+        "notify_finished",
+    ],
+    '[...Bokeh.index.all_views()].find((view) => view.model.class_name === "Router")': ["_rendered", "is_managed"],
+}
+
+
+@pytest.mark.main_job
+def test_the_unpatched_libraries_have_every_name(tab):
+    tab.page.route("**/page.js*", lambda route: route.fulfill(body="", content_type="text/javascript"))
+    tab.open("?page=runs")
+    for owner, names in NAMES.items():
+        assert tab.page.evaluate(f"(names) => names.filter((name) => !(name in {owner}))", names) == [], owner
