@@ -11,6 +11,7 @@ addEventListener("DOMContentLoaded", () => {
   const widgets = Bokeh.Models["panel.models.esm.ReactiveESM"].prototype.default_view.prototype;
   const layouts = Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype;
   const waiting = new Map();
+  const restyled = new WeakSet();
   let loading = true;
   let timer = null;
   let patience = 60;
@@ -26,6 +27,7 @@ addEventListener("DOMContentLoaded", () => {
     const due = [...waiting].filter(([view]) => view.el.isConnected);
     waiting.clear();
     for (const [view, compute] of due) {
+      if (restyled.delete(view)) view.update_layout();
       compute.call(view);
       view.notify_finished();
     }
@@ -38,6 +40,12 @@ addEventListener("DOMContentLoaded", () => {
       waiting.set(this, compute);
       if (loading) clearTimeout(timer);
       if (loading || timer === null) timer = setTimeout(flush, loading ? 30 : 0);
+    };
+    const invalidate = views.invalidate_layout;
+    views.invalidate_layout = function () {
+      if (this.is_managed || !this.el.isConnected) return invalidate.call(this);
+      restyled.add(this);
+      this.compute_layout();
     };
   }
 

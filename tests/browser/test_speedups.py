@@ -7,6 +7,8 @@ NAMES = {
     'Bokeh.require("models/plots/plot_canvas").PlotView.prototype': ["base_font_size"],
     'Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype': [
         "compute_layout",
+        "invalidate_layout",
+        "update_layout",
         "measure_layout",
         "update_bbox",
         "_compute_layout",
