@@ -17,6 +17,7 @@ _RECENT_SHARE, _RECENT_LEAST = 0.05, 20
 _MOST_JUDGED = 2000
 #: A step that has changed by less than this factor has not really changed.
 _CLEAR_CHANGE = 3
+_FEWEST_STEPS = 5
 #: A constraint is at its limit within this share of how far it has been inside.
 _AT_ITS_LIMIT = 1e-3
 #: The names for people of the built-in solvers' measures, and what each tells.
@@ -54,6 +55,10 @@ class Finding(NamedTuple):
 def _places(count: int) -> np.ndarray:
     """At most so many positions below `count`, from the first to the last."""
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_PLACES)).round().astype(int))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
 
 
 def _percent(share: float) -> str:
@@ -136,17 +141,17 @@ def least_violation(record: Evaluations) -> Finding | None:
 def convergence(iterations: Sequence[Iteration], quantity: str) -> Finding:
     steps = _reported(iterations, None)
     steps = Series(steps.evaluations[steps.values > 0], steps.values[steps.values > 0])
-    answer, fifth = "Dots are single iterations, the line their trend.", len(steps.values) // 5
-    if fifth:
-        ratio = np.median(steps.values[:fifth]) / np.median(steps.values[-fifth:])
-        factor = f"{float(f'{max(ratio, 1 / ratio):.2g}'):,.0f}"
+    answer, trend = "Dots are single iterations, the line their trend.", _trend(steps)
+    if len(steps.values) >= _FEWEST_STEPS:
+        ratio = trend.values[0] / trend.values[-1]
+        factor = f"{_rounded(max(ratio, 1 / ratio)):,.0f}"
         if ratio >= _CLEAR_CHANGE:
             answer = f"The {quantity} is now {factor} times smaller than at first: it is settling."
         elif ratio <= 1 / _CLEAR_CHANGE:
             answer = f"The {quantity} is now {factor} times larger than at first: it is ranging wider."
         else:
             answer = f"The {quantity} is about as large as at first."
-    return Finding("step", "Is it converging?", answer, quantity, _trend(steps), steps, log=True)
+    return Finding("step", "Is it converging?", answer, quantity, trend, steps, log=True)
 
 
 def own_measures(iterations: Sequence[Iteration]) -> list[Finding]:
@@ -161,7 +166,7 @@ def own_measures(iterations: Sequence[Iteration]) -> list[Finding]:
         if series.values.any():
             counts_up = not log and (np.diff(series.values) >= 0).all()
             line = series if counts_up else _trend(series)
-            latest = f"So far {line.values[-1]:,.0f}." if counts_up else f"Lately {line.values[-1]:,.2g}."
+            latest = f"So far {line.values[-1]:,.0f}." if counts_up else f"Lately {_rounded(line.values[-1]):,g}."
             detail = EMPTY if counts_up else series
             findings.append(Finding(name, question, f"{latest} {meaning}".strip(), quantity, line, detail, log))
     return findings
@@ -195,5 +200,6 @@ class Progress:
     def findings(self, iterations: Sequence[Iteration]) -> list[Finding]:
         record = self._record
         found = [feasibility(record, iterations), least_violation(record)] if record.layout.conditions else []
-        found += [convergence(iterations, self._step), *own_measures(iterations)]
+        found.append(convergence(iterations, self._step))
+        found += [each for each in own_measures(iterations) if record.layout.conditions or each.name != "penalty"]
         return [*filter(None, found), worth(record, self._history, self._known)]

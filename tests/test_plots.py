@@ -1,7 +1,9 @@
 """The plots as HoloViews elements, and the sentences that go with them."""
 
+import gc
 import io
 import re
+import weakref
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,7 +15,9 @@ from matplotlib.image import imread
 from paretoscope import assets
 from paretoscope.app import plot
 from paretoscope.app.pages.cards import TILES_IN_A_ROW
+from paretoscope.app.pages.solve.front_panel import FrontPanel
 from paretoscope.app.plots.elements import frame_of
+from paretoscope.app.plots.moment import moment_of
 from paretoscope.app.plots.still import picture
 from paretoscope.problems import InputError, Problem, get_problem
 from paretoscope.problems.library import CATALOGUE
@@ -50,6 +54,17 @@ def test_both_back_ends_draw_the_same_object(name):
     assert hv.render(plot(result), backend="bokeh").select_one({"name": "front"}).renderers
     assert b"Is more budget worth it?" in picture(lambda: plot(result), "svg")
     assert hv.Store.current_backend == "bokeh"
+
+
+def test_holoviews_does_not_keep_a_closed_page_alive():
+    record, panel = record_of(minimize(get_problem("BNH"), max_evaluations=20)), FrontPanel(print, print)
+    panel.open(record, None)
+    panel.show(moment_of(record))
+    panel.plot.pane._cleanup(panel.plot.pane.get_root())
+    kept = weakref.ref(panel.plot)
+    del panel
+    gc.collect()
+    assert kept() is None
 
 
 def test_only_a_result_can_be_plotted():

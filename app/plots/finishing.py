@@ -124,6 +124,8 @@ def _insist(model: Any, **values: Any) -> None:
 def _size_the_text(frame: Frame, canvas: Any) -> None:
     for legend in canvas.legend:
         _insist(legend, label_text_font_size="15px" if frame.large else "12px", spacing=0)
+    if frame.small:
+        canvas.min_border_left = 58
     for axis in canvas.axis if frame.small else ():
         _insist(axis, axis_label_standoff=2, axis_label_text_font_size="12px", major_label_text_font_size="11px")
         axis.update(major_tick_out=0, major_label_standoff=4)

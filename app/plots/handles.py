@@ -8,6 +8,7 @@ import numpy as np
 from holoviews import streams
 
 from .elements import points
+from .weak import heard
 
 
 class Handles:
@@ -16,10 +17,10 @@ class Handles:
         self.places, self._on_move = np.array(places, dtype=float), on_move
         self._pipe = streams.Pipe(self.places)
         self.layer = hv.DynamicMap(lambda data: points("handles", *data.T), streams=[self._pipe], cache_size=1)
-        self._drag = streams.PointDraw(source=self.layer, add=False)
-        self._drag.add_subscriber(self._dragged)
-        self._tap = streams.Tap(source=self.layer)
-        self._tap.add_subscriber(self._tapped)
+        self._streams = (
+            heard(streams.PointDraw(source=self.layer, add=False), self._dragged),
+            heard(streams.Tap(source=self.layer), self._tapped),
+        )
 
     def _dragged(self, data: dict[str, Any]) -> None:
         places = np.column_stack([data["x"], data["y"]]).astype(float)

@@ -6,29 +6,26 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.models import DataRange1d
 from holoviews import streams
 
 from ..ui.layouts import SHRINKING
 from .elements import Element, frame_of, framing_of, hooked
 from .frames import Frame
+from .weak import weakly
 
 #: Makes the streams by which a person's actions on a plot come back.
 Listen = Callable[[], Sequence[Any]]
 
 
 class LivePlot:
-    """`adjust` is given each Bokeh plot that is made for it, to set what several plots share.
-
-    A layer `beside` the figure's has a stream of its own.
-    """
+    """`on_drawn` is called for each Bokeh plot that is made for it. A layer `beside` the figure has its own stream."""
 
     def __init__(
-        self,
-        listen: Listen = lambda: (),
-        adjust: Callable[[Any], None] = lambda canvas: None,
-        beside: Any = None,
+        self, listen: Listen = lambda: (), on_drawn: Callable[[], None] = lambda: None, beside: Any = None
     ) -> None:
-        self._listen, self._adjust, self._beside = listen, adjust, beside
+        self._listen, self._on_drawn, self._beside = listen, on_drawn, beside
+        self._plot: Any = None
         self._frame: Frame | None = None
         self._pipe: Any = None
         #: The Bokeh plot, once there is one. Its data is HoloViews' business.
@@ -43,7 +40,7 @@ class LivePlot:
             if figure is not self._pipe.data:
                 self._pipe.send(figure)
             return
-        self._frame, self._pipe, self.canvas = frame_of(figure), streams.Pipe(hooked(figure, self._drawn)), None
+        self._frame, self._pipe, self.canvas = frame_of(figure), streams.Pipe(hooked(figure, weakly(self._drawn))), None
         plot = hv.DynamicMap(lambda data, **_: data, streams=[self._pipe, *self._listen()], cache_size=1)
         if self._beside is not None:
             plot = (self._beside * plot).opts(backend="bokeh", **framing_of(self._pipe.data))
@@ -51,12 +48,16 @@ class LivePlot:
 
     def _drawn(self, plot: Any, figure: Element) -> None:
         if self.canvas is not plot.state:
-            self.canvas = plot.state
+            self._plot, self.canvas = plot, plot.state
             self.canvas.styles = SHRINKING
-            self._adjust(self.canvas)
-            # HoloViews drops a click that is outside the ranges that it knows of.
-            for each in (plot, *plot.subplots.values()):
-                each.handles.update(x_range=self.canvas.x_range, y_range=self.canvas.y_range)
+            self.use_x_range(self.canvas.x_range)
+            self._on_drawn()
+
+    def use_x_range(self, x_range: Any) -> None:
+        self.canvas.x_range = x_range
+        # HoloViews drops a click that is outside the ranges that it knows of.
+        for each in (self._plot, *self._plot.subplots.values()):
+            each.handles.update(x_range=x_range, y_range=self.canvas.y_range)
 
     def undo_zoom(self) -> None:
         if self.canvas:
@@ -75,3 +76,12 @@ class LivePlot:
                 start, end, *places = (np.log if axis.log else np.asarray)([shown.start, shown.end, *values])
             columns.append((np.array(places) - start) * pixels / (end - start))
         return np.column_stack(columns)
+
+
+def link_across(plots: Sequence[LivePlot]) -> None:
+    """Give them one new range. An old one would remember the extents of the plots that have gone."""
+    drawn = [plot for plot in plots if plot.canvas]
+    extents = [layer for plot in drawn for layer in plot.canvas.renderers if layer.name == "extent"]
+    shared = DataRange1d(renderers=extents)
+    for plot in drawn:
+        plot.use_x_range(shared)

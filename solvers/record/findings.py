@@ -33,7 +33,9 @@ def summary(record: Evaluations) -> str:
         stuck = _unchanging(record, np.flatnonzero(record.violation >= 0))
         names = listed(record.layout.objectives[k].name for k in stuck)
         cause = (
-            f"{names} never change{'s' if len(stuck) == 1 else ''}" if stuck else "the objectives seem not to conflict"
+            f"{names} never change{'s' if len(stuck) == 1 else ''}"
+            if stuck
+            else "the objectives seem not to conflict, or this solver is stuck"
         )
         return f"The front is a single point: {cause}.{failed}"
     return f"{counted(size, 'point')} on the front after {record.paid:,} evaluations.{failed}"

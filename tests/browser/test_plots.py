@@ -44,6 +44,16 @@ def test_a_brush_on_a_logarithmic_axis_takes_what_it_encloses(tab):
     assert set(inside) <= set(marked) and 0.00098 < min(marked) < max(marked) < 0.0041
 
 
+def test_the_small_plots_forget_a_longer_run_before(tab):
+    tab.solve("problem=TNK&solver=dms-filter-ir&budget=900")
+    tab.pick("Solver", "dms")
+    tab.button("Run").click()
+    tab.shows("Every step size has fallen")
+    spent = tab.until(lambda: (last := tab.data("hypervolume")[-1]) < 100 and last)
+    for name in ("feasible", "step", "hypervolume"):
+        tab.until(lambda name=name: spent <= tab.plot(name, "(plot) => plot.x_range.end") < 110)
+
+
 def test_only_a_person_starts_a_replay_even_in_a_browser_that_lags(tab):
     tab.open("?problem=TNK&solver=dms&set.directions=dense&budget=5000&pace=full")
     tab.page.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 6})

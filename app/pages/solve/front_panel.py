@@ -13,6 +13,7 @@ from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
 from ...plots.live import LivePlot
 from ...plots.moment import NONE, Moment
+from ...plots.weak import heard
 from ...ui.layouts import row
 from ...ui.widgets import FIELD
 
@@ -92,11 +93,11 @@ class FrontPanel:
         return int(((values <= 0) & [view.log_across, view.log_up]).any(axis=1).sum())
 
     def _listen(self) -> list[Any]:
-        box, lasso, tap = streams.BoundsXY(), streams.Lasso(), streams.Tap()
-        box.add_subscriber(self._boxed)
-        lasso.add_subscriber(self._enclose)
-        tap.add_subscriber(self._tapped)
-        return [box, lasso, tap]
+        return [
+            heard(streams.BoundsXY(), self._boxed),
+            heard(streams.Lasso(), self._enclose),
+            heard(streams.Tap(), self._tapped),
+        ]
 
     def _candidates(self) -> list[np.ndarray]:
         """The front first; other points are picked only where it has none, and only if they are drawn."""

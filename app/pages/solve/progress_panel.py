@@ -6,9 +6,10 @@ from typing import Any
 from holoviews import streams
 
 from ....runs.progress import Finding
-from ...plots.live import LivePlot
+from ...plots.live import LivePlot, link_across
 from ...plots.moment import Moment
 from ...plots.progress import history
+from ...plots.weak import heard
 from ...ui.layouts import column, on_tablet, row
 from ...ui.markup import fragment, html
 
@@ -30,7 +31,6 @@ class ProgressPanel:
     def __init__(self, on_pick: Callable[[float], None]) -> None:
         self._on_pick, self._turn = on_pick, 0
         self._cells: dict[str, _Cell] = {}
-        self._shared_range: Any = None
         self._drawn: set[str] = set()
         self._styles, self._in_a_row = {}, False
         self.layout = row(
@@ -44,19 +44,15 @@ class ProgressPanel:
             cell.plot.undo_zoom()
 
     def _listen(self) -> list[Any]:
-        tap = streams.Tap()
-        tap.add_subscriber(lambda x, y: None if x is None else self._on_pick(x))
-        return [tap]
+        return [heard(streams.Tap(), self._tapped)]
 
-    def _link(self, canvas: Any) -> None:
-        canvas.update(min_border_left=58, toolbar_location=None)
+    def _tapped(self, x: float | None, y: float | None) -> None:
+        if x is not None:
+            self._on_pick(x)
+
+    def _link(self) -> None:
         # The least violation has an axis of its own, which ends at the first feasible point.
-        if canvas.name == "violation":
-            return
-        self._shared_range = self._shared_range or canvas.x_range
-        if canvas.x_range is not self._shared_range:
-            self._shared_range.renderers = [*self._shared_range.renderers, *canvas.x_range.renderers]
-            canvas.x_range = self._shared_range
+        link_across([cell.plot for name, cell in self._cells.items() if name != "violation"])
 
     def show(self, findings: list[Finding], moment: Moment, evaluations: int, everything: bool) -> None:
         """Unless `everything` is due, one plot takes its turn, which keeps a frame short."""
@@ -85,6 +81,4 @@ class ProgressPanel:
     def _drop_all_but(self, findings: list[Finding]) -> None:
         self._cells = {finding.name: self._cells[finding.name] for finding in findings}
         self._drawn &= self._cells.keys()
-        if self._shared_range:
-            kept = [cell.plot.canvas.renderers for cell in self._cells.values() if cell.plot.canvas]
-            self._shared_range.renderers = [r for r in self._shared_range.renderers if any(r in each for each in kept)]
+        self._link()
