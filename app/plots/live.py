@@ -34,6 +34,15 @@ class LivePlot:
             backend="bokeh", linked_axes=False, sizing_mode="stretch_both", margin=0, styles=SHRINKING
         )
 
+        if (document := pn.state.curdoc) and document.session_context:
+            release = weakly(self._release)
+            document.on_session_destroyed(lambda session_context: release())
+
+    def _release(self) -> None:
+        """HoloViews holds on to a plot that listens to clicks until it is told that the plot has gone."""
+        if self._plot:
+            self._plot.cleanup()
+
     def show(self, figure: Element) -> None:
         """Send the figure's data. If its frame is not that of the last, the plot is built anew."""
         if frame_of(figure) == self._frame and self.canvas:

@@ -48,8 +48,8 @@ def _question(lesson: dict[str, Any]) -> Any:
     )
 
 
-def _lesson(number: int) -> Any:
-    lesson, stage = LESSONS[number - 1], Stage()
+def _lesson(number: int, stage: Stage) -> Any:
+    lesson = LESSONS[number - 1]
     _STAGES[number - 1](stage)
     title = html(fragment("lesson", number, lesson))
     return column(title, stage.layout, _question(lesson), margin=(4, 14))
@@ -60,6 +60,8 @@ class LearnPage:
         self._visit, self._number = visit, 0
         #: A place for each lesson, so that filling one leaves the others alone. Two at most are filled.
         self._places = [column(margin=0) for _ in LESSONS]
+        #: A plot answers only while its stage lives.
+        self._stages: dict[int, Stage] = {}
         self._contents = html(margin=(10, 6))
         self._solve = button(
             "Open this set-up in Solve",
@@ -89,7 +91,8 @@ class LearnPage:
 
     def _fill(self, number: int) -> None:
         if not (place := self._places[number - 1]).objects:
-            place.append(_lesson(number))
+            self._stages[number] = Stage()
+            place.append(_lesson(number, self._stages[number]))
 
     async def _look_ahead(self) -> None:
         number = self._number
@@ -103,6 +106,7 @@ class LearnPage:
                     for k, place in enumerate(self._places, 1):
                         if k not in (number, upcoming):
                             place.objects = []
+                            self._stages.pop(k, None)
                     self._fill(upcoming)
 
         # After an await the document is unlocked, and Bokeh's models may change only under its lock.
