@@ -11,10 +11,16 @@ function logTicks(start, end, most) {
       .filter((power) => power % stride === 0)
       .flatMap((power) => factors.map((factor) => Number(`${factor}e${power}`)))
       .filter((place) => start <= place && place <= end);
+  function evenly() {
+    const step = 10 ** Math.floor(Math.log10((end - start) / 2));
+    const first = Math.ceil(start / step);
+    const count = Math.floor(end / step) - first + 1;
+    return Array.from({ length: count }, (_, k) => Number(((first + k) * step).toPrecision(14)));
+  }
   const digits = [1, 2, 3, 4, 5, 6, 7, 8, 9];
   const tenths = Array.from({ length: 90 }, (_, k) => (10 + k) / 10);
   const choices = [places(tenths), places(digits), places([1, 2, 5]), places([1])];
   const fitting = choices.find((choice) => choice.length <= most);
-  if (fitting && fitting.length < 2) return choices.findLast((choice) => choice.length > 1) ?? [start, end];
+  if (fitting && fitting.length < 2) return choices.findLast((choice) => choice.length > 1) ?? evenly();
   return fitting ?? places([1], Math.ceil(choices[3].length / most));
 }

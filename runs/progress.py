@@ -93,7 +93,7 @@ def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding
     proposed = _reported(iterations, PASSED)
     answer = f"{_percent(shares[-1])} of the latest points are." if len(shares) else ""
     if len(proposed.values) and proposed.values.min() < 1:
-        answer += f" Dashed: the {_percent(proposed.values[-1])} that were when first proposed."
+        answer += f" Of untested proposals (dashed), {_percent(proposed.values[-1])}."
     else:
         proposed = EMPTY
     answer = f"{answer} {_hardest_constraint(record)}".strip()
@@ -104,7 +104,7 @@ def _hardest_constraint(record: Evaluations) -> str:
     names, broken = [output.name for output in record.layout.conditions], np.flatnonzero(record.violation > 0)
     if len(broken):
         counts = (record.excess(broken[:: 1 + len(broken) // _MOST_JUDGED]) > 0).sum(axis=0)
-        return f"Broken most: {names[counts.argmax()]}."
+        return f"Broken most so far: {names[counts.argmax()]}."
     front, inequalities = record.front(), len(record.layout.constraints)
     if len(front) and inequalities:
         values = record.y[front[:: 1 + len(front) // _MOST_JUDGED], len(record.layout.objectives) :][:, :inequalities]
@@ -124,13 +124,13 @@ def least_violation(record: Evaluations) -> Finding | None:
         return None
     least, places = np.fmin.accumulate(before), _places(len(before))
     if len(feasible):
-        answer = f"It fell to 0 at evaluation {feasible[0] + 1:,}, the first feasible point."
+        answer = f"The line ends at evaluation {feasible[0] + 1:,}, the first feasible point."
     else:
         answer = f"The closest miss breaks {record.broken(int(np.nanargmin(before)))}."
     series = Series(places + 1.0, least[places])
     return Finding(
         "violation",
-        "How near did it get?" if len(feasible) else "How near is it?",
+        "How near is it?",
         answer,
         "least violation",
         series,

@@ -51,7 +51,8 @@ def test_every_solvers_result_is_drawn_with_its_front(solver):
 @pytest.mark.parametrize("name", ["TNK", "RE41"])
 def test_both_back_ends_draw_the_same_object(name):
     result = minimize(get_problem(name), max_evaluations=150)
-    assert hv.render(plot(result), backend="bokeh").select_one({"name": "front"}).renderers
+    drawn = hv.render(plot(result), backend="bokeh").select({"name": "non-dominated"})
+    assert len(result.f) in [len(layer.data_source.data["x"]) for layer in drawn]
     assert b"Is more budget worth it?" in picture(lambda: plot(result), "svg")
     assert hv.Store.current_backend == "bokeh"
 
@@ -99,7 +100,10 @@ def test_feasibility_is_told_from_the_evaluations():
     needs = []
     result = minimize(Problem.from_blackbox(model, [(0, 1)] * 2), "nsga2", max_evaluations=400, seed=2)
     found, first = findings_of(result), needs.index(0)
-    assert f"at evaluation {first + 1}," in found["violation"].answer and "Broken most: g2." in found["feasible"].answer
+    assert (
+        f"at evaluation {first + 1}," in found["violation"].answer
+        and "Broken most so far: g2." in found["feasible"].answer
+    )
     assert found["violation"].line.values == pytest.approx(np.minimum.accumulate(needs[:first]))
     assert found["feasible"].line.values[-1] == np.mean(np.array(needs[-20:]) == 0)
 

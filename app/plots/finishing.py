@@ -30,20 +30,25 @@ _LOG_LABEL = "return Math.abs(Math.log10(tick)) < 4.5 ? String(tick) : tick.toEx
 
 def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     axes = plot.handles["axis"]
-    axes.set_aspect("auto")
-    axes.set_box_aspect(0.62)
+    if frame.x.log or frame.y.log:
+        axes.set_aspect("auto")
+        axes.set_box_aspect(0.62)
     if frame.grid:
         axes.grid(alpha=0.25)
     if axes.get_legend():
         axes.get_legend().remove()
+        empty = [layer.label for layer in overlay if not len(layer)]
         named = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-        named = {label: handle for label, handle in named.items() if label not in _UNNAMED}
+        named = {label: handle for label, handle in named.items() if label not in (*_UNNAMED, *empty)}
         if len(named) > 1:
             axes.legend(named.values(), named, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
             axes.set_title(axes.get_title(), pad=28)
     for subplot in plot.subplots.values():
         if frame.colour and "cbar" in subplot.handles:
-            subplot.handles["cbar"].set_label(frame.colour)
+            subplot.handles["cbar"].set_label(frame.colour, parse_math=False)
+    # A name with dollars in it is no formula.
+    for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *(axes.get_xticklabels() if frame.x.ticks else ())):
+        text.set_parse_math(False)
 
 
 def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:

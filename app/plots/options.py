@@ -60,7 +60,6 @@ def _register(backend: str) -> None:
     looks = [
         *(("Points", name, mark_options(mark, backend)) for name, mark in MARKS.items()),
         *(("Curve", name, stroke_options(stroke, backend)) for name, stroke in STROKES.items()),
-        ("VLine", "now", stroke_options(STROKES["now"], backend)),
         ("Points", "coloured", by_colour | {"color": "colour", "cmap": RAMP, "colorbar": True}),
         ("Image", "region", {"cmap": SHADE, "clim": (0, 1)}),
         (

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import holoviews as hv
 import numpy as np
 
 from ...runs.progress import Finding
@@ -10,7 +9,6 @@ from ..ui.markup import thinned
 from .elements import Element, extent_of, figure, line, points
 from .frames import Axis, Frame
 from .moment import Moment
-from .options import group_of
 
 _MOST_MARKED = 200
 
@@ -23,11 +21,9 @@ def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) 
     drawn = [line("proposed", *finding.detail)] if is_share else [points("sample", *finding.detail)]
     drawn = drawn if len(finding.detail.values) or finding.name == "step" else []
     drawn.append(line("violation" if finding.name == "violation" else "trend", *finding.line, label=finding.name))
-    for look in ("selected", "chosen"):
-        if len(times := thinned(moment.layers[look], _MOST_MARKED) + 1.0):
-            drawn.append(points(look, times, finding.line.at(times)))
-    if moment.replaying:
-        drawn.append(hv.VLine(moment.evaluations, group=group_of("now"), label="now"))
+    for name, look in (("selected", "small selected"), ("chosen", "chosen")):
+        if len(times := thinned(moment.layers[name], _MOST_MARKED) + 1.0):
+            drawn.append(points(look, times, finding.line.at(times), label=name))
     extent = extent_of(np.hstack([finding.line, finding.detail]).T, frame)
     # The least violation ends at the first feasible point, which may be very early.
     extent[:, 0] = 0, max(extent[1, 0] if finding.name == "violation" else evaluations, 1)
@@ -35,4 +31,6 @@ def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) 
         extent[:, 1] = 0, 1
     elif finding.log and extent[1, 1] < 10 * extent[0, 1]:
         extent[:, 1] *= 1 / 3, 3
+    if moment.replaying:
+        drawn.append(line("now", [moment.evaluations] * 2, extent[:, 1]))
     return figure(frame, extent, drawn)

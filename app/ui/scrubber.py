@@ -22,5 +22,7 @@ class Scrubber(JSComponent):
     _stylesheets: ClassVar[list[str]] = [assets.read("page.css")]
 
     def __init__(self, label: str, on_move: Callable[[int], None]) -> None:
-        super().__init__(label=label, sizing_mode="stretch_width", align="center", margin=(0, 10))
+        super().__init__(
+            label=label, sizing_mode="stretch_width", align="center", margin=(0, 10), styles={"min-width": "0"}
+        )
         self.param.watch(lambda event: on_move(int(event.new[1])), "moved")

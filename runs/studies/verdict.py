@@ -36,4 +36,5 @@ def verdict(results: StudyResults) -> str:
     advice = f"more {'problems' if count > 1 else 'seeds'} would tell"
     if sure := [solver for solver in rivals if solver not in unsure]:
         return f"{lead} The evidence suffices against {_listed(sure)}, but not against {_listed(unsure)}: {advice}."
-    return f"{lead} That may be chance (p = {min(rivals.values()):.2g} at best): {advice}."
+    corrected = ", corrected for testing several pairs" if len(solvers) > 2 else ""
+    return f"{lead} That may be chance (p = {min(rivals.values()):.2g} at best{corrected}): {advice}."

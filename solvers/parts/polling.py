@@ -17,7 +17,7 @@ Offer = Callable[[np.ndarray], Steps[tuple[list[int], list[int]]]]
 
 
 def converged(min_step: float) -> str:
-    return f"Every step size has fallen below {min_step:g}, so the front has converged."
+    return f"Every step size has fallen below {min_step:g}, so this solver gets no further."
 
 
 def centers_at_once(search: Search, points_per_center: int, list_size: int) -> int:

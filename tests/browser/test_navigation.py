@@ -32,6 +32,18 @@ def test_pages_are_kept_as_they_were_left_and_back_and_forward_take_one_step(tab
     assert tab.page.url == solved and tab.page.evaluate("window.neverReloaded")
 
 
+def test_solve_lets_go_of_a_run_that_was_deleted(new_tab, start_server):
+    tab = new_tab(start_server())
+    tab.solve("problem=BNH&budget=50")
+    tab.follow(link(tab, "Runs"))
+    tab.button("Delete").click()
+    tab.button("Delete for good").click()
+    tab.shows("Runs (0)")
+    tab.follow(link(tab, "Solve"))
+    tab.shows("has been deleted")
+    tab.shows("Worked examples")
+
+
 def test_the_back_button_leaves_a_table_and_a_run_in_one_step(tab):
     tab.open("?page=decide")
     tab.upload("offers.csv", b"name,cost,weight\nA,1,3\nB,2,1\n")

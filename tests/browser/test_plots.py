@@ -13,7 +13,7 @@ def test_each_quantity_has_its_own_plot_and_none_is_a_strip(tab):
     for name in ("front", "decision"):
         width, height = tab.plot(name, SIZE)
         assert height > 200 and width < 2 * height
-    tab.shows("Broken most: g1.")
+    tab.shows("Broken most so far: g1.")
     tab.shows("The last fifth of the run added")
 
 
@@ -52,6 +52,22 @@ def test_the_small_plots_forget_a_longer_run_before(tab):
     spent = tab.until(lambda: (last := tab.data("hypervolume")[-1]) < 100 and last)
     for name in ("feasible", "step", "hypervolume"):
         tab.until(lambda name=name: spent <= tab.plot(name, "(plot) => plot.x_range.end") < 110)
+
+
+def test_a_brush_a_replay_and_a_log_axis_do_not_pass_to_the_next_problem(tab):
+    tab.solve("problem=CRE22&budget=200")
+    for name in ("List all", "log y", "Back"):
+        tab.button(name).click()
+    tab.until(lambda: tab.data("now") and tab.data("selected"))
+    tab.follow(tab.page.get_by_role("link", name="Choose another"))
+    tab.follow(tab.page.get_by_role("link", name="Two bowls with constraints BNH ").first)
+    tab.page.wait_for_timeout(1500)
+    tab.button("Run").click()
+    tab.shows("(BNH) · auto")
+    tab.state_is("Finished")
+    tab.until(lambda: max(tab.data("non-dominated"), default=0) > 100)
+    assert not tab.data("now") and not tab.data("selected")
+    assert tab.plot("front", "(plot) => plot.y_scale.type") == "LinearScale"
 
 
 def test_only_a_person_starts_a_replay_even_in_a_browser_that_lags(tab):

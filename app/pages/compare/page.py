@@ -125,7 +125,7 @@ class Forms:
     def _race(self) -> None:
         study, visit = self._study(), self._visit
         if len(study.problems) > 1 or len(study.solvers) > _MOST_RACERS:
-            raise InputError(f"a race is on one problem, with up to {_MOST_RACERS} solvers: remove the others")
+            raise InputError(f"a race is on one problem: leave one in the list, and at most {_MOST_RACERS} solvers")
         [name], budget = study.problems, study.max_evaluations
         journals = [
             planning.new_journal(

@@ -55,9 +55,12 @@ class FrontPanel:
         self._brush = None
         for widget in (self.logs, *self._axes):
             widget.visible = not self.view.parallel
-        self._on_view()
+        if self._record is not None:
+            self._on_view()
 
     def open(self, record: Evaluations, known: np.ndarray | None) -> None:
+        if self._record is not None and self._record.layout.name != record.layout.name:
+            self._record, self.logs.value = None, []
         self._record, self._known, self._moment, self._brush = record, known, None, None
         self.plot.undo_zoom()
 

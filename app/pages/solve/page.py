@@ -91,7 +91,11 @@ class SolvePage:
                 self._view.prepare(problem, self._setup.solver)
 
     def _wake(self) -> None:
-        if self._run:
+        if self._run and not self._run.path.exists():
+            self._show(None, None)
+            self._remember()
+            self._notice.show("The run that was on show here has been deleted.")
+        elif self._run:
             with self._notice.catching():
                 self._view.wake()
 

@@ -68,7 +68,9 @@ class RunView:
             margin=0,
             styles={"flex": "1 1 300px", "min-height": "300px"},
         )
-        self._points = column(plots, self._table.layout, sizing_mode="stretch_both", margin=0)
+        self._points = column(
+            plots, self._table.layout, sizing_mode="stretch_both", margin=0, stylesheets=on_tablet("flex: 1 0 auto;")
+        )
         self._body = row(
             self._points, self._histories.layout, margin=0, stylesheets=on_tablet("flex-direction: column;")
         )
@@ -85,6 +87,7 @@ class RunView:
         )
 
     def _set_up(self, record: Evaluations, solver: str, cheap: Problem | None, costly: Any = None) -> None:
+        self._selected, self._chosen = NONE, None
         self._known = cheap.about.front() if cheap and cheap.about.front else None
         self._progress = Progress(record, _step_meaning(solver), self._known)
         self._front.open(record, self._known)
@@ -104,12 +107,12 @@ class RunView:
 
     def open(self, run: Run, run_id: str) -> None:
         self.run, self._line, self._drawn = run, StatusLine(run), ()
-        self._selected, self._chosen = NONE, _stored_choice(run)
         origin, named, cheap = run.origin, self._visit.site.launcher.named, None
         with suppress(InputError):
             cheap = rebuild(origin).laid_out_as(run.layout) if origin and origin.self_contained else None
         may_evaluate = not obstacle(origin, named) and self._visit.owns(run.owner)
         self._set_up(run.record, run.solver, cheap, (lambda: rebuild(origin, named)) if may_evaluate else None)
+        self._chosen = _stored_choice(run)
         self._table.decide.href = address(page="decide", run=run_id)
         self.notice.show()
         self.update(refresh=False)

@@ -64,7 +64,7 @@ class SelectionTable:
             words = f"{words if len(rows) else ''} Chosen: evaluation {chosen + 1:,} ({values})."
         self._caption.object = fragment("text", words, quiet=True)
         if len(rows) and self._shown != (id(record), rows.tobytes()):
-            self._shown = id(record), rows.tobytes()
+            self._shown, self._grid.height = (id(record), rows.tobytes()), 115 if len(rows) < 3 else 165
             columns = [*layout.objectives, *layout.variables, *layout.conditions]
             frame = (
                 record.frame(rows)
