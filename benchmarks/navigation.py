@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
 from driving import Server, Tab, launch
 
-ROUNDS, TRIALS = 3, 300
+ROUNDS, TRIALS = 2, 300
 #: How long a person looks at a page before the next click.
 READING_MILLISECONDS = 3000
 PAINTED = "new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))"
@@ -108,7 +108,7 @@ if __name__ == "__main__":
     measured: Times = defaultdict(list)
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         database, browser = peer_study(Path(scratch)), launch(playwright)
-        for k in range(int(sys.argv[1]) if sys.argv[1:] else ROUNDS):
+        for k in range(ROUNDS):
             with browser.new_page(viewport={"width": 1366, "height": 768}) as page_:
                 theirs(page_, database, measured)
             with browser.new_page(viewport={"width": 1366, "height": 768}) as page_:

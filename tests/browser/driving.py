@@ -51,13 +51,18 @@ class Tab:
     def __init__(self, page, url):
         self.page, self.url, self.complaints = page, url, []
         page.set_default_timeout(60_000)
-        page.on("console", lambda message: message.type == "error" and self.complaints.append(message.text))
+        page.on("console", self._hear)
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
         page.on("dialog", lambda dialog: (self.complaints.append("a script ran"), dialog.dismiss()))
         page.on(
             "request",
             lambda r: re.match(r"http://127\.0\.0\.1:|data:|blob:|file:", r.url) or self.complaints.append(r.url),
         )
+
+    def _hear(self, message):
+        # A plot may still report its size as the tab leaves the page, whose socket closes first.
+        if message.type == "error" and "not connected so cannot send" not in message.text:
+            self.complaints.append(message.text)
 
     def open(self, query=""):
         self.page.goto(self.url + query)
