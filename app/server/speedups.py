@@ -17,7 +17,8 @@ _IMMUTABLE = (type(None), bool, int, float, str)
 
 def apply() -> None:
     settings.perform_document_validation.set_value(False)
-    settings.perform_error_diagnostics.set_value(False)
+    if hasattr(settings, "perform_error_diagnostics"):  # Bokeh 3.9.0 lacks it.
+        settings.perform_error_diagnostics.set_value(False)
     _remember_defaults(PropertyDescriptor)
     _skip_plain_defaults()
 
