@@ -45,7 +45,9 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
             axes.set_title(axes.get_title(), pad=28)
     for subplot in plot.subplots.values():
         if frame.colour and "cbar" in subplot.handles:
-            subplot.handles["cbar"].set_label(frame.colour, parse_math=False)
+            bar, box = subplot.handles["cbar"], axes.get_position()
+            bar.set_label(frame.colour, parse_math=False)
+            bar.ax.set_position((box.x1 + 0.02 * box.width, box.y0, 0.03 * box.width, box.height))
     # A name with dollars in it is no formula.
     for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *(axes.get_xticklabels() if frame.x.ticks else ())):
         text.set_parse_math(False)
