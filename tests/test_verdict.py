@@ -37,4 +37,4 @@ def test_a_clean_sweep_is_evidence_only_if_it_is_long_enough(tmp_path, count, se
 
 def test_a_draw_has_no_leader(tmp_path):
     said = study_with(tmp_path, PROBLEMS[:2], 1, lambda cell: 0.1 * (cell.number in (0, 3)))
-    assert said == "Nobody: dms and nsga2 each have the best median hypervolume on 1 of 2 problems."
+    assert said == "Nobody: each of dms, nsga2 has the best median hypervolume on 1 of 2 problems."

@@ -16,7 +16,7 @@ from .front import View, front
 from .moment import moment_of
 from .progress import history
 from .space import box_of, decision_space
-from .still import inline_svg
+from .still import inline_svg, picture
 
 _WIDTH, _LARGE, _SMALL, _TITLE_LENGTH = 450, 380, 260, 58
 
@@ -27,7 +27,8 @@ def _sized(figure: Element, height: int) -> Element:
 
 def front_as_svg(result: Result) -> str:
     record = record_of(result)
-    return inline_svg(lambda: front(record, {"non-dominated": moment_of(record).layers["non-dominated"]}, View()))
+    layers = {"non-dominated": moment_of(record).layers["non-dominated"]}
+    return inline_svg(picture(lambda: front(record, layers, View()), "svg"))
 
 
 def plot_result(result: Any) -> Element:

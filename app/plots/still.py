@@ -27,6 +27,6 @@ def picture(make: Callable[[], Element], kind: str) -> bytes:
     return file.getvalue()
 
 
-def inline_svg(make: Callable[[], Element]) -> str:
-    text = picture(make, "svg").decode()
-    return text[text.index("<svg") :]
+def inline_svg(file: bytes) -> str:
+    """An SVG file as a part of an HTML page."""
+    return file[file.index(b"<svg") :].decode()

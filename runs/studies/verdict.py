@@ -1,13 +1,9 @@
 """A study in two sentences: who leads by hypervolume, and whether the evidence suffices."""
 
-from ...problems.errors import counted
+from ...problems.errors import counted, listed
 from .results import MEASURES, StudyResults
 
 _SIGNIFICANT = 0.05
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def verdict(results: StudyResults) -> str:
@@ -27,7 +23,7 @@ def verdict(results: StudyResults) -> str:
         f"on {round(max(wins) * count)} of {count} problems" if count > 1 else f"over {counted(study.seeds, 'seed')}"
     )
     if len(leaders) > 1:
-        return f"Nobody{so_far}: {_listed(leaders)} each have the best median hypervolume {where}."
+        return f"Nobody{so_far}: each of {listed(leaders)} has the best median hypervolume {where}."
     lead = f"{leaders[0]}{so_far}, with the best median hypervolume {where}."
     rivals = {solver: value for solver, value in zip(solvers, p, strict=True) if solver != leaders[0]}
     unsure = [solver for solver, value in rivals.items() if value >= _SIGNIFICANT]
@@ -35,6 +31,6 @@ def verdict(results: StudyResults) -> str:
         return f"{lead} The evidence suffices: its difference from each other solver has p < {_SIGNIFICANT}."
     advice = f"more {'problems' if count > 1 else 'seeds'} would tell"
     if sure := [solver for solver in rivals if solver not in unsure]:
-        return f"{lead} The evidence suffices against {_listed(sure)}, but not against {_listed(unsure)}: {advice}."
+        return f"{lead} The evidence suffices against {listed(sure)}, but not against {listed(unsure)}: {advice}."
     corrected = ", corrected for testing several pairs" if len(solvers) > 2 else ""
     return f"{lead} That may be chance (p = {min(rivals.values()):.2g} at best{corrected}): {advice}."

@@ -68,6 +68,7 @@ def reproduction(run: Run) -> list[str]:
 def report_html(decision: Decision, run: Run | None) -> str:
     from ....analysis import representatives
     from ....problems.toml_format import write_spec
+    from ...plots.still import inline_svg
 
     within, choice = decision.within(), decision.choice
     others = [row for row in decision.pins if row != choice]
@@ -75,7 +76,7 @@ def report_html(decision: Decision, run: Run | None) -> str:
     if not others and len(within):
         others = [int(row) for row in within[representatives(decision.record.minimized(within), 4)] if row != choice]
     views = [(0, 1), None] if len(decision.layout.objectives) > 2 else [(0, 1)]
-    figures = [picture_of(decision, "svg", axes).decode() for axes in views]
+    figures = [Markup(inline_svg(picture_of(decision, "svg", axes))) for axes in views]
     spec = run.origin.spec if run and run.origin else None
     return template("report.html").render(
         decision=decision,
@@ -86,7 +87,7 @@ def report_html(decision: Decision, run: Run | None) -> str:
         picked=picked,
         warnings=run.warnings if run else [],
         within=len(within),
-        figures=[Markup(figure[figure.index("<svg") :]) for figure in figures],
+        figures=figures,
         commands=reproduction(run) if run else [],
         problem=write_spec(spec) if spec else "",
     )
