@@ -12,6 +12,30 @@ from .. import InputError, limits
 from ..errors import unknown
 from .cells import Cells, read_cells
 from .numbers import MISSING, bare, decimal_marks, plain_numbers, to_numbers
+from .scales import Scale
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A person's answers about a file. What is None is worked out."""
+
+    decimal: str | None = None
+    #: A workbook's sheet, by name or by position from 1.
+    sheet: str | None = None
+    #: Whether the options are in columns.
+    turned: bool | None = None
+    #: The lines that are options although they would be set aside.
+    put_back: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class Aside:
+    """A row that is not an option."""
+
+    line: int
+    #: Its first words, and what it was taken for, such as "a total".
+    text: str
+    reason: str
 
 
 @dataclass
@@ -26,6 +50,18 @@ class Table:
     strays: dict[str, dict[int, str]] = field(default_factory=dict)
     described: dict[str, tuple[str, str]] = field(default_factory=dict)
     unnamed: set[str] = field(default_factory=set)
+    #: What the numbers in `lines` count: "line", a sheet's "row", or in a turned table "column".
+    line_word: str = "line"
+    set_aside: list[Aside] = field(default_factory=list)
+    #: A workbook's sheets that hold something, and the one that was read.
+    sheets: list[str] = field(default_factory=list)
+    sheet: str = ""
+    turned: bool = False
+    #: By column: its unit, unless its name says so already.
+    units: dict[str, str] = field(default_factory=dict)
+    scales: dict[str, Scale] = field(default_factory=dict)
+    #: For a column that stays text because its cells cannot be compared: why, with a cell quoted.
+    troubles: dict[str, str] = field(default_factory=dict)
 
     @property
     def numeric(self) -> list[str]:
