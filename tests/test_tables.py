@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
-from paretoscope.problems.tables.table import read_table
+from paretoscope.problems.tables.reader import read_table
+from paretoscope.problems.tables.table import Reading
 from paretoscope.runs.tables import export
-from paretoscope.runs.tables.roles import as_record, guess_roles
+from paretoscope.runs.tables.guesses import guess_roles, roles_without_asking
+from paretoscope.runs.tables.imported import as_record
 from paretoscope.solvers import minimize
 from paretoscope.solvers.record.result import record_of
 
@@ -51,7 +53,7 @@ def test_ordinary_forms_read_as_the_clean_file(data):
 def test_what_is_ambiguous_or_broken_is_named(text, message):
     with pytest.raises(InputError, match=message):
         read_table(text.encode())
-    assert read_table(b"a;b\n1,200;3\n2,500;4\n", ",").frame.a.tolist() == [1.2, 2.5]
+    assert read_table(b"a;b\n1,200;3\n2,500;4\n", Reading(decimal=",")).frame.a.tolist() == [1.2, 2.5]
 
 
 @pytest.mark.parametrize("nothing", ["", "NaN"])
@@ -74,7 +76,7 @@ def test_code_pages_beyond_the_western_one(name, encoding):
 def test_any_file_gives_a_table_or_a_clear_error(data):
     with suppress(InputError):
         table = read_table(data)
-        assert len(as_record(table, guess_roles(table), "any")) == len(table.lines)
+        assert len(as_record(table, roles_without_asking(table), "any")) == len(table.lines)
 
 
 @pytest.mark.parametrize(
@@ -94,11 +96,11 @@ def test_real_tables(cli, shared, name, options, count):
 
 def test_the_first_guess_knows_optunas_columns(shared):
     roles = guess_roles(read_table((shared / "tables/optuna-trials.csv").read_bytes()))
-    assert [roles[name] for name in ("values_accuracy", "values_latency_ms", "params_depth", "state")] == [
+    assert [roles[name].role for name in ("values_accuracy", "values_latency_ms", "params_depth", "state")] == [
         "maximize",
         "minimize",
         "variable",
-        "label",
+        "ignore",
     ]
 
 
@@ -114,7 +116,7 @@ def test_our_exports_read_back_exactly(examples):
         table = read_table(data)
         assert table.frame.to_numpy().tolist() == record.frame(rows).to_numpy().tolist()
         assert np.array_equal(
-            as_record(table, guess_roles(table), "back").minimized(slice(None)), record.minimized(rows)
+            as_record(table, roles_without_asking(table), "back").minimized(slice(None)), record.minimized(rows)
         )
 
 
@@ -144,6 +146,6 @@ def test_a_workbook_with_far_flung_cells_is_refused():
     ids=["tall", "wide", "full"],
 )
 def test_a_table_beyond_the_limits_is_refused_before_it_is_split(line, count, what, monkeypatch):
-    monkeypatch.delattr("paretoscope.problems.tables.cells.decode")
+    monkeypatch.delattr("paretoscope.problems.tables.formats.decode")
     with pytest.raises(InputError, match=f"{what} are more than the limit"):
         read_table(line.encode() * count)

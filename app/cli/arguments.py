@@ -111,19 +111,29 @@ def resume(
 
 @app.command()
 def front(
-    table: Annotated[Path, Argument(help="CSV, TSV, Excel or whitespace-separated numbers.")],
+    table: Annotated[Path, Argument(help="CSV, TSV, Excel, Markdown, or columns set apart by spaces.")],
     minimize: Annotated[list[str] | None, Option(metavar="A,B", help="Column names, or positions from 1.")] = None,
     maximize: Annotated[
-        list[str] | None, Option(metavar="C", help="With neither, every numeric column is minimized.")
+        list[str] | None, Option(metavar="C", help="With neither, every column of plain numbers is minimized.")
     ] = None,
     decimal: Annotated[
         str | None, Option(metavar="MARK", help="The file's decimal mark, if 1,234 is ambiguous.")
     ] = None,
+    sheet: Annotated[
+        str | None, Option(metavar="NAME_OR_POSITION", help="A workbook's sheet. By default, the first with a table.")
+    ] = None,
+    put_back: Annotated[
+        list[str] | None, Option(metavar="7,8", help="Lines that are options although they were set aside.")
+    ] = None,
+    turned: Annotated[
+        bool | None, Option("--options-in-columns/--options-in-rows", help="By default, this is worked out.")
+    ] = None,
 ) -> None:
     """Print the non-dominated rows of a table as CSV."""
-    from .commands import print_front
+    from ...problems.tables.table import Reading
+    from .front import line_numbers, print_front
 
-    print_front(table, minimize or [], maximize or [], decimal)
+    print_front(table, minimize or [], maximize or [], Reading(decimal, sheet, turned, line_numbers(put_back or [])))
 
 
 @app.command()

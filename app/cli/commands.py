@@ -7,13 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from rich import progress
 from rich.console import Console
 
-from ...analysis import non_dominated
-from ...problems import InputError, Problem, limits, load_problem
-from ...problems.text import read_bytes
+from ...problems import InputError, Problem, load_problem
 from ...problems.user_modules import load_module
 from ...runs.run import Run
 from ...runs.studies.plan import Study, assignments, plan_study
@@ -175,35 +172,15 @@ def _deliver(result: Result, out: Path | None) -> None:
             return save_new(out, text.encode())
         except InputError as error:
             say(f"{error}. The front goes to standard output instead.")
-    _print(text)
+    print_result(text)
 
 
-def _print(text: str) -> None:
+def print_result(text: str) -> None:
     sys.stdout.buffer.write(text.encode())
     sys.stdout.flush()
 
 
-def print_front(path: Path, minimize: list[str], maximize: list[str], decimal: str | None) -> None:
-    from ...problems.tables.table import read_table
-    from ...runs.tables.roles import missing_note, objective_values
-
-    table = read_table(read_bytes(path, limits.UPLOAD_BYTES), decimal)
-    roles: dict[str, str] = {}
-    for role, given in (("minimize", minimize), ("maximize", maximize)):
-        for word in [each for words in given for each in ([words] if words in table.frame else _words(words))]:
-            if roles.setdefault(table.column(word), role) != role:
-                raise InputError(f"'{word}' cannot be both minimized and maximized")
-    names, f = objective_values(table, roles or dict.fromkeys(table.numeric, "minimize"))
-    if not names:
-        raise InputError("no column of numbers was found")
-    missing, best = np.flatnonzero(~np.isfinite(f).all(axis=1)), non_dominated(f)
-    for note in table.notes + ([missing_note([table.lines[k] for k in missing])] if len(missing) else []):
-        say(note)
-    say(f"{best.sum():,} of {len(f):,} rows are non-dominated in {', '.join(names)}.")
-    _print(to_csv(table.as_written().loc[best]))
-
-
-def _words(text: str) -> list[str]:
+def comma_separated(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
 
 
@@ -211,7 +188,12 @@ def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **opt
     if not (problems and solvers):
         raise InputError("compare needs --problems and --solvers, or --preset")
     return plan_study(
-        _words(problems), [_solver_named(word) for word in _words(solvers)], seeds, budget, read_files=True, **options
+        comma_separated(problems),
+        [_solver_named(word) for word in comma_separated(solvers)],
+        seeds,
+        budget,
+        read_files=True,
+        **options,
     )
 
 
@@ -235,5 +217,5 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     for cell, reason in results.failures.items():
         say(f"{cell.solver} on {cell.problem}, seed {cell.seed}, failed: {reason}")
     save_new(folder / "results.csv", to_csv(results.table()).encode())
-    _print(to_csv(results.summary()))
+    print_result(to_csv(results.summary()))
     say(f"{len(results.traces):,} of {total:,} runs are done; each has a row in {folder / 'results.csv'}")

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 EPOCH = datetime(1970, 1, 1)
+MINUTE, HOUR, DAY = 60, 3600, 86400
+_MICROSECONDS = 10**6
 
 
 @dataclass(frozen=True)
@@ -14,12 +16,39 @@ class Scale:
     kind: Literal["date", "duration", "levels"]
     #: From the least to the most, such as no and yes.
     words: tuple[str, ...] = ()
+    #: How a duration is written: 1:30:00, 1:30 in either meaning, or 1 h 30 min.
+    form: Literal["h:mm:ss", "h:mm", "m:ss", "units"] = "h:mm:ss"
 
     def text(self, value: float) -> str:
         """A finite value as people write it."""
-        if self.kind == "levels":
-            return self.words[min(max(round(value), 0), len(self.words) - 1)]
-        if self.kind == "date":
-            moment = EPOCH + timedelta(seconds=round(value * 86400))
-            return moment.isoformat(" ").removesuffix(" 00:00:00")
-        return str(timedelta(seconds=value))
+        value = float(value)
+        try:
+            if self.kind == "levels":
+                return self.words[min(max(round(value), 0), len(self.words) - 1)]
+            return _date(value) if self.kind == "date" else self._duration(value)
+        except (OverflowError, IndexError):
+            return f"{value:g}"
+
+    def _duration(self, value: float) -> str:
+        whole, microseconds = divmod(round(abs(value) * _MICROSECONDS), _MICROSECONDS)
+        sign = "-" if value < 0 and (whole or microseconds) else ""
+        fraction = f".{microseconds:06}".rstrip("0").rstrip(".")
+        hours, minutes, seconds = whole // HOUR, whole % HOUR // MINUTE, whole % MINUTE
+        if self.form == "units":
+            parts = [
+                (f"{hours // 24}", "d"),
+                (f"{hours % 24}", "h"),
+                (f"{minutes}", "min"),
+                (f"{seconds}{fraction}", "s"),
+            ]
+            return sign + (" ".join(f"{count} {unit}" for count, unit in parts if count != "0") or "0 s")
+        if self.form == "m:ss":
+            return f"{sign}{whole // MINUTE}:{seconds:02}{fraction}"
+        if self.form == "h:mm" and not (seconds or microseconds):
+            return f"{sign}{hours}:{minutes:02}"
+        return f"{sign}{hours}:{minutes:02}:{seconds:02}{fraction}"
+
+
+def _date(days: float) -> str:
+    moment = EPOCH + timedelta(seconds=round(days * DAY))
+    return moment.isoformat(" ").removesuffix(":00").removesuffix(" 00:00")

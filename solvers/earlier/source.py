@@ -10,6 +10,7 @@ import numpy as np
 
 from ...problems import InputError, limits
 from ...problems.labels import find, split_unit
+from ...problems.tables.units import ratio
 from ...problems.text import read_bytes
 from ..record.evaluations import Evaluations
 from ..record.files import is_run_file
@@ -18,6 +19,20 @@ from ..record.run_file import opened
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class _Amount:
+    """A cell such as 10 mm, which may be a variable's number as well as the name of one of its choices."""
+
+    text: str
+    number: float
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def __float__(self) -> float:
+        return self.number
 
 
 @dataclass
@@ -31,6 +46,8 @@ class Source:
     notes: list[str] = field(default_factory=list)
     #: The run that they come from, if they come from one.
     record: Evaluations | None = None
+    #: For a column under two headers, or one that the file names twice: its other name.
+    short_names: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of_record(cls, record: Evaluations) -> "Source":
@@ -40,11 +57,18 @@ class Source:
 
     @classmethod
     def of_table(cls, data: bytes) -> "Source":
-        from ...problems.tables.table import read_table
+        from ...problems.tables.reader import read_table
 
         table = read_table(data)
-        units = {name: unit for name, (_, unit) in table.described.items()}
-        return cls(table.as_written(), "line", table.lines, units, table.notes)
+        frame = table.as_written()
+        for name in table.written.keys() - table.scales.keys():
+            cells = map(_Amount, table.written[name], table.frame[name])
+            frame[name] = np.fromiter(cells, dtype=object, count=len(frame))
+        notes = table.notes + [
+            f"{table.line_word.capitalize()} {aside.line} was set aside as {aside.reason}: {aside.text}"
+            for aside in table.set_aside
+        ]
+        return cls(frame, table.line_word, table.lines, table.units, notes, short_names=table.short_names)
 
     @property
     def labels(self) -> list[str]:
@@ -52,11 +76,14 @@ class Source:
 
     def column(self, name: str, unit: str = "", others: Sequence[str] = ()) -> "pd.Series | None":
         """The column that means `name` and none of the `others`. It must not be in another unit."""
-        if (position := find(name, self.labels, others)) is None:
+        position = find(name, self.labels, others)
+        if position is None and self.short_names:
+            position = find(name, [self.short_names.get(label, label) for label in self.labels], others)
+        if position is None:
             return None
         label = self.labels[position]
         stated = self.units.get(label) or (split_unit(label)[1] if label != name else "")
-        if unit and stated and _spelling(stated) != _spelling(unit):
+        if unit and stated and _spelling(stated) != _spelling(unit) and ratio(stated, unit) != 1:
             raise InputError(
                 f"the column '{label}' of the earlier evaluations is in {stated}, but '{name}' is in {unit}. "
                 "Convert its values, or if the two are the same unit, spell them alike"

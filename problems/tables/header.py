@@ -1,0 +1,180 @@
+"""Find the header among a table's first rows, and the columns that hold values."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from itertools import pairwise, zip_longest
+from statistics import median
+
+from .. import InputError
+from .aligned import COMMENT
+from .cells import Cells, Row, filled
+from .kinds import VALUES, Kind, kind_of, rough_number
+from .legends import is_direction_row, is_units_row
+from .values import unescaped
+from .words import is_naming, role_of_group
+
+_YEARS = range(1900, 2101)
+
+
+@dataclass
+class Header:
+    #: The columns that hold values, and the position of the first row below the header.
+    valued: list[int]
+    end: int
+    #: Each column's name and its upper header, which may be empty. Without a header there are no names.
+    names: list[str] = field(default_factory=list)
+    groups: list[str] = field(default_factory=list)
+    #: The header's own cells; of two rows, the lower.
+    cells: list[str] = field(default_factory=list)
+    height: int = 0
+    notes: list[str] = field(default_factory=list)
+
+
+def find_header(head: list[Row], cells: Cells, put_back: Collection[int]) -> Header:
+    rows = [row for _, row in head]
+    kinds = [[Kind.TEXT] * len(row) if _is_comment(row) else list(map(kind_of, row)) for row in rows]
+    valued, first, width = _body(kinds, VALUES) or _body(kinds, (Kind.LEVEL,)) or ([], 0, 0)
+    if not valued:
+        raise InputError("no column of numbers was found")
+    best = _best_header(rows[:first], kinds, valued, width)
+    notes = []
+    is_whole = best is not None and all(_at(rows[best], valued)) and len(set(_at(rows[best], valued))) == len(valued)
+    if not is_whole and head[first][0] not in put_back and _is_numbered_header(rows[first:], valued):
+        best = first
+        notes.append(
+            f"{cells.line_word.capitalize()} {head[first][0]} was read as the header, though it holds numbers."
+        )
+    if best is None:
+        return Header(valued, next((k for k in range(first) if Kind.NUMBER in _at(kinds[k], valued)), first))
+    upper, lower = _two_rows(rows[: max(first, best + 1)], best, valued, width)
+    names = _names(rows[lower], cells.delimiter, rows[first:])
+    header = Header(valued, lower + 1, names, [""] * len(names), rows[lower], 1, notes)
+    if upper is not None:
+        _add_upper(header, [_tidy(cell) for cell in rows[upper]], cells.merged.get(head[upper][0], []))
+    return header
+
+
+def _is_comment(row: list[str]) -> bool:
+    return bool(COMMENT.match(row[0]))
+
+
+def _at(row: list, columns: list[int]) -> list:
+    return [row[k] if k < len(row) else "" for k in columns]
+
+
+def _body(kinds: list[list[Kind]], wanted: tuple[Kind, ...]) -> tuple[list[int], int, int] | None:
+    """The columns that hold the wanted kinds, the first row that does so, and the usual width."""
+    rows = [row for row in kinds if any(kind in wanted for kind in row)]
+    rows = rows[len(rows) // 4 :]
+    columns = list(zip_longest(*rows))
+    valued = [k for k, column in enumerate(columns) if sum(map(column.count, wanted)) > column.count(Kind.TEXT)]
+    if not valued or (Kind.LEVEL in wanted and len(rows) < 2):
+        return None
+    counts = [sum(kind in wanted for kind in _at(row, valued)) for row in kinds]
+    enough = min(len(valued) // 2 + 1, median(count for count in counts if count))
+    first = next(k for k, count in enumerate(counts) if count >= enough)
+    return valued, first, int(median(map(len, rows)))
+
+
+def _best_header(rows: list[list[str]], kinds: list[list[Kind]], valued: list[int], width: int) -> int | None:
+    """A title fills fewer cells than the header, and a row of units or directions comes after it."""
+    scores = {}
+    for k, row in enumerate(rows):
+        words = sum(kind not in ("", Kind.EMPTY, Kind.NUMBER) for kind in _at(kinds[k], valued))
+        words = min(words, len(filled(_at(row, valued))))
+        too_wide = len(filled(row)) > width + 1 or (_is_comment(row) and len(row) != width)
+        is_title = len(row) == 1 < width or (len(filled(row)) == 1 and len(valued) > 1)
+        explains = scores and (is_units_row(row, valued) or is_direction_row(row, valued))
+        if words >= len(valued) / 2 and not (too_wide or is_title or explains):
+            # Of several comments, the last is the header. Of several other rows, the first is.
+            is_comment = _is_comment(row) and not (row[0].strip() == "#" and k == len(rows) - 1)
+            scores[k] = (not is_comment, words, len(filled(row)) >= width - 1, k if is_comment else -k)
+    return max(scores, key=lambda k: scores[k], default=None)
+
+
+def _is_numbered_header(rows: list[list[str]], valued: list[int]) -> bool:
+    """Whether the first row holds years or the like, which head the columns below them."""
+    top, below = rows[0], rows[1:]
+    columns = [k for k in valued if k < len(top) and kind_of(top[k]) in VALUES]
+    if not below or not columns:
+        return False
+    labels = [cell for k, cell in enumerate(top) if k not in valued]
+    cells = [top[k].strip() for k in columns]
+    if len(set(cells)) < len(cells) and not all(cell.isdecimal() and int(cell[:5]) in _YEARS for cell in cells):
+        return False
+    if labels and is_naming(labels[0]) and len(labels[0].split()) == 1 and labels[0] != below[0][0]:
+        return not any(is_naming(row[0]) or row[0].startswith(labels[0]) for row in below)
+    under = [[row[k] for row in below if k < len(row)] for k in columns]
+    if all(kind_of(cell) != Kind.NUMBER for cell in cells):
+        return all(kind_of(cell) in (Kind.NUMBER, Kind.EMPTY) for column in under for cell in column)
+    if not all(cell.isdecimal() and len(cell) <= 4 for cell in cells):
+        return False
+    numbers = [int(cell) for cell in cells]
+    if numbers == list(range(len(numbers))):
+        # This is how pandas heads the columns of an array.
+        fractions = all(not cell.strip().isdecimal() for column in under for cell in column)
+        return len(numbers) > 1 and (not top[0].strip() or (len(numbers) > 2 and fractions))
+    years_below = any(all(rough_number(cell) // 1 in _YEARS for cell in column) for column in under)
+    has_words = len(columns) < len(valued)
+    in_order = len(numbers) > 1 and all(a < b for a, b in pairwise(dict.fromkeys(numbers)))
+    far_from_years = not any(_YEARS[0] / 2 < rough_number(cell) < _YEARS[-1] * 2 for column in under for cell in column)
+    heads = (has_words or in_order or far_from_years) if labels else in_order and far_from_years
+    return all(number in _YEARS for number in numbers) and not years_below and heads
+
+
+def _two_rows(rows: list[list[str]], best: int, valued: list[int], width: int) -> tuple[int | None, int]:
+    """The positions of the upper header, if one may be there, and of the lower."""
+    own = _at(rows[best], valued)
+    if best + 1 < len(rows) and len(set(filled(own))) < len(valued):
+        below = _at(rows[best + 1], valued)
+        if filled(below) and len(set(zip(own, below, strict=True))) > len(set(filled(own))):
+            explains = is_units_row(rows[best + 1], valued) or is_direction_row(rows[best + 1], valued)
+            if not explains or len(set(zip(own, below, strict=True))) == len(valued) > len(set(own)) or "" in own:
+                return best, best + 1
+    above = rows[best - 1] if best else []
+    if len(above) > 1 and len(filled(above)) <= width and not _is_comment(above):
+        return best - 1, best
+    return None, best
+
+
+def _tidy(cell: str) -> str:
+    return unescaped(re.sub(r"^\*\*(.+)\*\*$", r"\1", " ".join(cell.replace("\u200b", "").split())))
+
+
+def _names(row: list[str], delimiter: str, body: list[list[str]]) -> list[str]:
+    names = [_tidy(cell) for cell in row]
+    mark = r"^[#%] +|^// *|^#(?=[A-Za-z])" if delimiter == " " else r"^# +(?!of\b)"
+    names[0] = re.sub(mark, "", names[0])
+    # R and pandas write no cell above the rows' names. With commas, one cell more is more often a decimal comma.
+    if delimiter != "," and all(len(row) == len(names) + 1 and row[-1].strip() for row in body):
+        return ["", *names]
+    return names
+
+
+def _add_upper(header: Header, upper: list[str], merged: list[range]) -> None:
+    """Spread the upper header over its columns. It joins their names only if these need it, or the cells are merged."""
+    lower = header.names + [""] * (len(filled_to_end(upper)) - len(header.names))
+    groups = (upper + [""] * len(lower))[: len(lower)]
+    for k in range(1, len(groups)):
+        spans = any(k in span and k - 1 in span for span in merged) if merged else bool(lower[k] and lower[k - 1])
+        if not groups[k] and spans:
+            groups[k] = groups[k - 1]
+    own = _at(lower, header.valued)
+    needed = len(set(filled(own))) < len(own)
+    marks_roles = any(map(role_of_group, groups))
+    is_title = len(set(filled(upper))) == 1 and (bool(upper[0]) or not any(lower[0:1]))
+    fills_corner = bool(upper[0] and not lower[0] and len(filled(upper)) > 1)
+    if not (marks_roles or (not is_title and (needed or merged or fills_corner))):
+        return
+    header.groups, header.height = groups, 2
+    header.names = [
+        name if name == group or (name and role_of_group(group)) else f"{group} {name}".strip()
+        for group, name in zip(groups, lower, strict=True)
+    ]
+    header.notes.append("The header has two rows, which were read together.")
+
+
+def filled_to_end(row: list[str]) -> list[str]:
+    """The row without its last empty cells."""
+    return row[: max((k + 1 for k, cell in enumerate(row) if cell.strip()), default=0)]

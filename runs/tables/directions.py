@@ -1,0 +1,127 @@
+"""Whether a column's name says that less or more of it is better. A wrong guess is worse than none."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ...problems.labels import split_unit
+from ...problems.tables.levels import is_merit
+from ...problems.tables.table import Table
+from ...problems.tables.units import SECONDS, is_unit, ratio, standard
+from ...problems.tables.words import HIGHER_IS_BETTER, LOWER_IS_BETTER, vocabulary, words_of
+
+
+class Guess(NamedTuple):
+    #: One of `ROLES`, or "" if the person must be asked.
+    role: str
+    #: The evidence for a direction, as a short phrase.
+    reason: str = ""
+
+
+ASK = Guess("")
+_MARKS = {
+    "minimize": re.compile(r"[↓▼⬇]|\\downarrow|(lower|less|smaller) is better|(?<![a-z])minimi[sz]e(?![a-z])", re.I),
+    "maximize": re.compile(r"[↑▲⬆]|\\uparrow|(higher|more|larger) is better|(?<![a-z])maximi[sz]e(?![a-z])", re.I),
+}
+_MIN_OR_MAX = re.compile(r"(.*?)\s*[(\[](?:.*, *)?(min|max)\.?[)\]]\s*(?:[(\[].*[)\]])?", re.IGNORECASE)
+_NEGATED = re.compile(r"(?<![a-z])(negated|neg)(?![a-z])|^-\s?[a-z]", re.IGNORECASE)
+#: These turn a measure round, or make it a setting: cost savings, weight decay, stress limit.
+_UNSETTLING = vocabulary("""
+    saving savings saved reduction reduced reductions avoided avoidance improvement gain decrease drop cut abatement
+    resistance tolerance protection cancellation cancelling capacity limit threshold budget target allowable allowed cap
+    decay factor coefficient coef multiplier scale ratio rank ranking class type id level free inverse inv negative
+    non not no un change delta diff difference gap std sd stdev stddev variance var margin index adjusted year date
+    function fn mode init sample samples payload towing molecular captured removed recovered recovery
+""")
+#: Beside a higher-is-better word, these still mean that lower is better: accuracy loss.
+_FAULTS = vocabulary("error err loss")
+_TIMES = vocabulary("time duration")
+_WAITS = vocabulary("""
+    lead wait waiting travel delivery response cycle commute inference training train solve solving cpu wall execution
+    processing build construction charge charging setup lap completion payback shipping compute computation settling
+""")
+#: These are better higher only as a share: an accuracy in mm or an efficiency in Wh/km is better lower.
+_SHARES = vocabulary("accuracy acc precision efficiency")
+#: These are never below zero, so a column of negative ones was negated for a minimizer.
+_NEVER_NEGATIVE = vocabulary("reliability resilience accuracy efficiency availability throughput stiffness coverage")
+_LASTING = vocabulary("battery life flight endurance autonomy")
+
+
+def marked_direction(table: Table, name: str) -> Guess:
+    """A direction that the header states outright."""
+    if _NEGATED.search(name):
+        return Guess("minimize", "its name says it is negated")
+    for role, mark in _MARKS.items():
+        if found := mark.search(name):
+            return Guess(role, f"“{found[0]}” in its name")
+    found = _MIN_OR_MAX.fullmatch(name)
+    if not found:
+        return ASK
+    stem, word = found[1], found[2].lower()
+    role = f"{word}imize"
+    others = [match for other in table.frame.columns if other != name and (match := _MIN_OR_MAX.fullmatch(str(other)))]
+    by_words = _by_words(table, name, words_of(stem)).role
+    # Temperature (min) beside Temperature (max) is a range, Stress (max) a peak, and Battery life (min) in minutes.
+    if any(other[1] == stem for other in others) or by_words not in ("", role):
+        return ASK
+    if word == "min" and not by_words and (not others or _LASTING.intersection(words_of(stem))):
+        return ASK
+    return Guess(role, f"“({word})” in its name")
+
+
+def likely_direction(table: Table, name: str) -> Guess:
+    """A direction that follows from what the column measures."""
+    scale = table.scales.get(name)
+    if scale and is_merit(scale):
+        return Guess("maximize", f"“{scale.words[-1]}” is better than “{scale.words[0]}”")
+    stem, bracket = split_unit(name)
+    words = words_of(stem) + ([] if is_unit(bracket) else words_of(bracket))
+    guess = _by_words(table, name, words)
+    values = table.frame[name].to_numpy(dtype=float)
+    if guess.role and (values < 0).any() and not (values > 0).any():
+        if word := next((word for word in words if word in _NEVER_NEGATIVE), ""):
+            return Guess("minimize", f"a “{word}” below zero was negated")
+        return ASK
+    return guess
+
+
+def _by_words(table: Table, name: str, words: list[str]) -> Guess:
+    unit = table.unit(name)
+    if _UNSETTLING.intersection(words):
+        return ASK
+    if "per" in words:
+        # Cost per mile is a cost, but miles per cost is not.
+        words = words[: words.index("per")]
+    elif "/" in split_unit(name)[0]:
+        return ASK
+    lower = [word for word in words if word in LOWER_IS_BETTER] or _waits(words, unit)
+    higher = [word for word in words if word in HIGHER_IS_BETTER] or _reaches(words, unit)
+    if lower and (not higher or words[-1] in _FAULTS):
+        lasts = lower[0] == "runtime" and (_LASTING.intersection(words) or standard(unit) == "h")
+        return ASK if lasts else Guess("minimize", f"“{lower[-1]}” in its name")
+    if higher and not lower and not (_SHARES.intersection(higher) and not _is_share(table, name)):
+        return Guess("maximize", f"“{higher[-1]}” in its name")
+    return ASK
+
+
+def _waits(words: list[str], unit: str) -> list[str]:
+    """Lead time is better short, but flight time is not."""
+    if _TIMES.intersection(words) or standard(unit) in SECONDS:
+        return [word for word in words if word in _WAITS][:1]
+    is_energy = ratio(unit, "kWh") is not None
+    return [word for word in words if is_energy and word in ("cooling", "heating", "lighting")]
+
+
+def _reaches(words: list[str], unit: str) -> list[str]:
+    if words[-1:] == ["range"] and (standard(unit) in ("km", "mi") or words[-2:] == ["driving", "range"]):
+        return ["range"]
+    if words[-2:] in (["battery", "life"], ["top", "speed"]):
+        return [" ".join(words[-2:])]
+    return [unit] if standard(unit) in ("mpg", "fps") else []
+
+
+def _is_share(table: Table, name: str) -> bool:
+    unit = table.unit(name)
+    too_large = bool((np.abs(table.frame[name].to_numpy(dtype=float)) > 100).any())
+    return not too_large and (unit == "%" or not is_unit(unit))
