@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .dominance import as_points, non_dominated, normalized, spans
 
 #: Breaks ties in a largest shortfall in favour of the point that is better overall.
-_AUGMENTATION = 1e-6
+AUGMENTATION = 1e-6
 
 
 def _front(f: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
@@ -26,7 +26,7 @@ def _first_least(scores: np.ndarray) -> int:
 
 
 def _least_shortfall(shortfall: np.ndarray, scaled: np.ndarray) -> int:
-    return _first_least(shortfall.max(axis=1) + _AUGMENTATION * scaled.sum(axis=1))
+    return _first_least(shortfall.max(axis=1) + AUGMENTATION * scaled.sum(axis=1))
 
 
 def best_in_each(f: ArrayLike) -> np.ndarray:
@@ -96,9 +96,9 @@ def neighbours(front: np.ndarray, point: np.ndarray) -> dict[int, int]:
     return found
 
 
-def least_relaxation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> dict[int, float]:
-    """New limits, by column, that let one row of `values` through: the fewest and smallest changes."""
+def least_relaxation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> tuple[int, list[int]]:
+    """The row of `values` that the fewest and smallest changes of limits let through, and the columns to change."""
     miss = np.nan_to_num(np.maximum(lower - values, values - upper).clip(min=0), nan=1e100)
     miss /= spans(np.nan_to_num(values))
     row = np.lexsort((miss.sum(axis=1), (miss > 0).sum(axis=1)))[0]
-    return {int(column): float(values[row, column]) for column in np.flatnonzero(miss[row])}
+    return int(row), np.flatnonzero(miss[row]).tolist()

@@ -1,194 +1,169 @@
-// A drawing with a second layer for the hover and the brush, and what the plots have in common.
+// A drawing with a second layer for the hover and the brush. Point i is the i-th of the rows that the server sent.
 
-const BLUE = "#1679bd";
-const RAMP = ["#440f76", "#414487", "#2a788e", "#22a884", "#7ad151", "#e0c41c"];
+const CROWDS = ["outside", "beaten", "non-dominated"];
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
 
 class Stage {
-  // `view` draws with paint(pen, stage) and highlight(pen, i), finds with nearest(x, y), and may take drags.
-  constructor(options, view) {
-    Object.assign(this, { options, view, drag: null });
-    this.layers = [element("canvas"), element("canvas", { role: "img" })];
+  // A view draws with paint(pen) and highlight(pen, i), finds with nearest(x, y), and takes drags.
+  constructor(model, View) {
+    Object.assign(this, { model, view: new View(this), drag: null, hovered: -1, mouse: null });
+    this.layers = [element("canvas"), element("canvas", { role: "img", ariaLabel: this.view.title, tabIndex: 0 })];
     this.node = element("div", { className: "stage" }, ...this.layers);
-    this.caption = element("p", { className: "caption" });
-    const top = this.layers[1],
-      at = (event) => [event.offsetX, event.offsetY];
-    top.onpointerdown = (event) => {
-      top.setPointerCapture(event.pointerId);
+    this.listen(this.layers[1]);
+    model.on("content", () => this.paint());
+    onHover(model, (row) => {
+      this.hovered = this.rows?.indexOf(row) ?? -1;
+      this.overlay();
+    });
+    new ResizeObserver(() => this.paint()).observe(this.node);
+    // A canvas does not follow a change of theme by itself.
+    const watch = setInterval(() => this.ink && this.ink !== getComputedStyle(this.node).color && this.paint(), 400);
+    model.on("remove", () => clearInterval(watch));
+  }
+
+  listen(canvas) {
+    const at = (event) => [event.offsetX, event.offsetY];
+    const rowAt = (event) => (this.rows ? (this.rows[this.view.nearest(...at(event))] ?? -1) : -1);
+    canvas.onpointerdown = (event) => {
+      canvas.setPointerCapture(event.pointerId);
       this.drag = { from: at(event), to: at(event), last: at(event), moved: false };
     };
-    top.onpointermove = (event) => {
-      if (!this.drag) return options.point(this.view.nearest(...at(event)));
+    canvas.onpointermove = (event) => {
+      this.mouse = at(event);
+      if (!this.drag) return tellHover(this.model.link, rowAt(event));
       [this.drag.last, this.drag.to] = [this.drag.to, at(event)];
       this.drag.moved ||= Math.hypot(this.drag.to[0] - this.drag.from[0], this.drag.to[1] - this.drag.from[1]) > 4;
       this.overlay();
     };
-    top.onpointerup = (event) => {
+    canvas.onpointerup = (event) => {
       const drag = this.drag;
-      this.drag = null;
-      if (drag?.moved) this.view.release(drag.from, at(event));
-      else if (drag) options.look(this.view.nearest(...at(event)));
+      [this.drag, this.hovered] = [null, -1];
+      if (drag?.moved) this.view.release?.(drag.from, at(event));
+      else if (drag && rowAt(event) >= 0) this.model.send_msg({ do: "look", row: rowAt(event) });
       this.overlay();
     };
-    top.onpointerleave = () => options.point(-1);
-    options.on("change", () => this.paint());
-    options.on("hover", () => this.overlay());
-    new ResizeObserver(() => this.paint()).observe(this.node);
+    canvas.onpointerleave = () => {
+      this.mouse = null;
+      tellHover(this.model.link, -1);
+    };
+    canvas.onkeydown = (event) => {
+      const turn = { ArrowLeft: [-15, 0], ArrowRight: [15, 0], ArrowUp: [0, -15], ArrowDown: [0, 15] }[event.key];
+      if (!turn || !this.view.turn) return;
+      event.preventDefault();
+      this.view.turn(...turn);
+    };
   }
 
   pen(k) {
-    const canvas = this.layers[k],
-      ratio = devicePixelRatio;
-    [canvas.width, canvas.height] = [this.width * ratio, this.height * ratio];
+    const canvas = this.layers[k];
+    [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
     const pen = canvas.getContext("2d");
-    pen.scale(ratio, ratio);
-    pen.font = "12px system-ui, sans-serif";
-    pen.textBaseline = "middle";
-    pen.textAlign = "center";
-    pen.fillStyle = pen.strokeStyle = this.ink;
-    return pen;
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    return Object.assign(pen, { font: this.font(12), textBaseline: "middle", textAlign: "center", strokeStyle: this.ink });
+  }
+
+  font(size, bold = false) {
+    return `${bold ? "bold " : ""}${size}px ${getComputedStyle(this.node).fontFamily}`;
+  }
+
+  get ready() {
+    return this.width >= 60 && this.height >= 60 && this.axes?.length;
   }
 
   paint() {
-    [this.width, this.height, this.ink] = [
-      this.node.clientWidth,
-      this.node.clientHeight,
-      getComputedStyle(this.node).color,
-    ];
-    if (this.width < 60 || this.height < 60) return;
-    this.sampled = false;
-    this.view.paint(this.pen(0), this);
-    this.caption.textContent = this.view.hint + (this.sampled ? " A sample is drawn; limits count every option." : "");
-    this.layers[1].setAttribute("aria-label", `${this.view.title}. The table below lists the same options.`);
+    const { color, backgroundColor } = getComputedStyle(this.node);
+    Object.assign(this, this.model.content, { ink: color, paper: backgroundColor, hovered: -1 });
+    [this.width, this.height] = [this.node.clientWidth, this.node.clientHeight];
+    if (!this.ready) return this.width && this.height && this.pen(0);
+    let first = 0;
+    this.groups = this.looks.map((look) => ({ ...look, points: Array.from({ length: look.count }, () => first++) }));
+    this.view.paint(this.pen(0));
     this.overlay();
   }
 
   overlay() {
-    if (!(this.width >= 60 && this.height >= 60)) return;
+    if (!this.ready) return;
     const pen = this.pen(1);
-    if (this.drag?.moved) this.view.dragging(pen, this.drag, this);
-    else if (this.options.hover >= 0) this.view.highlight(pen, this.options.hover, this);
+    if (this.drag?.moved) return this.view.dragging(pen, this.drag);
+    if (this.hovered < 0) return;
+    this.view.highlight(pen, this.hovered);
+    if (!this.mouse) return;
+    const half = pen.measureText(this.titles[this.hovered]).width / 2 + 4;
+    this.text(pen, this.titles[this.hovered], Math.max(half, Math.min(this.mouse[0], this.width - half)), this.mouse[1] - 16);
   }
 
-  sample(points, most) {
-    if (points.length <= most) return points;
-    this.sampled = true;
-    return Array.from({ length: most }, (_, k) => points[Math.floor((k * points.length) / most)]);
+  share(axis, i) {
+    return this.shares[axis * this.rows.length + i];
   }
 
-  // Each group of points with its colour and size, from back to front.
-  groups(most) {
-    const { outside, grey, best, colour, columns } = this.options,
-      column = columns[colour];
-    const front = this.sample(best, most),
-      bins = column ? RAMP.map(() => []) : [front];
-    if (column)
-      for (const i of front)
-        bins[
-          Math.min(RAMP.length - 1, Math.floor(((column.values[i] - column.min) / column.span) * RAMP.length) || 0)
-        ].push(i);
-    return [
-      { points: this.sample(outside, most / 2), colour: "#8d939b", faint: true },
-      { points: this.sample(grey, most / 2), colour: "#8d939b", hollow: true },
-      ...bins.map((points, k) => ({ points, colour: column ? RAMP[k] : BLUE })),
-    ];
+  colourOf(group, i) {
+    return group.name === "non-dominated" && this.shades.length ? this.ramp[this.shades[i]] : group.colour;
   }
 
-  dots(pen, place, most, size) {
-    for (const { points, colour, faint, hollow } of this.groups(most)) {
-      const r = faint ? size / 2 : size,
-        many = points.length > 1500;
-      pen.fillStyle = pen.strokeStyle = colour;
-      pen.globalAlpha = faint ? 0.4 : hollow && many ? 0.5 : 0.9;
-      for (const i of points) {
-        const [x, y] = place(i);
-        if (many || faint) {
-          pen.fillRect(x - r * 0.6, y - r * 0.6, r * 1.2, r * 1.2);
-          continue;
-        }
-        pen.beginPath();
-        pen.arc(x, y, r, 0, 7);
-        hollow ? pen.stroke() : pen.fill();
-      }
+  // The point that is nearest by this measure. Of equally near ones, that which is drawn last.
+  closest(distance, within) {
+    let best = -1;
+    for (let i = 0; i < this.rows.length; i++) {
+      const away = distance(i);
+      if (away <= within) [best, within] = [i, away];
     }
-    pen.globalAlpha = 1;
-    for (const mark of this.options.marks()) this.sign(pen, mark, ...place(mark.i), size * 3 + 9);
+    return best;
   }
 
-  sign(pen, mark, x, y, size) {
+  // The signs and the letters of the options that stand out.
+  marks(pen, place) {
     pen.save();
-    Object.assign(pen, {
-      font: `${size}px sans-serif`,
-      textAlign: "center",
-      fillStyle: mark.colour,
-      strokeStyle: this.ink,
-      lineWidth: 1.5,
-    });
-    pen.strokeText(mark.sign, x, y);
-    pen.fillText(mark.sign, x, y);
+    for (const group of this.groups.filter(({ name }) => ![...CROWDS, "selected"].includes(name))) {
+      Object.assign(pen, { font: `${group.size + 2}px sans-serif`, fillStyle: group.colour });
+      for (const i of group.points) pen.fillText(group.sign, ...place(i));
+    }
+    pen.font = this.font(13, true);
+    for (const [row, words] of this.tags) {
+      const [x, y] = place(this.rows.indexOf(row));
+      this.text(pen, words, x + 9, y, "left", this.letters);
+    }
     pen.restore();
   }
 
-  text(pen, words, x, y, room, align = "center", turn = 0) {
+  // Words that stay readable over whatever is drawn.
+  text(pen, words, x, y, align = "center", colour = this.ink) {
     pen.save();
-    Object.assign(pen, { fillStyle: this.ink, textAlign: align });
-    while (words.length > 2 && pen.measureText(words).width > room) words = `${words.slice(0, -2)}…`;
-    pen.translate(x, y);
-    pen.rotate(turn);
-    pen.fillText(words, 0, 0);
+    Object.assign(pen, { textAlign: align, fillStyle: colour, strokeStyle: this.paper, lineWidth: 3, lineJoin: "round" });
+    pen.strokeText(words, x, y);
+    pen.fillText(words, x, y);
     pen.restore();
   }
+}
+
+// The words as lines that fit the room. They break at spaces and signs, and inside a word only where it is too long.
+function wrapped(pen, words, room) {
+  const fits = (text) => pen.measureText(text.trim()).width <= room;
+  const split = (text, [pattern, ...finer]) =>
+    fits(text) || !pattern ? [text] : text.split(pattern).flatMap((piece) => split(piece, finer));
+  const pieces = split(words, [/(?<= )(?=[[(])/, /(?<= )/, /(?<=[_/:-])|(?=[[(])|(?<=[a-z])(?=[A-Z])/, /(?:)/u]);
+  const lines = [""];
+  for (const piece of pieces) {
+    if (lines.at(-1) && !fits(lines.at(-1) + piece)) lines.push("");
+    lines[lines.length - 1] += piece;
+  }
+  return lines.map((each) => each.trim());
 }
 
 function line(pen, points) {
   pen.beginPath();
-  for (const [x, y] of points) pen.lineTo(x, y);
-  pen.stroke();
-}
-
-function ring(pen, [x, y]) {
-  pen.lineWidth = 2;
-  pen.beginPath();
-  pen.arc(x, y, 7, 0, 7);
-  pen.stroke();
-}
-
-function brushBox(pen, x0, y0, x1, y1) {
-  pen.save();
-  Object.assign(pen, { fillStyle: "#e69f0026", strokeStyle: "#e69f00", lineWidth: 1.5 });
-  pen.fillRect(x0, y0, x1 - x0, y1 - y0);
-  pen.strokeRect(x0, y0, x1 - x0, y1 - y0);
-  pen.restore();
-}
-
-// Maps a column onto the pixels from `first` to `last`, with a little room at both ends.
-function scale(column, first, last, room = 0.04) {
-  const low = column.min === column.max ? column.min - column.span / 2 : column.min - room * column.span;
-  const factor = (last - first) / (column.span * (1 + 2 * room));
-  const clamp = (pixel) => Math.min(Math.max(pixel, Math.min(first, last)), Math.max(first, last));
-  return {
-    to: (value) => first + (value - low) * factor,
-    from: (pixel) => low + (pixel - first) / factor,
-    ends: (limit) => [
-      clamp(first + ((limit?.[0] ?? -Infinity) - low) * factor),
-      clamp(first + ((limit?.[1] ?? Infinity) - low) * factor),
-    ],
-  };
-}
-
-function ticks(column, count) {
-  if (column.min === column.max) return [column.min];
-  const rough = column.span / count,
-    power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(column.choices.length ? 1 : 0, [1, 2, 5, 10].find((factor) => factor * power >= rough) * power);
-  const first = Math.ceil(column.min / step);
-  return Array.from({ length: Math.floor(column.max / step) - first + 1 }, (_, k) => (first + k) * step);
-}
-
-function closest(points, distance, within) {
-  let best = -1;
-  for (const i of points) {
-    const d = distance(i);
-    if (d < within) [best, within] = [i, d];
+  let broken = true;
+  for (const [x, y] of points) {
+    if (!Number.isNaN(y)) broken ? pen.moveTo(x, y) : pen.lineTo(x, y);
+    broken = Number.isNaN(y);
   }
-  return best;
+  pen.stroke();
+}
+
+export function render({ model }) {
+  return new Stage(model, model.kind === "parallel" ? Parallel : Space).node;
 }

@@ -1,66 +1,78 @@
 // Three columns as a cube that can be turned.
 
+// The point at `t` along an axis, on the edge that lies at `a` and `b` of the other two.
+const along = (axis, t, [a, b]) => [0, 1, 2].map((k) => [t, a, b][(k - axis + 3) % 3]);
+const edges = (far) => [-far, far].flatMap((a) => [-far, far].map((b) => [a, b]));
+
+// biome-ignore lint/correctness/noUnusedVariables: the stage makes it
 class Space {
-  title = "Three-dimensional view";
-  hint = "Drag, or use the arrow keys, to turn it.";
+  title = "Three-dimensional view. The arrow keys turn it.";
 
-  constructor(options) {
-    Object.assign(this, { options, yaw: 0.7, pitch: 0.4 });
+  constructor(stage) {
+    Object.assign(this, { stage, yaw: 0.7, pitch: 0.4 });
   }
 
-  paint(pen, stage) {
-    const { axes, objectives } = this.options;
-    const columns = [...axes, objectives.find((k) => !axes.includes(k)) ?? 0].map((k) => this.options.columns[k]);
-    const size = Math.min(stage.width - 90, stage.height) * 0.54,
-      [cy, sy, cp, sp] = [Math.cos(this.yaw), Math.sin(this.yaw), Math.cos(this.pitch), Math.sin(this.pitch)];
-    const project = ([x, y, z]) => [
-      stage.width / 2 + size * (x * cy - z * sy),
-      stage.height / 2 - size * (y * cp + (x * sy + z * cy) * sp),
-    ];
-    this.place = (i) => project(columns.map((column) => (column.values[i] - column.min) / column.span - 0.5));
+  project([x, y, z]) {
+    const { width, height } = this.stage;
+    const size = Math.min(width - 90, height) * 0.54;
+    const [cos, sin] = [Math.cos(this.yaw), Math.sin(this.yaw)];
+    const up = y * Math.cos(this.pitch) + (x * sin + z * cos) * Math.sin(this.pitch);
+    return [width / 2 + size * (x * cos - z * sin), height / 2 - size * up];
+  }
+
+  place(i) {
+    const shares = [0, 1, 2].map((axis) => this.stage.share(axis, i));
+    return shares.every((share) => Math.abs(share - 0.5) < 0.501) ? this.project(shares.map((s) => s - 0.5)) : [NaN, NaN];
+  }
+
+  paint(pen) {
+    const stage = this.stage;
     pen.strokeStyle = "#8d939b77";
-    const along = (axis, t, a, b) => [0, 1, 2].map((k) => [t, a, b][(k - axis + 3) % 3]);
     for (const axis of [0, 1, 2])
-      for (const a of [-0.5, 0.5])
-        for (const b of [-0.5, 0.5])
-          line(
-            pen,
-            [-0.5, 0.5].map((t) => project(along(axis, t, a, b))),
-          );
-    stage.dots(pen, this.place, 6000, 2.5);
-    columns.forEach((column, axis) => {
-      // Label the edge that lies lowest, or for the upright axis farthest left, so that the points hide nothing.
-      const edges = [
-          [-0.6, -0.6],
-          [-0.6, 0.6],
-          [0.6, -0.6],
-          [0.6, 0.6],
-        ],
-        outward = (edge) => (axis === 1 ? -project(along(axis, 0, ...edge))[0] : project(along(axis, 0, ...edge))[1]);
-      const edge = edges.reduce((best, other) => (outward(other) > outward(best) ? other : best));
-      for (const [t, words] of [
-        [-0.42, shown(column, column.min)],
-        [0, titleOf(column)],
-        [0.42, shown(column, column.max)],
-      ])
-        stage.text(pen, words, ...project(along(axis, t, ...edge)), 120);
-    });
+      for (const edge of edges(0.5)) line(pen, [-0.5, 0.5].map((t) => this.project(along(axis, t, edge))));
+    for (const group of stage.groups.filter(({ name }) => [...CROWDS, "selected"].includes(name))) {
+      pen.globalAlpha = group.alpha;
+      for (const i of group.points) {
+        pen.fillStyle = pen.strokeStyle = stage.colourOf(group, i);
+        pen.beginPath();
+        pen.arc(...this.place(i), group.size / 2, 0, 2 * Math.PI);
+        group.hollow ? pen.stroke() : pen.fill();
+      }
+    }
+    pen.globalAlpha = 1;
+    stage.marks(pen, (i) => this.place(i));
+    for (const [k, axis] of stage.axes.entries()) this.label(pen, k, axis);
   }
 
-  turn(across, down, stage) {
+  // At the edge that lies lowest, or for the upright axis farthest left, so that the points hide nothing.
+  label(pen, k, axis) {
+    const outward = (edge) => (k === 1 ? -this.project(along(k, 0, edge))[0] : this.project(along(k, 0, edge))[1]);
+    const edge = edges(0.6).reduce((best, other) => (outward(other) > outward(best) ? other : best));
+    pen.font = this.stage.font(11);
+    for (const [share, words] of axis.ticks) this.stage.text(pen, words, ...this.project(along(k, 0.86 * (share - 0.5), edge)));
+    pen.font = this.stage.font(12, true);
+    const [x, y] = this.project(along(k, 0, edge.map((far) => far * 1.2)));
+    for (const [j, words] of wrapped(pen, axis.label, 110).entries()) this.stage.text(pen, words, x, y + 13 * j);
+  }
+
+  turn(across, down) {
     this.yaw += across / 120;
     this.pitch = Math.max(-1.5, Math.min(1.5, this.pitch + down / 120));
-    this.paint(stage.pen(0), stage);
+    this.paint(this.stage.pen(0));
   }
 
-  nearest(px, py) {
-    return closest(this.options.within, (i) => Math.hypot(...this.place(i).map((value, k) => value - [px, py][k])), 14);
+  nearest(x, y) {
+    return this.stage.closest((i) => Math.hypot(...this.place(i).map((value, k) => value - [x, y][k])), 14);
   }
+
   highlight(pen, i) {
-    ring(pen, this.place(i));
+    pen.lineWidth = 2;
+    pen.beginPath();
+    pen.arc(...this.place(i), 7, 0, 2 * Math.PI);
+    pen.stroke();
   }
-  dragging(_pen, { last, to }, stage) {
-    this.turn(to[0] - last[0], to[1] - last[1], stage);
+
+  dragging(_pen, { last, to }) {
+    this.turn(to[0] - last[0], to[1] - last[1]);
   }
-  release() {}
 }

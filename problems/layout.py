@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -60,8 +60,8 @@ class Variable:
         if self.log and lower <= 0:
             raise InputError(f"'{self.name}' has a logarithmic scale, so its lower bound must be above 0")
         tidy = {"lower": lower, "upper": upper, "values": values}
-        for field, value in tidy.items():
-            object.__setattr__(self, field, value)
+        for key, value in tidy.items():
+            object.__setattr__(self, key, value)
 
     @property
     def discrete(self) -> bool:
@@ -82,6 +82,8 @@ class Output:
     at_least: bool = False
     #: With an external program: a digest of its formula, without the limit.
     expression: str | None = None
+    #: For a constraint with no constant side: its formula, to be shown.
+    written: str | None = field(default=None, compare=False)
 
     def quantity_from(self, values: np.ndarray) -> np.ndarray:
         """The quantity itself, from this output's values, which for a constraint are measured from its limit."""

@@ -233,7 +233,8 @@ class _Builder:
                 raise FieldError(f"write {tree.text}= : a strict limit cannot be reached", tree.position)
             sides = tree.children[::-1] if tree.text == ">=" else tree.children
             lesser, greater = (self._compiler.compile(side, counters) for side in sides)
-            outputs = [Output(each, unit, expression=None if counters else self._expression(tree)) for each in names]
+            expression = None if counters else self._expression(tree)
+            outputs = [Output(each, unit, expression=expression, written=text) for each in names]
             if callable(lesser) != callable(greater):
                 at_least = callable(greater)
                 constants = np.broadcast_to(np.ravel(lesser if at_least else greater), len(names)).tolist()

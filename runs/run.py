@@ -14,6 +14,10 @@ from ..solvers.record.journal import Damage, Journal
 from ..solvers.record.plan import Plan
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import ACTIVE
+from .tables.facts import TableFacts
+
+#: A reader of format 1 would pass over any other part of a decision in silence.
+_DECISION_IN_FORMAT_1 = ("limits", "choice", "pins", "note")
 
 
 class Run:
@@ -27,6 +31,8 @@ class Run:
                 self.record, self.origin, self.owner = journal.record(), journal.origin, journal.heading.owner
                 #: For an imported table, each row's line in it.
                 self.row_numbers = journal.optional("row_numbers", list[int])
+                self.table = journal.optional("table", TableFacts)
+                self._created = journal.heading.created
             if self.row_numbers is not None and len(self.row_numbers) != len(self.record):
                 raise Damage("it has more or fewer row numbers than rows")
             self._read(journal)
@@ -77,13 +83,17 @@ class Run:
         with opened(self.path) as journal:
             return journal.optional("decision", dict[str, Any]) or {}
 
-    @property
-    def stored_plans(self) -> list[Plan]:
+    def is_as_read(self) -> bool:
+        """Whether the file is still this run, with no further leg or budget."""
         with opened(self.path) as journal:
-            return journal.plans
+            return journal.heading.created == self._created and journal.plans == self.plans
 
     def decide(self, decision: dict[str, Any]) -> None:
         with opened(self.path, write=True) as journal:
+            if journal.heading.created != self._created:
+                raise InputError("this table has been set up anew in another tab: reload the page")
+            if any(value for key, value in decision.items() if key not in _DECISION_IN_FORMAT_1):
+                journal.upgrade()
             journal.put(decision=decision)
 
     def steer(self, **wishes: Any) -> None:

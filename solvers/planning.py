@@ -69,10 +69,10 @@ def new_journal(
     return _journal(record, plan.solver, owner, **meta)
 
 
-def table_journal(record: Evaluations, owner: str, row_numbers: list[int]) -> Journal:
+def table_journal(record: Evaluations, owner: str, row_numbers: list[int], **meta: Any) -> Journal:
     """Imported rows as a finished run. `row_numbers` are their lines in the user's file."""
     status = Status("finished", "It was imported from a table.", front=len(record.front()))
-    return _journal(record, "table", owner, plans=[], status=status, control=Control(), row_numbers=row_numbers)
+    return _journal(record, "table", owner, plans=[], status=status, control=Control(), row_numbers=row_numbers, **meta)
 
 
 def extend(

@@ -36,6 +36,12 @@ def line(look: str, x: Any = (), y: Any = (), *, label: str = "") -> Element:
     return hv.Curve(_columns(x, y), [_X], [_Y], group=group_of(look), label=label or look, **_PLAIN)
 
 
+def tags(x: Any, y: Any, words: Iterable[str]) -> Element:
+    """Letters beside points."""
+    data = _columns(x, y) | {"text": np.array([f"  {each}" for each in words], dtype=object)}
+    return hv.Labels(data, [_X, _Y], "text", group=group_of("tags"), label="tags", **_PLAIN)
+
+
 def styled(element: Element, look: Mark | Stroke) -> Element:
     """In a look of its own, such as one solver's among several."""
     for backend in options.loaded():

@@ -1,5 +1,6 @@
 """The touches for which HoloViews has no option. They are its hooks, and change no data."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,11 +8,14 @@ import numpy as np
 from bokeh.models import (
     BoxSelectTool,
     CustomJS,
+    CustomJSHover,
     CustomJSTicker,
     CustomJSTickFormatter,
     DataRange1d,
+    FixedTicker,
     HoverTool,
     LassoSelectTool,
+    LinearAxis,
     NoOverlap,
     NumeralTickFormatter,
     PointDrawTool,
@@ -20,12 +24,25 @@ from bokeh.models import (
 
 from ... import assets
 from ..ui.markup import plain
-from .frames import Frame
+from .frames import Cell, Frame, Hover
 
 #: Layers that only help others to be read, and have no place in a legend.
-_UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles")
+_UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags")
 _LOG_TICKS = assets.read("log_ticks.js") + "return logTicks(cb_data.start, cb_data.end, most);"
-_LOG_LABEL = "return Math.abs(Math.log10(tick)) < 4.5 ? String(tick) : tick.toExponential().replace('+', '');"
+_TICK_LABEL = """
+const size = Math.abs(tick) < 1e-10 * Math.max(...ticks.map(Math.abs)) && !log ? 0 : Math.abs(tick);
+const tidy = size && Number(tick.toPrecision(13));
+if (size && (size < 1e-4 || size >= 1e8)) return tidy.toExponential().replace("+", "");
+return tidy.toLocaleString("en", { maximumFractionDigits: 20 });"""
+_NUMBER = """
+const size = Math.abs(value), digits = size < 1e5 ? { maximumSignificantDigits: 5 } : { maximumFractionDigits: 0 };
+return size && (size < 1e-5 || size >= 1e12) ? value.toExponential(4) : value.toLocaleString("en", digits);"""
+_CELLS = assets.read("log_ticks.js") + assets.read("cell_ticks.js")
+_TELL_HOVER = """
+const row = cb_data.renderer.data_source.data.number[cb_data.index.indices[0]] - 1;
+dispatchEvent(new CustomEvent("hovering", { detail: { link, row, layer: cb_data.renderer.name } }));"""
+#: How many characters fit along a plot's side, and the angle of words that do not fit beside each other.
+_CHARACTERS, _SLANT = 54, 0.5
 
 
 def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
@@ -82,21 +99,49 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
     for axis, wanted in ((canvas.xaxis, frame.x), (canvas.yaxis, frame.y)):
         if wanted.format:
             axis.formatter = NumeralTickFormatter(format=wanted.format)
+        elif not wanted.ticks:
+            axis.formatter = _plain_numbers(wanted.log)
         if not wanted.ticks:
             axis.major_label_policy = NoOverlap(min_distance=3)
         if wanted.log:
             axis.ticker = CustomJSTicker(major_code=_LOG_TICKS, args={"most": 4 if frame.small else 9})
-            axis.formatter = CustomJSTickFormatter(code=_LOG_LABEL)
         elif frame.small and not wanted.ticks:
             axis.ticker.desired_num_ticks = 3
+    if sum(len(words) + 2 for _, words in frame.x.ticks or ()) > _CHARACTERS and frame.grid:
+        canvas.xaxis.major_label_orientation = _SLANT
+    if frame.x.cells:
+        _divide(canvas, 0, frame.x.cells)
+        _divide(canvas, 1, frame.y.cells)
     _equip(frame, canvas, drawn)
     for bar in [model for model in canvas.right if hasattr(model, "color_mapper")]:
         bar.update(title=plain(frame.colour), width=10, title_text_font_style="normal", bar_line_color=None)
+        bar.formatter = _plain_numbers(log=False)
     for legend in canvas.legend:
         legend.update(background_fill_alpha=0.6, click_policy="none", title=None)
     if "handles" in drawn:
         drawn["handles"].update(level="annotation", selection_glyph=None, nonselection_glyph="auto")
     _size_the_text(frame, canvas)
+
+
+def _plain_numbers(log: bool) -> CustomJSTickFormatter:
+    """Bokeh writes 150,000 as 1.500e+5."""
+    return CustomJSTickFormatter(code=_TICK_LABEL, args={"log": log})
+
+
+def _divide(canvas: Any, dimension: int, cells: Sequence[Cell]) -> None:
+    """Give each cell of an axis its own numbers, which follow a zoom, and its name on a second axis."""
+    axis, arguments = (canvas.xaxis, canvas.yaxis)[dimension][0], {"cells": [cell._asdict() for cell in cells]}
+    axis.ticker = CustomJSTicker(
+        major_code=_CELLS + "return cellTicks(cells, cb_data.start, cb_data.end);", args=arguments
+    )
+    axis.formatter = CustomJSTickFormatter(code=_CELLS + "return cellLabel(cells, tick);", args=arguments)
+    (canvas.xgrid, canvas.ygrid)[dimension].visible = False
+    width = max((_CHARACTERS + 10, _CHARACTERS - 10)[dimension] // len(cells), 7)
+    names = {k + 0.5: plain(textwrap.fill(cell.label, width)) for k, cell in enumerate(cells)}
+    named = LinearAxis(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
+    named.major_label_orientation = "parallel"
+    _insist(named, axis_line_alpha=0, major_tick_line_alpha=0, major_label_text_font_style="bold")
+    canvas.add_layout(named, ("below", "left")[dimension])
 
 
 def _equip(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
@@ -111,14 +156,18 @@ def _equip(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
         if isinstance(tool, WheelZoomTool):
             canvas.toolbar.active_scroll = tool
     if frame.hover:
-        canvas.add_tools(_hover(drawn[frame.hover[0]], frame.hover[1]))
+        canvas.add_tools(_hover([drawn[name] for name in frame.hover.layers if name in drawn], frame.hover, frame.link))
 
 
-def _hover(renderer: Any, lines: Sequence[tuple[str, str]]) -> HoverTool:
-    numbers = [column for _, column in lines if np.asarray(renderer.data_source.data[column]).dtype.kind == "f"]
-    tips = [(words, f"@{column}{{%.5g}}" if column in numbers else f"@{column}") for words, column in lines]
-    formatters: dict[str, Any] = {f"@{column}": "printf" for column in numbers}
-    return HoverTool(renderers=[renderer], tooltips=tips, formatters=formatters, visible=False, limit=1)
+def _hover(renderers: list[Any], hover: Hover, link: str) -> HoverTool:
+    data = renderers[0].data_source.data
+    numbers = [column for _, column in hover.lines if np.asarray(data[column]).dtype.kind == "f"]
+    tips = [(words, f"@{column}{{custom}}" if column in numbers else f"@{column}") for words, column in hover.lines]
+    formatters: dict[str, Any] = dict.fromkeys((f"@{column}" for column in numbers), CustomJSHover(code=_NUMBER))
+    tool = HoverTool(renderers=renderers, tooltips=tips, formatters=formatters, visible=False, limit=1)
+    if link:
+        tool.update(name=link, callback=CustomJS(args={"link": link}, code=_TELL_HOVER))
+    return tool
 
 
 def _insist(model: Any, **values: Any) -> None:

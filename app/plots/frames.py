@@ -1,16 +1,48 @@
 """All of a plot but its data."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+#: Places with their words.
+Ticks = tuple[tuple[float, str], ...]
+
+
+class Cell(NamedTuple):
+    """A stretch of an axis that shows a quantity of its own, from `low` to `high`."""
+
+    label: str
+    low: float
+    high: float
+    log: bool
+    ticks: Ticks | None
+
+    def share_of(self, values: np.ndarray) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            low, high, values = (np.log(each) if self.log else each for each in (self.low, self.high, values))
+            return (values - low) / (high - low)
+
+    def value_at(self, share: float) -> float:
+        return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)
+
+
+class Hover(NamedTuple):
+    layers: tuple[str, ...]
+    #: For each line of the tooltip, its words and its column.
+    lines: tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
 class Axis:
     label: str = ""
     log: bool = False
-    #: Places with their words; no places hide the axis.
-    ticks: tuple[tuple[float, str], ...] | None = None
+    #: An empty tuple hides the axis.
+    ticks: Ticks | None = None
     #: How Bokeh's Numeral writes its numbers.
     format: str = ""
+    #: For a matrix of plots.
+    cells: tuple[Cell, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -24,8 +56,9 @@ class Frame:
     #: The room around the extent, as a share of it.
     padding: float = 0.1
     tools: tuple[str, ...] = ()
-    #: The layer that has a tooltip, and for each of its lines the words and the column.
-    hover: tuple[str, tuple[tuple[str, str], ...]] | None = None
+    hover: Hover | None = None
+    #: Views with the same link show each other which point the mouse is over; see assets/hovering.js.
+    link: str = ""
     colour: str = ""
     #: Where the plot's own legend goes, if it has one.
     legend: str = ""

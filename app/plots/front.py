@@ -1,5 +1,6 @@
 """What are the trade-offs? Points in objective space, as a scatter or on parallel axes."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -8,21 +9,21 @@ import holoviews as hv
 import numpy as np
 
 from ...analysis.dominance import spans
-from ...problems.layout import Layout, Output, Variable, label
 from ...solvers.record.evaluations import Evaluations
-from ..ui.markup import number, thinned
-from .elements import Element, broken_line, extent_of, figure, line, points
+from ..ui.columns import Column, columns_of
+from ..ui.markup import thinned
+from .elements import Element, broken_line, extent_of, figure, line, points, tags
 from .frames import Axis, Frame
 from .moment import Layers, to_draw
+from .naming import Naming
 from .options import group_of
 
-#: With more variables than this, a tooltip would cover the plot.
-_MOST_IN_A_TOOLTIP = 10
 _MOST_LINES = 300
 #: These layers do not widen the axes, and are too many to be read as lines.
 _BACKGROUND = ("dominated", "infeasible")
 _TOOLS = ("pan", "wheel_zoom", "box_zoom", "box_select", "lasso_select", "reset")
-_UNNAMED_OBJECTIVES = (Output("first objective"), Output("second objective"))
+#: An axis label with more characters takes two lines.
+_LONGEST_LABEL = 40
 
 
 @dataclass(frozen=True)
@@ -34,50 +35,30 @@ class View:
     log_across: bool = False
     log_up: bool = False
     parallel: bool = False
+    #: The column that colours the front, -1 for none, or None for the first objective that is on neither axis.
+    coloured: int | None = None
 
-    def colour(self, layout: Layout) -> int | None:
-        """The first objective that is on neither axis, if there are more than two."""
-        count = len(layout.objectives)
-        return next(k for k in range(count) if k not in (self.across, self.up)) if count > 2 else None
-
-
-def columns_of(layout: Layout) -> list[Output | Variable]:
-    return [*(layout.objectives or _UNNAMED_OBJECTIVES), *layout.variables, *layout.conditions]
+    def colour(self, objectives: int) -> int | None:
+        if self.coloured is not None:
+            return self.coloured if self.coloured >= 0 else None
+        return next(k for k in range(objectives) if k not in (self.across, self.up)) if objectives > 2 else None
 
 
-def values_of(record: Evaluations, rows: np.ndarray, columns: Sequence[int]) -> np.ndarray:
+def values_of(record: Evaluations, rows: np.ndarray, positions: Sequence[int]) -> np.ndarray:
     """A row for each of `rows`, and a column for each of these positions in `columns_of`."""
+    columns = columns_of(record.layout)
+    return _values(record, rows, [columns[k] for k in positions])
+
+
+def _values(record: Evaluations, rows: np.ndarray, columns: Sequence[Column]) -> np.ndarray:
     if not record.layout.complete:
         return np.full((len(rows), len(columns)), np.nan)
-    y, m = record.y[rows], len(record.layout.objectives)
-    return (y if max(columns) < m else np.hstack([y[:, :m], record.x[rows], y[:, m:]]))[:, columns]
+    return np.column_stack([column.values(record, rows) for column in columns])
 
 
-def _axis_label(layout: Layout, k: int) -> str:
-    column = columns_of(layout)[k]
-    if k >= len(layout.objectives) or not isinstance(column, Output):
-        return label(column)
-    return f"{label(column)}, {'higher' if column.maximize else 'lower'} is better"
-
-
-def _tooltip(layout: Layout) -> tuple[tuple[str, str], ...]:
-    return (
-        ("evaluation", "number"),
-        ("found by", "kind"),
-        *((label(output), f"f{k}") for k, output in enumerate(layout.objectives[:_MOST_IN_A_TOOLTIP])),
-        *((label(variable), f"v{k}") for k, variable in enumerate(layout.variables[:_MOST_IN_A_TOOLTIP])),
-    )
-
-
-def _tooltip_columns(record: Evaluations, rows: np.ndarray) -> dict[str, Any]:
-    layout = record.layout
-    columns = {"number": (rows + 1).astype(np.int32), "kind": np.array([record.kinds[k] for k in rows], dtype=object)}
-    for k in range(min(len(layout.objectives), _MOST_IN_A_TOOLTIP)):
-        columns[f"f{k}"] = record.y[rows, k]
-    for k, variable in enumerate(layout.variables[:_MOST_IN_A_TOOLTIP]):
-        values = record.x[rows, k]
-        columns[f"v{k}"] = np.array(variable.choices, dtype=object)[values.astype(int)] if variable.choices else values
-    return columns
+def _axis_label(column: Column) -> str:
+    words = f"{column.label}, {column.aim}" if column.role == "objective" else column.label
+    return textwrap.fill(words, _LONGEST_LABEL)
 
 
 def front(
@@ -88,38 +69,47 @@ def front(
     known: np.ndarray | None = None,
     brush: np.ndarray | None = None,
     names: Mapping[str, str] | None = None,
-    everything: bool = False,
+    lead: np.ndarray | None = None,
+    naming: Naming | None = None,
     **framing: Any,
 ) -> Element:
     """The rows of `layers`, beside the `known` true front. With `names` for the layers it has its own legend.
 
-    The axes hold the front and what is marked, or if asked `everything`.
+    The axes hold the rows in `lead`, or else the front and what is marked.
     """
-    frame = Frame("front", tools=_TOOLS, legend="top_right" if names else "", **framing)
-    outline = [line("brush", *np.vstack([brush, brush[:1]]).T)] if brush is not None else []
-    lead = np.concatenate(list(layers.values())) if everything else leading(layers)
+    naming, names = naming or Naming.of_run(record), names or {}
+    frame = Frame("front", **{"tools": _TOOLS, "legend": "top_right" if names else ""} | framing)
+    lead = leading(layers) if lead is None else lead
     if view.parallel:
-        shown = {look: rows for look, rows in layers.items() if everything or look not in _BACKGROUND}
-        return _parallel(record, shown, lead, frame, names or {}, outline)
-    layout, axes, colour = record.layout, [view.across, view.up], view.colour(record.layout)
-    frame = replace(
-        frame,
-        x=Axis(_axis_label(layout, view.across), view.log_across),
-        y=Axis(_axis_label(layout, view.up), view.log_up),
-        hover=((names or {}).get("non-dominated", "non-dominated"), _tooltip(layout)),
-        colour="" if colour is None else _axis_label(layout, colour),
+        shown = {look: rows for look, rows in layers.items() if look not in _BACKGROUND}
+        return _parallel(record, shown, lead, frame, names, naming, _outline(brush))
+    axes = [naming.columns[view.across], naming.columns[view.up]]
+    colour = None if (k := view.colour(len(record.layout.objectives))) is None else naming.columns[k]
+    x, y = (
+        Axis(_axis_label(column), log and column.plain, format="" if column.grouped else "0[.]00")
+        for column, log in zip(axes, (view.log_across, view.log_up), strict=True)
     )
-    true = np.empty((0, 2)) if known is None else known[:, axes]
+    frame = replace(
+        frame, x=x, y=y, hover=naming.hover(names), link=naming.link, colour=_axis_label(colour) if colour else ""
+    )
+    true = np.empty((0, 2)) if known is None else known[:, [view.across, view.up]]
     drawn = [points("known front", *true.T)] if len(true) else []
     for look, rows in to_draw(layers).items():
-        name, more = (names or {}).get(look, look), {}
-        if look == "non-dominated":
-            more = _tooltip_columns(record, rows)
-            if colour is not None:
-                look, more = "coloured", {"colour": values_of(record, rows, [colour])[:, 0]} | more
-        drawn.append(points(look, *values_of(record, rows, axes).T, label=name, **more))
-    extent = extent_of(np.vstack([true, values_of(record, lead, axes)]), frame)
-    return figure(frame, extent, drawn + outline)
+        name, more = names.get(look, look), naming.tooltip_columns(record, rows, look)
+        if look == "non-dominated" and colour:
+            look, more = "coloured", {"colour": _values(record, rows, [colour])[:, 0]} | more
+        drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
+    if naming.tags:
+        drawn.append(tags(*_values(record, np.array(list(naming.tags)), axes).T, naming.tags.values()))
+    extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
+    frame = replace(
+        frame, x=replace(x, ticks=axes[0].ticks(*extent[:, 0])), y=replace(y, ticks=axes[1].ticks(*extent[:, 1]))
+    )
+    return figure(frame, extent, drawn + _outline(brush))
+
+
+def _outline(brush: np.ndarray | None) -> list[Element]:
+    return [] if brush is None else [line("brush", *np.vstack([brush, brush[:1]]).T)]
 
 
 def leading(layers: Layers) -> np.ndarray:
@@ -147,11 +137,13 @@ def _parallel(
     lead: np.ndarray,
     frame: Frame,
     names: Mapping[str, str],
+    naming: Naming,
     outline: list[Element],
 ) -> Element:
     layout, values = record.layout, _finite_values(record, lead)
     places = np.arange(len(layout.objectives), dtype=float)
-    ticks = tuple((float(k), label(objective)) for k, objective in enumerate(layout.objectives))
+    objectives, width = naming.columns[: len(places)], max(2 * _LONGEST_LABEL // len(places), 8)
+    ticks = tuple((float(k), textwrap.fill(column.label, width)) for k, column in enumerate(objectives))
     frame = replace(frame, x=Axis("each line is a point; better is upward", ticks=ticks), y=Axis(ticks=()))
     drawn = []
     for look, rows in layers.items():
@@ -159,10 +151,14 @@ def _parallel(
             pieces = (np.column_stack([places, row]) for row in heights(record, lead, thinned(rows, _MOST_LINES)))
             drawn.append(line(f"{look} lines", *broken_line(pieces), label=names.get(look, look)))
     ends = np.append(values.min(axis=0) * layout.signs, values.max(axis=0) * layout.signs)
-    numbers = {"x": np.tile(places, 2), "y": np.repeat([1.05, -0.05], len(places)), "text": list(map(number, ends))}
+    texts = [column.text(end) for column, end in zip([*objectives] * 2, ends, strict=True)]
+    numbers = {"x": np.tile(places, 2), "y": np.repeat([1.05, -0.05], len(places)), "text": texts}
     drawn += [
         line("axes", *broken_line(np.array([[place, 0], [place, 1]]) for place in places)),
         hv.Labels(numbers, ["x", "y"], "text", group=group_of("numbers"), label="numbers"),
     ]
+    if naming.tags:
+        ups = heights(record, lead, np.array(list(naming.tags)))[:, -1]
+        drawn.append(tags(np.full(len(ups), places[-1]), ups - 0.03, naming.tags.values()))
     extent = np.array([[-0.3, -0.1], [len(places) - 0.7, 1.1]])
     return figure(replace(frame, grid=False, padding=0), extent, drawn + outline)

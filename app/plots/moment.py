@@ -14,6 +14,7 @@ NONE = np.empty(0, dtype=int)
 Layers = dict[str, np.ndarray]
 #: How many points of a layer are drawn. More would slow each frame and show nothing new.
 _MOST = {"dominated": 600, "infeasible": 400, "non-dominated": 1500, "selected": 1500, "tried": 500}
+_LOWEST = ("outside", "beaten", "dominated", "non-dominated")
 
 
 class Moment(NamedTuple):
@@ -58,5 +59,5 @@ def moment_of(
 
 
 def to_draw(layers: Layers) -> Layers:
-    """An empty layer costs as much as a full one. Two are always there, since one that comes later goes on top."""
-    return {look: rows for look, rows in layers.items() if len(rows) or look in ("dominated", "non-dominated")}
+    """An empty layer costs as much as a full one. The lowest are always there, since one that comes later is on top."""
+    return {look: rows for look, rows in layers.items() if len(rows) or look in _LOWEST}

@@ -10,7 +10,7 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 
-from .palette import MARKS, RAMP, SHADE, STROKES, Mark, Stroke
+from .palette import INK, MARKS, RAMP, SHADE, STROKES, Mark, Stroke
 
 _MATPLOTLIB_SHAPES = {
     "circle": "o",
@@ -57,7 +57,14 @@ def _register(backend: str) -> None:
     # In the browser the axes follow the data by themselves, which is what lets a zoom survive a frame.
     common = {"apply_ranges": not bokeh, "show_legend": True} | ({"default_tools": []} if bokeh else {})
     by_colour = {"size": 7, "line_color": None} if bokeh else {"s": 22}
+    tag = (
+        {"text_font_size": "14px", "text_font_style": "bold", "text_align": "left", "text_baseline": "bottom"}
+        | {"text_color": INK}
+        if bokeh
+        else {"size": 11, "weight": "bold", "horizontalalignment": "left", "verticalalignment": "bottom"}
+    )
     looks = [
+        ("Labels", "tags", tag),
         *(("Points", name, mark_options(mark, backend)) for name, mark in MARKS.items()),
         *(("Curve", name, stroke_options(stroke, backend)) for name, stroke in STROKES.items()),
         ("Points", "coloured", by_colour | {"color": "colour", "cmap": RAMP, "colorbar": True}),
@@ -69,7 +76,7 @@ def _register(backend: str) -> None:
         ),
     ]
     specs = {f"{kind}.{group_of(name)}": common | options for kind, name, options in looks}
-    for name in ("non-dominated", "coloured") if bokeh else ():
+    for name in ("non-dominated", "coloured", "beaten", "outside") if bokeh else ():
         # HoloViews sends the columns for a tooltip only to a layer that has the tool.
         specs[f"Points.{group_of(name)}"]["tools"] = ["hover"]
     hv.opts.defaults(*(hv.Options(key, **options) for key, options in specs.items()), backend=backend)

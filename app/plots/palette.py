@@ -7,6 +7,8 @@ from ..ui.markup import fragment
 # Okabe and Ito's colours, which people with any colour vision can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, GREY = "#cc79a7", "#56b4e9", "#8d939b"
+#: For letters in a plot, on white and on black.
+INK = "#b34a00"
 #: For several solvers or objectives in one plot.
 SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 DASHES = ("solid", "dashed", "dotted", "dashdot")
@@ -37,11 +39,15 @@ class Stroke(NamedTuple):
 MARKS = {
     "known front": Mark(GREEN, "circle", 2, "┄", alpha=0.55),
     "dominated": Mark(GREY, "circle", 4, "○", hollow=True, alpha=0.6),
+    "outside": Mark(GREY, "circle", 3, "·", alpha=0.45),
+    "beaten": Mark(GREY, "circle", 6, "○", hollow=True, alpha=0.85),
     "infeasible": Mark(PURPLE, "x", 5, "×", edge=PURPLE, alpha=0.8),
     "non-dominated": Mark(BLUE, "circle", 6, "●"),
     "selected": Mark(ORANGE, "square", 7, "■", edge="#b87a00"),
     "small selected": Mark(ORANGE, "square", 3.5, "■"),
     "shortlist": Mark(GREEN, "diamond", 13, "◆", edge="white"),
+    "suggested": Mark(SKY, "inverted_triangle", 13, "▼", edge="#003b5c"),
+    "looked at": Mark(ORANGE, "square", 17, "□", hollow=True),
     "tried": Mark(SKY, "triangle", 11, "▲", edge="#003b5c"),
     "centre": Mark(RED, "circle_cross", 17, "⊕", hollow=True),
     "chosen": Mark(RED, "star", 21, "★", edge="white"),
@@ -60,9 +66,13 @@ STROKES = {
     "axes": Stroke(GREY, 1.5),
     **{f"contours {k}": Stroke(c, 1, DASHES[k], 0.55) for k, c in enumerate((BLUE, GREEN, ORANGE))},
     "dominated lines": Stroke(GREY, 0.7, alpha=0.3),
+    "outside lines": Stroke(GREY, 0.7, alpha=0.12),
+    "beaten lines": Stroke(GREY, 0.7, alpha=0.35),
     "non-dominated lines": Stroke(BLUE, 0.8, alpha=0.45),
     "selected lines": Stroke(ORANGE, 1.5, alpha=0.9),
     "shortlist lines": Stroke(GREEN, 2.5),
+    "suggested lines": Stroke(SKY, 2),
+    "looked at lines": Stroke(ORANGE, 2.5),
     "tried lines": Stroke(SKY, 1.5),
     "centre lines": Stroke(RED, 2, "dashed"),
     "chosen lines": Stroke(RED, 3.5),

@@ -14,13 +14,14 @@ from ...problems.layout import Output, Variable
 
 
 @cache
-def template(name: str) -> jinja2.Template:
-    return jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(assets.read(name))
+def template(name: str, trim: bool = False) -> jinja2.Template:
+    """With `trim`, a line that ends in a tag leaves no space behind."""
+    return jinja2.Environment(autoescape=True, trim_blocks=trim, lstrip_blocks=True).from_string(assets.read(name))
 
 
 def fragment(name: str, *arguments: Any, **options: Any) -> str:
     """The HTML of a macro in fragments.html."""
-    return str(getattr(template("fragments.html").module, name)(*arguments, **options))
+    return str(getattr(template("fragments.html", trim=True).module, name)(*arguments, **options))
 
 
 def html(content: str = "", **options: Any) -> pn.pane.HTML:

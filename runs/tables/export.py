@@ -8,11 +8,8 @@ import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from ...problems.layout import Layout
 from ...problems.tables.cells import COLUMNS
-from ...solvers.record.evaluations import Evaluations
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -104,22 +101,22 @@ def column_roles(layout: Layout) -> list[dict[str, str]]:
     ]
 
 
-def points_to_excel(record: Evaluations, rows: np.ndarray) -> bytes:
+def points_to_excel(layout: Layout, frame: "pd.DataFrame") -> bytes:
     import pandas as pd
 
-    return to_excel({"points": record.frame(rows), COLUMNS: pd.DataFrame(column_roles(record.layout))})
+    return to_excel({"points": frame, COLUMNS: pd.DataFrame(column_roles(layout))})
 
 
-def as_mappings(record: Evaluations, rows: Any) -> list[dict[str, Any]]:
-    names, *values = _rows(record.frame(rows))
+def as_mappings(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    names, *values = _rows(frame)
     return [dict(zip(names, row, strict=True)) for row in values]
 
 
-def points_to_json(record: Evaluations, rows: np.ndarray, **more: Any) -> str:
+def points_to_json(layout: Layout, frame: "pd.DataFrame", **more: Any) -> str:
     content = {
-        "problem": record.layout.name,
+        "problem": layout.name,
         **more,
-        COLUMNS: column_roles(record.layout),
-        "points": as_mappings(record, rows),
+        COLUMNS: column_roles(layout),
+        "points": as_mappings(frame),
     }
     return json.dumps(content, indent=1, ensure_ascii=False)

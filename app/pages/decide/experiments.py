@@ -1,19 +1,31 @@
-"""Where the problem can be evaluated: try a changed design, and test an option against a tolerance."""
+"""Where the problem can be evaluated: round a design, change it, and test it against a tolerance."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import panel_material_ui as pmui
 
+from ....analysis.rounding import round_points, round_steps
 from ....problems import InputError, Problem
+from ....problems.labels import choice_position
+from ....problems.tables.typed import read_typed
 from ....solvers.engine.probe import probe
 from ....solvers.record.evaluations import Evaluations
+from ...ui.interactive import Interactive
 from ...ui.layouts import column, row
-from ...ui.markup import fragment, html, number, quantity
 from ...ui.threads import aside
-from ...ui.widgets import FIELD, NUMBER, Notice, button
+from ...ui.widgets import FIELD, NUMBER, button
+from .details import Details
+from .parts import part
+from .saved import Rounded, ToleranceTest
 from .state import Decision
+
+T = TypeVar("T")
+#: The sizes of the batches in which round designs are tried: of a cheap problem, and of a costly one.
+_CHEAP_BATCHES, _COSTLY_BATCHES = (1, 99, 1900), (1, 4, 15)
+#: Each further design costs a step for each variable.
+_MOST_STEPS = 200_000
 
 
 def scattered(problem: Problem, x: np.ndarray, share: float, count: int) -> np.ndarray:
@@ -22,88 +34,127 @@ def scattered(problem: Problem, x: np.ndarray, share: float, count: int) -> np.n
     return x * (1 + share * np.random.default_rng(0).uniform(-1, 1, (count, len(x))) * continuous)
 
 
+def tolerance_test(problem: Problem, record: Evaluations, focus: int, percent: float, count: int) -> ToleranceTest:
+    tried = probe(problem, scattered(problem, record.x[focus], percent / 100, count), record)
+    if not len(worked := np.flatnonzero(tried.violation >= 0)):
+        raise InputError(f"every sample failed: {tried.reason(0)}")
+    layout = record.layout
+    quantiles = np.quantile(tried.y[worked, : len(layout.objectives)], [0.05, 0.5, 0.95], axis=0).T.tolist()
+    breaks = np.count_nonzero(tried.excess(worked), axis=0).tolist()
+    broken = {output.name: times for output, times in zip(layout.conditions, breaks, strict=True) if times}
+    feasible = int((tried.violation == 0).sum())
+    return ToleranceTest(
+        focus, percent, len(tried), feasible, len(tried) - len(worked), list(map(tuple, quantiles)), broken
+    )
+
+
+def nearest_round(problem: Problem, record: Evaluations, focus: int, digits: int, batches: tuple[int, ...]) -> Rounded:
+    """The first feasible one of the round designs, taken by their distance from an option."""
+    variables, x = record.layout.variables, record.x[focus]
+    spans = np.where([variable.log for variable in variables], np.inf, problem.upper - problem.lower)
+    steps = round_steps(x, spans, digits) * [not variable.discrete for variable in variables]
+    count = min(sum(batches), max(_MOST_STEPS // len(x), batches[0]))
+    designs = round_points(x, steps, problem.lower, problem.upper, count)
+    for batch in [each for each in np.split(designs, np.cumsum(batches)) if len(each)]:
+        tried = probe(problem, batch, record)
+        if len(feasible := np.flatnonzero(tried.violation == 0)):
+            return Rounded(focus, tried.x[feasible[0]].tolist(), tried.y[feasible[0]].tolist())
+    raise InputError(f"none of the {len(designs):,} nearest such designs meets every constraint: try more digits")
+
+
 class Experiments:
-    def __init__(self, decision: Decision, problem: Callable[[], Problem], cheap: bool) -> None:
-        self._decision, self._problem, self._notice, self._outcome = decision, problem, Notice(), html()
+    def __init__(self, decision: Decision, details: Details, problem: Callable[[], Problem], cheap: bool) -> None:
+        self._decision, self._details, self._problem = decision, details, problem
+        self._outcome = Interactive(margin=(2, 5))
+        self._batches = _CHEAP_BATCHES if cheap else _COSTLY_BATCHES
         self._changes: dict[int, float] = {}
-        variables = {variable.name: k for k, variable in enumerate(decision.layout.variables)}
+        self._shown: tuple[Any, ...] = ()
+        variables = {each.title: each.position for each in decision.options.variables}
+        self._digits = pmui.IntInput(label="Digits to keep", value=2, start=1, end=8, **NUMBER)
         self._variable = pmui.Select(label="Change", options=variables, **FIELD)
         self._value = pmui.TextInput(label="To", **FIELD)
         self._tolerance = pmui.FloatInput(label="Off by up to, %", value=2.0, start=0, end=100, **NUMBER)
         self._samples = pmui.IntInput(label="Samples", value=500 if cheap else 20, start=2, end=5000, **NUMBER)
-        self.layout = column(
-            row(self._variable, self._value, button("Try", self._try), margin=0),
+        self._rounded, self._tested = Interactive(margin=(2, 5)), Interactive(margin=(2, 5))
+        cost = "" if cheap else f" This runs your model up to {sum(_COSTLY_BATCHES)} times."
+        continuous = not all(variable.discrete for variable in decision.options.record.layout.variables)
+        rounding = [
+            _heading("In round numbers", f"The nearest such design that still meets every constraint.{cost}"),
+            row(self._digits, button("Round it", self._round), margin=0),
+            self._rounded,
+        ]
+        testing = [
+            _heading("If it is not made exactly", "Every continuous variable is off at random."),
             row(self._tolerance, self._samples, button("Test", self._test), margin=0),
-            self._notice.pane,
+            self._tested,
+        ]
+        self.layout = column(
+            *(rounding + testing if continuous else []),
+            _heading("What if", ""),
+            row(self._variable, self._value, button("Try", self._try), margin=0),
             self._outcome,
         )
-        decision.param.watch(lambda event: (self._changes.clear(), self._outcome.param.update(object="")), "focus")
 
-    async def _evaluate(self, design: Callable[[Problem], np.ndarray]) -> Evaluations:
-        def work() -> Evaluations:
-            problem = self._problem()
-            return probe(problem, design(problem), self._decision.record)
+    def show(self) -> None:
+        decision = self._decision
+        if self._shown != (decision.focus,):
+            self._shown, self._changes, self._outcome.html = (decision.focus,), {}, ""
+        self._rounded.html = self._details.rounded(decision.focus)
+        self._tested.html = self._details.tested(decision.focus)
 
-        self._outcome.object = fragment("text", "Evaluating…", quiet=True)
+    async def _run(self, pane: Interactive, work: Callable[[Problem, Evaluations, int], T]) -> T | None:
+        """The work's result, or None after a mistake, which is shown in the pane."""
+        record, focus, pane.html = self._decision.options.record, self._decision.focus, part("hint", "Evaluating…")
         try:
-            return await aside(work)
-        finally:
-            self._outcome.object = ""
+            result = await aside(lambda: work(self._problem(), record, focus))
+        except InputError as error:
+            pane.html = part("mistake", str(error))
+            return None
+        pane.html = ""
+        return result
+
+    async def _round(self, _: Any) -> None:
+        digits, decision = self._digits.value or 2, self._decision
+        if found := await self._run(self._rounded, lambda *given: nearest_round(*given, digits, self._batches)):
+            decision.rounded = [*(each for each in decision.rounded if each.row != found.row), found]
+            self.show()
+
+    async def _test(self, _: Any) -> None:
+        percent, count, decision = self._tolerance.value or 0.0, self._samples.value or 2, self._decision
+        if found := await self._run(self._tested, lambda *given: tolerance_test(*given, percent, count)):
+            decision.tests = [*(each for each in decision.tests if each.row != found.row), found]
+            self.show()
 
     def _typed_value(self) -> float:
-        variable, text = (
-            self._decision.layout.variables[self._variable.value],
-            (self._value.value_input or self._value.value).strip(),
-        )
-        try:
-            value = float(variable.choices.index(text) if variable.choices else text.replace("−", "-"))
-        except ValueError:
+        options, text = self._decision.options, (self._value.value_input or self._value.value).strip()
+        shown, variable = options.variables[self._variable.value], options.record.layout.variables[self._variable.value]
+        if variable.choices:
+            if (position := choice_position(variable, text)) is None:
+                raise InputError(f"type one of {', '.join(variable.choices)}")
+            return position
+        if not variable.lower <= (value := read_typed(text, variable.unit)) <= variable.upper:
             raise InputError(
-                f"type {'one of ' + ', '.join(variable.choices) if variable.choices else 'a number, such as 1.5'}"
-            ) from None
-        if not variable.lower <= value <= variable.upper:
-            raise InputError(f"the value must lie between {number(variable.lower)} and {number(variable.upper)}")
+                f"the value must lie between {shown.text(variable.lower)} and {shown.text(variable.upper)}"
+            )
         return value
 
     async def _try(self, _: Any) -> None:
-        with self._notice.catching():
-            layout, record, focus = self._decision.layout, self._decision.record, self._decision.focus
-            self._changes[self._variable.value] = self._typed_value()
+        def work(problem: Problem, record: Evaluations, focus: int) -> tuple[int, Evaluations]:
             x = record.x[[focus]]
-            x[0, list(self._changes)] = list(self._changes.values())
-            tried = await self._evaluate(lambda problem: x)
-            if np.isnan(tried.violation[0]):
+            x[0, list(changes)] = list(changes.values())
+            if np.isnan((tried := probe(problem, x, record)).violation[0]):
                 raise InputError(f"this design gives no values: {tried.reason(0)}")
-            rows = [
-                [v.name, quantity(v, record.x[focus, k]), quantity(v, tried.x[0, k])]
-                for k, v in enumerate(layout.variables)
-                if k in self._changes
-            ]
-            rows += [
-                [o.name, quantity(o, record.y[focus, k]), quantity(o, tried.y[0, k])]
-                for k, o in enumerate(layout.objectives)
-            ]
-            verdict = (
-                f"The changed design breaks {tried.broken(0)}."
-                if tried.violation[0]
-                else "The changed design is feasible."
-            )
-            self._outcome.object = fragment("table", "", ["", "now", "changed"], rows, verdict)
+            return focus, tried
 
-    async def _test(self, _: Any) -> None:
-        with self._notice.catching():
-            record, focus = self._decision.record, self._decision.focus
-            share, count = (self._tolerance.value or 0) / 100, self._samples.value or 2
-            tried = await self._evaluate(lambda problem: scattered(problem, record.x[focus], share, count))
-            good = tried.y[tried.violation >= 0]
-            if not len(good):
-                raise InputError(f"every sample failed: {tried.reason(0)}")
-            rows = [
-                [o.name, *(quantity(o, v) for v in np.quantile(good[:, k], [0.05, 0.5, 0.95]))]
-                for k, o in enumerate(record.layout.objectives)
-            ]
-            verdict = (
-                f"{(tried.violation == 0).mean():.0%} of {count:,} samples "
-                "stay feasible. Samples are kept within the bounds."
-            )
-            self._outcome.object = fragment("table", "", ["", "5 %", "median", "95 %"], rows, verdict)
+        try:
+            self._changes[self._variable.value] = self._typed_value()
+        except InputError as error:
+            self._outcome.html = part("mistake", str(error))
+            return
+        changes = dict(self._changes)
+        if (found := await self._run(self._outcome, work)) and found[0] == self._decision.focus:
+            self._outcome.html = self._details.changed(found[0], found[1].x[0], found[1].y[0], "changed")
+
+
+def _heading(title: str, words: str) -> Interactive:
+    return Interactive(html=part("subheading", title, words), margin=(2, 5, 0, 5))

@@ -1,97 +1,134 @@
-"""An option in words and tables, for the page and for the report."""
+"""An option in plain sentences, for the page and for the report."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....analysis.decision import neighbours
-from ...ui.markup import fragment, number, quantity
+from ....problems.errors import listed
+from ...ui.columns import Column, figures
+from .options import Options
 from .state import Decision
 
-#: A constraint is at its limit within this share of its range over the options.
-_ACTIVE = 1e-3
+_MOST_TRADES, _MOST_VARIABLES = 3, 300
+#: A variable is at a bound within this share of its range.
+_AT_BOUND = 1e-6
 
 
-def _change(column: Any, before: float, after: float) -> str:
-    """Such as "2 kg (11 %) less"."""
-    share = f" ({number(100 * abs(after / before - 1), 2)} %)" if before else ""
-    return (
-        f"{quantity(column, float(f'{abs(after - before):.2g}'))}{share} "
-        f"{'more' if after > before else 'less'} {column.name}"
+class Remark(NamedTuple):
+    """A sentence about the `other` option, whose name goes between its two parts."""
+
+    before: str
+    other: int | None = None
+    after: str = ""
+
+
+def joined(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _contrast(options: Options, column: Column, row: int, other: int) -> str:
+    """Such as "mass (5 kg instead of 7 kg)", for going from `row` to `other`."""
+    own, theirs = (float(options.values(column, each)) for each in (row, other))
+    digits = column.digits_between(own, theirs)
+    return f"{column.title} ({column.quantity(theirs, digits)} instead of {column.quantity(own, digits)})"
+
+
+def difference(options: Options, row: int, other: int) -> str:
+    """What the other option is like, beside this one. The sentence lacks its subject."""
+    change = options.record.minimized(other) - options.record.minimized(row)
+    better, worse = (
+        joined([_contrast(options, options.objectives[k], row, other) for k in np.flatnonzero(side)])
+        for side in (change < 0, change > 0)
     )
+    if better and worse:
+        return f"is better in {better}, but worse in {worse}."
+    if better:
+        return f"is better in {better}, and worse in no objective."
+    return f"is worse in {worse}." if worse else "is the same in every objective."
 
 
-def trades(decision: Decision, row: int) -> list[str]:
-    """What moving to a neighbour on the front would buy, and at what price."""
-    record, objectives, front = decision.record, decision.layout.objectives, decision.rows[~decision.beaten]
-    own, sentences = record.minimized(row), []
-    for other in dict.fromkeys(int(front[k]) for k in neighbours(record.minimized(front), own).values()):
-        difference = record.minimized(other) - own
-        price, gain = (
-            " and ".join(_change(objectives[j], record.y[row, j], record.y[other, j]) for j in np.flatnonzero(side))
-            for side in (difference > 0, difference < 0)
-        )
-        sentences.append(f"{decision.title(other)}: {f'{price} buys {gain}' if price else f'{gain}, at no price'}.")
-    return sentences[:4]
+def doubts(decision: Decision, row: int) -> list[Remark]:
+    """The reasons not to choose an option. Where there is a better one, they name it."""
+    options, unbeaten, remarks = decision.options, decision.standing.unbeaten, []
+    if options.record.violation[row] > 0:
+        remarks.append(Remark(f"It cannot be used: it breaks {options.record.broken(row)}."))
+    if broken := decision.limits.broken_by(options.named, options.record, row):
+        remarks.append(Remark(f"It is outside your limits: {'; '.join(broken)}."))
+    if not len(unbeaten):
+        return remarks
+    if (beater := options.best_beater(row, unbeaten)) is not None:
+        remarks.append(Remark("It is beaten:", beater, difference(options, row, beater)))
+    elif remarks:
+        nearest = options.nearest(row, unbeaten)
+        lead = "The most similar option within your limits," if decision.limits else "The most similar usable option,"
+        remarks.append(Remark(lead, nearest, f", {difference(options, row, nearest)}"))
+    return remarks
 
 
-def active_constraints(decision: Decision, row: int) -> str:
-    layout, record = decision.layout, decision.record
-    if not layout.conditions:
-        return ""
-    if record.violation[row] > 0:
-        return f"It breaks {record.broken(row)}."
-    values = decision.values[:, -len(layout.conditions) :]
-    near = np.maximum(_ACTIVE * np.abs(values).max(axis=0), record.tolerances.values)
-    names = [
-        c.name
-        for c, value, margin in zip(layout.conditions, record.y[row, len(layout.objectives) :], near, strict=True)
-        if abs(value) <= margin
-    ]
-    return (
-        f"Constraints at their limit: {', '.join(names[:30])}."
-        if names
-        else "It has room to spare in every constraint."
-    )
+def trades(decision: Decision, row: int) -> list[Remark]:
+    """What the unbeaten neighbours within the limits offer, and what a limit stands in the way of."""
+    options, standing = decision.options, decision.standing
+    record, remarks = options.record, []
+    if len(standing.unbeaten):
+        near = neighbours(record.minimized(standing.unbeaten), record.minimized(row))
+        others = list(dict.fromkeys(int(standing.unbeaten[k]) for k in near.values()))
+        remarks = [Remark("", other, difference(options, row, other)) for other in others[:_MOST_TRADES]]
+    if len(standing.outside) and (beater := options.best_beater(row, standing.outside)) is not None:
+        remarks.append(Remark("Outside your limits,", beater, difference(options, row, beater)))
+    return remarks
 
 
-def point_html(decision: Decision, row: int) -> str:
+def objective_rows(decision: Decision, row: int) -> list[list[str]]:
+    """For each objective: its name, the option's value, and the best that any option within the limits has."""
+    options, unbeaten, rows = decision.options, decision.standing.unbeaten, []
+    for column in options.objectives:
+        value, words = float(options.values(column, row)), ""
+        if len(unbeaten):
+            best = float((np.max if column.maximize else np.min)(options.values(column, unbeaten)))
+            words = (
+                "the best" if best == value else f"best: {column.quantity(best, column.digits_between(best, value))}"
+            )
+        rows.append([column.title, column.quantity(value), words])
+    return rows
+
+
+def variable_rows(options: Options, row: int) -> list[list[Any]]:
+    """For each variable: its name, the option's value, and for a run where that lies between the bounds."""
     rows: list[list[Any]] = []
-    for variable, value in list(zip(decision.layout.variables, decision.record.x[row], strict=True))[:300]:
-        width = variable.upper - variable.lower
-        place: Any = ""
-        if 0 < width < np.inf and not variable.choices and np.isfinite(value):
-            place = {
-                "share": (value - variable.lower) / width,
-                "title": f"between {number(variable.lower)} and {number(variable.upper)}",
-            }
-        edge = "at its lowest" if value == variable.lower else "at its highest" if value == variable.upper else ""
-        rows.append([variable.name, quantity(variable, value), place, edge if place else ""])
-    words = [active_constraints(decision, row), *trades(decision, row)]
-    return fragment("table", "", [], rows, scroll=len(rows) > 12) + "".join(
-        fragment("text", line) for line in words if line
-    )
+    for column in [column for column in options.variables if column not in options.name_columns][:_MOST_VARIABLES]:
+        variable, value = options.record.layout.variables[column.position], float(options.values(column, row))
+        rows.append([column.title, column.quantity(value)])
+        if options.lines:
+            continue
+        if column.choices or not 0 < variable.upper - variable.lower < np.inf:
+            rows[-1].append("")
+        elif _AT_BOUND < (share := (value - variable.lower) / (variable.upper - variable.lower)) < 1 - _AT_BOUND:
+            bounds = f"between {column.text(variable.lower)} and {column.quantity(variable.upper)}"
+            rows[-1].append({"share": share, "title": bounds})
+        else:
+            rows[-1].append("at its lowest" if share < 0.5 else "at its highest")
+    return rows
 
 
-def comparison_html(decision: Decision, rows: list[int]) -> str:
-    """The first option in full, and the others as differences from it."""
-    values, table = decision.values_of(rows), []
-    shown = len(decision.layout.objectives) + min(len(decision.layout.variables), 100)
-    for column, (first, *others) in zip(decision.columns[:shown], values.T, strict=False):
-        cells = [
-            quantity(column, value)
-            if getattr(column, "choices", ())
-            else "same"
-            if value == first
-            else f"{'+' if value > first else '−'}{number(abs(value - first), 3)}"
-            for value in others
-        ]
-        table.append([column.name, quantity(column, first), *cells])
-    return fragment(
-        "table",
-        "",
-        ["", *map(decision.title, rows)],
-        table,
-        "The later columns are differences from the first." * (len(rows) > 1),
-        scroll=True,
-    )
+def percent(share: float) -> str:
+    """Never 0 or 100 % for a share that is not."""
+    digits = 2 if not 0.99 < share < 1 else 1 - int(np.floor(np.log10(1 - share)))
+    return f"{figures(100 * share, digits)} %"
+
+
+def left_out(options: Options) -> list[str]:
+    """Which rows and columns of a table are no part of the comparison."""
+    facts, failures, words = options.facts, options.record.failures, []
+    if options.lines and failures:
+        rows = sorted(failures)
+        names = options.titles(rows[:20]) + rows[20:]
+        many = len(rows) > 1
+        words.append(
+            f"{len(rows):,} {'options lack' if many else 'option lacks'} a value for an objective, "
+            f"and cannot be compared: {listed(names, 20)}."
+        )
+    words += [f"Not an option: {text}." for text in facts.set_aside[:20]]
+    if len(facts.set_aside) > 20:
+        words.append(f"{len(facts.set_aside) - 20:,} more rows were set aside.")
+    return words + ([f"Columns left out: {listed(facts.left_out, 20)}."] if facts.left_out else [])

@@ -7,19 +7,28 @@ import panel as pn
 from panel.viewable import Viewer
 
 from ....problems import InputError
+from ....problems.errors import warn
 from ....problems.tables.table import Table
-from ....runs.tables.roles import ROLES, as_record, guess_roles
+from ....runs.tables.guesses import roles_without_asking
+from ....runs.tables.imported import as_record, facts_of
 from ....solvers import Result
 from ....solvers.record.findings import summary
 from ....solvers.record.result import record_of
+from ...ui.interactive import Interactive
+from .details import Details
+from .explanations import left_out
+from .options import Options
+from .parts import part
 from .state import Decision
 from .view import DecideView
 
 
 class Explorer(Viewer):
-    def __init__(self, decision: Decision) -> None:
+    def __init__(self, options: Options) -> None:
         super().__init__()
-        self._decision, self._view = decision, DecideView(decision)
+        self._decision = Decision(options)
+        heading = Interactive(html=part("heading", options.record.layout.name, left_out(options)), min_width=200)
+        self._view = DecideView(self._decision, Details(self._decision), heading)
 
     def __panel__(self) -> Any:
         return self._view.layout
@@ -27,7 +36,7 @@ class Explorer(Viewer):
     @property
     def choice(self) -> "pd.Series | None":
         row = self._decision.choice
-        return None if row is None else self._decision.record.frame([row]).iloc[0]
+        return None if row is None else self._decision.options.frame([row]).iloc[0]
 
 
 def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer:
@@ -35,20 +44,24 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
     if isinstance(data, Result):
         if not len(data.f):
             raise InputError(summary(record_of(data)))
-        return Explorer(Decision(record_of(data), None))
+        return Explorer(Options(record_of(data)))
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore takes a Result or a data frame, not {type(data).__name__}")
     columns = {
         str(name): column.to_numpy(float, na_value=float("nan"))
         if column.dtype.kind in "fiu"
-        else column.astype(str).tolist()
+        else column.astype(object).where(column.notna(), "").astype(str).tolist()
         for name, column in data.items()
     }
-    table = Table(pd.DataFrame(columns), list(range(1, len(data) + 1)), [])
-    roles = guess_roles(table)
+    table = Table(pd.DataFrame(columns), list(range(1, len(data) + 1)), [], line_word="row")
+    # The choice is a row of the person's own frame, so no column is left out of it.
+    roles = {name: "variable" if role == "ignore" else role for name, role in roles_without_asking(table).items()}
+    directions = {name: role for name, role in roles.items() if role in ("minimize", "maximize")}
     if minimize or maximize:
-        roles = {name: "variable" if role in ROLES[:2] else role for name, role in roles.items()}
-        roles |= {
-            table.column(name): role for role, names in zip(ROLES, (minimize, maximize), strict=False) for name in names
-        }
-    return Explorer(Decision(as_record(table, roles, "Table"), table.lines))
+        roles |= dict.fromkeys(directions, "variable")
+        roles |= {table.column(name): "minimize" for name in minimize}
+        roles |= {table.column(name): "maximize" for name in maximize}
+    elif directions:
+        guesses = ", ".join(f"{role} {name}" for name, role in directions.items())
+        warn(f"The objectives are a guess: {guesses}. To say otherwise, give minimize= and maximize=.")
+    return Explorer(Options(as_record(table, roles, "Table"), table.lines, facts_of(table, roles)))

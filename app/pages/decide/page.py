@@ -1,62 +1,70 @@
 """Decide on a kept run: save what is decided, and ask the solver for more where the person is looking."""
 
+import math
+
 import panel_material_ui as pmui
 
 from ....problems import InputError
 from ....runs.run import Run
-from ....runs.tables.roles import missing_note
 from ....solvers import planning
 from ....solvers.record.findings import summary
 from ....solvers.sources import obstacle, rebuild
+from ...ui.interactive import Interactive
 from ...ui.layouts import column, row
-from ...ui.markup import fragment, html
 from ...ui.widgets import NUMBER, Notice, button
-from ..visit import Page, Visit
+from ..visit import Page, Visit, address
 from .bring import Bring
+from .constraints import restate
+from .details import Details
 from .experiments import Experiments
-from .state import Decision
+from .explanations import left_out
+from .keeping import options_of, take_opened
+from .limits import OPEN
+from .parts import part
+from .state import KEPT, Decision
 from .view import DecideView
 
 
 class DecidePage:
     def __init__(self, visit: Visit, run: Run) -> None:
-        if not len(run.record.front()):
-            raise InputError(f"this run has no options to decide among. {summary(run.record).rstrip('.')}")
-        self._visit, self._run, self._notice, self._status = visit, run, Notice(), html()
-        decision = self._decision = Decision(run.record, run.row_numbers, run.decision)
-        own, named = visit.owns(run.owner), visit.site.launcher.named
+        self._visit, self._run, self._notice, self._warnings = visit, run, Notice(), Notice()
+        sides = restate(run)
+        decision = self._decision = Decision(options_of(run), run.decision)
+        own, named, details = visit.owns(run.owner), visit.site.launcher.named, Details(decision, sides)
         self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
         cheap = bool(run.origin and run.origin.self_contained)
         self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
         self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
-        self._warnings = Notice()
-        refining = row(self._more, self._refine, visible=not self._obstacle)
-        above = column(self._warnings.pane, self._status, refining, self._notice.pane)
+        refining = [] if self._obstacle else [row(self._more, self._refine, margin=0)]
+        above = column(self._warnings.pane, *refining, self._notice.pane)
         evaluable = not obstacle(run.origin, named) and (own or cheap)
-        experiments = Experiments(decision, lambda: rebuild(run.origin, named), cheap).layout if evaluable else None
-        self.layout = DecideView(decision, run, above, experiments, "calc(100vh - 76px)").layout
+        experiments = Experiments(decision, details, lambda: rebuild(run.origin, named), cheap) if evaluable else None
+        self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
+        self._view = DecideView(decision, details, self._heading, run, above, experiments, "calc(100vh - 76px)")
+        self.layout = self._view.layout
         if own:
-            decision.param.watch(
-                self._notice.guard(lambda: run.decide(decision.saved())), ["limits", "choice", "pins", "note"]
-            )
+            decision.param.watch(self._notice.guard(lambda: run.decide(decision.saved())), KEPT)
         self._describe()
         visit.ticks.every(500, self._follow)
 
     def _describe(self) -> None:
-        run, lines = self._run, self._decision.row_numbers
-        words = (
-            f"{run.title}: {len(run.record):,} "
-            f"{'rows' if lines else 'evaluations'}{', and more are coming' * run.active}."
-        )
+        run, options, links = self._run, self._decision.options, {}
+        notes = [*left_out(options), *options.facts.notes]
+        if not options.lines:
+            notes = [
+                f"The options are the best of {len(run.record):,} evaluations{', and more are coming' * run.active}."
+            ]
+            notes += [f"The run cannot be refined: {self._obstacle}."] if self._obstacle else []
+        elif self._visit.owns(run.owner):
+            links["Change columns"] = address(page="decide", run=self._visit.query["run"], setup="columns")
+        else:
+            notes.append("It was shared with you, so your changes are not saved.")
+        links["Another table" if options.lines else "Open another"] = address(page="decide")
+        unused = len(run.record.failures) + len(options.facts.set_aside) if options.lines else 0
+        label = f"{unused:,} left out" if unused else "Notes" if options.lines else f"{len(run.record):,} evaluations"
+        self._heading.html = part("heading", run.title, notes, links, label)
         self._warnings.warn(run.warnings)
-        if lines and run.record.failures:
-            words += " " + missing_note([lines[k] for k in run.record.failures])
-        if self._obstacle and not lines:
-            words += f" It cannot be refined: {self._obstacle}."
-        self._status.object, self._refine.label = (
-            fragment("text", words, quiet=True),
-            "Stop" if run.active else "Refine here",
-        )
+        self._refine.label = "Stop" if run.active else "Refine here"
 
     def _start_or_stop(self) -> None:
         run, decision, launcher = self._run, self._decision, self._visit.site.launcher
@@ -65,24 +73,24 @@ class DecidePage:
             return run.steer(stop=True)
         if not decision.limits:
             raise InputError("first drag a box on the plot, or set a limit, to say where you want more options")
-        objectives, inside = run.layout.objectives, run.record.y[decision.within()]
-        aim = [decision.limits.get(objective.name, [None, None]) for objective in objectives]
-        if len(inside) > 1 and decision.limits.keys() - {objective.name for objective in objectives}:
+        names, inside = [each.name for each in run.layout.objectives], run.record.y[decision.standing.unbeaten]
+        ranges = [decision.limits.ranges.get(name, OPEN) for name in names]
+        if len(inside) > 1 and decision.limits.without(*names):
             # The solver aims in objective space, so limits on variables act through the options that they leave.
-            aim = [[float(values.min()), float(values.max())] for values in inside.T[: len(objectives)]]
+            ranges = [(float(values.min()), float(values.max())) for values in inside.T[: len(names)]]
+        aim = [[end if math.isfinite(end) else None for end in ends] for ends in ranges]
         planning.extend(run.path, run.record.paid + (self._more.value or 1), aim=aim)
         launcher.submit(run.path)
         run.refresh()
         self._describe()
 
     def stale(self) -> bool:
-        """Whether another page has meanwhile continued the run, chosen from it or deleted it."""
+        """Whether another page has meanwhile continued the run, chosen from it, set it up anew or deleted it."""
         try:
-            stored, now = self._run.decision, self._run.stored_plans
+            stored, unchanged = self._run.decision, self._run.is_as_read()
         except InputError:
             return True
-        other_choice = self._visit.owns(self._run.owner) and stored.get("choice") != self._decision.choice
-        return other_choice or now != self._run.plans
+        return not unchanged or (self._visit.owns(self._run.owner) and stored.get("choice") != self._decision.choice)
 
     def _follow(self) -> None:
         run, count = self._run, len(self._run.record)
@@ -90,15 +98,25 @@ class DecidePage:
             with self._notice.catching():
                 run.refresh()
                 if len(run.record) > count:
-                    self._decision.reload()
+                    self._decision.options = options_of(run)
                 self._describe()
                 if run.status.state == "failed":
                     raise InputError(run.status.reason)
 
 
 def build(visit: Visit) -> Page:
-    if run_id := visit.query.get("run"):
-        page = DecidePage(visit, visit.open_run(run_id))
-        return Page([], [page.layout], stale=page.stale)
-    bring = Bring(visit)
-    return Page([], [bring.layout], wake=bring.list_runs)
+    run_id = visit.query.get("run")
+    if not run_id or "setup" in visit.query:
+        bring = Bring(visit)
+        return Page([], [bring.layout], wake=bring.list_runs)
+    run = take_opened(visit, run_id) or visit.open_run(run_id)
+    if not len(run.record.front()):
+        links = {
+            "Look at the run, or continue it": address(page="solve", run=run_id),
+            "Open another": address(page="decide"),
+        }
+        return Page(
+            [], [Interactive(html=part("no_options", run.title, summary(run.record), links))], stale=lambda: True
+        )
+    page = DecidePage(visit, run)
+    return Page([], [page.layout], stale=page.stale)

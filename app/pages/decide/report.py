@@ -2,41 +2,42 @@
 
 import shlex
 import time
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from markupsafe import Markup
 
+from ....analysis import representatives
+from ....problems.errors import listed
+from ....problems.toml_format import write_spec
 from ....runs.run import Run
 from ....solvers.registry import get_solver, list_solvers
-from ...ui.markup import template, thinned
-from .explanations import comparison_html, point_html
+from ...plots.front import View, front
+from ...ui.markup import template
+from .details import Details
+from .explanations import left_out
+from .parts import part
+from .questions import Inference
+from .scene import NAMES, scene_of
+from .shortlist import side_by_side
 from .state import Decision
 
-_MOST_DRAWN = 3000
-_NAMES = {"dominated": "other options", "non-dominated": "options", "shortlist": "shortlist", "chosen": "choice"}
+_MOST_DRAWN, _ALTERNATIVES = 3000, 3
+#: So many options that the limits rule out are named.
+_NAMED = 25
 
 
-def picture_of(decision: Decision, kind: str, axes: Sequence[int] | None) -> bytes:
-    """A "png" or "svg" file of the scatter of two of the decision's columns, or with no `axes` of parallel axes."""
-    from ...plots.front import View, front
+def picture_of(decision: Decision, kind: str, view: View, fit: bool) -> bytes:
+    """A "png" or "svg" file."""
     from ...plots.still import picture
 
-    kept = np.intersect1d(decision.within(), decision.rows[~decision.beaten])
-    groups = (
-        np.setdiff1d(decision.rows, kept),
-        kept,
-        decision.pins,
-        [] if decision.choice is None else [decision.choice],
-    )
-    layers = {look: thinned(np.array(rows, dtype=int), _MOST_DRAWN) for look, rows in zip(_NAMES, groups, strict=True)}
-    names = {
-        look: f"{name} (a sample)" if len(layers[look]) < len(rows) else name
-        for (look, name), rows in zip(_NAMES.items(), groups, strict=True)
-    }
-    view = View(parallel=True) if axes is None else View(axes[0], axes[1])
-    return picture(lambda: front(decision.record, layers, view, names=names, everything=True), kind)
+    scene = scene_of(decision, fit)
+    layers = scene.sample(_MOST_DRAWN)
+    names = {look: NAMES[look] + " (a sample)" * (len(rows) < len(scene.layers[look])) for look, rows in layers.items()}
+    if view.parallel and fit:
+        del layers["outside"]
+    record = decision.options.record
+    return picture(lambda: front(record, layers, view, names=names, lead=scene.lead, naming=scene.naming()), kind)
 
 
 def reproduction(run: Run) -> list[str]:
@@ -65,29 +66,45 @@ def reproduction(run: Run) -> list[str]:
     return lines
 
 
-def report_html(decision: Decision, run: Run | None) -> str:
-    from ....analysis import representatives
-    from ....problems.toml_format import write_spec
+def _alternatives(decision: Decision) -> list[int]:
+    """A few unbeaten options within the limits that differ as much as possible, also from the choice."""
+    options, unbeaten = decision.options, decision.standing.unbeaten
+    if not len(unbeaten):
+        return []
+    rows = unbeaten[representatives(options.record.minimized(unbeaten), _ALTERNATIVES + 1)]
+    if decision.choice is not None and (len(rows) > _ALTERNATIVES or decision.choice in rows):
+        rows = rows[rows != options.nearest(decision.choice, rows)]
+    return rows.tolist()
+
+
+def report_html(decision: Decision, details: Details, run: Run | None, view: View) -> str:
+    """`view` is how the person looks at the scatter. The pictures fit the limits, unless the choice is outside them."""
     from ...plots.still import inline_svg
 
-    within, choice = decision.within(), decision.choice
-    others = [row for row in decision.pins if row != choice]
-    picked = bool(others)
-    if not others and len(within):
-        others = [int(row) for row in within[representatives(decision.record.minimized(within), 4)] if row != choice]
-    views = [(0, 1), None] if len(decision.layout.objectives) > 2 else [(0, 1)]
-    figures = [Markup(inline_svg(picture_of(decision, "svg", axes))) for axes in views]
+    options, standing, choice = decision.options, decision.standing, decision.choice
+    chosen = [] if choice is None else [choice]
+    pinned = [row for row in decision.pins if row != choice]
+    others = pinned or _alternatives(decision)
+    fit = set(chosen + pinned) <= set(standing.within.tolist())
+    views = [view, replace(view, parallel=True)] if len(options.objectives) > 2 else [view]
     spec = run.origin.spec if run and run.origin else None
+    named = options.name_columns and len(standing.outside) <= _NAMED
+    answered = decision.answers and len(standing.unbeaten)
     return template("report.html").render(
         decision=decision,
-        title=run.title if run else decision.layout.name,
+        title=run.title if run else options.record.layout.name,
         date=time.strftime("%Y-%m-%d"),
-        details=Markup(point_html(decision, choice)) if choice is not None else "",
-        comparison=Markup(comparison_html(decision, others if choice is None else [choice, *others])) if others else "",
-        picked=picked,
         warnings=run.warnings if run else [],
-        within=len(within),
-        figures=figures,
+        doubts=Markup("".join(details.doubts(row, live=False) for row in chosen)),
+        details=Markup("".join(details.of(row, live=False) for row in chosen)),
+        rounded=Markup(details.rounded(choice)),
+        tests=[(test.row, Markup(details.tested(test.row))) for test in decision.tests],
+        comparison=Markup(part("comparison", side_by_side(decision, chosen + others))) if others else "",
+        pinned=bool(pinned),
+        answers=Markup(part("reported_answers", decision, Inference(decision).recommendation() if answered else None)),
+        ruled_out=listed(options.titles(standing.outside), _NAMED) if named else "",
+        left_out=left_out(options),
+        figures=[Markup(inline_svg(picture_of(decision, "svg", each, fit))) for each in views],
         commands=reproduction(run) if run else [],
         problem=write_spec(spec) if spec else "",
     )

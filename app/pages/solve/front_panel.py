@@ -15,16 +15,9 @@ from ...plots.live import LivePlot
 from ...plots.moment import NONE, Moment
 from ...plots.weak import heard
 from ...ui.layouts import row
-from ...ui.widgets import FIELD
+from ...ui.widgets import FIELD, TOGGLES
 
 _CLICK_PIXELS = 14
-_TOGGLES: dict[str, Any] = {
-    "size": "small",
-    "variant": "outlined",
-    "align": "center",
-    "margin": (0, 5),
-    "sx": {"& button": {"whiteSpace": "nowrap", "py": "3px"}},
-}
 
 
 class FrontPanel:
@@ -37,9 +30,9 @@ class FrontPanel:
         self._known = self._brush = None
         self._objectives: tuple[Output, ...] = ()
         self.plot = LivePlot(self._listen)
-        self._kind = pmui.RadioButtonGroup(options=["Scatter", "Parallel axes"], value="Scatter", **_TOGGLES)
+        self._kind = pmui.RadioButtonGroup(options=["Scatter", "Parallel axes"], value="Scatter", **TOGGLES)
         self._axes: list[Any] = []
-        self.logs = pmui.CheckButtonGroup(options=["log x", "log y"], **_TOGGLES)
+        self.logs = pmui.CheckButtonGroup(options=["log x", "log y"], **TOGGLES)
         self.chooser = row(visible=False)
         for widget in (self._kind, self.logs):
             widget.param.watch(self._change_view, "value")

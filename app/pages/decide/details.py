@@ -1,0 +1,71 @@
+"""All that is known of one option, as HTML for the page and for the report."""
+
+import numpy as np
+
+from ....problems.sides import SideReader
+from ....solvers.record.evaluations import Evaluations
+from . import explanations
+from .constraints import verdicts
+from .parts import part
+from .state import Decision
+
+
+class Details:
+    def __init__(self, decision: Decision, sides: SideReader | None = None) -> None:
+        self._decision, self._sides = decision, sides
+
+    def doubts(self, row: int, live: bool = True) -> str:
+        """Unless it is `live`, names are not links."""
+        return part("doubts", self._decision, explanations.doubts(self._decision, row), live)
+
+    def of(self, row: int, live: bool = True) -> str:
+        decision, options = self._decision, self._decision.options
+        doubted = {remark.other for remark in explanations.doubts(decision, row)}
+        return part(
+            "details",
+            decision,
+            objectives=explanations.objective_rows(decision, row),
+            trades=[remark for remark in explanations.trades(decision, row) if remark.other not in doubted],
+            constraints=verdicts(options.constraints, options.record, row, self._sides),
+            variables=explanations.variable_rows(options, row),
+            live=live,
+        )
+
+    def design(self, x: np.ndarray | list[float], y: np.ndarray | list[float]) -> Evaluations:
+        """A record of one design, which is judged as the options are."""
+        record = self._decision.options.record
+        design = Evaluations(record.layout)
+        design.observe(record.tolerances.extremes)
+        design.append(np.array([x]), np.array([y]), ["probe"])
+        return design
+
+    def changed(self, row: int, x: np.ndarray | list[float], y: np.ndarray | list[float], word: str) -> str:
+        """An option beside a changed design, which is called by this `word`."""
+        decision, options, design = self._decision, self._decision.options, self.design(x, y)
+        lines = []
+        for column in options.objectives + options.variables:
+            before, after = float(options.values(column, row)), float(column.values(design, 0))
+            if column.role == "objective":
+                digits = column.digits_between(before, after)
+                lines.append([column.title, column.quantity(before, digits), column.quantity(after, digits)])
+            elif before != after or word == "rounded":
+                lines.append([column.title, column.quantity(before), column.quantity(after, 12)])
+        return part(
+            "changed",
+            word,
+            lines,
+            constraints=verdicts(options.constraints, design, 0, self._sides),
+            broken=design.broken(0),
+            outside=decision.limits.broken_by(options.named, design, 0),
+        )
+
+    def rounded(self, row: int | None) -> str:
+        return "".join(
+            self.changed(each.row, each.x, each.y, "rounded") for each in self._decision.rounded if each.row == row
+        )
+
+    def tested(self, row: int | None) -> str:
+        options = self._decision.options
+        return "".join(
+            part("tested", test, options, explanations.percent) for test in self._decision.tests if test.row == row
+        )

@@ -1,0 +1,151 @@
+"""The options of a run or a table: their names and columns, and which of them are beaten."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ....analysis import non_dominated
+from ....analysis.dominance import spans
+from ....runs.tables.facts import TableFacts
+from ....solvers.record.evaluations import Evaluations
+from ...ui.columns import Column, columns_of
+from .limits import Limits
+
+
+class Standing(NamedTuple):
+    """The rows of the options, in three rising lists. They are beaten or not among those that meet the limits."""
+
+    unbeaten: np.ndarray
+    beaten: np.ndarray
+    outside: np.ndarray
+    #: How many of a run's options are not on its front, but are the best within the limits on other columns.
+    brought_back: int = 0
+
+    @property
+    def within(self) -> np.ndarray:
+        return np.sort(np.append(self.unbeaten, self.beaten), kind="stable")
+
+    @property
+    def everything(self) -> np.ndarray:
+        return np.concatenate([self.unbeaten, self.beaten, self.outside])
+
+
+class Options:
+    """An option is known by its row in the record. Every row of a table is one, but only the best of a run."""
+
+    def __init__(self, record: Evaluations, lines: list[int] | None = None, facts: TableFacts | None = None) -> None:
+        """A table comes with each row's number in its file."""
+        self.record, self.lines, self.facts = record, lines, facts or TableFacts()
+        #: The rows that are options under some limits.
+        self.usable = np.flatnonzero(record.violation == 0)
+        self.columns = [self._fitted(column) for column in columns_of(record.layout, self.facts.scales)]
+        self.named = {column.name: column for column in self.columns}
+        self.objectives, self.variables, self.constraints = (
+            [column for column in self.columns if column.role == role]
+            for role in ("objective", "variable", "constraint")
+        )
+        self.name_columns = [c for c in self.variables if c.choices and c.name in self.facts.names]
+
+    def _fitted(self, column: Column) -> Column:
+        values = column.values(self.record, self.usable if self.lines else self.record.front())
+        if column.role == "variable":
+            variable = self.record.layout.variables[column.position]
+            values = np.append(values, [variable.lower, variable.upper])
+        return column.fitted_to(values)
+
+    def values(self, column: Column, rows: np.ndarray | int) -> np.ndarray:
+        return column.values(self.record, rows)
+
+    def frame(self, rows: Any) -> pd.DataFrame:
+        """These rows for an export, with dates, durations and levels in words again."""
+        frame = self.record.frame(rows)
+        for column in [column for column in self.columns if column.scale]:
+            frame[column.name] = [column.text(value) if np.isfinite(value) else "" for value in frame[column.name]]
+        return frame
+
+    def quantity(self, column: Column, row: int) -> str:
+        return column.quantity(column.values(self.record, row))
+
+    def summary(self, row: int) -> str:
+        return ", ".join(f"{column.title} {self.quantity(column, row)}" for column in self.objectives)
+
+    def _number(self, row: int) -> str:
+        return f"{self.facts.line_word} {self.lines[row]:,}" if self.lines else f"option {row + 1:,}"
+
+    @cached_property
+    def _shares_its_name(self) -> np.ndarray:
+        codes = np.zeros(len(self.record), dtype=int)
+        for column in self.name_columns:
+            codes = codes * len(column.choices) + self.record.x[:, column.position].astype(int)
+            codes = np.unique(codes, return_inverse=True)[1]
+        return np.bincount(codes)[codes] > 1
+
+    def titles(self, rows: Iterable[int]) -> list[str]:
+        rows = np.fromiter(rows, dtype=int)
+        parts = [[c.choices[k] for k in self.values(c, rows).astype(int).tolist()] for c in self.name_columns]
+        titles = []
+        for row, *words in zip(rows.tolist(), *parts, strict=True):
+            name = " ".join(words).strip()
+            if not name:
+                titles.append(self._number(row).capitalize())
+                continue
+            if name.isdecimal():
+                name = f"{self.name_columns[0].title} {name}"
+            titles.append(f"{name} ({self._number(row)})" if self._shares_its_name[row] else name)
+        return titles
+
+    def title(self, row: int) -> str:
+        return self.titles([row])[0]
+
+    def matching(self, search: str, rows: np.ndarray) -> np.ndarray:
+        """Those of `rows` that have every word of `search` in their name or another text, or as their number."""
+        numbers = np.array(self.lines)[rows] if self.lines else rows + 1
+        found = np.ones(len(rows), dtype=bool)
+        for word in search.casefold().split():
+            has = np.full(len(rows), word in self._number(0).split()[:1])
+            if not self.name_columns and word.replace(",", "").isdecimal():
+                has |= numbers == float(word.replace(",", ""))
+            for column in [c for c in self.variables if c.choices]:
+                fits = np.array([word in choice.casefold() for choice in column.choices])
+                has |= fits[self.values(column, rows).astype(int)]
+            found &= has
+        return rows[found]
+
+    def standing(self, limits: Limits) -> Standing:
+        record, rows = self.record, self.usable
+        if self.lines:
+            meets = limits.met_by(self.named, record, rows)
+            within = rows[meets]
+            unbeaten = non_dominated(record.minimized(within)) if len(within) else meets[:0]
+            return Standing(within[unbeaten], within[~unbeaten], rows[~meets])
+        # A limit on an objective brings nothing back: beside its edge, it would only offer worse twins of the front.
+        others = limits.without(*(column.name for column in self.objectives))
+        front = record.front()
+        best = record.non_dominated_among(rows[others.met_by(self.named, record, rows)]) if others else front
+        within = np.sort(best[limits.met_by(self.named, record, best)])
+        return Standing(within, within[:0], np.setdiff1d(front, within), len(np.setdiff1d(within, front)))
+
+    def best_beater(self, row: int, rivals: np.ndarray) -> int | None:
+        """Of the `rivals` that beat a row, the one that gains most."""
+        values = self.record.minimized(rivals)
+        gain = self.record.minimized(row) - values
+        beats = (gain >= 0).all(axis=1) & (gain > 0).any(axis=1)
+        return int(rivals[beats][(gain[beats] / spans(values)).sum(axis=1).argmax()]) if beats.any() else None
+
+    def nearest(self, row: int, rivals: np.ndarray) -> int:
+        values = self.record.minimized(rivals)
+        return int(rivals[np.linalg.norm((values - self.record.minimized(row)) / spans(values), axis=1).argmin()])
+
+    @cached_property
+    def likeness(self) -> np.ndarray:
+        """By row, a number that options share if their objectives read the same. Named options are never alike."""
+        groups = np.arange(len(self.record))
+        if not self.name_columns:
+            read = np.array([column.rounded(self.values(column, self.usable)) for column in self.objectives])
+            order = np.lexsort(read)
+            differs = np.append(True, (read[:, order[1:]] != read[:, order[:-1]]).any(axis=0))
+            groups[self.usable[order]] = self.usable[order][differs][differs.cumsum() - 1]
+        return groups

@@ -1,0 +1,125 @@
+"""The options as a table that can be sorted and searched, a page at a time."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...ui.columns import Column
+from ...ui.interactive import Interactive
+from .options import Options
+from .parts import option_actions, part
+from .state import Decision
+
+_PAGE, _MOST_COLUMNS = 25, 80
+#: In place of a column's position: the unbeaten first, each group by the first objective; and by name.
+_BY_MERIT, _BY_NAME = -2, -1
+
+
+class Line(NamedTuple):
+    row: int
+    title: str
+    #: "", "beaten" or "outside".
+    standing: str
+    #: How many more options read the same, and are not listed.
+    alike: int
+    cells: list[str]
+
+
+class OptionsTable:
+    def __init__(self, decision: Decision, link: str) -> None:
+        self._decision, self._page, self._alike_too = decision, 0, False
+        self._key, self._descending = _BY_MERIT, False
+        self._sorted: tuple[tuple[Options, int, bool], np.ndarray] | None = None
+        self._listed: tuple[Any, ...] = ()
+        self._suggested: list[int] = []
+        #: The rows on the page that is on show, and all that the search finds.
+        self.rows = self.found = np.empty(0, dtype=int)
+        actions = {"sort": self._sort, "turn": self._turn, "alike": self._list_alike} | option_actions(decision)
+        self.pane = Interactive(actions, link=link, margin=(2, 5), css_classes=["filled"])
+
+    def _sort(self, key: str, _: Any) -> None:
+        columns = self._decision.options.columns
+        best_first = int(key) >= 0 and columns[int(key)].maximize
+        self._key, self._descending = int(key), not self._descending if int(key) == self._key else best_first
+        self._page = 0
+        self.show(self._suggested)
+
+    def _turn(self, key: str, _: Any) -> None:
+        self._page += int(key)
+        self.show(self._suggested)
+
+    def _list_alike(self, _: str, wanted: bool) -> None:
+        self._alike_too, self._page = wanted, 0
+        self.show(self._suggested)
+
+    def _sort_values(self, options: Options) -> np.ndarray:
+        everything = np.arange(len(options.record))
+        if self._key == _BY_MERIT:
+            return options.record.minimized(everything)[:, 0]
+        columns = options.name_columns if self._key == _BY_NAME else [options.columns[self._key]]
+        values = np.zeros(len(everything)) if columns else everything
+        for column in columns:
+            own = options.values(column, everything)
+            if column.choices:
+                places = np.argsort(sorted(range(len(column.choices)), key=lambda k: column.choices[k].casefold()))
+                own = values * len(places) + places[own.astype(int)]
+            values = own
+        return values
+
+    def _order(self) -> np.ndarray:
+        """All rows of the record."""
+        wanted = (self._decision.options, self._key, self._descending)
+        if self._sorted is None or self._sorted[0] != wanted:
+            values = self._sort_values(wanted[0])
+            self._sorted = wanted, (-values if self._descending else values).argsort(kind="stable")
+        return self._sorted[1]
+
+    def _columns(self) -> dict[int, Column]:
+        options = self._decision.options
+        shown = [(k, column) for k, column in enumerate(options.columns) if column not in options.name_columns]
+        return dict(shown[:_MOST_COLUMNS])
+
+    def show(self, suggested: list[int]) -> None:
+        decision, self._suggested = self._decision, suggested
+        options, standing, order = decision.options, decision.standing, self._order()
+        if self._listed != (listed := (decision.limits, decision.search)):
+            self._listed, self._page = listed, 0
+        kinds = np.full(len(order), -1)
+        kinds[standing.unbeaten], kinds[standing.beaten] = 0, 1
+        if decision.search:
+            kinds[standing.outside] = 2
+        rows = order[kinds[order] >= 0]
+        if self._key == _BY_MERIT:
+            rows = rows[kinds[rows].argsort(kind="stable")]
+        self.found = rows[:0]
+        if decision.search:
+            rows = self.found = options.matching(decision.search, rows)
+        total, groups = len(rows), options.likeness[rows]
+        sizes, first = np.bincount(groups, minlength=len(order)), np.full(len(order), len(rows))
+        np.minimum.at(first, groups, np.arange(len(rows)))
+        alike = total - np.count_nonzero(sizes)
+        if not self._alike_too:
+            rows = rows[first[groups] == np.arange(len(rows))]
+        self._page = max(min(self._page, (len(rows) - 1) // _PAGE), 0)
+        start, columns = self._page * _PAGE, self._columns()
+        self.rows = rows[start : start + _PAGE]
+        cells = zip(*(map(column.text, options.values(column, self.rows)) for column in columns.values()), strict=True)
+        lines = [
+            Line(row, title, ("", "beaten", "outside")[kinds[row]], 0 if self._alike_too else more - 1, list(texts))
+            for row, title, more, texts in zip(
+                self.rows.tolist(), options.titles(self.rows), sizes[options.likeness[self.rows]], cells, strict=True
+            )
+        ]
+        self.pane.html = part(
+            "options_table",
+            decision,
+            columns,
+            lines,
+            suggested={row: str(k) for k, row in enumerate(suggested, 1)},
+            sorting={self._key: "descending" if self._descending else "ascending"},
+            start=start,
+            total=len(rows),
+            alike=alike,
+            alike_too=self._alike_too,
+            omitted=len(options.columns) - len(options.name_columns) - len(columns),
+        )

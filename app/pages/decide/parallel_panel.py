@@ -1,0 +1,65 @@
+"""The parallel axes, and the menu that picks and orders them."""
+
+from typing import Any
+
+import numpy as np
+
+from ...ui.columns import Column
+from ...ui.interactive import Interactive
+from ...ui.layouts import SHRINKING, column
+from .drawings import Drawing
+from .parts import part
+from .plot_panel import MOST_CATEGORIES
+from .scene import Scene
+from .state import Decision
+
+#: How many lines of each look are drawn, and how many axes at first: beside the plot, and alone.
+_MOST_LINES, _FEW_AXES, _MANY_AXES = 500, 4, 10
+_MOST_OFFERED = 200
+
+
+class ParallelPanel:
+    """Axes are known by the positions of their columns."""
+
+    def __init__(self, decision: Decision, link: str) -> None:
+        options = decision.options
+        self._decision, self._drawing = decision, Drawing(kind="parallel", link=link)
+        self._order = [
+            k
+            for k, each in enumerate(options.columns[:_MOST_OFFERED])
+            if len(each.choices) <= MOST_CATEGORIES and each not in options.name_columns
+        ]
+        #: None until the person picks them.
+        self._picked: set[int] | None = None
+        self._last: tuple[Scene, np.ndarray, Column | None, bool] | None = None
+        self._menu = Interactive({"axis": self._pick, "move": self._move}, margin=(0, 5), styles={"z-index": "2"})
+        self.layout = column(self._drawing, self._menu, sizing_mode="stretch_both", margin=0, styles=SHRINKING)
+
+    def _shown(self) -> list[int]:
+        if self._picked is not None:
+            return [k for k in self._order if k in self._picked]
+        count = _MANY_AXES if self._last and self._last[-1] else _FEW_AXES
+        first = sorted(self._order)[: max(count, len(self._decision.options.objectives))]
+        return [k for k in self._order if k in first]
+
+    def _pick(self, key: str, wanted: bool) -> None:
+        self._picked = set(self._shown()) | {int(key)} if wanted else set(self._shown()) - {int(key)}
+        self._redraw()
+
+    def _move(self, key: str, _: Any) -> None:
+        axis, by = map(int, key.split(":"))
+        place = self._order.index(axis)
+        self._order.insert(max(place + by, 0), self._order.pop(place))
+        self._redraw()
+
+    def show(self, scene: Scene, also: np.ndarray, colour: Column | None, alone: bool) -> None:
+        self._last = scene, also, colour, alone
+        self._redraw()
+
+    def _redraw(self) -> None:
+        assert self._last
+        (scene, also, colour, _), columns, shown = self._last, self._decision.options.columns, self._shown()
+        layers = scene.sample(_MOST_LINES, also)
+        self._drawing.show(scene, layers, [columns[k] for k in shown], colour)
+        sampled = any(len(rows) < len(scene.layers[look]) for look, rows in layers.items())
+        self._menu.html = part("axes_menu", {k: columns[k] for k in self._order}, shown, sampled)

@@ -1,0 +1,71 @@
+"""A decision as the run file keeps it. Options are given by their rows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """An answer to "which would you rather have?". If the person was `torn`, neither was preferred."""
+
+    preferred: int
+    other: int
+    torn: bool = False
+
+
+@dataclass(frozen=True)
+class ToleranceTest:
+    """Of so many `samples` around an option, with each continuous variable off by up to `percent`."""
+
+    row: int
+    percent: float
+    samples: int
+    feasible: int
+    failed: int
+    #: For each objective, the values that 5, 50 and 95 % of the samples lie below.
+    quantiles: list[tuple[float, float, float]]
+    #: How many samples break each constraint that any breaks.
+    broken: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Rounded:
+    """A feasible design in round numbers near an option, with its objectives and constraints."""
+
+    row: int
+    x: list[float]
+    y: list[float]
+
+
+@dataclass(frozen=True)
+class Saved:
+    #: Ranges of the values that the record holds, with None for an open end.
+    limits: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
+    ticked: dict[str, list[str]] = field(default_factory=dict)
+    choice: int | None = None
+    pins: list[int] = field(default_factory=list)
+    note: str = ""
+    answers: list[Comparison] = field(default_factory=list)
+    tests: list[ToleranceTest] = field(default_factory=list)
+    rounded: list[Rounded] = field(default_factory=list)
+
+    @property
+    def rows(self) -> set[int]:
+        compared = (row for answer in self.answers for row in (answer.preferred, answer.other))
+        examined = (each.row for each in (*self.tests, *self.rounded))
+        return {*self.pins, *compared, *examined, *([] if self.choice is None else [self.choice])}
+
+    def moved(self, to: Mapping[int, int]) -> "Saved":
+        """With the rows that these have become. What speaks of any other row is dropped."""
+        return replace(
+            self,
+            choice=None if self.choice is None else to.get(self.choice),
+            pins=[to[row] for row in self.pins if row in to],
+            answers=[
+                Comparison(to[each.preferred], to[each.other], each.torn)
+                for each in self.answers
+                if each.preferred in to and each.other in to
+            ],
+            tests=[replace(each, row=to[each.row]) for each in self.tests if each.row in to],
+            rounded=[replace(each, row=to[each.row]) for each in self.rounded if each.row in to],
+        )

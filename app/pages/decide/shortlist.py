@@ -1,0 +1,71 @@
+"""A few options side by side, with better and worse marked."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...ui.columns import Column
+from .options import Options
+from .state import Decision
+
+_MOST_ROWS = 150
+
+
+class Head(NamedTuple):
+    row: int
+    letter: str
+    title: str
+    chosen: bool
+    #: What speaks against it, in a word or three.
+    flag: str
+
+
+class Entry(NamedTuple):
+    text: str
+    #: "best", "worst" or nothing.
+    kind: str
+
+
+def flag_of(decision: Decision, row: int) -> str:
+    options = decision.options
+    if options.record.violation[row] > 0:
+        return "breaks a constraint"
+    if not decision.limits.met_by(options.named, options.record, np.array([row]))[0]:
+        return "outside your limits"
+    beater = options.best_beater(row, decision.standing.unbeaten)
+    return "" if beater is None else f"beaten by {options.title(beater)}"
+
+
+def _entries(options: Options, column: Column, rows: list[int]) -> list[Entry]:
+    values = options.values(column, np.array(rows))
+    if column.role != "objective" or not np.ptp(values):
+        return [Entry(column.text(value), "") for value in values]
+    # The marked ones must not read like their neighbours.
+    distinct = np.unique(values)
+    digits = max(column.digits_between(*distinct[:2]), column.digits_between(*distinct[-2:]))
+    best, worst = distinct[[-1, 0] if column.maximize else [0, -1]]
+    return [Entry(column.text(value, digits), {best: "best", worst: "worst"}.get(value, "")) for value in values]
+
+
+def side_by_side(decision: Decision, rows: list[int]) -> dict[str, object]:
+    """The values for the `comparison` macro."""
+    options = decision.options
+    heads = [
+        Head(row, decision.letters.get(row, ""), options.title(row), row == decision.choice, flag_of(decision, row))
+        for row in rows
+    ]
+    described = [column for column in options.variables if column not in options.name_columns]
+    sections = {
+        "Objectives": options.objectives,
+        "Description" if options.lines else "Design": described[:_MOST_ROWS],
+        "Constraints": options.constraints[:_MOST_ROWS],
+    }
+    return {
+        "heads": heads,
+        "sections": {
+            title: [(column, _entries(options, column, rows)) for column in columns]
+            for title, columns in sections.items()
+            if columns
+        },
+        "omitted": sum(max(len(columns) - _MOST_ROWS, 0) for columns in (described, options.constraints)),
+    }

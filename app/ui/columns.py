@@ -1,0 +1,183 @@
+"""A run's columns as a person knows them: with units, to the digits that matter, and constraints as written."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from ...problems.layout import Layout, Output
+from ...problems.tables.scales import Scale
+from ...solvers.record.evaluations import Evaluations
+
+_LEAST_DIGITS, _MOST_DIGITS = 4, 15
+#: A table whose numbers all have at most this many digits is shown as it was written.
+_SHORT = 6
+#: A value below this share of its column's largest is a rounding error.
+_NOISE = 1e-12
+_YEARS = (1800, 2200)
+
+
+def figures(value: float, digits: int, grouped: bool = True) -> str:
+    """To so many significant digits, or more if it has more before the point."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+    if value and not 1e-5 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
+    text = f"{value + 0.0:{',' if grouped else ''}.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: str
+    role: Literal["objective", "variable", "constraint"]
+    #: Among the record's x for a variable, and else among its y.
+    position: int
+    maximize: bool = False
+    choices: tuple[str, ...] = ()
+    scale: Scale | None = None
+    #: For a constraint: itself, and whether it is an equality.
+    output: Output | None = None
+    equality: bool = False
+    digits: int = _LEAST_DIGITS
+    noise: float = 0.0
+    grouped: bool = True
+
+    @property
+    def title(self) -> str:
+        return re.sub(r"^(in|out):\s*(?=\S)", "", self.name)
+
+    @property
+    def subject(self) -> str:
+        """What its values are values of, in a sentence."""
+        return f"the room to spare in {self.title}" if self.is_margin and not self.equality else self.title
+
+    @property
+    def plain(self) -> bool:
+        """Whether its values are ordinary numbers."""
+        return not (self.choices or self.scale)
+
+    @property
+    def is_margin(self) -> bool:
+        """Whether it shows the room that a constraint has left, since neither side of that is a constant."""
+        return self.output is not None and self.output.limit is None and self.output.written is not None
+
+    @property
+    def demand(self) -> str:
+        """What a constraint asks of the value shown, such as "at most 13,600"."""
+        assert self.output
+        if self.is_margin and not self.equality:
+            return "room to spare"
+        word = "exactly" if self.equality else "at least" if self.output.at_least else "at most"
+        return f"{word} {figures(self.output.limit or 0.0, 12)}"
+
+    @property
+    def aim(self) -> str:
+        """Which way is better, for an objective."""
+        dated = self.scale is not None and self.scale.kind == "date"
+        if self.scale and self.scale.kind == "levels":
+            return f"“{self.scale.words[-1 if self.maximize else 0]}” is best"
+        return f"{(('lower', 'higher'), ('earlier', 'later'))[dated][self.maximize]} is better"
+
+    @property
+    def label(self) -> str:
+        """For an axis or the head of a table."""
+        unit = self.unit
+        if self.output and self.demand == "room to spare":
+            return f"{self.title}, room to spare" + (f" ({unit})" if unit else "")
+        if self.output:
+            unit = f"{self.demand} {unit}".strip()
+        return f"{self.title} ({unit})" if unit else self.title
+
+    def shown(self, stored: Any) -> Any:
+        """The values to show for those that a record holds, which for a constraint are measured from its limit."""
+        if self.output is None:
+            return stored
+        return -stored if self.is_margin else self.output.quantity_from(stored)
+
+    def stored(self, shown: Any) -> Any:
+        if self.output is None:
+            return shown
+        return -shown if self.is_margin else self.output.values_from(shown)
+
+    def values(self, record: Evaluations, rows: Any) -> Any:
+        stored = (record.x if self.role == "variable" else record.y)[rows, self.position]
+        if self.output:
+            # What is off by no more than the tolerance counts as being at the limit.
+            tolerance = record.tolerances.values[self.position - len(record.layout.objectives)]
+            stored = np.where(np.abs(stored) <= tolerance, 0.0, stored)[()]
+        return self.shown(stored)
+
+    def text(self, value: float, digits: int = 0) -> str:
+        """Without the unit."""
+        if self.choices:
+            return self.choices[int(value)] or "(empty)"
+        if self.scale and math.isfinite(value):
+            return self.scale.text(float(value))
+        return figures(0.0 if abs(value) < self.noise else float(value), digits or self.digits, self.grouped)
+
+    def with_unit(self, text: str) -> str:
+        if self.unit in ("$", "£", "¥") and text[:1].isdigit():
+            return self.unit + text
+        return f"{text} {self.unit}" if self.unit and self.plain and text != "–" else text
+
+    def quantity(self, value: float, digits: int = 0) -> str:
+        return self.with_unit(self.text(value, digits))
+
+    def digits_between(self, first: float, second: float) -> int:
+        """As many digits as it takes to show that two values differ."""
+        enough = (d for d in range(self.digits, _MOST_DIGITS + 1) if self.text(first, d) != self.text(second, d))
+        return next(enough, self.digits)
+
+    def rounded(self, values: np.ndarray, digits: int = 0) -> np.ndarray:
+        """The values as far as their texts tell them."""
+        if not self.plain:
+            return values
+        with np.errstate(all="ignore"):
+            step = 10 ** np.minimum(np.floor(np.log10(np.abs(values))) + 1 - (digits or self.digits), 0)
+            return np.where(np.abs(values) <= self.noise, 0.0, np.round(values / step) * step)
+
+    def fitted_to(self, values: np.ndarray) -> "Column":
+        """With the digits that tell apart values that differ by a thousandth of the range of these."""
+        values = values[np.isfinite(values)]
+        if not len(values) or not self.plain or not (largest := float(np.abs(values).max())):
+            return self
+        digits = math.ceil(math.log10(largest / (np.ptp(values) or largest))) + 3
+        sample = values[:: len(values) // 1000 + 1]
+        if np.allclose(self.rounded(sample, _SHORT), sample, rtol=1e-13, atol=0):
+            digits = max(digits, _SHORT)
+        years = _YEARS[0] < values.min() <= values.max() < _YEARS[1] and bool(re.search("(?i)year", self.name))
+        # A column that spans many decades has true values far below its largest.
+        noise = _NOISE * min(largest, 1000 * float(np.median(np.abs(sample))) or largest)
+        return replace(self, digits=min(max(digits, _LEAST_DIGITS), 12), noise=noise, grouped=not years)
+
+    def ticks(self, low: float, high: float) -> tuple[tuple[float, str], ...] | None:
+        """The places and words for an axis from `low` to `high`; None where numbers will do."""
+        if words := self.choices or (self.scale.words if self.scale else ()):
+            return tuple((float(k), self.text(k)) for k in range(len(words)))
+        if self.scale is None:
+            return None
+        places = np.linspace(low, high, 4)
+        return tuple((place, self.text(place)) for place in (places.round() if high - low > 10 else places).tolist())
+
+
+def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> list[Column]:
+    """The objectives, then the variables, then the constraints."""
+    scales, m = scales or {}, len(layout.objectives)
+    objectives = layout.objectives or (Output("first objective"), Output("second objective"))
+    return [
+        *(Column(o.name, o.unit, "objective", k, o.maximize, (), scales.get(o.name)) for k, o in enumerate(objectives)),
+        *(
+            Column(v.name, v.unit, "variable", k, choices=v.choices, scale=scales.get(v.name))
+            for k, v in enumerate(layout.variables)
+        ),
+        *(
+            Column(c.name, c.unit, "constraint", m + k, output=c, equality=k >= len(layout.constraints))
+            for k, c in enumerate(layout.conditions)
+        ),
+    ]
