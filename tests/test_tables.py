@@ -86,6 +86,12 @@ def test_any_file_gives_a_table_or_a_clear_error(data):
         ("six-objectives.dat", [], 400),
         ("six-objectives.dat", ["--minimize", "1,2"], 7),
         ("optuna-trials.csv", ["--maximize", "values_accuracy", "--minimize", "values_latency_ms"], 13),
+        ("cars.csv", ["--minimize", "weight", "--maximize", "economy,power"], 44),
+        ("image-models.csv", ["--minimize", "param_count", "--maximize", "top1"], 34),
+        ("electric-cars.csv", ["--minimize", "PriceEuro", "--maximize", "Range"], 14),
+        ("daylight-designs.csv", ["--minimize", "out:Cooling,out:Heating", "--maximize", "out:DA [%]"], 12),
+        ("reservoirs-two-headers.csv", ["--minimize", "7,8,9,10,11"], 76),
+        ("dakota-tabular.dat", ["--minimize", "mass,stress,displacement"], 1),
     ],
 )
 def test_real_tables(cli, shared, name, options, count):
@@ -110,8 +116,8 @@ def test_our_exports_read_back_exactly(examples):
     rows = record.front()
     for data in (
         export.to_csv(record.frame(rows)).encode(),
-        export.points_to_excel(record, rows),
-        export.points_to_json(record, rows).encode(),
+        export.points_to_excel(record.layout, record.frame(rows)),
+        export.points_to_json(record.layout, record.frame(rows)).encode(),
     ):
         table = read_table(data)
         assert table.frame.to_numpy().tolist() == record.frame(rows).to_numpy().tolist()

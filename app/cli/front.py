@@ -11,7 +11,7 @@ from ...analysis import non_dominated
 from ...problems import InputError, limits
 from ...problems.errors import listed
 from ...problems.tables.numbers import DecimalMarkError
-from ...problems.tables.reader import read_table
+from ...problems.tables.reader import read_table, sheet_names
 from ...problems.tables.table import Reading, Table
 from ...problems.text import read_bytes
 from ...runs.tables.export import to_csv
@@ -38,6 +38,10 @@ def print_front(path: Path, minimize: list[str], maximize: list[str], reading: R
         table = _table_with(data, reading, minimize + maximize)
     except DecimalMarkError as error:
         raise InputError(f"{error}. To say it, add --decimal . or --decimal ,") from None
+    except InputError as error:
+        if reading.sheet is None and len(sheets := sheet_names(data)) > 1:
+            raise InputError(f"{error}\nTo read another of {listed(sheets, _LISTED)}, add --sheet.") from None
+        raise
     # What was read explains many an error, so it comes first.
     _tell_reading(table, reading)
     roles = _given_roles(table, minimize, maximize) or _default_roles(table)
@@ -87,7 +91,7 @@ def _tell_reading(table: Table, reading: Reading) -> None:
     if table.turned and reading.turned is None:
         say("If the options are in rows after all, add --options-in-rows.")
     for aside in table.set_aside[:_LISTED]:
-        say(f"{table.line_word.capitalize()} {aside.line} was set aside as {aside.reason}: {aside.text}")
+        say(aside.sentence(table.line_word))
     if others := table.set_aside[_LISTED:]:
         say(f"Also set aside: {table.line_word}s {listed((aside.line for aside in others), _LISTED)}.")
     if table.set_aside:
@@ -110,13 +114,10 @@ def _default_roles(table: Table) -> dict[str, str]:
     outputs = [name for name in table.numeric if is_output(name) and name not in table.scales]
     names = outputs or [name for name in table.numeric if name not in table.written]
     unused = [name for name in [*table.numeric, *table.troubles] if name not in names]
+    if not names and unused:
+        raise InputError(f"no column holds plain numbers. Choose among {listed(unused)} with --minimize and --maximize")
     if not names:
-        found = f"no column holds plain numbers, but there are {listed(unused)}" if unused else ""
-        raise InputError(
-            f"{found}. Name the objectives with --minimize and --maximize"
-            if found
-            else "no column of numbers was found"
-        )
+        raise InputError("no column of numbers was found")
     which = "the out: columns are" if outputs else "every column of plain numbers is"
     say(f"With neither --minimize nor --maximize, {which} minimized: {listed(names, _LISTED)}.")
     if unused:

@@ -103,9 +103,10 @@ def with_spaced_labels(head: list[str]) -> Callable[[Iterable[str]], Iterator[Ro
     def cut(line: str) -> list[str]:
         cells = _with_units(_tokens(line))
         label = len(cells) - width + 1
-        if label > 1 and (is_value(cells[-1]) or is_missing(cells[-1])) and not all(map(is_value, cells[:label])):
-            return [" ".join(cells[:label]), *cells[label:]]
-        return cells
+        if label <= 1 or all(map(is_value, cells[:label])):
+            return cells
+        values = sum(is_value(cell) or is_missing(cell) for cell in cells[label:])
+        return [" ".join(cells[:label]), *cells[label:]] if values > (width - 1) / 2 else cells
 
     return lambda lines: _split(lines, cut)
 

@@ -25,9 +25,11 @@ _SENTENCE_WORDS = 4
 _EXCUSES = vocabulary("failed fail error crashed timeout pending tbd tbc unknown missing oom dnf infeasible diverged")
 
 
-def rows_aside(grid: Grid, header: Header) -> dict[int, str]:
-    """By position, what each row that is no option was taken for."""
+def rows_aside(grid: Grid, header: Header) -> tuple[dict[int, str], list[int]]:
+    """By position, what each row that is no option was taken for; and the options that are named like such rows."""
     valued = [k for k in header.valued if k < grid.cells.shape[1]]
+    if not valued:
+        return {}, []
     suspects = _suspects(grid, header, valued)
     rows = {k: grid.row(k) for k in suspects}
     with_values = [k for k, row in rows.items() if _has_values(row, valued) and not COMMENT.match(row[0])]
@@ -41,13 +43,14 @@ def rows_aside(grid: Grid, header: Header) -> dict[int, str]:
             reasons[k] = "a repeated header"
         elif reason := _wordy_reason(row, valued, k < first, k > last, k in grid.too_long):
             reasons[k] = reason
-    return dict(sorted((summaries(grid, valued, [k for k in suspects if k not in reasons], reasons) | reasons).items()))
+    found, namesakes = summaries(grid, valued, [k for k in suspects if k not in reasons], reasons)
+    return dict(sorted((found | reasons).items())), namesakes
 
 
 def _suspects(grid: Grid, header: Header, valued: list[int]) -> list[int]:
     count = len(grid.lines)
     ends = max(_ENDS * 10 // max(grid.cells.shape[1], 10), 20)
-    if count <= 2 * ends or not valued:
+    if count <= 2 * ends:
         return list(range(count))
     probe = valued[-1]
     heading = header.cells[probe] if probe < len(header.cells) else ""
@@ -80,12 +83,14 @@ def _wordy_reason(row: list[str], valued: list[int], leads: bool, trails: bool, 
         return NOTE
     if values > len(valued) / 2:
         return ""
-    if is_direction_row(row, valued) and (leads or trails):
+    if is_direction_row(row, valued):
         return DIRECTIONS
     if is_units_row(row, valued) and (leads or trails):
         return UNITS
     is_sentence = len(texts) == 1 and (len(texts[0].split()) >= _SENTENCE_WORDS or texts[0][-1] in ".:")
-    if (is_sentence and trails and not values) or (too_long and not values and not is_value(texts[-1])):
+    # A row that is too long and ends in a value may be an option with a delimiter in its name, which is an error.
+    overruns = too_long and (not is_value(texts[-1]) or (trails and not is_value(texts[-2])))
+    if not values and (overruns or (is_sentence and trails)):
         return NOTE
     if len(texts) == 1 and 0 in valued and cells and not values and texts[0].casefold() not in _EXCUSES:
         return NOTE

@@ -38,12 +38,16 @@ def filled(row: list[str]) -> list[str]:
 def numbered(rows: Iterable[Iterable[Any]]) -> Iterator[Row]:
     """Rows of a workbook's or JSON's values as text."""
     for number, row in enumerate(rows, 1):
-        cells = [repr(value).removesuffix(".0") if type(value) is float else _text(value) for value in row]
+        cells = list(map(_text, row))
         if "".join(cells).strip():
             yield number, cells
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, float):
+        text = repr(value).removesuffix(".0")
+        # A fourth decimal keeps a true 1.234 from being taken for thousands beside another column's 0,5.
+        return f"{text}0" if text[-4:-3] == "." and text[-3:].isdigit() else text
     if isinstance(value, timedelta):
         return Scale("duration").text(value.total_seconds())
     return "" if value is None else str(value)

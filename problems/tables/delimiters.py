@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .. import InputError
 from .aligned import COMMENT, at_gaps, at_gutters, at_spaces, with_spaced_labels
 from .cells import Cells, Row, filled
-from .kinds import Kind, kind_of
+from .kinds import Kind, is_value, kind_of
 
 Splitter = Callable[[Iterable[str]], Iterator[Row]]
 
@@ -21,6 +21,8 @@ _PIECE = 500_000
 #: A split under which no header fits loses to one under which the header and most rows do.
 _WITHOUT_HEADER = 0.7
 _CLEAN = 0.9
+#: Text that is copied from a chat or a manual often comes inside a Markdown fence.
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 #: What a wrong delimiter leaves behind: the right one inside a cell, or between two numbers.
 _UNCUT = re.compile(r"\t|\d;|;[-\d]|[,;]$|^[-+.,\deE]*\d[ |]+[-+.]?\d[-+.,\deE |]*$")
 
@@ -38,6 +40,8 @@ class _Fit(NamedTuple):
 
 
 def split_text(text: str, on_progress: Callable[[float], None]) -> Cells:
+    if "```" in text[:_PIECE]:
+        text = _FENCE.sub("", text)
     if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         return Cells(_at(stated[1], _lines("\n" + text[stated.end() :], on_progress)), stated[1])
     delimiter, splitter = _best_splitter(text)
@@ -92,7 +96,10 @@ def _fit(split: Iterator[Row]) -> _Fit:
     rows, comments = [], []
     try:
         for _, row in islice(split, 10 * _SAMPLE_ROWS):
-            (comments if COMMENT.match(row[0]) else rows).append(row)
+            if COMMENT.match(row[0]):
+                comments.append(row)
+            elif not (rows and _is_prose(row)):
+                rows.append(row)
             if len(rows) == _SAMPLE_ROWS:
                 break
     except InputError:
@@ -113,6 +120,12 @@ def _fit(split: Iterator[Row]) -> _Fit:
     has_header = any(len(filled(row)) > 1 and width in (len(row), len(filled(row))) for row in headers)
     has_values = len(set(valued) & set(usual)) >= (len(usual) - 1) / 2 and bool(valued)
     return _Fit(len(usual) / (len(rows) - start), 1 - uncut / len(cells), has_header, has_values)
+
+
+def _is_prose(row: list[str]) -> bool:
+    """A heading or a footnote, which a right delimiter leaves in one piece."""
+    words = re.split(r"[\s,;|]+", row[0].strip())[:_SAMPLE_CELLS]
+    return len(row) == 1 and "\t" not in row[0] and len(words) > 2 and sum(map(is_value, words)) < len(words) / 2
 
 
 def _is_header(kinds: list[Kind], body: list[Kind]) -> bool:

@@ -81,8 +81,7 @@ def read_durations(name: str, unit: str, cells: Sequence[str]) -> Column:
             example = cells[int(np.isfinite(values).argmax())]
             raise Incomparable(f"mixes times such as {quoted(example)} with {quoted(cell)}")
     long = [clock for clock in clocks if clock["third"]]
-    others = [cell for cell, value in zip(cells, values, strict=True) if value and not np.isnan(value)]
-    others = [cell for cell in others if not _CLOCK.fullmatch(cell.strip())]
+    others = [cell for cell, value in zip(cells, values, strict=True) if ":" not in cell and not np.isnan(value)]
     told = in_hours or stated or re.match(r"min|mm?:s", unit or split_unit(name)[1])
     # Race times pass from 59:30 to 1:02:03.
     passes_an_hour = long and not others and any(int(clock["first"]) >= 24 for clock in short)

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from .. import limits
 from .cells import Row
-
-#: Rows are taken few at a time, since many live lists keep Python's garbage collector busy.
-_BATCH = 256
 
 
 @dataclass
@@ -26,14 +23,20 @@ class Grid:
 
 def collect(rows: Iterator[Row], width: int) -> Grid:
     limits.check(width, limits.TABLE_COLUMNS, "columns")
-    blocks, lines, too_long = [np.empty((0, width), dtype=object)], [], {}
-    while batch := list(islice(rows, _BATCH)):
-        numbers, block = zip(*batch, strict=True)
-        if set(map(len, block)) != {width}:
-            too_long |= {len(lines) + k: row for k, row in enumerate(block) if "".join(row[width:]).strip()}
-            block = [row[:width] + [""] * (width - len(row)) for row in block]
-        blocks.append(np.array(block, dtype=object))
-        lines += numbers
-        limits.check(len(lines), limits.TABLE_ROWS, "rows")
-        limits.check(len(lines) * width, limits.TABLE_CELLS, "cells")
-    return Grid(np.concatenate(blocks), np.array(lines, dtype=int), too_long)
+    most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
+    lines: list[int] = []
+    too_long: dict[int, list[str]] = {}
+
+    def fitted() -> Iterator[list[str]]:
+        for line, row in islice(rows, most_rows + 1):
+            if len(row) != width:
+                if "".join(row[width:]).strip():
+                    too_long[len(lines)] = row
+                row = row[:width] + [""] * (width - len(row))
+            lines.append(line)
+            yield row
+
+    cells = np.fromiter(chain.from_iterable(fitted()), dtype=object)
+    limits.check(len(lines), limits.TABLE_ROWS, "rows")
+    limits.check(len(cells), limits.TABLE_CELLS, "cells")
+    return Grid(cells.reshape(-1, width), np.array(lines, dtype=int), too_long)

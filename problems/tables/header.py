@@ -3,18 +3,18 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from itertools import pairwise, zip_longest
+from itertools import zip_longest
 from statistics import median
+from typing import Any
 
 from .. import InputError
 from .aligned import COMMENT
 from .cells import Cells, Row, filled
-from .kinds import VALUES, Kind, kind_of, rough_number
+from .kinds import VALUES, Kind, kind_of
 from .legends import is_direction_row, is_units_row
+from .numbered_header import is_numbered_header
 from .values import unescaped
-from .words import is_naming, role_of_group
-
-_YEARS = range(1900, 2101)
+from .words import MEASURES, role_of_group, words_of
 
 
 @dataclass
@@ -40,7 +40,7 @@ def find_header(head: list[Row], cells: Cells, put_back: Collection[int]) -> Hea
     best = _best_header(rows[:first], kinds, valued, width)
     notes = []
     is_whole = best is not None and all(_at(rows[best], valued)) and len(set(_at(rows[best], valued))) == len(valued)
-    if not is_whole and head[first][0] not in put_back and _is_numbered_header(rows[first:], valued):
+    if not is_whole and head[first][0] not in put_back and is_numbered_header(rows[first:], valued):
         best = first
         notes.append(
             f"{cells.line_word.capitalize()} {head[first][0]} was read as the header, though it holds numbers."
@@ -51,7 +51,7 @@ def find_header(head: list[Row], cells: Cells, put_back: Collection[int]) -> Hea
     names = _names(rows[lower], cells.delimiter, rows[first:])
     header = Header(valued, lower + 1, names, [""] * len(names), rows[lower], 1, notes)
     if upper is not None:
-        _add_upper(header, [_tidy(cell) for cell in rows[upper]], cells.merged.get(head[upper][0], []))
+        _add_upper(header, [_tidy(cell) for cell in rows[upper]], cells.merged.get(head[upper][0], []), upper == best)
     return header
 
 
@@ -59,7 +59,7 @@ def _is_comment(row: list[str]) -> bool:
     return bool(COMMENT.match(row[0]))
 
 
-def _at(row: list, columns: list[int]) -> list:
+def _at(row: list[Any], columns: list[int]) -> list[Any]:
     return [row[k] if k < len(row) else "" for k in columns]
 
 
@@ -93,45 +93,14 @@ def _best_header(rows: list[list[str]], kinds: list[list[Kind]], valued: list[in
     return max(scores, key=lambda k: scores[k], default=None)
 
 
-def _is_numbered_header(rows: list[list[str]], valued: list[int]) -> bool:
-    """Whether the first row holds years or the like, which head the columns below them."""
-    top, below = rows[0], rows[1:]
-    columns = [k for k in valued if k < len(top) and kind_of(top[k]) in VALUES]
-    if not below or not columns:
-        return False
-    labels = [cell for k, cell in enumerate(top) if k not in valued]
-    cells = [top[k].strip() for k in columns]
-    if len(set(cells)) < len(cells) and not all(cell.isdecimal() and int(cell[:5]) in _YEARS for cell in cells):
-        return False
-    if labels and is_naming(labels[0]) and len(labels[0].split()) == 1 and labels[0] != below[0][0]:
-        return not any(is_naming(row[0]) or row[0].startswith(labels[0]) for row in below)
-    under = [[row[k] for row in below if k < len(row)] for k in columns]
-    if all(kind_of(cell) != Kind.NUMBER for cell in cells):
-        return all(kind_of(cell) in (Kind.NUMBER, Kind.EMPTY) for column in under for cell in column)
-    if not all(cell.isdecimal() and len(cell) <= 4 for cell in cells):
-        return False
-    numbers = [int(cell) for cell in cells]
-    if numbers == list(range(len(numbers))):
-        # This is how pandas heads the columns of an array.
-        fractions = all(not cell.strip().isdecimal() for column in under for cell in column)
-        return len(numbers) > 1 and (not top[0].strip() or (len(numbers) > 2 and fractions))
-    years_below = any(all(rough_number(cell) // 1 in _YEARS for cell in column) for column in under)
-    has_words = len(columns) < len(valued)
-    in_order = len(numbers) > 1 and all(a < b for a, b in pairwise(dict.fromkeys(numbers)))
-    far_from_years = not any(_YEARS[0] / 2 < rough_number(cell) < _YEARS[-1] * 2 for column in under for cell in column)
-    heads = (has_words or in_order or far_from_years) if labels else in_order and far_from_years
-    return all(number in _YEARS for number in numbers) and not years_below and heads
-
-
 def _two_rows(rows: list[list[str]], best: int, valued: list[int], width: int) -> tuple[int | None, int]:
     """The positions of the upper header, if one may be there, and of the lower."""
     own = _at(rows[best], valued)
     if best + 1 < len(rows) and len(set(filled(own))) < len(valued):
         below = _at(rows[best + 1], valued)
-        if filled(below) and len(set(zip(own, below, strict=True))) > len(set(filled(own))):
-            explains = is_units_row(rows[best + 1], valued) or is_direction_row(rows[best + 1], valued)
-            if not explains or len(set(zip(own, below, strict=True))) == len(valued) > len(set(own)) or "" in own:
-                return best, best + 1
+        tells_apart = len(set(zip(own, below, strict=True))) > len(set(filled(own)))
+        if filled(below) and tells_apart and not _is_comment(rows[best + 1]):
+            return best, best + 1
     above = rows[best - 1] if best else []
     if len(above) > 1 and len(filled(above)) <= width and not _is_comment(above):
         return best - 1, best
@@ -152,29 +121,35 @@ def _names(row: list[str], delimiter: str, body: list[list[str]]) -> list[str]:
     return names
 
 
-def _add_upper(header: Header, upper: list[str], merged: list[range]) -> None:
-    """Spread the upper header over its columns. It joins their names only if these need it, or the cells are merged."""
-    lower = header.names + [""] * (len(filled_to_end(upper)) - len(header.names))
-    groups = (upper + [""] * len(lower))[: len(lower)]
-    for k in range(1, len(groups)):
-        spans = any(k in span and k - 1 in span for span in merged) if merged else bool(lower[k] and lower[k - 1])
-        if not groups[k] and spans:
-            groups[k] = groups[k - 1]
+def _add_upper(header: Header, upper: list[str], merged: list[range], leads: bool) -> None:
+    """Read the upper row with the header, unless it is a title. It `leads` if it is the fuller of the two."""
+    width = max([len(header.names), *(k + 1 for k, cell in enumerate(upper) if cell)])
+    lower = _at(header.names, list(range(width)))
+    groups = _spread(_at(upper, list(range(width))), lower, merged)
     own = _at(lower, header.valued)
-    needed = len(set(filled(own))) < len(own)
-    marks_roles = any(map(role_of_group, groups))
-    is_title = len(set(filled(upper))) == 1 and (bool(upper[0]) or not any(lower[0:1]))
-    fills_corner = bool(upper[0] and not lower[0] and len(filled(upper)) > 1)
-    if not (marks_roles or (not is_title and (needed or merged or fills_corner))):
+    is_needed = leads or len(set(filled(own))) < len(own)
+    is_title = len(set(filled(upper))) == 1 and bool(upper[0])
+    interlocks = bool(merged) or (len(filled(upper)) > 1 and not (upper[0] and lower[0]))
+    if not any(map(role_of_group, groups)) and (is_title or not (is_needed or interlocks)):
         return
     header.groups, header.height = groups, 2
-    header.names = [
-        name if name == group or (name and role_of_group(group)) else f"{group} {name}".strip()
-        for group, name in zip(groups, lower, strict=True)
-    ]
+    header.names = [_joined(group, name, is_needed) for group, name in zip(groups, lower, strict=True)]
     header.notes.append("The header has two rows, which were read together.")
 
 
-def filled_to_end(row: list[str]) -> list[str]:
-    """The row without its last empty cells."""
-    return row[: max((k + 1 for k, cell in enumerate(row) if cell.strip()), default=0)]
+def _spread(upper: list[str], lower: list[str], merged: list[range]) -> list[str]:
+    """Each upper cell over the columns that it spans. In a text file, it spans the empty cells after it."""
+    groups = upper[:]
+    for k in range(1, len(groups)):
+        spans = any(k in span and k - 1 in span for span in merged) if merged else bool(lower[k] and lower[k - 1])
+        if spans and not groups[k]:
+            groups[k] = groups[k - 1]
+    return groups
+
+
+def _joined(group: str, name: str, is_needed: bool) -> str:
+    """Cost above Build makes Cost Build, but Details above Price adds nothing."""
+    if not name or name == group:
+        return group
+    tells_more = is_needed or any(word in MEASURES or word.isdecimal() for word in words_of(group))
+    return f"{group} {name}".strip() if tells_more and not role_of_group(group) else name

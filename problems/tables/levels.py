@@ -19,7 +19,7 @@ _LADDERS = (
     "(very easy), easy, medium|moderate, hard|difficult, (very hard|very difficult)",
     "(very slow), slow, medium|moderate|average, fast, (very fast)",
     "niedrig|gering, mittel, hoch",
-    "★|⭐, ★★|⭐⭐, ★★★|⭐⭐⭐, (★★★★|⭐⭐⭐⭐), (★★★★★|⭐⭐⭐⭐⭐)",
+    "★|⭐, ★★|⭐⭐, ★★★|⭐⭐⭐, ★★★★|⭐⭐⭐⭐, ★★★★★|⭐⭐⭐⭐⭐",
 )
 _STEPS = [ladder.split(", ") for ladder in _LADDERS]
 _RANKS = [{word: k for k, step in enumerate(steps) for word in step.strip("()").split("|")} for steps in _STEPS]
@@ -36,7 +36,7 @@ def is_level(cell: str) -> bool:
 
 def is_merit(scale: Scale) -> bool:
     """Whether the levels themselves say that more is better."""
-    return any(_word(word) in ("good", "★", "⭐") for word in scale.words)
+    return any(_word(word) in ("good", "very good", "excellent") or word[:1] in ("★", "⭐") for word in scale.words)
 
 
 def level_on(scale: Scale, text: str) -> float | None:

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from .cells import Cells, Row
 
-_RULE = re.compile(r"^(?=[^\n]*--|[^\n]*\|[ :]*-[ :]*\|)(?=[^\n]*[|+])[ |+:=-]+$|^[ ─━═│┌-╬]+$", re.MULTILINE)
+_RULE = re.compile(r"^(?=[^\n]*(?:--|==)|[^\n]*\|[ :]*-[ :]*\|)(?=[^\n]*[|+])[ |+:=-]+$|^[ ─━═│┌-╬]+$", re.MULTILINE)
 _BAR = re.compile(r"(?<!\\)[|│┃]")
 _LINK = re.compile(r"\[([^\[\]]*)\]\([^()]*\)")
 _EMPHASIS = re.compile(r"(?<!\w)(\*\*|__|`|\*)(?=\S)(.+?)(?<=\S)\1(?!\w)")

@@ -10,8 +10,8 @@ from ..text import fortran_float
 
 MISSING = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
 MISSING |= {"#n/a", "#value!", "#div/0!", "#num!", "#ref!", "#name?"}
-#: So many cells go into one call of compiled code, which keeps other threads waiting.
-BATCH = 20_000
+#: So many cells go into one call of compiled code, which keeps other threads waiting. They also fit the cache.
+BATCH = 2_000
 
 NUMBER = (
     r"(?:\d{1,3}(?:,\d{2,3})*,\d{3}(?:\.\d*)?|\d{1,3}(?:\.\d{3})+(?:,\d*)?(?!\d)|\d+(?:[.,]\d*)?|[.,]\d+)"

@@ -10,7 +10,7 @@ _HEAD = 200_000
 _COUNT = re.compile(r"^# *(?:NumberOf)?(Variables|Objectives|Constraints) *= *(\d{1,4}) *$", re.MULTILINE)
 _MAXIMIZED = re.compile(r"^# *Objective\.(\d+)\.Definition *= *\S*Maximize", re.MULTILINE)
 _PROPERTY = re.compile(r"^//\w+=", re.MULTILINE)
-_END_OF_SET = re.compile(r"^[-+\d. eE]+ [-+\d. eE]+\n# *$", re.MULTILINE)
+_END_OF_SET = re.compile(r"\d *\n# *$", re.MULTILINE)
 _ANSYS_PARAMETER = re.compile(r"""\b(P\d+) - (.+?)(?=["\s,;]+P\d+ - |["\s,;]*$)""")
 
 

@@ -62,7 +62,13 @@ def read_table(
     if skipped := header.end - header.height:
         verb = "was" if skipped == 1 else "were"
         table.notes.append(f"{counted(skipped, cells.line_word)} before the table {verb} skipped.")
-    aside = {k: reason for k, reason in rows_aside(grid, header).items() if grid.lines[k] not in reading.put_back}
+    aside, namesakes = rows_aside(grid, header)
+    for k in namesakes:
+        place = f"{cells.line_word.capitalize()} {grid.lines[k]}"
+        table.notes.append(
+            f"{place} is named like a summary, but seems to be an option: '{_first_words(grid.row(k))}'."
+        )
+    aside = {k: reason for k, reason in aside.items() if grid.lines[k] not in reading.put_back}
     _check_widths(grid, aside, cells, reading)
     options = np.delete(np.arange(len(grid.lines)), list(aside))
     if not len(options):
@@ -133,13 +139,13 @@ def _set_aside(table: Table, grid: Grid, aside: dict[int, str], places: dict[str
     table.units = {name: unit for name, (_, unit) in table.described.items() if unit and name in places}
     for k, reason in aside.items():
         row = grid.row(k)
-        table.set_aside.append(Aside(int(grid.lines[k]), _first_words(row, ", "), reason))
+        table.set_aside.append(Aside(int(grid.lines[k]), _first_words(row), reason))
         if reason == UNITS:
             table.units |= {name: unit for name, place in places.items() if (unit := unit_in(row[place]))}
         elif reason == DIRECTIONS:
             table.directions |= {name: way for name, place in places.items() if (way := direction_in(row[place]))}
 
 
-def _first_words(row: list[str], between: str) -> str:
+def _first_words(row: list[str], between: str = "") -> str:
     text = " ".join((between or ", ").join(filled(row)).split())
     return text if len(text) <= _ASIDE_LENGTH else f"{text[:_ASIDE_LENGTH]}…"

@@ -13,7 +13,7 @@ from .words import vocabulary, words_of
 
 TOTAL, SUBTOTAL, AVERAGE, EXTREME = "a total", "a subtotal", "an average", "the best or worst values"
 _WORDS = {
-    TOTAL: "total totals sum summe gesamt insgesamt totale totaal somme suma 合計 合计 итого σ",
+    TOTAL: "total totals sum summe gesamt gesamtsumme insgesamt totale totaal somme suma 合計 合计 итого σ",
     SUBTOTAL: "subtotal subtotals zwischensumme 小计 小計",
     AVERAGE: "average averages avg mean median mittelwert durchschnitt moyenne promedio 平均",
     EXTREME: "best worst min max minimum maximum lowest highest ideal nadir utopia",
@@ -24,107 +24,133 @@ _WORDS = {
 _REASONS = {word: reason for reason, words in _WORDS.items() for word in words.split()}
 #: These words leave a summary's name as it is: Grand total, Best of all options.
 _FILLERS = vocabulary("""
-    grand overall all of the value values option options column columns row per in each weighted criteria criterion
+    grand overall all of the values option options column columns row per in each weighted criteria criterion
     standard dev relative possible
 """)
-#: Among options with such names, Best, Max or Average is one more grade.
+#: Among options with such names, Best, Max or Average may be one more grade.
 _GRADES = vocabulary("good better poor fair base basic nominal expected likely typical medium mid pro plus mini lite")
-#: Arithmetic is checked up to this many cells.
+_OF_EXTREMES = _FILLERS | vocabulary("value case class result results score scores point solution found")
+#: Arithmetic is checked in tables of up to this many cells.
 _CHECKED_CELLS = 50_000
 #: A summary may have been rounded.
 _TOLERANCE = 0.006
 
 
-def summaries(grid: Grid, valued: list[int], candidates: list[int], aside: Collection[int]) -> dict[int, str]:
-    """By position, the candidates that sum up the other rows. Those in `aside` are no options already."""
-    texts = [k for k in range(grid.cells.shape[1]) if k not in valued]
-    columns = [k for k in texts if k < valued[0]] if valued else []
-    labels = {row: _label(grid.cells[row], columns or [0, *texts[:1]]) for row in candidates}
+def summaries(
+    grid: Grid, valued: list[int], candidates: list[int], aside: Collection[int]
+) -> tuple[dict[int, str], list[int]]:
+    """By position, the candidates that sum up the other rows; and those that are named so, but seem to be options.
+
+    The rows in `aside` are no options already.
+    """
+    columns = _label_columns(grid, valued)
+    labels = {row: _label(grid.cells[row, columns]) for row in candidates}
     named = {row: reason for row, label in labels.items() if (reason := _named(label))}
-    rows = _Rows(grid, valued, {*aside, *named})
-    repeats = Counter(tuple(labels[row]) for row in named)
+    # Total North may be a total, and Total Care an option: only the numbers can tell.
+    hinted = {row: reason for row, label in labels.items() if row not in named and (reason := _hinted(label))}
+    if candidates and columns[0] not in valued and not labels[candidates[-1]]:
+        hinted[candidates[-1]] = TOTAL
+    numbers = _Numbers(grid, valued)
+    unsure = _Options(numbers, {*aside, *named, *hinted})
+    found = {row: reason for row, reason in hinted.items() if unsure.give(row, reason)}
+    options = _Options(numbers, {*aside, *named, *found})
+    repeats = Counter(labels[row] for row in named)
     graded = any(len(label) == 1 and label[0] in _GRADES for label in labels.values())
-    found = {}
     for row, reason in named.items():
-        if reason == SUBTOTAL:
+        # A word that recurs is a category, such as a choice between max and mean.
+        is_category = repeats[labels[row]] > 1 or (graded and reason in (EXTREME, AVERAGE))
+        is_likely = not is_category and options.end_at(row) and not options.contradict(row, reason)
+        if reason == SUBTOTAL or is_likely or options.give(row, reason):
             found[row] = reason
-        elif graded and reason in (EXTREME, AVERAGE):
-            continue
-        elif repeats[tuple(labels[row])] > 1 or not rows.at_edge(row):
-            # A word that recurs is a category, such as a choice between max and mean, unless the numbers agree.
-            if reason in (TOTAL, AVERAGE) and rows.follows(row, reason):
-                found[row] = reason
-        elif not rows.contradicts(row, reason):
-            found[row] = reason
-    hinted = {row: _hinted(label) for row, label in labels.items() if row not in named}
-    last = max(hinted, default=None)
-    if last is not None and columns and not hinted[last] and not labels[last]:
-        hinted[last] = TOTAL
-    hinted = {row: reason for row, reason in hinted.items() if reason}
-    rows = _Rows(grid, valued, {*aside, *found, *hinted})
-    return found | {row: reason for row, reason in hinted.items() if rows.follows(row, reason)}
+    return found, [row for row in named if row not in found and repeats[labels[row]] == 1]
 
 
-def _label(row: np.ndarray, columns: list[int]) -> list[str]:
-    """The words of the row's name, without a remark in brackets."""
-    cells = [row[k] for k in dict.fromkeys(columns) if not re.fullmatch(r"[-+\d.,\seE]*", row[k])]
-    return words_of(re.sub(r"(?<=\w)\s*\(.*\)|(?i:(?<=sub)[- ](?=total))", "", " ".join(cells).casefold()))
+def _label_columns(grid: Grid, valued: list[int]) -> list[int]:
+    """The text before the first value. Text after it counts only if it differs in each row, as names do."""
+    texts = sorted(set(range(grid.cells.shape[1])).difference(valued))
+    if leading := [k for k in texts if k < valued[0]]:
+        return leading
+    sample = grid.cells[:_CHECKED_CELLS]
+    return [0, *(k for k in texts[:1] if len(set(sample[:, k])) >= len(sample) - 1 > 2)]
 
 
-def _named(label: list[str]) -> str:
+def _label(cells: np.ndarray) -> tuple[str, ...]:
+    """The words of a row's name, without a remark in brackets."""
+    text = " ".join(cell for cell in cells if not re.fullmatch(r"[-+\d.,\s]*", cell)).casefold()
+    return tuple(words_of(re.sub(r"(?<=\w)\s*\(.*\)|(?<=sub)[- ](?=total)", "", text)))
+
+
+def _named(label: tuple[str, ...]) -> str:
     words = [word for word in label if word not in _FILLERS]
-    if {"subtotal", "zwischensumme"}.intersection(words):
+    if any(_REASONS.get(word) == SUBTOTAL for word in words):
         return SUBTOTAL
-    if label == ["overall"]:
+    if label == ("overall",):
         return AVERAGE
     return _REASONS.get(words[0], "") if len(words) == 1 else ""
 
 
-def _hinted(label: list[str]) -> str:
-    """Total North may be a total, and Total Care an option: only the numbers can tell."""
-    return next((_REASONS[word] for word in label if _REASONS.get(word) in (TOTAL, AVERAGE)), "")
+def _hinted(label: tuple[str, ...]) -> str:
+    reasons = [_REASONS.get(word, "") for word in label]
+    # With coarse ratings, Best Western may hold the extremes by chance, so few words may follow.
+    if reasons[:1] == [EXTREME] and _OF_EXTREMES.issuperset(label[1:]):
+        return EXTREME
+    return next((reason for reason in reasons if reason in (TOTAL, AVERAGE)), "")
 
 
-class _Rows:
-    """The rows that are surely options, against which another is checked."""
-
-    def __init__(self, grid: Grid, valued: list[int], others: set[int]) -> None:
+class _Numbers:
+    def __init__(self, grid: Grid, valued: list[int]) -> None:
         self._cells, self._valued = grid.cells, valued
-        self._options = np.ones(len(grid.lines), dtype=bool)
-        self._options[list(others)] = False
+        self.count, self.checked = len(grid.cells), grid.cells.size <= _CHECKED_CELLS
 
     @cached_property
-    def _numbers(self) -> np.ndarray:
-        numbers = np.array([[rough_number(cell) for cell in row] for row in self._cells[:, self._valued]], dtype=float)
+    def rows(self) -> np.ndarray:
+        numbers = np.array([[rough_number(cell) for cell in row] for row in self._cells[:, self._valued]])
         return np.where(np.isfinite(numbers), numbers, np.nan)
 
-    def at_edge(self, row: int) -> bool:
-        return bool(self._options[:row].any() != self._options[row + 1 :].any())
 
-    def follows(self, row: int, reason: str) -> bool:
-        """Whether most of the row is the sum or the mean of all options, or of those just above it."""
-        if self._cells.size > _CHECKED_CELLS:
-            return False
-        start = max(np.flatnonzero(~self._options[:row]), default=-1) + 1
-        own = self._numbers[row]
-        for block in (self._numbers[self._options], self._numbers[start:row]):
-            known = ~np.isnan(own) & ~np.isnan(block).all(axis=0)
-            if len(block) > 1 and known.any():
-                with np.errstate(all="ignore"):
-                    expected = (np.nansum if reason == TOTAL else np.nanmean)(block[:, known], axis=0)
-                    if np.isclose(own[known], expected, rtol=_TOLERANCE).mean() > 0.5:
-                        return True
-        return False
+class _Options:
+    """The rows that are surely options, against which another is checked."""
 
-    def contradicts(self, row: int, reason: str) -> bool:
-        """Whether a Total or a Max lies among the options in every column, as a firm or a person of that name does."""
-        if reason not in (TOTAL, EXTREME) or self._cells.size > _CHECKED_CELLS:
+    def __init__(self, numbers: _Numbers, others: set[int]) -> None:
+        self._numbers = numbers
+        self._mask = np.ones(numbers.count, dtype=bool)
+        self._mask[list(others)] = False
+
+    def end_at(self, row: int) -> bool:
+        """Whether they all lie on one side of the row."""
+        return bool(self._mask[:row].any() != self._mask[row + 1 :].any())
+
+    def give(self, row: int, reason: str) -> bool:
+        """Whether the row follows from all the options, or from those just above it."""
+        if not self._numbers.checked or reason not in (TOTAL, AVERAGE, EXTREME):
             return False
-        own, options = self._numbers[row], self._numbers[self._options]
-        inside = (options < own).any(axis=0) & (options > own).any(axis=0)
+        rows = self._numbers.rows
+        start = max(np.flatnonzero(~self._mask[:row]), default=-1) + 1
+        return any(_follows(rows[row], block, reason) for block in (rows[self._mask], rows[start:row]))
+
+    def contradict(self, row: int, reason: str) -> bool:
+        """Whether no column bears the name out, as with a firm called Total or a person called Max."""
+        if not self._numbers.checked or reason not in (TOTAL, AVERAGE, EXTREME):
+            return False
+        own, options = self._numbers.rows[row], self._numbers.rows[self._mask]
         if reason == TOTAL:
-            if self.follows(row, TOTAL) or self.follows(row, AVERAGE):
-                return False
-            inside = (np.abs(options) > np.abs(own)).any(axis=0)
+            against = (np.abs(options) > np.abs(own)).any(axis=0) & (not self.give(row, AVERAGE))
+        elif reason == AVERAGE:
+            against = (options < own).all(axis=0) | (options > own).all(axis=0)
+        else:
+            against = (options < own).any(axis=0) & (options > own).any(axis=0)
         known = ~np.isnan(own)
-        return bool(known.any() and inside[known].all())
+        return bool(known.any() and against[known].all())
+
+
+def _follows(own: np.ndarray, block: np.ndarray, reason: str) -> bool:
+    known = ~np.isnan(own) & ~np.isnan(block).all(axis=0)
+    if len(block) < 2 or not known.any():
+        return False
+    own, block = own[known], block[:, known]
+    if reason == EXTREME:
+        is_extreme = (own == np.nanmin(block, axis=0)) | (own == np.nanmax(block, axis=0))
+        return bool(len(own) > 1 and is_extreme.all())
+    with np.errstate(all="ignore"):
+        expected = np.nansum(block, axis=0) if reason == TOTAL else np.nanmean(block, axis=0)
+        return bool(np.isclose(own, expected, rtol=_TOLERANCE).mean() > 1 / 2)

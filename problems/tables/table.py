@@ -34,6 +34,9 @@ class Aside:
     text: str
     reason: str
 
+    def sentence(self, line_word: str) -> str:
+        return f"{line_word.capitalize()} {self.line} was set aside as {self.reason}: '{self.text}'."
+
 
 @dataclass
 class Table:

@@ -1,5 +1,6 @@
 """Tables that have an option in each column, and a criterion in each row."""
 
+import re
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -49,6 +50,8 @@ def looks_turned(head: list[Row]) -> bool:
     if len(headers) < 2 or any(kind_of(label) == Kind.NUMBER for label in labels) or len(set(labels)) < len(labels):
         return False
     if sum(_is_criterion(cell) or bool(MEASURES.intersection(words_of(cell))) for cell in headers) >= len(headers) / 2:
+        return False
+    if all(re.fullmatch(r"[fx]\d+", cell) for cell in headers):
         return False
     if _units_run_along_rows(rows[1:]):
         return True

@@ -53,7 +53,7 @@ class ValueReader:
         self._table.frame = pd.DataFrame(self._values)
 
     def _kind(self, name: str, sample: list[str], is_first: bool) -> Kind:
-        if self._table.described.get(name, ("",))[0] == "label":
+        if self._table.described.get(name, ("",))[0] in ("label", "name"):
             return Kind.TEXT
         counts = Counter(map(kind_of, sample))
         values = sum(counts[kind] for kind in VALUES)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.labels import split_unit
-from ...problems.tables.levels import is_merit
+from ...problems.tables.levels import is_merit, level_on
 from ...problems.tables.table import Table
 from ...problems.tables.units import SECONDS, is_unit, ratio, standard
 from ...problems.tables.words import HIGHER_IS_BETTER, LOWER_IS_BETTER, vocabulary, words_of
@@ -33,6 +33,7 @@ _UNSETTLING = vocabulary("""
     decay factor coefficient coef multiplier scale ratio rank ranking class type id level free inverse inv negative
     non not no un change delta diff difference gap std sd stdev stddev variance var margin index adjusted year date
     function fn mode init sample samples payload towing molecular captured removed recovered recovery
+    to over flow fraction center centre selling resale sale residual effectiveness low high relief
 """)
 #: Beside a higher-is-better word, these still mean that lower is better: accuracy loss.
 _FAULTS = vocabulary("error err loss")
@@ -42,10 +43,11 @@ _WAITS = vocabulary("""
     processing build construction charge charging setup lap completion payback shipping compute computation settling
 """)
 #: These are better higher only as a share: an accuracy in mm or an efficiency in Wh/km is better lower.
-_SHARES = vocabulary("accuracy acc precision efficiency")
+_SHARES = vocabulary("accuracy acc precision efficiency rating")
 #: These are never below zero, so a column of negative ones was negated for a minimizer.
 _NEVER_NEGATIVE = vocabulary("reliability resilience accuracy efficiency availability throughput stiffness coverage")
 _LASTING = vocabulary("battery life flight endurance autonomy")
+_PEAKING = vocabulary("temp temperature pressure force load displacement strain current")
 
 
 def marked_direction(table: Table, name: str) -> Guess:
@@ -65,7 +67,8 @@ def marked_direction(table: Table, name: str) -> Guess:
     # Temperature (min) beside Temperature (max) is a range, Stress (max) a peak, and Battery life (min) in minutes.
     if any(other[1] == stem for other in others) or by_words not in ("", role):
         return ASK
-    if word == "min" and not by_words and (not others or _LASTING.intersection(words_of(stem))):
+    has_opposite = any(other[2].lower() != word for other in others)
+    if not by_words and (not has_opposite or (_LASTING | _PEAKING).intersection(words_of(stem))):
         return ASK
     return Guess(role, f"“({word})” in its name")
 
@@ -75,6 +78,8 @@ def likely_direction(table: Table, name: str) -> Guess:
     scale = table.scales.get(name)
     if scale and is_merit(scale):
         return Guess("maximize", f"“{scale.words[-1]}” is better than “{scale.words[0]}”")
+    if scale and len(scale.words) == 2 and level_on(scale, "yes") is not None:
+        return ASK
     stem, bracket = split_unit(name)
     words = words_of(stem) + ([] if is_unit(bracket) else words_of(bracket))
     guess = _by_words(table, name, words)
@@ -124,4 +129,4 @@ def _reaches(words: list[str], unit: str) -> list[str]:
 def _is_share(table: Table, name: str) -> bool:
     unit = table.unit(name)
     too_large = bool((np.abs(table.frame[name].to_numpy(dtype=float)) > 100).any())
-    return not too_large and (unit == "%" or not is_unit(unit))
+    return not too_large and (standard(unit) in ("%", "stars", "points") or not is_unit(unit))

@@ -64,10 +64,7 @@ class Source:
         for name in table.written.keys() - table.scales.keys():
             cells = map(_Amount, table.written[name], table.frame[name])
             frame[name] = np.fromiter(cells, dtype=object, count=len(frame))
-        notes = table.notes + [
-            f"{table.line_word.capitalize()} {aside.line} was set aside as {aside.reason}: {aside.text}"
-            for aside in table.set_aside
-        ]
+        notes = table.notes + [aside.sentence(table.line_word) for aside in table.set_aside]
         return cls(frame, table.line_word, table.lines, table.units, notes, short_names=table.short_names)
 
     @property
