@@ -84,13 +84,16 @@ def _one_per_objective(values: ArrayLike, front: np.ndarray, what: str) -> np.nd
     return array
 
 
-def neighbours(front: np.ndarray, point: np.ndarray) -> dict[int, int]:
-    """For each objective, the nearest row of `front` that is noticeably better in it than `point`."""
+def neighbours(front: np.ndarray, point: np.ndarray, least: float = 0.0) -> dict[int, int]:
+    """For each objective, the nearest row of `front` that is noticeably better in it than `point`.
+
+    If none is, the nearest that is better by more than the share `least` of its range.
+    """
     change = (front - point) / spans(front)
     distance = np.linalg.norm(change, axis=1)
     found = {}
     for objective, column in enumerate(change.T):
-        better = column < -0.02 if (column < -0.02).any() else column < 0
+        better = column < -0.02 if (column < -0.02).any() else column < -least
         if better.any():
             found[objective] = int(np.where(better, distance, np.inf).argmin())
     return found

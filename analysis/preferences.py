@@ -23,7 +23,7 @@ _MOST_OPTIONS, _CONTENDERS = 1200, 40
 #: A person is content with an option among this share of their best ones.
 _GOOD_ENOUGH = 0.015
 #: How much a question's power to rule out counts, beside what its answer adds to the recommendation at once.
-_CURIOSITY = 0.1
+_CURIOSITY = 0.03
 #: Asking ends when one option is the favourite with this chance.
 _SURE = 0.97
 

@@ -21,7 +21,7 @@ function cellTicks(cells, start, end) {
     // No number stands at a cell's very edge, where it would seem to belong to the neighbour.
     const [from, to] = [Math.max(start - k, 0.06), Math.min(end - k, 0.94)];
     if (from >= to) return [];
-    const most = Math.max(2, Math.round((8 * (to - from)) / (end - start)));
+    const most = Math.max(2, Math.round((13 * (to - from)) / (end - start)));
     const [low, high] = [valueAt(cell, from), valueAt(cell, to)];
     const values = cell.ticks?.map(([value]) => value) ?? (cell.log ? logTicks : evenTicks)(low, high, most);
     return values.filter((value) => low <= value && value <= high).map((value) => k + shareOf(cell, value));
@@ -34,7 +34,5 @@ function cellLabel(cells, place) {
   const near = (other) => Math.abs(shareOf(cell, other) - (place % 1)) < 1e-9;
   if (cell.ticks) return cell.ticks.find(([other]) => near(other))?.[1] ?? "";
   if (!cell.log && near(0)) return "0";
-  const tidy = Number(value.toPrecision(10));
-  const ordinary = Math.abs(Math.log10(Math.abs(tidy))) < 5.5;
-  return ordinary ? tidy.toLocaleString("en", { maximumFractionDigits: 10 }) : tidy.toExponential().replace("+", "");
+  return plainNumber(value);
 }

@@ -64,7 +64,12 @@ class Stage {
     [canvas.width, canvas.height] = [this.width * devicePixelRatio, this.height * devicePixelRatio];
     const pen = canvas.getContext("2d");
     pen.scale(devicePixelRatio, devicePixelRatio);
-    return Object.assign(pen, { font: this.font(12), textBaseline: "middle", textAlign: "center", strokeStyle: this.ink });
+    return Object.assign(pen, {
+      font: this.font(12),
+      textBaseline: "middle",
+      textAlign: "center",
+      strokeStyle: this.ink,
+    });
   }
 
   font(size, bold = false) {
@@ -94,7 +99,12 @@ class Stage {
     this.view.highlight(pen, this.hovered);
     if (!this.mouse) return;
     const half = pen.measureText(this.titles[this.hovered]).width / 2 + 4;
-    this.text(pen, this.titles[this.hovered], Math.max(half, Math.min(this.mouse[0], this.width - half)), this.mouse[1] - 16);
+    this.text(
+      pen,
+      this.titles[this.hovered],
+      Math.max(half, Math.min(this.mouse[0], this.width - half)),
+      this.mouse[1] - 16,
+    );
   }
 
   share(axis, i) {
@@ -123,9 +133,13 @@ class Stage {
       for (const i of group.points) pen.fillText(group.sign, ...place(i));
     }
     pen.font = this.font(13, true);
+    const taken = [];
     for (const [row, words] of this.tags) {
       const [x, y] = place(this.rows.indexOf(row));
-      this.text(pen, words, x + 9, y, "left", this.letters);
+      const before = taken.filter(([a, b]) => Math.abs(a - x) < 20 && Math.abs(b - y) < 12);
+      const left = Math.max(x + 9, ...before.map(([, , end]) => end + 4));
+      this.text(pen, words, left, y, "left", this.letters);
+      taken.push([x, y, left + pen.measureText(words).width]);
     }
     pen.restore();
   }
@@ -133,7 +147,13 @@ class Stage {
   // Words that stay readable over whatever is drawn.
   text(pen, words, x, y, align = "center", colour = this.ink) {
     pen.save();
-    Object.assign(pen, { textAlign: align, fillStyle: colour, strokeStyle: this.paper, lineWidth: 3, lineJoin: "round" });
+    Object.assign(pen, {
+      textAlign: align,
+      fillStyle: colour,
+      strokeStyle: this.paper,
+      lineWidth: 3,
+      lineJoin: "round",
+    });
     pen.strokeText(words, x, y);
     pen.fillText(words, x, y);
     pen.restore();

@@ -1,6 +1,5 @@
 // Parallel axes, with the better values of an objective at the top.
 
-// biome-ignore lint/correctness/noUnusedVariables: the stage makes it
 class Parallel {
   title = "Parallel axes. The table lists the same options.";
 
@@ -33,7 +32,10 @@ class Parallel {
     this.lines(pen);
     pen.restore();
     axes.forEach((axis, k) => {
-      line(pen, [this.head, this.foot].map((y) => [this.x(k), y]));
+      line(
+        pen,
+        [this.head, this.foot].map((y) => [this.x(k), y]),
+      );
       for (const ends of axis.bands) this.band(pen, k, ...ends.map((share) => this.y(share)));
       pen.font = font(axis);
       for (const [j, words] of labels[k].entries()) this.stage.text(pen, words, this.x(k), 9 + 14 * j);

@@ -4,7 +4,6 @@
 const along = (axis, t, [a, b]) => [0, 1, 2].map((k) => [t, a, b][(k - axis + 3) % 3]);
 const edges = (far) => [-far, far].flatMap((a) => [-far, far].map((b) => [a, b]));
 
-// biome-ignore lint/correctness/noUnusedVariables: the stage makes it
 class Space {
   title = "Three-dimensional view. The arrow keys turn it.";
 
@@ -22,14 +21,20 @@ class Space {
 
   place(i) {
     const shares = [0, 1, 2].map((axis) => this.stage.share(axis, i));
-    return shares.every((share) => Math.abs(share - 0.5) < 0.501) ? this.project(shares.map((s) => s - 0.5)) : [NaN, NaN];
+    return shares.every((share) => Math.abs(share - 0.5) < 0.501)
+      ? this.project(shares.map((s) => s - 0.5))
+      : [NaN, NaN];
   }
 
   paint(pen) {
     const stage = this.stage;
     pen.strokeStyle = "#8d939b77";
     for (const axis of [0, 1, 2])
-      for (const edge of edges(0.5)) line(pen, [-0.5, 0.5].map((t) => this.project(along(axis, t, edge))));
+      for (const edge of edges(0.5))
+        line(
+          pen,
+          [-0.5, 0.5].map((t) => this.project(along(axis, t, edge))),
+        );
     for (const group of stage.groups.filter(({ name }) => [...CROWDS, "selected"].includes(name))) {
       pen.globalAlpha = group.alpha;
       for (const i of group.points) {
@@ -49,9 +54,16 @@ class Space {
     const outward = (edge) => (k === 1 ? -this.project(along(k, 0, edge))[0] : this.project(along(k, 0, edge))[1]);
     const edge = edges(0.6).reduce((best, other) => (outward(other) > outward(best) ? other : best));
     pen.font = this.stage.font(11);
-    for (const [share, words] of axis.ticks) this.stage.text(pen, words, ...this.project(along(k, 0.86 * (share - 0.5), edge)));
+    for (const [share, words] of axis.ticks)
+      this.stage.text(pen, words, ...this.project(along(k, 0.86 * (share - 0.5), edge)));
     pen.font = this.stage.font(12, true);
-    const [x, y] = this.project(along(k, 0, edge.map((far) => far * 1.2)));
+    const [x, y] = this.project(
+      along(
+        k,
+        0,
+        edge.map((far) => far * 1.2),
+      ),
+    );
     for (const [j, words] of wrapped(pen, axis.label, 110).entries()) this.stage.text(pen, words, x, y + 13 * j);
   }
 

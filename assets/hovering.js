@@ -9,11 +9,14 @@ function tellHover(link, row) {
 // A plot reports each of its layers apart, so the option is the first that any of them has.
 function onHover(model, listener) {
   const byLayer = new Map();
+  let last = -1;
   const hear = ({ detail: { link, row, layer } }) => {
     if (!link || link !== model.link) return;
     if (layer) byLayer.set(layer, row);
     else byLayer.clear();
-    listener([...byLayer.values(), row].find((each) => each >= 0) ?? -1);
+    const now = [...byLayer.values(), row].find((each) => each >= 0) ?? -1;
+    if (now !== last || now >= 0) listener(now);
+    last = now;
   };
   addEventListener("hovering", hear);
   model.on("remove", () => removeEventListener("hovering", hear));

@@ -78,7 +78,8 @@ export function render({ model }) {
     const point = (event) => tellHover(model.link, Number(event.target.closest("[data-row]")?.dataset.row ?? -1));
     for (const name of ["pointerover", "pointerleave", "focusin"]) root.addEventListener(name, point);
     onHover(model, (row) => {
-      for (const node of root.querySelectorAll("[data-row]")) node.classList.toggle("hover", node.dataset.row === `${row}`);
+      for (const node of root.querySelectorAll("[data-row]"))
+        node.classList.toggle("hover", node.dataset.row === `${row}`);
     });
   }
   model.on("html", show);

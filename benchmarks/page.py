@@ -15,11 +15,7 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
 from driving import Server, Tab, launch
-from paretoscope.problems.tables.table import read_table
-from paretoscope.runs.tables.roles import as_record, guess_roles
-from paretoscope.solvers import planning
 from paretoscope.solvers.record import home
-from paretoscope.solvers.record.run_file import create
 
 #: Notes the time of each click, and of each painted frame in which the front has new points.
 WATCH = """() => {
@@ -79,22 +75,6 @@ def stopping(tab: Tab) -> None:
     print(f"Stop: {seconds(lambda: tab.until(lambda: tab.page.locator('.state').inner_text() == 'Stopped')):.2f} s")
 
 
-def brushing(tab: Tab, size: int) -> None:
-    values = np.random.default_rng(0).dirichlet(np.ones(3), (size, 2)).reshape(size, 6)
-    table = read_table(("f1,f2,f3,x1,x2,x3\n" + "\n".join(",".join(map(str, row)) for row in values)).encode())
-    path = create(
-        home.new_run_path(), planning.table_journal(as_record(table, guess_roles(table), "t"), "", table.lines)
-    )
-    tab.open(f"?page=decide&run={path.stem}")
-    times = []
-    for k in range(5):
-        tab.page.locator(".limits .count").evaluate(ANSWER)
-        tab.drag((90, 200 + 10 * k), (300 + 10 * k, 480))
-        times.append(tab.page.evaluate("answer"))
-        tab.page.wait_for_timeout(700)
-    print(f"Decide, {size:,} points: at most {max(times):.0f} ms from release to all views", flush=True)
-
-
 def lessons(tab: Tab) -> None:
     times = {}
     for number, target in {
@@ -144,8 +124,6 @@ if __name__ == "__main__":
             stopping(tab_)
             if "--solve" not in sys.argv:
                 live_run(tab_, "?problem=MAN&n=200&solver=nsma&set.scale=false&budget=20000&pace=full")
-                brushing(tab_, 10_000)
-                brushing(tab_, 100_000)
                 lessons(tab_)
                 many_runs(tab_)
         finally:

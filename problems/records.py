@@ -16,7 +16,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [plain(entry) for entry in value]
+        return [entry if isinstance(entry, (str, int)) else plain(entry) for entry in value]
     return value
 
 

@@ -70,7 +70,7 @@ def test_advice_on_paper():
     assert a.knee(f) == 1 and a.best_in_each(f).tolist() == [0, 3] and a.nearest_to_goals(f, [6, 0.9]) == 2
     assert a.by_weights([[0, 1], [0.8, 0.8], [1, 0]], [1, 1]) == 1
     assert sorted(a.representatives(f, 9)) == [0, 1, 2, 3]
-    assert least_relaxation(np.array(f, float), np.full(2, -np.inf), np.array([0.5, 3])) == {0: 1}
+    assert least_relaxation(np.array(f, float), np.full(2, -np.inf), np.array([0.5, 3])) == (1, [0])
 
 
 @given(grids, st.sampled_from([1e-6, 0.3, 1e5]))

@@ -19,6 +19,8 @@ Element = Any
 Extent = np.ndarray
 _X, _Y = hv.Dimension("x"), hv.Dimension("y")
 _PLAIN = {"datatype": ["dictionary"]}
+#: Letters would cover each other beside points that are within this share of the extent.
+_CLOSE = 0.05
 
 
 def _columns(x: Any, y: Any) -> dict[str, np.ndarray]:
@@ -36,9 +38,17 @@ def line(look: str, x: Any = (), y: Any = (), *, label: str = "") -> Element:
     return hv.Curve(_columns(x, y), [_X], [_Y], group=group_of(look), label=label or look, **_PLAIN)
 
 
-def tags(x: Any, y: Any, words: Iterable[str]) -> Element:
-    """Letters beside points."""
-    data = _columns(x, y) | {"text": np.array([f"  {each}" for each in words], dtype=object)}
+def tags(places: np.ndarray, words: Iterable[str], extent: Extent) -> Element:
+    """Letters beside points. Those of points that are close together go to different corners."""
+    with np.errstate(all="ignore"):
+        close = (np.abs(places[:, None] - places) < _CLOSE * np.ptp(extent, axis=0)).all(axis=2)
+    texts = []
+    for each, earlier in zip(words, np.tril(close, -1).sum(axis=1), strict=True):
+        # Each text is centred on its point, and is moved by blank lines and spaces, in both back ends alike.
+        room = "\u00a0" * (2 * len(each) + 3)
+        beside = each + room if earlier % 2 else room + each
+        texts.append(f"\u00a0\n{beside}" if earlier % 4 > 1 else f"{beside}\n\u00a0")
+    data = _columns(*places.T) | {"text": np.array(texts, dtype=object)}
     return hv.Labels(data, [_X, _Y], "text", group=group_of("tags"), label="tags", **_PLAIN)
 
 

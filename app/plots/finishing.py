@@ -23,21 +23,18 @@ from bokeh.models import (
 )
 
 from ... import assets
+from ..ui.columns import figures
 from ..ui.markup import plain
-from .frames import Cell, Frame, Hover
+from .frames import Axis, Cell, Frame, Hover
 
 #: Layers that only help others to be read, and have no place in a legend.
 _UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags")
 _LOG_TICKS = assets.read("log_ticks.js") + "return logTicks(cb_data.start, cb_data.end, most);"
-_TICK_LABEL = """
-const size = Math.abs(tick) < 1e-10 * Math.max(...ticks.map(Math.abs)) && !log ? 0 : Math.abs(tick);
-const tidy = size && Number(tick.toPrecision(13));
-if (size && (size < 1e-4 || size >= 1e8)) return tidy.toExponential().replace("+", "");
-return tidy.toLocaleString("en", { maximumFractionDigits: 20 });"""
-_NUMBER = """
-const size = Math.abs(value), digits = size < 1e5 ? { maximumSignificantDigits: 5 } : { maximumFractionDigits: 0 };
-return size && (size < 1e-5 || size >= 1e12) ? value.toExponential(4) : value.toLocaleString("en", digits);"""
-_CELLS = assets.read("log_ticks.js") + assets.read("cell_ticks.js")
+_PLAIN = assets.read("plain_number.js")
+#: What should be 0 on a linear axis may come as a rounding error.
+_TICK_LABEL = _PLAIN + "return plainNumber(!log && Math.abs(tick / Math.hypot(...ticks)) < 1e-10 ? 0 : tick);"
+_NUMBER = _PLAIN + "return plainNumber(Math.abs(value) < 1e5 ? Number(value.toPrecision(5)) : Math.round(value));"
+_CELLS = _PLAIN + assets.read("log_ticks.js") + assets.read("cell_ticks.js")
 _TELL_HOVER = """
 const row = cb_data.renderer.data_source.data.number[cb_data.index.indices[0]] - 1;
 dispatchEvent(new CustomEvent("hovering", { detail: { link, row, layer: cb_data.renderer.name } }));"""
@@ -50,6 +47,9 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     if frame.x.log or frame.y.log:
         axes.set_aspect("auto")
         axes.set_box_aspect(0.62)
+    for axis, wanted in ((axes.xaxis, frame.x), (axes.yaxis, frame.y)):
+        if not wanted.ticks:
+            _number_plainly(axis, wanted)
     if frame.grid:
         axes.grid(alpha=0.25)
     if axes.get_legend():
@@ -68,6 +68,19 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     # A name with dollars in it is no formula.
     for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *(axes.get_xticklabels() if frame.x.ticks else ())):
         text.set_parse_math(False)
+
+
+def _number_plainly(axis: Any, wanted: Axis) -> None:
+    """Matplotlib writes powers of ten as formulas, which are switched off, and moves large factors to a corner."""
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+    low, high = sorted(axis.get_view_interval())
+    if wanted.log:
+        many = LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,))
+        axis.set_major_locator(many if high > 4 * low else MaxNLocator(5))
+        axis.set_minor_formatter(NullFormatter())
+    zero = 0 if wanted.log else 1e-10 * max(-low, high)
+    axis.set_major_formatter(lambda value, _: figures(value if abs(value) > zero else 0, 12, not wanted.format))
 
 
 def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
@@ -138,8 +151,8 @@ def _divide(canvas: Any, dimension: int, cells: Sequence[Cell]) -> None:
     (canvas.xgrid, canvas.ygrid)[dimension].visible = False
     width = max((_CHARACTERS + 10, _CHARACTERS - 10)[dimension] // len(cells), 7)
     names = {k + 0.5: plain(textwrap.fill(cell.label, width)) for k, cell in enumerate(cells)}
-    named = LinearAxis(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
-    named.major_label_orientation = "parallel"
+    named = LinearAxis(major_label_orientation="parallel")
+    named.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
     _insist(named, axis_line_alpha=0, major_tick_line_alpha=0, major_label_text_font_style="bold")
     canvas.add_layout(named, ("below", "left")[dimension])
 

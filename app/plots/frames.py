@@ -20,8 +20,8 @@ class Cell(NamedTuple):
 
     def share_of(self, values: np.ndarray) -> np.ndarray:
         with np.errstate(all="ignore"):
-            low, high, values = (np.log(each) if self.log else each for each in (self.low, self.high, values))
-            return (values - low) / (high - low)
+            bend = np.log if self.log else np.asarray
+            return (bend(values) - bend(self.low)) / (bend(self.high) - bend(self.low))
 
     def value_at(self, share: float) -> float:
         return self.low * (self.high / self.low) ** share if self.log else self.low + share * (self.high - self.low)

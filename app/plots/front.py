@@ -99,9 +99,9 @@ def front(
         if look == "non-dominated" and colour:
             look, more = "coloured", {"colour": _values(record, rows, [colour])[:, 0]} | more
         drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
-    if naming.tags:
-        drawn.append(tags(*_values(record, np.array(list(naming.tags)), axes).T, naming.tags.values()))
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
+    if naming.tags:
+        drawn.append(tags(_values(record, np.array(list(naming.tags)), axes), naming.tags.values(), extent))
     frame = replace(
         frame, x=replace(x, ticks=axes[0].ticks(*extent[:, 0])), y=replace(y, ticks=axes[1].ticks(*extent[:, 1]))
     )
@@ -157,8 +157,8 @@ def _parallel(
         line("axes", *broken_line(np.array([[place, 0], [place, 1]]) for place in places)),
         hv.Labels(numbers, ["x", "y"], "text", group=group_of("numbers"), label="numbers"),
     ]
+    extent = np.array([[-0.3, -0.1], [len(places) - 0.7, 1.1]])
     if naming.tags:
         ups = heights(record, lead, np.array(list(naming.tags)))[:, -1]
-        drawn.append(tags(np.full(len(ups), places[-1]), ups - 0.03, naming.tags.values()))
-    extent = np.array([[-0.3, -0.1], [len(places) - 0.7, 1.1]])
+        drawn.append(tags(np.column_stack([np.full(len(ups), places[-1]), ups]), naming.tags.values(), extent))
     return figure(replace(frame, grid=False, padding=0), extent, drawn + outline)

@@ -17,7 +17,7 @@ from .moment import Layers, to_draw
 from .naming import Naming
 
 MOST_OBJECTIVES = 10
-#: The points of one layer in all cells together, and the room around them as a share of their range.
+#: The points in all cells together, and the room around them as a share of their range.
 _MOST_POINTS, _ROOM = 3000, 0.08
 
 
@@ -57,8 +57,8 @@ class Matrix:
 
     @property
     def most_rows(self) -> int:
-        """How many rows of one layer are worth drawing."""
-        return max(_MOST_POINTS // len(self.pairs), 100)
+        """How many rows are worth drawing."""
+        return max(_MOST_POINTS // len(self.pairs), 150)
 
     def ranges_in(self, sides: Sequence[tuple[float, float]]) -> list[tuple[Column, tuple[float, float]]]:
         """For a box, given by its ends on each axis: the columns of the cell at its middle, and their ranges."""
@@ -81,11 +81,12 @@ class Matrix:
             places, owners = self.places(rows)
             drawn.append(points(look, *places.T, **naming.tooltip_columns(self._record, owners, look)))
         places, owners = self.places(np.array(list(naming.tags), dtype=int))
-        drawn.append(tags(*places.T, [naming.tags[row] for row in owners]))
+        extent = np.array([[0.0, 0.0], [len(x.cells), len(y.cells)]])
+        drawn.append(tags(places, [naming.tags[row] for row in owners], extent))
         boxes = (self._box(pair, ranges) for pair in self.pairs)
         outlines = [box[0] + unit * (box[1] - box[0]) for box in boxes if box is not None]
         drawn.append(line("brush", *broken_line(outlines)))
-        return figure(frame, np.array([[0.0, 0.0], [len(x.cells), len(y.cells)]]), drawn)
+        return figure(frame, extent, drawn)
 
     def _box(self, pair: tuple[int, int], ranges: dict[str, tuple[float, float]]) -> np.ndarray | None:
         names = [columns[k].name for columns, k in zip(self.columns, pair, strict=True)]

@@ -58,13 +58,12 @@ def _register(backend: str) -> None:
     common = {"apply_ranges": not bokeh, "show_legend": True} | ({"default_tools": []} if bokeh else {})
     by_colour = {"size": 7, "line_color": None} if bokeh else {"s": 22}
     tag = (
-        {"text_font_size": "14px", "text_font_style": "bold", "text_align": "left", "text_baseline": "bottom"}
-        | {"text_color": INK}
+        {"text_font_size": "14px", "text_font_style": "bold", "text_color": INK}
         if bokeh
-        else {"size": 11, "weight": "bold", "horizontalalignment": "left", "verticalalignment": "bottom"}
+        else {"size": 11, "weight": "bold", "color": INK}
     )
     looks = [
-        ("Labels", "tags", tag),
+        ("Labels", "tags", tag | {"show_legend": False}),
         *(("Points", name, mark_options(mark, backend)) for name, mark in MARKS.items()),
         *(("Curve", name, stroke_options(stroke, backend)) for name, stroke in STROKES.items()),
         ("Points", "coloured", by_colour | {"color": "colour", "cmap": RAMP, "colorbar": True}),

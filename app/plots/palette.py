@@ -8,7 +8,7 @@ from ..ui.markup import fragment
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PURPLE, SKY, GREY = "#cc79a7", "#56b4e9", "#8d939b"
 #: For letters in a plot, on white and on black.
-INK = "#b34a00"
+INK = "#c25200"
 #: For several solvers or objectives in one plot.
 SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 DASHES = ("solid", "dashed", "dotted", "dashdot")

@@ -178,8 +178,8 @@ class Journal:
         """All evaluations so far."""
         record = Evaluations(self.get("layout", Layout))
         self.update(record)
-        numbered = [variable.name for variable in record.layout.variables if numbers_of(variable)]
-        if numbered and self.version == 1 and (origin := self.origin) and origin.spec:
+        by_position = self.version == 1 and (origin := self.origin) and origin.spec
+        if by_position and (numbered := [v.name for v in record.layout.variables if numbers_of(v)]):
             record.notices.append(
                 f"This run was made by a version in whose formulas '{numbered[0]}' stood for the position of "
                 "its choice, from 0, and not for the number shown. Start a new run."

@@ -3,142 +3,303 @@ import json
 import re
 
 import pandas as pd
+import pytest
 from driving import Tab
-from paretoscope.problems.tables.table import read_table
+from paretoscope.problems.tables.reader import read_table
+from paretoscope.runs.tables.export import to_excel
 from playwright.sync_api import expect
 
 EVIL = "<img src=x onerror=alert(1)>"
+#: Whether anything on show reaches past the right edge of the window.
+TOO_WIDE = (
+    """(node) => [...node.querySelectorAll("*")].some((each) => each.getBoundingClientRect().right > innerWidth)"""
+)
 
 
 def count(tab):
-    return [int(word.replace(",", "")) for word in tab.page.locator(".limits .count").inner_text().split(" of ")]
+    return [
+        int(word.replace(",", "")) for word in re.findall(r"\d[\d,]*", tab.page.locator(".limits .count").inner_text())
+    ]
 
 
-def place(tab, panel, x, y):
-    box = tab.page.locator(f".{panel} canvas").last.bounding_box()
+def after(tab, action):
+    """The counts, once an action has changed them."""
+    before = count(tab)
+    action()
+    return tab.until(lambda: (now := count(tab)) != before and now)
+
+
+def canvas(tab, name):
+    return tab.page.get_by_role("img", name=name)
+
+
+def place(tab, name, x, y):
+    box = canvas(tab, name).bounding_box()
     return box["x"] + x * box["width"], box["y"] + y * box["height"]
+
+
+def arrived(tab):
+    tab.page.locator(".sheet tbody tr").first.wait_for()
+    tab.until(lambda: tab.plots() == ["front"] and tab.plot("front", "(plot) => plot.inner_width"))
 
 
 def decide_on(tab, query):
     tab.solve(query)
     tab.follow(tab.page.get_by_role("link", name="Decide").first)
-    tab.page.locator(".sheet tbody tr").first.wait_for()
+    arrived(tab)
+
+
+def open_options(tab, button="Open these options"):
+    tab.follow(tab.button(button))
+    arrived(tab)
+
+
+def example(tab):
+    tab.open("?page=decide")
+    tab.button("Try an example").click()
+    open_options(tab)
 
 
 def side(tab, name):
     tab.page.get_by_role("tab", name=name).click()
 
 
+def role(tab, column, words):
+    return tab.page.get_by_role("radiogroup", name=column, exact=True).get_by_label(words)
+
+
+def look_at(tab, name):
+    tab.page.locator(".sheet tbody tr", has_text=name).first.click()
+    expect(tab.page.get_by_role("heading", name=name)).to_be_visible()
+
+
+def add_limit(tab, label):
+    tab.page.get_by_label("Add a limit on").select_option(label=label)
+    tab.page.locator(".limit :focus").wait_for()
+
+
 def test_narrowing_with_the_mouse_and_the_keyboard(tab):
     decide_on(tab, "problem=CRE31&budget=500")
-    total = count(tab)[1]
-    tab.drag(place(tab, "plots", 0.3, 0.1), place(tab, "plots", 0.9, 0.7))
-    boxed = count(tab)[0]
-    tab.drag(place(tab, "lines", 2.5 / 7, 0.1), place(tab, "lines", 2.5 / 7, 0.6))
-    assert 0 < count(tab)[0] < boxed < total and tab.page.locator(".chip").count() == 3
+    boxed, total = after(tab, lambda: tab.drag(tab.pixel("", 0.3, 0.1), tab.pixel("", 0.9, 0.7)))
+    brushed, _ = after(tab, lambda: tab.drag(*(place(tab, "Parallel", 2.5 / 4, y) for y in (0.05, 0.6))))
+    assert 0 < brushed < boxed < total and tab.page.locator(".limit").count() == 3
+    tab.until(lambda: len(tab.data("non-dominated")) == brushed)
     side(tab, "Share")
-    assert len(pd.read_csv(io.BytesIO(tab.download("CSV")))) == count(tab)[0]
-    tab.button("Undo").click()
-    assert count(tab)[0] == boxed
-    tab.button("Clear").click()
-    tab.page.get_by_label("Add a limit on").select_option(label="weight")
-    tab.page.keyboard.type("10\n")
-    tab.shows(re.compile(r"relax the limit on weight by 1\d\.\d+ kg"))
-    tab.button("Relax the limits so").click()
-    tab.until(lambda: count(tab)[0] == 1)
-    tab.button("Remove the limit on weight").press("Enter")
-
-    def picture(panel):
-        return tab.page.locator(f".{panel} canvas").first.evaluate("(canvas) => canvas.toDataURL()")
-
-    tab.button("Matrix").click()
-    tab.drag(place(tab, "plots", 0.65, 0.55), place(tab, "plots", 0.85, 0.8))
-    expect(tab.page.locator(".chip b")).to_have_text(["pubic_force", "velocity"])
-    tab.button("3D").click()
-    before = picture("plots")
-    tab.drag(place(tab, "plots", 0.5, 0.5), place(tab, "plots", 0.7, 0.6))
-    assert picture("plots") != before
-    tab.page.get_by_text("Hide or reorder axes").click()
-    for action in (
-        tab.page.get_by_role("checkbox", name="pillar", exact=True).uncheck,
-        tab.button("Move weight right").click,
-        lambda: tab.page.get_by_label("Colour").select_option(label="brace"),
-    ):
-        before = picture("lines")
-        action()
-        assert picture("lines") != before
-    tab.page.get_by_role("button", name="velocity (m/s)").click()
+    assert len(pd.read_csv(io.BytesIO(tab.download("CSV")))) == brushed
+    assert after(tab, tab.button("Undo").click)[0] == boxed
+    after(tab, tab.button("Clear").click)
+    add_limit(tab, "weight (kg)")
+    tab.page.keyboard.type("ten\n")
+    tab.shows("The limit on weight was not changed")
+    tab.field("Highest weight").fill("10 kg")
+    tab.page.keyboard.press("Enter")
+    tab.shows(re.compile(r"change weight to at most [12]\d\.\d+ kg"))
+    assert after(tab, tab.button("Do that").click)[0] >= 1
+    after(tab, lambda: tab.button("Remove the limit on weight").press("Enter"))
+    tab.button("velocity (m/s)").click()
+    tab.shows("velocity (m/s) ▲")
     speeds = [float(text) for text in tab.page.locator(".sheet tbody td:nth-child(4)").all_inner_texts()]
     assert speeds == sorted(speeds)
 
 
-def test_advice_understanding_choosing_and_sharing(tab, new_tab, shared_server, tmp_path):
+def test_the_ways_to_look(tab):
+    def picture(name):
+        return canvas(tab, name).evaluate("(canvas) => canvas.previousSibling.toDataURL()")
+
+    example(tab)
+    tab.page.mouse.move(*tab.pixel("", 2900, 26, in_data=True))
+    expect(tab.page.locator(".bk-tooltip-row-value").first).to_have_text("Cedar Tour")
+    expect(tab.page.locator("tr.hover")).to_contain_text("Cedar Tour")
+    tab.page.mouse.click(*tab.pixel("", 2900, 26, in_data=True))
+    expect(tab.page.get_by_role("heading", name="Cedar Tour")).to_be_visible()
+    tab.button("Plot").click()
+    tab.button("Full width").click()
+    tab.until(lambda: tab.plot("front", "(plot) => plot.inner_width") > 1000)
+    tab.button("log x").click()
+    tab.until(lambda: tab.plots() and tab.plot("front", "(plot) => plot.x_scale.type") == "LogScale")
+    add_limit(tab, "Price (€)")
+    after(tab, lambda: tab.page.keyboard.type("1,800\n"))
+    tab.button("Fit to limits").click()
+    tab.until(lambda: tab.plot("front", "(plot) => plot.x_range.end") < 2000)
+    for name in ("Clear", "log x", "Matrix"):
+        tab.button(name).click()
+    tab.until(lambda: tab.plots() == ["matrix"] and len(tab.data("non-dominated")) == 6 * 11)
+    after(tab, lambda: tab.drag(*(tab.pixel("", *at, in_data=True) for at in ((1.3, 1.3), (1.8, 1.8)))))
+    expect(tab.page.locator(".limit b")).to_have_text(["Weight", "Range"])
+    tab.button("3D").click()
+    before = tab.until(lambda: len(picture("Three")) > 20_000 and picture("Three"))
+    tab.drag(place(tab, "Three", 0.5, 0.5), place(tab, "Three", 0.7, 0.6))
+    assert picture("Three") != before
+    after(tab, tab.button("Clear").click)
+    tab.button("Parallel axes").click()
+    tab.page.get_by_text("Hide or reorder axes").click()
+    for action in (tab.page.get_by_role("checkbox", name="Range").uncheck, tab.button("Move Price right").click):
+        before = picture("Parallel")
+        action()
+        tab.until(lambda before=before: picture("Parallel") != before)
+
+
+def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, tmp_path):
     decide_on(tab, "problem=CRE22&budget=400")
     tab.pick("Suggest", "The best in each objective")
-    tab.page.get_by_role("button", name="Best cost.").click()
-    tab.shows("Constraints at their limit")
+    tab.until(lambda: len(tab.data("suggested")) == 2)
+    tab.page.get_by_role("button", name="Best in cost.").click()
+    tab.shows(re.compile(r"shear 1\d,\d{3}(\.\d+)? of at most 13,600 psi"))
     tab.button("Pin").click()
     side(tab, "Advice")
     tab.pick("Suggest", "The nearest to my goals")
-    tab.field("Goal for cost").fill("10")
-    tab.field("Goal for deflection").fill("0.002")
+    tab.field("Goal for cost").fill("$10")
+    tab.field("Goal for deflection").fill("0.002 in")
     tab.page.keyboard.press("Enter")
-    tab.page.get_by_role("button", name=re.compile(r"^Option \d+: cost (8|9|10)\.")).click()
-    tab.shows(re.compile("more cost buys .* less deflection"))
+    tab.page.get_by_role("button", name=re.compile(r"cost \$(8|9|10)\..*meets all your goals")).click()
+    tab.shows(re.compile(r"is better in deflection \(.* but worse in cost"))
     tab.button("Pin").click()
     tab.button("Choose this").click()
     tab.field(re.compile("^To$")).fill("0.2")
-    tab.button("Try").click()
-    tab.shows("The changed design breaks shear")
-    tab.button("Test").click()
-    tab.shows("of 500 samples stay feasible")
-    side(tab, "Shortlist")
-    tab.shows("differences from the first")
-    tab.drag(place(tab, "plots", 0.2, 0.5), place(tab, "plots", 0.6, 0.88))
+    for name, words in (
+        ("Try", "The changed design breaks shear"),
+        ("Test", "of 500 samples"),
+        ("Round it", "The rounded design meets"),
+    ):
+        tab.button(name).click()
+        tab.shows(words)
+    after(tab, lambda: tab.drag(tab.pixel("", 0.1, 0.5), tab.pixel("", 0.6, 0.99)))
     side(tab, "Share")
     tab.field("Why this choice").fill(EVIL)
     exported = json.loads(tab.download("JSON"))
-    assert 8 < exported["choice"]["cost"] < 11 and len(exported["points"]) == count(tab)[0] == len(
-        read_table(tab.download("Excel")).frame
-    )
+    assert 8 < exported["choice"]["cost"] < 11 and exported["choice"]["shear"] <= 1e-6
+    assert len(exported["points"]) == count(tab)[0] == len(read_table(tab.download("Excel")).frame)
+    rounded = pd.read_csv(io.BytesIO(tab.download("Rounded choice as CSV"))).iloc[0]
+    assert rounded.width == float(f"{rounded.width:.2g}") and rounded.shear <= 0
     assert tab.download("Scatter PNG").startswith(b"\x89PNG") and b"<svg" in tab.download("Parallel SVG")
     (tmp_path / "report.html").write_bytes(tab.download("Report"))
     run_file, narrowed = tab.download("Run file"), count(tab)
     tab.page.goto((tmp_path / "report.html").as_uri())
-    for words in (EVIL, "The runners-up", "cost ≤", "paretoscope run CRE22"):
+    for words in (
+        EVIL,
+        "The shortlist",
+        "cost: between",
+        "Tolerance test",
+        "in round numbers",
+        "paretoscope run CRE22",
+    ):
         tab.shows(words)
     colleague = new_tab(shared_server)
     colleague.open("?page=decide")
     colleague.upload("theirs.pareto", run_file)
-    colleague.shows("Your choice: Option")
+    colleague.shows("Your choice:")
     colleague.until(lambda: count(colleague) == narrowed)
 
 
 def test_refining_adds_options_inside_the_brush(tab):
     decide_on(tab, "problem=BNH&budget=200")
-    tab.drag(place(tab, "plots", 0.3, 0.3), place(tab, "plots", 0.45, 0.85))
-    inside, total = count(tab)
+    inside, total = after(tab, lambda: tab.drag(tab.pixel("", 0.2, 0.3), tab.pixel("", 0.38, 0.95)))
     tab.button("Refine here").click()
-    tab.shows("(BNH): 250 evaluations.")
-    assert count(tab)[0] - inside > max(15, 0.7 * (count(tab)[1] - total))
+    expect(tab.page.locator("summary", has_text="250 evaluations")).to_be_visible()
+    assert inside < 0.2 * total and count(tab)[0] - inside > max(12, 0.5 * (count(tab)[1] - total))
 
 
 def test_bringing_a_table(tab):
-    text = f"Offers\nname;{EVIL};=1+1;comfort\n{EVIL};1,5;7;3\nB;2,5;4;5\nC;3,5;9;1\nD;;1;1\n"
+    text = f"Offers\nname;{EVIL};=1+1;accuracy\n{EVIL};1,5;7;3\nB;2,5;4;5\nC;3,5;9;1\nD;;1;1\nBest;1,5;1;5\n"
     tab.open("?page=decide")
     tab.upload("offers.csv", text.encode("utf-16"))
+    tab.shows("A guess: “accuracy”")
+    expect(tab.button("Open these options")).to_be_disabled()
+    role(tab, EVIL, "Lower is better").check()
     tab.shows("1 row has a missing objective and cannot be compared: line 6.")
-    tab.pick("comfort", "maximize")
-    tab.follow(tab.button("Open these options"))
-    tab.shows("1 are grey")
-    assert count(tab) == [3, 3]
-    tab.shows("line 6")
-    tab.pick("Suggest", "By my weights")
-    tab.page.locator(".sheet tbody tr").first.click()
-    expect(tab.page.get_by_role("tab", name="Option", selected=True)).to_be_visible()
-    expect(tab.page.get_by_text(f"Line 3 ({EVIL})", exact=True)).to_be_visible()
+    tab.page.get_by_role("checkbox", name="Line 7").check()
+    tab.shows("5 options")
+    tab.page.get_by_role("checkbox", name="Line 7").uncheck()
+    tab.shows("4 options")
+    open_options(tab)
+    assert count(tab) == [3, 3, 2]
+
+    look_at(tab, EVIL)
+    tab.button("Choose this").click()
     side(tab, "Share")
     assert b"'=1+1" in tab.download("CSV") and b"<img" not in tab.download("Report")
+    tab.follow(tab.page.get_by_role("link", name="Change columns"))
+    role(tab, EVIL, "Higher is better").check()
+    open_options(tab, "Keep these changes")
+    expect(tab.page.locator(".card.chosen")).to_contain_text(
+        re.compile(r"onerror.*It is beaten:\s+B\s+is better", re.S)
+    )
+    tab.follow(tab.page.get_by_role("link", name="Another table"))
+    tab.button("Paste a table").click()
+    tab.field("The table to paste").fill("\tCost\tDue\nPlan 1\t1.2k\t2027-01-05\nPlan 2\t900\t2027-03-01\n")
+    tab.button("Read it").click()
+    role(tab, "Due", "Earlier is better").check()
+    open_options(tab)
+    expect(tab.page.locator(".sheet tbody tr").last).to_have_text(re.compile(r"Plan 1\s*1,200\s*2027-01-05"))
+
+
+def test_a_sheet_can_be_picked_and_a_hundred_columns_fit(tab):
+    wide = pd.DataFrame({f"a_long_name_for_measure_number_{k}": [k, 1 / 3, 2e9] for k in range(100)})
+    tab.open("?page=decide")
+    tab.upload("book.xlsx", to_excel({"Old": wide.iloc[:, :3], "New": wide}))
+    tab.page.get_by_label("Sheet").select_option("New")
+    expect(tab.page.get_by_role("radiogroup")).to_have_count(100)
+    assert not tab.page.locator(".columns").evaluate(TOO_WIDE)
+    tab.page.get_by_label("For all unmarked columns").select_option("minimize")
+    tab.button("Open these options").click()
+    tab.shows("100 objectives are more than the limit")
+
+
+def test_ticks_search_weights_and_a_shortlist_of_six(tab):
+    example(tab)
+    add_limit(tab, "Frame")
+    assert after(tab, tab.page.get_by_role("checkbox", name="Folding").check) == [3, 14]
+    assert after(tab, tab.page.get_by_role("checkbox", name="Diamond").check)[0] == 9
+    tab.pick("Suggest", "By my weights")
+    for name in ("Weight", "Range", "Comfort"):
+        tab.page.get_by_label(f"Weight of {name}").fill("0")
+    tab.shows("Birch Fold comes first")
+    tab.shows(re.compile(r"It stays first from 0 to \d+\.\s+Above that, .* wins"))
+    tab.page.get_by_role("searchbox").fill("alder")
+    expect(tab.page.locator(".sheet tbody tr")).to_have_text([re.compile("Alder City.*outside your limits")] * 2)
+    tab.page.get_by_role("searchbox").fill("")
+    names = ["Birch Fold Light", "Cedar Tour Basic", "Elm Urban Carbon", "Larch Commuter", "Rowan Compact", "Yew Sport"]
+    for name in names:
+        look_at(tab, name)
+        tab.button("Pin").click()
+        tab.button("Unpin").wait_for()
+    tab.until(lambda: {"A", "F"} <= {text.strip()[0] for text in tab.data("tags", "text")})
+    tab.button("Compare the 6 pinned").click()
+    expect(tab.page.locator(".shortlist thead th")).to_contain_text(names)
+    expect(tab.page.locator(".shortlist td.best").first).to_have_text("best 1,750")
+    assert not tab.page.locator(".shortlist").evaluate(TOO_WIDE)
+
+
+@pytest.mark.main_job
+def test_questions_lead_to_a_recommendation_and_are_kept(tab):
+    def answer():
+        """As someone who cares only about the price."""
+        asked = tab.page.locator(".question").inner_html()
+        cheaper = "first" if "better" in tab.page.locator(".question tbody td").first.inner_text() else "second"
+        tab.button(f"I would rather have the {cheaper}").click()
+        tab.until(lambda: tab.page.locator(".question").evaluate_all("(all) => all[0]?.innerHTML") != asked)
+
+    example(tab)
+    side(tab, "Help me choose")
+    answer()
+    tab.button("Undo the last answer").click()
+    tab.shows("Question 1 of")
+    while tab.page.locator(".question").count():
+        answer()
+    expect(tab.page.get_by_role("heading", name="Recommended")).to_contain_text("Hazel Budget")
+    tab.shows("you care most about Price")
+    tab.page.reload()
+    tab.ready()
+    side(tab, "Help me choose")
+    tab.shows("Runners-up")
+    side(tab, "Share")
+    assert b"These answers point to Hazel Budget" in tab.download("Report")
+
+
+def test_a_run_without_a_feasible_design_says_what_to_do(tab):
+    tab.solve("problem=TNK&solver=nsga2&budget=1")
+    tab.open("?page=decide&run=" + tab.page.url.partition("run=")[2].partition("&")[0])
+    tab.shows("no option to choose from")
 
 
 def test_the_view_works_outside_the_dashboard(browser, tmp_path):
@@ -155,5 +316,5 @@ def test_the_view_works_outside_the_dashboard(browser, tmp_path):
     with browser.new_context(offline=True) as context:
         tab = Tab(context.new_page(), (tmp_path / "inline.html").as_uri())
         tab.page.goto(tab.url)
-        tab.shows("1 are grey")
-        assert count(tab) == [3, 3]
+        arrived(tab)
+        assert count(tab) == [3, 3, 2] and tab.data("beaten") == [3]

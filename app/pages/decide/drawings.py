@@ -13,7 +13,6 @@ from ...plots.frames import Cell
 from ...plots.moment import Layers
 from ...plots.palette import INK, MARKS, RAMP
 from ...ui.columns import Column
-from .parts import option_actions
 from .scene import Scene
 
 _SCRIPTS = ("hovering", "decide_canvas", "decide_parallel", "decide_space")
@@ -56,14 +55,14 @@ class Drawing(JSComponent):
         with pn.io.hold(freeze=True):
             self._on_message(data)
 
-    def show(self, scene: Scene, layers: Layers, columns: Sequence[Column], colour: Column | None) -> None:
+    def draw(self, scene: Scene, layers: Layers, columns: Sequence[Column], colour: Column | None) -> None:
         decision, options = scene.decision, scene.decision.options
         cells = [_stretch(scene, column, self.kind == "parallel") for column in columns]
         rows = np.concatenate(list(layers.values()))
 
         def hear(message: dict[str, Any]) -> None:
             if message["do"] == "look":
-                return option_actions(decision)["look"](str(message["row"]), None)
+                return decision.look_at(int(message["row"]))
             column, cell = columns[message["axis"]], cells[message["axis"]]
             first, second = (cell.value_at(share) for share in message["ends"])
             decision.limit(decision.limits.brushed(column, (first, second), options.values(column, scene.lead)))

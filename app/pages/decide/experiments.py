@@ -1,6 +1,7 @@
 """Where the problem can be evaluated: round a design, change it, and test it against a tolerance."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -68,7 +69,7 @@ class Experiments:
         self._outcome = Interactive(margin=(2, 5))
         self._batches = _CHEAP_BATCHES if cheap else _COSTLY_BATCHES
         self._changes: dict[int, float] = {}
-        self._shown: tuple[Any, ...] = ()
+        self._focus: int | None = None
         variables = {each.title: each.position for each in decision.options.variables}
         self._digits = pmui.IntInput(label="Digits to keep", value=2, start=1, end=8, **NUMBER)
         self._variable = pmui.Select(label="Change", options=variables, **FIELD)
@@ -97,8 +98,8 @@ class Experiments:
 
     def show(self) -> None:
         decision = self._decision
-        if self._shown != (decision.focus,):
-            self._shown, self._changes, self._outcome.html = (decision.focus,), {}, ""
+        if self._focus != decision.focus:
+            self._focus, self._changes, self._outcome.html = decision.focus, {}, ""
         self._rounded.html = self._details.rounded(decision.focus)
         self._tested.html = self._details.tested(decision.focus)
 
@@ -115,13 +116,13 @@ class Experiments:
 
     async def _round(self, _: Any) -> None:
         digits, decision = self._digits.value or 2, self._decision
-        if found := await self._run(self._rounded, lambda *given: nearest_round(*given, digits, self._batches)):
+        if found := await self._run(self._rounded, partial(nearest_round, digits=digits, batches=self._batches)):
             decision.rounded = [*(each for each in decision.rounded if each.row != found.row), found]
             self.show()
 
     async def _test(self, _: Any) -> None:
         percent, count, decision = self._tolerance.value or 0.0, self._samples.value or 2, self._decision
-        if found := await self._run(self._tested, lambda *given: tolerance_test(*given, percent, count)):
+        if found := await self._run(self._tested, partial(tolerance_test, percent=percent, count=count)):
             decision.tests = [*(each for each in decision.tests if each.row != found.row), found]
             self.show()
 

@@ -1,6 +1,6 @@
 """An option in plain sentences, for the page and for the report."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from .state import Decision
 _MOST_TRADES, _MOST_VARIABLES = 3, 300
 #: A variable is at a bound within this share of its range.
 _AT_BOUND = 1e-6
+#: The least share of an objective's range that is worth a sentence.
+_NOTICEABLE = 0.005
 
 
 class Remark(NamedTuple):
@@ -71,7 +73,9 @@ def trades(decision: Decision, row: int) -> list[Remark]:
     options, standing = decision.options, decision.standing
     record, remarks = options.record, []
     if len(standing.unbeaten):
-        near = neighbours(record.minimized(standing.unbeaten), record.minimized(row))
+        # In a table each row is an option to the person, but a run has many that are all but the same.
+        least = 0.0 if options.lines else _NOTICEABLE
+        near = neighbours(record.minimized(standing.unbeaten), record.minimized(row), least)
         others = list(dict.fromkeys(int(standing.unbeaten[k]) for k in near.values()))
         remarks = [Remark("", other, difference(options, row, other)) for other in others[:_MOST_TRADES]]
     if len(standing.outside) and (beater := options.best_beater(row, standing.outside)) is not None:
@@ -86,28 +90,29 @@ def objective_rows(decision: Decision, row: int) -> list[list[str]]:
         value, words = float(options.values(column, row)), ""
         if len(unbeaten):
             best = float((np.max if column.maximize else np.min)(options.values(column, unbeaten)))
-            words = (
-                "the best" if best == value else f"best: {column.quantity(best, column.digits_between(best, value))}"
-            )
+            lead = "best within limits" if decision.limits else "best"
+            words = f"{lead}: {column.quantity(best, column.digits_between(best, value))}"
+            words = f"the {lead}" if best == value else words
         rows.append([column.title, column.quantity(value), words])
     return rows
 
 
-def variable_rows(options: Options, row: int) -> list[list[Any]]:
+def variable_rows(options: Options, row: int) -> list[list[str]]:
     """For each variable: its name, the option's value, and for a run where that lies between the bounds."""
-    rows: list[list[Any]] = []
+    rows: list[list[str]] = []
     for column in [column for column in options.variables if column not in options.name_columns][:_MOST_VARIABLES]:
         variable, value = options.record.layout.variables[column.position], float(options.values(column, row))
         rows.append([column.title, column.quantity(value)])
         if options.lines:
             continue
-        if column.choices or not 0 < variable.upper - variable.lower < np.inf:
-            rows[-1].append("")
-        elif _AT_BOUND < (share := (value - variable.lower) / (variable.upper - variable.lower)) < 1 - _AT_BOUND:
-            bounds = f"between {column.text(variable.lower)} and {column.quantity(variable.upper)}"
-            rows[-1].append({"share": share, "title": bounds})
-        else:
-            rows[-1].append("at its lowest" if share < 0.5 else "at its highest")
+        width, place = variable.upper - variable.lower, ""
+        if not column.choices and 0 < width < np.inf:
+            place = f"allowed: {column.text(variable.lower)} to {column.text(variable.upper)}"
+            if value - variable.lower <= _AT_BOUND * width:
+                place = "the lowest allowed"
+            elif variable.upper - value <= _AT_BOUND * width:
+                place = "the highest allowed"
+        rows[-1].append(place)
     return rows
 
 

@@ -88,7 +88,7 @@ class Limits:
         ends = self.ranges[column.name]
         low, high = (column.quantity(end, 12) for end in ends)
         if math.isfinite(ends[0]) and math.isfinite(ends[1]):
-            return f"from {low} to {high}"
+            return f"between {low} and {high}"
         dated = column.scale is not None and column.scale.kind == "date"
         if math.isfinite(ends[0]):
             return f"{low} or later" if dated else f"at least {low}"
@@ -104,7 +104,7 @@ class Limits:
                 ends = [end for end in self.ranges.get(column.name, ()) if math.isfinite(end)]
                 digits = max((column.digits_between(values[0], end) for end in ends), default=0)
                 value = column.quantity(values[0], digits) if np.isfinite(values[0]) else "not known"
-                words.append(f"{column.subject} is {value}, and you asked for {self.demand(column)}")
+                words.append(f"{column.subject} is {value}, but should be {self.demand(column)}")
         return words
 
     def relaxed(self, columns: Columns, record: Evaluations, rows: np.ndarray) -> tuple[str, "Limits"]:

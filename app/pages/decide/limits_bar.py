@@ -19,7 +19,7 @@ _MOST_TICKS = 300
 
 class Tick(NamedTuple):
     text: str
-    count: int
+    options: int
     ticked: bool
 
 

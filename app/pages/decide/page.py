@@ -10,7 +10,7 @@ from ....solvers import planning
 from ....solvers.record.findings import summary
 from ....solvers.sources import obstacle, rebuild
 from ...ui.interactive import Interactive
-from ...ui.layouts import column, row
+from ...ui.layouts import column, deferred, row
 from ...ui.widgets import NUMBER, Notice, button
 from ..visit import Page, Visit, address
 from .bring import Bring
@@ -33,10 +33,12 @@ class DecidePage:
         own, named, details = visit.owns(run.owner), visit.site.launcher.named, Details(decision, sides)
         self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
         cheap = bool(run.origin and run.origin.self_contained)
-        self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
+        self._more = pmui.IntInput(
+            label="More evaluations within the limits", value=max(run.record.paid // 4, 20), start=1, **NUMBER
+        )
         self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
-        refining = [] if self._obstacle else [row(self._more, self._refine, margin=0)]
-        above = column(self._warnings.pane, *refining, self._notice.pane)
+        self._refining = row(self._more, self._refine, margin=(4, 0), visible=False)
+        above = column(self._warnings.pane, deferred(self._refining, sizing_mode="stretch_width"), self._notice.pane)
         evaluable = not obstacle(run.origin, named) and (own or cheap)
         experiments = Experiments(decision, details, lambda: rebuild(run.origin, named), cheap) if evaluable else None
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
@@ -44,6 +46,7 @@ class DecidePage:
         self.layout = self._view.layout
         if own:
             decision.param.watch(self._notice.guard(lambda: run.decide(decision.saved())), KEPT)
+        decision.param.watch(self._offer_refining, "limits")
         self._describe()
         visit.ticks.every(500, self._follow)
 
@@ -65,14 +68,16 @@ class DecidePage:
         self._heading.html = part("heading", run.title, notes, links, label)
         self._warnings.warn(run.warnings)
         self._refine.label = "Stop" if run.active else "Refine here"
+        self._offer_refining()
+
+    def _offer_refining(self, *_: object) -> None:
+        self._refining.visible = not self._obstacle and bool(self._decision.limits or self._run.active)
 
     def _start_or_stop(self) -> None:
         run, decision, launcher = self._run, self._decision, self._visit.site.launcher
         if run.active:
             launcher.enforce_stop(run.path)
             return run.steer(stop=True)
-        if not decision.limits:
-            raise InputError("first drag a box on the plot, or set a limit, to say where you want more options")
         names, inside = [each.name for each in run.layout.objectives], run.record.y[decision.standing.unbeaten]
         ranges = [decision.limits.ranges.get(name, OPEN) for name in names]
         if len(inside) > 1 and decision.limits.without(*names):

@@ -13,8 +13,8 @@ from .plot_panel import MOST_CATEGORIES
 from .scene import Scene
 from .state import Decision
 
-#: How many lines of each look are drawn, and how many axes at first: beside the plot, and alone.
-_MOST_LINES, _FEW_AXES, _MANY_AXES = 500, 4, 10
+#: How many lines are drawn, and how many axes at first: beside the plot, and alone.
+_MOST_LINES, _FEW_AXES, _MANY_AXES = 800, 4, 10
 _MOST_OFFERED = 200
 
 
@@ -60,6 +60,6 @@ class ParallelPanel:
         assert self._last
         (scene, also, colour, _), columns, shown = self._last, self._decision.options.columns, self._shown()
         layers = scene.sample(_MOST_LINES, also)
-        self._drawing.show(scene, layers, [columns[k] for k in shown], colour)
+        self._drawing.draw(scene, layers, [columns[k] for k in shown], colour)
         sampled = any(len(rows) < len(scene.layers[look]) for look, rows in layers.items())
         self._menu.html = part("axes_menu", {k: columns[k] for k in self._order}, shown, sampled)

@@ -25,14 +25,8 @@ def on_row(decision: Decision, action: Callable[[int], object]) -> Action:
 
 
 def option_actions(decision: Decision) -> dict[str, Action]:
-    def look(row: int) -> None:
-        # Even the same option again brings its details into view.
-        if decision.focus == row:
-            decision.param.trigger("focus")
-        decision.focus = row
-
     return {
-        "look": on_row(decision, look),
+        "look": on_row(decision, decision.look_at),
         "choose": on_row(decision, lambda row: decision.param.update(choice=row)),
         "pin": on_row(decision, decision.toggle_pin),
     }

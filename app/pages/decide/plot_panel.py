@@ -18,13 +18,14 @@ from ...ui.layouts import SHRINKING, column, together, wrapping
 from ...ui.widgets import FIELD, TOGGLES
 from .drawings import Drawing
 from .limits import OPEN
-from .parts import option_actions
 from .scene import Scene
 from .state import Decision
 
-_MOST_DRAWN, _CLICK_PIXELS = 1600, 14
+_MOST_DRAWN, _CLICK_PIXELS = 2000, 14
 #: An axis with more categories than this could not name them.
 MOST_CATEGORIES = 30
+#: How many times as far as the points reach.
+_FAR = 30
 _TOOLS = ("pan", "wheel_zoom", "box_zoom", "box_select", "reset")
 
 
@@ -112,7 +113,7 @@ class PlotPanel:
             self._plot.show(self._matrix.figure(self._drawn, scene.naming(link=self._link), ranges))
         elif self._kind.value == "3D" and self._space:
             third = next(each for each in options.objectives if each not in self._axes)
-            self._space.show(scene, self._drawn, [*self._axes, third], None)
+            self._space.draw(scene, self._drawn, [*self._axes, third], None)
         else:
             naming = scene.naming([*self._axes, *filter(None, [self.colour])], self._link)
             box = self._box(scene)
@@ -151,11 +152,7 @@ class PlotPanel:
             return None
         for each, log in zip(self._axes, (view.log_across, view.log_up), strict=True):
             values = self._decision.options.values(each, scene.lead)
-            largest = float(np.abs(values[np.isfinite(values)]).max(initial=0))
-            span = float(np.ptp(values[np.isfinite(values)])) if largest else 0
-            middle, far = np.nanmedian(values[:99]) if largest else 0, 30 * (span or largest or 1)
-            lowest = values[values > 0].min(initial=1) / 1e4 if log and each.plain else middle - far
-            sides.append(np.clip(ranges.get(each.name, OPEN), lowest, middle + far))
+            sides.append(np.clip(ranges.get(each.name, OPEN), *_out_of_sight(values, log and each.plain)))
         return np.column_stack([sides[0][[0, 1, 1, 0]], sides[1][[0, 0, 1, 1]]])
 
     def _listen(self) -> list[Any]:
@@ -164,7 +161,7 @@ class PlotPanel:
     def _boxed(self, bounds: tuple[float, float, float, float] | None) -> None:
         if not bounds or not self._scene:
             return
-        sides, view = [bounds[::2], bounds[1::2]], self.view
+        sides, view = [(bounds[0], bounds[2]), (bounds[1], bounds[3])], self.view
         columns, limits = self._axes, self._decision.limits
         if self._matrix:
             if not (brushed := self._matrix.ranges_in(sides)):
@@ -185,4 +182,14 @@ class PlotPanel:
             places = np.column_stack([options.values(each, rows) for each in self._axes])
         away = np.linalg.norm(self._plot.in_pixels(places) - self._plot.in_pixels(np.array([[x, y]])), axis=1)
         if (away <= _CLICK_PIXELS).any():
-            option_actions(self._decision)["look"](str(rows[np.nanargmin(away)]), None)
+            self._decision.look_at(int(rows[np.nanargmin(away)]))
+
+
+def _out_of_sight(values: np.ndarray, log: bool) -> tuple[float, float]:
+    """Places far below and far above these values, on their axis."""
+    shown = values[np.isfinite(values) & (values > 0 if log else True)]
+    low, high = (shown.min(), shown.max()) if len(shown) else (1.0, 1.0)
+    if log:
+        return low / _FAR, high * _FAR
+    far = _FAR * ((high - low) or abs(high) or 1)
+    return low - far, high + far

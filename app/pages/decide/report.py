@@ -22,7 +22,7 @@ from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import Decision
 
-_MOST_DRAWN, _ALTERNATIVES = 3000, 3
+_MOST_DRAWN, _ALTERNATIVES = 5000, 3
 #: So many options that the limits rule out are named.
 _NAMED = 25
 

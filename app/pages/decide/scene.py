@@ -23,6 +23,8 @@ NAMES = {
     "chosen": "your choice",
 }
 _CROWDS = ("outside", "beaten", "non-dominated")
+#: Of the points that a plot can draw quickly, the share of each look that may have very many.
+_SHARES = {"outside": 0.2, "beaten": 0.3, "non-dominated": 0.5, "selected": 0.2}
 _MOST_IN_A_TOOLTIP = 8
 
 
@@ -35,19 +37,24 @@ class Scene(NamedTuple):
     lead: np.ndarray
 
     def sample(self, most: int, also: np.ndarray = NONE) -> Layers:
-        """About `most` rows of each look at most, but always the marked ones, and those in `also`."""
-        marked = np.concatenate(
-            [also, *(rows for look, rows in self.layers.items() if look not in (*_CROWDS, "selected"))]
-        )
-        return {
-            look: rows if len(rows) <= most else np.union1d(thinned(rows, most), rows[np.isin(rows, marked)])
-            for look, rows in self.layers.items()
+        """All rows if they are at most so many. Else a share of each crowd, with the marked rows and `also` these."""
+        if sum(len(self.layers[look]) for look in _CROWDS) <= most:
+            return self.layers
+        marked = np.concatenate([also, *(rows for look, rows in self.layers.items() if look not in _SHARES)])
+        return self.layers | {
+            look: np.union1d(thinned(rows, int(share * most)), _among(rows, marked))
+            for look, share in _SHARES.items()
+            if len(rows := self.layers[look]) > share * most
         }
 
     def naming(self, axes: Sequence[Column] = (), link: str = "") -> Naming:
         options = self.decision.options
         told = list(dict.fromkeys([*options.objectives[:_MOST_IN_A_TOOLTIP], *axes]))
         return Naming(options.columns, told, _CROWDS[::-1], options.titles, self.tags, link)
+
+
+def _among(rising: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return rows[rising[rising.searchsorted(rows).clip(max=len(rising) - 1)] == rows]
 
 
 def scene_of(
@@ -57,7 +64,8 @@ def scene_of(
     standing = decision.standing
     marks = {"suggested": suggested, "shortlist": decision.pins, "looked at": [focus], "chosen": [decision.choice]}
     marked = {look: np.array([row for row in rows if row is not None], dtype=int) for look, rows in marks.items()}
-    layers = dict(zip(_CROWDS, standing[2::-1], strict=True)) | {"selected": found} | marked
+    layers = {"outside": standing.outside, "beaten": standing.beaten, "non-dominated": standing.unbeaten}
+    layers |= {"selected": np.sort(found)} | marked
     tags = {row: str(k) for k, row in enumerate(suggested, 1)}
     tags |= {row: f"{letter} {tags.get(row, '')}".strip() for row, letter in decision.letters.items()}
     if fit and len(standing.unbeaten):

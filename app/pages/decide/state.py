@@ -82,6 +82,12 @@ class Decision(param.Parameterized):
         if self._earlier_limits:
             self.limits = self._earlier_limits.pop()
 
+    def look_at(self, row: int) -> None:
+        """Watchers hear of it even if it is the same option again, whose details may be out of sight."""
+        if self.focus == row:
+            self.param.trigger("focus")
+        self.focus = row
+
     def toggle_pin(self, row: int) -> None:
         if row in self.pins:
             self.pins = [pin for pin in self.pins if pin != row]

@@ -93,6 +93,7 @@ class DecideView:
             self._legend,
             self._table.pane,
             self._shortlist,
+            sizing_mode="stretch_both",
             margin=0,
             styles={"flex": "1 1 640px", "height": height, "min-height": "560px", "min-width": "0"},
             stylesheets=on_tablet("max-height: 760px;"),
@@ -109,7 +110,7 @@ class DecideView:
             },
             stylesheets=on_tablet("max-width: none; max-height: none;"),
         )
-        return wrapping(main, self._side, align="flex-start", gap=6, margin=(4, 6, 0, 8))
+        return wrapping(main, self._side, align="flex-start", gap=6, sizing_mode="stretch_both", margin=(4, 6, 0, 8))
 
     def _open_shortlist(self, *_: Any) -> None:
         self._view.value = "Shortlist"

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ....problems import InputError
-from ....problems.layout import label
 from ....runs.tables.export import to_csv
 from ....solvers.record.evaluations import Evaluations
+from ...ui.columns import columns_of
 from ...ui.grid import fill_grid, grid
 from ...ui.layouts import column, deferred, together, wrapping
 from ...ui.markup import fragment, html, quantity
@@ -65,13 +65,11 @@ class SelectionTable:
         self._caption.object = fragment("text", words, quiet=True)
         if len(rows) and self._shown != (id(record), rows.tobytes()):
             self._shown, self._grid.height = (id(record), rows.tobytes()), 115 if len(rows) < 3 else 165
-            columns = [*layout.objectives, *layout.variables, *layout.conditions]
-            frame = (
-                record.frame(rows)
-                .reindex(columns=[each.name for each in columns])
-                .set_axis(range(len(columns)), axis=1)
-            )
+            columns, frame = columns_of(layout), record.frame(rows)
+            for each in [each for each in columns if each.output]:
+                frame[each.name] = each.values(record, rows)
+            frame = frame.reindex(columns=[each.name for each in columns]).set_axis(range(len(columns)), axis=1)
             frame.insert(0, "number", rows + 1)
             frame["kind"] = [record.kinds[k] for k in rows]
             frame["feasible"] = np.where(record.violation[rows] == 0, "yes", "no")
-            fill_grid(self._grid, frame, ["evaluation", *map(label, columns), "found by", "feasible"])
+            fill_grid(self._grid, frame, ["evaluation", *(each.label for each in columns), "found by", "feasible"])

@@ -1,0 +1,228 @@
+"""What Decide says about options, without a browser."""
+
+import re
+import shutil
+import sqlite3
+from contextlib import closing
+from html import unescape
+from math import inf
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from paretoscope.app import explore
+from paretoscope.app.pages.decide.constraints import restate, verdicts
+from paretoscope.app.pages.decide.details import Details
+from paretoscope.app.pages.decide.experiments import nearest_round, tolerance_test
+from paretoscope.app.pages.decide.keeping import keep, options_of
+from paretoscope.app.pages.decide.limits import Limits
+from paretoscope.app.pages.decide.options import Options
+from paretoscope.app.pages.decide.options_table import OptionsTable
+from paretoscope.app.pages.decide.report import report_html
+from paretoscope.app.pages.decide.saved import Comparison
+from paretoscope.app.pages.decide.state import Decision
+from paretoscope.app.plots.front import View
+from paretoscope.app.ui.columns import Column
+from paretoscope.problems import InputError, InputWarning, get_problem
+from paretoscope.problems.sides import SideReader
+from paretoscope.problems.tables.reader import read_table
+from paretoscope.problems.tables.table import Reading
+from paretoscope.problems.tables.typed import read_typed
+from paretoscope.runs.run import Run
+from paretoscope.solvers import minimize
+from paretoscope.solvers.engine.probe import probe
+from paretoscope.solvers.record.result import record_of
+
+RELEASE = Path(__file__).parent / "samples/release-1"
+CARS = b"""Car,Price,Range,Body,Secret
+Alder,30000,400 km,Cabrio,x1
+Birch,35000,350 km,SUV,x2
+Cedar,40000,340 km,SUV,x3
+Birch,45000,500 km,SUV,x4
+Elm,,300 km,Van,x5
+Best,30000,500 km,,
+"""
+ROLES = {"Car": "name", "Price": "minimize", "Range": "maximize", "Body": "variable", "Secret": "ignore"}
+SUVS = Limits().with_ticks("Body", ("SUV",))
+PLATE = """
+[variables]
+a = { min = 0, max = 10, unit = "mm" }
+b = { min = 0, max = 10, unit = "mm" }
+[minimize]
+f = "a"
+h = "b"
+[constraints]
+shear = { formula = "1000 * a + 6000 <= 13600", unit = "psi" }
+load = "a * b >= 6"
+fits = { formula = "b <= 2 * a", unit = "mm" }
+wide = "a + b >= a / 2"
+"""
+
+
+def words(html):
+    return " ".join(unescape(re.sub(r"(?s)<svg.*?</svg>|<style.*?</style>|<[^>]+>", " ", html)).split())
+
+
+@pytest.fixture
+def cars():
+    return keep("cars", read_table(CARS), ROLES, None, "", None)
+
+
+@pytest.fixture(scope="module")
+def beam():
+    return record_of(minimize(get_problem("CRE22"), max_evaluations=600))
+
+
+def test_beaten_is_judged_among_those_that_the_limits_leave(cars):
+    options = options_of(cars)
+    assert [rows.tolist() for rows in options.standing(Limits())[:3]] == [[0, 3], [1, 2], []]
+    assert [rows.tolist() for rows in options.standing(SUVS)[:3]] == [[1, 3], [2], [0]]
+    assert options.titles(range(4)) == ["Alder", "Birch (line 3)", "Cedar", "Birch (line 5)"]
+    assert options.matching("suv BIR", options.usable).tolist() == [1, 3]
+
+
+@given(st.integers(0, 10**6))
+@settings(max_examples=25)
+def test_a_limit_on_a_variable_brings_back_the_best_within_it(beam, seed):
+    random = np.random.default_rng(seed)
+    height, cost = random.uniform(4, 10), random.uniform(2, 30)
+    limits = Limits().with_range("height", -inf, height).with_range("cost", -inf, cost)
+    f = beam.y[(beam.violation == 0) & (beam.x[:, 2] <= height) & (beam.y[:, 0] <= cost), :2]
+    best = {tuple(own) for own in f if not ((f <= own).all(axis=1) & (f < own).any(axis=1)).any()}
+    assert set(map(tuple, beam.y[Options(beam).standing(limits).unbeaten, :2])) == best
+
+
+def test_a_doubtful_choice_is_flagged_with_the_better_option(cars):
+    decision = Decision(options_of(cars))
+    details, decision.limits = Details(decision), SUVS
+    assert words(details.doubts(2)) == (
+        "It is beaten: Birch (line 3) is better in Price (35,000 instead of 40,000) and Range (350 km instead of "
+        "340 km), and worse in no objective."
+    )
+    assert "Body is Cabrio, but should be SUV. The most similar option within your limits, Birch" in words(
+        details.doubts(0)
+    )
+    assert not details.doubts(1) and "Outside your limits, Alder is better" in words(details.of(1))
+
+
+def test_the_report_tells_the_limits_the_doubts_and_what_was_left_out(cars):
+    decision = Decision(options_of(cars))
+    decision.param.update(limits=SUVS, choice=2, answers=[Comparison(3, 1)])
+    text = words(report_html(decision, Details(decision), cars, View(log_up=True)))
+    for part in ("It is beaten: Birch (line 3)", "Body: SUV", "Ruled out: Alder", "cannot be compared: Elm", "line 7"):
+        assert part in text
+    assert "Birch (line 5) rather than Birch (line 3)" in text and "left out: Secret" in text
+    assert "Alder" not in text.partition("Alternatives")[2] and b"x3" not in cars.to_bytes()
+    assert "mathdefault" not in report_html(decision, Details(decision), cars, View(log_up=True))
+
+
+def test_limits_that_leave_nothing_are_relaxed_by_the_least(cars):
+    options = options_of(cars)
+    for limits, change in (
+        (SUVS.with_range("Range", 600, inf), "change Range to at least 500 km"),
+        (Limits().with_ticks("Body", ("Van",)), "tick Cabrio under Body"),
+    ):
+        said, relaxed = limits.relaxed(options.named, options.record, options.usable)
+        assert said == change and len(options.standing(relaxed).unbeaten) == 1
+
+
+def test_roles_change_without_losing_the_decision(cars):
+    decision = Decision(options_of(cars))
+    decision.param.update(limits=SUVS, choice=3, pins=[1, 3], note="far")
+    cars.decide(decision.saved())
+    table = read_table(CARS, Reading(put_back=(7,)))
+    again = keep("cars", table, ROLES | {"Range": "minimize", "Secret": "variable"}, None, "", cars)
+    later = Decision(options_of(again), again.decision)
+    assert again.path == cars.path and len(again.record) == 6 and later.saved() == decision.saved()
+    with pytest.raises(InputError, match="another tab"):
+        cars.decide({})
+    again.decide({"choice": 5})
+    with pytest.raises(InputError, match="your choice, Best, is no longer an option"):
+        keep("cars", read_table(CARS), ROLES, None, "", again)
+
+
+def test_constraints_read_as_they_were_written(toml):
+    problem = toml(PLATE)
+    record = probe(problem, np.array([[7.556, 1.0], [7.6004, 0.5], [3.0, 2.0]]))
+    columns, reader = Options(record).constraints, SideReader(problem.about.formulas)
+    assert [each[1:] for each in verdicts(columns, record, 0, reader)] == [
+        ("13,556 of at most 13,600 psi", "0.32 % to spare", "tight"),
+        ("7.556 of at least 6", "26 % to spare", ""),
+        ("(b <= 2 * a) 1 of at most 15.112 mm", "93 % to spare", ""),
+        ("(a + b >= a / 2) 8.556 of at least 3.778", "4.78 to spare", ""),
+    ]
+    assert verdicts(columns, record, 1, None)[0][1:] == ("13,600.4 of at most 13,600 psi", "broken by 0.4 psi", "bad")
+    assert verdicts(columns, record, 2, None)[1].room == "at its limit"
+    assert [column.label for column in columns[::2]] == ["shear (at most 13,600 psi)", "fits, room to spare (mm)"]
+
+
+def test_limits_on_constraints_are_stored_as_the_exports_count_them(toml):
+    options = Options(probe(toml(PLATE), np.array([[7.0, 1.0], [3.0, 5.0]])))
+    limits = Limits().with_range("shear", -inf, 13000).with_range("load", 7, inf).with_range("fits", 2, inf)
+    stored = limits.stored(options.named)
+    assert stored == {"shear": [None, -600], "load": [None, -1], "fits": [None, -2]}
+    assert Limits.from_stored(options.named, stored, {}) == limits
+    assert limits.met_by(options.named, options.record, np.arange(2)).tolist() == [True, False]
+
+
+def test_a_released_decision_opens_with_its_limits_and_constraints(tmp_path):
+    run = Run(Path(shutil.copy(RELEASE / "decided.pareto", tmp_path)))
+    sides = restate(run)
+    decision = Decision(options_of(run), run.decision | {"limits": {"mass": [None, 50], "material": [1, None]}})
+    assert decision.limits.in_words(decision.options.named) == ["mass: at most 50 kg", "material: aluminium"]
+    assert (decision.choice, decision.pins) == (7, [7])
+    [stress] = verdicts(decision.options.constraints, run.record, 7, sides)
+    assert re.search(r"material.strength\) [\d.]+ of at most (250|140) MPa", stress.statement)
+    for limits, version in ((decision.limits.without("material"), 1), (decision.limits, 2)):
+        decision.limits = limits
+        run.decide(decision.saved())
+        with closing(sqlite3.connect(run.path)) as file:
+            assert file.execute("PRAGMA user_version").fetchone() == (version,)
+    assert Decision(options_of(Run(RELEASE / "table.pareto"))).standing.within.size
+
+
+def test_the_rounded_design_is_the_nearest_feasible_one(toml):
+    problem = toml(PLATE)
+    record = probe(problem, np.array([[2.43, 2.4692]]))
+    # Plain rounding to one digit gives 2 and 2, whose load is 4.
+    assert nearest_round(problem, record, 0, 1, (1, 20)).x == [2, 3]
+    assert nearest_round(problem, record, 0, 2, (1, 20)).x == [2.4, 2.5]
+    with pytest.raises(InputError, match="try more digits"):
+        nearest_round(problem, record, 0, 1, (1,))
+
+
+def test_a_tolerance_test_counts_what_breaks_and_is_reported(toml):
+    problem = toml(PLATE)
+    decision = Decision(Options(record := probe(problem, np.array([[7.6, 2.0]]))))
+    test = tolerance_test(problem, record, 0, 2.0, 1000)
+    assert test.broken.keys() == {"shear"} and test.feasible == pytest.approx(500, abs=50)
+    assert test.quantiles[0] == pytest.approx([7.6 * 0.982, 7.6, 7.6 * 1.018], rel=2e-3)
+    decision.param.update(choice=0, tests=[test])
+    later = Decision(decision.options, decision.saved())
+    assert "Tolerance test of the choice" in words(report_html(later, Details(later), None, View()))
+
+
+def test_options_that_read_the_same_take_one_row(toml):
+    a = np.append(2 + np.arange(40) * 1e-7, [3, 4])
+    table = OptionsTable(Decision(Options(probe(toml(PLATE), np.column_stack([a, 6.5 / a])))), "")
+    table.show([])
+    assert table.rows.tolist() == [0, 40, 41] and "and 39 alike" in table.pane.html
+
+
+@given(st.floats(-1e15, 1e15), st.sampled_from(["", "kg", "$", "%", "N/mm"]))
+def test_what_the_page_prints_can_be_typed(value, unit):
+    column = Column("a", unit, "objective", 0)
+    assert read_typed(column.quantity(value), unit) == pytest.approx(value, rel=1e-3)
+
+
+def test_rounding_errors_are_not_printed():
+    column = Column("x", "", "variable", 0).fitted_to(np.array([-2.2e-16, 0.4, 1.0]))
+    assert [column.text(value) for value in (-2.2e-16, 0.4, 1e-7)] == ["0", "0.4", "1e-07"]
+
+
+def test_a_notebook_says_what_it_guessed():
+    with pytest.warns(InputWarning, match="minimize cost, maximize accuracy"):
+        explore(pd.DataFrame({"cost": [1, 2], "accuracy": [0.5, 0.9]}))
