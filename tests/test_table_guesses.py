@@ -17,14 +17,14 @@ def roles_of(text):
 @pytest.mark.parametrize(
     ("role", "names"),
     [
-        ("minimize", "PriceEuro|top1_err|Stress (max)|max stress|accuracy loss|Lead time|Energy (Negated)|Size ↓|f2"),
-        ("maximize", "val_accuracy|top1|Range (km)|Efficiency (%)|Size ↑|economy (mpg)|Battery life (min)"),
+        ("minimize", "PriceEuro|top1_err|Stress (max)|max stress|accuracy loss|Lead time"),
+        ("minimize", "Energy (Negated)|Size ↓|f2|Cost per mile"),
+        ("maximize", "val_accuracy|top1|Range (km)|Efficiency (%)|Size ↑"),
+        ("maximize", "economy (mpg)|Battery life (min)"),
         ("variable", "in:Cost|params_weight|x1|year"),
         ("", "Min Elev|Efficiency (Wh/km)|Accuracy (mm)|Cost savings|weight_decay|Flight time|Temp (max)|Costume"),
-        (
-            "",
-            "Risk score|Autonomy (min)|Price/Quality|Power|param_count|Stress limit|Mass flow|Lift to drag|Power rating (W)",
-        ),
+        ("", "Risk score|Autonomy (min)|Price/Quality|Power|param_count|Stress limit"),
+        ("", "Mass flow|Lift to drag|Power rating (W)"),
     ],
 )
 def test_a_name_is_evidence_only_if_it_has_one_meaning(role, names):

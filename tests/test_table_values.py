@@ -100,6 +100,12 @@ def test_names_with_digits_stay_names(names):
     assert tuple(read_table("Line,Price\n{},1\n{},2\n".format(*names).encode()).frame.Line) == names
 
 
+def test_any_cell_of_a_long_table_settles_the_decimal_mark():
+    rows = ["5\t1,200"] * 1000
+    rows[1] = "1,500,000\t7"
+    assert read_table("\n".join(["a\tb", *rows]).encode()).frame.b[0] == 1200
+
+
 def test_a_bound_or_a_range_is_no_value():
     table = column("1|2|<5|10-20|3")
     assert table.strays == {"V": {2: "<5", 3: "10-20"}} and "'<5' in line 4" in table.notes[0]

@@ -96,8 +96,8 @@ def _tell_reading(table: Table, reading: Reading) -> None:
         say(f"Also set aside: {table.line_word}s {listed((aside.line for aside in others), _LISTED)}.")
     if table.set_aside:
         say(f"To count such a {table.line_word} as an option, add --put-back {table.set_aside[0].line}.")
-    if absent := sorted(set(reading.put_back) - set(table.lines)):
-        raise InputError(f"{table.line_word} {absent[0]} cannot be put back: it is no row of the table")
+    for line in sorted(set(reading.put_back) - set(table.lines)):
+        say(f"Warning: {table.line_word} {line} is no row of the table, so it was not put back.")
 
 
 def _given_roles(table: Table, minimize: list[str], maximize: list[str]) -> dict[str, str]:

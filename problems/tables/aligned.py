@@ -26,8 +26,8 @@ def _split(lines: Iterable[str], cut: Callable[[str], list[str]]) -> Iterator[Ro
             # A header is often written as a comment, so the mark must not count as a column.
             first, *rest = cut(" " * comment.end() + line[comment.end() :]) or [""]
             yield number, [f"{comment[0].strip()} {first}", *rest]
-        else:
-            yield number, cut(line)
+        elif "".join(cells := cut(line)).strip():
+            yield number, cells
 
 
 def _tokens(line: str) -> list[str]:
@@ -114,8 +114,9 @@ def with_spaced_labels(head: list[str]) -> Callable[[Iterable[str]], Iterator[Ro
 def _with_units(tokens: list[str]) -> list[str]:
     cells = tokens[:1]
     for token in tokens[1:]:
-        in_brackets = re.fullmatch(r"\(.*\)|\[.*\]", token) and not is_value(token)
-        if in_brackets or (is_unit(token) and cells[-1][-1:].isdigit() and is_value(cells[-1])):
+        in_brackets = token[:1] + token[-1:] in ("()", "[]") and not is_value(token)
+        follows_number = cells[-1][-1:].isdigit() and not token[-1:].isdigit()
+        if in_brackets or (follows_number and is_unit(token) and is_value(cells[-1])):
             cells[-1] += f" {token}"
         else:
             cells.append(token)

@@ -8,7 +8,7 @@ from .aligned import COMMENT
 from .cells import filled
 from .grid import Grid
 from .header import Header
-from .kinds import Kind, is_value, kind_of
+from .kinds import VALUES, Kind, is_value, kind_of, kinds_of
 from .legends import is_direction_row, is_units_row
 from .numbers import is_missing
 from .summaries import summaries
@@ -77,7 +77,7 @@ def _is_comment(row: list[str], valued: list[int]) -> bool:
 def _wordy_reason(row: list[str], valued: list[int], leads: bool, trails: bool, too_long: bool) -> str:
     """What a row is if it has words where the others have values."""
     cells = [row[k].strip() for k in valued if not is_missing(row[k])]
-    values, texts = sum(map(is_value, cells)), filled(row)
+    values, texts = sum(kind in VALUES for kind in kinds_of(cells)), filled(row)
     # A note's own commas or spaces may have cut it into cells, some of which look like values.
     if _FOOTNOTE.match(texts[0]) and not is_value(texts[0]) and (not values or too_long or values < len(cells)):
         return NOTE
@@ -89,7 +89,7 @@ def _wordy_reason(row: list[str], valued: list[int], leads: bool, trails: bool, 
         return UNITS
     is_sentence = len(texts) == 1 and (len(texts[0].split()) >= _SENTENCE_WORDS or texts[0][-1] in ".:")
     # A row that is too long and ends in a value may be an option with a delimiter in its name, which is an error.
-    overruns = too_long and (not is_value(texts[-1]) or (trails and not is_value(texts[-2])))
+    overruns = too_long and (not is_value(texts[-1]) or (trails and not any(map(is_value, texts[-2:-1]))))
     if not values and (overruns or (is_sentence and trails)):
         return NOTE
     if len(texts) == 1 and 0 in valued and cells and not values and texts[0].casefold() not in _EXCUSES:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .. import InputError
 from .aligned import COMMENT, at_gaps, at_gutters, at_spaces, with_spaced_labels
 from .cells import Cells, Row, filled
-from .kinds import Kind, is_value, kind_of
+from .kinds import Kind, is_value, kinds_of
 
 Splitter = Callable[[Iterable[str]], Iterator[Row]]
 
@@ -53,7 +53,7 @@ def _best_splitter(text: str) -> tuple[str, Splitter]:
     fits = [_fit(splitter(_lines(text))) for _, splitter in splitters]
     best = max(range(len(fits)), key=lambda k: fits[k].score)
     # Rows that disagree with such a header are a mistake to report, and no reason to try spaces.
-    sure = fits[best].has_values and fits[best].has_header and fits[best].clean > _CLEAN
+    sure = (fits[best].has_values or fits[best].even == 1) and fits[best].has_header and fits[best].clean > _CLEAN
     if sure and (splitters[best][0] != "\t" or fits[best].even == 1):
         return splitters[best]
     head = list(islice(_lines(text), 10 * _SAMPLE_ROWS))
@@ -105,7 +105,7 @@ def _fit(split: Iterator[Row]) -> _Fit:
     except InputError:
         # The rows so far still tell the delimiter, and the real split will report the mistake.
         pass
-    kinds = [[kind_of(cell) for cell in row[:_SAMPLE_CELLS]] for row in rows]
+    kinds = [kinds_of(row[:_SAMPLE_CELLS]) for row in rows]
     valued = [k for k, row in enumerate(kinds) if set(row) - {Kind.TEXT, Kind.EMPTY} and len(rows[k]) > 1]
     widths = Counter(len(rows[k]) for k in reversed(valued or range(len(rows))))
     width = widths.most_common(1)[0][0] if rows else 0
@@ -124,7 +124,7 @@ def _fit(split: Iterator[Row]) -> _Fit:
 
 def _is_prose(row: list[str]) -> bool:
     """A heading or a footnote, which a right delimiter leaves in one piece."""
-    words = re.split(r"[\s,;|]+", row[0].strip())[:_SAMPLE_CELLS]
+    words = re.split(r"[\s,;|]+", row[0].strip(), maxsplit=_SAMPLE_CELLS)
     return len(row) == 1 and "\t" not in row[0] and len(words) > 2 and sum(map(is_value, words)) < len(words) / 2
 
 

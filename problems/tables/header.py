@@ -10,11 +10,14 @@ from typing import Any
 from .. import InputError
 from .aligned import COMMENT
 from .cells import Cells, Row, filled
-from .kinds import VALUES, Kind, kind_of
+from .kinds import VALUES, Kind, kinds_of
 from .legends import is_direction_row, is_units_row
 from .numbered_header import is_numbered_header
 from .values import unescaped
 from .words import MEASURES, role_of_group, words_of
+
+#: A longer upper header is a caption, and no part of a name.
+_GROUP_WORDS = 4
 
 
 @dataclass
@@ -33,7 +36,7 @@ class Header:
 
 def find_header(head: list[Row], cells: Cells, put_back: Collection[int]) -> Header:
     rows = [row for _, row in head]
-    kinds = [[Kind.TEXT] * len(row) if _is_comment(row) else list(map(kind_of, row)) for row in rows]
+    kinds = [[Kind.TEXT] * len(row) if _is_comment(row) else kinds_of(row) for row in rows]
     valued, first, width = _body(kinds, VALUES) or _body(kinds, (Kind.LEVEL,)) or ([], 0, 0)
     if not valued:
         raise InputError("no column of numbers was found")
@@ -148,8 +151,11 @@ def _spread(upper: list[str], lower: list[str], merged: list[range]) -> list[str
 
 
 def _joined(group: str, name: str, is_needed: bool) -> str:
-    """Cost above Build makes Cost Build, but Details above Price adds nothing."""
+    """Cost above Build makes Cost Build, but Values above Price adds nothing."""
     if not name or name == group:
         return group
-    tells_more = is_needed or any(word in MEASURES or word.isdecimal() for word in words_of(group))
+    words = [word for word in words_of(group) if word != "value"]
+    tells_more = is_needed or (
+        len(words) <= _GROUP_WORDS and any(word in MEASURES or word.isdecimal() for word in words)
+    )
     return f"{group} {name}".strip() if tells_more and not role_of_group(group) else name

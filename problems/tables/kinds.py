@@ -7,7 +7,7 @@ from .amounts import DOUBTFUL_MULTIPLIERS, Dress, amount_in
 from .dates import is_date
 from .durations import is_duration
 from .levels import is_level
-from .numbers import is_missing, to_number
+from .numbers import is_missing, shapes, to_number
 from .units import is_unit
 
 _LONGEST_VALUE = 60
@@ -46,6 +46,12 @@ def kind_of(cell: str) -> Kind:
     if amount and may_be_unit(amount[1]):
         return Kind.AMOUNT
     return Kind.LEVEL if is_level(cell) else Kind.TEXT
+
+
+def kinds_of(cells: list[str]) -> list[Kind]:
+    if all(map(_SIMPLE.fullmatch, shapes(cells))):
+        return [Kind.NUMBER] * len(cells)
+    return list(map(kind_of, cells))
 
 
 def is_value(cell: str) -> bool:

@@ -47,39 +47,54 @@ def read_table(
         raise InputError(f"the decimal mark must be . or , and not '{reading.decimal}'")
     report = on_progress or (lambda share: None)
     cells = read_cells(data, reading.sheet, lambda share: report(_SPLIT * share))
-    head = _head(cells)
-    is_turned = reading.turned
-    if is_turned is None:
-        is_turned = len(head) < _HEAD_ROWS and not cells.described and looks_turned(head)
-    if is_turned:
-        cells = turned(cells, [*head, *islice(cells.rows, limits.TABLE_COLUMNS + 1)])
-        head = _head(cells)
+    cells, head = _with_options_in_rows(cells, reading.turned)
     header = find_header(head, cells, reading.put_back)
     body = head[header.end :]
     grid = collect(chain(body, cells.rows), len(header.names) or _usual_width(body))
-    table = Table(pd.DataFrame(), [], cells.notes + header.notes, described=cells.described, turned=is_turned)
-    table.line_word, table.sheets, table.sheet = cells.line_word, cells.sheets, cells.sheet
-    if skipped := header.end - header.height:
-        verb = "was" if skipped == 1 else "were"
-        table.notes.append(f"{counted(skipped, cells.line_word)} before the table {verb} skipped.")
     aside, namesakes = rows_aside(grid, header)
-    for k in namesakes:
-        place = f"{cells.line_word.capitalize()} {grid.lines[k]}"
-        table.notes.append(
-            f"{place} is named like a summary, but seems to be an option: '{_first_words(grid.row(k))}'."
-        )
     aside = {k: reason for k, reason in aside.items() if grid.lines[k] not in reading.put_back}
     _check_widths(grid, aside, cells, reading)
     options = np.delete(np.arange(len(grid.lines)), list(aside))
     if not len(options):
         raise InputError("the table has no rows of options")
-    table.lines = grid.lines[options].tolist()
+    table = Table(
+        pd.DataFrame(),
+        grid.lines[options].tolist(),
+        _notes(cells, header, grid, namesakes),
+        described=cells.described,
+        line_word=cells.line_word,
+        sheets=cells.sheets,
+        sheet=cells.sheet,
+        turned=cells.line_word == "column",
+    )
     places = _name_columns(table, header, cells, grid, options)
     _set_aside(table, grid, aside, places)
     columns = {name: grid.cells[options, k] if aside else grid.cells[:, k] for name, k in places.items()}
     reader = ValueReader(table, reading.decimal, cells.delimiter)
     reader.read(columns, lambda share: report(_SPLIT + (1 - _SPLIT) * share))
     return table
+
+
+def _with_options_in_rows(cells: Cells, is_turned: bool | None) -> tuple[Cells, list[Row]]:
+    """The cells, turned if need be, and the first rows, which are taken out of them."""
+    head = _head(cells)
+    if is_turned is None:
+        is_turned = len(head) < _HEAD_ROWS and not cells.described and looks_turned(head)
+    if not is_turned:
+        return cells, head
+    cells = turned(cells, [*head, *islice(cells.rows, limits.TABLE_COLUMNS + 1)])
+    return cells, _head(cells)
+
+
+def _notes(cells: Cells, header: Header, grid: Grid, namesakes: list[int]) -> list[str]:
+    notes = cells.notes + header.notes
+    if skipped := header.end - header.height:
+        verb = "was" if skipped == 1 else "were"
+        notes.append(f"{counted(skipped, cells.line_word)} before the table {verb} skipped.")
+    for k in namesakes:
+        place = f"{cells.line_word.capitalize()} {grid.lines[k]}"
+        notes.append(f"{place} is named like a summary, but seems to be an option: '{_first_words(grid.row(k))}'.")
+    return notes
 
 
 def _head(cells: Cells) -> list[Row]:

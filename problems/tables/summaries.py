@@ -30,6 +30,7 @@ _FILLERS = vocabulary("""
 #: Among options with such names, Best, Max or Average may be one more grade.
 _GRADES = vocabulary("good better poor fair base basic nominal expected likely typical medium mid pro plus mini lite")
 _OF_EXTREMES = _FILLERS | vocabulary("value case class result results score scores point solution found")
+_LONGEST_LABEL = 6
 #: Arithmetic is checked in tables of up to this many cells.
 _CHECKED_CELLS = 50_000
 #: A summary may have been rounded.
@@ -90,6 +91,8 @@ def _named(label: tuple[str, ...]) -> str:
 
 
 def _hinted(label: tuple[str, ...]) -> str:
+    if len(label) > _LONGEST_LABEL:
+        return ""
     reasons = [_REASONS.get(word, "") for word in label]
     # With coarse ratings, Best Western may hold the extremes by chance, so few words may follow.
     if reasons[:1] == [EXTREME] and _OF_EXTREMES.issuperset(label[1:]):

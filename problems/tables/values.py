@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,9 @@ from .amounts import Amounts, amount_in, take_apart
 from .columns import Column, Incomparable, quoted
 from .dates import read_dates
 from .durations import read_durations
-from .kinds import VALUES, Kind, kind_of, may_be_unit
+from .kinds import VALUES, Kind, kinds_of, may_be_unit
 from .levels import read_levels
-from .numbers import DecimalMarkError, batches, decimal_marks, first_doubt, is_missing, plain_numbers, to_numbers
+from .numbers import BATCH, DecimalMarkError, batches, decimal_marks, first_doubt, is_missing, plain_numbers, to_numbers
 from .quantities import in_one_unit
 from .table import Table
 from .units import is_unit, ratio
@@ -23,6 +24,7 @@ from .words import MEASURES, is_naming, words_of
 
 #: A column's kind is judged by this many cells, spread over its length.
 _SAMPLE = 300
+_MOSTLY = 0.99
 _SAY_MARK = "Say which decimal mark the file uses, or write all numbers alike"
 
 
@@ -32,6 +34,7 @@ class ValueReader:
     def __init__(self, table: Table, decimal: str | None, delimiter: str) -> None:
         self._table, self._decimal, self._delimiter = table, decimal, delimiter
         self._marks: set[str] = set()
+        self._amounts: list[np.ndarray] = []
         self._values: dict[str, np.ndarray] = {}
 
     def read(self, columns: dict[str, np.ndarray], on_progress: Callable[[float], None]) -> None:
@@ -40,6 +43,7 @@ class ValueReader:
         for name, sample in samples.items():
             kinds[name] = self._kind(name, sample, is_first=not kinds)
             if kinds[name] in (Kind.NUMBER, Kind.AMOUNT):
+                self._amounts.append(columns[name])
                 self._marks |= decimal_marks(take_apart(sample).numbers)
         for done, (name, cells) in enumerate(columns.items(), 1):
             try:
@@ -47,7 +51,9 @@ class ValueReader:
             except Incomparable as trouble:
                 cause, remedy = trouble.args
                 self._table.troubles[name] = f"the column '{name}' {cause}, so it cannot be an objective. {remedy}"
-                self._table.notes.append(f"The column '{name}' {cause}, so its cells cannot be compared.")
+                # Yes, no and sometimes are ordinary categories, until someone wants an order.
+                if kinds[name] != Kind.LEVEL:
+                    self._table.notes.append(f"The column '{name}' {cause}, so its cells cannot be compared.")
                 self._keep(name, cells, None)
             on_progress(done / len(columns))
         self._table.frame = pd.DataFrame(self._values)
@@ -55,7 +61,7 @@ class ValueReader:
     def _kind(self, name: str, sample: list[str], is_first: bool) -> Kind:
         if self._table.described.get(name, ("",))[0] in ("label", "name"):
             return Kind.TEXT
-        counts = Counter(map(kind_of, sample))
+        counts = Counter(kinds_of(sample))
         values = sum(counts[kind] for kind in VALUES)
         if counts[Kind.LEVEL] > values + counts[Kind.TEXT]:
             return Kind.TEXT if is_naming(name) else Kind.LEVEL
@@ -93,6 +99,11 @@ class ValueReader:
         column.values = column.values[codes]
         return column
 
+    @cached_property
+    def _all_marks(self) -> set[str]:
+        """What any cell proves. This takes long, so it waits until the samples leave a number in doubt."""
+        return set().union(*(decimal_marks(take_apart(cells).numbers) for cells in self._amounts))
+
     def _has_decimal_commas(self) -> bool:
         return self._decimal == "," or (not self._decimal and self._marks == {","})
 
@@ -107,6 +118,8 @@ class ValueReader:
     def _numbers(self, name: str, kind: Kind, amounts: Amounts, distinct: np.ndarray, codes: np.ndarray) -> np.ndarray:
         own = decimal_marks(amounts.numbers)
         proven = own or self._marks
+        if not proven and not self._decimal and first_doubt(amounts.numbers, None):
+            proven = self._marks = self._all_marks
         mark = self._decimal or (min(proven) if len(proven) == 1 else "." if own else None)
         mark = mark or self._customary_mark(amounts)
         if (
@@ -174,7 +187,9 @@ def _sample(cells: np.ndarray) -> list[str]:
 
 
 def _distinct(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each cell's place among the distinct ones, and these."""
+    """Each cell's place among the distinct ones, and these. Where few repeat, finding them would not pay."""
+    if len(set(cells[:BATCH])) > _MOSTLY * BATCH:
+        return np.arange(len(cells)), cells
     codes, distinct = pd.factorize(cells)
     return codes, np.asarray(distinct)
 
@@ -219,7 +234,7 @@ def _without_remarks(amounts: Amounts, kind: Kind) -> Amounts:
 def _texts(cells: np.ndarray) -> np.ndarray:
     texts = []
     for batch in batches(cells):
-        stripped = [cell.strip() for cell in batch]
+        stripped = list(map(str.strip, batch))
         texts += map(unescaped, stripped) if "'" in "".join(stripped) else stripped
     return np.array(texts, dtype=object)
 

@@ -37,6 +37,8 @@ _UNSETTLING = vocabulary("""
 """)
 #: Beside a higher-is-better word, these still mean that lower is better: accuracy loss.
 _FAULTS = vocabulary("error err loss")
+#: In a whole sentence, one word tells little.
+_MOST_WORDS = 7
 _TIMES = vocabulary("time duration")
 _WAITS = vocabulary("""
     lead wait waiting travel delivery response cycle commute inference training train solve solving cpu wall execution
@@ -93,7 +95,7 @@ def likely_direction(table: Table, name: str) -> Guess:
 
 def _by_words(table: Table, name: str, words: list[str]) -> Guess:
     unit = table.unit(name)
-    if _UNSETTLING.intersection(words):
+    if _UNSETTLING.intersection(words) or len(words) > _MOST_WORDS:
         return ASK
     if "per" in words:
         # Cost per mile is a cost, but miles per cost is not.
