@@ -54,6 +54,8 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
         axes.grid(alpha=0.25)
     if axes.get_legend():
         axes.get_legend().remove()
+        for letters in axes.texts:
+            letters.set_label("")
         empty = [layer.label for layer in overlay if not len(layer)]
         named = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
         named = {label: handle for label, handle in named.items() if label not in (*_UNNAMED, *empty)}

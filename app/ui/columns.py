@@ -47,10 +47,12 @@ class Column:
     digits: int = _LEAST_DIGITS
     noise: float = 0.0
     grouped: bool = True
+    #: Its name without the unit, if that holds one.
+    bare: str = ""
 
     @property
     def title(self) -> str:
-        return re.sub(r"^(in|out):\s*(?=\S)", "", self.name)
+        return re.sub(r"^(in|out):\s*(?=\S)", "", self.bare or self.name)
 
     @property
     def subject(self) -> str:

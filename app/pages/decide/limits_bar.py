@@ -1,4 +1,4 @@
-"""How many options are left, a chip for each limit, and the ways to add, undo and search."""
+"""How many options are left, a chip for each limit, and the ways to add one and to undo."""
 
 import math
 from typing import Any, NamedTuple
@@ -37,7 +37,6 @@ class LimitsBar:
             "clear": lambda *_: self._set(Limits()),
             "relax": lambda *_: self._set(self._relaxed()[1]),
             "undo": lambda *_: decision.undo(),
-            "search": lambda _, text: decision.param.update(search=text.strip()),
         }
         self.pane = Interactive(actions, margin=(2, 5), styles={"z-index": "3", "flex": "none"})
 

@@ -1,6 +1,7 @@
 """The options of a run or a table: their names and columns, and which of them are beaten."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,6 +10,8 @@ import pandas as pd
 
 from ....analysis import non_dominated
 from ....analysis.dominance import spans
+from ....problems.labels import split_unit
+from ....problems.tables.units import is_unit
 from ....runs.tables.facts import TableFacts
 from ....solvers.record.evaluations import Evaluations
 from ...ui.columns import Column, columns_of
@@ -41,7 +44,10 @@ class Options:
         self.record, self.lines, self.facts = record, lines, facts or TableFacts()
         #: The rows that are options under some limits.
         self.usable = np.flatnonzero(record.violation == 0)
-        self.columns = [self._fitted(column) for column in columns_of(record.layout, self.facts.scales)]
+        # A table of nothing but objectives has its line numbers for a variable.
+        counter = lines and len(record.layout.variables) == 1 and np.array_equal(record.x[:, 0], lines)
+        columns = columns_of(record.layout, self.facts.scales)
+        self.columns = [self._fitted(column) for column in columns if not (counter and column.role == "variable")]
         self.named = {column.name: column for column in self.columns}
         self.objectives, self.variables, self.constraints = (
             [column for column in self.columns if column.role == role]
@@ -51,6 +57,10 @@ class Options:
 
     def _fitted(self, column: Column) -> Column:
         values = column.values(self.record, self.usable if self.lines else self.record.front())
+        bare, unit = split_unit(column.name)
+        if self.lines and column.plain and not column.unit and unit and (unit == "-" or is_unit(unit)):
+            others = [split_unit(name)[0] for name in self.record.layout.names if name != column.name]
+            column = replace(column, unit=unit.strip("-"), bare=bare) if bare not in others else column
         if column.role == "variable":
             variable = self.record.layout.variables[column.position]
             values = np.append(values, [variable.lower, variable.upper])
@@ -93,7 +103,8 @@ class Options:
                 titles.append(self._number(row).capitalize())
                 continue
             if name.isdecimal():
-                name = f"{self.name_columns[0].title} {name}"
+                counter = self.name_columns[0].title.lstrip("%#").replace("_", " ").strip() or "option"
+                name = f"{counter[0].upper()}{counter[1:]} {name}"
             titles.append(f"{name} ({self._number(row)})" if self._shares_its_name[row] else name)
         return titles
 

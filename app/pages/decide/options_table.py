@@ -34,7 +34,8 @@ class OptionsTable:
         self._suggested: list[int] = []
         #: The rows on the page that is on show, and all that the search finds.
         self.rows = self.found = np.empty(0, dtype=int)
-        actions = {"sort": self._sort, "turn": self._turn, "alike": self._list_alike} | option_actions(decision)
+        actions = {"sort": self._sort, "turn": self._turn, "alike": self._list_alike, "search": self._search}
+        actions |= option_actions(decision)
         self.pane = Interactive(actions, link=link, margin=(2, 5), css_classes=["filled"])
 
     def _sort(self, key: str, _: Any) -> None:
@@ -47,6 +48,9 @@ class OptionsTable:
     def _turn(self, key: str, _: Any) -> None:
         self._page += int(key)
         self.show(self._suggested)
+
+    def _search(self, _: str, text: str) -> None:
+        self._decision.search = text.strip()
 
     def _list_alike(self, _: str, wanted: bool) -> None:
         self._alike_too, self._page = wanted, 0

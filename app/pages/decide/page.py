@@ -42,7 +42,7 @@ class DecidePage:
         evaluable = not obstacle(run.origin, named) and (own or cheap)
         experiments = Experiments(decision, details, lambda: rebuild(run.origin, named), cheap) if evaluable else None
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
-        self._view = DecideView(decision, details, self._heading, run, above, experiments, "calc(100vh - 76px)")
+        self._view = DecideView(decision, details, self._heading, run, above, experiments, "max(560px, 100vh - 76px)")
         self.layout = self._view.layout
         if own:
             decision.param.watch(self._notice.guard(lambda: run.decide(decision.saved())), KEPT)

@@ -26,7 +26,8 @@ _MOST_DRAWN, _CLICK_PIXELS = 2000, 14
 MOST_CATEGORIES = 30
 #: How many times as far as the points reach.
 _FAR = 30
-_TOOLS = ("pan", "wheel_zoom", "box_zoom", "box_select", "reset")
+#: The padding leaves room for letters.
+_FRAMING: dict[str, Any] = {"tools": ("pan", "wheel_zoom", "box_zoom", "box_select", "reset"), "padding": 0.15}
 
 
 class PlotPanel:
@@ -64,16 +65,23 @@ class PlotPanel:
     @property
     def view(self) -> View:
         log_across, log_up = (name in self._logs.value for name in self._logs.options)
-        return View(self._across.value, self._up.value, log_across, log_up, coloured=self._colour.value)
+        return View(self._across.value, self._up.value, log_across, log_up, coloured=self._coloured())
 
     @property
     def fit(self) -> bool:
         return bool(self._fit.value)
 
+    def _coloured(self) -> int:
+        """One value cannot be told on a colour bar."""
+        options, wanted = self._decision.options, self._colour.value
+        values = options.values(options.columns[wanted], self._decision.standing.unbeaten)
+        values = values[np.isfinite(values)]
+        return wanted if len(values) and np.ptp(values) else -1
+
     @property
     def colour(self) -> Column | None:
         """The column that colours the unbeaten options, where a colour bar explains it."""
-        shown = self._colour.value >= 0 and self._kind.value == "Scatter"
+        shown = self._kind.value == "Scatter" and self._coloured() >= 0
         return self._decision.options.columns[self._colour.value] if shown else None
 
     @property
@@ -118,14 +126,14 @@ class PlotPanel:
             naming = scene.naming([*self._axes, *filter(None, [self.colour])], self._link)
             box = self._box(scene)
             self._plot.show(
-                front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, tools=_TOOLS)
+                front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, **_FRAMING)
             )
         return self._remarks(scene)
 
     def _remarks(self, scene: Scene) -> list[str]:
         options, view, remarks = self._decision.options, self.view, []
         if any(len(rows) < len(scene.layers[look]) for look, rows in self._drawn.items()):
-            remarks.append("A sample is drawn; limits and advice count every option.")
+            remarks.append("A sample is drawn; all are counted.")
         if self._matrix and len(options.objectives) > MOST_OBJECTIVES:
             remarks.append(f"The matrix has the first {MOST_OBJECTIVES} objectives.")
         if self._kind.value == "3D":
@@ -145,11 +153,14 @@ class PlotPanel:
             remarks.append(f"{lost.sum():,} not drawn: {cause}.")
         return remarks
 
-    def _box(self, scene: Scene) -> np.ndarray | None:
-        """The outline of the limits on the two axes. An open end runs out of the picture."""
+    def _box(self, scene: Scene) -> np.ndarray:
+        """The outline of the limits on the two axes. An open end runs out of the picture.
+
+        Without limits it is empty, and still drawn: to add a layer later takes as long as a whole frame.
+        """
         ranges, view, sides = self._decision.limits.ranges, self.view, []
         if all(ranges.get(each.name, OPEN) == OPEN for each in self._axes):
-            return None
+            return np.empty((0, 2))
         for each, log in zip(self._axes, (view.log_across, view.log_up), strict=True):
             values = self._decision.options.values(each, scene.lead)
             sides.append(np.clip(ranges.get(each.name, OPEN), *_out_of_sight(values, log and each.plain)))

@@ -10,6 +10,7 @@ from ....problems.tables.table import Table
 from ....runs.tables.guesses import guess_roles
 from ....runs.tables.imported import aside_text, cell_text
 from ....runs.tables.roles import missing_note, objective_values
+from ...ui.columns import figures
 from .parts import part
 
 _WORDS = {
@@ -62,7 +63,10 @@ class Setup:
         table, cells = self.table, self.table.frame[name]
         spread = cells.iloc[:: len(cells) // 200 + 1].tolist()
         plain = name in self._numeric and name not in table.scales
-        texts = [f"{cell:.7g}" if plain and np.isfinite(cell) else cell_text(table, name, cell) for cell in spread]
+        texts = [
+            figures(cell, 7, grouped=abs(cell) >= 1e4) if plain and np.isfinite(cell) else cell_text(table, name, cell)
+            for cell in spread
+        ]
         distinct = [text if len(text) <= 60 else f"{text[:59]}…" for text in dict.fromkeys(texts) if text]
         few = distinct[: _SAMPLES if sum(map(len, distinct[:_SAMPLES])) < 70 else 1]
         return "  ·  ".join(few) + ("  ·  …" if len(distinct) > len(few) else "") if few else "(empty)"

@@ -95,8 +95,8 @@ class DecideView:
             self._shortlist,
             sizing_mode="stretch_both",
             margin=0,
-            styles={"flex": "1 1 640px", "height": height, "min-height": "560px", "min-width": "0"},
-            stylesheets=on_tablet("max-height: 760px;"),
+            styles={"flex": "1 1 640px", "min-height": height, "max-height": height, "min-width": "0"},
+            stylesheets=on_tablet("min-height: 760px; max-height: 760px;"),
         )
         self._side = column(
             self._choice,
