@@ -1,5 +1,7 @@
 // Parallel axes, with the better values of an objective at the top.
 
+const NARROWEST = 68;
+
 class Parallel {
   title = "Parallel axes. The table lists the same options.";
 
@@ -8,7 +10,7 @@ class Parallel {
   }
 
   x(axis) {
-    return this.gap * (axis + 0.5);
+    return this.first + this.gap * axis;
   }
   y(share) {
     return this.foot + share * (this.head - this.foot);
@@ -17,15 +19,20 @@ class Parallel {
     return this.stage.axes.map((_, axis) => [this.x(axis), this.y(this.stage.share(axis, i))]);
   }
   axisAt(x) {
-    return Math.max(0, Math.min(this.stage.axes.length - 1, Math.floor(x / this.gap)));
+    return Math.max(0, Math.min(this.stage.axes.length - 1, Math.round((x - this.first) / this.gap)));
   }
 
   paint(pen) {
     const { axes, width, height } = this.stage;
     const font = (axis) => this.stage.font(this.gap < 75 ? 11 : 12, axis.bold);
-    this.gap = width / axes.length;
-    const labels = axes.map((axis) => wrapped(Object.assign(pen, { font: font(axis) }), axis.label, this.gap - 6));
-    [this.head, this.foot] = [26 + 14 * Math.max(...labels.map((lines) => lines.length)), height - 20];
+    // Where the axes are too close for their words, these take turns in two or three tiers.
+    const tiers = Math.min(3, Math.ceil((NARROWEST * axes.length) / width));
+    this.gap = width / (axes.length + tiers - 1);
+    this.first = (this.gap * tiers) / 2;
+    const room = this.gap * tiers - 6;
+    const labels = axes.map((axis) => wrapped(Object.assign(pen, { font: font(axis) }), axis.label, room));
+    const tall = 13 * Math.max(...labels.map((lines) => lines.length));
+    [this.head, this.foot] = [14 + (tall + 12) * tiers, height - 8 - 12 * tiers];
     pen.save();
     pen.rect(0, this.head - 8, width, this.foot - this.head + 16);
     pen.clip();
@@ -38,11 +45,14 @@ class Parallel {
       );
       for (const ends of axis.bands) this.band(pen, k, ...ends.map((share) => this.y(share)));
       pen.font = font(axis);
-      for (const [j, words] of labels[k].entries()) this.stage.text(pen, words, this.x(k), 9 + 14 * j);
+      for (const [j, words] of labels[k].entries())
+        this.stage.text(pen, words, this.x(k), 9 + 13 * j + tall * (k % tiers));
       pen.font = this.stage.font(11);
       for (const [share, words] of axis.ticks) {
-        const lines = wrapped(pen, words, this.gap - 4);
-        const y = this.y(share) + (share === 1 ? -12 : share === 0 ? 24 - 12 * lines.length : 0);
+        const lines = wrapped(pen, words, room);
+        const y =
+          this.y(share) +
+          (share === 1 ? 12 * ((k % tiers) - tiers) : share === 0 ? 24 + 12 * ((k % tiers) - lines.length) : 0);
         for (const [j, part] of lines.entries()) this.stage.text(pen, part, this.x(k), y + 12 * j);
       }
     });
@@ -72,7 +82,7 @@ class Parallel {
 
   nearest(x, y) {
     const stage = this.stage;
-    const left = Math.max(0, Math.min(stage.axes.length - 2, Math.floor(x / this.gap - 0.5)));
+    const left = Math.max(0, Math.min(stage.axes.length - 2, Math.floor((x - this.first) / this.gap)));
     const right = Math.min(left + 1, stage.axes.length - 1);
     const t = Math.max(0, Math.min(1, (x - this.x(left)) / this.gap));
     return stage.closest((i) => Math.abs(this.y((1 - t) * stage.share(left, i) + t * stage.share(right, i)) - y), 8);

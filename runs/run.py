@@ -11,7 +11,6 @@ from ..solvers.record import home
 from ..solvers.record.findings import warnings_of
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
-from ..solvers.record.plan import Plan
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import ACTIVE
 from .tables.facts import TableFacts
@@ -88,13 +87,15 @@ class Run:
         with opened(self.path) as journal:
             return journal.heading.created == self._created and journal.plans == self.plans
 
-    def decide(self, decision: dict[str, Any]) -> None:
+    def decide(self, changes: dict[str, Any]) -> None:
+        """Store these parts of the decision. The others stay, since another tab may have changed them."""
         with opened(self.path, write=True) as journal:
             if journal.heading.created != self._created:
                 raise InputError("this table has been set up anew in another tab: reload the page")
-            if any(value for key, value in decision.items() if key not in _DECISION_IN_FORMAT_1):
+            if any(value for key, value in changes.items() if key not in _DECISION_IN_FORMAT_1):
                 journal.upgrade()
-            journal.put(decision=decision)
+            with journal.transaction():
+                journal.put(decision=(journal.optional("decision", dict[str, Any]) or {}) | changes)
 
     def steer(self, **wishes: Any) -> None:
         """Ask the run's process to `pause`, to `stop`, or to keep a `pace` in evaluations a second."""

@@ -1,5 +1,6 @@
 """What Decide says about options, without a browser."""
 
+import io
 import re
 import shutil
 import sqlite3
@@ -17,13 +18,14 @@ from paretoscope.app import explore
 from paretoscope.app.pages.decide.constraints import restate, verdicts
 from paretoscope.app.pages.decide.details import Details
 from paretoscope.app.pages.decide.experiments import nearest_round, tolerance_test
-from paretoscope.app.pages.decide.keeping import keep, options_of
+from paretoscope.app.pages.decide.keeping import keep, options_of, original_of
 from paretoscope.app.pages.decide.limits import Limits
 from paretoscope.app.pages.decide.options import Options
 from paretoscope.app.pages.decide.options_table import OptionsTable
 from paretoscope.app.pages.decide.report import report_html
 from paretoscope.app.pages.decide.saved import Comparison
 from paretoscope.app.pages.decide.state import Decision
+from paretoscope.app.pages.decide.suggestions import Suggester
 from paretoscope.app.plots.front import View
 from paretoscope.app.ui.columns import Column
 from paretoscope.problems import InputError, InputWarning, get_problem
@@ -47,6 +49,7 @@ Best,30000,500 km,,
 """
 ROLES = {"Car": "name", "Price": "minimize", "Range": "maximize", "Body": "variable", "Secret": "ignore"}
 SUVS = Limits().with_ticks("Body", ("SUV",))
+FORMATS = [{"num_format": code} for code in ('"£"#,##0', "#,##0.00 [$€-407]", "0%")]
 PLATE = """
 [variables]
 a = { min = 0, max = 10, unit = "mm" }
@@ -190,7 +193,7 @@ def test_the_rounded_design_is_the_nearest_feasible_one(toml):
     # Plain rounding to one digit gives 2 and 2, whose load is 4.
     assert nearest_round(problem, record, 0, 1, (1, 20)).x == [2, 3]
     assert nearest_round(problem, record, 0, 2, (1, 20)).x == [2.4, 2.5]
-    with pytest.raises(InputError, match="try more digits"):
+    with pytest.raises(InputError, match="Try more digits"):
         nearest_round(problem, record, 0, 1, (1,))
 
 
@@ -226,3 +229,49 @@ def test_rounding_errors_are_not_printed():
 def test_a_notebook_says_what_it_guessed():
     with pytest.warns(InputWarning, match="minimize cost, maximize accuracy"):
         explore(pd.DataFrame({"cost": [1, 2], "accuracy": [0.5, 0.9]}))
+
+
+def decision_on(data, **roles):
+    table = read_table(data, Reading(percentages=True))
+    return Decision(options_of(keep("t", table, dict.fromkeys(table.frame, "") | roles, None, "", None)))
+
+
+def test_ties_and_extremes_are_called_so():
+    decision = decision_on(b"n,a,b\nP,1,3\nQ,2,2\nR,3,1\nS,2,2\n", n="name", a="minimize", b="minimize")
+    assert sorted(Suggester(decision).by_weights()[2]) == ["P", "Q", "R", "S"]
+    assert "The same in every objective: S" in Suggester(decision).balanced()[0].why
+    roles = dict.fromkeys("abc", "minimize")
+    decision = decision_on(b"n,a,b,c\nP,9,1,1\nQ,5,5,5\nR,0,9,9\nS,8,8,0\nT,8,0,8\n", n="name", **roles)
+    assert [each.row for each in Suggester(decision).balanced()] == [1, 0]
+    assert "worst in a" in Suggester(decision).balanced()[1].why
+
+
+def test_two_tabs_keep_each_others_work_and_weights_are_reported(cars):
+    cars.decide({"choice": 0, "weights": {"Range": 90}, "goals": {"Price": "31k"}})
+    Run(cars.path).decide({"note": "from the other tab"})
+    decision = Decision(options_of(cars), cars.decision)
+    text = words(report_html(decision, Details(decision), cars, View()))
+    assert decision.choice == 0 and "Range, weight 90" in text and "Price: at most 31k" in text and "other tab" in text
+
+
+def test_a_column_left_out_of_a_colleagues_table_can_come_back(cars):
+    again = keep("cars", read_table(CARS), ROLES | {"Body": "ignore"}, None, "", cars)
+    assert "Body" not in again.layout.names and "Body" in original_of(again).layout.names
+
+
+def test_codes_and_formats_are_shown_as_the_workbook_shows_them():
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        sheet, (pounds, euros, share) = book.add_worksheet(), map(book.add_format, FORMATS)
+        sheet.write_row(0, 0, ["Postcode", "Fare", "On time", "Hotel"])
+        for k, (code, fare, on_time, other) in enumerate(
+            [("02134", 420, 0.91, pounds), ("10115", 1.234, 0.5, euros)], 1
+        ):
+            for j, cell in enumerate([(code,), (fare, pounds), (on_time, share), (90, other)]):
+                sheet.write(k, j, *cell)
+    options = decision_on(file.getvalue(), **{"Fare": "minimize", "On time": "maximize"}).options
+    assert options.summary(0) == "Fare £420, On time 91 %" and options.summary(1) == "Fare £1.234, On time 50 %"
+    assert options.frame([0]).Postcode.tolist() == ["02134"]
+    table = read_table(file.getvalue())
+    assert table.frame["On time"].tolist() == [0.91, 0.5] and "Hotel" in table.troubles

@@ -3,6 +3,7 @@
 import shutil
 import time
 
+from ...problems.errors import counted
 from ...runs.run import Card, Run
 from ...solvers.record import home
 from ...solvers.record.files import SUFFIX, save_new
@@ -10,10 +11,8 @@ from .visit import Visit
 
 
 def describe(card: Card) -> str:
-    return (
-        f"{card.title} · {card.solver} · {card.evaluations:,} evaluations · "
-        f"{time.strftime('%d %b %H:%M:%S', time.localtime(card.created))}"
-    )
+    size = counted(card.evaluations, "row" if card.solver == "table" else "evaluation")
+    return f"{card.title} · {card.solver} · {size} · {time.strftime('%d %b %H:%M:%S', time.localtime(card.created))}"
 
 
 def import_run(visit: Visit, name: str, data: bytes) -> str:

@@ -19,8 +19,8 @@ Element = Any
 Extent = np.ndarray
 _X, _Y = hv.Dimension("x"), hv.Dimension("y")
 _PLAIN = {"datatype": ["dictionary"]}
-#: Letters would cover each other beside points that are within this share of the extent.
-_CLOSE = 0.05
+#: About how far a letter is from its point, as a share of the extent, and its corners in the order of preference.
+_REACH, _CORNERS = 0.03, np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 
 
 def _columns(x: Any, y: Any) -> dict[str, np.ndarray]:
@@ -38,16 +38,22 @@ def line(look: str, x: Any = (), y: Any = (), *, label: str = "") -> Element:
     return hv.Curve(_columns(x, y), [_X], [_Y], group=group_of(look), label=label or look, **_PLAIN)
 
 
-def tags(places: np.ndarray, words: Iterable[str], extent: Extent) -> Element:
-    """Letters beside points. Those of points that are close together go to different corners."""
+def tags(places: np.ndarray, words: Iterable[str], extent: Extent, frame: Frame) -> Element:
+    """Letters beside points, each at the corner that is farthest from the other points and letters."""
     with np.errstate(all="ignore"):
-        close = (np.abs(places[:, None] - places) < _CLOSE * np.ptp(extent, axis=0)).all(axis=2)
-    texts = []
-    for each, earlier in zip(words, np.tril(close, -1).sum(axis=1), strict=True):
+        low, high, *bent = np.where([frame.x.log, frame.y.log], np.log(both := np.vstack([extent, places])), both)
+        shares = np.nan_to_num((np.reshape(bent, (-1, 2)) - low) / (high - low))
+    taken, texts = list(shares), []
+    for k, each in enumerate(words):
+        spots = shares[k] + _REACH * _CORNERS
+        others = np.reshape(taken[:k] + taken[k + 1 :], (-1, 1, 2))
+        free = np.linalg.norm(others - spots, axis=2).min(axis=0, initial=3 * _REACH)
+        right, up = _CORNERS[free.argmax()] > 0
+        taken.append(spots[free.argmax()])
         # Each text is centred on its point, and is moved by blank lines and spaces, in both back ends alike.
         room = "\u00a0" * (2 * len(each) + 3)
-        beside = each + room if earlier % 2 else room + each
-        texts.append(f"\u00a0\n{beside}" if earlier % 4 > 1 else f"{beside}\n\u00a0")
+        beside = room + each if right else each + room
+        texts.append(f"{beside}\n\u00a0" if up else f"\u00a0\n{beside}")
     data = _columns(*places.T) | {"text": np.array(texts, dtype=object)}
     return hv.Labels(data, [_X, _Y], "text", group=group_of("tags"), label="tags", **_PLAIN)
 

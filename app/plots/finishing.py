@@ -40,6 +40,8 @@ const row = cb_data.renderer.data_source.data.number[cb_data.index.indices[0]] -
 dispatchEvent(new CustomEvent("hovering", { detail: { link, row, layer: cb_data.renderer.name } }));"""
 #: How many characters fit along a plot's side, and the angle of words that do not fit beside each other.
 _CHARACTERS, _SLANT = 54, 0.5
+#: Names are not broken into shorter lines than this.
+_SHORTEST_LINE = 9
 
 
 def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
@@ -50,6 +52,9 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     for axis, wanted in ((axes.xaxis, frame.x), (axes.yaxis, frame.y)):
         if not wanted.ticks:
             _number_plainly(axis, wanted)
+    if frame.x.slanted:
+        for text in axes.get_xticklabels():
+            text.set(rotation=np.degrees(_SLANT), horizontalalignment="right", rotation_mode="anchor")
     if frame.grid:
         axes.grid(alpha=0.25)
     if axes.get_legend():
@@ -122,7 +127,7 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
             axis.ticker = CustomJSTicker(major_code=_LOG_TICKS, args={"most": 4 if frame.small else 9})
         elif frame.small and not wanted.ticks:
             axis.ticker.desired_num_ticks = 3
-    if sum(len(words) + 2 for _, words in frame.x.ticks or ()) > _CHARACTERS and frame.grid:
+    if frame.x.slanted:
         canvas.xaxis.major_label_orientation = _SLANT
     if frame.x.cells:
         _divide(canvas, 0, frame.x.cells)
@@ -151,9 +156,11 @@ def _divide(canvas: Any, dimension: int, cells: Sequence[Cell]) -> None:
     )
     axis.formatter = CustomJSTickFormatter(code=_CELLS + "return cellLabel(cells, tick);", args=arguments)
     (canvas.xgrid, canvas.ygrid)[dimension].visible = False
-    width = max((_CHARACTERS + 10, _CHARACTERS - 10)[dimension] // len(cells), 7)
+    width = (_CHARACTERS + 10, _CHARACTERS - 10)[dimension] // len(cells)
+    crowded = width < _SHORTEST_LINE
+    width = 2 * _SHORTEST_LINE + 2 if crowded else width
     names = {k + 0.5: plain(textwrap.fill(cell.label, width)) for k, cell in enumerate(cells)}
-    named = LinearAxis(major_label_orientation="parallel")
+    named = LinearAxis(major_label_orientation=(_SLANT, "horizontal")[dimension] if crowded else "parallel")
     named.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
     _insist(named, axis_line_alpha=0, major_tick_line_alpha=0, major_label_text_font_style="bold")
     canvas.add_layout(named, ("below", "left")[dimension])

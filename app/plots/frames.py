@@ -41,6 +41,8 @@ class Axis:
     ticks: Ticks | None = None
     #: How Bokeh's Numeral writes its numbers.
     format: str = ""
+    #: For words that would not fit beside each other.
+    slanted: bool = False
     #: For a matrix of plots.
     cells: tuple[Cell, ...] = ()
 

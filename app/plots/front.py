@@ -24,6 +24,8 @@ _BACKGROUND = ("dominated", "infeasible")
 _TOOLS = ("pan", "wheel_zoom", "box_zoom", "box_select", "lasso_select", "reset")
 #: An axis label with more characters takes two lines.
 _LONGEST_LABEL = 40
+#: With more parallel axes than this, their names slant and their numbers take turns.
+_CROWDED = 6
 
 
 @dataclass(frozen=True)
@@ -101,10 +103,10 @@ def front(
         drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:
-        drawn.append(tags(_values(record, np.array(list(naming.tags)), axes), naming.tags.values(), extent))
-    frame = replace(
-        frame, x=replace(x, ticks=axes[0].ticks(*extent[:, 0])), y=replace(y, ticks=axes[1].ticks(*extent[:, 1]))
-    )
+        drawn.append(tags(_values(record, np.array(list(naming.tags)), axes), naming.tags.values(), extent, frame))
+    across, up = (column.ticks(*ends) for column, ends in zip(axes, extent.T, strict=True))
+    slanted = sum(len(words) + 2 for _, words in across or ()) > _LONGEST_LABEL + 10
+    frame = replace(frame, x=replace(x, ticks=across, slanted=slanted), y=replace(y, ticks=up))
     return figure(frame, extent, drawn + _outline(brush))
 
 
@@ -142,23 +144,40 @@ def _parallel(
 ) -> Element:
     layout, values = record.layout, _finite_values(record, lead)
     places = np.arange(len(layout.objectives), dtype=float)
-    objectives, width = naming.columns[: len(places)], max(2 * _LONGEST_LABEL // len(places), 8)
+    crowded = len(places) > _CROWDED
+    objectives, width = naming.columns[: len(places)], _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
     ticks = tuple((float(k), textwrap.fill(column.label, width)) for k, column in enumerate(objectives))
-    frame = replace(frame, x=Axis("each line is a point; better is upward", ticks=ticks), y=Axis(ticks=()))
+    frame = replace(
+        frame,
+        x=Axis(
+            f"each line is {'an option' if naming.titles else 'a point'}; better is upward",
+            ticks=ticks,
+            slanted=crowded,
+        ),
+        y=Axis(ticks=()),
+    )
     drawn = []
     for look, rows in layers.items():
         if look == "non-dominated" or len(rows):
             pieces = (np.column_stack([places, row]) for row in heights(record, lead, thinned(rows, _MOST_LINES)))
             drawn.append(line(f"{look} lines", *broken_line(pieces), label=names.get(look, look)))
     ends = np.append(values.min(axis=0) * layout.signs, values.max(axis=0) * layout.signs)
+    away = 0.04 + 0.045 * crowded * (places % 2)
     texts = [column.text(end) for column, end in zip([*objectives] * 2, ends, strict=True)]
-    numbers = {"x": np.tile(places, 2), "y": np.repeat([1.05, -0.05], len(places)), "text": texts}
+    numbers = {"x": np.tile(places, 2), "y": np.append(1 + away, -away), "text": texts}
     drawn += [
         line("axes", *broken_line(np.array([[place, 0], [place, 1]]) for place in places)),
         hv.Labels(numbers, ["x", "y"], "text", group=group_of("numbers"), label="numbers"),
     ]
-    extent = np.array([[-0.3, -0.1], [len(places) - 0.7, 1.1]])
+    extent = np.array([[-0.3, -0.06 - away.max()], [len(places) - 0.7, 1.06 + away.max()]])
     if naming.tags:
         ups = heights(record, lead, np.array(list(naming.tags)))[:, -1]
-        drawn.append(tags(np.column_stack([np.full(len(ups), places[-1]), ups]), naming.tags.values(), extent))
+        drawn.append(
+            tags(
+                np.column_stack([np.full(len(ups), places[-1] + 0.02 * len(places)), ups.clip(0.04, 0.96)]),
+                naming.tags.values(),
+                extent,
+                frame,
+            )
+        )
     return figure(replace(frame, grid=False, padding=0), extent, drawn + outline)

@@ -16,7 +16,6 @@ from .frames import Axis, Cell, Frame
 from .moment import Layers, to_draw
 from .naming import Naming
 
-MOST_OBJECTIVES = 10
 #: The points in all cells together, and the room around them as a share of their range.
 _MOST_POINTS, _ROOM = 3000, 0.08
 
@@ -36,14 +35,14 @@ class Matrix:
     def __init__(
         self, record: Evaluations, objectives: Sequence[Column], lead: np.ndarray, logs: tuple[bool, bool]
     ) -> None:
-        self._record, shown = record, objectives[:MOST_OBJECTIVES]
+        self._record = record
         #: For each of the two axes, the column of each cell.
-        self.columns = (shown[:-1], shown[:0:-1])
+        self.columns = (objectives[:-1], objectives[:0:-1])
         self.cells = [
             tuple(_cell(column, column.values(record, lead), log) for column in columns)
             for columns, log in zip(self.columns, logs, strict=True)
         ]
-        self.pairs = [(across, len(shown) - 1 - up) for across, up in combinations(range(len(shown)), 2)]
+        self.pairs = [(across, len(objectives) - 1 - up) for across, up in combinations(range(len(objectives)), 2)]
 
     def places(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each place at which one of these rows is drawn, and its row."""
@@ -82,7 +81,7 @@ class Matrix:
             drawn.append(points(look, *places.T, **naming.tooltip_columns(self._record, owners, look)))
         places, owners = self.places(np.array(list(naming.tags), dtype=int))
         extent = np.array([[0.0, 0.0], [len(x.cells), len(y.cells)]])
-        drawn.append(tags(places, [naming.tags[row] for row in owners], extent))
+        drawn.append(tags(places, [naming.tags[row] for row in owners], extent, frame))
         boxes = (self._box(pair, ranges) for pair in self.pairs)
         outlines = [box[0] + unit * (box[1] - box[0]) for box in boxes if box is not None]
         drawn.append(line("brush", *broken_line(outlines)))

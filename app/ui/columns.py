@@ -18,6 +18,7 @@ _SHORT = 6
 #: A value below this share of its column's largest is a rounding error.
 _NOISE = 1e-12
 _YEARS = (1800, 2200)
+_IDENTIFIER = re.compile(r"(?i)(\b|_)(id|no|nr|ref|booking|sku|isbn|zip|\w*code|phone)\b\.?$|\w (number|no)$")
 
 
 def figures(value: float, digits: int, grouped: bool = True) -> str:
@@ -154,9 +155,10 @@ class Column:
         if np.allclose(self.rounded(sample, _SHORT), sample, rtol=1e-13, atol=0):
             digits = max(digits, _SHORT)
         years = _YEARS[0] < values.min() <= values.max() < _YEARS[1] and bool(re.search("(?i)year", self.name))
+        counts_nothing = years or bool(_IDENTIFIER.search(self.name))
         # A column that spans many decades has true values far below its largest.
         noise = _NOISE * min(largest, 1000 * float(np.median(np.abs(sample))) or largest)
-        return replace(self, digits=min(max(digits, _LEAST_DIGITS), 12), noise=noise, grouped=not years)
+        return replace(self, digits=min(max(digits, _LEAST_DIGITS), 12), noise=noise, grouped=not counts_nothing)
 
     def ticks(self, low: float, high: float) -> tuple[tuple[float, str], ...] | None:
         """The places and words for an axis from `low` to `high`; None where numbers will do."""

@@ -14,6 +14,8 @@ from .markup import fragment, html
 FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 5, 3, 5)}
 #: A field for a number, without the unlabelled buttons at its ends. The arrow keys do their work.
 NUMBER: dict[str, Any] = FIELD | {"sx": {"& .MuiInputAdornment-root": {"display": "none"}, "& input": {"px": "14px"}}}
+#: The `sx` of a drop-down whose value breaks into lines, and is not cut.
+WRAPPED = {"& .MuiSelect-select": {"whiteSpace": "normal !important"}}
 #: For a group of buttons that switch a view.
 TOGGLES: dict[str, Any] = {
     "size": "small",

@@ -38,12 +38,12 @@ def filled(row: list[str]) -> list[str]:
 def numbered(rows: Iterable[Iterable[Any]]) -> Iterator[Row]:
     """Rows of a workbook's or JSON's values as text."""
     for number, row in enumerate(rows, 1):
-        cells = list(map(_text, row))
+        cells = list(map(as_text, row))
         if "".join(cells).strip():
             yield number, cells
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         # A fourth decimal keeps a true 1.234 from being taken for thousands beside another column's 0,5.

@@ -24,7 +24,7 @@ _CLEAN = 0.9
 #: Text that is copied from a chat or a manual often comes inside a Markdown fence.
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 #: What a wrong delimiter leaves behind: the right one inside a cell, or between two numbers.
-_UNCUT = re.compile(r"\t|\d;|;[-\d]|[,;]$|^[-+.,\deE]*\d[ |]+[-+.]?\d[-+.,\deE |]*$")
+_UNCUT = re.compile(r"\t|\d;|;[-\d]|\d[,;]$|^[-+.,\deE]*\d[ |]+[-+.]?\d[-+.,\deE |]*$")
 
 
 class _Fit(NamedTuple):

@@ -92,6 +92,8 @@ def read_durations(name: str, unit: str, cells: Sequence[str]) -> Column:
     column = Column(values, scale=Scale("duration", form=form))
     if short:
         meaning = "hours and minutes" if in_hours else "minutes and seconds"
-        same = "" if told or long else " As hours and minutes, the order would be the same."
+        same = (
+            "" if told or long else " If it is hours and minutes, add (h) to the column's name. The order is the same."
+        )
         column.notes.append(f"In '{name}', {quoted(short[0][0])} was read as {meaning}.{same}")
     return column

@@ -46,7 +46,7 @@ def read_table(
     if reading.decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be . or , and not '{reading.decimal}'")
     report = on_progress or (lambda share: None)
-    cells = read_cells(data, reading.sheet, lambda share: report(_SPLIT * share))
+    cells = read_cells(data, reading, lambda share: report(_SPLIT * share))
     cells, head = _with_options_in_rows(cells, reading.turned)
     header = find_header(head, cells, reading.put_back)
     body = head[header.end :]

@@ -23,6 +23,8 @@ class Reading:
     turned: bool | None = None
     #: The lines that are options although they would be set aside.
     put_back: tuple[int, ...] = ()
+    #: Whether a workbook's 0.91 that is shown as 91% is read so. A program that reads it means the share.
+    percentages: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,8 @@ class Table:
     troubles: dict[str, str] = field(default_factory=dict)
     #: The cells of each numeric column that does not hold plain numbers, such as 450 km, 1:30 or yes.
     written: dict[str, np.ndarray] = field(default_factory=dict)
+    #: The columns of whole numbers with leading zeros, such as postcodes. They are in `written` too.
+    codes: set[str] = field(default_factory=set)
     #: By column: "minimize" or "maximize" from a row of directions, and the upper header that it stands under.
     directions: dict[str, str] = field(default_factory=dict)
     groups: dict[str, str] = field(default_factory=dict)

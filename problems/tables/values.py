@@ -48,6 +48,9 @@ class ValueReader:
         for done, (name, cells) in enumerate(columns.items(), 1):
             try:
                 self._keep(name, cells, self._column(name, cells, kinds[name]))
+                if kinds[name] == Kind.NUMBER and _are_codes(samples[name]):
+                    self._table.codes.add(name)
+                    self._table.written[name] = np.array([cell.strip() for cell in cells], dtype=object)
             except Incomparable as trouble:
                 cause, remedy = trouble.args
                 self._table.troubles[name] = f"the column '{name}' {cause}, so it cannot be an objective. {remedy}"
@@ -242,3 +245,7 @@ def _texts(cells: np.ndarray) -> np.ndarray:
 def unescaped(cell: str) -> str:
     """Undo the apostrophe that keeps a spreadsheet from running an exported text."""
     return cell[1:] if re.match(r"'+[=+\-@\t]", cell) else cell
+
+
+def _are_codes(sample: list[str]) -> bool:
+    return all(map(str.isdecimal, sample)) and any(len(cell) > 1 and cell[0] == "0" for cell in sample)

@@ -7,12 +7,14 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .. import InputError, limits
 from ..errors import listed, unknown
 from .cells import COLUMNS, Cells, filled, numbered
+from .dress import column_number, dress
 from .kinds import Kind, kind_of
+from .table import Reading
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -101,14 +103,16 @@ def sheets_in(data: bytes) -> list[str]:
         return _Book(data).filled
 
 
-def read_workbook(data: bytes, wanted: str | None) -> Cells:
+def read_workbook(data: bytes, reading: Reading) -> Cells:
     with _reported():
         book = _Book(data)
         if not book.filled:
             raise InputError("the workbook has no sheet with a table")
-        name, notes = book.default() if wanted is None else (book.named(wanted), [])
+        name, notes = book.default() if reading.sheet is None else (book.named(reading.sheet), [])
         sheet = book.sheets[name]
-        rows = numbered(sheet.to_python(skip_empty_area=False))
+        values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    dress(values, data, name, reading.percentages)
+    rows = numbered(values)
     cells = Cells(rows, notes=notes, described=book.described, line_word="row", sheets=book.filled, sheet=name)
     # The oldest python-calamine that we allow does not tell of merged cells.
     for (top, left), (_, right) in getattr(sheet, "merged_cell_ranges", None) or []:
@@ -123,6 +127,5 @@ def _check_package(data: bytes) -> None:
         for name in [name for name in package.namelist() if name.startswith("xl/worksheets/")]:
             xml = package.read(name)
             letters = max(set(re.findall(rb'<c r="([A-Z]+)', xml)), key=lambda text: (len(text), text), default=b"A")
-            width = sum((letter - 64) * 26**k for k, letter in enumerate(letters[::-1]))
             height = max(map(int, re.findall(rb'<row r="(\d{1,9})', xml)), default=0)
-            limits.check(width * height, limits.TABLE_CELLS, "cells")
+            limits.check(column_number(letters) * height, limits.TABLE_CELLS, "cells")

@@ -21,7 +21,7 @@ def _unit(table: Table, column: str) -> str:
 def _is_amount(table: Table, column: str) -> bool:
     """Whether it is limited by a range. Words such as yes and no are ticked instead."""
     scale = table.scales.get(column)
-    return column in table.numeric and not (scale and scale.kind == "levels")
+    return column in table.numeric and column not in table.codes and not (scale and scale.kind == "levels")
 
 
 def cell_text(table: Table, column: str, value: object) -> str:
@@ -39,7 +39,9 @@ def _as_variable(table: Table, column: str, role: str) -> tuple[Variable, np.nda
         finite = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
         return Variable(column, finite.min(), finite.max(), _unit(table, column)), values
     cells = table.frame[column].tolist()
-    if column in table.numeric:
+    if column in table.codes:
+        cells = table.written[column].tolist()
+    elif column in table.numeric:
         strays = table.strays.get(column, {})
         cells = [strays.get(k) or cell_text(table, column, cell) for k, cell in enumerate(cells)]
     positions = {text: k for k, text in enumerate(dict.fromkeys(cells))}
@@ -104,5 +106,4 @@ def as_table(record: Evaluations, lines: list[int], facts: TableFacts) -> tuple[
     units = {column.name: column.unit for column in layout.variables + layout.objectives}
     roles = {v.name: "name" if v.name in facts.names else "variable" for v in layout.variables}
     roles |= {o.name: "maximize" if o.maximize else "minimize" for o in layout.objectives}
-    notes = [*facts.notes, *(f"Set aside: {text}." for text in facts.set_aside)]
-    return Table(frame, lines, notes, line_word=facts.line_word, units=units, scales=facts.scales), roles
+    return Table(frame, lines, facts.notes, line_word=facts.line_word, units=units, scales=facts.scales), roles

@@ -227,7 +227,8 @@ class Evaluations:
         """The constraints that a row or a point breaks, and by how much, in words."""
         excess = self.tolerances.excess(np.append(point.g, point.h)) if isinstance(point, Point) else self.excess(point)
         pairs = zip(self.layout.conditions, excess, strict=True)
-        return listed(f"{output.name} by {amount:.3g} {output.unit}".strip() for output, amount in pairs if amount > 0)
+        amounts = [(output, format(by, ",.0f" if 999 < by < 1e9 else ".3g")) for output, by in pairs if by > 0]
+        return listed(f"{output.name} by {amount} {output.unit}".strip() for output, amount in amounts)
 
     def frame(self, rows: Any) -> "pd.DataFrame":
         """These rows under the bare names of their columns, indexed by evaluation number from 1."""

@@ -132,7 +132,7 @@ def test_the_ways_to_look(tab):
     assert picture("Three") != before
     after(tab, tab.button("Clear").click)
     tab.button("Parallel axes").click()
-    tab.page.get_by_text("Hide or reorder axes").click()
+    tab.page.get_by_text("Pick and order axes").click()
     for action in (tab.page.get_by_role("checkbox", name="Range").uncheck, tab.button("Move Price right").click):
         before = picture("Parallel")
         action()

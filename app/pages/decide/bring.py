@@ -22,7 +22,7 @@ from ...ui.threads import aside
 from ...ui.widgets import Notice, button, upload
 from ..kept_runs import describe, import_run
 from ..visit import Visit, address
-from .keeping import Source, hand_over, keep, kept_source, options_of
+from .keeping import Source, hand_over, keep, kept_source, options_of, original_of
 from .parts import part
 from .setup import Setup
 
@@ -94,12 +94,12 @@ class Bring:
         if not run.row_numbers:
             raise InputError("only the columns of a table can be changed")
         facts = options_of(run).facts
-        table, self._said = as_table(run.record, run.row_numbers, facts)
-        self._said |= dict.fromkeys(facts.left_out, "ignore")
+        self._said = as_table(run.record, run.row_numbers, facts)[1] | dict.fromkeys(facts.left_out, "ignore")
         if source := kept_source(run_id):
             self._read(source)
         else:
-            self._setup = Setup(run.title, table, self._said)
+            original = options_of(original_of(run))
+            self._setup = Setup(run.title, as_table(original.record, run.row_numbers, original.facts)[0], self._said)
             self._show()
 
     def _example(self, _: Any) -> None:
@@ -115,7 +115,7 @@ class Bring:
             return self._visit.go(page="decide", run=import_run(self._visit, name, data))
         if not self._work:
             self._before, self._said = None, {}
-        self._read(Source(name, data, Reading()))
+        self._read(Source(name, data, Reading(percentages=True)))
 
     def _read_again(self, **answers: Any) -> None:
         if self._source:

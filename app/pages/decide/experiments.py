@@ -9,6 +9,7 @@ import panel_material_ui as pmui
 
 from ....analysis.rounding import round_points, round_steps
 from ....problems import InputError, Problem
+from ....problems.errors import listed
 from ....problems.labels import choice_position
 from ....problems.tables.typed import read_typed
 from ....solvers.engine.probe import probe
@@ -60,13 +61,15 @@ def nearest_round(problem: Problem, record: Evaluations, focus: int, digits: int
         tried = probe(problem, batch, record)
         if len(feasible := np.flatnonzero(tried.violation == 0)):
             return Rounded(focus, tried.x[feasible[0]].tolist(), tried.y[feasible[0]].tolist())
-    raise InputError(f"none of the {len(designs):,} nearest such designs meets every constraint: try more digits")
+    equalities = listed(output.name for output in record.layout.equalities)
+    hint = f"Round numbers seldom meet an equality, such as {equalities}" if equalities else "Try more digits"
+    raise InputError(f"none of the {len(designs):,} nearest such designs meets every constraint. {hint}")
 
 
 class Experiments:
     def __init__(self, decision: Decision, details: Details, problem: Callable[[], Problem], cheap: bool) -> None:
         self._decision, self._details, self._problem = decision, details, problem
-        self._outcome = Interactive(margin=(2, 5))
+        self._outcome = Interactive({"reset": self._reset}, margin=(2, 5))
         self._batches = _CHEAP_BATCHES if cheap else _COSTLY_BATCHES
         self._changes: dict[int, float] = {}
         self._focus: int | None = None
@@ -99,9 +102,15 @@ class Experiments:
     def show(self) -> None:
         decision = self._decision
         if self._focus != decision.focus:
-            self._focus, self._changes, self._outcome.html = decision.focus, {}, ""
-        self._rounded.html = self._details.rounded(decision.focus)
-        self._tested.html = self._details.tested(decision.focus)
+            self._focus = decision.focus
+            self._reset()
+            self._rounded.html, self._tested.html = (
+                self._details.rounded(self._focus),
+                self._details.tested(self._focus),
+            )
+
+    def _reset(self, *_: Any) -> None:
+        self._changes, self._outcome.html = {}, ""
 
     async def _run(self, pane: Interactive, work: Callable[[Problem, Evaluations, int], T]) -> T | None:
         """The work's result, or None after a mistake, which is shown in the pane."""
@@ -118,13 +127,13 @@ class Experiments:
         digits, decision = self._digits.value or 2, self._decision
         if found := await self._run(self._rounded, partial(nearest_round, digits=digits, batches=self._batches)):
             decision.rounded = [*(each for each in decision.rounded if each.row != found.row), found]
-            self.show()
+            self._rounded.html = self._details.rounded(decision.focus)
 
     async def _test(self, _: Any) -> None:
         percent, count, decision = self._tolerance.value or 0.0, self._samples.value or 2, self._decision
         if found := await self._run(self._tested, partial(tolerance_test, percent=percent, count=count)):
             decision.tests = [*(each for each in decision.tests if each.row != found.row), found]
-            self.show()
+            self._tested.html = self._details.tested(decision.focus)
 
     def _typed_value(self) -> float:
         options, text = self._decision.options, (self._value.value_input or self._value.value).strip()
@@ -137,6 +146,9 @@ class Experiments:
             raise InputError(
                 f"the value must lie between {shown.text(variable.lower)} and {shown.text(variable.upper)}"
             )
+        if (variable.values and value not in variable.values) or (variable.integer and value % 1):
+            allowed = f"one of {listed(map(shown.text, variable.values), 20)}" if variable.values else "a whole number"
+            raise InputError(f"{variable.name} must be {allowed}")
         return value
 
     async def _try(self, _: Any) -> None:
@@ -154,7 +166,9 @@ class Experiments:
             return
         changes = dict(self._changes)
         if (found := await self._run(self._outcome, work)) and found[0] == self._decision.focus:
-            self._outcome.html = self._details.changed(found[0], found[1].x[0], found[1].y[0], "changed")
+            self._outcome.html = self._details.changed(found[0], found[1].x[0], found[1].y[0], "changed") + part(
+                "undo_changes"
+            )
 
 
 def _heading(title: str, words: str) -> Interactive:

@@ -49,12 +49,22 @@ def kept_source(run_id: str) -> Source | None:
     return None
 
 
+def original_of(run: Run) -> Run:
+    """A table that came as a run file, with all the columns that it had then."""
+    path = home.folder("runs") / f"{run.path.stem}.original"
+    return Run(path) if path.exists() else run
+
+
 def keep(
     name: str, table: Table, roles: Mapping[str, str], source: Source | None, owner: str, before: Run | None
 ) -> Run:
     """A new run, or one in the place of the run `before`, whose decision it takes over."""
     record = as_record(table, roles, name)
-    meta: dict[str, object] = {"table": facts_of(table, roles)}
+    facts, original = facts_of(table, roles), original_of(before) if before and not source else None
+    if original and original.table:
+        earlier = original.table
+        facts = replace(facts, set_aside=earlier.set_aside, left_out=earlier.left_out + facts.left_out)
+    meta: dict[str, object] = {"table": facts}
     if before and before.row_numbers:
         saved, rows = read_saved(before.decision), {line: row for row, line in enumerate(table.lines)}
         lines = {row: before.row_numbers[row] for row in saved.rows if 0 <= row < len(before.row_numbers)}
@@ -68,6 +78,7 @@ def keep(
         limits = {name: ends for name, ends in moved.limits.items() if was.get(name, False) == now.get(name, False)}
         meta["decision"] = plain(replace(moved, limits=limits))
     journal = planning.table_journal(record, owner, table.lines, **meta)
+    kept = original.to_bytes(owner) if original else None
     if before and before.path.parent == home.folder("runs"):
         save_new(path := before.path, journal.to_bytes())
     else:
@@ -75,6 +86,8 @@ def keep(
         path = create(home.new_run_path(), journal)
     if source:
         save_new(_source_path(path.stem), msgspec.msgpack.encode(source))
+    if kept:
+        save_new(path.with_suffix(".original"), kept)
     return Run(path)
 
 

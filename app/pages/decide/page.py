@@ -1,6 +1,7 @@
 """Decide on a kept run: save what is decided, and ask the solver for more where the person is looking."""
 
 import math
+from typing import Any
 
 import panel_material_ui as pmui
 
@@ -24,6 +25,8 @@ from .parts import part
 from .state import KEPT, Decision
 from .view import DecideView
 
+_AIMING = "Refining aims at the objective values of the options left. Its designs may break your other limits."
+
 
 class DecidePage:
     def __init__(self, visit: Visit, run: Run) -> None:
@@ -33,11 +36,10 @@ class DecidePage:
         own, named, details = visit.owns(run.owner), visit.site.launcher.named, Details(decision, sides)
         self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
         cheap = bool(run.origin and run.origin.self_contained)
-        self._more = pmui.IntInput(
-            label="More evaluations within the limits", value=max(run.record.paid // 4, 20), start=1, **NUMBER
-        )
+        self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
         self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
-        self._refining = row(self._more, self._refine, margin=(4, 0), visible=False)
+        self._aiming = Interactive(html=part("hint", _AIMING), margin=(0, 5))
+        self._refining = column(row(self._more, self._refine, margin=(4, 0)), self._aiming, visible=False)
         above = column(self._warnings.pane, deferred(self._refining, sizing_mode="stretch_width"), self._notice.pane)
         evaluable = not obstacle(run.origin, named) and (own or cheap)
         experiments = Experiments(decision, details, lambda: rebuild(run.origin, named), cheap) if evaluable else None
@@ -45,10 +47,16 @@ class DecidePage:
         self._view = DecideView(decision, details, self._heading, run, above, experiments, "max(560px, 100vh - 76px)")
         self.layout = self._view.layout
         if own:
-            decision.param.watch(self._notice.guard(lambda: run.decide(decision.saved())), KEPT)
+            decision.param.watch(self._save, KEPT)
         decision.param.watch(self._offer_refining, "limits")
         self._describe()
         visit.ticks.every(500, self._follow)
+
+    def _save(self, *events: Any) -> None:
+        changed = {event.name for event in events}
+        changed |= {"ticked"} if "limits" in changed else set()
+        with self._notice.catching():
+            self._run.decide({key: value for key, value in self._decision.saved().items() if key in changed})
 
     def _describe(self) -> None:
         run, options, links = self._run, self._decision.options, {}
@@ -72,6 +80,7 @@ class DecidePage:
 
     def _offer_refining(self, *_: object) -> None:
         self._refining.visible = not self._obstacle and bool(self._decision.limits or self._run.active)
+        self._aiming.visible = bool(self._decision.limits.without(*(each.name for each in self._run.layout.objectives)))
 
     def _start_or_stop(self) -> None:
         run, decision, launcher = self._run, self._decision, self._visit.site.launcher

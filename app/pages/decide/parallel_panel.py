@@ -9,7 +9,7 @@ from ...ui.interactive import Interactive
 from ...ui.layouts import SHRINKING, column
 from .drawings import Drawing
 from .parts import part
-from .plot_panel import MOST_CATEGORIES
+from .plot_panel import MOST_CATEGORIES, MOST_IN_THE_OVERVIEW
 from .scene import Scene
 from .state import Decision
 
@@ -38,8 +38,9 @@ class ParallelPanel:
     def _shown(self) -> list[int]:
         if self._picked is not None:
             return [k for k in self._order if k in self._picked]
-        count = _MANY_AXES if self._last and self._last[-1] else _FEW_AXES
-        first = sorted(self._order)[: max(count, len(self._decision.options.objectives))]
+        objectives, alone = len(self._decision.options.objectives), self._last and self._last[-1]
+        count = max(objectives, _MANY_AXES) if alone else min(max(objectives, _FEW_AXES), MOST_IN_THE_OVERVIEW)
+        first = sorted(self._order)[:count]
         return [k for k in self._order if k in first]
 
     def _pick(self, key: str, wanted: bool) -> None:

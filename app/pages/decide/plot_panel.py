@@ -10,12 +10,12 @@ from holoviews import streams
 
 from ...plots.front import View, front
 from ...plots.live import LivePlot
-from ...plots.matrix import MOST_OBJECTIVES, Matrix
+from ...plots.matrix import Matrix
 from ...plots.moment import NONE, Layers
 from ...plots.weak import heard
 from ...ui.columns import Column
 from ...ui.layouts import SHRINKING, column, together, wrapping
-from ...ui.widgets import FIELD, TOGGLES
+from ...ui.widgets import FIELD, TOGGLES, WRAPPED
 from .drawings import Drawing
 from .limits import OPEN
 from .scene import Scene
@@ -24,6 +24,9 @@ from .state import Decision
 _MOST_DRAWN, _CLICK_PIXELS = 2000, 14
 #: An axis with more categories than this could not name them.
 MOST_CATEGORIES = 30
+#: How many objectives the matrix and the parallel axes can show while they share the page.
+MOST_IN_THE_OVERVIEW = 5
+_MOST_IN_A_MATRIX = 10
 #: How many times as far as the points reach.
 _FAR = 30
 #: The padding leaves room for letters.
@@ -48,7 +51,7 @@ class PlotPanel:
             if len(each.choices) <= MOST_CATEGORIES and [each] != decision.options.name_columns
         }
         colours = {"none": -1} | {label: k for label, k in axes.items() if columns[k].plain}
-        look = FIELD | {"min_width": 110, "max_width": 300, "styles": {"flex": "1 1 110px"}}
+        look = FIELD | {"min_width": 110, "max_width": 300, "styles": {"flex": "1 1 110px"}, "sx": WRAPPED}
         self._across = pmui.Select(label="Across", options=axes, value=0, **look)
         self._up = pmui.Select(label="Up", options=axes, value=1, **look)
         self._colour = pmui.Select(
@@ -108,12 +111,13 @@ class PlotPanel:
             self._plot.undo_zoom()
             self._on_view()
 
-    def show(self, scene: Scene, also: np.ndarray) -> list[str]:
+    def show(self, scene: Scene, also: np.ndarray, alone: bool) -> list[str]:
         """Returns what the person should know about this picture."""
         options, view = self._decision.options, self.view
         self._scene, self._matrix, most = scene, None, _MOST_DRAWN
         if self._kind.value == "Matrix":
-            self._matrix = Matrix(options.record, options.objectives, scene.lead, (view.log_across, view.log_up))
+            objectives = options.objectives[: _MOST_IN_A_MATRIX if alone else MOST_IN_THE_OVERVIEW]
+            self._matrix = Matrix(options.record, objectives, scene.lead, (view.log_across, view.log_up))
             most = self._matrix.most_rows
         self._drawn = scene.sample(most, also)
         if self._matrix:
@@ -134,8 +138,10 @@ class PlotPanel:
         options, view, remarks = self._decision.options, self.view, []
         if any(len(rows) < len(scene.layers[look]) for look, rows in self._drawn.items()):
             remarks.append("A sample is drawn; all are counted.")
-        if self._matrix and len(options.objectives) > MOST_OBJECTIVES:
-            remarks.append(f"The matrix has the first {MOST_OBJECTIVES} objectives.")
+        if self._matrix and len(options.objectives) > (count := len(self._matrix.columns[0]) + 1):
+            remarks.append(
+                f"These are the first {count} objectives." + " Plot shows more." * (count < _MOST_IN_A_MATRIX)
+            )
         if self._kind.value == "3D":
             return [*remarks, "Drag the cube, or use the arrow keys, to turn it."]
         axes = self._matrix.columns if self._matrix else [[each] for each in self._axes]

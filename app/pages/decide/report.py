@@ -21,6 +21,7 @@ from .questions import Inference
 from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import Decision
+from .suggestions import Suggester
 
 _MOST_DRAWN, _ALTERNATIVES = 5000, 3
 #: So many options that the limits rule out are named.
@@ -77,6 +78,16 @@ def _alternatives(decision: Decision) -> list[int]:
     return rows.tolist()
 
 
+def _advice(decision: Decision) -> str:
+    """What follows from the goals and the weights that the person has given."""
+    if not len(decision.standing.unbeaten):
+        return ""
+    suggester = Suggester(decision)
+    goals = part("reported_goals", decision, *suggester.by_goals())
+    weighted = decision.weights or decision.balanced
+    return goals + (part("reported_weights", decision, *suggester.by_weights()) if weighted else "")
+
+
 def report_html(decision: Decision, details: Details, run: Run | None, view: View) -> str:
     """`view` is how the person looks at the scatter. The pictures fit the limits, unless the choice is outside them."""
     from ...plots.still import inline_svg
@@ -100,6 +111,7 @@ def report_html(decision: Decision, details: Details, run: Run | None, view: Vie
         rounded=Markup(details.rounded(choice)),
         tests=[(test.row, Markup(details.tested(test.row))) for test in decision.tests],
         comparison=Markup(part("comparison", side_by_side(decision, chosen + others))) if others else "",
+        advice=Markup(_advice(decision)),
         pinned=bool(pinned),
         answers=Markup(part("reported_answers", decision, Inference(decision).recommendation() if answered else None)),
         ruled_out=listed(options.titles(standing.outside), _NAMED) if named else "",

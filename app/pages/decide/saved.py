@@ -45,6 +45,10 @@ class Saved:
     choice: int | None = None
     pins: list[int] = field(default_factory=list)
     note: str = ""
+    #: By objective: a goal as it was typed, and a weight. If `balanced`, the largest weighted shortfall ranks.
+    goals: dict[str, str] = field(default_factory=dict)
+    weights: dict[str, int] = field(default_factory=dict)
+    balanced: bool = False
     answers: list[Comparison] = field(default_factory=list)
     tests: list[ToleranceTest] = field(default_factory=list)
     rounded: list[Rounded] = field(default_factory=list)

@@ -76,6 +76,7 @@ class Sharing:
         decision, saved = self._decision, self._decision.saved()
         choice = None if decision.choice is None else export.as_mappings(self._frame([decision.choice]))[0]
         more = {"limits": saved["limits"], "ticked": saved["ticked"], "choice": choice, "note": decision.note}
+        more["limits_in_words"] = decision.limits.in_words(decision.options.named)
         return export.points_to_json(decision.options.record.layout, self._frame(decision.standing.within), **more)
 
     def _picture(self, name: str, kind: str) -> bytes:

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
 from ....problems.records import checked, plain
 from .limits import Limits
@@ -13,7 +14,7 @@ from .saved import Saved
 
 MOST_PINS = 6
 #: The parameters that the run file keeps.
-KEPT = ["limits", "choice", "pins", "note", "answers", "tests", "rounded"]
+KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "tests", "rounded"]
 
 
 def read_saved(stored: dict[str, Any]) -> Saved:
@@ -33,6 +34,9 @@ class Decision(param.Parameterized):
     choice: Any = param.Integer(default=None, allow_None=True)
     pins: Any = param.List(default=[])
     note: Any = param.String(default="")
+    goals: Any = param.Dict(default={})
+    weights: Any = param.Dict(default={})
+    balanced: Any = param.Boolean(default=False)
     answers: Any = param.List(default=[])
     tests: Any = param.List(default=[])
     rounded: Any = param.List(default=[])
@@ -50,6 +54,9 @@ class Decision(param.Parameterized):
             focus=saved.choice,
             pins=saved.pins[:MOST_PINS],
             note=saved.note,
+            goals=saved.goals,
+            weights={name: min(max(weight, 0), HEAVIEST) for name, weight in saved.weights.items()},
+            balanced=saved.balanced,
             answers=saved.answers,
             tests=[test for test in saved.tests if len(test.quantiles) == len(options.objectives) and test.samples > 0],
             rounded=[design for design in saved.rounded if (len(design.x), len(design.y)) == sizes],

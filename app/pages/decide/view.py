@@ -188,7 +188,7 @@ class DecideView:
         self._table.show(self._suggested)
         scene = scene_of(decision, self._plot.fit, self._suggested, self._table.found, decision.focus)
         if self._shows("Plot"):
-            remarks = self._plot.show(scene, self._table.rows)
+            remarks = self._plot.show(scene, self._table.rows, alone=not self._shows("Table"))
         colour = self._plot.colour if self._shows("Plot") else None
         if self._shows("Parallel axes"):
             self._parallel.show(scene, self._table.rows, colour, alone=not self._shows("Plot"))

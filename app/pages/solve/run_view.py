@@ -143,7 +143,7 @@ class RunView:
         self._chosen = chosen
         self.draw()
         if self._visit.owns(self.run.owner):
-            self.run.decide(self.run.decision | {"choice": chosen})
+            self.run.decide({"choice": chosen})
 
     def update(self, refresh: bool = True) -> None:
         """One frame. Nothing is sent unless the run has changed."""

@@ -18,7 +18,7 @@ from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html
 from ...ui.problem_view import problem_html, sizes_of
 from ...ui.settings_form import SettingsForm
-from ...ui.widgets import FIELD, Dialog, Notice, button, folded, upload
+from ...ui.widgets import FIELD, WRAPPED, Dialog, Notice, button, folded, upload
 from ..cards import Card, library_card
 from ..visit import Query, Visit, address, query_number
 from .problem_picker import ProblemPicker
@@ -61,8 +61,7 @@ class Setup(param.Parameterized):
         self._about, self._purpose, self._formulas = html(), html(), html()
         solver = get_solver(query.get("solver", RECOMMENDED))
         labels = {_solver_label(key): key for key in list_solvers()}
-        long_name = {"& .MuiSelect-select": {"whiteSpace": "normal !important"}}
-        self._solver = pmui.Select(label="Solver", options=labels, value=solver.key, sx=long_name, **FIELD)
+        self._solver = pmui.Select(label="Solver", options=labels, value=solver.key, sx=WRAPPED, **FIELD)
         self._form = SettingsForm(self._changed)
         self._form.show(
             solver, {key.removeprefix("set."): value for key, value in query.items() if key.startswith("set.")}
