@@ -24,7 +24,7 @@ _CLEAN = 0.9
 #: Text that is copied from a chat or a manual often comes inside a Markdown fence.
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)
 #: What a wrong delimiter leaves behind: the right one inside a cell, or between two numbers.
-_UNCUT = re.compile(r"\t|\d;|;[-\d]|\d[,;]$|^[-+.,\deE]*\d[ |]+[-+.]?\d[-+.,\deE |]*$")
+_UNCUT = re.compile(r"\t|\d;|[;|][-\d]|\d[,;]$|^[-+.,\deE]*\d[ |]+[-+.]?\d[-+.,\deE |]*$")
 
 
 class _Fit(NamedTuple):
@@ -116,7 +116,9 @@ def _fit(split: Iterator[Row]) -> _Fit:
     start = min(usual[0], *valued[:1]) if valued else usual[0]
     cells = [(cell, kind) for k in usual for cell, kind in zip(rows[k], kinds[k], strict=False)]
     uncut = sum(bool(_UNCUT.search(cell.strip())) and (kind != Kind.NUMBER or cell[-1] == ",") for cell, kind in cells)
-    headers = [rows[k] for k in range(usual[0] + 1) if _is_header(kinds[k], kinds[usual[-1]])] + comments[-1:]
+    headers = [
+        rows[k] for k in range(usual[0] + 1) if k < usual[-1] and _is_header(kinds[k], kinds[usual[-1]])
+    ] + comments[-1:]
     has_header = any(len(filled(row)) > 1 and width in (len(row), len(filled(row))) for row in headers)
     has_values = len(set(valued) & set(usual)) >= (len(usual) - 1) / 2 and bool(valued)
     return _Fit(len(usual) / (len(rows) - start), 1 - uncut / len(cells), has_header, has_values)
