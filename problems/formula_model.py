@@ -1,14 +1,15 @@
-"""Run compiled formulas, on the variables and on the outputs of an external program if there is one."""
+"""Run compiled formulas, on the variables and on the outputs of a program or a function if there is one."""
 
 import copy
 from collections.abc import Mapping, Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from .compiler import Term, as_function
 from .models import Model, complex_step
 from .program.command import Command
+from .source import Source
 from .values import Values
 
 #: Rows times terms computed at once, which bounds the memory that a large sum takes.
@@ -39,26 +40,38 @@ class Program:
 
 
 class FormulaModel(Model):
-    """`uses` has for each column the outputs of the `command` that it is computed from."""
+    """`everything` gives the objectives, the constraints, and then the `extras` with these names.
+
+    `uses` has for each objective and constraint the outputs of the `source` that it is computed from.
+    """
 
     def __init__(
         self,
         everything: Program,
         conditions: Program,
         sizes: tuple[int, int, int],
-        command: Command | None,
+        source: Source | None,
         uses: Sequence[set[str]],
+        extras: Sequence[str],
     ) -> None:
-        self._everything, self._conditions, self.command = everything, conditions, command
-        self._sizes, self._uses = sizes, uses
-        self.foreign = command is not None
-        self.vectorized = self.has_jacobian = command is None
+        self._everything, self._conditions, self.source = everything, conditions, source
+        self._sizes, self._uses, self._extras = sizes, uses, extras
+        self.foreign, self.measured = source is not None, tuple(source.outputs if source else ())
+        self.vectorized = self.has_jacobian = source is None
         self.costly_conditions = tuple(k for k, outputs in enumerate(uses[sizes[0] :]) if outputs)
         self.separate_constraints = not self.costly_conditions
         #: The choices whose names are numbers that a formula or the program computes with.
         self.numbered_choices: list[str] = []
-        if command:
-            self.timeout, self.retries, self.program_outputs = command.timeout, command.retries, tuple(command.outputs)
+        if command := self.command:
+            self.timeout, self.retries, self.runs_a_program = command.timeout, command.retries, True
+
+    @property
+    def command(self) -> Command | None:
+        return self.source if isinstance(self.source, Command) else None
+
+    @property
+    def costly_part(self) -> Any:
+        return self.source
 
     @property
     def screens(self) -> bool:
@@ -69,22 +82,27 @@ class FormulaModel(Model):
         return self.command and str(self.command.folder)
 
     def values(self, x: np.ndarray) -> Values:
-        outputs, units = self.command.run(x[0]) if self.command else ((), None)
-        y = self._everything(np.append(x[0], outputs)[None] if self.command else x)
-        m, p, _ = self._sizes
-        return Values(y[:, :m], y[:, m : m + p], y[:, m + p :], units=units)
+        found = self.source.run(x[0]) if self.source else None
+        y = self._everything(np.append(x[0], found.values)[None] if found else x)
+        m, p, q = self._sizes
+        extras = {name: y[:, k] for k, name in enumerate(self._extras, m + p + q)}
+        if found and found.others:
+            extras = {name: np.array([value]) for name, value in found.others.items()} | extras
+        return Values(
+            y[:, :m], y[:, m : m + p], y[:, m + p : m + p + q], units=found.units if found else None, extras=extras
+        )
 
     def _inputs(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> np.ndarray:
         unknown = np.full(len(x), np.nan)
-        return np.column_stack([x, *(outputs.get(name, unknown) for name in self.program_outputs)])
+        return np.column_stack([x, *(outputs.get(name, unknown) for name in self.measured)])
 
     def conditions(self, x: np.ndarray) -> Values:
-        c = self._conditions(self._inputs(x, {}) if self.command else x)
+        c = self._conditions(self._inputs(x, {}) if self.source else x)
         c[:, self.costly_conditions] = 0
         return Values(c[:, :0], c[:, : self._sizes[1]], c[:, self._sizes[1] :])
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
-        return complex_step(self._everything, x)
+        return complex_step(self._everything, x)[: sum(self._sizes)]
 
     def derived(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> dict[int, np.ndarray]:
         y = self._everything(self._inputs(x, outputs))
@@ -93,6 +111,6 @@ class FormulaModel(Model):
     def with_timeout(self, seconds: float) -> Self:
         limited = copy.copy(self)
         if self.command:
-            limited.command = copy.copy(self.command)
-            limited.timeout = limited.command.timeout = seconds
+            limited.source = command = copy.copy(self.command)
+            limited.timeout = command.timeout = seconds
         return limited

@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
+from numbers import Real
 
 import numpy as np
 
@@ -15,8 +17,10 @@ from .errors import InputError
 class Variable:
     """One variable. Give bounds, or `values` (the allowed numbers), or `choices` (names).
 
-    A function receives a choice as its position in `choices`, counted from 0. With `log`, solvers
-    search the logarithm, which suits a variable that spans decades.
+    With a `step`, the allowed numbers are the lower bound and each step from it. A `boolean` variable
+    is yes or no, and is 1 or 0 in arrays and tables. With `log`, solvers search the logarithm, which
+    suits a variable that spans decades. A function that takes an array receives a choice as its position
+    in `choices`, counted from 0; that of `Problem.from_function` receives its name.
     """
 
     name: str
@@ -27,14 +31,21 @@ class Variable:
     log: bool = False
     values: tuple[float, ...] = ()
     choices: tuple[str, ...] = ()
+    step: float | None = None
+    boolean: bool = False
 
     def __post_init__(self) -> None:
+        if self.boolean:
+            for key, value in {"lower": 0, "upper": 1, "integer": True}.items():
+                object.__setattr__(self, key, value)
         try:
             values = tuple(sorted({float(value) for value in self.values}))
             lower = -math.inf if self.lower is None else float(self.lower)
             upper = math.inf if self.upper is None else float(self.upper)
         except (TypeError, ValueError, OverflowError):
             raise InputError(f"the bounds and values of '{self.name}' must be numbers") from None
+        if self.step is not None and not values:
+            values = self._steps(lower, upper)
         if values and not math.isnan(sum(values)):
             values = tuple(value for value in values if lower <= value <= upper)
             if not values:
@@ -63,6 +74,18 @@ class Variable:
         for key, value in tidy.items():
             object.__setattr__(self, key, value)
 
+    def _steps(self, lower: float, upper: float) -> tuple[float, ...]:
+        """Counted in decimals, so that three steps of 0.1 make 0.3."""
+        if not (isinstance(self.step, Real) and 0 < self.step < math.inf):
+            raise InputError(f"the step of '{self.name}' must be a number above 0, not {self.step!r}")
+        if not math.isfinite(upper - lower):
+            raise InputError(f"'{self.name}' has a step, so it needs a lower and an upper bound")
+        object.__setattr__(self, "step", float(self.step))
+        first, last, step = (Decimal(repr(number)) for number in (lower, upper, self.step))
+        count = math.floor((last - first) / step + Decimal("1e-9")) + 1
+        limits.check(count, limits.STEPS, f"steps of '{self.name}'")
+        return tuple(min(float(first + k * step), upper) for k in range(count))
+
     @property
     def discrete(self) -> bool:
         return self.integer or bool(self.values or self.choices)
@@ -70,7 +93,7 @@ class Variable:
 
 @dataclass(frozen=True)
 class Output:
-    """An objective or a constraint."""
+    """An objective, a constraint, or another value that is kept."""
 
     name: str
     unit: str = ""
@@ -82,7 +105,7 @@ class Output:
     at_least: bool = False
     #: With an external program: a digest of its formula, without the limit.
     expression: str | None = None
-    #: For a constraint with no constant side: its formula, to be shown.
+    #: For a constraint: its formula, to be shown.
     written: str | None = field(default=None, compare=False)
 
     def quantity_from(self, values: np.ndarray) -> np.ndarray:
@@ -111,6 +134,8 @@ class Layout:
     complete: bool = False
     #: Whether a huge round value may be the model's way to say that it failed; see `StandIns`.
     stand_ins: bool = False
+    #: The outputs that are neither objective nor constraint. No solver sees them, and a run may add to them.
+    extras: tuple[Output, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -124,7 +149,8 @@ class Layout:
             isinstance(self.tolerance, int | float) and 0 <= self.tolerance < math.inf
         ):
             raise InputError(f"the tolerance must be a number that is not negative, not {self.tolerance!r}")
-        name, count = Counter(self.names).most_common(1)[0]
+        limits.check(len(self.extras), limits.EXTRAS, "kept outputs")
+        name, count = Counter(self.names + [extra.name for extra in self.extras]).most_common(1)[0]
         if count > 1:
             raise InputError(f"the name '{name}' is used twice")
 

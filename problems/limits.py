@@ -10,6 +10,10 @@ DEFINITIONS = 2_000
 VARIABLES = 2_000
 OBJECTIVES = 30
 CONSTRAINTS = 5_000
+#: Outputs that are kept beside the objectives and constraints.
+EXTRAS = 200
+#: Values that a variable's `step` leaves it.
+STEPS = 100_000
 EVALUATIONS = 10_000_000
 WORKERS = 1_024
 PROBLEM_FILE_BYTES = 250_000

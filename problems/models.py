@@ -25,8 +25,12 @@ class Model:
     has_jacobian = False
     #: Whether it runs code of the user's, which may be slow, hang or crash.
     foreign = True
-    #: The outputs of the external program that it runs, if any. Such a model keeps its own time limit.
-    program_outputs: tuple[str, ...] = ()
+    #: The costly values that its formulas use by name, if it is made of formulas around a `Source`.
+    measured: tuple[str, ...] = ()
+    #: Whether that is an external program. Such a model keeps its own time limit.
+    runs_a_program = False
+    #: If each evaluation gets a working folder of its own: the files to put there.
+    own_folder: tuple[str, ...] | None = None
     #: Defaults for a run: the seconds allowed for one evaluation, and the retries after a failure.
     timeout: float | None = None
     retries = 0
@@ -35,6 +39,11 @@ class Model:
     def screens(self) -> bool:
         """Whether `conditions` can rule a point out before it is paid for."""
         return False
+
+    @property
+    def has_free_conditions(self) -> bool:
+        """Whether `conditions` runs none of the user's code."""
+        return bool(self.measured) or not self.foreign
 
     @property
     def costly_part(self) -> Any:
@@ -58,7 +67,7 @@ class Model:
         raise NotImplementedError
 
     def derived(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> dict[int, np.ndarray]:
-        """By position, the values that formulas give from `x` and from these outputs of the program."""
+        """By position, the values that formulas give from `x` and from these `measured` values."""
         return {} if self.foreign else dict(enumerate(self.values(x).joined().T))
 
     def with_timeout(self, seconds: float) -> Self:

@@ -20,7 +20,8 @@ class _Noisy(Model):
     def __init__(self, problem: Problem, deviation: np.ndarray, seed: int) -> None:
         model = self._model = problem.model
         self._layout, self._deviation, self._seed = problem.layout, deviation, seed
-        self.vectorized, self.foreign, self.program_outputs = model.vectorized, model.foreign, model.program_outputs
+        self.vectorized, self.foreign, self.measured = model.vectorized, model.foreign, model.measured
+        self.runs_a_program, self.own_folder = model.runs_a_program, model.own_folder
         self.separate_constraints, self.costly_conditions = model.separate_constraints, model.costly_conditions
         self.timeout, self.retries = model.timeout, model.retries
 

@@ -1,8 +1,9 @@
 """Build a problem from its spec: the tables of a problem file, as plain data."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,11 +21,14 @@ from .operations import CONSTANTS
 from .origin import Origin
 from .problem import About, Problem
 from .program.command import Command
+from .source import Source
 from .spec_variables import read_variable
 
 Spec = dict[str, Any]
 SECTIONS = ("variables", "definitions", "minimize", "maximize", "constraints")
 _KEYS = ("name", "description", "tolerance", "command", *SECTIONS)
+#: A definition with `show = true` is kept as a column.
+_FORMULA_KEYS = ("formula", "unit", "show")
 
 
 @contextmanager
@@ -41,8 +45,8 @@ def _entry(section: str, key: str) -> Iterator[None]:
 def formula_of(entry: Any) -> tuple[str, str]:
     """The text and the unit of an entry, which is a formula or a table with `formula` and `unit`."""
     table = entry if isinstance(entry, dict) else {"formula": entry}
-    for key in table.keys() - {"formula", "unit"}:
-        raise FieldError(unknown("key", key, ["formula", "unit"]))
+    for key in table.keys() - _FORMULA_KEYS:
+        raise FieldError(unknown("key", key, _FORMULA_KEYS))
     text = table.get("formula")
     if isinstance(text, bool) or not isinstance(text, str | int | float):
         raise FieldError('expected a formula in quotes, such as "width * height", or a number')
@@ -75,6 +79,12 @@ def problem_from_spec(spec: Spec, folder: Path | None = None) -> Problem:
     return problem
 
 
+def formulas_around(source: Source, variables: Sequence[Variable], spec: Spec) -> tuple[Layout, FormulaModel]:
+    """For a Python function, whose variables are given as they are, and whose outputs the formulas of `spec` use."""
+    builder = _Builder(spec, None, (variables, source))
+    return builder.layout, builder.model
+
+
 class _Columns(NamedTuple):
     """What one objective or constraint of the file becomes."""
 
@@ -86,20 +96,28 @@ class _Columns(NamedTuple):
 
 
 class _Builder:
-    def __init__(self, spec: Spec, folder: Path | None) -> None:
+    def __init__(self, spec: Spec, folder: Path | None, given: tuple[Sequence[Variable], Source] | None = None) -> None:
         self._compiler, self._spec = Compiler(), spec
         self._needs: dict[str, set[str]] = {}
         self._definitions: dict[str, Term] = {}
-        variables, self.start = self._read_variables(spec.get("variables", {}), "command" in spec)
         command = None
-        if folder is not None and "command" in spec:
-            with _entry("command", ""):
-                given = {name: entry.get("choices") for name, entry in spec.get("variables", {}).items()}
-                lists = {name: choices for name, choices in given.items() if isinstance(choices, list)}
-                command = Command(spec["command"], folder, variables, lists)
-                for k, name in enumerate(command.outputs):
-                    self._declare(name, column(len(variables) + k))
-        self._measured = set(command.outputs if command else ())
+        if given:
+            variables, source = given
+            for position, variable in enumerate(variables):
+                if is_name(variable.name):
+                    self._declare_variable(variable, position)
+        else:
+            variables, self.start = self._read_variables(spec.get("variables", {}), "command" in spec)
+            if folder is not None and "command" in spec:
+                with _entry("command", ""):
+                    choices = {name: entry.get("choices") for name, entry in spec.get("variables", {}).items()}
+                    lists = {name: each for name, each in choices.items() if isinstance(each, list)}
+                    command = Command(spec["command"], folder, variables, lists)
+            source = command
+        self._measured = source.outputs if source else []
+        with _entry("command", ""):
+            for k, name in enumerate(self._measured):
+                self._declare(name, column(len(variables) + k))
         self._read_definitions(spec)
         objectives = [self._objective(*entry) for entry in objective_entries(spec)]
         stated = [self._constraint(*entry) for entry in spec.get("constraints", {}).items()]
@@ -108,19 +126,21 @@ class _Builder:
         entries = objectives + constraints + equalities
         used = self._all_names_in(entries)
         # Without a program or a case, no formula can return a stand-in for a failure.
-        stand_ins = command is not None or self._compiler.has_cases
+        stand_ins = source is not None or self._compiler.has_cases
         name = str(spec.get("name", "Problem"))
         self.layout = Layout(name, tuple(variables), f, g, h, spec.get("tolerance"), True, stand_ins)
-        measured = [self._all_names_in([each]) & self._measured if command else set() for each in entries]
+        extras = self._extras(self.layout)
+        self.layout = replace(self.layout, extras=tuple(each.outputs[0] for each in extras))
+        measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
         uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
-        programs = self._program(entries), self._program(constraints + equalities)
-        self.model = FormulaModel(*programs, self.layout.sizes, command, uses)
+        programs = self._program(entries + extras), self._program(constraints + equalities)
+        self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])
         as_numbers = [v for v in variables if v.name in used or (command and command.convention == "nomad")]
         self.model.numbered_choices = [v.name for v in as_numbers if numbers_of(v)]
         self.notices = remarks.on_choices_in_formulas(v for v in variables if v.name in used)
         if command:
             self.notices += remarks.on_shell_signs(command.words)
-        else:
+        elif not given:
             stems = {form for name in used for form in _stems(name)}
             self.notices += remarks.on_unused_variables([name for name in spec["variables"] if name not in stems])
 
@@ -130,6 +150,21 @@ class _Builder:
         if name in self._compiler.names and name not in CONSTANTS:
             raise FieldError(f"the name '{name}' is used twice")
         self._compiler.names[name] = meaning
+
+    def _declare_variable(self, variable: Variable, position: int) -> None:
+        numbers = np.array(numbers_of(variable))
+        self._declare(variable.name, lookup(position, numbers) if len(numbers) else column(position))
+
+    def _extras(self, layout: Layout) -> list[_Columns]:
+        """The measured values that are not columns already, and the definitions that ask to be shown."""
+        taken = {*layout.names, *(objective.quantity for objective in layout.objectives)}
+        units = {each.quantity: each.unit for each in layout.conditions}
+        kept = {name: units.get(name, "") for name in self._measured}
+        for name, entry in self._spec.get("definitions", {}).items():
+            if isinstance(entry, dict) and entry.get("show"):
+                kept[name] = formula_of(entry)[1]
+        names = [name for name in kept if name not in taken]
+        return [_Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
 
     def _read_variables(self, table: Spec, keep_names: bool) -> tuple[list[Variable], list[float] | None]:
         variables, starts = [], []
@@ -142,8 +177,7 @@ class _Builder:
                 for key, values in read.properties.items():
                     self._declare(f"{name}.{key}", lookup(len(variables), values))
                 for variable in read.variables:
-                    numbers, position = np.array(numbers_of(variable)), len(variables)
-                    self._declare(variable.name, lookup(position, numbers) if len(numbers) else column(position))
+                    self._declare_variable(variable, len(variables))
                     variables.append(variable)
                 starts += read.starts
         if all(start is None for start in starts):
@@ -241,7 +275,9 @@ class _Builder:
                 quantity = self._quantity(sides[at_least])
                 expression = None if counters else self._expression(sides[at_least])
                 outputs = [
-                    Output(each, unit, False, quantity, limit if np.isfinite(limit) else None, at_least, expression)
+                    Output(
+                        each, unit, False, quantity, limit if np.isfinite(limit) else None, at_least, expression, text
+                    )
                     for each, limit in zip(names, constants, strict=True)
                 ]
             return _Columns(outputs, difference(lesser, greater), set(names_in(whole)), tree.text == "==")

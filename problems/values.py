@@ -48,6 +48,8 @@ class Values:
     worker: str = ""
     #: The word that a program printed after each of its outputs, which may be a unit.
     units: Mapping[str, str] | None = None
+    #: By name, the outputs that are neither objective nor constraint, with a value for each point.
+    extras: Mapping[str, np.ndarray] | None = None
 
     @classmethod
     def of(cls, *blocks: tuple[np.ndarray, Form], pooled: bool = False) -> "Values":

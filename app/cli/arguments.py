@@ -64,6 +64,9 @@ def run(
     max_seconds: Seconds = None,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same run.")] = 1,
     workers: Workers = None,
+    asynchronous: Annotated[
+        bool, Option("--asynchronous", help="Start an evaluation whenever one ends. The seed then fixes less.")
+    ] = False,
     settings: Annotated[
         list[str] | None, Option("--set", metavar="NAME=VALUE", help="A setting of the solver.")
     ] = None,
@@ -86,7 +89,7 @@ def run(
     from ...solvers.sources import problem_named
     from .commands import run_new
 
-    options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries)
+    options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, asynchronous=asynchronous)
     run_new(
         problem_named(problem, n=n, m=m, noise=noise), solver, settings or [], options, save, out, start_from, scheduler
     )

@@ -18,6 +18,7 @@ from ..errors import EvaluationError, FieldError, unknown
 from ..labels import numbers_of
 from ..layout import Variable
 from ..processes import SCRATCH, end_group, end_marked, end_tree, tail
+from ..source import Measurement
 from . import placeholders
 from .output import named_values, values_in_order
 
@@ -84,7 +85,7 @@ class Command:
             words.append(f"{numbers[round(value)]:.17g}" if numbers else round(value) if variable.choices else given)
         return " ".join(map(str, words))
 
-    def run(self, x: np.ndarray) -> tuple[np.ndarray, dict[str, str]]:
+    def run(self, x: np.ndarray) -> Measurement:
         """The program's outputs at `x`, and by name the word that it printed after each."""
         arguments = self._arguments(x)
         with tempfile.TemporaryDirectory(
@@ -100,8 +101,8 @@ class Command:
             try:
                 self._start_and_wait(arguments, work, printed, errors)
                 if self.convention == "nomad":
-                    return values_in_order(printed, len(self.outputs)), {}
-                return named_values(printed, work / "output.json", self.outputs)
+                    return Measurement(values_in_order(printed, len(self.outputs)))
+                return Measurement(*named_values(printed, work / "output.json", self.outputs))
             except EvaluationError as error:
                 raise EvaluationError(f"{error}\n{tail(errors) or tail(printed)}".strip()) from None
 

@@ -115,7 +115,7 @@ def _complete_layout(problem: Problem, source: Source) -> None:
 
 def _program_outputs(problem: Problem, source: Source) -> tuple[dict[str, np.ndarray], list[str]]:
     """What the external program gave, as far as the source shows it; and the constraints whose columns held that."""
-    layout, wanted, record = problem.layout, problem.model.program_outputs, source.record
+    layout, wanted, record = problem.layout, problem.model.measured, source.record
     if record and record.models:
         pairs = zip(record.layout.outputs, record.y.T, strict=True)
         # An objective is exact, and a constraint has been through a subtraction, so objectives come last.

@@ -55,7 +55,7 @@ class Evaluator:
 
     def _is_free(self, method: str) -> bool:
         """Constraints that are formulas run none of the user's code."""
-        return method == "conditions" and bool(self._model.program_outputs or not self._model.foreign)
+        return method == "conditions" and self._model.has_free_conditions
 
     def close(self) -> None:
         """End whatever was started."""
@@ -127,7 +127,7 @@ def _outcome(future: Any) -> Any:
 
 def _job(model: Model, problem: Problem, timeout: float | None) -> Job:
     """A program's time limit is kept by the model, which can then tell what the program said last."""
-    return Job(pack(model, problem), None if model.program_outputs else timeout)
+    return Job(pack(model, problem), None if model.runs_a_program else timeout)
 
 
 class LocalProcesses(_Concurrent):
@@ -228,7 +228,7 @@ class OnDask(OnExecutor):
 
 def _needs_a_process(model: Model, options: Options) -> bool:
     """A program always gets one, which clears up after it even if this process is killed."""
-    return model.foreign and bool(options.isolate or options.timeout or model.program_outputs)
+    return model.foreign and bool(options.isolate or options.timeout or model.runs_a_program)
 
 
 def make_evaluator(problem: Problem, options: Options, executor: Any = None) -> Evaluator:

@@ -192,7 +192,7 @@ class Ledger:
             self._room()
         self.side_calls[method] += len(x) if method == "conditions" else 1
         # Formulas are quicker to work out again than to keep.
-        kept = self._model.foreign and not self._model.program_outputs
+        kept = not self._model.has_free_conditions
         if kept and (answer := self._replay.answer(request_of(method, x))) is not None:
             return answer
         outcomes = list(self._evaluator.results(method, x, self.watch))

@@ -24,6 +24,8 @@ class Options:
     retries: int | None = None
     #: Whether the function gets a process of its own. None leaves that to the way in which it is run.
     isolate: bool | None = None
+    #: Whether the solver takes answers as they come, and not in batches.
+    asynchronous: bool = False
 
     def __post_init__(self) -> None:
         ranges = {

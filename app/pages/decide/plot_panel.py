@@ -139,9 +139,9 @@ class PlotPanel:
         if any(len(rows) < len(scene.layers[look]) for look, rows in self._drawn.items()):
             remarks.append("A sample is drawn; all are counted.")
         if self._matrix and len(options.objectives) > (count := len(self._matrix.columns[0]) + 1):
-            remarks.append(
-                f"These are the first {count} objectives." + " Plot shows more." * (count < _MOST_IN_A_MATRIX)
-            )
+            remarks.append(f"These are the first {count} objectives.")
+            if count < _MOST_IN_A_MATRIX:
+                remarks.append("Plot shows more.")
         if self._kind.value == "3D":
             return [*remarks, "Drag the cube, or use the arrow keys, to turn it."]
         axes = self._matrix.columns if self._matrix else [[each] for each in self._axes]

@@ -80,6 +80,9 @@ class Setup(param.Parameterized):
         self._workers = pmui.TextInput(label="Workers", placeholder="1", disabled=visit.site.hosted, **FIELD)
         self._timeout = pmui.TextInput(label="Timeout, s", placeholder="none", **FIELD)
         self._retries = pmui.TextInput(label="Retries", placeholder="0", **FIELD)
+        self._asynchronous = pmui.Switch(
+            label="Keep all workers busy (the same seed may then give another front)", size="small", margin=(0, 10)
+        )
         self._earlier = pmui.Select(label="Start from earlier evaluations", options={"none": ""}, value="", **FIELD)
         self._table: Source | None = None
         self.pace = pmui.RadioButtonGroup(
@@ -92,9 +95,8 @@ class Setup(param.Parameterized):
         self._edit = button("Write your own", icon="edit", variant="text", href="?")
         formulas = Dialog("The problem", self._formulas)
         table = upload("Or from a table…", self._take_table, notice, variant="text")
-        evaluation = column(
-            self._picker.variants, row(self._workers, self._timeout, self._retries, margin=0), self._earlier, table
-        )
+        limits = row(self._workers, self._timeout, self._retries, margin=0)
+        evaluation = column(self._picker.variants, limits, self._asynchronous, self._earlier, table)
         more = folded(
             ("Solver settings", self._form.layout),
             ("Size, variants and evaluation", evaluation),
@@ -141,6 +143,8 @@ class Setup(param.Parameterized):
         except InputError:
             self.problem = None
             raise
+        # Only the user's own code can be slow enough for a batch to wait long for its slowest.
+        self._asynchronous.value = problem.model.foreign
         key = self._picker.query()
         library = problem.origin and problem.origin.library
         card = library_card(library, "") if library else Card(problem.name, "", problem.about.description, "")
@@ -203,7 +207,7 @@ class Setup(param.Parameterized):
     def options(self) -> Options:
         fields = {"max_evaluations": self._budget, "max_seconds": self._seconds, "seed": self._seed}
         fields |= {"workers": self._workers, "timeout": self._timeout, "retries": self._retries}
-        values: dict[str, Any] = {}
+        values: dict[str, Any] = {"asynchronous": self._asynchronous.value}
         for name, widget in fields.items():
             if text := str(widget.value).strip():
                 try:
