@@ -20,12 +20,13 @@ from ...ui.markup import html
 from ...ui.ticks import Receipt
 from ...ui.widgets import Dialog, Notice, button
 from ..visit import Visit, address
+from .failures import failures_html
 from .front_panel import FrontPanel
 from .progress_panel import ProgressPanel
 from .replay import Replay
 from .selection_table import SelectionTable
 from .space_panel import SpacePanel
-from .status_line import StatusLine, failures_html, finding
+from .status_line import StatusLine, finding
 
 _PART = {"min-width": "0", "align-self": "stretch", "height": "auto"}
 #: The styles of the whole, of its plots of points and of its histories. Two plots of points take the full width.

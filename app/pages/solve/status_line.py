@@ -5,7 +5,7 @@ from collections import Counter, deque
 
 from ....runs.run import Run
 from ....solvers.record.findings import summary
-from ...ui.markup import duration, fragment, number
+from ...ui.markup import duration, fragment
 
 _STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}
 
@@ -68,17 +68,3 @@ def finding(run: Run) -> tuple[str, str]:
     if run.active:
         return summary(record).replace("was found", "so far"), ""
     return summary(record), "error"
-
-
-def failures_html(run: Run) -> str:
-    record, names = run.record, [variable.name for variable in run.layout.variables]
-    blocks = []
-    for k in list(record.failures)[:-31:-1]:
-        point = ", ".join(
-            f"{name} = {number(value)}" for name, value in list(zip(names, record.x[k], strict=True))[:12]
-        )
-        blocks.append(
-            fragment("text", f"Evaluation {k + 1:,} at {point}", quiet=True)
-            + fragment("notice", record.failures[k], "error")
-        )
-    return fragment("text", "The latest failures. The solver keeps away from these points.") + "".join(blocks)
