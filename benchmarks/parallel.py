@@ -1,5 +1,6 @@
-"""Evaluations per second with a function that sleeps 100 ms: 8 local workers and 64 Dask threads against one."""
+"""How busy workers are when evaluations take uneven times, and how much 64 Dask threads gain over one worker."""
 
+import sys
 import time
 from typing import Any
 
@@ -7,37 +8,61 @@ import numpy as np
 from distributed import Client, LocalCluster
 from paretoscope.analysis import hypervolume
 from paretoscope.problems import Problem
-from paretoscope.solvers import minimize
+from paretoscope.solvers import Result, minimize
+
+SOLVERS, BUDGET = ("auto", "dms-filter-ir", "nsga2"), 2000
 
 
-def problem(seconds: float) -> Problem:
-    def simulate(x: np.ndarray) -> tuple[list[float], list[float]]:
+def problem(median: float, sigma: float = 0.0) -> Problem:
+    """A black box that sleeps for a log-normal time, and returns that time too."""
+
+    def simulate(**given: float) -> dict[str, float]:
+        x, seconds = np.array(list(given.values())), median * np.random.default_rng().lognormal(0, sigma)
         time.sleep(seconds)
-        return [np.mean((x - 0.3) ** 2), np.mean((x - 1.3) ** 2)], [x[0] + x[1] - 2.2]
+        return {"a": np.mean((x - 0.3) ** 2), "b": np.mean((x - 1.3) ** 2), "sum": x[0] + x[1], "seconds": seconds}
 
-    return Problem.from_blackbox(simulate, [(-1, 2)] * 10)
-
-
-def report(solver: str, title: str, budget: int, alone: float, **options: Any) -> None:
-    result = minimize(problem(0.1), solver, max_evaluations=budget, **options)
-    volumes = [
-        hypervolume(each.f, [1.1, 1.1]) for each in (result, minimize(problem(0), solver, max_evaluations=budget))
-    ]
-    gain = result.evaluations / result.seconds / alone
-    print(
-        f"{solver}, {title}, {budget}: {gain:.1f} times; hypervolume {volumes[0]:.3f}, alone {volumes[1]:.3f}",
-        flush=True,
-    )
+    variables = {f"x{k}": (-1, 2) for k in range(10)}
+    return Problem.from_function(simulate, variables, minimize=["a", "b"], constraints=["sum <= 2.2"])
 
 
-if __name__ == "__main__":
-    rate = 20 / minimize(problem(0.1), "nsga2", max_evaluations=20).seconds
-    for name in ("dms-filter-ir", "nsga2"):
-        report(name, "8 local workers", 2000, rate, workers=8)
+def timed(given: Problem, solver: str, budget: int, **options: Any) -> tuple[Result, float]:
+    """With how many workers were busy on average, from the call to its return, starting and stopping included."""
+    start = time.perf_counter()
+    result = minimize(given, solver, max_evaluations=budget, progress=False, **options)
+    return result, result.to_frame(everything=True).seconds.sum() / (time.perf_counter() - start)
+
+
+def quality(result: Result, solver: str) -> str:
+    alone = minimize(problem(0), solver, max_evaluations=result.evaluations)
+    ours, theirs = (hypervolume(each.f, [1.1, 1.1]) for each in (result, alone))
+    return f"hypervolume {ours:.3f}, alone {theirs:.3f}"
+
+
+def uneven(asynchronous: bool) -> None:
+    for solver in SOLVERS:
+        for workers in (8, 16):
+            result, busy = timed(problem(0.2, 1), solver, BUDGET, workers=workers, asynchronous=asynchronous)
+            print(
+                f"{solver}, {workers} workers, {asynchronous=}: {busy / workers:.0%} busy; {quality(result, solver)}",
+                flush=True,
+            )
+
+
+def on_dask() -> None:
     with (
         LocalCluster(n_workers=1, threads_per_worker=64, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster) as client,
     ):
-        for name in ("dms-filter-ir", "nsga2"):
-            report(name, "64 Dask threads", 4000, rate, executor=client)
-            report(name, "64 Dask threads, isolate=False", 4000, rate, executor=client, isolate=False)
+        for solver in SOLVERS:
+            for asynchronous in (False, True):
+                result, gain = timed(problem(1), solver, BUDGET, executor=client, asynchronous=asynchronous)
+                print(
+                    f"{solver}, 64 Dask threads, {asynchronous=}: {gain:.1f} times; {quality(result, solver)}",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    parts = {"asynchronous": lambda: uneven(True), "batches": lambda: uneven(False), "dask": on_dask}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

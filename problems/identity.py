@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .dependencies import digest
 from .file_use import is_the_users
 from .formula_model import FormulaModel
+from .named_function import NamedFunction
 from .problem import Problem
 
 #: How many objects are looked at, and how many elements of an array, so that a large mesh costs no time.
@@ -28,13 +30,20 @@ class Identity(NamedTuple):
 def identity_of(problem: Problem) -> Identity:
     origin, model = problem.origin, problem.model
     if origin is None:
-        whole = _Walk().digest(model.costly_part) if model.foreign else ""
+        costly = model.costly_part.function if isinstance(model.costly_part, NamedFunction) else model.costly_part
+        whole = _Walk().digest([costly, *map(digest, problem.files.values())] if problem.files else costly)
+        whole = whole if model.foreign else ""
         return Identity(whole, whole)
     files = [origin.needs, origin.mentions]
     whole = _digest([origin.fingerprint, files])
     if isinstance(model, FormulaModel) and model.command:
-        return Identity(whole, _digest([model.command.words, model.command.outputs, files]))
+        return Identity(whole, _digest([*model.command.identity, files]))
     return Identity(whole, whole)
+
+
+def digest_of(problem: Problem) -> str:
+    """Of all the user's code in it, the cheap constraints too."""
+    return _Walk().digest([identity_of(problem).whole, problem.model.cheap_part])
 
 
 def _digest(data: Any) -> str:

@@ -1,6 +1,7 @@
 """What a problem's inputs and outputs are called and what they may be: data, with no code to run."""
 
 import math
+import re
 from collections import Counter
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -107,6 +108,15 @@ class Output:
     expression: str | None = None
     #: For a constraint: its formula, to be shown.
     written: str | None = field(default=None, compare=False)
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether it is a constraint that has only a number, and is better known by its formula."""
+        return bool(self.written and re.fullmatch(r"g\d+", self.name))
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.written})" if self.is_unnamed and len(self.written or "") < 60 else self.name
 
     def quantity_from(self, values: np.ndarray) -> np.ndarray:
         """The quantity itself, from this output's values, which for a constraint are measured from its limit."""

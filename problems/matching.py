@@ -1,6 +1,9 @@
 """Put the values that a function returned in the order of the problem's outputs, and say how they were read."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from string import digits
 
 import numpy as np
 
@@ -11,6 +14,8 @@ from .values import KINDS, PLAIN, Form, Values
 
 Notice = Callable[[str], None]
 _NAMES = ("objective_names", "constraint_names", "equality_names")
+#: A longer vector among the results is a mesh or a signal, and would bury the other columns.
+_LONGEST_KEPT = 20
 
 
 def default_names(kind: int, count: int) -> list[str]:
@@ -30,14 +35,22 @@ def matched(values: Values, layout: Layout, notice: Notice) -> Values:
                 "with objective_names and constraint_names"
             )
         blocks = [blocks[0] if outputs else blocks[1] for outputs in named]
-    arranged = []
+    arranged, extras = [], {}
     for kind, ((rows, form), outputs) in enumerate(zip(blocks, named, strict=True)):
         if form.absent and outputs:
             raise EvaluationError(f"the function returned None for its {KINDS[kind]}")
         if form.labels:
             columns = _columns(form, outputs, kind, layout, notice)
             others = layout.outputs if values.pooled else outputs
-            _tell_left_out(form, columns, others, _NAMES[kind], notice)
+            unused = _unused(form, columns, others)
+            # A constraint that is left out matters more than one more column.
+            kept = _worth_keeping(unused) if values.pooled or not kind else {}
+            extras |= {label: rows[:, k] for label, k in kept.items()}
+            if left_out := [label for label in unused if label not in kept]:
+                notice(
+                    f"The function also returned {listed(left_out)}, which is left out, "
+                    f"as it is not among the {_NAMES[kind]}."
+                )
             truths = tuple(k for k, column in enumerate(columns) if column in form.truths)
             rows, form = rows[:, columns], form._replace(labels=tuple(form.labels[k] for k in columns), truths=truths)
         if not kind and not outputs and form.lists and form.lists[0] > 1:
@@ -47,7 +60,7 @@ def matched(values: Values, layout: Layout, notice: Notice) -> Values:
         if kind and form.truths:
             notice(_about_truths(kind, outputs, rows, form))
         arranged.append((rows, form))
-    return Values.of(*arranged)
+    return replace(Values.of(*arranged), extras=extras)
 
 
 def _columns(form: Form, outputs: Sequence[Output], kind: int, layout: Layout, notice: Notice) -> list[int]:
@@ -83,12 +96,17 @@ def _question_lists(lengths: tuple[int, ...], notice: Notice) -> None:
     notice(f"The function returned {len(lengths)} lists, and all their values are read as objectives. {advice}.")
 
 
-def _tell_left_out(form: Form, used: list[int], outputs: Sequence[Output], keyword: str, notice: Notice) -> None:
-    if len(used) < len(form.labels):
-        taken = {*used, *(find(output.quantity or output.name, form.labels) for output in outputs)}
-        if unused := [label for k, label in enumerate(form.labels) if k not in taken]:
-            where = keyword if len(outputs) == len(used) else "objective_names or constraint_names"
-            notice(f"The function also returned {listed(unused)}, which is left out, as it is not among the {where}.")
+def _unused(form: Form, used: list[int], outputs: Sequence[Output]) -> dict[str, int]:
+    """The labels that belong to none of the outputs, with their positions."""
+    if len(used) == len(form.labels):
+        return {}
+    taken = {*used, *(find(output.quantity or output.name, form.labels) for output in outputs)}
+    return {label: k for k, label in enumerate(form.labels) if k not in taken}
+
+
+def _worth_keeping(unused: dict[str, int]) -> dict[str, int]:
+    lengths = Counter(label.rstrip(digits) for label in unused)
+    return {label: k for label, k in unused.items() if lengths[label.rstrip(digits)] <= _LONGEST_KEPT}
 
 
 def _about_truths(kind: int, outputs: Sequence[Output], rows: np.ndarray, form: Form) -> str:

@@ -51,6 +51,11 @@ class Model:
         return None
 
     @property
+    def cheap_part(self) -> Any:
+        """The user's objects that give the other values."""
+        return None
+
+    @property
     def program_folder(self) -> str | None:
         """The folder of the problem file, if it runs an external program."""
         return None
@@ -122,6 +127,10 @@ class Functions(Model):
     @property
     def costly_part(self) -> Any:
         return self._functions[0]
+
+    @property
+    def cheap_part(self) -> Any:
+        return self._functions[1:]
 
     def _call(self, k: int, x: np.ndarray) -> tuple[np.ndarray, Form]:
         function = self._functions[k]

@@ -1,23 +1,28 @@
 """A problem: its layout, and the functions that compute its values."""
 
 import copy
+import dis
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import remarks
+from . import limits, remarks
 from .bounds import as_list, positions, variables_of
-from .errors import InputError, counted, unknown, warn
+from .errors import InputError, counted, listed, unknown, warn
 from .labels import as_points
-from .layout import Layout, Output
+from .layout import Layout, Output, Variable
 from .matching import default_names, matched
 from .models import BlackBox, Functions, Model
+from .named_function import Formulas, function_model, parameters_of
 from .origin import Origin
+from .own_folder import Wish, files_for, working_folder
 from .pymoo_model import PymooModel, is_pymoo_problem
 from .tolerances import LOOSEST, Tolerances
 from .values import Form, Values
@@ -59,6 +64,9 @@ class Problem:
     or a `Variable`. `maximize` and `integers` hold names or positions, and `units` maps names to units.
     `start` is one point or several. A Jacobian takes one point and returns one row per value. A
     constraint may be off by `tolerance` and still hold: by default 1e-5 of its size, and at most 1e-6.
+    With `own_folder`, each evaluation works in a fresh folder, with copies of any files that it lists.
+
+    For a function with named arguments and results, see `from_function`.
     """
 
     def __init__(
@@ -82,6 +90,7 @@ class Problem:
         equality_jacobian: Function | None = None,
         vectorized: bool = False,
         tolerance: float | None = None,
+        own_folder: Wish = False,
     ) -> None:
         self._units, self._maximize = dict({} if units is None else units), as_list(maximize)
         variables = variables_of(bounds, variable_names, as_list(integers), self._units)
@@ -97,6 +106,8 @@ class Problem:
                 [[variable.name for variable in variables], *names],
             )
         )
+        if own_folder is not False:
+            self.model.own_folder = files_for(own_folder)
         self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=self.model.foreign)
         self._name_outputs([[Output(name) for name in kind] for kind in names], complete=False)
         self.start = self._start_points(start)
@@ -104,13 +115,47 @@ class Problem:
         #: How to make this problem again in another process; None if only this process knows it.
         self.origin: Origin | None = None
         #: The files that it is known to run or read, beside that of its origin, by name.
-        self.files: dict[str, Path] = {}
+        self.files = {Path(path).name: Path(path) for path in self.model.own_folder or () if Path(path).is_file()}
         #: What every run of it tells the user about how it was read.
         self.notices = remarks.on_two_lists(bounds) + remarks.on_huge_bounds(variables)
         if isinstance(self.model, Functions | BlackBox):
             self.notices += remarks.on_numbers_as_choices(variables)
+            self.notices += _on_compared_choices(self.model.costly_part, variables)
         #: The extreme constraint values so far, by which `evaluate` knows their sizes. Copies share the list.
         self.extremes: list[np.ndarray] = []
+
+    @classmethod
+    def from_function(
+        cls,
+        function: Callable[..., Any],
+        variables: Any,
+        *,
+        minimize: Formulas = (),
+        maximize: Formulas = (),
+        constraints: Formulas = (),
+        name: str = "",
+        units: Mapping[str, str] | None = None,
+        start: Any = None,
+        tolerance: float | None = None,
+        own_folder: Wish = False,
+    ) -> "Problem":
+        """A problem whose function takes each `Variable` by name, and returns its results by name.
+
+        It gets a float, an int, a bool or a choice's name, and returns a dict, a Series or a dataclass. `minimize`
+        and `maximize` list results, or map names to formulas. `constraints` are formulas over the variables and the
+        results, such as "stress <= 250"; one without a result is checked without calling the function. Results that
+        are not objectives are kept as columns. The other keywords are those of `Problem`.
+        """
+        units, signature = dict(units or {}), parameters_of(function)
+        unnamed = isinstance(variables, list | tuple) and not any(isinstance(each, Variable) for each in variables)
+        names = list(signature.parameters)[: len(variables)] if unnamed and signature else []
+        variables = variables_of(variables, names if len(names) > 1 else (), [], units)
+        aims, name = {"minimize": minimize, "maximize": maximize}, name or "Problem"
+        layout, model = function_model(function, variables, aims, constraints, units, name=name, tolerance=tolerance)
+        problem = cls(model, variables, start=start, own_folder=own_folder)
+        extras = tuple(replace(extra, unit=units.get(extra.name, extra.unit)) for extra in layout.extras)
+        problem.layout, problem._units = replace(layout, extras=extras), units
+        return problem
 
     @classmethod
     def from_blackbox(cls, simulate: Function, bounds: Any, *, vectorized: bool = False, **options: Any) -> "Problem":
@@ -146,7 +191,8 @@ class Problem:
         for variable, value in zip(self.layout.variables, points[0], strict=True):
             if variable.choices and not -0.5 < value < len(variable.choices):
                 raise InputError(f"'{variable.name}' takes the position of a choice, from 0, and not {value:g}")
-        values = matched(self.model.values(points), self.layout, warn)
+        with working_folder(self.model.own_folder):
+            values = matched(self.model.values(points), self.layout, warn)
         self.learn(values)
         holds = np.isfinite(values.f).all() and self._hold(np.hstack([values.g, values.h]))
         return Point(points[0], values.f[0], values.g[0], values.h[0], bool(holds))
@@ -195,6 +241,19 @@ class Problem:
         named = (layout.objectives, layout.constraints, layout.equalities)
         outputs = [named[kind] or self._new_outputs(kind, sizes[kind], values.forms[kind]) for kind in range(3)]
         self._name_outputs(outputs, complete=objectives)
+        known = [*self.layout.names, *(values.extras or ())]
+        for name in self._units.keys() - known if objectives else ():
+            raise InputError(unknown("name among the units", name, known))
+
+    def learn_extras(self, names: list[str]) -> list[str]:
+        """Make columns of these further outputs. Returns those for which there is no room."""
+        layout = self.layout
+        taken = {*layout.names, *(extra.name for extra in layout.extras)}
+        new, room = [name for name in names if name not in taken], limits.EXTRAS - len(layout.extras)
+        if new[:room]:
+            added = tuple(Output(name, self._units.get(name, "")) for name in new[:room])
+            self.layout = replace(layout, extras=layout.extras + added)
+        return new[room:]
 
     def _new_outputs(self, kind: int, count: int, form: Form) -> list[Output]:
         """A dict's keys become names. A Series' labels only do if the user has referred to them."""
@@ -210,8 +269,6 @@ class Problem:
         self.layout = replace(
             self.layout, objectives=tuple(f), constraints=tuple(g), equalities=tuple(h), complete=complete
         )
-        for name in self._units.keys() - self.layout.names if complete else ():
-            raise InputError(unknown("name among the units", name, self.layout.names))
 
     def _start_points(self, start: Any) -> np.ndarray:
         variables = self.layout.variables
@@ -234,6 +291,18 @@ class Problem:
         problem = copy.copy(self)
         problem.layout = layout
         return problem
+
+
+def _on_compared_choices(function: Any, variables: Sequence[Variable]) -> list[str]:
+    """A function of an array that spells a choice's name may well compare it with the position that it gets."""
+    instructions = list(dis.get_instructions(function)) if isinstance(function, FunctionType) else []
+    compared = {a.argval for a, b in pairwise(instructions) if isinstance(a.argval, str) and b.opname == "COMPARE_OP"}
+    return [
+        f"The function compares something with '{listed(named)}', but it gets '{variable.name}' as the position of "
+        "its choice, from 0. To get the name itself, use Problem.from_function."
+        for variable in variables
+        if (named := [choice for choice in variable.choices if choice in compared])
+    ]
 
 
 def as_problem(candidate: Any) -> Problem:

@@ -1,22 +1,29 @@
 """`minimize`: a whole run in one call."""
 
+import os
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..problems import InputError
-from ..problems.identity import identity_of
+from ..problems import Problem
+from ..problems.errors import warn
 from ..problems.problem import as_problem
-from .earlier import read_source
+from . import saving
+from .earlier import Source, read_source
 from .engine.driver import Driver, Past
+from .engine.keeper import Audience
 from .engine.observer import Observer, Stop
-from .planning import first_record
+from .execution import Caller, execute_file
+from .planning import first_record, note_identity
+from .progress_line import ProgressLine, is_watched
 from .record.evaluations import Evaluations
 from .record.iteration import Iteration
 from .record.options import DEFAULT_BUDGET, Options
-from .record.result import Result
+from .record.result import Result, carry
 from .registry import RECOMMENDED, get_solver
 from .solver import Solver
 
@@ -41,16 +48,60 @@ class Progress:
         return self._record.y[self._record.front(self._count), : len(self._record.layout.objectives)]
 
 
-class _Callback(Observer):
-    def __init__(self, callback: Callable[[Progress], Any], record: Evaluations) -> None:
-        self._callback, self._record = callback, record
+class _Person(Audience):
+    """Whoever has called `minimize`."""
+
+    def __init__(self, callback: Callable[[Progress], Any] | None, line: ProgressLine | None) -> None:
+        self._callback, self._line = callback, line
+        self._record: Evaluations | None = None
+
+    def see(self, record: Evaluations) -> None:
+        self._record = record
+        if self._line:
+            self._line.show(record)
+
+    def end_line(self) -> None:
+        if self._line and self._record is not None:
+            self._line.end(self._record)
+
+    def hear(self, news: str) -> None:
+        if self._line:
+            self.end_line()
+            print(news, file=sys.stderr)
+
+    def heed(self, warning: str) -> None:
+        self.end_line()
+        warn(warning)
+
+    def take_advice(self, advice: str) -> None:
+        self.heed(advice)
+
+    def follow(self, iteration: Iteration, record: Evaluations) -> None:
+        if self._callback:
+            facts = (record.paid, iteration.step_size, iteration.violation, iteration.note)
+            answer = self._callback(Progress(*facts, record, len(record)))
+            if isinstance(answer, bool | np.bool_) and answer:
+                raise Stop("The callback asked to stop.")
+
+
+class _Unkept(Observer):
+    """Passes on what a run that has no file does."""
+
+    def __init__(self, person: _Person, record: Evaluations) -> None:
+        self._person, self._record = person, record
+
+    def watch(self, idle: bool) -> bool:
+        self._person.see(self._record)
+        return True
 
     def iterated(self, iteration: Iteration) -> None:
-        record = self._record
-        progress = Progress(record.paid, iteration.step_size, iteration.violation, iteration.note, record, len(record))
-        answer = self._callback(progress)
-        if isinstance(answer, bool | np.bool_) and answer:
-            raise Stop("The callback asked to stop.")
+        self._person.follow(iteration, self._record)
+
+    def noticed(self, warning: str) -> None:
+        self._person.heed(warning)
+
+    def advised(self, advice: str) -> None:
+        self._person.take_advice(advice)
 
 
 def minimize(
@@ -67,6 +118,9 @@ def minimize(
     retries: int | None = None,
     isolate: bool | None = None,
     start_from: Any = None,
+    save: str | os.PathLike[str] | None = None,
+    asynchronous: bool = False,
+    progress: bool | None = None,
     **settings: Any,
 ) -> Result:
     """Find the front of a `Problem` or a pymoo problem, with the recommended solver or the one named.
@@ -79,22 +133,37 @@ def minimize(
     after each iteration, and stops the run by returning True. Other keywords are the solver's settings.
     A `seed` of None draws a fresh one.
 
-    Ctrl-C returns what was found. If the problem proves unusable on the way, the `InputError` has
-    what was found as its `result`. A reason to doubt the front is given as an `InputWarning`.
+    `save` keeps the run in that file as it goes, and the same call again goes on from there. With `asynchronous`,
+    an evaluation starts whenever one ends, and the result depends on their order. A long run shows its `progress`
+    on a terminal or in a notebook; True shows it anywhere, and False nowhere.
+
+    Ctrl-C returns what was found, and any exception that ends the run has that as its `result`.
+    A reason to doubt the front is given as an `InputWarning`.
     """
     problem = as_problem(problem)
     method = (solver if isinstance(solver, type) else get_solver(solver or RECOMMENDED)).configured(settings)
     seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
-    options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, isolate)
-    record = first_record(problem, None if start_from is None else read_source(start_from), options)
-    observer = _Callback(callback, record) if callback else Observer()
+    options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, isolate, bool(asynchronous))
+    path = None if save is None else Path(save).expanduser().absolute()
+    earlier = None if start_from is None or (path and path.exists()) else read_source(start_from)
+    shown = is_watched() if progress is None else progress
+    person = _Person(callback, ProgressLine(options.max_evaluations) if shown else None)
     try:
-        return Driver(
-            problem.laid_out_as(record.layout), method, options, record, Past(len(record)), observer, executor
-        ).run()
-    except InputError as error:
-        error.result = Result(record, str(error), [], [])
+        if path is None:
+            return _run_unkept(problem, Caller(method, options, executor), earlier, person)
+        saving.prepare(path, problem, method, options, earlier)
+        return execute_file(path, lambda: problem, audience=person, caller=Caller(method, options, executor))
+    finally:
+        person.end_line()
+
+
+def _run_unkept(problem: Problem, caller: Caller, earlier: Source | None, person: _Person) -> Result:
+    record = first_record(problem, earlier, caller.options)
+    try:
+        own, observer = problem.laid_out_as(record.layout), _Unkept(person, record)
+        return Driver(own, caller.solver, caller.options, record, Past(len(record)), observer, caller.executor).run()
+    except BaseException as error:
+        carry(error, record)
         raise
     finally:
-        # A function that keeps a log or a cache has changed by being called, but is still the same model.
-        record.models += identity_of(problem) if record.models else ()
+        note_identity(record, problem)

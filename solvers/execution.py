@@ -3,21 +3,24 @@
 import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem
 from .engine.driver import INTERRUPTED, Driver, Past
 from .engine.keeper import STOPPED, Audience, Keeper
+from .planning import note_identity
 from .record import home
 from .record.files import save_new
 from .record.journal import Journal
 from .record.locks import Lock
+from .record.options import Options
 from .record.plan import Plan
-from .record.result import Result, final_rows
+from .record.result import Result, carry, final_rows
 from .record.run_file import opened
 from .registry import get_solver
+from .solver import Solver
 
 
 def _workers(plan: Plan, on_cluster: bool) -> int | None:
@@ -27,12 +30,22 @@ def _workers(plan: Plan, on_cluster: bool) -> int | None:
     return plan.chosen_workers if on_cluster else plan.options.workers
 
 
+@dataclass(frozen=True)
+class Caller:
+    """A call of `minimize`, whose own solver and options hold, and whose own exceptions pass as they are."""
+
+    solver: Solver
+    options: Options
+    executor: Any
+
+
 def execute(
     journal: Journal,
     problem: Problem,
     executor: Any = None,
     audience: Audience | None = None,
     workers: int | None = None,
+    caller: Caller | None = None,
 ) -> Result:
     """Run or resume the journal's last plan. An `InputError` is noted in the journal and raised."""
     record, audience = journal.record(), audience or Audience()
@@ -40,25 +53,35 @@ def execute(
     journal.upgrade()
     side_calls = journal.read_side_calls(journal.plans[-1].first)
     keeper = Keeper(journal, record, audience, problem.model.foreign)
-    plan, on_cluster = keeper.plan, executor is not None
+    plan, on_cluster = keeper.plan, hasattr(executor, "nthreads")
     try:
-        solver = get_solver(plan.solver).configured(plan.settings)
-        chosen = workers or _workers(plan, on_cluster)
-        keeper.amend(on_cluster=on_cluster, chosen_workers=chosen)
+        solver = caller.solver if caller else get_solver(plan.solver).configured(plan.settings)
+        options = (
+            caller.options
+            if caller
+            else replace(plan.options, workers=workers or _workers(plan, on_cluster), isolate=True)
+        )
+        keeper.amend(on_cluster=on_cluster, chosen_workers=options.workers)
         if on_cluster and not executor.nthreads():
             audience.hear("The cluster has no workers yet. The run will use them as they arrive.")
         past = Past(plan.first, plan.options.workers, side_calls)
-        options = replace(plan.options, workers=chosen, isolate=True)
         keeper.status("running")
         result = Driver(problem, solver, options, record, past, keeper, executor).run()
+        if caller:
+            note_identity(record, problem)
         keeper.flush()
         journal.put(final_list=final_rows(result))
         state = "stopped" if result.stop_reason in (STOPPED, INTERRUPTED) else "finished"
         keeper.status(state, result.stop_reason, len(result.f))
         return result
-    except Exception as error:
-        failure = error if isinstance(error, InputError) else InputError(_explained(error))
-        failure.result = Result(record, str(failure), [], [])
+    except BaseException as error:
+        passes = isinstance(error, InputError) or not isinstance(error, Exception)
+        failure = (
+            error if passes or (caller and not isinstance(error, sqlite3.Error)) else InputError(_explained(error))
+        )
+        carry(failure, record)
+        if caller:
+            note_identity(record, problem)
         with suppress(sqlite3.Error):
             keeper.flush()
         with suppress(sqlite3.Error):
@@ -66,7 +89,7 @@ def execute(
         raise failure from (None if failure is error else error)
 
 
-def _explained(error: Exception) -> str:
+def _explained(error: BaseException) -> str:
     if isinstance(error, sqlite3.Error):
         return f"the run file cannot be written ({error}). Free some disk space, then resume the run"
     return f"the solver failed with {type(error).__name__}: {error}"
@@ -109,6 +132,7 @@ def execute_file(
     scheduler: str | None = None,
     audience: Audience | None = None,
     workers: int | None = None,
+    caller: Caller | None = None,
 ) -> Result:
     """As `execute`, for a run file that others may read meanwhile."""
     with Lock(path), opened(path, write=True) as journal:
@@ -116,7 +140,7 @@ def execute_file(
         identity = path.stat().st_ino
         try:
             with _cluster(scheduler) as executor:
-                return execute(journal, problem(), executor, audience, workers)
+                return execute(journal, problem(), caller.executor if caller else executor, audience, workers, caller)
         except InputError as error:
             if error.result is None:
                 journal.put(status=replace(journal.status, state="failed", reason=str(error)))

@@ -1,12 +1,13 @@
 """Write down what a run is to do: a new run, more budget for an old one, or a table to look at."""
 
+import json
 import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem
-from ..problems.identity import identity_of
+from ..problems.identity import digest_of, identity_of
 from .earlier import Source, record_from
 from .record.evaluations import Evaluations
 from .record.journal import Journal
@@ -15,6 +16,7 @@ from .record.plan import Heading, Plan, this_version
 from .record.run_file import opened
 from .record.status import Control, Status
 from .registry import RECOMMENDED, get_solver
+from .solver import Solver
 from .sources import signed, solver_origin
 
 
@@ -27,12 +29,18 @@ def first_record(problem: Problem, earlier: Source | None, options: Options) -> 
     return record
 
 
-def _plan(solver: str, settings: dict[str, Any], options: Options, first: int, iterations: int = 0) -> Plan:
-    method = get_solver(solver)
-    complete = method.configured(settings).settings()
-    origin = solver_origin(method.key)
+def note_identity(record: Evaluations, problem: Problem) -> None:
+    """After a run. A function that keeps a log or a cache has changed by being called, but is still the same model."""
+    if record.models:
+        record.models = list(dict.fromkeys([*record.models, *identity_of(problem)]))
+    if record.problems:
+        record.problems = list(dict.fromkeys([*record.problems, digest_of(problem)]))
+
+
+def _plan(solver: Solver, options: Options, first: int, iterations: int = 0) -> Plan:
+    key, origin = solver.key or type(solver).__name__, solver_origin(solver.key)
     return Plan(
-        method.key, complete, options, first, iterations, origin, this_version(), chosen_workers=options.workers
+        key, solver.settings(), options, first, iterations, origin, this_version(), chosen_workers=options.workers
     )
 
 
@@ -47,7 +55,7 @@ def _journal(record: Evaluations, solver: str, owner: str, **meta: Any) -> Journ
 
 def new_journal(
     problem: Problem,
-    solver: str,
+    solver: str | Solver,
     settings: dict[str, Any],
     options: Options,
     *,
@@ -55,11 +63,13 @@ def new_journal(
     owner: str = "",
     pace: float | None = None,
 ) -> Journal:
-    """A run that is ready to be executed, in memory."""
-    if misfit := get_solver(solver).misfit(problem.layout):
+    """A run that is ready to be executed, in memory. The `settings` are for a solver that is given by its name."""
+    method = get_solver(solver).configured(settings) if isinstance(solver, str) else solver
+    if misfit := method.misfit(problem.layout):
         raise InputError(misfit)
-    record = first_record(problem, earlier, replace(options, isolate=True))
-    plan = _plan(solver, settings, options, len(record))
+    record = first_record(problem, earlier, replace(options, isolate=True) if isinstance(solver, str) else options)
+    record.problems = [] if isinstance(solver, str) else [digest_of(problem)]
+    plan = _plan(method, options, len(record))
     meta = {
         "origin": signed(problem.origin),
         "plans": [plan],
@@ -88,9 +98,22 @@ def extend(
         options = last.options if max_evaluations is None else replace(last.options, max_evaluations=max_evaluations)
         first, iterations = journal.count("evaluations"), journal.count("iterations")
         if aim:
-            plans.append(_plan(RECOMMENDED, {"aim": aim}, options, first, iterations))
+            plans.append(_plan(get_solver(RECOMMENDED).configured({"aim": aim}), options, first, iterations))
         elif last.settings.get("aim") and len(plans) > 1 and status.state == "finished":
             # More budget after a finished refinement goes to the whole front again.
             plans.append(replace(plans[0], first=first, iterations=iterations, version=this_version()))
         plans[-1] = replace(plans[-1], options=options, on_cluster=last.on_cluster, chosen_workers=last.chosen_workers)
         journal.put(plans=plans, status=replace(status, state="queued", reason=""), control=Control(pace=pace))
+
+
+def go_on(journal: Journal, solver: Solver, options: Options) -> None:
+    """Queue a run again with these options. Another solver, setting or seed begins a new leg."""
+    with journal.transaction():
+        plans = journal.plans
+        last, new = plans[-1], _plan(solver, options, journal.count("evaluations"), journal.count("iterations"))
+        asked = (new.solver, json.loads(json.dumps(new.settings, default=str)), options.seed, options.asynchronous)
+        if asked == (last.solver, last.settings, last.options.seed, last.options.asynchronous):
+            plans[-1] = replace(last, options=replace(options, workers=last.options.workers))
+        else:
+            plans.append(replace(new, reason="it was called with another solver, setting or seed"))
+        journal.put(plans=plans, status=replace(journal.status, state="queued", reason=""), control=Control())

@@ -1,6 +1,6 @@
 """What a solver's generator may yield to the driver, and how several generators share one batch."""
 
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -27,8 +27,14 @@ class Jacobian(NamedTuple):
     x: np.ndarray
 
 
+class AsTheyCome(NamedTuple):
+    """Run tasks side by side. `next_task` is called whenever a worker would be idle, and may return None for now."""
+
+    next_task: Callable[[], "Steps[Any] | None"]
+
+
 #: A generator of requests that returns a T. Call one from another with `yield from`.
-Steps = Generator[Evaluate | Constraints | Jacobian, Any, T]
+Steps = Generator[Evaluate | Constraints | Jacobian | AsTheyCome, Any, T]
 
 
 def lanes(workers: int, backlog: int) -> int:

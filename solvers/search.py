@@ -1,7 +1,7 @@
 """A solver's whole view of a run: the box, the points so far, and the ways to ask for more."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..problems.stand_ins import StandIns
 from ..problems.tolerances import Tolerances
 from .record.evaluations import Evaluations, with_room
 from .record.iteration import Iteration
-from .requests import Constraints, Evaluate, Jacobian, Steps
+from .requests import AsTheyCome, Constraints, Evaluate, Jacobian, Steps
 from .space import Space
 
 #: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.
@@ -68,6 +68,8 @@ class Search:
         self.rng = np.random.default_rng(seed)
         #: The user's start points, and the ids of good evaluations that the solver did not ask for.
         self.start, self.known = np.empty((0, self.n)), []
+        #: Whether the user lets it take answers `as_they_come`.
+        self.asynchronous = False
         #: Returns the ids of the solver's own list or population.
         self.final_list: Callable[[], Sequence[int] | np.ndarray] = list
         #: The record's row of each id.
@@ -124,6 +126,13 @@ class Search:
         if self.project and self.equalities:
             x = yield from self.project(x)
         return (yield Evaluate(x, [kind] * len(x)))
+
+    def as_they_come(self, next_task: Callable[[], Steps[Any] | None]) -> Steps[None]:
+        """Begin a task whenever a worker would be idle, until none is left and `next_task` gives None.
+
+        Each task goes on as soon as its own points are evaluated. This needs `asynchronous`, and a first `evaluate`.
+        """
+        yield AsTheyCome(next_task)
 
     def constraints(self, x: np.ndarray, kind: str = "restoration") -> Steps[np.ndarray]:
         """The constraint values of the rows of `x`, NaN on a failure. For a black box these are evaluations."""

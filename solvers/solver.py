@@ -33,6 +33,8 @@ class Solver(param.Parameterized):
     handles_unbounded: ClassVar[bool] = True
     #: If not, each trial point is first moved onto the equalities.
     handles_equalities: ClassVar[bool] = False
+    #: Whether it can take answers as they come; see `Search.as_they_come`.
+    handles_asynchrony: ClassVar[bool] = False
 
     scale = param.Boolean(
         default=True,

@@ -45,7 +45,7 @@ def files_named_before(*origins: Origin | None) -> list[str]:
 def obstacle(origin: Origin | None, named: Collection[str]) -> str:
     """Why the problem cannot be evaluated here; empty if it can."""
     if not origin:
-        return "these values were imported, so there is no problem to evaluate"
+        return "it holds no problem to evaluate. One that was saved from Python goes on when minimize is called again"
     if origin.self_contained or origin.file in named:
         return ""
     name = Path(origin.file or "").name

@@ -30,7 +30,7 @@ class Naming:
     @classmethod
     def of_run(cls, record: Evaluations) -> "Naming":
         columns = columns_of(record.layout)
-        told = [c for c in columns if c.role != "constraint" and c.position < _MOST_IN_A_TOOLTIP]
+        told = [c for c in columns if c.role in ("objective", "variable") and c.position < _MOST_IN_A_TOOLTIP]
         return cls(columns, told if record.layout.complete else [])
 
     def hover(self, names: Mapping[str, str] | None = None) -> Hover:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...problems.labels import as_number
 from ...problems.layout import Layout, Output
 from ...problems.tables.scales import Scale
 from ...solvers.record.evaluations import Evaluations
@@ -36,8 +37,8 @@ def figures(value: float, digits: int, grouped: bool = True) -> str:
 class Column:
     name: str
     unit: str
-    role: Literal["objective", "variable", "constraint"]
-    #: Among the record's x for a variable, and else among its y.
+    role: Literal["objective", "variable", "constraint", "extra"]
+    #: Among the record's x for a variable, among its extras for an extra, and else among its y.
     position: int
     maximize: bool = False
     choices: tuple[str, ...] = ()
@@ -48,7 +49,7 @@ class Column:
     digits: int = _LEAST_DIGITS
     noise: float = 0.0
     grouped: bool = True
-    #: Its name without the unit, if that holds one.
+    #: What to call it, if its name holds a unit or is only a number.
     bare: str = ""
 
     @property
@@ -109,7 +110,8 @@ class Column:
         return -shown if self.is_margin else self.output.values_from(shown)
 
     def values(self, record: Evaluations, rows: Any) -> Any:
-        stored = (record.x if self.role == "variable" else record.y)[rows, self.position]
+        block = record.x if self.role == "variable" else record.extras if self.role == "extra" else record.y
+        stored = block[rows, self.position]
         if self.output:
             # What is off by no more than the tolerance counts as being at the limit.
             tolerance = record.tolerances.values[self.position - len(record.layout.objectives)]
@@ -170,18 +172,34 @@ class Column:
         return tuple((place, self.text(place)) for place in (places.round() if high - low > 10 else places).tolist())
 
 
+def _constraint(output: Output, position: int, equality: bool) -> Column:
+    """One without a name goes by what it limits, or else by its formula."""
+    bare = ""
+    if output.is_unnamed and output.written:
+        sides = [side.strip() for side in re.split("[<>=≤≥]=?", output.written)]
+        limited = [side for side in sides if as_number(side) is None]
+        bare = limited[0] if output.limit is not None and len(limited) == 1 else output.written
+    return Column(output.name, output.unit, "constraint", position, output=output, equality=equality, bare=bare)
+
+
 def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> list[Column]:
-    """The objectives, then the variables, then the constraints."""
+    """The objectives, the variables, the constraints, and the other outputs that no constraint shows already."""
     scales, m = scales or {}, len(layout.objectives)
     objectives = layout.objectives or (Output("first objective"), Output("second objective"))
+    limited = {output.quantity for output in layout.conditions if output.limit is not None}
     return [
         *(Column(o.name, o.unit, "objective", k, o.maximize, (), scales.get(o.name)) for k, o in enumerate(objectives)),
         *(
-            Column(v.name, v.unit, "variable", k, choices=v.choices, scale=scales.get(v.name))
+            Column(
+                v.name,
+                v.unit,
+                "variable",
+                k,
+                choices=("no", "yes") if v.boolean else v.choices,
+                scale=scales.get(v.name),
+            )
             for k, v in enumerate(layout.variables)
         ),
-        *(
-            Column(c.name, c.unit, "constraint", m + k, output=c, equality=k >= len(layout.constraints))
-            for k, c in enumerate(layout.conditions)
-        ),
+        *(_constraint(c, m + k, k >= len(layout.constraints)) for k, c in enumerate(layout.conditions)),
+        *(Column(o.name, o.unit, "extra", k) for k, o in enumerate(layout.extras) if o.name not in limited),
     ]

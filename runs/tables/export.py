@@ -94,8 +94,9 @@ def column_roles(layout: Layout) -> list[dict[str, str]]:
         *("label" if variable.choices else "variable" for variable in layout.variables),
         *("maximize" if objective.maximize else "minimize" for objective in layout.objectives),
         *["constraint"] * len(layout.conditions),
+        *["variable"] * len(layout.extras),
     ]
-    columns = layout.variables + layout.outputs
+    columns = layout.variables + layout.outputs + layout.extras
     return [
         {"name": column.name, "role": role, "unit": column.unit} for column, role in zip(columns, roles, strict=True)
     ]

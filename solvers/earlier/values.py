@@ -58,12 +58,21 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
             f"Of the earlier evaluations, {rows_in_words(source, new)} lack{'s' * (len(new) == 1)} a value. "
             "Such a point counts as failed, and is not tried again."
         )
-    record = _record(layout, source.notes + [doubt] * bool(doubt), [] if doubt else list(identity_of(problem)))
+    problem.learn_extras([extra.name for extra in source.record.layout.extras] if source.record else [])
+    record = _record(problem.layout, source.notes + [doubt] * bool(doubt), [] if doubt else list(identity_of(problem)))
     record.inputs = dict(source.record.inputs) if source.record and not doubt else {}
     y[failed] = np.nan
     causes = {k: known.get(rows[k], "it has no values in the earlier evaluations") for k in failed}
-    record.append(x[rows], y, [EARLIER] * len(rows), causes)
+    record.append(x[rows], y, [EARLIER] * len(rows), causes, _extras(source, problem.layout)[rows])
     return record
+
+
+def _extras(source: Source, layout: Layout) -> np.ndarray:
+    extras = np.full((len(source.frame), len(layout.extras)), np.nan)
+    for k, extra in enumerate(layout.extras):
+        if (column := source.column(extra.name, extra.unit, layout.names)) is not None:
+            extras[:, k] = as_numbers(column)
+    return extras
 
 
 def _capital(text: str) -> str:
@@ -110,7 +119,8 @@ def _complete_layout(problem: Problem, source: Source) -> None:
             f"the earlier evaluations have no columns f1, f2: theirs are {listed(source.labels, 12)}. "
             "Say which are the objectives with objective_names"
         )
-    problem.learn(Values.of(*((np.empty((0, size)), form) for size, form in zip(sizes, forms, strict=True))))
+    values = Values.of(*((np.empty((0, size)), form) for size, form in zip(sizes, forms, strict=True)))
+    problem.learn(replace(values, extras=dict.fromkeys(source.labels, np.empty(0))))
 
 
 def _program_outputs(problem: Problem, source: Source) -> tuple[dict[str, np.ndarray], list[str]]:
@@ -119,7 +129,11 @@ def _program_outputs(problem: Problem, source: Source) -> tuple[dict[str, np.nda
     if record and record.models:
         pairs = zip(record.layout.outputs, record.y.T, strict=True)
         # An objective is exact, and a constraint has been through a subtraction, so objectives come last.
-        return {o.quantity: o.quantity_from(y) for o, y in reversed(list(pairs)) if o.quantity in wanted}, []
+        found = {o.quantity: o.quantity_from(y) for o, y in reversed(list(pairs)) if o.quantity in wanted}
+        kept = zip(record.layout.extras, record.extras.T, strict=True)
+        return found | {
+            o.name: y for o, y in kept if o.name in wanted and np.isfinite(y[record.violation >= 0]).all()
+        }, []
     found, raw = {}, []
     for name in wanted:
         output = next((o for o in layout.objectives if o.quantity == name), None)

@@ -2,6 +2,7 @@
 
 import linecache
 import os
+import re
 import socket
 import threading
 import traceback
@@ -15,9 +16,12 @@ from ...problems import InputError
 from ...problems.errors import EvaluationError
 from ...problems.file_use import is_the_users, watching_files
 from ...problems.models import Model
+from ...problems.own_folder import working_folder
 from ...problems.values import Values
 
 _OURS = tuple(os.path.join(Path(__file__).parents[2], folder, "") for folder in ("problems", "solvers"))
+_BY_NAME = "The function is given one array, x. For arguments by name, use Problem.from_function."
+_AS_INTEGERS = "The array x holds floats. With Problem.from_function, an integer variable comes as an int."
 _LONGEST_REASON = 1500
 #: No more of a program's folder is looked at, so that a crowded one costs no time.
 _MOST_FILES = 500
@@ -43,7 +47,11 @@ def _explained(error: BaseException) -> str:
         file, line = own[-1]
         place = f"{Path(file).name}, line {line}: {linecache.getline(file, line).strip()}".rstrip(": ")
     else:
-        place = "The function is given one array, x." if "positional argument" in str(error) else ""
+        place = _BY_NAME if "positional argument" in str(error) else ""
+    if isinstance(error, TypeError | IndexError) and re.search(
+        r"only integers|integer.*float64|float64.*integer", str(error)
+    ):
+        place += f"\n{_AS_INTEGERS}"
     # A program that the function started has its own last words.
     said = getattr(error, "stderr", None) or ""
     said = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
@@ -63,7 +71,7 @@ def _watched(model: Model, x: np.ndarray) -> Values:
         # A log only grows. A file that holds one point's data is written afresh.
         paths = [path for path, (time, size) in after.items() if _rewritten(before.get(path), time, size)]
     else:
-        with watching_files() as use:
+        with working_folder(model.own_folder), watching_files() as use:
             values = model.values(x)
         paths, values.inputs = sorted(use.exchanged), tuple(use.read - use.exchanged)
     if paths:

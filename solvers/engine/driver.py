@@ -14,12 +14,14 @@ from ..record.iteration import Iteration
 from ..record.journal import SideCall
 from ..record.options import Options
 from ..record.result import Result
-from ..requests import Constraints, Evaluate, Jacobian
+from ..requests import AsTheyCome, Constraints, Evaluate, Jacobian
 from ..search import Abilities, Search
 from ..solver import Solver
 from ..space import Space, keys_of
-from .evaluators import OnDask, make_evaluator
-from .ledger import Ledger, Outage
+from .evaluators import Concurrent, OnDask, make_evaluator
+from .idleness import idleness
+from .lanes import Lanes
+from .ledger import Ledger, Outage, Wanted
 from .observer import Observer, Stop
 from .outage import CHECK
 from .replay import Diverged, Replay, key_of
@@ -86,6 +88,9 @@ class Driver:
             # A cluster that is a little smaller than it was, or still starting, is no reason for a new leg.
             shrunk = 0 < self._cluster.threads < past.workers / _GROWTH
             self.workers = self.workers if shrunk else past.workers
+        several = isinstance(evaluator, Concurrent) and (self.workers > 1 or self._cluster is not None)
+        self._asynchronous = bool(options.asynchronous and solver.handles_asynchrony and several)
+        self._advised = False
 
     def _begin(self) -> None:
         model, solver, record = self._problem.model, self._solver, self._record
@@ -95,6 +100,7 @@ class Driver:
         self._search = Search(self._space, record, abilities, seed, self.workers, self._iterated)
         if not solver.handles_equalities:
             self._search.project = Restorer(self._search).onto_equalities
+        self._search.asynchronous = self._asynchronous
         self._search.start = self._space.encode(self._problem.start)
         self._ids: dict[int, int] = {}
         self._ruled_out: set[int] = set()
@@ -128,6 +134,7 @@ class Driver:
         except KeyboardInterrupt:
             reason = INTERRUPTED
         finally:
+            ledger.cancel()
             self._evaluator.close()
             self._problem.extremes[:] = [record.tolerances.extremes] if record.layout.complete else []
         for warning in [warning for warning in doubts(record) if warning != self._warned_early]:
@@ -179,17 +186,48 @@ class Driver:
                 if isinstance(request, Evaluate):
                     self._settle_workers()
                     answer = self._evaluate(request)
-                elif isinstance(request, Constraints):
-                    answer = self._constraints(request.x)
-                elif isinstance(request, Jacobian):
-                    answer = self._jacobian(request.x)
+                elif isinstance(request, AsTheyCome):
+                    answer = Lanes(self).run(request.next_task)
                 else:
-                    raise InputError("a solver asks for points with: ids = yield from search.evaluate(x)")
+                    answer = self.answer(request)
         except StopIteration as end:
             self._require_constraints_that_work()
             return end.value or "The solver has finished."
         finally:
             steps.close()
+
+    def answer(self, request: Any) -> Any:
+        if isinstance(request, Constraints):
+            return self._constraints(request.x)
+        if isinstance(request, Jacobian):
+            return self._jacobian(request.x)
+        raise InputError("a solver asks for points with: ids = yield from search.evaluate(x)")
+
+    def id_of(self, key: int) -> int | None:
+        return self._ids.get(key)
+
+    def snapped(self, request: Evaluate) -> tuple[np.ndarray, np.ndarray]:
+        u = self._space.snap(request.x)
+        return u, self._space.decode(u)
+
+    def note_progress(self, new: int, asked: int) -> None:
+        if new:
+            self._stale = 0
+        else:
+            self._idle(asked)
+
+    def take_next(self, pending: Wanted) -> tuple[int, int]:
+        try:
+            self._settle_workers()
+        except _Outgrown:
+            self._ledger.land(pending)
+            raise
+        return self._ledger.next_answer(pending)
+
+    def admit(self, key: int, u: np.ndarray, row: int) -> None:
+        self._ids[key] = len(self._search.rows)
+        self._search.absorb(u[None], [row])
+        self._warn_early(1)
 
     def _make_up_for_outages(self) -> None:
         """A solver that goes on with its leg asks for those points again by itself. One that starts afresh does not."""
@@ -232,6 +270,7 @@ class Driver:
                 ids[keys[k]] = number
             self._search.absorb(u, rows)
             self._warn_early(len(rows))
+            self._advise()
         else:
             self._idle(len(keys))
         return [ids[key] for key in keys]
@@ -243,6 +282,13 @@ class Driver:
             self._warned_early = unchanging_outputs(self._record, all_of_them=True)
             if self._warned_early:
                 self._observer.noticed(self._warned_early)
+
+    def _advise(self) -> None:
+        if not (self._advised or self._asynchronous) and (
+            advice := idleness(self._evaluator.load, self._evaluator.workers, self._solver)
+        ):
+            self._advised = True
+            self._observer.advised(advice)
 
     def _idle(self, count: int) -> None:
         self._ledger.watch(True)

@@ -1,12 +1,12 @@
 """Where a model is called: in this process, in local processes, or on someone's executor."""
 
-import queue
 import secrets
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ...problems.models import Model
 from ..record.options import Options
 from . import remote
 from .attempt import attempt
+from .calls import Calls, Load
 from .isolation import Children, Job
 from .packing import pack, uses_dask
 
@@ -24,7 +25,6 @@ from .packing import pack, uses_dask
 Watch = Callable[[bool], bool]
 #: Each finished part of some points, as its rows and either their values or the reason for a failure.
 Results = Iterator[tuple[slice, Any]]
-_POLL_SECONDS = 0.05
 #: How often a Dask scheduler is asked for the size of its cluster.
 _CENSUS_SECONDS = 1.0
 
@@ -37,7 +37,7 @@ class Evaluator:
     """Calls the model here, one call after another."""
 
     def __init__(self, model: Model) -> None:
-        self._model = model
+        self._model, self.load = model, Load()
 
     @property
     def workers(self) -> int:
@@ -61,7 +61,7 @@ class Evaluator:
         """End whatever was started."""
 
 
-class _Concurrent(Evaluator):
+class Concurrent(Evaluator):
     """Keeps `workers` calls under way, and hands over each answer before starting the next call."""
 
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
@@ -70,40 +70,27 @@ class _Concurrent(Evaluator):
     def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
         return map(_outcome, futures)
 
+    def calls(self, method: str) -> Calls:
+        return Calls(partial(self._submit, method), self._outcomes, self.load if method == "values" else Load())
+
     def results(self, method: str, x: np.ndarray, watch: Watch, go_on: Callable[[], bool] = _always) -> Results:
         if self._is_free(method):
             yield from super().results(method, x, watch)
             return
         size = len(x) if method == "jacobian" else -(-len(x) // self.workers) if self._model.vectorized else 1
-        waiting = deque(slice(first, first + size) for first in range(0, len(x), size))
-        running: dict[Any, slice] = {}
-        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        waiting, calls = deque(range(0, len(x), size)), self.calls(method)
+        self.load.offer(0)
         try:
-            while running or (waiting and go_on()):
-                if finished.empty() and watch(not running) and go_on():
-                    parts = [waiting.popleft() for _ in range(min(len(waiting), self.workers - len(running)))]
-                    futures = self._submit(method, [x[rows] for rows in parts]) if parts else []
-                    for rows, future in zip(parts, futures, strict=True):
-                        running[future] = rows
-                        future.add_done_callback(finished.put)
-                try:
-                    done = [finished.get(timeout=_POLL_SECONDS)]
-                except queue.Empty:
-                    continue
-                done += [finished.get() for _ in range(finished.qsize())]
-                # Whatever has gone wrong with one of them, the others have been paid for.
-                done.sort(key=_went_wrong)
-                for future, outcome in zip(done, self._outcomes(done), strict=True):
-                    yield running.pop(future), outcome
+            while calls or (waiting and go_on()):
+                if not calls.has_answers and watch(not calls) and go_on():
+                    firsts = [waiting.popleft() for _ in range(min(len(waiting), self.workers - len(calls)))]
+                    self.load.offer(self.workers if calls and method == "values" else 0)
+                    calls.start({first: x[first : first + size] for first in firsts})
+                for first, outcome in calls.answers():
+                    self.load.offer(self.workers if method == "values" else 0)
+                    yield slice(first, first + size), outcome
         finally:
-            for future in running:
-                future.cancel()
-
-
-def _went_wrong(future: Any) -> bool:
-    if isinstance(future, Future):
-        return future.cancelled() or future.exception() is not None
-    return future.status != "finished"
+            calls.cancel()
 
 
 def _broken(error: Exception) -> InputError:
@@ -130,12 +117,13 @@ def _job(model: Model, problem: Problem, timeout: float | None) -> Job:
     return Job(pack(model, problem), None if model.runs_a_program else timeout)
 
 
-class LocalProcesses(_Concurrent):
+class LocalProcesses(Concurrent):
     """One process for each worker, each waited on by a thread."""
 
     def __init__(self, model: Model, problem: Problem, workers: int, timeout: float | None) -> None:
         super().__init__(model)
-        self._workers, self._threads = workers, ThreadPoolExecutor(workers)
+        # Cheap constraints may be called while every worker is busy with an evaluation.
+        self._workers, self._threads = workers, ThreadPoolExecutor(2 * workers)
         self._children = Children(_job(model, problem, timeout))
 
     @property
@@ -150,7 +138,7 @@ class LocalProcesses(_Concurrent):
         self._threads.shutdown(cancel_futures=True)
 
 
-class OnExecutor(_Concurrent):
+class OnExecutor(Concurrent):
     """A `concurrent.futures` executor. It stays open when the run ends."""
 
     def __init__(self, model: Model, problem: Problem, executor: Any, options: Options) -> None:
@@ -227,8 +215,12 @@ class OnDask(OnExecutor):
 
 
 def _needs_a_process(model: Model, options: Options) -> bool:
-    """A program always gets one, which clears up after it even if this process is killed."""
-    return model.foreign and bool(options.isolate or options.timeout or model.runs_a_program)
+    """A program always gets one, which clears up after it even if this process is killed.
+
+    So does a function with its own folder, since a process has only one current folder.
+    """
+    wanted = options.isolate or options.timeout or model.runs_a_program or model.own_folder is not None
+    return model.foreign and bool(wanted)
 
 
 def make_evaluator(problem: Problem, options: Options, executor: Any = None) -> Evaluator:

@@ -18,7 +18,8 @@ _MIXED = "If that changed its values, the front mixes old and new ones."
 class FileLog:
     def __init__(self, problem: Problem, record: Evaluations, notice: Callable[[str], None]) -> None:
         self._record, self._notice = record, notice
-        self._edits = ChangeWatch(problem.files, (problem.origin and problem.origin.needs) or {})
+        then = problem.origin.needs if problem.origin else {name: digest(file) for name, file in problem.files.items()}
+        self._edits = ChangeWatch(problem.files, then or {})
         #: The worker that first passed data through each file.
         self._users: dict[str, str] = {}
         self._written: set[str] = set()
@@ -55,5 +56,5 @@ class FileLog:
             self._notice(
                 f"Evaluations that run at the same time all use the file {Path(path).name}. If data passes "
                 "through it, they mix up each other's results, and the front is wrong. Give each evaluation a "
-                "folder of its own, as tempfile.TemporaryDirectory() does, or use one worker."
+                "folder of its own with Problem(..., own_folder=True), or use one worker."
             )

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...problems import InputError, Problem
-from ...problems.errors import EvaluationError
+from ...problems import InputError, Problem, limits
+from ...problems.errors import EvaluationError, listed
 from ...problems.matching import matched
 from ...problems.values import Values
 from ..record.evaluations import Evaluations
@@ -41,10 +41,25 @@ class Intake:
                 raise EvaluationError(outcome)
             self.files.take(outcome, workers)
             self._compare_units(outcome)
-            y, reasons = self._rows(matched(outcome, record.layout, self.notice))
+            values = matched(outcome, record.layout, self.notice)
+            y, reasons = self._rows(values)
+            extras = self._extras(values, list(reasons))
         except EvaluationError as error:
-            y, reasons = np.nan, dict.fromkeys(range(len(x)), str(error))
-        record.append(x, y, kinds, reasons)
+            y, extras, reasons = np.nan, np.nan, dict.fromkeys(range(len(x)), str(error))
+        record.append(x, y, kinds, reasons, extras)
+
+    def _extras(self, values: Values, failed: list[int]) -> np.ndarray | float:
+        if not values.extras or len(failed) == len(values.f):
+            return np.nan
+        if dropped := self._problem.learn_extras(list(values.extras)):
+            self.notice(f"Only {limits.EXTRAS} other outputs are kept, and not {listed(dropped)}.")
+        if self._problem.layout is not self._record.layout:
+            self._record.adopt(self._problem.layout)
+        extras = np.full((len(values.f), len(self._record.layout.extras)), np.nan)
+        for k, extra in enumerate(self._record.layout.extras):
+            extras[:, k] = values.extras.get(extra.name, np.nan)
+        extras[failed] = np.nan
+        return extras
 
     def _rows(self, values: Values) -> tuple[Any, dict[int, str]]:
         y, reasons = values.joined(), {}

@@ -16,19 +16,22 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ...problems import InputError
 from ...problems.processes import SCRATCH, end_marked, end_tree, tail
 from .attempt import attempt
+from .forking import AVAILABLE, Forked, Nursery
 from .packing import unpack
 
 #: A batch system ends a job by signalling all its processes, in any order. So a failure is held back, for
 #: this long if a signal caused it and else for a moment, in case the run's own turn is about to come.
 _HOLD_AFTER_A_SIGNAL, _LONGEST_OTHER_HOLD = 2.0, 0.5
 _BY_A_SIGNAL = re.compile(r"\((Terminated|Killed|Hangup|Interrupt)|SIG(TERM|KILL|HUP|INT)|status 1(29|30|37|43)\b")
+
+Process: TypeAlias = "subprocess.Popen[bytes] | Forked"
 
 
 class Job(NamedTuple):
@@ -47,36 +50,39 @@ def _send(pipe: IO[bytes] | None, message: Any) -> None:
 class _Child:
     """One child process, started when first needed and again after each death."""
 
-    def __init__(self, job: Job) -> None:
-        self._job, self._scratch = job, ""
-        self._process: subprocess.Popen[bytes] | None = None
+    def __init__(self, job: Job, nursery: Nursery | None) -> None:
+        self._job, self._nursery, self._scratch = job, nursery, ""
+        self._process: Process | None = None
         self._closed, self._lock = threading.Event(), threading.Lock()
 
     @property
     def _log(self) -> Path:
         return Path(self._scratch, "log")
 
-    def _start(self) -> "subprocess.Popen[bytes]":
+    def _start(self) -> Process:
         self._end()
         with self._lock:
             if self._closed.is_set():
                 raise EOFError
             self._scratch = tempfile.mkdtemp(prefix="paretoscope-")
             with self._log.open("ab") as log:
-                process = self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-u", "-c", f"from {__name__} import serve; serve()"],
-                    env=os.environ | {SCRATCH: self._scratch},
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=log,
-                    start_new_session=True,
-                )
+                process = self._process = self._nursery.fork(self._scratch, log) if self._nursery else self._spawn(log)
         _send(process.stdin, (sys.path, self._job))
         self._receive(process)
         return process
 
+    def _spawn(self, log: IO[bytes]) -> Process:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-u", "-c", f"from {__name__} import serve; serve()"],
+            env=os.environ | {SCRATCH: self._scratch},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            start_new_session=True,
+        )
+
     @staticmethod
-    def _receive(process: "subprocess.Popen[bytes]") -> Any:
+    def _receive(process: Process) -> Any:
         assert process.stdout
         answer = pickle.load(process.stdout)
         if isinstance(answer, InputError):
@@ -145,6 +151,7 @@ class Children:
         self._job, self._closed, self._lock = job, False, threading.Lock()
         self._all: list[_Child] = []
         self._idle: list[_Child] = []
+        self._nursery = Nursery(__name__) if AVAILABLE else None
 
     @property
     def busy(self) -> bool:
@@ -155,7 +162,8 @@ class Children:
             if self._closed:
                 return "the run has ended"
             if not self._idle:
-                self._all.append(_Child(self._job))
+                # For one child alone, a warm process would only be one more to start.
+                self._all.append(_Child(self._job, self._nursery if self._all else None))
                 self._idle.append(self._all[-1])
             child = self._idle.pop()
         try:
@@ -168,6 +176,8 @@ class Children:
             self._closed = True
         for child in self._all:
             child.close()
+        if self._nursery:
+            self._nursery.close()
 
 
 def serve() -> None:

@@ -38,6 +38,12 @@ class Audience:
     def heed(self, warning: str) -> None:
         """The run file has these too."""
 
+    def take_advice(self, advice: str) -> None:
+        self.hear(advice)
+
+    def follow(self, iteration: Iteration, record: Evaluations) -> None:
+        """The solver has reported a new iteration. It may raise `Stop`."""
+
 
 class Keeper(Observer):
     def __init__(self, journal: Journal, record: Evaluations, audience: Audience, foreign: bool) -> None:
@@ -57,6 +63,7 @@ class Keeper(Observer):
         self._answers = deque([self._began], maxlen=limits.WORKERS)
         self._paced, self._paused = len(record), False
         self._behind = self._behind_shown = 0
+        self._advice: str | None = None
         self._workers = self.plan.options.workers or 1
 
     @property
@@ -70,7 +77,7 @@ class Keeper(Observer):
     def status(self, state: State, reason: str = "", front: int | None = None) -> None:
         spent = 0.0 if self._behind else time.monotonic() - self._began - self.held
         behind = self._behind if state == "running" else 0
-        status = Status(state, reason, self._seconds_before + spent, front, behind or None)
+        status = Status(state, reason, self._seconds_before + spent, front, behind or None, self._advice)
         self._journal.put(status=status, card=self._heading)
         self._behind_shown, self._unfolded = self._behind, True
 
@@ -121,9 +128,15 @@ class Keeper(Observer):
             self.watch(True)
         else:
             self._iterations.append(iteration)
+            self._audience.follow(iteration, self._record)
 
     def noticed(self, warning: str) -> None:
         self._audience.heed(warning)
+
+    def advised(self, advice: str) -> None:
+        self._advice = advice
+        self.status("paused" if self._paused else "running")
+        self._audience.take_advice(advice)
 
     def behind(self, count: int) -> None:
         before, self._behind = self._behind, count

@@ -1,7 +1,8 @@
 """Pay for evaluations: the budget, the time limit, retries, outages, and values that were recorded before."""
 
 import time
-from collections import Counter
+from collections import Counter, deque
+from collections.abc import Mapping
 from typing import NoReturn
 
 import numpy as np
@@ -12,7 +13,7 @@ from ...problems.values import Values
 from ..record.evaluations import Evaluations
 from ..record.journal import SideCall
 from ..record.options import Options
-from .evaluators import Evaluator
+from .evaluators import Concurrent, Evaluator
 from .intake import Intake
 from .observer import Observer, Stop
 from .outage import CHECK, Streak
@@ -20,6 +21,8 @@ from .replay import Diverged, Replay, key_of, request_of
 
 #: How many rows a worker may fall behind each of the others.
 _OVERTAKEN = 10
+#: By any key of the asker's, in the order of asking: a point and its kind.
+Wanted = Mapping[int, tuple[np.ndarray, str]]
 
 
 class Outage(InputError):
@@ -45,6 +48,9 @@ class Ledger:
         self._tries: Counter[int] = Counter()
         self._streak: Streak | None = None
         self._started = time.monotonic()
+        #: For points that are taken as they come: the calls under way, and the answers not yet handed over.
+        self._calls = evaluator.calls("values") if isinstance(evaluator, Concurrent) else None
+        self._arrived: deque[tuple[int, int]] = deque()
         #: Calls of separate constraint functions and of Jacobians, which the budget does not cover.
         self.side_calls = {"conditions": 0, "jacobian": 0}
 
@@ -109,6 +115,53 @@ class Ledger:
         if not self.replaying:
             self._check_for_an_outage()
         return rows
+
+    def next_answer(self, wanted: Wanted) -> tuple[int, int]:
+        """The key and the row of whichever of these points is done first. The others stay under way."""
+        while self.replaying:
+            recorded = self._replay.next_key()
+            if (key := next((key for key, (x, _) in wanted.items() if key_of(x) == recorded), None)) is None:
+                raise Diverged
+            [row] = self._replayed(wanted[key][0][None])
+            if not self._worth_retrying(row):
+                self._count([row], 0)
+                return key, row
+        while not self._arrived:
+            self._keep_busy(wanted)
+        return self._arrived.popleft()
+
+    def _keep_busy(self, wanted: Wanted) -> None:
+        calls = self._calls
+        assert calls is not None
+        if not calls:
+            self._check_for_an_outage()
+            self._room()
+        if not calls.has_answers and self.watch(not calls) and self._is_calm():
+            room = self._options.max_evaluations - self._record.paid
+            free, running = min(self._evaluator.workers, room) - len(calls), calls.tags
+            calls.start(
+                {key: wanted[key][0][None] for key in [key for key in wanted if key not in running][: max(free, 0)]}
+            )
+        self._collect(wanted)
+
+    def _collect(self, wanted: Wanted) -> None:
+        for key, outcome in self._calls.answers() if self._calls else ():
+            (x, kind), row = wanted[key], len(self._record)
+            self._enter(x[None], outcome, [kind])
+            if not self._worth_retrying(row):
+                self._count([row], 0)
+                self._arrived.append((key, row))
+
+    def land(self, wanted: Wanted) -> None:
+        """Let the calls under way end, and record them, though their answers will not be asked for."""
+        while self._calls:
+            self.watch(False)
+            self._collect(wanted)
+        self._arrived.clear()
+
+    def cancel(self) -> None:
+        if self._calls:
+            self._calls.cancel()
 
     def _replayed(self, x: np.ndarray) -> list[int]:
         self.watch(True)

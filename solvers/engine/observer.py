@@ -32,6 +32,10 @@ class Observer:
         """There is something that the user must know."""
         warn(warning)
 
+    def advised(self, advice: str) -> None:
+        """The run could go better, though nothing is wrong with what it finds."""
+        warn(advice)
+
     def behind(self, count: int) -> None:
         """So many recorded evaluations are still to be fed to a resumed solver. The last call says 0."""
 

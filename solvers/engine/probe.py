@@ -29,8 +29,8 @@ def ledger_for(problem: Problem, record: Evaluations, options: Options) -> Itera
         evaluator.close()
 
 
-def probe(problem: Problem, x: np.ndarray, like: Evaluations | None = None) -> Evaluations:
-    """The values at the allowed points nearest the rows of `x`, in order. Users' code gets its own process.
+def probe(problem: Problem, x: np.ndarray, like: Evaluations | None = None, isolate: bool = True) -> Evaluations:
+    """The values at the allowed points nearest the rows of `x`, in order.
 
     They are judged as in the record `like`, if one is given.
     """
@@ -42,6 +42,6 @@ def probe(problem: Problem, x: np.ndarray, like: Evaluations | None = None) -> E
     record = Evaluations(problem.layout)
     if like:
         record.observe(like.tolerances.extremes)
-    with ledger_for(problem, record, Options(len(x), retries=0, isolate=True)) as ledger:
+    with ledger_for(problem, record, Options(len(x), retries=0, isolate=isolate)) as ledger:
         ledger.obtain(x, ["probe"] * len(x))
     return record

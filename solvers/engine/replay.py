@@ -28,6 +28,7 @@ class Replay:
         for row in range(first, len(record)):
             if row not in record.excused and record.kinds[row] != CHECK:
                 self._rows.setdefault(key_of(record.x[row]), []).append(row)
+        self._order = sorted(self._rows, key=lambda key: -self._rows[key][-1])
         # What failed during an outage, or after the last evaluation, is asked again.
         doubtful = {row + 1 for row in record.excused} | {len(record)}
         self._answers = {
@@ -43,6 +44,12 @@ class Replay:
     def tries(self, point: np.ndarray) -> list[int]:
         """The rows of all tries of this point; none if it is new."""
         return self._rows.pop(key_of(point), [])
+
+    def next_key(self) -> int:
+        """Of the points that have not been asked for yet, the one whose last try came first."""
+        while self._order[-1] not in self._rows:
+            self._order.pop()
+        return self._order[-1]
 
     def answer(self, request: bytes) -> np.ndarray | None:
         answer = self._answers.get(request)

@@ -1,6 +1,7 @@
 """The recommended solver: several kinds of step, which share the budget by what each has lately gained."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import param
@@ -20,6 +21,8 @@ from ..search import Search
 from ..solver import Solver
 
 Step = Callable[[Attempt], Steps[None]]
+#: So many attempts in a row may find no new point before a fresh start is made.
+_PATIENCE = 20
 _ACTIONS = {
     "gradient": "Descent along the gradients",
     "model": "A local model's best guess",
@@ -36,6 +39,7 @@ class Auto(Solver):
     title = "Automatic mixture of methods"
     summary = "Recommended. Mixes local models, descent, polling and evolution, and favours whichever is paying off."
     constraint_handling = "Steps follow models of the constraints, and are repaired when they miss."
+    handles_asynchrony = True
 
     aim = param.List(
         default=[],
@@ -63,20 +67,31 @@ class Auto(Solver):
         steps = self.steps(search)
         workspace, shares = Workspace(search, frontier, ids), Shares(list(steps))
 
-        def work() -> Steps[None]:
+        def attempt_one(afresh: bool) -> Steps[None]:
+            # Among few possible points, the usual steps may find none that is new.
+            attempt = Attempt(workspace, "restart" if afresh and "restart" in steps else shares.next())
+            yield from steps[attempt.kind](attempt)
+            shares.settle(attempt.kind, attempt.gain, attempt.cost)
+            note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
+            search.report(note, attempt.step or np.nan, attempt.center)
+
+        def attempts(patience: int) -> Iterator[Steps[None]]:
             fruitless = 0
             while True:
-                # Among few possible points, the usual steps may find none that is new.
-                attempt = Attempt(workspace, "restart" if fruitless > 20 and "restart" in steps else shares.next())
                 known = len(search.x)
-                yield from steps[attempt.kind](attempt)
+                yield attempt_one(fruitless > patience)
                 fruitless = 0 if len(search.x) > known else fruitless + 1
-                shares.settle(attempt.kind, attempt.gain, attempt.cost)
-                note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
-                search.report(note, attempt.step or np.nan, attempt.center)
 
-        # Steps ask for different numbers of points, so several per worker are needed to fill each batch.
-        yield from together([work() for _ in range(3 * search.workers - 2)])
+        def work() -> Steps[None]:
+            for task in attempts(_PATIENCE):
+                yield from task
+
+        if search.asynchronous:
+            # Tasks are begun while others wait, so the first for each worker bring no point yet.
+            yield from search.as_they_come(partial(next, attempts(_PATIENCE + search.workers)))
+        else:
+            # Steps ask for different numbers of points, so several per worker are needed to fill each batch.
+            yield from together([work() for _ in range(3 * search.workers - 2)])
 
     def _scaled_aim(self, search: Search) -> np.ndarray | None:
         if not self.aim:

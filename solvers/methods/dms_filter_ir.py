@@ -1,5 +1,7 @@
 """Direct multisearch with a filter and inexact restoration (Silva and Custódio, 2024)."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +26,10 @@ class _Filter(Archive):
         self._search, self._tolerance = search, tolerance
         self.h_max = max(self.h(starts).max(), 10, search.c.shape[1] / 2)
         self.restorations = 0
+        #: The centre and radius of the ball in which infeasible centres are being sought, if any.
+        self.ball: tuple[int, float] | None = None
+        #: How many iterations are under way at each centre.
+        self.polls: Counter[int] = Counter()
 
     def h(self, ids: list[int]) -> np.ndarray:
         search = self._search
@@ -50,6 +56,7 @@ class DmsFilterIr(Polling):
     paper = "Silva and Custódio, 2024"
     summary = "Direct search for constrained problems: it keeps promising infeasible points and repairs them."
     constraint_handling = "A filter treats the violation as one more objective, and restoration reduces it."
+    handles_asynchrony = True
 
     restoration = param.Boolean(default=True, doc="Move an infeasible centre towards feasibility before polling.")
     search_step = param.Boolean(default=False, doc="Before each poll, try the points that a local model favours.")
@@ -63,24 +70,46 @@ class DmsFilterIr(Polling):
         archive.offer(ids, self.initial_step, 0.0)
         search.final_list = lambda: archive.ids
         directions = bases(search, self.directions, "Halton")
-        # The centre and radius of the ball in which infeasible centres are being sought, if any.
-        ball: tuple[int, float] | None = None
-        while centers := self._centers(search, archive, ball):
-            basis, step, lead = next(directions), archive.step(centers[0]), centers[0]
+        if search.asynchronous:
+            yield from search.as_they_come(lambda: self._next_iteration(search, archive, directions))
+            return converged(self.min_step)
+        while centers := self._centers(search, archive, self.batch_of_centers(search, len(archive))):
+            basis, step = next(directions), archive.step(centers[0])
             tasks = [self._iterate(search, archive, center, archive.step(center), basis) for center in centers]
-            evaluated, added = (yield from together(tasks))[0]
-            if not search.c.shape[1]:
-                continue
-            if archive.feasible(archive.h([lead]))[0]:
-                generated = archive.feasible(archive.h(added or evaluated))
-                ball = (lead, 2 * step) if len(generated) and not generated.any() else None
-            elif archive.feasible(archive.h(evaluated)).any():
-                ball = None
+            self._move_ball(search, archive, centers[0], step, (yield from together(tasks))[0])
         return converged(self.min_step)
 
-    def _centers(self, search: Search, archive: _Filter, ball: tuple[int, float] | None) -> list[int]:
+    def _next_iteration(self, search: Search, archive: _Filter, directions: Iterator[np.ndarray]) -> Steps[None] | None:
+        """One that begins while others are under way. Until it ends, its centre has the step of a failed poll.
+
+        So when the list is short, a centre can be polled with a smaller step too, and no worker waits.
+        """
+        if not (centers := self._centers(search, archive, search.workers + 1)):
+            return None
+        center = next((center for center in centers if not archive.polls[center]), max(centers, key=archive.step))
+        step = archive.step(center)
+        archive.set_step(center, step * self.contraction)
+        archive.polls[center] += 1
+
+        def iteration() -> Steps[None]:
+            outcome = yield from self._iterate(search, archive, center, step, next(directions))
+            archive.polls[center] -= 1
+            self._move_ball(search, archive, center, step, outcome)
+
+        return iteration()
+
+    def _move_ball(self, search: Search, archive: _Filter, center: int, step: float, outcome: _Outcome) -> None:
+        if not search.c.shape[1]:
+            return
+        if archive.feasible(archive.h([center]))[0]:
+            generated = archive.feasible(archive.h(outcome.added or outcome.evaluated))
+            archive.ball = (center, 2 * step) if len(generated) and not generated.any() else None
+        elif archive.feasible(archive.h(outcome.evaluated)).any():
+            archive.ball = None
+
+    def _centers(self, search: Search, archive: _Filter, count: int) -> list[int]:
         """Section 4: the least infeasible point in the ball, else the most isolated feasible one."""
-        count, h = self.batch_of_centers(search, len(archive)), archive.z[-1]
+        ball, h = archive.ball, archive.z[-1]
         feasible = archive.feasible(h)
         isolated = archive.most_isolated(count, self.min_step, self.scale, feasible, search.f.shape[1])
         if ball is None and len(isolated) == count:
@@ -123,7 +152,8 @@ class DmsFilterIr(Polling):
         if not outcome.added:
             outcome = _Outcome(*(yield from self.poll_around(search, center, basis, step, offer)))
             note = self.poll_note(len(outcome.added), step)
-        archive.set_step(center, step * (self.expansion if outcome.added else self.contraction))
+        if outcome.added or not search.asynchronous:
+            archive.set_step(center, step * (self.expansion if outcome.added else self.contraction))
         search.report(note, step, center, restorations=archive.restorations)
         return outcome
 

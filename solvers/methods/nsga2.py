@@ -16,16 +16,22 @@ class Nsga2(Evolving):
     constraint_handling = "A feasible point beats an infeasible one, and a smaller violation beats a larger."
     step_meaning = "Population spread"
     handles_unbounded = False
+    handles_asynchrony = True
 
     start = start_setting("sample")
 
+    def _survivors(self, search: Search, ids: np.ndarray) -> Population:
+        return ranked(ids, search.f[ids], search.violation[ids], self.population_size).best(self.population_size)
+
+    def _report(self, search: Search, population: Population, first_child: int, children: int) -> None:
+        kept = (population.ids >= first_child).sum()
+        note = f"{kept} of {children} children replaced worse members of the population."
+        search.report(note, spread(search, population.ids), population.ids)
+
     def run(self, search: Search) -> Steps[None]:
-        size = self.population_size
-
-        def survivors(ids: np.ndarray) -> Population:
-            return ranked(ids, search.f[ids], search.violation[ids], size).best(size)
-
-        population = survivors(np.array((yield from self.begin(search, size))))
+        if search.asynchronous:
+            return (yield from self._steady_state(search))
+        population = self._survivors(search, np.array((yield from self.begin(search, self.population_size))))
         search.final_list = lambda: population.ids
         search.report("The first population was drawn.", spread(search, population.ids), population.ids)
         while True:
@@ -33,9 +39,26 @@ class Nsga2(Evolving):
             children = yield from search.evaluate(
                 self.offspring(search, population, search.lower, search.upper), "offspring"
             )
-            population = survivors(np.union1d(population.ids, children))
-            note = (
-                f"{(population.ids >= first_child).sum()} of {len(children)} "
-                "children replaced worse members of the population."
-            )
-            search.report(note, spread(search, population.ids), population.ids)
+            population = self._survivors(search, np.union1d(population.ids, children))
+            self._report(search, population, first_child, len(children))
+
+    def _steady_state(self, search: Search) -> Steps[None]:
+        """Without generations: each child is bred when a worker is free, and competes as soon as it is evaluated."""
+        starts = self.start_points(search, self.population_size)
+        population = self._survivors(search, np.array((yield from self.begin_at(search, starts[: search.workers]))))
+        search.final_list = lambda: population.ids
+        unborn, reported = list(starts[search.workers :]), len(search.x)
+
+        def one_child() -> Steps[None]:
+            nonlocal population, reported
+            if unborn:
+                child = yield from search.evaluate(unborn.pop(), "start")
+            else:
+                point = self.offspring(search, population, search.lower, search.upper, 1)
+                child = yield from search.evaluate(point, "offspring")
+            population = self._survivors(search, np.union1d(population.ids, child))
+            if len(search.x) >= reported + self.population_size:
+                self._report(search, population, reported, len(search.x) - reported)
+                reported = len(search.x)
+
+        yield from search.as_they_come(one_child)

@@ -91,9 +91,11 @@ class Evolving(Starting):
     crossover_index = param.Number(default=20.0, bounds=(0, 1000), doc="Larger keeps children closer to their parents.")
     mutation_index = param.Number(default=20.0, bounds=(0, 1000), doc="Larger makes mutations smaller.")
 
-    def offspring(self, search: Search, population: Population, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-        """As many children as the population holds, rounded up to keep all workers busy."""
-        count = -(-self.population_size // search.workers) * search.workers
+    def offspring(
+        self, search: Search, population: Population, low: np.ndarray, high: np.ndarray, count: int = 0
+    ) -> np.ndarray:
+        """By default as many children as the population holds, rounded up to keep all workers busy."""
+        count = count or -(-self.population_size // search.workers) * search.workers
         a, b = (search.x[tournament(search.rng, population, (count + 1) // 2)] for _ in range(2))
         children = crossover(search.rng, a, b, low, high, self.crossover_index, self.crossover_probability)[:count]
         mutate(search.rng, children, low, high, self.mutation_index, search.space.grain)

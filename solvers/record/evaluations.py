@@ -47,6 +47,7 @@ class Notes:
     models: list[str]
     inputs: dict[str, str]
     miss: Miss | None = None
+    problems: list[str] | None = None
 
 
 class Evaluations:
@@ -62,12 +63,15 @@ class Evaluations:
         self.notices: list[str] = []
         #: The digests of the model that gave all these values; none if that is not known.
         self.models: list[str] = []
+        #: The digests of a problem that was given in Python, by which the same call may go on with the run.
+        self.problems: list[str] = []
         #: The digest of each file that an evaluation has read, by its path.
         self.inputs: dict[str, str] = {}
         #: The least infeasible of the points that were ruled out before any was evaluated.
         self.miss: Miss | None = None
         self._x = np.empty((0, len(layout.variables)))
         self._y = np.empty((0, len(layout.outputs)))
+        self._extras = np.empty((0, len(layout.extras)))
         self._violation = np.empty(0)
         self.layout = layout
         self._tolerances, self._stand_ins = Tolerances(layout), StandIns(layout)
@@ -82,7 +86,9 @@ class Evaluations:
         return len(self.kinds) - self.earlier - len(self.excused)
 
     def adopt(self, layout: Layout) -> None:
-        """Take a layout that knows more outputs. Any rows so far are failures, which have no values."""
+        """Take a layout that knows more outputs. Any rows so far are failures, or lack only the new extras."""
+        if more := len(layout.extras) - self._extras.shape[1]:
+            self._extras = np.hstack([self._extras, np.full((len(self._extras), more), np.nan)])
         if len(layout.outputs) != self._y.shape[1]:
             self._y = np.full((len(self._x), len(layout.outputs)), np.nan)
         if layout.sizes[1:] != self.layout.sizes[1:]:
@@ -93,22 +99,29 @@ class Evaluations:
     @property
     def notes(self) -> Notes:
         extremes = self.tolerances.extremes.tolist()
-        return Notes(self.notices[:], sorted(self.excused), extremes, self.models[:], dict(self.inputs), self.miss)
+        models, problems = self.models[:], self.problems[:] or None
+        return Notes(self.notices[:], sorted(self.excused), extremes, models, dict(self.inputs), self.miss, problems)
 
     def take_notes(self, notes: Notes) -> None:
         self.notices, self.excused, self.miss = notes.notices, set(notes.excused), notes.miss
-        self.models, self.inputs = notes.models, notes.inputs
+        self.models, self.inputs, self.problems = notes.models, notes.inputs, notes.problems or []
         self.observe(np.array(notes.extremes))
 
     def append(
-        self, x: np.ndarray, y: np.ndarray | float, kinds: Sequence[str], failures: Mapping[int, str] | None = None
+        self,
+        x: np.ndarray,
+        y: np.ndarray | float,
+        kinds: Sequence[str],
+        failures: Mapping[int, str] | None = None,
+        extras: np.ndarray | float = np.nan,
     ) -> None:
         """`failures` has the reason for each of these points that failed, by its position among them."""
         first = len(self.kinds)
         end = first + len(kinds)
         if end > len(self._x):
-            self._x, self._y = with_room(self._x, end), with_room(self._y, end)
+            self._x, self._y, self._extras = (with_room(each, end) for each in (self._x, self._y, self._extras))
         self._x[first:end], self._y[first:end] = x, y
+        self._extras[first:end] = extras
         self.earlier += kinds.count(EARLIER)
         self.kinds += kinds
         if failures:
@@ -122,6 +135,11 @@ class Evaluations:
     def y(self) -> np.ndarray:
         """The objectives in the user's direction, then the constraints, then the equalities."""
         return self._y[: len(self)]
+
+    @property
+    def extras(self) -> np.ndarray:
+        """The values of the layout's extras; NaN where there is none."""
+        return self._extras[: len(self)]
 
     def minimized(self, rows: Any) -> np.ndarray:
         """The objectives of these rows, with the maximized ones negated."""
@@ -228,7 +246,7 @@ class Evaluations:
         excess = self.tolerances.excess(np.append(point.g, point.h)) if isinstance(point, Point) else self.excess(point)
         pairs = zip(self.layout.conditions, excess, strict=True)
         amounts = [(output, format(by, ",.0f" if 999 < by < 1e9 else ".3g")) for output, by in pairs if by > 0]
-        return listed(f"{output.name} by {amount} {output.unit}".strip() for output, amount in amounts)
+        return listed(f"{output.title} by {amount} {output.unit}".strip() for output, amount in amounts)
 
     def frame(self, rows: Any) -> "pd.DataFrame":
         """These rows under the bare names of their columns, indexed by evaluation number from 1."""
@@ -240,4 +258,5 @@ class Evaluations:
                 values = np.array(variable.choices, dtype=object)[values.astype(int)]
             columns[variable.name] = values.astype(int) if variable.integer and not variable.choices else values
         columns |= {output.name: values for output, values in zip(self.layout.outputs, self.y[rows].T, strict=True)}
+        columns |= {extra.name: values for extra, values in zip(self.layout.extras, self.extras[rows].T, strict=True)}
         return pd.DataFrame(columns, index=pd.Index(np.asarray(rows) + 1, name="evaluation"))

@@ -194,6 +194,9 @@ class Journal:
         cursor = self.connection.execute(query, (len(record),))
         with _damage_in("evaluations"):
             while rows := cursor.fetchmany(20_000):
+                if max(len(row[3] or b"") for row in rows) > _width(record.layout):
+                    # The run has come upon a further output.
+                    record.adopt(self.get("layout", Layout))
                 _append(record, rows)
         if notes := self.optional("notes", Notes):
             with _damage_in("notes"):
@@ -201,7 +204,7 @@ class Journal:
                 record.take_notes(notes)
 
     def write_evaluations(self, record: Evaluations, first: int) -> None:
-        x, y = (block[first:].astype("<f8", copy=False) for block in (record.x, record.y))
+        x, y = record.x[first:].astype("<f8"), np.hstack([record.y[first:], record.extras[first:]]).astype("<f8")
         rows = (
             (
                 k,
@@ -255,23 +258,32 @@ class Journal:
         return bytes(data)
 
 
+def _width(layout: Layout) -> int:
+    """The bytes of a row's values."""
+    return 8 * (len(layout.outputs) + len(layout.extras))
+
+
 def _append(record: Evaluations, rows: list[Any]) -> None:
     layout, first = record.layout, len(record)
     numbers, kinds, xs, ys, failures = zip(*rows, strict=True)
     if numbers[-1] != first + len(rows) - 1:
         raise ValueError(f"number {next(k for k, number in enumerate(numbers, first) if number != k)} is missing")
-    blank = np.full(len(layout.outputs), np.nan, dtype="<f8").tobytes()
-    ys = [blank if values is None else values for values in ys]
-    if set(map(len, xs)) != {8 * len(layout.variables)} or set(map(len, ys)) != {len(blank)}:
+    blank, count = np.full(_width(layout) // 8, np.nan, dtype="<f8").tobytes(), len(layout.outputs)
+    if any(8 * count > size or size > len(blank) for size in {len(values) for values in ys if values is not None}):
+        raise ValueError("a row has more or fewer values than the problem has columns")
+    # A row from before an extra was first seen ends before it.
+    ys = [blank if values is None else values + blank[len(values) :] for values in ys]
+    if set(map(len, xs)) != {8 * len(layout.variables)}:
         raise ValueError("a row has more or fewer values than the problem has columns")
     x, y = (np.frombuffer(b"".join(blobs), "<f8").reshape(len(rows), len(blobs[0]) // 8) for blobs in (xs, ys))
+    y, extras = y[:, :count], y[:, count:]
     failed = np.array([reason is not None for reason in checked(failures, list[str | None])])
     if (np.isfinite(y).all(axis=1) & layout.complete == failed).any():
         raise ValueError("a row has both or neither of values and a failure")
     for variable, column in zip(layout.variables, x.T, strict=True):
         if variable.choices and not ((column >= 0) & (column < len(variable.choices))).all():
             raise ValueError(f"'{variable.name}' has a value that is none of its choices")
-    record.append(x, y, checked(kinds, list[str]), {k: failures[k] for k in np.flatnonzero(failed).tolist()})
+    record.append(x, y, checked(kinds, list[str]), {k: failures[k] for k in np.flatnonzero(failed).tolist()}, extras)
 
 
 def _check_notes(notes: Notes, record: Evaluations) -> None:

@@ -1,5 +1,6 @@
 """What a run found."""
 
+from contextlib import suppress
 from functools import cached_property
 from html import escape
 from importlib import import_module
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...problems import Point
+from ...problems import InputError, Point
 from .evaluations import Evaluations
 from .findings import summary
 from .iteration import Iteration
@@ -63,7 +64,8 @@ class Result:
         rows = np.array(self._final, dtype=int)
         record = Evaluations(self._record.layout)
         record.observe(self._record.tolerances.extremes)
-        record.append(self._record.x[rows], self._record.y[rows], [self._record.kinds[row] for row in rows])
+        kinds = [self._record.kinds[row] for row in rows]
+        record.append(self._record.x[rows], self._record.y[rows], kinds, extras=self._record.extras[rows])
         return Result(record, self.stop_reason, [], list(range(len(rows))))
 
     @cached_property
@@ -76,7 +78,7 @@ class Result:
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=pd.Index(common))
 
     def to_frame(self, *, everything: bool = False) -> "pd.DataFrame":
-        """The front, or every evaluation, with a column for each variable, objective and constraint."""
+        """The front, or every evaluation, with a column for each variable, objective, constraint and other output."""
         return self._record.frame(np.arange(len(self._record)) if everything else self._rows)
 
     def __repr__(self) -> str:
@@ -88,6 +90,14 @@ class Result:
             # It is the notebook that asks, so this is no call from the solvers up to the app. They work without it.
             plot = import_module("paretoscope.app.plots.result").front_as_svg(self)
         return {"text/plain": repr(self), "text/html": f"<p>{escape(words)}</p>{plot}"}
+
+
+def carry(error: BaseException, record: Evaluations) -> None:
+    """Give an exception that ends a run what was found, as its `result`."""
+    with suppress(AttributeError):
+        setattr(error, "result", Result(record, str(error) or type(error).__name__, [], []))  # noqa: B010
+    if not isinstance(error, InputError) and len(record):
+        error.add_note(f"The {len(record):,} evaluations that were made are in this exception's `result`.")
 
 
 def record_of(result: Result) -> Evaluations:

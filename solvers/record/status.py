@@ -21,6 +21,8 @@ class Status:
     front: int | None = None
     #: While a resumed solver is fed its recorded values: how many of them are left.
     behind: int | None = None
+    #: How the run could go better.
+    advice: str | None = None
 
     @property
     def active(self) -> bool:

@@ -59,7 +59,7 @@ def _verdict(column: Column, record: Evaluations, row: int, reader: SideReader |
                 left, sign, limit = reader.sides(record.x[row], position, statement, over)
                 digits = column.digits_between(left, limit)
                 sides = f"{figures(left, digits)} of {_WORDS[sign]} {column.with_unit(figures(limit, digits))}"
-                statement = f"({statement}) {sides}" if len(statement) < 60 else sides
+                statement = f"({statement}) {sides}" if len(statement) < 60 and statement != column.title else sides
     else:
         statement = f"{column.text(value, column.digits_between(value, limit))} of {column.with_unit(column.demand)}"
     amount = column.with_unit(figures(abs(over), 3))

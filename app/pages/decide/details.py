@@ -7,6 +7,7 @@ from ....solvers.record.evaluations import Evaluations
 from . import explanations
 from .constraints import verdicts
 from .parts import part
+from .saved import Design
 from .state import Decision
 
 
@@ -28,24 +29,26 @@ class Details:
             trades=[remark for remark in explanations.trades(decision, row) if remark.other not in doubted],
             constraints=verdicts(options.constraints, options.record, row, self._sides),
             variables=explanations.variable_rows(options, row),
+            extras=[[column.title, options.quantity(column, row)] for column in options.extras],
             live=live,
         )
 
-    def design(self, x: np.ndarray | list[float], y: np.ndarray | list[float]) -> Evaluations:
+    def design(self, found: Design) -> Evaluations:
         """A record of one design, which is judged as the options are."""
         record = self._decision.options.record
-        design = Evaluations(record.layout)
+        design, count = Evaluations(record.layout), len(record.layout.extras)
         design.observe(record.tolerances.extremes)
-        design.append(np.array([x]), np.array([y]), ["probe"])
+        extras = np.append(found.extras, np.full(count, np.nan))[:count]
+        design.append(np.array([found.x]), np.array([found.y]), ["probe"], extras=extras)
         return design
 
-    def changed(self, row: int, x: np.ndarray | list[float], y: np.ndarray | list[float], word: str) -> str:
+    def changed(self, found: Design, word: str) -> str:
         """An option beside a changed design, which is called by this `word`."""
-        decision, options, design = self._decision, self._decision.options, self.design(x, y)
+        decision, options, design = self._decision, self._decision.options, self.design(found)
         lines = []
-        for column in options.objectives + options.variables:
-            before, after = float(options.values(column, row)), float(column.values(design, 0))
-            if column.role == "objective":
+        for column in options.objectives + options.variables + options.extras:
+            before, after = float(options.values(column, found.row)), float(column.values(design, 0))
+            if column.role != "variable":
                 digits = column.digits_between(before, after)
                 lines.append([column.title, column.quantity(before, digits), column.quantity(after, digits)])
             elif before != after or word == "rounded":
@@ -60,9 +63,7 @@ class Details:
         )
 
     def rounded(self, row: int | None) -> str:
-        return "".join(
-            self.changed(each.row, each.x, each.y, "rounded") for each in self._decision.rounded if each.row == row
-        )
+        return "".join(self.changed(each, "rounded") for each in self._decision.rounded if each.row == row)
 
     def tested(self, row: int | None) -> str:
         options = self._decision.options

@@ -8,7 +8,7 @@ import numpy as np
 import panel_material_ui as pmui
 
 from ....analysis.rounding import round_points, round_steps
-from ....problems import InputError, Problem
+from ....problems import InputError, Problem, Variable
 from ....problems.errors import listed
 from ....problems.labels import choice_position
 from ....problems.tables.typed import read_typed
@@ -20,7 +20,7 @@ from ...ui.threads import aside
 from ...ui.widgets import FIELD, NUMBER, button
 from .details import Details
 from .parts import part
-from .saved import Rounded, ToleranceTest
+from .saved import Design, ToleranceTest
 from .state import Decision
 
 T = TypeVar("T")
@@ -50,7 +50,11 @@ def tolerance_test(problem: Problem, record: Evaluations, focus: int, percent: f
     )
 
 
-def nearest_round(problem: Problem, record: Evaluations, focus: int, digits: int, batches: tuple[int, ...]) -> Rounded:
+def _design(focus: int, tried: Evaluations, row: int) -> Design:
+    return Design(focus, tried.x[row].tolist(), tried.y[row].tolist(), tried.extras[row].tolist())
+
+
+def nearest_round(problem: Problem, record: Evaluations, focus: int, digits: int, batches: tuple[int, ...]) -> Design:
     """The first feasible one of the round designs, taken by their distance from an option."""
     variables, x = record.layout.variables, record.x[focus]
     spans = np.where([variable.log for variable in variables], np.inf, problem.upper - problem.lower)
@@ -60,7 +64,7 @@ def nearest_round(problem: Problem, record: Evaluations, focus: int, digits: int
     for batch in [each for each in np.split(designs, np.cumsum(batches)) if len(each)]:
         tried = probe(problem, batch, record)
         if len(feasible := np.flatnonzero(tried.violation == 0)):
-            return Rounded(focus, tried.x[feasible[0]].tolist(), tried.y[feasible[0]].tolist())
+            return _design(focus, tried, feasible[0])
     equalities = listed(output.name for output in record.layout.equalities)
     hint = f"Round numbers seldom meet an equality, such as {equalities}" if equalities else "Try more digits"
     raise InputError(f"none of the {len(designs):,} nearest such designs meets every constraint. {hint}")
@@ -138,9 +142,9 @@ class Experiments:
     def _typed_value(self) -> float:
         options, text = self._decision.options, (self._value.value_input or self._value.value).strip()
         shown, variable = options.variables[self._variable.value], options.record.layout.variables[self._variable.value]
-        if variable.choices:
-            if (position := choice_position(variable, text)) is None:
-                raise InputError(f"type one of {', '.join(variable.choices)}")
+        if shown.choices:
+            if (position := choice_position(Variable(variable.name, choices=shown.choices), text)) is None:
+                raise InputError(f"type one of {', '.join(shown.choices)}")
             return position
         if not variable.lower <= (value := read_typed(text, variable.unit)) <= variable.upper:
             raise InputError(
@@ -152,12 +156,12 @@ class Experiments:
         return value
 
     async def _try(self, _: Any) -> None:
-        def work(problem: Problem, record: Evaluations, focus: int) -> tuple[int, Evaluations]:
+        def work(problem: Problem, record: Evaluations, focus: int) -> Design:
             x = record.x[[focus]]
             x[0, list(changes)] = list(changes.values())
             if np.isnan((tried := probe(problem, x, record)).violation[0]):
                 raise InputError(f"this design gives no values: {tried.reason(0)}")
-            return focus, tried
+            return _design(focus, tried, 0)
 
         try:
             self._changes[self._variable.value] = self._typed_value()
@@ -165,10 +169,8 @@ class Experiments:
             self._outcome.html = part("mistake", str(error))
             return
         changes = dict(self._changes)
-        if (found := await self._run(self._outcome, work)) and found[0] == self._decision.focus:
-            self._outcome.html = self._details.changed(found[0], found[1].x[0], found[1].y[0], "changed") + part(
-                "undo_changes"
-            )
+        if (found := await self._run(self._outcome, work)) and found.row == self._decision.focus:
+            self._outcome.html = self._details.changed(found, "changed") + part("undo_changes")
 
 
 def _heading(title: str, words: str) -> Interactive:

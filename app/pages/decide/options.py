@@ -49,9 +49,9 @@ class Options:
         columns = columns_of(record.layout, self.facts.scales)
         self.columns = [self._fitted(column) for column in columns if not (counter and column.role == "variable")]
         self.named = {column.name: column for column in self.columns}
-        self.objectives, self.variables, self.constraints = (
+        self.objectives, self.variables, self.constraints, self.extras = (
             [column for column in self.columns if column.role == role]
-            for role in ("objective", "variable", "constraint")
+            for role in ("objective", "variable", "constraint", "extra")
         )
         self.name_columns = [c for c in self.variables if c.choices and c.name in self.facts.names]
 

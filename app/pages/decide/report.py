@@ -54,6 +54,7 @@ def reproduction(run: Run) -> list[str]:
     budget = run.plans[1].first - run.record.earlier if len(run.plans) > 1 else run.record.paid
     words += ["--solver", plan.solver, "--max-evaluations", budget, "--seed", options.seed]
     words += ["--workers", options.workers] if (options.workers or 1) > 1 else []
+    words += ["--asynchronous"] if options.asynchronous and (options.workers or 1) > 1 else []
     defaults = get_solver(plan.solver)().settings() if plan.solver in list_solvers() else {}
     for name, value in plan.settings.items():
         if value != defaults.get(name):

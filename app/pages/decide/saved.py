@@ -29,12 +29,13 @@ class ToleranceTest:
 
 
 @dataclass(frozen=True)
-class Rounded:
-    """A feasible design in round numbers near an option, with its objectives and constraints."""
+class Design:
+    """A design near the option in this `row`, with its objectives and constraints, and its other outputs."""
 
     row: int
     x: list[float]
     y: list[float]
+    extras: list[float]
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Saved:
     balanced: bool = False
     answers: list[Comparison] = field(default_factory=list)
     tests: list[ToleranceTest] = field(default_factory=list)
-    rounded: list[Rounded] = field(default_factory=list)
+    rounded: list[Design] = field(default_factory=list)
 
     @property
     def rows(self) -> set[int]:

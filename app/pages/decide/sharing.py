@@ -67,7 +67,7 @@ class Sharing:
 
     def _rounded_csv(self) -> str:
         design = next(each for each in self._decision.rounded if each.row == self._decision.choice)
-        return export.to_csv(self._details.design(design.x, design.y).frame([0]))
+        return export.to_csv(self._details.design(design).frame([0]))
 
     def _excel(self) -> bytes:
         return export.points_to_excel(self._decision.options.record.layout, self._frame(self._decision.standing.within))

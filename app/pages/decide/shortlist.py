@@ -59,6 +59,7 @@ def side_by_side(decision: Decision, rows: list[int]) -> dict[str, object]:
         "Objectives": options.objectives,
         "Description" if options.lines else "Design": described[:_MOST_ROWS],
         "Constraints": options.constraints[:_MOST_ROWS],
+        "Other results": options.extras,
     }
     return {
         "heads": heads,

@@ -64,7 +64,7 @@ def finding(run: Run) -> tuple[str, str]:
         return f"The run failed: {run.status.reason}{again}", "error"
     size = len(record.front())
     if size or not (len(record) or record.miss):
-        return summary(record) if size == 1 and not run.active else "", ""
+        return summary(record) if size == 1 and not run.active else run.status.advice or "", ""
     if run.active:
         return summary(record).replace("was found", "so far"), ""
     return summary(record), "error"

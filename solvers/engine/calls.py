@@ -1,0 +1,79 @@
+"""The calls of a model that are under way, and how busy they keep the workers."""
+
+import queue
+import time
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from concurrent.futures import Future
+from typing import Any
+
+import numpy as np
+
+_POLL_SECONDS = 0.05
+
+
+class Load:
+    """The seconds that calls have taken, beside those for which the workers were there."""
+
+    def __init__(self) -> None:
+        self.calls, self.busy, self.offered = 0, 0.0, 0.0
+        self._since: float | None = None
+
+    def offer(self, workers: int) -> None:
+        """They have been there since this was last called."""
+        now = time.monotonic()
+        self.offered += workers * (now - (self._since or now))
+        self._since = now
+
+
+def _went_wrong(future: Any) -> bool:
+    if isinstance(future, Future):
+        return future.cancelled() or future.exception() is not None
+    return future.status != "finished"
+
+
+class Calls:
+    """Each call is known by a tag. `submit` makes futures of points, and `outcomes` reads those that are done."""
+
+    def __init__(
+        self,
+        submit: Callable[[list[np.ndarray]], list[Any]],
+        outcomes: Callable[[list[Any]], Iterable[Any]],
+        load: Load,
+    ) -> None:
+        self._submit, self._outcomes, self._load = submit, outcomes, load
+        self._running: dict[Any, tuple[Any, float]] = {}
+        self._finished: queue.SimpleQueue[tuple[Any, float]] = queue.SimpleQueue()
+
+    def __len__(self) -> int:
+        return len(self._running)
+
+    @property
+    def tags(self) -> set[Any]:
+        return {tag for tag, _ in self._running.values()}
+
+    @property
+    def has_answers(self) -> bool:
+        return not self._finished.empty()
+
+    def start(self, parts: Mapping[Hashable, np.ndarray]) -> None:
+        for tag, future in zip(parts, self._submit(list(parts.values())) if parts else [], strict=True):
+            self._running[future] = tag, time.monotonic()
+            future.add_done_callback(lambda done: self._finished.put((done, time.monotonic())))
+
+    def answers(self) -> Iterator[tuple[Any, Any]]:
+        """The tag and the outcome of each call that is done, after a short wait for one."""
+        try:
+            ended = dict([self._finished.get(timeout=_POLL_SECONDS)])
+        except queue.Empty:
+            return
+        ended.update(self._finished.get() for _ in range(self._finished.qsize()))
+        # Whatever has gone wrong with one of them, the others have been paid for.
+        done = sorted(ended, key=_went_wrong)
+        for future, outcome in zip(done, self._outcomes(done), strict=True):
+            tag, began = self._running.pop(future)
+            self._load.calls, self._load.busy = self._load.calls + 1, self._load.busy + ended[future] - began
+            yield tag, outcome
+
+    def cancel(self) -> None:
+        for future in self._running:
+            future.cancel()
