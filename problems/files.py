@@ -14,6 +14,7 @@ from .errors import InputError
 from .formula_model import FormulaModel
 from .origin import Origin
 from .problem import Problem, as_problem
+from .program.command import HARMLESS_KEYS
 from .spec import problem_from_spec
 from .text import read_bytes
 from .toml_format import read_spec
@@ -35,15 +36,20 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     essence = {key: value for key, value in spec.items() if key not in ("name", "description")}
     model, found = problem.model, Dependencies(file.parent)
     assert isinstance(model, FormulaModel)
+    parts: list[Path] = []
     if model.command:
-        essence["command"] = {key: value for key, value in spec["command"].items() if key not in ("timeout", "retries")}
+        essence["command"] = {key: value for key, value in spec["command"].items() if key not in HARMLESS_KEYS}
         # Runs in format 1 computed with the positions of these choices, and must not be continued.
         essence |= {"numbered": model.numbered_choices} if model.numbered_choices else {}
-        for part in model.command.files:
+        placed = {name: path for name, path in model.command.placed.items() if path != file}
+        essence |= {"placed": list(placed)} if placed else {}
+        parts = [*model.command.files, *placed.values()]
+        for part in parts:
             found.add(part)
         found.add_words(" ".join(model.command.words))
-        found.mentions.discard(file)
-    fingerprint = _fingerprint(json.dumps(essence, default=str).encode(), model.command.files if model.command else [])
+        found.mentions -= {file, *(file.parent / name for name in model.command.results)}
+        problem.notices += model.command.notices
+    fingerprint = _fingerprint(json.dumps(essence, default=str).encode(), parts)
     _set_origin(problem, Origin(spec=None if model.command else spec, file=str(file), fingerprint=fingerprint), found)
     return problem
 

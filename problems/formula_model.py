@@ -9,7 +9,7 @@ import numpy as np
 from .compiler import Term, as_function
 from .models import Model, complex_step
 from .program.command import Command
-from .source import Source
+from .source import Measurement, Source
 from .values import Values
 
 #: Rows times terms computed at once, which bounds the memory that a large sum takes.
@@ -81,8 +81,17 @@ class FormulaModel(Model):
     def program_folder(self) -> str | None:
         return self.command and str(self.command.folder)
 
+    def _measure(self, x: np.ndarray) -> Measurement | None:
+        def usable(outputs: np.ndarray) -> bool:
+            return bool(np.isfinite(self._everything(np.append(x, outputs)[None])[0, : sum(self._sizes)]).all())
+
+        # A NaN must be noticed while the program's folder is still there.
+        if self.command and self.command.keep_failed:
+            return self.command.run(x, usable)
+        return self.source.run(x) if self.source else None
+
     def values(self, x: np.ndarray) -> Values:
-        found = self.source.run(x[0]) if self.source else None
+        found = self._measure(x[0])
         y = self._everything(np.append(x[0], found.values)[None] if found else x)
         m, p, q = self._sizes
         extras = {name: y[:, k] for k, name in enumerate(self._extras, m + p + q)}

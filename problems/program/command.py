@@ -1,135 +1,232 @@
-"""Start a program for one point, without a shell and in a fresh folder, and leave nothing of it behind."""
+"""The [command] table of a problem file: give a program one point, run it, and read its values."""
 
 import json
 import os
+import shlex
 import shutil
-import signal
-import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from ..errors import EvaluationError, FieldError, unknown
-from ..labels import numbers_of
 from ..layout import Variable
-from ..processes import SCRATCH, end_group, end_marked, end_tree, tail
+from ..processes import SCRATCH, tail
 from ..source import Measurement
-from . import placeholders
-from .output import named_values, values_in_order
+from . import advice, placeholders, proofreading
+from .copies import Copies, matches, name_inside
+from .inputs import Inputs
+from .numbers import Reading
+from .outputs import OUTPUT_JSON, NoValue, OutputReader, Rule, rules_of, values_in_order
+from .templates import Template, slots_in
+from .workplace import Workplace
 
-_KEYS = ("run", "outputs", "convention", "timeout", "retries")
-_CONVENTIONS = ("named", "nomad")
-#: Set in the program's environment, so that whatever it leaves running can be found.
-_MARK = "PARETOSCOPE_EVALUATION"
+#: These keys change no value.
+HARMLESS_KEYS = ("timeout", "retries", "keep_failed")
+_KEYS = ("run", "outputs", "convention", "templates", "files", *HARMLESS_KEYS)
+#: The file in which each convention puts the variables.
+_INPUT_FILES = {"named": "input.json", "nomad": "x.txt"}
+#: How many folders `keep_failed = true` keeps.
+_USUALLY_KEPT = 10
+#: A longer word is a script, and the system may refuse it as a file's name.
+_LONGEST_NAME = 200
+_TRANSCRIBED_BYTES = 6000
 
 
-def _texts(table: dict[str, Any], key: str, example: str) -> list[str]:
-    value = table.get(key)
-    if not (isinstance(value, list) and value and all(isinstance(item, str) for item in value)):
+@dataclass
+class Transcript:
+    """What came back from one evaluation."""
+
+    #: The ends of its two logs, and the names of the files that it wrote.
+    printed: str = ""
+    errors: str = ""
+    written: list[str] = field(default_factory=list)
+    readings: dict[str, Reading] = field(default_factory=dict)
+    #: Why it failed, without the log.
+    failure: str = ""
+
+
+def _texts(table: dict[str, Any], key: str, example: str, needed: bool = False) -> list[str]:
+    value = table.get(key, [])
+    if not (isinstance(value, list) and (value or not needed) and all(isinstance(item, str) for item in value)):
         raise FieldError(f"'{key}' must be a list of texts, such as {example}")
     return value
 
 
 class Command:
-    """The [command] table of a problem file that lies in `folder`; see docs/own-problem.md."""
+    """For a problem file that lies in `folder`; see docs/programs.md."""
 
     def __init__(
         self, table: dict[str, Any], folder: Path, variables: Sequence[Variable], choices: Mapping[str, list[Any]]
     ) -> None:
-        """`choices` are those that the file gives as a list, whose numbers and truth values keep their types."""
-        self._choices = {v.name: list({str(c): c for c in choices.get(v.name, v.choices)}.values()) for v in variables}
         for key in table.keys() - _KEYS:
             raise FieldError(unknown("key", key, _KEYS))
-        self.words = _texts(table, "run", '["./simulate", "--fast"] (no shell is used)')
-        self.outputs = _texts(table, "outputs", '["mass", "stress"]')
-        self.convention, self._variables, self.folder = table.get("convention", "named"), variables, folder
-        if self.convention not in _CONVENTIONS:
-            raise FieldError(unknown("convention", self.convention, _CONVENTIONS))
+        self.folder, self._inputs = folder, Inputs(variables, choices)
+        self.words = _texts(table, "run", '["./simulate", "--fast"] (no shell is used)', needed=True)
+        self._rules = rules_of(table.get("outputs"))
+        self.outputs: list[str] = list(table["outputs"])
+        self._read_settings(table)
+        self._read_files(table)
+        self._check_words()
+        #: What every run tells the user.
+        self.notices = self._proofread()
+        #: If it is set, each evaluation fills it in.
+        self.transcript: Transcript | None = None
+
+    def _read_settings(self, table: dict[str, Any]) -> None:
+        self.convention = str(table.get("convention", "named"))
+        if self.convention not in _INPUT_FILES:
+            raise FieldError(unknown("convention", self.convention, _INPUT_FILES))
         self.timeout, self.retries = table.get("timeout"), table.get("retries", 0)
         if self.timeout is not None and not (isinstance(self.timeout, int | float) and self.timeout > 0):
             raise FieldError("'timeout' must be a number of seconds above 0")
         if not (isinstance(self.retries, int) and self.retries >= 0):
             raise FieldError("'retries' must be a whole number from 0 on")
-        # The program runs in a fresh folder, so files beside the problem file need their full paths.
-        self._beside = {word: folder / word for word in self.words if len(word) < 200 and (folder / word).is_file()}
+        self.keep_failed = _USUALLY_KEPT if table.get("keep_failed") is True else table.get("keep_failed", 0)
+        if not (isinstance(self.keep_failed, int) and self.keep_failed >= 0):
+            raise FieldError("'keep_failed' must be the number of folders to keep, such as 10")
+
+    def _read_files(self, table: dict[str, Any]) -> None:
+        names = self._placeholders(self._inputs.example())
+        decks, entries = _texts(table, "templates", '["deck.inp"]'), _texts(table, "files", '["mesh.dat"]')
+        self._templates = [Template(entry, self.folder, names) for entry in dict.fromkeys(decks)]
+        if len(filled := {template.name for template in self._templates}) < len(self._templates):
+            raise FieldError("two entries of 'templates' would get the same name in the working folder")
+        #: The files that the outputs are read from, as names or patterns.
+        self.results = [rule.file for rule in self._rules.values() if rule.file]
+        # An input.json that merely lies in a copied folder is left over from a trial by hand.
+        leftovers = [name for name in _INPUT_FILES.values() if name not in entries]
+        self._copies = Copies(entries, self.folder, [*self.results, OUTPUT_JSON, *filled, *leftovers])
+        #: By its name in the working folder, each file that is put there.
+        self.placed = self._copies.files | {template.name: template.path for template in self._templates}
+        # The program runs in a fresh folder, so other files beside the problem file need their full paths.
+        self._beside = {
+            word: self.folder / word
+            for word in self.words
+            if len(word) < _LONGEST_NAME and (self.folder / word).is_file() and not self._inside(word)
+        }
         self.files = list(self._beside.values())
-        example = np.array([np.clip(0, variable.lower, variable.upper) for variable in variables])
+
+    def _inside(self, word: str) -> str:
+        """The name in the working folder of the file that a word means, if it is one of those."""
+        name = name_inside(word)
+        source = self.placed.get(name)
+        if source and os.path.normpath(source) == os.path.normpath(self.folder / word):
+            return name
+        return name if "{" not in word and name == Path(word).as_posix() and matches(name, self.results) else ""
+
+    def _check_words(self) -> None:
+        example = self._inputs.example()
         for word in [word for word in self.words if word not in self._beside]:
             placeholders.check(word, self._placeholders(example))
-        if shutil.which(self._arguments(example)[0]) is None:
+            for template in self._templates:
+                if f"{{folder}}/{template.name}" in word:
+                    raise FieldError(f"{{folder}}/{template.name} is not filled in: write just {template.name}")
+        program = self.placed.get(self._inside(self.words[0])) or self._arguments(example)[0]
+        if shutil.which(program) is None:
             raise FieldError(f"the program '{self.words[0]}' was not found, or is not executable")
 
-    def _inputs(self, x: np.ndarray) -> dict[str, Any]:
-        return {
-            v.name: self._choices[v.name][round(value)] if v.choices else round(value) if v.integer else value
-            for v, value in zip(self._variables, x.tolist(), strict=True)
-        }
+    def _proofread(self) -> list[str]:
+        names = [variable.name for variable in self._inputs.variables]
+        texts = proofreading.small_texts(self._beside | self._copies.files)
+        sent = {slot.name for word in self.words for slot in slots_in(word, names)}
+        readers = [*self.words, *texts.values(), *(template.text for template in self._templates)]
+        if self.convention == "nomad" or any(_INPUT_FILES["named"] in text for text in readers):
+            sent = set(names)
+        # A script that is given a value may fill a deck in by itself.
+        unsent = [name for name in names if name not in sent]
+        unfilled = proofreading.on_unfilled_decks(texts, unsent)
+        return unfilled + proofreading.on_templates(self._templates, self._inputs, sent)
+
+    @property
+    def identity(self) -> list[Any]:
+        """All that decides its values, but for the contents of its files."""
+        rules = {name: asdict(rule) for name, rule in self._rules.items() if rule != Rule()}
+        if not (rules or self.placed):
+            return [self.words, self.outputs]
+        return [self.words, self.outputs, rules, list(self.placed), [template.name for template in self._templates]]
 
     def _placeholders(self, x: np.ndarray) -> dict[str, Any]:
-        return {"python": sys.executable} | self._inputs(x) | {"folder": str(self.folder)}
+        return {"python": sys.executable} | self._inputs.for_text(x) | {"folder": str(self.folder)}
 
-    def _arguments(self, x: np.ndarray) -> list[str]:
+    def _arguments(self, x: np.ndarray, work: Path = Path()) -> list[str]:
         values = self._placeholders(x)
-        return [str(self._beside.get(word) or placeholders.filled(word, values)) for word in self.words]
+        words = [
+            str(self._beside.get(word) or self._inside(word) or placeholders.filled(word, values))
+            for word in self.words
+        ]
+        if self._inside(self.words[0]):
+            words[0] = os.path.join(work, words[0])
+        return [*words, str(work / _INPUT_FILES["nomad"])] if self.convention == "nomad" else words
 
-    def _as_numbers(self, x: np.ndarray) -> str:
-        """A choice is its name if all names are numbers, and else its position."""
-        words = []
-        for variable, value, given in zip(self._variables, x, self._inputs(x).values(), strict=True):
-            numbers = numbers_of(variable)
-            words.append(f"{numbers[round(value)]:.17g}" if numbers else round(value) if variable.choices else given)
-        return " ".join(map(str, words))
+    def _input_file(self, x: np.ndarray) -> dict[str, str]:
+        """Its name and its content; nothing if the user has a file of that name."""
+        name = _INPUT_FILES[self.convention]
+        if name in self.placed:
+            return {}
+        if self.convention == "nomad":
+            return {name: self._inputs.as_numbers(x) + "\n"}
+        return {name: json.dumps(self._inputs.by_name(x), default=str)}
 
-    def run(self, x: np.ndarray) -> Measurement:
-        """The program's outputs at `x`, and by name the word that it printed after each."""
-        arguments = self._arguments(x)
+    def sent(self, x: np.ndarray) -> list[str]:
+        """In lines for a person: the command, the input file, and what is filled in."""
+        lines = [shlex.join(self._arguments(x))]
+        lines += [f"{name}: {content.strip()}" for name, content in self._input_file(x).items()]
+        return lines + [line for template in self._templates for line in template.filled_lines(self._placeholders(x))]
+
+    def run(self, x: np.ndarray, usable: Callable[[np.ndarray], bool] | None = None) -> Measurement:
+        """The program's outputs at `x`. It has failed too if they are not `usable`."""
         with tempfile.TemporaryDirectory(
             prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True
-        ) as name:
-            work, printed, errors = Path(name, "work"), Path(name, "stdout"), Path(name, "stderr")
-            work.mkdir()
-            if self.convention == "nomad":
-                (work / "x.txt").write_text(self._as_numbers(x) + "\n")
-                arguments.append(str(work / "x.txt"))
-            else:
-                (work / "input.json").write_text(json.dumps(self._inputs(x), default=str))
+        ) as scratch:
+            place, transcript = Workplace(Path(scratch)), self.transcript or Transcript()
             try:
-                self._start_and_wait(arguments, work, printed, errors)
-                if self.convention == "nomad":
-                    return Measurement(values_in_order(printed, len(self.outputs)))
-                return Measurement(*named_values(printed, work / "output.json", self.outputs))
+                self._evaluate(x, place, transcript)
+                values = np.array([transcript.readings[name].value for name in self.outputs])
+                if usable and not usable(values):
+                    given = ", ".join(f"{name} = {value:g}" for name, value in zip(self.outputs, values, strict=True))
+                    raise EvaluationError(f"an objective or a constraint is not a finite number, with {given}")
             except EvaluationError as error:
-                raise EvaluationError(f"{error}\n{tail(errors) or tail(printed)}".strip()) from None
+                said = tail(place.errors) or tail(place.printed)
+                transcript.failure = self._explained(error, place)
+                raise EvaluationError(f"{transcript.failure}\n{said}".strip()) from None
+        return Measurement(values, {name: found.unit for name, found in transcript.readings.items()})
 
-    def _start_and_wait(self, arguments: list[str], work: Path, printed: Path, errors: Path) -> None:
-        older = psutil.pids()
-        # Files, unlike pipes, cannot be held open by a child that the program leaves behind.
-        with printed.open("wb") as stdout, errors.open("wb") as stderr:
-            process = subprocess.Popen(
-                arguments,
-                cwd=work,
-                env=os.environ | {_MARK: str(work)},
-                stdin=subprocess.DEVNULL,
-                stdout=stdout,
-                stderr=stderr,
-                process_group=0,
-            )
+    def _evaluate(self, x: np.ndarray, place: Workplace, transcript: Transcript) -> None:
+        self._prepare(x, place)
         try:
-            status = process.wait(self.timeout)
-        except subprocess.TimeoutExpired:
-            raise EvaluationError(f"timed out after {self.timeout:g} s") from None
+            place.run(self._arguments(x, place.work), self.timeout)
         finally:
-            if process.poll() is None:
-                end_tree(process.pid)
-                process.wait()
-            end_group(process.pid)
-            end_marked(_MARK, str(work), older)
-        if status < 0:
-            raise EvaluationError(f"the program was ended by a signal ({signal.strsignal(-status)})")
-        if status:
-            raise EvaluationError(f"the program ended with exit status {status}")
+            if self.transcript:
+                transcript.printed = tail(place.printed, _TRANSCRIBED_BYTES)
+                transcript.errors = tail(place.errors, _TRANSCRIBED_BYTES)
+                transcript.written = place.written()
+        if self.convention == "nomad" and all(rule == Rule() for rule in self._rules.values()):
+            transcript.readings = dict(
+                zip(self.outputs, values_in_order(place.printed, len(self.outputs)), strict=True)
+            )
+            return
+        reader = OutputReader(place, self._rules)
+        for name in self.outputs:
+            transcript.readings[name] = reader.read(name)
+
+    def _prepare(self, x: np.ndarray, place: Workplace) -> None:
+        try:
+            self._copies.put_into(place)
+            for name, content in self._input_file(x).items():
+                place.write(name, content.encode())
+            for template in self._templates:
+                place.write(template.name, template.filled(self._placeholders(x)), like=template.path)
+        except OSError as error:
+            raise EvaluationError(f"the program's files could not be put into its folder: {error}") from None
+
+    def _explained(self, error: EvaluationError, place: Workplace) -> str:
+        hint = advice.on_missing_files(f"{tail(place.errors)}\n{tail(place.printed)}", self.folder, place)
+        if not hint and isinstance(error, NoValue):
+            hint = advice.on_missing_value(error.name, place, self._rules[error.name])
+        kept = place.keep(self.folder, self.keep_failed) if self.keep_failed else ""
+        return "\n".join(filter(None, [str(error), hint, kept]))
