@@ -18,8 +18,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = ("open", "run", "resume", "front", "compare", "list")
+_COMMANDS = ("open", "check", "run", "resume", "front", "compare", "list")
 
+ProblemName = Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")]
+Variables = Annotated[int | None, Option("--n", help="The number of variables of a library problem.")]
+Objectives = Annotated[int | None, Option("--m", help="The number of objectives of a library problem.")]
+Timeout = Annotated[float | None, Option(metavar="S", help="A time limit for one evaluation.")]
 Budget = Annotated[int, Option(metavar="N", help="The most calls of the objective function.")]
 Seconds = Annotated[float | None, Option(metavar="S", help="A time limit for each run.")]
 Workers = Annotated[int | None, Option(metavar="N", help="The number of local processes.")]
@@ -57,8 +61,26 @@ def open_dashboard(
 
 
 @app.command()
+def check(
+    problem: ProblemName,
+    values: Annotated[
+        list[str] | None,
+        Option("--at", "--set", metavar="NAME=VALUE", help="A variable's value, instead of its start or its middle."),
+    ] = None,
+    timeout: Timeout = None,
+    n: Variables = None,
+    m: Objectives = None,
+) -> None:
+    """Make one evaluation, and show what was sent, what came back and how it was read."""
+    from ...solvers.sources import problem_named
+    from .check import check_problem
+
+    check_problem(problem_named(problem, n=n, m=m), values or [], timeout)
+
+
+@app.command()
 def run(
-    problem: Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")],
+    problem: ProblemName,
     solver: Annotated[str, Option(metavar="NAME", help="A solver's name, or a Python file with one.")] = "auto",
     max_evaluations: Budget = 5000,
     max_seconds: Seconds = None,
@@ -74,14 +96,14 @@ def run(
         Path | None, Option(metavar="RUN_FILE", help="Keep the run here instead of in your data folder.")
     ] = None,
     out: FrontFile = None,
-    timeout: Annotated[float | None, Option(metavar="S", help="A time limit for one evaluation.")] = None,
+    timeout: Timeout = None,
     retries: Annotated[int | None, Option(metavar="N", help="Try a failed point this many more times.")] = None,
     start_from: Annotated[
         Path | None, Option(metavar="FILE", help="Earlier evaluations: a run file or a table.")
     ] = None,
     scheduler: Scheduler = None,
-    n: Annotated[int | None, Option("--n", help="The number of variables of a library problem.")] = None,
-    m: Annotated[int | None, Option("--m", help="The number of objectives of a library problem.")] = None,
+    n: Variables = None,
+    m: Objectives = None,
     noise: Annotated[float, Option(help="The noise level of a library problem.")] = 0.0,
 ) -> None:
     """Solve a problem and print its front as CSV."""

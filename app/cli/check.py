@@ -1,0 +1,196 @@
+"""`paretoscope check`: one evaluation, shown in full."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+
+import numpy as np
+
+from ...problems import InputError, Problem
+from ...problems.errors import EvaluationError, listed, unknown
+from ...problems.formula_model import FormulaModel
+from ...problems.labels import choice_position
+from ...problems.layout import Layout, Output, Variable
+from ...problems.matching import matched
+from ...problems.program.command import Command, Transcript
+from ...problems.program.inputs import exact_text
+from ...problems.stand_ins import is_huge_and_round
+from ...problems.tolerances import Tolerances
+from ...problems.values import Values
+from ...solvers.engine.attempt import attempt
+from ...solvers.engine.isolation import Children, Job
+from ...solvers.engine.packing import pack
+from ...solvers.space import Space
+
+_LOG_LINES = 30
+_TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
+
+
+def check_problem(problem: Problem, assignments: list[str], timeout: float | None) -> None:
+    """A failure is raised as an `InputError`, after all that is known of it has been printed."""
+    if timeout is not None and not timeout > 0:
+        raise InputError("--timeout must be a number of seconds above 0")
+    x = _point(problem, assignments)
+    _warn(problem.notices)
+    origin = "start point" if len(problem.start) else "middle"
+    _section(
+        f"{problem.name}, at {'the values given, and else ' if assignments else ''}the {origin}",
+        (f"{v.name} = {exact_text(v, value)} {v.unit}" for v, value in zip(problem.layout.variables, x, strict=True)),
+    )
+    values = _evaluate(problem, x, timeout)
+    try:
+        values = matched(values, problem.layout, lambda warning: _warn([warning]))
+    except EvaluationError as error:
+        raise _failure(str(error)) from None
+    finite = np.isfinite(values.joined()[0])
+    if not finite.any() and values.sizes != problem.layout.sizes:
+        raise _failure("the function returned no finite number")
+    problem.learn(values)
+    _show_values(problem.layout, values)
+    if not finite.all():
+        names = [output.name for output, fine in zip(problem.layout.outputs, finite, strict=True) if not fine]
+        raise _failure(f"there is no finite number for {listed(names)}")
+    if problem.layout.stand_ins and is_huge_and_round(values.joined()).any():
+        _warn(["A value is huge and round. A run takes it for a failure if it lies far beyond the others."])
+
+
+def _failure(reason: str) -> InputError:
+    return InputError(_harmless(f"the evaluation failed: {reason}"))
+
+
+def _usual_point(problem: Problem) -> np.ndarray:
+    """The first start point or the middle, on the nearest values that the variables allow."""
+    space = Space(problem.layout, problem.start, scale=True)
+    u = space.encode(problem.start[:1]) if len(problem.start) else np.mean(space.box, axis=0)[None]
+    x = space.decode(u)[0]
+    # The way through the solvers' coordinates leaves noise in the last digits.
+    tidy = problem.start[0] if len(problem.start) else [float(f"{value:.12g}") for value in x]
+    discrete = [variable.discrete for variable in problem.layout.variables]
+    return np.clip(np.where(discrete, x, tidy), problem.lower, problem.upper)
+
+
+def _point(problem: Problem, assignments: list[str]) -> np.ndarray:
+    x = _usual_point(problem)
+    names = [variable.name for variable in problem.layout.variables]
+    for assignment in assignments:
+        name, sign, text = (part.strip() for part in assignment.partition("="))
+        if not sign:
+            raise InputError(f"write a value as NAME=VALUE, such as {names[0]}={x[0]:g}, not as '{assignment}'")
+        if name not in names:
+            raise InputError(unknown("variable", name, names))
+        x[names.index(name)] = _value(problem.layout.variables[names.index(name)], text)
+    return x
+
+
+def _value(variable: Variable, text: str) -> float:
+    if variable.choices:
+        if (position := choice_position(variable, text)) is None:
+            raise InputError(unknown(f"choice of {variable.name}", text, variable.choices))
+        return position
+    try:
+        value = _TRUTHS[text.lower()] if variable.boolean and text.lower() in _TRUTHS else float(text)
+    except ValueError:
+        raise InputError(
+            f"'{variable.name}' takes {'yes or no' if variable.boolean else 'a number'}, not '{text}'"
+        ) from None
+    if not (np.isfinite(value) and variable.lower <= value <= variable.upper):
+        raise InputError(f"{variable.name} = {text} is outside its bounds, {variable.lower:g} to {variable.upper:g}")
+    if variable.values and value not in variable.values:
+        nearest = min(variable.values, key=lambda allowed: abs(allowed - value))
+        raise InputError(f"'{variable.name}' cannot be {text}: its nearest value is {exact_text(variable, nearest)}")
+    if variable.integer and not value.is_integer():
+        raise InputError(f"'{variable.name}' takes a whole number, not {text}")
+    return value
+
+
+def _evaluate(problem: Problem, x: np.ndarray, timeout: float | None) -> Values:
+    model = problem.model.with_timeout(timeout) if timeout else problem.model
+    if isinstance(model, FormulaModel) and model.command:
+        return _run_program(model, model.command, x)
+    if model.foreign and not model.runs_a_program:
+        # As in a run, a crash or a hang of the user's code is then a failure like any other.
+        with closing(Children(Job(pack(model, problem), timeout))) as children:
+            began = time.perf_counter()
+            outcome = children.attempt("values", x[None])
+            _show_time(began, ", with the start of its process")
+    else:
+        began = time.perf_counter()
+        outcome = attempt(model, "values", x[None])
+        _show_time(began)
+    if isinstance(outcome, str):
+        raise _failure(outcome)
+    return outcome
+
+
+def _run_program(model: FormulaModel, command: Command, x: np.ndarray) -> Values:
+    _section("Sent", command.sent(x))
+    _section("Put into its folder", [listed(command.placed, most=20)] if command.placed else [])
+    transcript = command.transcript = Transcript()
+    began = time.perf_counter()
+    outcome = attempt(model, "values", x[None])
+    _show_time(began)
+    for title, text in (("Its output", transcript.printed), ("Its error output", transcript.errors)):
+        lines = text.splitlines()
+        _section(f"{title} ends with" if len(lines) > _LOG_LINES else title, lines[-_LOG_LINES:])
+    _section("It wrote", [listed(transcript.written, most=20)] if transcript.written else [])
+    _section("Read", (f"{name} = {r.value!r}, from {r.place}" for name, r in transcript.readings.items()))
+    if isinstance(outcome, str):
+        raise _failure(transcript.failure or outcome)
+    return outcome
+
+
+def _show_time(began: float, remark: str = "") -> None:
+    seconds = time.perf_counter() - began
+    _section(f"It took {f'{seconds:,.2f} s' if seconds >= 1 else f'{1000 * seconds:.3g} ms'}{remark}.", None)
+
+
+def _amount(output: Output, value: float) -> str:
+    return f"{value + 0.0:.10g} {output.unit}".strip()
+
+
+def _show_values(layout: Layout, values: Values) -> None:
+    _section(
+        "Objectives",
+        (
+            f"{output.name} = {_amount(output, value)} ({'maximize' if output.maximize else 'minimize'})"
+            for output, value in zip(layout.objectives, values.f[0], strict=True)
+        ),
+    )
+    _section("Constraints", _constraints(layout, np.hstack([values.g, values.h])))
+    _section("Other values", (f"{name} = {column[0]:.10g}" for name, column in (values.extras or {}).items()))
+
+
+def _constraints(layout: Layout, conditions: np.ndarray) -> Iterator[str]:
+    tolerances = Tolerances(layout)
+    tolerances.observe(conditions)
+    excesses = tolerances.excess(conditions)[0]
+    for k, (output, value) in enumerate(zip(layout.conditions, conditions[0], strict=True)):
+        equality = k >= len(layout.constraints)
+        written = output.written or f"{output.name} {'==' if equality else '<='} 0"
+        if not np.isfinite(value):
+            verdict = "has no value"
+        elif excesses[k]:
+            verdict = f"is broken by {_amount(output, abs(value))}"
+        else:
+            verdict = "holds" if equality or value >= 0 else f"holds with {_amount(output, -value)} to spare"
+        if output.limit is not None or not output.written:
+            verdict += f", at {_amount(output, float(output.quantity_from(value)))}"
+        yield f"{output.name}: {written} {verdict}"
+
+
+def _harmless(text: str) -> str:
+    """A program's output must not be able to steer the terminal."""
+    return "".join(c if c.isprintable() or c in "\n\t" else " " for c in text)
+
+
+def _section(title: str, lines: Iterable[str] | None) -> None:
+    """One without lines is left out, unless its title is all that it has to say."""
+    indented = [f"  {line}".rstrip() for line in lines or ()]
+    if indented or lines is None:
+        print(_harmless("\n".join([title, *indented])), end="\n\n", flush=True)
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(_harmless(f"Warning: {warning}"), file=sys.stderr, flush=True)
