@@ -4,7 +4,7 @@ A value has one row per point. Outside a sum it has one column; inside, one colu
 What does not depend on the point is computed once, here.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,8 +12,13 @@ import numpy as np
 
 from . import limits
 from .errors import FieldError, unknown
-from .formula import Node
-from .operations import CONSTANTS, FUNCTIONS, OPERATORS, REDUCTIONS, Operation
+from .formula import Node, links_of, parts_of
+from .labels import choice_position, numbers_of
+from .layout import Variable
+from .lookups import check_index, interpolation, picked
+from .mistakes import FollowOnError
+from .operations import CONSTANTS, FUNCTION_NAMES, FUNCTIONS, OPERATORS, REDUCTIONS, SPARE_CONSTANTS, Operation
+from .spans import Spans
 
 #: The inputs (a row per point) under the key "", and each definition computed so far under its name.
 Known = dict[str, np.ndarray]
@@ -30,6 +35,14 @@ class Vector:
     size: int
 
 
+@dataclass(frozen=True)
+class Choice:
+    """A variable with named choices, and its input column."""
+
+    position: int
+    variable: Variable
+
+
 def column(position: int) -> Term:
     return lambda known: known[""][:, position : position + 1]
 
@@ -44,13 +57,15 @@ def as_function(term: Term) -> Callable[[Known], Any]:
 
 
 def names_in(node: Node) -> Iterator[str]:
-    if node.kind in ("name", "index"):
-        yield node.text
-    for child in node.children:
-        yield from names_in(child)
+    return (part.text for part in parts_of(node) if part.kind in ("name", "index"))
 
 
-def _apply(operation: Operation, terms: list[Term]) -> Term:
+def stems(name: str) -> tuple[str, ...]:
+    """The entries of the file that a name may refer to: itself, a choice by its property, a vector by its element."""
+    return name, name.partition(".")[0], name.rstrip("0123456789")
+
+
+def apply(operation: Operation, terms: list[Term]) -> Term:
     if not any(map(callable, terms)):
         return operation(*terms)
     if len(terms) == 1:
@@ -67,15 +82,26 @@ def _apply(operation: Operation, terms: list[Term]) -> Term:
 
 
 def difference(first: Term, second: Term) -> Term:
-    return _apply(OPERATORS["-"], [first, second])
+    return apply(OPERATORS["-"], [first, second])
 
 
 class Compiler:
     """Compiles the formulas of one problem against its `names`."""
 
     def __init__(self) -> None:
-        #: A term, a `Vector`, or a list of constants.
+        #: A term, a `Vector`, a list of constants, or a constant for each name of a choice.
         self.names: dict[str, Any] = {name: np.float64(value) for name, value in CONSTANTS.items()}
+        #: The names that the problem's entries give. One that is missing from `names` has a mistake of its own.
+        self.promised: set[str] = set()
+        #: Those of them that may give further names, such as x1 or material.density.
+        self.families: set[str] = set()
+        self.variables: dict[str, Variable] = {}
+        self.choices: dict[str, Choice] = {}
+        self.spans = Spans()
+        #: The choices that a formula computes with, and does not just compare with a name.
+        self.used_by_position: set[str] = set()
+        #: The variables that can leave the table of an interp, each with that table's ends.
+        self.short_tables: dict[str, tuple[float, float]] = {}
         self.terms = 0
         #: Whether any formula has an if(...).
         self.has_cases = False
@@ -103,40 +129,152 @@ class Compiler:
             case "call":
                 return self._call(node, counters)
             case "negate":
-                return _apply(np.negative, [self.compile(node.children[0], counters)])
+                return apply(np.negative, [self.compile(node.children[0], counters)])
             case "power":
-                return _apply(OPERATORS["^"], [self.compile(child, counters) for child in node.children])
+                return apply(OPERATORS["^"], [self.compile(child, counters) for child in node.children])
             case "chain":
                 return self._chain(node, counters)
             case "compare":
-                raise FieldError("a comparison belongs in a constraint, or first in if(...)", node.position)
-        raise FieldError("'for' belongs in sum(...), mean(...), prod(...) or after a constraint", node.position)
+                return apply(OPERATORS["and"], [self._link(link, counters) for link in links_of(node)])
+            case "and" | "or" | "not":
+                return apply(OPERATORS[node.kind], [self.compile(child, counters) for child in node.children])
+            case "text":
+                reason = "a text in quotes can only be compared with a variable that has choices, by == or !="
+                raise FieldError(reason, node.position)
+            case "list":
+                reason = "a list fits only in interp(...), or as a definition without quotes, such as price = [4, 5]"
+                raise FieldError(reason, node.position)
+        raise FieldError("'for' belongs in sum(...), mean, prod, min, max, or after a constraint", node.position)
+
+    def _is_broken(self, name: str) -> bool:
+        if name in self.names:
+            return False
+        return name in self.promised or any(stem in self.families and stem not in self.names for stem in stems(name))
+
+    def _unknown(self, node: Node, counters: Sequence[str] = ()) -> FieldError:
+        name = node.text
+        if node.kind == "call":
+            is_value = name in self.names or name in self.promised
+            reason = f"'{name}' is not a function: is a * missing?"
+            if isinstance(self.names.get(name), Vector | list | dict):
+                reason = f"'{name}' is not a function: write {name}[...] for one of its values"
+            elif name == "LOG":
+                reason = "write log10 or ln, to say which logarithm this is"
+            elif not is_value:
+                reason = unknown("function", name, FUNCTION_NAMES)
+        elif name in FUNCTIONS:
+            reason = f"'{name}' is a function: write {name}(...)"
+        elif len(name) > 1 and all(letter in self.names or letter in self.promised for letter in name):
+            reason = f"unknown name '{name}': is a * missing? Write {' * '.join(name)}"
+        elif owners := [known for known in self.names if known.endswith(f".{name}")]:
+            reason = f"unknown name '{name}': did you mean '{owners[0]}'?"
+        else:
+            reason = unknown("name", name, [*counters, *self.names, *sorted(self.promised - {""})])
+        return FieldError(reason, node.position)
+
+    def unknown_names(self, tree: Node) -> Iterator[FieldError]:
+        """An error for each name in a formula that nothing gives."""
+        parts = list(parts_of(tree))
+        counters = [part.text for part in parts if part.kind == "for"]
+        seen = {*counters, *SPARE_CONSTANTS}
+        # What is compared with a choice, or with an entry that has a mistake, may be the bare name of a choice.
+        for link in [link for part in parts if part.kind == "compare" for link in links_of(part)]:
+            texts = [side.text for side in link.children]
+            if link.text in ("==", "!=") and any(text in self.choices or self._is_broken(text) for text in texts):
+                seen.update(texts)
+        for part in parts:
+            if part.kind == "call" and part.text not in FUNCTION_NAMES:
+                yield self._unknown(part)
+            elif part.kind in ("name", "index") and part.text not in seen:
+                seen.add(part.text)
+                if part.text not in self.names and not self._is_broken(part.text):
+                    yield self._unknown(part, counters)
+
+    def _meaning(self, node: Node, counters: Counters) -> Any:
+        if node.text in self.names:
+            return self.names[node.text]
+        if self._is_broken(node.text):
+            raise FollowOnError
+        if node.text in SPARE_CONSTANTS:
+            return np.float64(SPARE_CONSTANTS[node.text])
+        raise self._unknown(node, list(counters))
 
     def _name(self, node: Node, counters: Counters) -> Term:
         if node.text in counters:
             return counters[node.text]
-        if node.text not in self.names:
-            if node.text in FUNCTIONS:
-                raise FieldError(f"'{node.text}' is a function: write {node.text}(...)", node.position)
-            raise FieldError(unknown("name", node.text, [*counters, *self.names]), node.position)
-        term = self.names[node.text]
+        term = self._meaning(node, counters)
         if isinstance(term, Vector | list):
             example = f"{node.text}[1], or sum({node.text}[i] for i in 1..{_size(term)})"
             raise FieldError(f"'{node.text}' is a vector: write {example}", node.position)
+        if isinstance(term, dict):
+            example = f"{node.text}[{next(iter(self.choices), 'material')}]"
+            raise FieldError(f"'{node.text}' has a value for each choice: write {example}", node.position)
+        if node.text in self.choices:
+            self.used_by_position.add(node.text)
         return term
 
-    def _whole_numbers(self, node: Node, counters: Counters) -> np.ndarray:
-        term = self.compile(node, counters)
-        if callable(term) or not np.array_equal(term, np.round(term)):
-            raise FieldError("this must be a whole number that does not depend on a variable", node.position)
-        return np.broadcast_to(np.ravel(term), _width(counters))
+    def _choice_and_name(self, link: Node) -> tuple[Choice, Node] | None:
+        for side, other in (link.children, link.children[::-1]):
+            if side.kind == "name" and self._is_broken(side.text):
+                raise FollowOnError
+            choice = self.choices.get(side.text) if side.kind == "name" else None
+            is_free = other.kind == "name" and other.text not in self.names and not self._is_broken(other.text)
+            if choice and (other.kind == "text" or (is_free and not numbers_of(choice.variable))):
+                return choice, other
+        return None
+
+    def names_a_choice(self, link: Node, counters: Counters) -> bool:
+        """Whether a comparison of two sides is like material == "steel"."""
+        counted = any(side.kind == "name" and side.text in counters for side in link.children)
+        return not counted and self._choice_and_name(link) is not None
+
+    def _link(self, link: Node, counters: Counters) -> Term:
+        found = self._choice_and_name(link) if self.names_a_choice(link, counters) else None
+        if not found:
+            return apply(OPERATORS[link.text], [self.compile(side, counters) for side in link.children])
+        choice, name = found
+        if link.text not in ("==", "!="):
+            raise FieldError("choices have no order: compare them by == or !=", link.position)
+        position = choice_position(choice.variable, name.text)
+        if position is None:
+            raise FieldError(unknown("choice", name.text, choice.variable.choices), name.position)
+        return lookup(choice.position, OPERATORS[link.text](np.arange(len(choice.variable.choices)), position))
+
+    def _by_name(self, node: Node, table: dict[str, float], counters: Counters) -> Term:
+        """An entry of a table such as { steel = 7.85, oak = 0.7 }."""
+        index = node.children[0]
+        if index.kind == "text":
+            if index.text not in table:
+                raise FieldError(unknown("entry", index.text, table), index.position)
+            return np.float64(table[index.text])
+        if index.kind != "name" or index.text not in self.choices:
+            self.compile(index, counters)
+            raise FieldError(f"'{node.text}' is looked up by a variable that has named choices", index.position)
+        choice = self.choices[index.text]
+        for name in [name for name in choice.variable.choices if name not in table]:
+            raise FieldError(f"'{node.text}' has no value for the choice '{name}'", node.position)
+        return lookup(choice.position, np.array([table[name] for name in choice.variable.choices], dtype=float))
+
+    def _by_variable(self, node: Node, vector: Vector | list[float], index: Term, counters: Counters) -> Term:
+        check_index(node, self.spans.of(node.children[0], counters), _size(vector))
+        if isinstance(vector, list):
+            return apply(picked, [np.array([vector], dtype=float), index])
+        return lambda known: picked(known[""][:, vector.first : vector.first + vector.size], index(known))
 
     def _element(self, node: Node, counters: Counters) -> Term:
-        vector = self.names.get(node.text)
+        vector, inside = self._meaning(node, counters), node.children[0]
+        if isinstance(vector, dict):
+            return self._by_name(node, vector, counters)
         if not isinstance(vector, Vector | list):
-            vectors = [name for name, entry in self.names.items() if isinstance(entry, Vector | list)]
-            raise FieldError(unknown("vector", node.text, vectors), node.position)
-        index = self._whole_numbers(node.children[0], counters)
+            raise FieldError(f"'{node.text}' is one value, not a list or a vector", node.position)
+        choice = self.choices.get(inside.text) if inside.kind == "name" and inside.text not in counters else None
+        if choice and isinstance(vector, list) and not numbers_of(choice.variable):
+            if len(vector) != len(choice.variable.choices):
+                raise FieldError(f"'{node.text}' needs one value for each choice of '{inside.text}'", node.position)
+            return lookup(choice.position, np.array(vector, dtype=float))
+        if callable(term := self.compile(inside, counters)):
+            return self._by_variable(node, vector, term, counters)
+        index = _whole(term, inside, counters)
         outside = index[(index < 1) | (index > _size(vector))]
         if len(outside):
             reason = f"there is no {node.text}[{outside[0]:g}]: its indices run from 1 to {_size(vector)}"
@@ -151,7 +289,7 @@ class Compiler:
         steps = list(zip((OPERATORS[sign] for sign in node.text), rest, strict=True))
         while steps and (len(steps) < 4 or not (callable(first) or callable(steps[0][1]))):
             operation, term = steps.pop(0)
-            first = _apply(operation, [first, term])
+            first = apply(operation, [first, term])
         if not steps:
             return first
         # A loop, since a long chain of nested closures would overflow the stack.
@@ -166,29 +304,53 @@ class Compiler:
         return chain
 
     def _call(self, node: Node, counters: Counters) -> Term:
-        name, arguments = node.text, list(node.children)
-        if name in REDUCTIONS:
-            if len(arguments) != 1 or arguments[0].kind != "for":
-                raise FieldError(f"write it as {name}(x[i]^2 for i in 1..10)", node.position)
-            return self._reduction(name, arguments[0], counters)
+        name, arguments = node.text, node.children
+        if name in REDUCTIONS and len(arguments) == 1 and (loop := self._as_loop(arguments[0])):
+            return self._reduction(name, loop, counters)
+        if name == "interp":
+            return self._interpolation(node, counters)
+        if name not in FUNCTION_NAMES:
+            raise self._unknown(node)
         if name not in FUNCTIONS:
-            if name in self.names:
-                raise FieldError(f"'{name}' is not a function: is a * missing?", node.position)
-            raise FieldError(unknown("function", name, [*FUNCTIONS, *REDUCTIONS]), node.position)
+            raise FieldError(f"write it as {name}(x[i]^2 for i in 1..10)", node.position)
         function, count = FUNCTIONS[name]
         if len(arguments) != count if count else len(arguments) < 2:
             wanted = f"{count or 'two or more'} argument{'s' * (count != 1)}"
             raise FieldError(f"{name} takes {wanted}, not {len(arguments)}", node.position)
-        terms = []
         self.has_cases |= name == "if"
-        if name == "if" and arguments[0].kind == "compare":
-            test = arguments.pop(0)
-            terms.append(_apply(OPERATORS[test.text], [self.compile(side, counters) for side in test.children]))
-        return _apply(function, terms + [self.compile(argument, counters) for argument in arguments])
+        return apply(function, [self.compile(argument, counters) for argument in arguments])
+
+    def _as_loop(self, node: Node) -> Node | None:
+        """The loop of sum(x[i] for i in 1..n), which sum(x) is short for."""
+        if node.kind == "name" and self._is_broken(node.text):
+            raise FollowOnError
+        vector, at = self.names.get(node.text), node.position
+        if node.kind != "name" or not isinstance(vector, Vector | list):
+            return node if node.kind == "for" else None
+        element = Node("index", node.text, at, (Node("name", "#", at),))
+        return Node("for", "#", at, (element, Node("number", "1", at), Node("number", str(_size(vector)), at)))
+
+    def _constants(self, node: Node) -> np.ndarray:
+        if node.kind == "name" and isinstance(numbers := self._meaning(node, {}), list):
+            return np.array(numbers, dtype=float)
+        terms = [self.compile(item) for item in node.children] if node.kind == "list" else []
+        if not terms or any(map(callable, terms)):
+            raise FieldError("this must be a list of constants, such as [20, 50, 80], or its name", node.position)
+        return np.hstack(terms)
+
+    def _interpolation(self, node: Node, counters: Counters) -> Term:
+        if len(node.children) != 3:
+            raise FieldError("write it as interp(x, [20, 50, 80], [1.0, 0.55, 0.35])", node.position)
+        at, xs, ys = node.children[0], *map(self._constants, node.children[1:])
+        term = apply(interpolation(xs, ys, node.position), [self.compile(at, counters)])
+        variable = self.variables.get(at.text) if at.kind == "name" else None
+        if variable and (variable.lower < xs.min() or variable.upper > xs.max()):
+            self.short_tables[variable.name] = xs.min(), xs.max()
+        return term
 
     def expand(self, loop: Node, counters: Counters) -> tuple[Counters, np.ndarray]:
         """The counters' values for every term of a loop, and how many terms each outer term has."""
-        first, last, *given = (self._whole_numbers(child, counters) for child in loop.children[1:])
+        first, last, *given = (_whole(self.compile(child, counters), child, counters) for child in loop.children[1:])
         stride = given[0] if given else np.ones_like(first)
         if (stride < 1).any():
             raise FieldError("the stride after 'by' must be 1 or more", loop.position)
@@ -207,6 +369,8 @@ class Compiler:
         inner, counts = self.expand(loop, counters)
         combine, width, filled = REDUCTIONS[name], counts.sum(), counts > 0
         starts, none_empty = (counts.cumsum() - counts)[filled], filled.all()
+        if combine.identity is None and not none_empty:
+            raise FieldError(f"this range is empty, so it has no {name}", loop.position)
         body = self.compile(loop.children[0], inner)
 
         def reduction(values: Any) -> np.ndarray:
@@ -221,7 +385,13 @@ class Compiler:
                     result[..., filled] = combine.reduceat(values, starts, axis=-1)
             return result / np.maximum(counts, 1) if name == "mean" else result
 
-        return _apply(reduction, [body])
+        return apply(reduction, [body])
+
+
+def _whole(term: Term, node: Node, counters: Counters) -> np.ndarray:
+    if callable(term) or not np.array_equal(term, np.round(term)):
+        raise FieldError("this must be a whole number that does not depend on a variable", node.position)
+    return np.broadcast_to(np.ravel(term), _width(counters))
 
 
 def _width(counters: Counters) -> int:

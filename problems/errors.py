@@ -19,20 +19,39 @@ class InputWarning(UserWarning):
 
 
 class FieldError(InputError):
-    """A mistake in one entry of a problem file or of the editor, at a character of it if known."""
+    """A mistake in one entry of a problem file or of the editor, at a character of it if known.
 
-    def __init__(self, reason: str, position: int | None = None, section: str = "", key: str = "") -> None:
-        super().__init__(reason, position, section, key)
+    Its `field` is the key of the entry that holds the mistake, such as "formula" or "max", or else "name".
+    """
+
+    def __init__(
+        self,
+        reason: str,
+        position: int | None = None,
+        section: str = "",
+        key: str = "",
+        field: str = "",
+        line: int | None = None,
+    ) -> None:
+        super().__init__(reason, position, section, key, field, line)
         self.reason, self.position, self.section, self.key = reason, position, section, key
+        self.field, self.line = field, line
 
-    def within(self, section: str, key: str) -> "FieldError":
+    def within(self, section: str, key: str, field: str = "") -> "FieldError":
         """The same error, placed in an entry unless it already has one."""
-        return self if self.section else FieldError(self.reason, self.position, section, key)
+        return self if self.section else self.changed(section=section, key=key, field=self.field or field)
+
+    def changed(self, **parts: Any) -> "FieldError":
+        names = ("reason", "position", "section", "key", "field", "line")
+        return FieldError(**dict(zip(names, self.args, strict=True)) | parts)
 
     def __str__(self) -> str:
+        line = f"line {self.line}" if self.line else ""
         entry = f"[{self.section}] {self.key}".strip() if self.section else ""
         place = "" if self.position is None else f"at character {self.position + 1}"
-        return ": ".join(filter(None, [", ".join(filter(None, [entry, place])), self.reason]))
+        if place and self.field not in ("", "formula"):
+            place += f" of '{self.field}'"
+        return ": ".join(filter(None, [", ".join(filter(None, [line, entry, place])), self.reason]))
 
 
 class EvaluationError(Exception):

@@ -17,7 +17,7 @@ from .problem import Problem, as_problem
 from .program.command import HARMLESS_KEYS
 from .spec import problem_from_spec
 from .text import read_bytes
-from .toml_format import read_spec
+from .toml_format import read_tables
 from .user_modules import load_module
 
 
@@ -28,10 +28,10 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
         return problem_in(load_module(file), file)
     data = read_bytes(file, limits.PROBLEM_FILE_BYTES)
     try:
-        spec = {"name": file.stem, **read_spec(data)}
-        problem = problem_from_spec(spec, file.parent)
+        problem = _problem_of(data, file)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
+    spec = problem.about.formulas
     # Comments, layout and time limits do not change a value, so they are not in the fingerprint.
     essence = {key: value for key, value in spec.items() if key not in ("name", "description")}
     model, found = problem.model, Dependencies(file.parent)
@@ -52,6 +52,14 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     fingerprint = _fingerprint(json.dumps(essence, default=str).encode(), parts)
     _set_origin(problem, Origin(spec=None if model.command else spec, file=str(file), fingerprint=fingerprint), found)
     return problem
+
+
+def _problem_of(data: bytes, file: Path) -> Problem:
+    reading = read_tables(data)
+    try:
+        return problem_from_spec({"name": file.stem, **reading.spec}, file.parent, reading.mistakes)
+    except InputError as error:
+        raise reading.lines.located(error) from None
 
 
 def problem_in(module: ModuleType, file: Path) -> Problem:

@@ -39,6 +39,15 @@ def _choose(condition: Any, yes: Any, no: Any) -> Any:
     return np.where(np.real(condition) != 0, yes, no)
 
 
+def _remainder(a: Any, b: Any) -> Any:
+    times, rest = np.divmod(np.real(a), np.real(b))
+    return rest + 1j * (np.imag(a) - times * np.imag(b)) if np.iscomplexobj(a) or np.iscomplexobj(b) else rest
+
+
+def _joined(both: Operation) -> Operation:
+    return lambda *conditions: reduce(both, [np.real(condition) != 0 for condition in conditions]) * 1.0
+
+
 def _comparison(test: Operation) -> Operation:
     return lambda a, b: test(np.real(a), np.real(b)) * 1.0
 
@@ -55,6 +64,7 @@ FUNCTIONS: dict[str, tuple[Operation, int]] = {
     "atan2": (_atan2, 2),
     "hypot": (lambda a, b: np.sqrt(a * a + b * b), 2),
     "mod": (lambda a, b: a - b * np.floor(np.real(a / b)), 2),
+    "pow": (operator.pow, 2),
     "min": (_extreme(operator.lt), 0),
     "max": (_extreme(operator.gt), 0),
     "if": (_choose, 3),
@@ -64,12 +74,39 @@ OPERATORS: dict[str, Operation] = {
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
+    "%": _remainder,
     "^": operator.pow,
     "<": _comparison(operator.lt),
     "<=": _comparison(operator.le),
     ">": _comparison(operator.gt),
     ">=": _comparison(operator.ge),
     "==": _comparison(operator.eq),
+    "!=": _comparison(operator.ne),
+    "and": _joined(np.logical_and),
+    "or": _joined(np.logical_or),
+    "not": lambda condition: (np.real(condition) == 0) * 1.0,
 }
-REDUCTIONS = {"sum": np.add, "mean": np.add, "prod": np.multiply}
+REDUCTIONS = {"sum": np.add, "mean": np.add, "prod": np.multiply, "min": np.minimum, "max": np.maximum}
 CONSTANTS = {"pi": np.pi, "π": np.pi, "e": np.e}
+#: These yield to any name of the problem's own.
+SPARE_CONSTANTS = {
+    **dict.fromkeys(("true", "True", "TRUE"), 1.0),
+    **dict.fromkeys(("false", "False", "FALSE"), 0.0),
+    **dict.fromkeys(("PI", "Pi", "math.pi", "np.pi", "numpy.pi"), np.pi),
+    **dict.fromkeys(("math.e", "np.e", "numpy.e"), np.e),
+}
+FUNCTION_NAMES = tuple(dict.fromkeys([*FUNCTIONS, *REDUCTIONS, "interp"]))
+_OTHER_NAMES = {
+    "power": "pow", "fabs": "abs", "ceiling": "ceil", "average": "mean", "avg": "mean", "product": "prod",
+    "minimum": "min", "maximum": "max", "where": "if", "ifelse": "if", "interpolate": "interp",
+    "arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2",
+}  # fmt: skip
+
+
+def function_named(word: str) -> str:
+    """Our name for a function as Python or a spreadsheet spells it, such as np.sqrt or SQRT. Other words stay."""
+    module, _, name = word.lower().rpartition(".")
+    name = _OTHER_NAMES.get(name, name)
+    # In a spreadsheet, LOG has the base 10 and ATAN2 takes x first.
+    ambiguous = word in ("LOG", "ATAN2")
+    return name if module in ("", "math", "np", "numpy") and name in FUNCTION_NAMES and not ambiguous else word

@@ -1,6 +1,6 @@
 """Warnings about a problem's definition: things that are allowed, but are seldom what the person meant."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -61,6 +61,14 @@ def on_choices_in_formulas(used: Iterable[Variable]) -> list[str]:
         f"To compute with other numbers, give each choice a property, and write {variable.name}.property."
         for variable in used
         if variable.choices and not numbers_of(variable)
+    ]
+
+
+def on_short_tables(ends: Mapping[str, tuple[float, float]]) -> list[str]:
+    return [
+        f"The table of interp runs from {low:g} to {high:g}, but the bounds of '{name}' go further. "
+        "Beyond the table, its first or last value is used."
+        for name, (low, high) in ends.items()
     ]
 
 

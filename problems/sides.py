@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .formula import parse
-from .spec import Spec, formula_of, problem_from_spec
+from .errors import InputError
+from .spec import Builder
+from .spec_entries import Spec
 
 
 class Sides(NamedTuple):
@@ -16,21 +17,21 @@ class Sides(NamedTuple):
 
 
 class SideReader:
-    """A run stores only their difference. The right sides come from a problem in which every left side is 0."""
+    """A run stores only their difference. The right sides are computed again from the formulas."""
 
     def __init__(self, spec: Spec) -> None:
-        without_left = {name: "0 " + _comparison(entry) for name, entry in spec.get("constraints", {}).items()}
-        self._problem = problem_from_spec(spec | {"constraints": without_left})
+        builder = Builder(spec)
+        conditions = builder.conditions
+        self._comparisons = [each.comparison for each in conditions for _ in each.outputs]
+        right_sides = [each._replace(term=each.comparison.right) if each.comparison else each for each in conditions]
+        self._right_sides = builder.program(right_sides)
 
     def sides(self, x: np.ndarray, position: int, written: str, difference: float) -> Sides:
-        """For the constraint at this `position` among all, with the formula and the value that the run has for it."""
-        point, sign = self._problem.evaluate(x), _comparison(written)[:2]
-        alone = float(np.append(point.g, point.h)[position])
-        return Sides(alone - difference, sign, alone) if sign == ">=" else Sides(difference - alone, sign, -alone)
+        """For the constraint at this `position` among all, with the formula and the value that the run has for it.
 
-
-def _comparison(entry: object) -> str:
-    """A constraint's formula from its sign on."""
-    text = formula_of(entry)[0]
-    tree = parse(text)
-    return text[(tree.children[0] if tree.kind == "for" else tree).position :]
+        Raises `InputError` for one that has no two sides, such as an `or`.
+        """
+        if not (comparison := self._comparisons[position]):
+            raise InputError(f"'{written}' is not a comparison of two numbers")
+        right = float(self._right_sides(np.asarray(x, dtype=float)[None])[0, position])
+        return Sides(right - difference if comparison.sign == ">=" else right + difference, comparison.sign, right)

@@ -1,77 +1,50 @@
 """Build a problem from its spec: the tables of a problem file, as plain data."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import limits, remarks
-from .compiler import Compiler, Term, Vector, column, difference, lookup, names_in
-from .errors import FieldError, InputError, unknown
-from .formula import Node, is_name, parse
+from .compiler import Counters, Term, column, names_in, stems
+from .errors import FieldError, InputError
+from .formula import CONDITIONS, Node, is_name, parts_of
 from .formula_model import FormulaModel, Program
 from .labels import numbers_of
 from .layout import Layout, Output, Variable
-from .operations import CONSTANTS
+from .mistakes import MistakeList, as_one, each_of
 from .origin import Origin
 from .problem import About, Problem
 from .program.command import Command
 from .source import Source
-from .spec_variables import read_variable
-
-Spec = dict[str, Any]
-SECTIONS = ("variables", "definitions", "minimize", "maximize", "constraints")
-_KEYS = ("name", "description", "tolerance", "command", *SECTIONS)
-#: A definition with `show = true` is kept as a column.
-_FORMULA_KEYS = ("formula", "unit", "show")
-
-
-@contextmanager
-def _entry(section: str, key: str) -> Iterator[None]:
-    """Give any mistake inside the name of the entry that it was found in."""
-    try:
-        yield
-    except FieldError as error:
-        raise error.within(section, key) from None
-    except InputError as error:
-        raise FieldError(str(error), None, section, key) from None
+from .spec_bounds import Bounds
+from .spec_constraints import NEEDS_A_COMPARISON, Comparison, Grader, Part
+from .spec_entries import GOALS, Spec, formula_of, objective_entries
+from .spec_scope import Scope
+from .spec_variables import read_variable, start_point
+from .spellings import Respelling
 
 
-def formula_of(entry: Any) -> tuple[str, str]:
-    """The text and the unit of an entry, which is a formula or a table with `formula` and `unit`."""
-    table = entry if isinstance(entry, dict) else {"formula": entry}
-    for key in table.keys() - _FORMULA_KEYS:
-        raise FieldError(unknown("key", key, _FORMULA_KEYS))
-    text = table.get("formula")
-    if isinstance(text, bool) or not isinstance(text, str | int | float):
-        raise FieldError('expected a formula in quotes, such as "width * height", or a number')
-    return str(text), str(table.get("unit", ""))
+def problem_from_spec(spec: Spec, folder: Path | None = None, unread: Sequence[FieldError] = ()) -> Problem:
+    """The problem that `spec` defines. A `[command]` is allowed only with the `folder` of its file.
 
-
-def objective_entries(spec: Spec) -> list[tuple[str, str, Any]]:
-    """The section, name and entry of each objective, in the order of the file."""
-    sections = [section for section in spec if section in ("minimize", "maximize")]
-    return [(section, name, entry) for section in sections for name, entry in spec[section].items()]
-
-
-def problem_from_spec(spec: Spec, folder: Path | None = None) -> Problem:
-    """The problem that `spec` defines. A `[command]` is allowed only with the `folder` of its file."""
-    for key, value in spec.items():
-        if key not in _KEYS:
-            raise InputError(unknown("section or key", key, _KEYS))
-        if key in (*SECTIONS, "command") and not isinstance(value, dict):
-            raise InputError(f"'{key}' must be a section: write [{key}] on a line of its own")
+    All mistakes are raised as one error, together with those of the lines that were left `unread`.
+    """
     if "command" in spec and folder is None:
         raise InputError(
             "this problem runs an external program, which is allowed only for a file named on the "
             "command line, as in: paretoscope problem.toml"
         )
-    builder = _Builder(spec, folder)
+    respelled = Respelling(spec)
+    spec = respelled.spec
+    lost = respelled.lost | {error.key for error in unread}
+    try:
+        builder = Builder(spec, folder, earlier=[*unread, *respelled.mistakes.errors], lost=lost)
+    except InputError as error:
+        raise as_one([respelled.as_written(each) for each in each_of(error)]) from None
     problem = Problem.from_layout(builder.layout, builder.model, builder.start)
     problem.about = About(description=str(spec.get("description", "")), formulas=spec)
     problem.origin = None if "command" in spec else Origin(spec=spec)
@@ -81,153 +54,231 @@ def problem_from_spec(spec: Spec, folder: Path | None = None) -> Problem:
 
 def formulas_around(source: Source, variables: Sequence[Variable], spec: Spec) -> tuple[Layout, FormulaModel]:
     """For a Python function, whose variables are given as they are, and whose outputs the formulas of `spec` use."""
-    builder = _Builder(spec, None, (variables, source))
+    builder = Builder(spec, given=(variables, source))
     return builder.layout, builder.model
 
 
-class _Columns(NamedTuple):
-    """What one objective or constraint of the file becomes."""
+class Columns(NamedTuple):
+    """What one objective, or one part of a constraint, becomes."""
 
     outputs: list[Output]
     term: Term
     #: The names in its formula.
     names: set[str]
-    equality: bool = False
+    comparison: Comparison | None = None
+
+    @property
+    def equality(self) -> bool:
+        return self.comparison is not None and self.comparison.sign == "=="
 
 
-class _Builder:
-    def __init__(self, spec: Spec, folder: Path | None, given: tuple[Sequence[Variable], Source] | None = None) -> None:
-        self._compiler, self._spec = Compiler(), spec
-        self._needs: dict[str, set[str]] = {}
-        self._definitions: dict[str, Term] = {}
-        command = None
-        if given:
-            variables, source = given
-            for position, variable in enumerate(variables):
-                if is_name(variable.name):
-                    self._declare_variable(variable, position)
-        else:
-            variables, self.start = self._read_variables(spec.get("variables", {}), "command" in spec)
-            if folder is not None and "command" in spec:
-                with _entry("command", ""):
-                    choices = {name: entry.get("choices") for name, entry in spec.get("variables", {}).items()}
-                    lists = {name: each for name, each in choices.items() if isinstance(each, list)}
-                    command = Command(spec["command"], folder, variables, lists)
-            source = command
-        self._measured = source.outputs if source else []
-        with _entry("command", ""):
-            for k, name in enumerate(self._measured):
-                self._declare(name, column(len(variables) + k))
-        self._read_definitions(spec)
-        objectives = [self._objective(*entry) for entry in objective_entries(spec)]
-        stated = [self._constraint(*entry) for entry in spec.get("constraints", {}).items()]
-        constraints, equalities = ([each for each in stated if each.equality == equal] for equal in (False, True))
-        f, g, h = (tuple(o for each in kind for o in each.outputs) for kind in (objectives, constraints, equalities))
-        entries = objectives + constraints + equalities
-        used = self._all_names_in(entries)
+class Builder:
+    """`earlier` are the mistakes found in reading the spec, and `lost` the entries that these have cost."""
+
+    def __init__(
+        self,
+        spec: Spec,
+        folder: Path | None = None,
+        given: tuple[Sequence[Variable], Source] | None = None,
+        earlier: Sequence[FieldError] = (),
+        lost: Collection[str] = (),
+    ) -> None:
+        self._spec, self._mistakes = spec, MistakeList()
+        self._scope = Scope(self._mistakes)
+        self._compiler = self._scope.compiler
+        self._objectives = objective_entries(spec)
+        self._variables: list[Variable] = []
+        self._bound_constraints: dict[tuple[str, str], str] = {}
+        self.start: list[float] | None = None
+        for error in earlier:
+            self._mistakes.add(error)
+        self._scope.promise(spec.get("definitions", {}), lost)
+        self._source = self._take_variables(*given) if given else self._read_variables(folder)
+        self._measured = self._source.outputs if self._source else []
+        self._read_definitions()
+        self._taken = {variable.name for variable in self._variables}
+        objectives = [columns for entry in self._objectives for columns in self._objective(*entry)]
+        stated = self._read_constraints()
+        #: The constraints, then the equalities.
+        self.conditions = sorted(stated, key=lambda each: each.equality)
+        self._check_whole(complete=not lost)
+        self._mistakes.raise_any()
+        self._assemble(objectives)
+        self.notices = self._remarks(self._all_names_in(objectives + stated))
+
+    def _take_variables(self, variables: Sequence[Variable], source: Source) -> Source:
+        self._variables = list(variables)
+        for position, variable in enumerate(variables):
+            if is_name(variable.name):
+                self._scope.declare_variable(variable, position)
+        return source
+
+    def _read_variables(self, folder: Path | None) -> Command | None:
+        """Declare the variables, and return the program that takes them, if there is one."""
+        table, command = self._spec.get("variables", {}), self._spec.get("command")
+        outputs = command.get("outputs") if command else None
+        results = {str(name) for name in outputs} if isinstance(outputs, list | dict) else set()
+        results.update(name for _, name, _ in self._objectives)
+        self._scope.promise(results, table)
+        late = results - table.keys() - self._spec.get("definitions", {}).keys()
+        bounds, starts = Bounds(self._spec, self._mistakes, self._compiler.promised, late), []
+        self._bound_constraints, read_entries = bounds.constraints, 0
+        for name, entry in bounds.entries.items():
+            with self._mistakes.entry("variables", name):
+                read = read_variable(name, entry, keep_names=command is not None)
+                limits.check(len(self._variables) + len(read.variables), limits.VARIABLES, "variables")
+                self._scope.declare_entry(name, read, len(self._variables))
+                self._variables += read.variables
+                starts += read.starts
+                read_entries += 1
+        self.start = start_point(self._variables, starts)
+        # A program's placeholders can be checked only against all of the variables.
+        if command is not None and folder is not None and read_entries == len(table):
+            with self._mistakes.entry("command"):
+                lists = {name: e["choices"] for name, e in table.items() if isinstance(e.get("choices"), list)}
+                return Command(command, folder, self._variables, lists)
+        return None
+
+    def _read_definitions(self) -> None:
+        """Compile the definitions, and the objectives so that formulas can use them too."""
+        for position, name in enumerate(self._measured, len(self._variables)):
+            with self._mistakes.entry("command"):
+                self._scope.declare(name, column(position))
+        definitions = self._spec.get("definitions", {})
+        limits.check(len(definitions), limits.DEFINITIONS, "definitions")
+        taken = {*self._compiler.names, *definitions, *self._spec.get("variables", {})}
+        if "command" in self._spec and not self._source:
+            taken.update(name for _, name, _ in self._objectives)
+        objectives = [entry for entry in self._objectives if entry[1] not in taken and is_name(entry[1])]
+        self._scope.promise(name for _, name, _ in objectives)
+        self._scope.define([*(("definitions", name, entry) for name, entry in definitions.items()), *objectives])
+
+    def _objective(self, goal: str, name: str, entry: Any) -> list[Columns]:
+        if not (tree := self._scope.tree_of(goal, name, entry)):
+            return []
+        with self._scope.compiling(goal, name, tree):
+            if tree.kind in CONDITIONS:
+                reason = "an objective is one value: write only its formula, and put a limit under [constraints]"
+                raise FieldError(reason, tree.position)
+            term = self._compiler.compile(tree)
+            if (tree.kind, tree.text) == ("name", name) and name in self._taken:
+                name = f"{goal[:3]}_{name}"
+            if name in self._taken:
+                raise FieldError(f"the name '{name}' is used twice", field="name")
+            self._taken.add(name)
+            unit, maximize = formula_of(entry)[1], goal == "maximize"
+            output = Output(name, unit, maximize, self._quantity(tree), expression=self._expression(tree))
+            return [Columns([output], term, set(names_in(tree)))]
+        return []
+
+    def _read_constraints(self) -> list[Columns]:
+        found = []
+        for name, entry in self._spec.get("constraints", {}).items():
+            if tree := self._scope.tree_of("constraints", name, entry):
+                with self._scope.compiling("constraints", name, tree):
+                    found += self._constraint(name, tree, *formula_of(entry))
+        for (name, field), text in self._bound_constraints.items():
+            if tree := self._scope.tree_of("variables", name, text):
+                with self._mistakes.entry("variables", name, field):
+                    unit = str(self._spec["variables"][name].get("unit", ""))
+                    found += self._constraint(f"{name}_{field}", tree, text, unit)
+        return found
+
+    def _constraint(self, name: str, whole: Node, text: str, unit: str) -> list[Columns]:
+        tree, counters, numbers = whole, {}, [""]
+        if whole.kind == "for":
+            counters, _ = self._compiler.expand(whole, {})
+            limits.check(len(counters[whole.text]), limits.CONSTRAINTS, "constraints")
+            tree, numbers = whole.children[0], [f"{k:.0f}" for k in counters[whole.text]]
+        if tree.kind in ("chain", "power", "negate") and not any(p.kind in CONDITIONS for p in parts_of(tree)):
+            raise FieldError(NEEDS_A_COMPARISON, len(text))
+        parts, found = Grader(self._scope, counters).parts(tree), []
+        for part in parts:
+            output = self._output_of(part, counters)
+            output = replace(output, unit=unit, written=part.tree.written if len(parts) > 1 else text)
+            names = [self._free_name(name + number + part.suffix) for number in numbers]
+            outputs = [
+                replace(output, name=each, limit=limit)
+                for each, limit in zip(names, _limits_of(part.comparison, len(names)), strict=True)
+            ]
+            found.append(Columns(outputs, part.term, set(names_in(part.tree)), part.comparison))
+        return found
+
+    def _free_name(self, name: str) -> str:
+        """A constraint is often called after the variable or the objective that it limits."""
+        while name in self._taken:
+            name += "_limit"
+        self._taken.add(name)
+        return name
+
+    def _output_of(self, part: Part, counters: Counters) -> Output:
+        comparison = part.comparison
+        if not comparison or callable(comparison.left) == callable(comparison.right):
+            return Output("", expression=None if counters else self._expression(part.tree))
+        side = part.tree.children[callable(comparison.right)]
+        at_least = callable(comparison.left) == (comparison.sign == ">=")
+        expression = None if counters else self._expression(side)
+        return Output("", quantity=self._quantity(side), at_least=at_least, expression=expression)
+
+    def _check_whole(self, complete: bool) -> None:
+        """Look for what no single entry shows. Unless the file was read `complete`, the missing part may be there."""
+        if complete and not self._variables and not self._spec.get("variables"):
+            reason = "a problem needs at least one variable: write [variables], then x = { min = 0, max = 1 }"
+            self._mistakes.add(FieldError(reason))
+        if complete and len(self._objectives) < 2:
+            count = len(self._objectives)
+            self._mistakes.add(FieldError(f"a problem needs at least two objectives, and this has {count}"))
+        unshown = self._spec.get("definitions", {}).keys() - self._shown().keys()
+        for name in [name for name in self._scope.idle_conditions() if complete and name in unshown]:
+            reason = "no formula uses this condition: to have it hold, put it under [constraints]"
+            self._mistakes.add(FieldError(reason, None, "definitions", name, "formula"))
+
+    def _assemble(self, objectives: list[Columns]) -> None:
+        source, entries = self._source, objectives + self.conditions
+        f = tuple(output for each in objectives for output in each.outputs)
+        g = tuple(output for each in self.conditions if not each.equality for output in each.outputs)
+        h = tuple(output for each in self.conditions if each.equality for output in each.outputs)
         # Without a program or a case, no formula can return a stand-in for a failure.
         stand_ins = source is not None or self._compiler.has_cases
-        name = str(spec.get("name", "Problem"))
-        self.layout = Layout(name, tuple(variables), f, g, h, spec.get("tolerance"), True, stand_ins)
-        extras = self._extras(self.layout)
-        self.layout = replace(self.layout, extras=tuple(each.outputs[0] for each in extras))
+        name = str(self._spec.get("name", "Problem"))
+        layout = Layout(name, tuple(self._variables), f, g, h, self._spec.get("tolerance"), True, stand_ins)
+        extras = self._extras(layout)
+        self.layout = replace(layout, extras=tuple(each.outputs[0] for each in extras))
         measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
         uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
-        programs = self._program(entries + extras), self._program(constraints + equalities)
+        programs = self.program(entries + extras), self.program(self.conditions)
         self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])
-        as_numbers = [v for v in variables if v.name in used or (command and command.convention == "nomad")]
-        self.model.numbered_choices = [v.name for v in as_numbers if numbers_of(v)]
-        self.notices = remarks.on_choices_in_formulas(v for v in variables if v.name in used)
-        if command:
-            self.notices += remarks.on_shell_signs(command.words)
-        elif not given:
-            stems = {form for name in used for form in _stems(name)}
-            self.notices += remarks.on_unused_variables([name for name in spec["variables"] if name not in stems])
+        used, gets_numbers = self._all_names_in(entries), isinstance(source, Command) and source.convention == "nomad"
+        as_numbers = [variable for variable in self._variables if variable.name in used or gets_numbers]
+        self.model.numbered_choices = [variable.name for variable in as_numbers if numbers_of(variable)]
 
-    def _declare(self, name: str, meaning: Any) -> None:
-        if not all(map(is_name, name.split("."))):
-            raise FieldError(f"'{name}' cannot be a name: use letters, digits and _, beginning with a letter")
-        if name in self._compiler.names and name not in CONSTANTS:
-            raise FieldError(f"the name '{name}' is used twice")
-        self._compiler.names[name] = meaning
+    def _remarks(self, used: set[str]) -> list[str]:
+        by_position = used & self._compiler.used_by_position
+        notices = remarks.on_choices_in_formulas(v for v in self._variables if v.name in by_position)
+        notices += remarks.on_short_tables(self._compiler.short_tables)
+        if isinstance(self._source, Command):
+            notices += remarks.on_shell_signs(self._source.words)
+        elif not self._source:
+            entries = {stem for name in used for stem in stems(name)}
+            notices += remarks.on_unused_variables([name for name in self._spec["variables"] if name not in entries])
+        return notices
 
-    def _declare_variable(self, variable: Variable, position: int) -> None:
-        numbers = np.array(numbers_of(variable))
-        self._declare(variable.name, lookup(position, numbers) if len(numbers) else column(position))
+    def _shown(self) -> dict[str, str]:
+        """The unit of each definition that asks to be shown."""
+        tables = {name: each for name, each in self._spec.get("definitions", {}).items() if isinstance(each, dict)}
+        return {name: str(entry.get("unit", "")) for name, entry in tables.items() if entry.get("show") is True}
 
-    def _extras(self, layout: Layout) -> list[_Columns]:
+    def _extras(self, layout: Layout) -> list[Columns]:
         """The measured values that are not columns already, and the definitions that ask to be shown."""
         taken = {*layout.names, *(objective.quantity for objective in layout.objectives)}
         units = {each.quantity: each.unit for each in layout.conditions}
-        kept = {name: units.get(name, "") for name in self._measured}
-        for name, entry in self._spec.get("definitions", {}).items():
-            if isinstance(entry, dict) and entry.get("show"):
-                kept[name] = formula_of(entry)[1]
+        kept = {name: units.get(name, "") for name in self._measured} | self._shown()
         names = [name for name in kept if name not in taken]
-        return [_Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
+        return [Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
 
-    def _read_variables(self, table: Spec, keep_names: bool) -> tuple[list[Variable], list[float] | None]:
-        variables, starts = [], []
-        for name, entry in table.items():
-            with _entry("variables", name):
-                read = read_variable(name, entry, keep_names)
-                limits.check(len(variables) + len(read.variables), limits.VARIABLES, "variables")
-                if "size" in entry:
-                    self._declare(name, Vector(len(variables), len(read.variables)))
-                for key, values in read.properties.items():
-                    self._declare(f"{name}.{key}", lookup(len(variables), values))
-                for variable in read.variables:
-                    self._declare_variable(variable, len(variables))
-                    variables.append(variable)
-                starts += read.starts
-        if all(start is None for start in starts):
-            return variables, None
-        middles = [
-            np.clip(np.nan_to_num((v.lower + v.upper) / 2, posinf=0, neginf=0), v.lower, v.upper) for v in variables
-        ]
-        return variables, [middle if start is None else start for start, middle in zip(starts, middles, strict=True)]
-
-    def _read_definitions(self, spec: Spec) -> None:
-        """Compile the definitions, and the objectives so that formulas can use them too."""
-        entries = [("definitions", name, entry) for name, entry in spec.get("definitions", {}).items()]
-        limits.check(len(entries), limits.DEFINITIONS, "definitions")
-        taken = {*self._compiler.names, *spec.get("definitions", {})}
-        entries += [entry for entry in objective_entries(spec) if entry[1] not in taken and is_name(entry[1])]
-        trees: dict[str, tuple[str, Node]] = {}
-        for section, name, entry in entries:
-            with _entry(section, name):
-                if section == "definitions" and isinstance(entry, list):
-                    if not all(isinstance(number, int | float) for number in entry):
-                        raise FieldError("a list must hold numbers only")
-                    self._declare(name, entry)
-                else:
-                    trees[name] = section, parse(formula_of(entry)[0])
-        direct = {name: set(names_in(tree)) for name, (_, tree) in trees.items()}
-        try:
-            graph = {name: sorted(names & trees.keys()) for name, names in direct.items()}
-            order = list(TopologicalSorter(graph).static_order())
-        except CycleError as error:
-            circle = error.args[1][::-1]
-            reason = f"these refer to each other in a circle: {' → '.join(circle[:12])}"
-            raise FieldError(reason, None, trees[circle[0]][0], circle[0]) from None
-        for name in order:
-            section, tree = trees[name]
-            self._needs[name] = direct[name]
-            with _entry(section, name):
-                term = self._compiler.compile(tree)
-                if callable(term):
-                    self._definitions[name] = term
-                self._declare(name, (lambda known, key=name: known[key]) if callable(term) else term)
-
-    def _all_names_in(self, entries: Iterable[_Columns]) -> set[str]:
+    def _all_names_in(self, entries: Iterable[Columns]) -> set[str]:
         """The names that these entries use, directly or through definitions."""
-        return self._closure(set().union(*(each.names for each in entries)))
-
-    def _closure(self, names: set[str]) -> set[str]:
-        for name in reversed(self._needs):
-            if name in names:
-                names |= self._needs[name]
-        return names
+        return self._scope.closure(name for each in entries for name in each.names)
 
     def _quantity(self, tree: Node) -> str | None:
         """The program's output, if the formula is nothing more than that."""
@@ -237,61 +288,32 @@ class _Builder:
         """A digest of a formula on a program's outputs, with all that it depends on in the file."""
         if not self._measured:
             return None
-        stems = {form for name in self._closure(set(names_in(tree))) for form in _stems(name)}
-        entries = [self._spec.get(section, {}).get(name) for name in sorted(stems) for section in SECTIONS[:4]]
-        # A variable's bounds change no value, but the properties of its choices do.
-        entries = [
-            entry.get("choices", entry.get("formula")) if isinstance(entry, dict) else entry for entry in entries
-        ]
+        tables = [self._spec.get("variables", {}), self._spec.get("definitions", {})]
+        tables += [{name: entry for its, name, entry in self._objectives if its == goal} for goal in GOALS]
+        names = sorted({stem for name in self._scope.closure(names_in(tree)) for stem in stems(name)})
+        entries = [_essence(table.get(name), table is tables[0]) for name in names for table in tables]
         return hashlib.sha256(repr([_shape(tree), entries]).encode()).hexdigest()[:16]
 
-    def _objective(self, section: str, name: str, entry: Any) -> _Columns:
-        with _entry(section, name):
-            text, unit = formula_of(entry)
-            tree = parse(text)
-            output = Output(name, unit, section == "maximize", self._quantity(tree), expression=self._expression(tree))
-            return _Columns([output], self._compiler.compile(tree), set(names_in(tree)))
-
-    def _constraint(self, name: str, entry: Any) -> _Columns:
-        with _entry("constraints", name):
-            text, unit = formula_of(entry)
-            tree = whole = parse(text)
-            counters, names = {}, [name]
-            if tree.kind == "for":
-                counters, _ = self._compiler.expand(tree, {})
-                limits.check(len(counters[tree.text]), limits.CONSTRAINTS, "constraints")
-                names, tree = [f"{name}{k:.0f}" for k in counters[tree.text]], tree.children[0]
-            if tree.kind != "compare":
-                raise FieldError("a constraint needs <=, >= or ==, as in: stress <= 250", len(text))
-            if tree.text in ("<", ">"):
-                raise FieldError(f"write {tree.text}= : a strict limit cannot be reached", tree.position)
-            sides = tree.children[::-1] if tree.text == ">=" else tree.children
-            lesser, greater = (self._compiler.compile(side, counters) for side in sides)
-            expression = None if counters else self._expression(tree)
-            outputs = [Output(each, unit, expression=expression, written=text) for each in names]
-            if callable(lesser) != callable(greater):
-                at_least = callable(greater)
-                constants = np.broadcast_to(np.ravel(lesser if at_least else greater), len(names)).tolist()
-                quantity = self._quantity(sides[at_least])
-                expression = None if counters else self._expression(sides[at_least])
-                outputs = [
-                    Output(
-                        each, unit, False, quantity, limit if np.isfinite(limit) else None, at_least, expression, text
-                    )
-                    for each, limit in zip(names, constants, strict=True)
-                ]
-            return _Columns(outputs, difference(lesser, greater), set(names_in(whole)), tree.text == "==")
-
-    def _program(self, entries: list[_Columns]) -> Program:
+    def program(self, entries: list[Columns]) -> Program:
         """What computes these entries, with only the definitions that they need."""
         needed = self._all_names_in(entries)
-        steps = {name: term for name, term in self._definitions.items() if name in needed}
+        steps = {name: term for name, term in self._scope.definitions.items() if name in needed}
         return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
 
 
-def _stems(name: str) -> tuple[str, ...]:
-    """The entries of the file that a name may refer to: itself, a choice by its property, a vector by its element."""
-    return name, name.partition(".")[0], name.rstrip("0123456789")
+def _limits_of(comparison: Comparison | None, count: int) -> list[float | None]:
+    """The constant side of a comparison, if it has just one, for each of its columns."""
+    if not comparison or callable(comparison.left) == callable(comparison.right):
+        return [None] * count
+    constant = comparison.right if callable(comparison.left) else comparison.left
+    return [limit if np.isfinite(limit) else None for limit in np.broadcast_to(np.ravel(constant), count).tolist()]
+
+
+def _essence(entry: Any, is_variable: bool) -> Any:
+    """A variable's bounds change no value, but the properties of its choices do."""
+    if not isinstance(entry, dict):
+        return entry
+    return entry.get("choices") if is_variable else entry.get("formula", entry)
 
 
 def _shape(tree: Node) -> tuple[Any, ...]:

@@ -2,19 +2,38 @@
 
 import re
 import tomllib
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
 from . import limits
-from .errors import InputError
+from .errors import FieldError
 from .formula import DECIMAL_COMMA
+from .mistakes import as_one
 from .text import decode
+from .toml_lines import Lines
 
 _STRING_OR_COMMENT = re.compile(
     r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[“„][^“”\n]*[”“]|#.*)'''
 )
 _PASTED = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None})
+#: What other languages allow in a value, and how TOML writes it.
+_SLIPS = (
+    (r"([=\[,][ \t]*)(True|False|TRUE|FALSE)(?=[ \t]*(?:[,\]}\r\n]|$))", lambda found: found[1] + found[2].lower()),
+    (r"([=\[,][ \t]*[-+]?)\.(?=[0-9])", r"\g<1>0."),
+    (r"([=\[,][ \t]*[-+]?[0-9]+\.)(?=[ \t]*(?:[,\]}\r\n]|$)|[eE][-+]?[0-9])", r"\g<1>0"),
+    (r",(\s*\})", r"\1"),
+)
+_ENTRY = re.compile(r"""\s*("[^"]*"|[\w-]+(?: [\w-]+)*)\s*([=:])(?!=)\s*(.*?)\s*(?:#.*)?""")
+_MOST_UNREAD_LINES = 40
+
+
+class Reading(NamedTuple):
+    """A problem file's tables, without the lines that are not TOML, for each of which there is a mistake."""
+
+    spec: dict[str, Any]
+    mistakes: list[FieldError]
+    lines: Lines
 
 
 def _tidy(text: str) -> str:
@@ -25,45 +44,143 @@ def _tidy(text: str) -> str:
             parts[k] = re.sub(
                 r"\w+", lambda word: word[0] if word[0].isascii() else f'"{word[0]}"', part.translate(_PASTED)
             )
+            for slip, mended in _SLIPS:
+                parts[k] = re.sub(slip, mended, parts[k])
         elif part[0] in "“„":
             parts[k] = f'"{part[1:-1]}"'
     return "".join(parts)
 
 
-def _refuse_decimal_commas(text: str) -> None:
-    bare = _STRING_OR_COMMENT.sub(lambda found: '""' + "\n" * found[0].count("\n"), text)
+def _joined_tables(text: str) -> str:
+    """Each { table } on one line, as TOML demands. Its line breaks follow it, so later lines keep their numbers."""
+    parts = _STRING_OR_COMMENT.split(text)
+    bare = "".join(parts[::2])
+    if bare.count("{") != bare.count("}"):
+        return text
+    pieces, depth, held = [], 0, 0
+    for k, part in enumerate(parts):
+        if k % 2:
+            pieces.append("" if depth > 0 and part.startswith("#") else part)
+            continue
+        for piece in re.split(r"([{}]|\r?\n)", part):
+            depth += (piece == "{") - (piece == "}")
+            if not piece.endswith("\n"):
+                pieces.append(piece)
+            elif depth > 0:
+                pieces.append(" ")
+                held += 1
+            else:
+                pieces.append(piece * (held + 1))
+                held = 0
+    return "".join(pieces)
+
+
+def _decimal_commas(text: str) -> dict[int, str]:
+    """The number with a decimal comma on each line that has one."""
+    bare, numbers = _STRING_OR_COMMENT.sub(lambda found: '""' + "\n" * found[0].count("\n"), text), {}
     for number, line in enumerate(bare.split("\n"), 1):
         # In a list, [1,5] is two numbers; only a mix such as [1,5, 2,5] shows a decimal comma.
         lists = [items for items in re.findall(r"\[([^\[\]]*)\]", line) if re.search(r"[,;] ", items)]
         found = re.search(r"=\s*([-+]?\d+,\d+)", line) or re.search(r"(?<![\d.])(\d+,\d+)(?![\d.])", " ".join(lists))
         if found:
-            raise InputError(f"line {number}, '{found[1]}': {DECIMAL_COMMA}")
+            numbers[number] = found[1]
+    return numbers
+
+
+def _is_toml(text: str) -> bool:
+    try:
+        tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _advice(line: str) -> str:
+    """What to do about a line that is not TOML; empty if it may be part of a mistake on another line."""
+    entry = _ENTRY.fullmatch(line)
+    if not entry:
+        if line.lstrip().startswith(("//", ";", "%")):
+            return "begin a comment with #"
+        if re.fullmatch(r"[^\"'{\[]*[<>=≤≥][^\"'{]*", line):
+            return f'give it a name and quotes, as in: limit = "{line.strip()[:80]}"'
+        return ""
+    key, sign, value = entry.groups()
+    if sign == ":" or re.search(r"[{,]\s*\"?\w+\"?\s*:", value):
+        return "write = between a key and its value, not a colon"
+    if " " in key and key[0] != '"':
+        return f"a name has no spaces: write {key.replace(' ', '_')}"
+    if re.fullmatch(r"\([^()]*,[^()]*\)", value):
+        return f"write a list in square brackets: [{value[1:-1]}]"
+    if re.fullmatch(r"[-+]?[0-9.]+ +[^\W\d][\w/²³^]*", value):
+        number, unit = value.split()
+        return f'write the number alone, or {{ value = {number}, unit = "{unit}" }}'
+    if value and not re.match(r"[\"'{\[]", value):
+        quoted = tomli_w.dumps({"v": value})[4:].strip()[:120]
+        return f"a formula or a text needs quotes around it: {key} = {quoted}"
+    if value.startswith('"') and value.count('"') > 2:
+        return "inside double quotes, put a choice's name in single ones, as in \"material == 'steel'\""
+    if value.count("{") > value.count("}"):
+        return "a } is missing"
+    if re.search(r"[0-9\"] +\w+ *=", value):
+        return "a comma is missing between two keys"
+    if re.search(r"[=\[,]\s*(?!true|false|inf)[^\W\d]\w*\s*[-+*/,}\]]|[0-9]\s*[*/^]", re.sub('"[^"]*"', "0", value)):
+        return "a formula or a text needs quotes around it"
+    return "a value is missing" if not value else ""
+
+
+def read_tables(data: bytes) -> Reading:
+    """Read on past each line that is not TOML, so that all mistakes can be told at once."""
+    limits.check(len(data), limits.PROBLEM_FILE_BYTES, "bytes in a problem file")
+    text = _tidy(decode(data)[0])
+    commas, mistakes = _decimal_commas(text), []
+    text = text if _is_toml(text) else _joined_tables(text)
+    lines, rows = Lines(text), text.split("\n")
+
+    def leave_out(number: int, reason: str) -> None:
+        entry, table = _ENTRY.fullmatch(rows[number - 1].rstrip("\r")), lines.section_at(number)
+        section, key, *_ = *table, entry[1].strip('"').replace(" ", "_") if entry else "", ""
+        mistakes.append(FieldError(reason, None, *((section, key) if table else ("", section)), line=number))
+        rows[number - 1] = ""
+
+    for number, found in commas.items():
+        leave_out(number, f"'{found}': {DECIMAL_COMMA}")
+    while len(mistakes) <= _MOST_UNREAD_LINES:
+        try:
+            return Reading(tomllib.loads("\n".join(rows)), mistakes, lines)
+        except (ValueError, RecursionError) as error:
+            cause, _, place = str(error).partition(" (at ")
+            number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(rows)
+            line = rows[number - 1].rstrip("\r")
+            advice = "" if _is_toml(line) else _advice(line)
+            if cause == "Cannot overwrite a value" and _ENTRY.fullmatch(line):
+                advice = "this name is used twice"
+            if not advice:
+                shown = f": {line.strip()[:120]}" if line.strip() else ""
+                mistakes.append(FieldError(f"this is not valid TOML: {cause}{shown}", line=number))
+                break
+            leave_out(number, advice)
+    raise lines.located(as_one(mistakes))
 
 
 def read_spec(data: bytes) -> dict[str, Any]:
-    """The tables of a problem file."""
-    limits.check(len(data), limits.PROBLEM_FILE_BYTES, "bytes in a problem file")
-    text = _tidy(decode(data)[0])
-    _refuse_decimal_commas(text)
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        number = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(number[1]) - 1].strip()[:120] if number else ""
-        hint = " A formula needs quotes around it." if re.fullmatch(r"[^={]+=[^\"'{\[]+", line) else ""
-        raise InputError(f"this is not valid TOML: {error}{f': {line}' if line else ''}.{hint}") from None
+    """The tables of a problem file, as they are spelled there."""
+    reading = read_tables(data)
+    if reading.mistakes:
+        raise reading.lines.located(as_one(reading.mistakes))
+    return reading.spec
 
 
-def _inline(value: Any) -> str:
+def inline(value: Any) -> str:
+    """A value as TOML, on one line."""
     if isinstance(value, dict):
         return "{ " + ", ".join(_assignment(key, item) for key, item in value.items()) + " }"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_inline, value)) + "]"
+        return "[" + ", ".join(map(inline, value)) + "]"
     return tomli_w.dumps({"v": value})[4:].strip()
 
 
 def _assignment(key: str, value: Any) -> str:
-    return f"{tomli_w.dumps({key: 0})[:-5]} = {_inline(value)}"
+    return f"{tomli_w.dumps({key: 0})[:-5]} = {inline(value)}"
 
 
 def write_spec(spec: dict[str, Any]) -> str:

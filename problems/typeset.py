@@ -3,20 +3,41 @@
 import re
 from html import escape
 
-from .formula import Node, parse
+from .formula import CONDITIONS, Node, parse
 
-_SIGNS = {"+": "+", "-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "<": "&lt;", ">": "&gt;"}
+_SIGNS = {"+": "+", "-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "<": "&lt;", ">": "&gt;"}
 
 
 def typeset(text: str, name: str = "") -> str:
     """A formula, after `name =` if a name is given. Its top-level terms can wrap to new lines."""
     tree = parse(text)
-    parts = _terms(tree) if tree.kind == "chain" else [_markup(tree)]
-    if tree.kind == "compare":
-        left, right = tree.children
-        parts = [*(_terms(left) if left.kind == "chain" else [_markup(left)]), _sign(tree.text) + _markup(right)]
+    parts = _pieces(tree)
+    if name and tree.kind in CONDITIONS:
+        parts = [_fenced(_markup(tree))]
     head = [_name(name) + _sign("==")] if name else []
     return " ".join(f'<math displaystyle="true">{part}</math>' for part in head + parts)
+
+
+def _pieces(node: Node) -> list[str]:
+    """The parts of a formula between which a line may break."""
+    if node.kind == "chain":
+        return _terms(node)
+    if node.kind == "compare":
+        first, *rest = node.children
+        later = [_sign(sign) + _operand(side) for sign, side in zip(node.text.split(), rest, strict=True)]
+        return [*(_terms(first) if first.kind == "chain" else [_operand(first)]), *later]
+    if node.kind in ("and", "or"):
+        first, *rest = map(_condition, node.children)
+        return [first, *(f"<mtext>&nbsp;{node.kind}&nbsp;</mtext>{part}" for part in rest)]
+    return [_markup(node)]
+
+
+def _operand(node: Node) -> str:
+    return _fenced(_markup(node)) if node.kind in CONDITIONS else _markup(node)
+
+
+def _condition(node: Node) -> str:
+    return _fenced(_markup(node)) if node.kind in ("and", "or") else _markup(node)
 
 
 def _sign(text: str) -> str:
@@ -38,12 +59,13 @@ def _is_sum(node: Node) -> bool:
 
 
 def _factor(node: Node) -> str:
-    return _fenced(_markup(node)) if _is_sum(node) else _markup(node)
+    is_remainder = node.kind == "chain" and "%" in node.text
+    return _fenced(_markup(node)) if _is_sum(node) or is_remainder else _operand(node)
 
 
 def _product(factors: list[Node]) -> str:
     if len(factors) == 1:
-        return _markup(factors[0])
+        return _operand(factors[0])
     parts = [_factor(node) if k or node.kind != "negate" else _markup(node) for k, node in enumerate(factors)]
     return f"<mrow>{_sign('*').join(parts)}</mrow>"
 
@@ -52,10 +74,23 @@ def _terms(node: Node) -> list[str]:
     first, *rest = node.children
     pairs = list(zip(node.text, rest, strict=True))
     if node.text[0] in "+-":
-        return [_markup(first), *(_sign(sign) + _factor(term) for sign, term in pairs)]
+        return [_operand(first), *(_sign(sign) + _factor(term) for sign, term in pairs)]
+    if "%" in node.text:
+        return [_remainder(node)]
     above = _product([first, *(term for sign, term in pairs if sign == "*")])
     below = [term for sign, term in pairs if sign == "/"]
     return [f"<mfrac>{above}{_product(below)}</mfrac>" if below else above]
+
+
+def _remainder(node: Node) -> str:
+    """A product with % in it, on one line, and with brackets that show its order."""
+    markup = _factor(node.children[0])
+    for k, (sign, term) in enumerate(zip(node.text, node.children[1:], strict=True)):
+        if k and "%" in (sign, node.text[k - 1]):
+            markup = _fenced(markup)
+        operator = {"%": "<mtext>&nbsp;mod&nbsp;</mtext>", "/": "<mo>/</mo>", "*": _sign("*")}[sign]
+        markup += operator + (_fenced(_markup(term)) if term.kind == "chain" else _factor(term))
+    return f"<mrow>{markup}</mrow>"
 
 
 def _range(loop: Node) -> tuple[str, str]:
@@ -69,6 +104,8 @@ def _call(node: Node) -> str:
         loop = node.children[0]
         sign = {"sum": "<mo>∑</mo>", "prod": "<mo>∏</mo>"}.get(node.text, _name(node.text))
         return f"<mrow><munderover>{sign}{''.join(_range(loop))}</munderover>{_factor(loop.children[0])}</mrow>"
+    if node.text == "pow" and len(node.children) == 2:
+        return _markup(node._replace(kind="power"))
     arguments = "<mo>,</mo>".join(map(_markup, node.children))
     if node.text == "sqrt":
         return f"<msqrt>{arguments}</msqrt>"
@@ -91,6 +128,12 @@ def _markup(node: Node) -> str:
             )
         case "name":
             return _name(node.text)
+        case "text":
+            return f"<mtext>“{escape(node.text)}”</mtext>"
+        case "list":
+            return _fenced("<mo>,</mo>".join(map(_markup, children)), "[", "]")
+        case "not":
+            return f"<mrow><mtext>not&nbsp;</mtext>{_operand(children[0])}</mrow>"
         case "index":
             return f"<msub>{_name(node.text)}{_markup(children[0])}</msub>"
         case "negate":
@@ -99,10 +142,8 @@ def _markup(node: Node) -> str:
             base = _markup(children[0])
             base = base if children[0].kind in ("name", "index", "number") else _fenced(base)
             return f"<msup>{base}{_markup(children[1])}</msup>"
-        case "chain":
-            return f"<mrow>{''.join(_terms(node))}</mrow>"
-        case "compare":
-            return f"<mrow>{_markup(children[0])}{_sign(node.text)}{_markup(children[1])}</mrow>"
+        case "chain" | "compare" | "and" | "or":
+            return f"<mrow>{''.join(_pieces(node))}</mrow>"
         case "call":
             return _call(node)
     first, last = _range(node)

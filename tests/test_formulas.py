@@ -65,7 +65,7 @@ def test_values_and_gradients(text, value):
         ("1,5 * width", "decimal comma"),
         ("max(width, 0,5)", "decimal comma"),
         ("x[4]", "indices run from 1 to 3"),
-        ("__import__('os').system('true')", "expected a number"),
+        ("__import__('os').system('true')", "expected an operator"),
         ("width.__class__", "unknown name"),
         ("9^9^9^9", "too large"),
         ("sum(i for i in 1..1e9)", "limit"),
@@ -142,10 +142,10 @@ def test_a_file_reads_as_people_save_it(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("min = 10", "min = 10,5", "line 3, '10,5': a decimal comma"),
+        ("min = 10", "min = 10,5", "line 3, .* width: '10,5': a decimal comma"),
         ("7.85e-3", "7,85e-3", "decimal comma"),
         ("min = 10", "min = 60", "bounds of 'width' are reversed"),
-        ("[minimize]", "[minimise]", "did you mean 'minimize'"),
+        ("[minimize]", "[minimze]", "did you mean 'minimize'"),
         (" <= 250", "", "needs <=, >= or =="),
         ('"width * height * plies"', "width * height", "needs quotes"),
         ("[constraints]", '[command]\nrun = "a | b"\noutputs = ["y"]\n[constraints]', "no shell"),

@@ -5,10 +5,11 @@ from itertools import groupby
 from markupsafe import Markup
 
 from ...problems import Problem, Variable
-from ...problems.errors import counted
+from ...problems.errors import counted, listed
 from ...problems.layout import label
 from ...problems.library.titles import titled
-from ...problems.spec import formula_of, objective_entries
+from ...problems.spec_bounds import bound_constraint
+from ...problems.spec_entries import formula_of, is_number_table, objective_entries
 from ...problems.typeset import typeset
 from .markup import fragment, number
 
@@ -17,6 +18,11 @@ Line = tuple[str, str, str]
 
 
 def _range(variable: Variable) -> str:
+    if variable.boolean:
+        return "yes (1) or no (0)"
+    if variable.step:
+        steps = f"{number(variable.lower)} to {number(variable.upper)} in steps of {number(variable.step)}"
+        return f"{steps} {variable.unit}".strip()
     if variable.choices or variable.values:
         return "one of " + ", ".join((variable.choices or tuple(map(number, variable.values)))[:20])
     kind = ", whole" * variable.integer + ", log scale" * variable.log
@@ -34,8 +40,22 @@ def _bounds(problem: Problem) -> list[Line]:
 def _line(before: str, entry: object, name: str = "") -> Line:
     if isinstance(entry, list):
         return f"{name} = {', '.join(map(number, entry[:20]))}", "", ""
+    if isinstance(entry, dict) and is_number_table(entry):
+        return f"{name} = {listed((f'{number(value)} for {key}' for key, value in entry.items()), 20)}", "", ""
     text, unit = formula_of(entry)
     return before, typeset(text, name), f"[{unit}]" if unit else ""
+
+
+def _constraints(problem: Problem) -> list[Line]:
+    """Those that are stated, and the bounds that depend on other variables."""
+    spec = problem.about.formulas
+    entries = list(spec.get("constraints", {}).items())
+    written = {condition.written for condition in problem.layout.conditions}
+    for name, entry in spec.get("variables", {}).items():
+        for field in [field for field in ("min", "max") if isinstance(entry.get(field), str)]:
+            if (text := bound_constraint(name, field, entry)) in written:
+                entries.append((f"{name}_{field}", text))
+    return [_line(f"{name}:", entry) for name, entry in entries[:_MOST_LINES]]
 
 
 def title_of(problem: Problem) -> str:
@@ -61,9 +81,7 @@ def problem_html(problem: Problem) -> Markup:
             (f"{'maximize' if o.maximize else 'minimize'} {label(o)}", "", "computed by code")
             for o in layout.objectives
         ],
-        "Constraints": [
-            _line(f"{name}:", entry) for name, entry in list(spec.get("constraints", {}).items())[:_MOST_LINES]
-        ],
+        "Constraints": _constraints(problem),
         "Variables": _bounds(problem)[:_MOST_LINES],
         "Where": [_line("", entry, name) for name, entry in list(spec.get("definitions", {}).items())[:_MOST_LINES]],
     }

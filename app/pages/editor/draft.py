@@ -1,25 +1,32 @@
 """A problem as the texts typed in the form, and the way to and from a spec."""
 
 import re
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
 
-from ....problems.errors import FieldError
+from ....problems.errors import FieldError, InputError
 from ....problems.formula import DECIMAL_COMMA
-from ....problems.spec import Spec, formula_of, objective_entries
+from ....problems.spec_entries import GOALS, Spec, formula_of, is_number_table, objective_entries
+from ....problems.toml_format import inline, read_spec
 
+#: The text of each field. That of a tick box is empty unless it is ticked.
 Row = dict[str, str]
 #: The rows of each table of the form.
 Draft = dict[str, list[Row]]
-KINDS = ("real", "whole", "log scale", "whole, log", "listed", "choices")
+#: The kinds of variable that have bounds, each with the keys that it sets.
+BOUNDED_KINDS = {"real": (), "whole": ("integer",), "log scale": ("log",), "whole, log": ("integer", "log")}
+KINDS = (*BOUNDED_KINDS, "yes or no", "listed", "choices")
 TABLES = ("variables", "definitions", "objectives", "constraints")
+TICKED = "yes"
+_NUMBER_FIELDS = ("min", "max", "step", "size", "start")
 
 
-class RowError(FieldError):
-    """A mistake in one field of one row, found before a spec could be made."""
-
-    def __init__(self, reason: str, table: str, number: int, field: str) -> None:
-        super().__init__(reason, None, table, "")
-        self.number, self.field = number, field
+class Place(NamedTuple):
+    table: str
+    #: Of the row, from 0.
+    number: int
+    field: str
 
 
 def _text(value: Any) -> str:
@@ -28,9 +35,8 @@ def _text(value: Any) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 
-def _variable_row(name: str, entry: Any) -> Row:
-    entry = entry if isinstance(entry, dict) else {}
-    row = {"name": name} | {key: _text(entry.get(key, "")) for key in ("min", "max", "unit", "size", "start", "values")}
+def _variable_row(name: str, entry: Spec) -> Row:
+    row = {"name": name} | {key: _text(entry.get(key, "")) for key in (*_NUMBER_FIELDS, "unit", "values")}
     if isinstance(choices := entry.get("choices"), dict):
         described = (
             f"{key}: {' '.join(f'{k}={_text(v)}' for k, v in dict(values).items())}" for key, values in choices.items()
@@ -38,14 +44,18 @@ def _variable_row(name: str, entry: Any) -> Row:
         return row | {"kind": "choices", "values": "; ".join(text.rstrip(": ") for text in described)}
     if isinstance(choices, list):
         return row | {"kind": "choices", "values": "; ".join(map(str, choices))}
-    return row | {
-        "kind": "listed" if "values" in entry else KINDS[bool(entry.get("integer")) + 2 * bool(entry.get("log"))]
-    }
+    if "values" in entry or entry.get("boolean"):
+        return row | {"kind": "listed" if "values" in entry else "yes or no"}
+    keys = tuple(key for key in ("integer", "log") if entry.get(key))
+    return row | {"kind": next(kind for kind, its_keys in BOUNDED_KINDS.items() if its_keys == keys)}
 
 
 def _formula_row(name: str, entry: Any) -> Row:
-    text, unit = (f"[{_text(entry)}]", "") if isinstance(entry, list) else formula_of(entry)
-    return {"name": name, "formula": text, "unit": unit}
+    if isinstance(entry, list) or is_number_table(entry):
+        return {"name": name, "formula": inline(entry)}
+    text, unit = formula_of(entry)
+    shown = isinstance(entry, dict) and entry.get("show")
+    return {"name": name, "formula": text, "unit": unit, "show": TICKED if shown else ""}
 
 
 def draft_of(spec: Spec) -> Draft:
@@ -71,63 +81,100 @@ def _numbers(text: str, *, one_or_more: bool = False) -> Any:
     return numbers if one_or_more or len(numbers) > 1 else numbers[0]
 
 
+def _numbers_or_formula(text: str) -> Any:
+    try:
+        return _numbers(text)
+    except ValueError:
+        if re.fullmatch(r"[-+−0-9.,; ]*", text):
+            raise
+        return text
+
+
 def _choices(text: str) -> dict[str, dict[str, float]]:
-    choices = {}
-    for name, _, rest in (part.partition(":") for part in text.split(";") if part.strip()):
+    choices, separator = {}, ";" if re.search("[;:]", text) else ", "
+    for name, _, rest in (part.partition(":") for part in text.split(separator) if part.strip()):
         pairs = [word.partition("=") for word in re.sub(r"\s*=\s*", "=", rest).split()]
         choices[name.strip()] = {key: _numbers(value) for key, _, value in pairs}
     return choices
 
 
-def _variable(row: Row, number: int) -> dict[str, Any]:
-    kind, entry, field = row["kind"], {}, "values"
-    try:
-        if kind == "choices":
-            return {"choices": _choices(row["values"])} | ({"start": row["start"]} if row["start"] else {})
-        if kind == "listed":
-            entry["values"] = _numbers(row["values"], one_or_more=True)
-        for field in ("min", "max") * (kind != "listed") + tuple(key for key in ("size", "start") if row[key]):
-            entry[field] = _numbers(row[field])
-    except ValueError as error:
-        raise RowError(str(error), "variables", number, field) from None
-    flags = {"integer": "whole" in kind, "log": "log" in kind, "unit": row["unit"]}
-    return entry | {key: value for key, value in flags.items() if value}
-
-
-def _formula(row: Row, table: str, number: int) -> Any:
-    text = row["formula"]
-    if table == "definitions" and text.startswith("["):
-        try:
-            return _numbers(text.strip("[]"), one_or_more=True)
-        except ValueError as error:
-            raise RowError(str(error), table, number, "formula") from None
-    return {"formula": text, "unit": row["unit"]} if row.get("unit") else text
-
-
-def spec_of(draft: Draft, head: Spec) -> Spec:
+class Typed:
     """The spec of what was typed, after the name and whatever else is in `head`. Empty rows do not count."""
-    spec = dict(head)
-    for table in TABLES:
-        seen = set()
-        for number, typed in enumerate(draft[table]):
-            row = {key: text.strip() for key, text in typed.items()}
-            if not any(row.get(key) for key in ("name", "formula", "min", "max", "values")):
-                continue
-            if not row["name"] or row["name"] in seen:
-                raise RowError("this name is used twice" if row["name"] else "a name is needed", table, number, "name")
-            seen.add(row["name"])
-            entry = _variable(row, number) if table == "variables" else _formula(row, table, number)
-            spec.setdefault(row.get("goal", table), {})[row["name"]] = entry
-    return spec
+
+    def __init__(self, draft: Draft, head: Spec) -> None:
+        self.spec = dict(head)
+        #: The mistakes of the rows that are left out of the spec. Their `line` is the row's number, from 1.
+        self.unread: list[FieldError] = []
+        for table in TABLES:
+            seen = set()
+            for number, typed in enumerate(draft[table], 1):
+                row = {key: text.strip() for key, text in typed.items()}
+                if any(row.get(key) for key in ("name", "formula", "min", "max", "values")):
+                    self._row = FieldError("", None, table, row["name"], line=number)
+                    self._take(table, row, repeated=row["name"] in seen)
+                    seen.add(row["name"])
+
+    @contextmanager
+    def _field(self, field: str) -> Iterator[None]:
+        try:
+            yield
+        except ValueError as error:
+            self.unread.append(self._row.changed(reason=str(error), field=field))
+
+    def _take(self, table: str, row: Row, repeated: bool) -> None:
+        mistakes_before = len(self.unread)
+        with self._field("name"):
+            if repeated or not row["name"]:
+                raise ValueError("this name is used twice" if row["name"] else "a name is needed")
+        entry = self._variable(row) if table == "variables" else self._formula(row, table)
+        if len(self.unread) == mistakes_before:
+            self.spec.setdefault(table, {})[row["name"]] = entry
+
+    def _variable(self, row: Row) -> Spec:
+        kind, entry = row["kind"], {}
+        if kind == "choices":
+            with self._field("values"):
+                entry["choices"] = _choices(row["values"])
+            return entry | ({"start": row["start"]} if row["start"] else {})
+        if kind == "listed":
+            with self._field("values"):
+                entry["values"] = _numbers(row["values"], one_or_more=True)
+        needed, optional = (("min", "max"), ("step",)) if kind in BOUNDED_KINDS else ((), ())
+        for field in [*needed, *(key for key in (*optional, "size", "start") if row[key])]:
+            with self._field(field):
+                entry[field] = _numbers_or_formula(row[field])
+        entry |= dict.fromkeys(("boolean",) if kind == "yes or no" else BOUNDED_KINDS.get(kind, ()), True)
+        return entry | ({"unit": row["unit"]} if row["unit"] else {})
+
+    def _formula(self, row: Row, table: str) -> Any:
+        text = row["formula"]
+        if table == "definitions" and text.startswith(("[", "{")):
+            with self._field("formula"):
+                return _numbers(text.strip("[]"), one_or_more=True) if text[0] == "[" else _number_table(text)
+        others = {"unit": row.get("unit"), "show": bool(row.get("show")), "goal": row.get("goal")}
+        others = {key: value for key, value in others.items() if value}
+        return {"formula": text} | others if others else text
 
 
-def place_of(error: FieldError, draft: Draft) -> tuple[str, int, str] | None:
-    """The table, row and field that a mistake belongs beside."""
-    if isinstance(error, RowError):
-        return error.section, error.number, error.field
-    table = "objectives" if error.section in ("minimize", "maximize") else error.section
+def _number_table(text: str) -> Any:
+    try:
+        table = read_spec(f"table = {text}".encode())["table"]
+    except InputError:
+        table = None
+    if not is_number_table(table):
+        raise ValueError("write a number for each choice, as in { steel = 7.85, oak = 0.7 }")
+    return table
+
+
+def place_of(error: FieldError, draft: Draft) -> Place | None:
+    """The field that a mistake belongs beside."""
+    table = "objectives" if error.section in GOALS else error.section
+    if error.line:
+        return Place(table, error.line - 1, error.field)
     for number, row in enumerate(draft.get(table, [])):
-        if row["name"].strip() == error.key:
-            about_name = "cannot be a name" in error.reason or "used twice" in error.reason
-            return table, number, "name" if about_name else "formula" if table != "variables" else "min"
+        if error.key and row["name"].strip() == error.key:
+            if table != "variables":
+                return Place(table, number, error.field or "formula")
+            field = error.field or "min"
+            return Place(table, number, "values" if field == "min" and row["kind"] not in BOUNDED_KINDS else field)
     return None

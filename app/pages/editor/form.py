@@ -1,6 +1,6 @@
 """The editor's tables of fields."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import panel_material_ui as pmui
@@ -8,19 +8,20 @@ import panel_material_ui as pmui
 from ...ui.layouts import column, row
 from ...ui.markup import fragment, html
 from ...ui.widgets import FIELD, Notice, button
-from .draft import KINDS, Row
+from .draft import BOUNDED_KINDS, KINDS, TICKED, Row
 
 #: For each table: its title, a hint, the word for a row, and each field's label and width (0 stretches).
 _TABLES: dict[str, tuple[str, str, str, dict[str, tuple[str, int]]]] = {
     "variables": (
         "Variables",
-        "With a size, a variable is a vector: x[1], x[2], …",
+        "A bound may be a formula. With a size, a variable is a vector: x[1], x[2], …",
         "variable",
         {
             "name": ("Name", 120),
             "kind": ("Kind", 115),
             "min": ("Min", 0),
             "max": ("Max", 0),
+            "step": ("Step", 65),
             "values": ("Values", 0),
             "unit": ("Unit", 70),
             "size": ("Size", 60),
@@ -29,19 +30,19 @@ _TABLES: dict[str, tuple[str, str, str, dict[str, tuple[str, int]]]] = {
     ),
     "definitions": (
         "Definitions",
-        "Constants and helper formulas.",
+        "Constants, lists such as [4.1, 5.5], and helper formulas. Show keeps one as a column of the results.",
         "definition",
-        {"name": ("Name", 120), "formula": ("Formula", 0)},
+        {"name": ("Name", 120), "formula": ("Formula", 0), "unit": ("Unit", 70), "show": ("Show", 80)},
     ),
     "objectives": (
         "Objectives",
-        "Use + - * / ^, sqrt, sin, exp, min, max, if(a < b, c, d), sum(x[i] for i in 1..n).",
+        "Use + - * / ^, sqrt, sin, exp, min, max, if(a < b, c, d), price[size], sum(x[i] for i in 1..n).",
         "objective",
         {"name": ("Name", 120), "goal": ("Goal", 115), "formula": ("Formula", 0), "unit": ("Unit", 70)},
     ),
     "constraints": (
         "Constraints",
-        "With <=, >= or ==.",
+        "Such as stress <= 250, or 1 <= h / b <= 4. Join conditions by and, or, not.",
         "constraint",
         {"name": ("Name", 120), "formula": ("Formula", 0), "unit": ("Unit", 70)},
     ),
@@ -50,43 +51,62 @@ _OPTIONS = {"kind": list(KINDS), "goal": ["minimize", "maximize"]}
 _EXAMPLES = {"listed": "8, 10, 12", "choices": "steel: density=7.85; oak: density=0.7"}
 
 
+def _field(key: str, label: str, width: int, value: str) -> tuple[Any, str]:
+    """A widget, and its parameter that follows each keystroke or click."""
+    if key == "show":
+        return pmui.Checkbox(label=label, value=bool(value), size="small", width=width, margin=(7, 0, 0, 6)), "value"
+    size = FIELD | {"margin": (7, 3, 3, 3)}
+    if width:
+        size |= {"width": width, "sizing_mode": "fixed", "height": 38}
+    if key in _OPTIONS:
+        return pmui.Select(label=label, options=_OPTIONS[key], value=value or _OPTIONS[key][0], **size), "value"
+    return pmui.TextInput(label=label, value=value, **size), "value_input"
+
+
 class _Row:
     def __init__(
         self, table: str, values: Row, on_change: Callable[[], None], on_remove: Callable[["_Row"], None]
     ) -> None:
+        self._on_change = on_change
         self.fields: dict[str, Any] = {}
         for key, (label, width) in _TABLES[table][3].items():
-            size = (
-                FIELD
-                | {"margin": (7, 3, 3, 3)}
-                | ({"width": width, "sizing_mode": "fixed", "height": 38} if width else {})
-            )
-            if key in _OPTIONS:
-                field = pmui.Select(label=label, options=_OPTIONS[key], value=values.get(key, _OPTIONS[key][0]), **size)
-            else:
-                field = pmui.TextInput(label=label, value=values.get(key, ""), **size)
-            field.param.watch(
-                lambda event: (self._fit_kind(), on_change()), "value" if key in _OPTIONS else "value_input"
-            )
-            self.fields[key] = field
+            self.fields[key], parameter = _field(key, label, width, values.get(key, ""))
+            self.fields[key].param.watch(self._changed, parameter)
         self.notice = Notice()
         remove = button("Remove", lambda _: on_remove(self), variant="text", margin=0)
         self.layout = column(row(*self.fields.values(), remove), self.notice.pane)
         self._fit_kind()
 
+    def _changed(self, _: Any) -> None:
+        self._fit_kind()
+        self._on_change()
+
     def _fit_kind(self) -> None:
-        if "kind" in self.fields:
-            example = _EXAMPLES.get(self.fields["kind"].value, "")
-            self.fields["values"].param.update(visible=bool(example), placeholder=example)
-            self.fields["min"].visible = self.fields["max"].visible = not example
+        if "kind" not in self.fields:
+            return
+        kind = self.fields["kind"].value
+        bounded = kind in BOUNDED_KINDS
+        self.fields["values"].param.update(
+            visible=not bounded, placeholder=_EXAMPLES.get(kind, ""), disabled=kind == "yes or no"
+        )
+        self.fields["values"].label = "1 for yes, 0 for no" if kind == "yes or no" else "Values"
+        for key in ("min", "max", "step"):
+            self.fields[key].visible = bounded
 
     def values(self) -> Row:
-        return {key: field.value if key in _OPTIONS else field.value_input for key, field in self.fields.items()}
+        texts = {key: field.value if key in _OPTIONS else field.value_input for key, field in self._typed().items()}
+        return texts | ({"show": TICKED} if "show" in self.fields and self.fields["show"].value else {})
 
-    def mark(self, wrong: str = "", message: str = "") -> None:
-        for key, field in self.fields.items():
-            field.error_state = key == wrong or (wrong == "min" and key in ("max", "values"))
-        self.notice.show(message, "error")
+    def _typed(self) -> dict[str, Any]:
+        return {key: field for key, field in self.fields.items() if key != "show"}
+
+    def mark(self, mistakes: Sequence[tuple[str, str]]) -> None:
+        """Show these mistakes, each given as its field and its message."""
+        wrong = {key for key, _ in mistakes}
+        for key, field in self._typed().items():
+            field.error_state = key in wrong
+        lines = [text if key == "formula" else f"{key.capitalize()}: {text}" for key, text in mistakes]
+        self.notice.show("\n".join(lines), "error")
 
 
 class FormTable:

@@ -1,6 +1,7 @@
 """Type a problem, see it typeset and evaluated, and keep it."""
 
 import tomllib
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -8,18 +9,21 @@ import panel_material_ui as pmui
 
 from .... import assets
 from ....problems import InputError, Problem, get_problem, list_problems
-from ....problems.errors import FieldError
+from ....problems.errors import FieldError, counted
 from ....problems.layout import label
-from ....problems.spec import SECTIONS, Spec, problem_from_spec
-from ....problems.toml_format import read_spec, write_spec
+from ....problems.mistakes import each_of
+from ....problems.spec import problem_from_spec
+from ....problems.spec_entries import SECTIONS, Spec
+from ....problems.spellings import Respelling
+from ....problems.toml_format import read_tables, write_spec
 from ....runs import saved_problems
 from ....solvers.engine.probe import probe
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, quantity
 from ...ui.problem_view import problem_html
-from ...ui.widgets import FIELD, Notice, button, download, upload
+from ...ui.widgets import FIELD, Dialog, Notice, button, download, upload
 from ..visit import Page, Visit
-from .draft import TABLES, Draft, draft_of, place_of, spec_of
+from .draft import TABLES, Draft, Typed, draft_of, place_of
 from .form import FormTable
 
 _MOST_ROWS = 150
@@ -56,6 +60,8 @@ class Editor:
         self._visit, self._notice, self._filling = visit, Notice(), False
         self._examples = {spec["name"]: spec for spec in tomllib.loads(assets.read("examples.toml")).values()}
         self._head: Spec = {}
+        #: What the form last held without a mistake.
+        self._spec: Spec = {}
         self.saved = False
         self._key = visit.query.get("problem", "")
         self._name = pmui.TextInput(label="Name of the problem", **FIELD)
@@ -73,11 +79,14 @@ class Editor:
         )
         source.param.watch(self._notice.guard(lambda: self._start_from(source.value)), "value")
         self._use = button("Save and solve", self._notice.guard(self._save), variant="contained", icon="check")
-        self._file = download("Download TOML", "problem.toml", lambda: write_spec(self._spec()))
+        self._file = download("Download TOML", "problem.toml", lambda: write_spec(self._spec))
+        guide = Dialog("How to write formulas", html(assets.read("formula_help.html")))
         actions = wrapping(
             self._use,
             self._file,
-            upload("Upload TOML", lambda name, data: self._load(read_spec(data)), self._notice, accept=".toml"),
+            upload("Upload TOML", lambda name, data: self._upload(data), self._notice, accept=".toml"),
+            button("Formula help", guide.open, icon="help_outline", variant="text"),
+            guide.layout,
         )
         form = column(
             row(self._name, source),
@@ -108,13 +117,19 @@ class Editor:
                 raise InputError(f"{name} is written in code, not in formulas, so it cannot be edited here")
             self._load({"name": f"My {name}"} | spec)
 
-    def _load(self, spec: Spec) -> None:
+    def _upload(self, data: bytes) -> None:
+        reading = read_tables(data)
         try:
-            problem_from_spec(spec)
-        except FieldError as error:
-            # A mistake in a formula is best mended in the form, but the form cannot hold a malformed entry.
-            if error.position is None:
-                raise
+            problem_from_spec(reading.spec, unread=reading.mistakes)
+        except InputError as error:
+            # A mistake in a field is best mended in the form, but the form cannot hold a malformed entry.
+            if not all(each.field for each in each_of(error)):
+                raise reading.lines.located(error) from None
+        self._load(Respelling(reading.spec).spec)
+
+    def _load(self, spec: Spec) -> None:
+        if "command" in spec:
+            raise InputError("this problem runs an external program, so it is edited in its file and not here")
         draft = draft_of(spec)
         if sum(map(len, draft.values())) > _MOST_ROWS:
             raise InputError(f"the form holds {_MOST_ROWS} rows: open this file with paretoscope FILE instead")
@@ -131,31 +146,40 @@ class Editor:
     def _draft(self) -> Draft:
         return {name: [each.values() for each in table.rows] for name, table in self._tables.items()}
 
-    def _spec(self) -> Spec:
-        return spec_of(self._draft(), self._head | {"name": str(self._name.value_input).strip() or "My problem"})
-
     def _check(self) -> None:
         if self._filling:
             return
-        draft, place, message = self._draft(), None, ""
+        draft, errors = self._draft(), []
         self._visit.memory["draft"] = self._key, self._head | {"name": self._name.value_input}, draft
+        typed = Typed(draft, self._head | {"name": str(self._name.value_input).strip() or "My problem"})
         try:
-            problem = problem_from_spec(self._spec())
+            problem = problem_from_spec(typed.spec, unread=typed.unread)
+            self._spec = problem.about.formulas
             self._test.object, self._preview.object = _test_evaluation(problem), problem_html(problem)
         except InputError as error:
-            message, self._test.object = str(error), ""
-            if isinstance(error, FieldError) and (place := place_of(error, draft)):
-                message = (
-                    error.reason if error.position is None else f"at character {error.position + 1}: {error.reason}"
-                )
+            errors = each_of(error)
+            self._test.object = self._preview.object = ""
+        self._mark(errors, draft)
+        self._use.disabled = self._file.disabled = bool(errors)
+
+    def _mark(self, errors: list[FieldError], draft: Draft) -> None:
+        by_row: dict[tuple[str, int], list[tuple[str, str]]] = defaultdict(list)
+        messages = []
+        for error in errors:
+            if place := place_of(error, draft):
+                at = "" if error.position is None else f"at character {error.position + 1}: "
+                by_row[place.table, place.number].append((place.field, at + error.reason))
+            else:
+                messages.append(str(error))
+        if by_row:
+            messages.append(f"Mend the {counted(len(by_row), 'marked row')} to go on.")
         for name, table in self._tables.items():
             for number, each in enumerate(table.rows):
-                each.mark(*(place[2], message) if place and place[:2] == (name, number) else ())
-        self._mistake.show("Mend the marked field to go on." if place else message, "error")
-        self._use.disabled = self._file.disabled = bool(message)
+                each.mark(by_row.get((name, number), ()))
+        self._mistake.show("\n".join(messages), "error")
 
     def _save(self) -> None:
-        key = saved_problems.save(self._spec(), self._visit.owner, self._key.removeprefix("own:"))
+        key = saved_problems.save(self._spec, self._visit.owner, self._key.removeprefix("own:"))
         self._visit.memory.pop("draft", None)
         self.saved = True
         self._visit.go(page="solve", problem=f"own:{key}")

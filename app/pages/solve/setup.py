@@ -1,6 +1,7 @@
 """The sidebar in which a run is set up."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import panel_material_ui as pmui
@@ -14,7 +15,7 @@ from ....solvers.record import home
 from ....solvers.record.options import Options
 from ....solvers.record.run_file import create
 from ....solvers.registry import RECOMMENDED, get_solver, list_solvers
-from ...ui.layouts import column, row, wrapping
+from ...ui.layouts import column, deferred, row, wrapping
 from ...ui.markup import fragment, html
 from ...ui.problem_view import problem_html, sizes_of
 from ...ui.settings_form import SettingsForm
@@ -93,6 +94,7 @@ class Setup(param.Parameterized):
         )
         self._another = button("Choose another", icon="grid_view", href="?")
         self._edit = button("Write your own", icon="edit", variant="text", href="?")
+        self._reload = button("Reload file", notice.guard(self._read_again), icon="refresh", visible=False)
         formulas = Dialog("The problem", self._formulas)
         table = upload("Or from a table…", self._take_table, notice, variant="text")
         limits = row(self._workers, self._timeout, self._retries, margin=0)
@@ -108,6 +110,7 @@ class Setup(param.Parameterized):
                 self._another,
                 button("Formulas", formulas.open, variant="text"),
                 self._edit,
+                deferred(self._reload),
                 formulas.layout,
                 margin=(0, 5),
             ),
@@ -150,11 +153,19 @@ class Setup(param.Parameterized):
         card = library_card(library, "") if library else Card(problem.name, "", problem.about.description, "")
         self._about.object = fragment("chosen", card._replace(name=library or "", sizes=sizes_of(problem)))
         self._formulas.object = problem_html(problem)
+        self._reload.visible = bool(problem.origin and problem.origin.file)
         editable = ":" in key["problem"] and problem.origin and problem.origin.spec
         self._edit.param.update(
             label="Edit" if editable else "Write", href=address(page="editor", **key if editable else {})
         )
         self._describe_solver()
+
+    def _read_again(self) -> None:
+        """A broken file raises its mistakes, and leaves the page as it is."""
+        origin = self._picker.problem(fresh=True).origin
+        self._describe_problem()
+        name = Path(origin.file or "").name if origin else ""
+        self._notice.show(f"{name} has been loaded again. The next run uses this version.")
 
     def _describe_solver(self) -> None:
         solver, layout = get_solver(self.solver), self.problem and self.problem.layout
@@ -221,6 +232,8 @@ class Setup(param.Parameterized):
     def launch(self) -> str:
         """Start a run of what is set up, and return its id."""
         problem, options, earlier = self._picker.problem(fresh=True), self.options(), None
+        if self.problem and problem.origin != self.problem.origin:
+            self._describe_problem()
         if self._earlier.value == "table":
             earlier = self._table
         elif self._earlier.value:
