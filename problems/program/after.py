@@ -8,7 +8,7 @@ from .log import Line, Log
 from .numbers import NUMBER, Notation, Reading, Unreadable, reading
 from .pairs import BRACKETS
 
-_FILLER = rf"(?:[\s=:,;|\"'>→≈~]|\.{{2,}}|\.(?!\d)|-+>|-{{2,}}\s|{BRACKETS}|(?:is|was|of|equals)\b)*+"
+_FILLER = rf"(?:[\s=:,;|\"'→≈~]|(?<==)>|\.{{2,}}|\.(?!\d)|-+>|-{{2,}}\s|{BRACKETS}|(?:is|was|of|equals)\b)*+"
 #: Between the text and its number may stand signs, a unit in brackets, and the rest of a label up to its sign.
 _GAP = re.compile(rf"{_FILLER}(?:(?!(?i:nan|inf)\b)(?P<words>[^\W\d][^\d=:,;]{{0,60}})[=:]{_FILLER})?")
 _BAD_NEWS = re.compile(r"\b(?:not?|n/a|none|fail\w*|errors?|warnings?|undefined|invalid|unknown)\b", re.IGNORECASE)
@@ -40,12 +40,23 @@ def number_after(log: Log, text: str, word: int | None, notation: Notation) -> R
     value = rest[gap.end() :]
     if not value.strip():
         line, value = _lone_value_below(log, line)
-    # A number with a sign after it belongs to the label, as in "at node 12: 250".
-    if not NUMBER.match(value) or re.match(r"\d+\s*[=:]\s", value) or _BAD_NEWS.search(gap["words"] or ""):
-        raise Unreadable(f"no number plainly follows '{text}'. {_ADVICE}\nSee {log.place(line)}")
+    if not _is_plain(value, gap[0] if gap["words"] else ""):
+        advice = "" if _BAD_NEWS.search(rest) else f"\n{_ADVICE}"
+        raise Unreadable(f"no number plainly follows '{text}'\nSee {log.place(line)}{advice}")
     if notation.decimal != "," and rest.lstrip('"').startswith(","):
         value = value.replace(",", " , ", 1)
     return reading(value, log.place(line), notation)
+
+
+def _is_plain(value: str, words_before: str) -> bool:
+    """A number may belong to the label, as in "node 12: 250" and "at t = 0.5 is 250"."""
+    number = NUMBER.match(value)
+    if not number or re.match(r"\d+\s*[=:]\s", value):
+        return False
+    if not words_before:
+        return True
+    around = f"{words_before} {value[number.end() :]}"
+    return not (_BAD_NEWS.search(around) or re.search(r"(?<![\w^])\d", around))
 
 
 def _lone_value_below(log: Log, line: Line) -> tuple[Line, str]:

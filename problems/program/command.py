@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -132,7 +133,8 @@ class Command:
 
     def _proofread(self) -> list[str]:
         names = [variable.name for variable in self._inputs.variables]
-        texts = proofreading.small_texts(self._beside | self._copies.files)
+        pointed_to = {name: self.folder / name for name in re.findall(r"\{folder\}/([\w./-]+)", " ".join(self.words))}
+        texts = proofreading.small_texts(self._beside | pointed_to | self._copies.files)
         sent = {slot.name for word in self.words for slot in slots_in(word, names)}
         readers = [*self.words, *texts.values(), *(template.text for template in self._templates)]
         if self.convention == "nomad" or any(_INPUT_FILES["named"] in text for text in readers):

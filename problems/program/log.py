@@ -64,7 +64,8 @@ class Log:
     def _read(self, position: int) -> str:
         with self._open() as file:
             file.seek(position)
-            return _COLOURS.sub("", _piece(file)).lstrip("\ufeff").removesuffix("\n").rstrip("\x1a\0")
+            text = _COLOURS.sub("", _piece(file)).replace("\u00a0", " ")
+        return text.lstrip("\ufeff").removesuffix("\n").rstrip("\x1a\0")
 
     def text(self) -> str:
         return "\n".join(self._read(position) for position, _ in self._pieces)

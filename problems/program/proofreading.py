@@ -16,6 +16,8 @@ from .templates import Slot, Template, decoded, slots_in, written
 #: Braces around a name or a formula, within one line. A block of statements or a mapping is not meant.
 _BRACES = re.compile(r"(?<!\$)\{([^{}\n\"';=]{1,80})\}")
 _LONE_NAME = re.compile(r"\s*([^\W\d]\w*)\s*(:[-+<>#\d,_.]*[a-zA-Z%])?")
+#: The first word of `load = {load}` does not define the second.
+_OWN_LABEL = re.compile(r"\b(\w+)[ \t=:\"']+(?=\{\1[:}])", re.IGNORECASE)
 #: Their braces are code, even around a variable's name.
 _SCRIPTS = (".py", ".sh", ".bash", ".awk", ".js", ".pl", ".rb", ".jl", ".r", ".m", ".tcl", ".ps1", ".lua")
 _LARGEST_LOOKED_AT, _MOST_LOOKED_AT = 1_000_000, 200
@@ -75,7 +77,7 @@ def _is_coarse(variable: Variable, value: float, text: str) -> bool:
 def _on_other_braces(template: Template, variables: Collection[str], lost: Collection[str]) -> Iterator[str]:
     """A deck may have braces of its own, around names that it sets itself."""
     filled, seen = {slot.start for slot in template.slots}, set()
-    own_names = set(re.findall(r"[^\W\d]\w*", _BRACES.sub(" ", template.text).lower()))
+    own_names = set(re.findall(r"[^\W\d]\w*", _BRACES.sub(" ", _OWN_LABEL.sub(" ", template.text)).lower()))
     for found in _BRACES.finditer(template.text):
         if found.start() in filled or found[0] in seen:
             continue
@@ -113,7 +115,8 @@ def small_texts(files: Mapping[str, Path]) -> dict[str, str]:
     texts = {}
     for name, path in islice(files.items(), _MOST_LOOKED_AT):
         with suppress(OSError):
-            if path.stat().st_size <= _LARGEST_LOOKED_AT and "\0" not in (text := decoded(path.read_bytes())[0]):
+            small = path.is_file() and path.stat().st_size <= _LARGEST_LOOKED_AT
+            if small and "\0" not in (text := decoded(path.read_bytes())[0]):
                 texts[name] = text
     return texts
 
