@@ -1,18 +1,44 @@
-"""The failed evaluations of a run."""
+"""The failed evaluations of a run: what went in, and what the model said last."""
 
+from collections.abc import Collection
+from pathlib import Path
+
+from ....problems import InputError
+from ....problems.formula_model import FormulaModel
+from ....problems.program.command import Command
+from ....problems.program.inputs import exact_text
 from ....runs.run import Run
-from ...ui.markup import fragment, number
+from ....solvers.sources import files_named_before, rebuild
+from ...ui.markup import fragment
+
+_MOST_FAILURES, _MOST_VARIABLES, _MOST_LINES = 30, 200, 60
 
 
-def failures_html(run: Run) -> str:
-    record, names = run.record, [variable.name for variable in run.layout.variables]
-    blocks = []
-    for k in list(record.failures)[:-31:-1]:
-        point = ", ".join(
-            f"{name} = {number(value)}" for name, value in list(zip(names, record.x[k], strict=True))[:12]
-        )
-        blocks.append(
-            fragment("text", f"Evaluation {k + 1:,} at {point}", quiet=True)
-            + fragment("notice", record.failures[k], "error")
-        )
-    return fragment("text", "The latest failures. The solver keeps away from these points.") + "".join(blocks)
+def _command(run: Run, named: Collection[str]) -> Command | None:
+    """A run does not store what was sent, since the unchanged problem file gives it again. Reading one runs nothing."""
+    origin = run.origin
+    if not (origin and origin.file) or origin.self_contained or Path(origin.file).suffix.lower() == ".py":
+        return None
+    model = rebuild(origin, [*named, *files_named_before(origin)]).model
+    return model.command if isinstance(model, FormulaModel) else None
+
+
+def _at_most(entries: list[str], most: int) -> list[str]:
+    return entries if len(entries) <= most else [*entries[:most], f"and {len(entries) - most:,} more"]
+
+
+def failures_html(run: Run, named: Collection[str] | None) -> str:
+    """`named` are the files on the server's command line. With None, for a guest, no file's lines are shown."""
+    record, command, blocks = run.record, None, []
+    lead = "The latest failures. The solver keeps away from these points."
+    try:
+        command = None if named is None else _command(run, named)
+    except InputError as error:
+        lead += f" What the program was sent cannot be shown: {error}."
+    for row in list(reversed(record.failures))[:_MOST_FAILURES]:
+        x = record.x[row]
+        values = [f"{v.name} = {exact_text(v, value)}" for v, value in zip(run.layout.variables, x, strict=True)]
+        sent = _at_most(command.sent(x), _MOST_LINES) if command else []
+        reason, _, log = record.failures[row].partition("\n")
+        blocks.append(fragment("failure", row + 1, reason, _at_most(values, _MOST_VARIABLES), sent, log, not blocks))
+    return fragment("text", lead) + "".join(blocks)

@@ -127,7 +127,8 @@ class RunView:
 
     def _show_failures(self, _: Any) -> None:
         assert self.run
-        self._failures.object = failures_html(self.run)
+        named = self._visit.site.launcher.named if self._visit.owns(self.run.owner) else None
+        self._failures.object = failures_html(self.run, named)
         self._dialog.open()
 
     def _select(self, rows: np.ndarray) -> None:
