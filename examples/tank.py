@@ -5,9 +5,8 @@ from paretoscope.problems import Problem, Variable
 from scipy.integrate import solve_ivp
 
 
-def simulate(x: np.ndarray) -> tuple[list[float], list[float]]:
-    """Integrate the level towards 1 m for a minute. Returns the objectives and the constraints."""
-    gain, reset_time = x
+def simulate(gain: float, reset_time: float) -> dict[str, float]:
+    """Integrate the level towards 1 m for a minute."""
 
     def rates(time: float, state: np.ndarray) -> list[float]:
         level, integral, _, _ = state
@@ -16,14 +15,14 @@ def simulate(x: np.ndarray) -> tuple[list[float], list[float]]:
         return [(inflow - 0.3 * np.sqrt(max(level, 0))) / 2, error, abs(error), inflow**2]
 
     level, _, error, effort = solve_ivp(rates, (0, 60), [0.2, 0, 0, 0], max_step=1).y
-    return [error[-1], effort[-1]], [level.max() - 1.1]
+    return {"error": error[-1], "effort": effort[-1], "peak": level.max(), "final_level": level[-1]}
 
 
-problem = Problem.from_blackbox(
+problem = Problem.from_function(
     simulate,
     [Variable("gain", 0.05, 5, log=True), Variable("reset_time", 1, 60, unit="s")],
+    minimize=["error", "effort"],
+    constraints={"overshoot": "peak <= 1.1"},
     name="Tank controller",
-    objective_names=["error", "effort"],
-    constraint_names=["overshoot"],
-    units={"error": "m·s", "overshoot": "m"},
+    units={"error": "m·s", "peak": "m", "final_level": "m"},
 )

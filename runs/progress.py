@@ -101,7 +101,7 @@ def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding
 
 
 def _hardest_constraint(record: Evaluations) -> str:
-    names, broken = [output.name for output in record.layout.conditions], np.flatnonzero(record.violation > 0)
+    names, broken = [output.title for output in record.layout.conditions], np.flatnonzero(record.violation > 0)
     if len(broken):
         counts = (record.excess(broken[:: 1 + len(broken) // _MOST_JUDGED]) > 0).sum(axis=0)
         return f"Broken most so far: {names[counts.argmax()]}."

@@ -100,12 +100,12 @@ def test_labels_that_fit_no_name_are_read_in_order_with_a_warning_or_refused():
             minimize(Problem(lambda x, returned=returned: returned, SQUARE, **NAMES))
 
 
-def test_an_extra_entry_is_named_and_a_missing_one_fails_only_its_point():
+def test_an_extra_entry_is_kept_and_a_missing_one_fails_only_its_point():
     def model(x):
         return {"error": 7} if x[0] == 1 else plant(x) | {"peak": np.nan}
 
-    with pytest.warns(InputWarning, match="also returned peak"):
-        result = minimize(Problem(model, SQUARE, **NAMES), max_evaluations=12)
+    result = minimize(Problem(model, SQUARE, **NAMES), max_evaluations=12)
+    assert result.to_frame().columns[-1] == "peak"
     assert is_the_plants(result.to_frame()) and {x[0] for x, _ in result.failures} == {1}
 
 

@@ -14,7 +14,7 @@ def idleness(load: Load, workers: int, solver: Solver) -> str:
     settled = workers > 1 and load.calls >= _CALLS * workers and load.offered >= _SECONDS * workers
     if not settled or load.busy < _SLOW * load.calls or load.busy >= _BUSY_ENOUGH * load.offered:
         return ""
-    option = "asynchronous=True (--asynchronous, or the switch beside Workers)"
+    option = "asynchronous=True (--asynchronous, or the switch under Workers)"
     remedy = f"With {option}" if solver.handles_asynchrony else f"With auto, dms-filter-ir or nsga2 and {option}"
     return (
         f"The {workers} workers have been idle for {1 - load.busy / load.offered:.0%} of the time, as {solver.key} "

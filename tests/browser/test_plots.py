@@ -21,7 +21,7 @@ def test_four_objectives_show_in_colour_and_on_parallel_axes_that_can_be_brushed
     tab.solve("problem=RE41&budget=600")
     assert tab.plots() == ["front", "step", "hypervolume"]
     assert (np.diff(tab.data("hypervolume", "y")) >= 0).all()
-    assert tab.data("non-dominated", "colour") == pytest.approx(tab.data("non-dominated", "f2"))
+    assert tab.data("non-dominated", "colour") == pytest.approx(tab.data("non-dominated", "c2"))
     place = tab.data("non-dominated")[0], tab.data("non-dominated", "y")[0]
     tab.page.mouse.move(*tab.pixel("front", *place, in_data=True), steps=3)
     tab.shows("roof_rail (mm)")
