@@ -10,7 +10,7 @@ from .compiler import Term, as_function
 from .models import Model, complex_step
 from .program.command import Command
 from .source import Measurement, Source
-from .values import Values
+from .values import PLAIN, Form, Values
 
 #: Rows times terms computed at once, which bounds the memory that a large sum takes.
 _CHUNK = 2_000_000
@@ -81,25 +81,25 @@ class FormulaModel(Model):
     def program_folder(self) -> str | None:
         return self.command and str(self.command.folder)
 
-    def _measure(self, x: np.ndarray) -> Measurement | None:
+    def _measure(self, x: np.ndarray) -> tuple[Measurement | None, str]:
         def usable(outputs: np.ndarray) -> bool:
             return bool(np.isfinite(self._everything(np.append(x, outputs)[None])[0, : sum(self._sizes)]).all())
 
-        # A NaN must be noticed while the program's folder is still there.
-        if self.command and self.command.keep_failed:
-            return self.command.run(x, usable)
-        return self.source.run(x) if self.source else None
+        if self.command:
+            # A NaN must be noticed while the program's folder is still there to be kept.
+            return self.command.measure(x, usable if self.command.keep_failed else None)
+        return self.source.run(x) if self.source else None, ""
 
     def values(self, x: np.ndarray) -> Values:
-        found = self._measure(x[0])
+        found, remark = self._measure(x[0])
         y = self._everything(np.append(x[0], found.values)[None] if found else x)
         m, p, q = self._sizes
         extras = {name: y[:, k] for k, name in enumerate(self._extras, m + p + q)}
         if found and found.others:
             extras = {name: np.array([value]) for name, value in found.others.items()} | extras
-        return Values(
-            y[:, :m], y[:, m : m + p], y[:, m + p : m + p + q], units=found.units if found else None, extras=extras
-        )
+        f, g, h = y[:, :m], y[:, m : m + p], y[:, m + p : m + p + q]
+        forms = (Form(remark=remark) if remark else PLAIN, PLAIN, PLAIN)
+        return Values(f, g, h, forms, units=found.units if found else None, extras=extras)
 
     def _inputs(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> np.ndarray:
         unknown = np.full(len(x), np.nan)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from paretoscope.problems import InputError, Variable, load_problem
+from paretoscope.problems import InputError, InputWarning, Variable, load_problem
 from paretoscope.problems.errors import EvaluationError
 from paretoscope.problems.program.command import Command
 from paretoscope.problems.program.templates import Template
@@ -119,6 +119,12 @@ def test_an_old_forms_identity_is_its_words_and_outputs(toml):
 def test_a_failure_names_the_key_that_mends_it(toml, script, advice):
     with pytest.raises(EvaluationError, match=re.escape(advice)):
         toml(SCRIPT + 'outputs = ["a"]', sim_sh=script, rho_dat="2").evaluate([1])
+
+
+def test_a_line_of_its_own_still_wins_but_not_in_silence(toml):
+    problem = toml(SCRIPT + 'outputs = ["a", "b"]', sim_sh="echo a = 1; echo b = 2 a = 3")
+    with pytest.warns(InputWarning, match="a later line has another value"):
+        assert problem.evaluate([1]).f[0] == 1
 
 
 def test_a_deck_that_is_not_a_template_is_pointed_out(toml):

@@ -180,8 +180,11 @@ class Command:
         lines += [f"{name}: {content.strip()}" for name, content in self._input_file(x).items()]
         return lines + [line for template in self._templates for line in template.filled_lines(self._placeholders(x))]
 
-    def run(self, x: np.ndarray, usable: Callable[[np.ndarray], bool] | None = None) -> Measurement:
-        """The program's outputs at `x`. It has failed too if they are not `usable`."""
+    def run(self, x: np.ndarray) -> Measurement:
+        return self.measure(x)[0]
+
+    def measure(self, x: np.ndarray, usable: Callable[[np.ndarray], bool] | None = None) -> tuple[Measurement, str]:
+        """The outputs at `x`, and any remark on how they were read. It has failed too if they are not `usable`."""
         with tempfile.TemporaryDirectory(
             prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True
         ) as scratch:
@@ -196,7 +199,8 @@ class Command:
                 said = tail(place.errors) or tail(place.printed)
                 transcript.failure = self._explained(error, place)
                 raise EvaluationError(f"{transcript.failure}\n{said}".strip()) from None
-        return Measurement(values, {name: found.unit for name, found in transcript.readings.items()})
+        units = {name: found.unit for name, found in transcript.readings.items()}
+        return Measurement(values, units), " ".join(r.remark for r in transcript.readings.values() if r.remark)
 
     def _evaluate(self, x: np.ndarray, place: Workplace, transcript: Transcript) -> None:
         self._prepare(x, place)

@@ -44,6 +44,8 @@ class Reading(NamedTuple):
     unit: str
     #: The line or the cell that it came from.
     place: str
+    #: What to tell the user, if it could have been read in another way.
+    remark: str = ""
 
 
 class Unreadable(Exception):
@@ -53,9 +55,10 @@ class Unreadable(Exception):
 def reading(text: str, place: str, notation: Notation = UNSTATED) -> Reading:
     """The number with which `text` begins."""
     try:
-        return Reading(*_number(text.strip(), notation), place)
+        value, unit = _number(text.strip(), notation)
     except Unreadable as error:
         raise Unreadable(f"{error}\nSee {place}") from None
+    return Reading(value, unit, place)
 
 
 def _number(text: str, notation: Notation) -> tuple[float, str]:

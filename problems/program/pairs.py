@@ -29,6 +29,7 @@ class _Pair(NamedTuple):
     lead: str
     brackets: str
     rest: str
+    remark: str = ""
 
     @property
     def label(self) -> str:
@@ -47,10 +48,19 @@ def _plain_pair(log: Log, name: str, names: Sequence[str]) -> _Pair | None:
     """The last `name = value` with nothing but other outputs before it in its line. It wins over any other form."""
     others = "|".join(re.escape(other) for other in names if other != name) or "(?!)"
     before = rf"(?:(?:{others}){_SIGN}[ \t]*{_VALUE}[,;\t ]+)*"
-    pattern = re.compile(rf"^[ \t]*{before}{re.escape(name)}{_SIGN}(.*)", re.MULTILINE)
-    for line in log.backwards(pattern, name):
-        return _Pair(line, "", "", pattern.findall(line.text)[0])
-    return None
+    pattern = re.compile(rf"^[ \t]*({before}){re.escape(name)}{_SIGN}(.*)", re.MULTILINE)
+    if not (line := next(log.backwards(pattern, name), None)):
+        return None
+    lead, rest = pattern.findall(line.text)[0]
+    # Stored runs were made with the line that begins with the name, wherever the other line could be read as well.
+    alone = _plain_pair(log, name, []) if lead and not re.match(r"[^=:]*[=:]\s*[^\s,;]+[,;]", lead) else None
+    if alone and alone.rest.split()[:1] != rest.split()[:1]:
+        remark = (
+            f"'{name}' is read from the line that begins with it, although a later line has another value for it. "
+            f'To read the last one, write under [command.outputs]: {name} = {{ after = "{name}" }}'
+        )
+        return alone._replace(remark=remark)
+    return _Pair(line, lead, "", rest)
 
 
 def _other_pair(log: Log, name: str, flags: int) -> _Pair | None:
@@ -73,4 +83,4 @@ def by_name(log: Log, name: str, names: Sequence[str], notation: Notation) -> Re
     if not pair or not pair.rest.strip():
         return None
     found = reading(pair.rest, log.place(pair.line), notation)
-    return found._replace(unit=pair.brackets[1:-1].strip() or found.unit)
+    return found._replace(unit=pair.brackets[1:-1].strip() or found.unit, remark=pair.remark)
