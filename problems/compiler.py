@@ -164,7 +164,9 @@ class Compiler:
                 reason = unknown("function", name, FUNCTION_NAMES)
         elif name in FUNCTIONS:
             reason = f"'{name}' is a function: write {name}(...)"
-        elif len(name) > 1 and all(letter in self.names or letter in self.promised for letter in name):
+        elif 1 < len(name) == len(set(name)) and all(
+            letter in self.names or letter in self.promised for letter in name
+        ):
             reason = f"unknown name '{name}': is a * missing? Write {' * '.join(name)}"
         elif owners := [known for known in self.names if known.endswith(f".{name}")]:
             reason = f"unknown name '{name}': did you mean '{owners[0]}'?"

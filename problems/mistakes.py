@@ -56,6 +56,8 @@ class MistakeList:
             yield
         except FollowOnError:
             pass
+        except RecursionError:
+            self.add(FieldError("nested too deeply: move a part into a definition", None, section, key, field))
         except InputError as error:
             for each in each_of(error):
                 self.add(each.within(section, key, field))

@@ -8,7 +8,6 @@ Spec = dict[str, Any]
 GOALS = ("minimize", "maximize")
 #: Objectives stand under "objectives", each with its `goal`, only if the two other sections cannot keep their order.
 SECTIONS = ("variables", "definitions", *GOALS, "objectives", "constraints")
-TOP_KEYS = ("name", "description", "tolerance", "command", *SECTIONS)
 #: A definition with `show = true` is kept as a column.
 FORMULA_KEYS = ("formula", "unit", "show")
 

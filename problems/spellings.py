@@ -38,6 +38,8 @@ class Respelling:
         #: The names of the entries that a mistake has kept out of the spec.
         self.lost: set[str] = set()
         self._places: dict[Place, Place] = {}
+        #: How many characters, such as "minimize ", were taken from the front of a formula.
+        self._cut: dict[Place, int] = {}
         self._objectives: dict[str, tuple[str, Any]] = {}
         self._has_variables = any(TOP_WORDS.get(plain(key)) == "variables" for key in written)
         for key, value in written.items():
@@ -46,8 +48,10 @@ class Respelling:
 
     def as_written(self, error: FieldError) -> FieldError:
         """The error under the section and key that the person wrote."""
-        section, key = self._places.get((error.section, error.key), (error.section, error.key))
-        return error.changed(section=section, key=key)
+        place = error.section, error.key
+        section, key = self._places.get(place, place)
+        position = None if error.position is None else error.position + self._cut.get(place, 0)
+        return error.changed(section=section, key=key, position=position)
 
     def _take(self, key: str, value: Any) -> None:
         word = TOP_WORDS.get(plain(key)) or self._unknown(key, value)
@@ -134,16 +138,19 @@ class Respelling:
         else:
             self._take_objective(name, with_keys(entry, OBJECTIVE_WORDS), word if word in GOALS else None, place)
 
-    def _take_objective(self, name: str, entry: Any, goal: str | None, place: Place) -> None:
-        goal, entry = respelled_objective(name, entry, goal)
+    def _take_objective(self, name: str, written: Any, goal: str | None, place: Place) -> None:
+        goal, entry = respelled_objective(name, written, goal)
         if name in self._objectives:
             raise FieldError(f"the name '{name}' is used twice")
         if not goal:
             reason = 'say which way is better: begin it with "minimize " or "maximize ", or put it under [minimize]'
             self.mistakes.add(FieldError(f"{reason} or [maximize]", None, *place))
         # Without a goal the problem is refused, but the formula can still be checked.
-        self._put(goal or GOALS[0], name, entry, place)
-        self._objectives[name] = goal or GOALS[0], entry
+        goal = goal or GOALS[0]
+        self._put(goal, name, entry, place)
+        self._objectives[name] = goal, entry
+        if isinstance(written, str) and written.endswith(entry):
+            self._cut[goal, name] = len(written) - len(entry)
 
     def _put(self, section: str, name: str, entry: Any, place: Place) -> None:
         if name in self.spec.setdefault(section, {}):

@@ -103,7 +103,8 @@ def _call(node: Node) -> str:
     if node.children[0].kind == "for":
         loop = node.children[0]
         sign = {"sum": "<mo>∑</mo>", "prod": "<mo>∏</mo>"}.get(node.text, _name(node.text))
-        return f"<mrow><munderover>{sign}{''.join(_range(loop))}</munderover>{_factor(loop.children[0])}</mrow>"
+        body = _fenced(_markup(loop.children[0])) if node.text in ("min", "max") else _factor(loop.children[0])
+        return f"<mrow><munderover>{sign}{''.join(_range(loop))}</munderover>{body}</mrow>"
     if node.text == "pow" and len(node.children) == 2:
         return _markup(node._replace(kind="power"))
     arguments = "<mo>,</mo>".join(map(_markup, node.children))

@@ -73,6 +73,7 @@ def sizes_of(problem: Problem) -> str:
 
 
 def problem_html(problem: Problem) -> Markup:
+    """For use in a template. A pane needs it as a plain `str`, or it shows the tags as text."""
     layout, spec = problem.layout, problem.about.formulas
     objectives = [_line(section, entry, name) for section, name, entry in objective_entries(spec)]
     sections = {

@@ -34,6 +34,7 @@ def test_a_file_in_other_spellings_is_mended_in_the_form_and_solved(tab):
     tab.field("Formula").nth(3).fill("0.001 * density[metal] * area")
     tab.field("Formula").nth(4).fill("4e6 / (b * pow(h, 3)) * if(ribbed, 0.8, 1)")
     tab.shows("10 to 50 in steps of 10")
+    expect(tab.page.locator("math mtext").filter(has_text="steel")).to_be_visible()
     tab.page.get_by_role("checkbox", name="Show").first.check()
     tab.until(lambda: b'span = { formula = "400", show = true }' in tab.download("Download TOML"))
     tab.button("Formula help").click()

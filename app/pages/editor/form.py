@@ -54,7 +54,7 @@ _EXAMPLES = {"listed": "8, 10, 12", "choices": "steel: density=7.85; oak: densit
 def _field(key: str, label: str, width: int, value: str) -> tuple[Any, str]:
     """A widget, and its parameter that follows each keystroke or click."""
     if key == "show":
-        return pmui.Checkbox(label=label, value=bool(value), size="small", width=width, margin=(7, 0, 0, 6)), "value"
+        return pmui.Checkbox(label=label, value=bool(value), size="small", width=width, margin=(11, 0, 0, 6)), "value"
     size = FIELD | {"margin": (7, 3, 3, 3)}
     if width:
         size |= {"width": width, "sizing_mode": "fixed", "height": 38}

@@ -155,7 +155,7 @@ class Editor:
         try:
             problem = problem_from_spec(typed.spec, unread=typed.unread)
             self._spec = problem.about.formulas
-            self._test.object, self._preview.object = _test_evaluation(problem), problem_html(problem)
+            self._test.object, self._preview.object = _test_evaluation(problem), str(problem_html(problem))
         except InputError as error:
             errors = each_of(error)
             self._test.object = self._preview.object = ""

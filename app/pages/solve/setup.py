@@ -152,7 +152,7 @@ class Setup(param.Parameterized):
         library = problem.origin and problem.origin.library
         card = library_card(library, "") if library else Card(problem.name, "", problem.about.description, "")
         self._about.object = fragment("chosen", card._replace(name=library or "", sizes=sizes_of(problem)))
-        self._formulas.object = problem_html(problem)
+        self._formulas.object = str(problem_html(problem))
         self._reload.visible = bool(problem.origin and problem.origin.file)
         editable = ":" in key["problem"] and problem.origin and problem.origin.spec
         self._edit.param.update(
