@@ -4,7 +4,7 @@ A value has one row per point. Outside a sum it has one column; inside, one colu
 What does not depend on the point is computed once, here.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from .labels import choice_position, numbers_of
 from .layout import Variable
 from .lookups import check_index, interpolation, picked
 from .mistakes import FollowOnError
+from .name_hints import unknown_name
 from .operations import CONSTANTS, FUNCTION_NAMES, FUNCTIONS, OPERATORS, REDUCTIONS, SPARE_CONSTANTS, Operation
 from .spans import Spans
 
@@ -146,60 +147,23 @@ class Compiler:
                 raise FieldError(reason, node.position)
         raise FieldError("'for' belongs in sum(...), mean, prod, min, max, or after a constraint", node.position)
 
-    def _is_broken(self, name: str) -> bool:
+    def has_elements(self, name: str) -> bool:
+        return isinstance(self.names.get(name), Vector | list | dict)
+
+    def is_broken(self, name: str) -> bool:
+        """Whether the name is missing only because its own entry has a mistake."""
         if name in self.names:
             return False
         return name in self.promised or any(stem in self.families and stem not in self.names for stem in stems(name))
 
-    def _unknown(self, node: Node, counters: Sequence[str] = ()) -> FieldError:
-        name = node.text
-        if node.kind == "call":
-            is_value = name in self.names or name in self.promised
-            reason = f"'{name}' is not a function: is a * missing?"
-            if isinstance(self.names.get(name), Vector | list | dict):
-                reason = f"'{name}' is not a function: write {name}[...] for one of its values"
-            elif name == "LOG":
-                reason = "write log10 or ln, to say which logarithm this is"
-            elif not is_value:
-                reason = unknown("function", name, FUNCTION_NAMES)
-        elif name in FUNCTIONS:
-            reason = f"'{name}' is a function: write {name}(...)"
-        elif 1 < len(name) == len(set(name)) and all(
-            letter in self.names or letter in self.promised for letter in name
-        ):
-            reason = f"unknown name '{name}': is a * missing? Write {' * '.join(name)}"
-        elif owners := [known for known in self.names if known.endswith(f".{name}")]:
-            reason = f"unknown name '{name}': did you mean '{owners[0]}'?"
-        else:
-            reason = unknown("name", name, [*counters, *self.names, *sorted(self.promised - {""})])
-        return FieldError(reason, node.position)
-
-    def unknown_names(self, tree: Node) -> Iterator[FieldError]:
-        """An error for each name in a formula that nothing gives."""
-        parts = list(parts_of(tree))
-        counters = [part.text for part in parts if part.kind == "for"]
-        seen = {*counters, *SPARE_CONSTANTS}
-        # What is compared with a choice, or with an entry that has a mistake, may be the bare name of a choice.
-        for link in [link for part in parts if part.kind == "compare" for link in links_of(part)]:
-            texts = [side.text for side in link.children]
-            if link.text in ("==", "!=") and any(text in self.choices or self._is_broken(text) for text in texts):
-                seen.update(texts)
-        for part in parts:
-            if part.kind == "call" and part.text not in FUNCTION_NAMES:
-                yield self._unknown(part)
-            elif part.kind in ("name", "index") and part.text not in seen:
-                seen.add(part.text)
-                if part.text not in self.names and not self._is_broken(part.text):
-                    yield self._unknown(part, counters)
-
     def _meaning(self, node: Node, counters: Counters) -> Any:
         if node.text in self.names:
             return self.names[node.text]
-        if self._is_broken(node.text):
+        if self.is_broken(node.text):
             raise FollowOnError
         if node.text in SPARE_CONSTANTS:
             return np.float64(SPARE_CONSTANTS[node.text])
-        raise self._unknown(node, list(counters))
+        raise unknown_name(self, node, list(counters))
 
     def _name(self, node: Node, counters: Counters) -> Term:
         if node.text in counters:
@@ -217,10 +181,10 @@ class Compiler:
 
     def _choice_and_name(self, link: Node) -> tuple[Choice, Node] | None:
         for side, other in (link.children, link.children[::-1]):
-            if side.kind == "name" and self._is_broken(side.text):
+            if side.kind == "name" and self.is_broken(side.text):
                 raise FollowOnError
             choice = self.choices.get(side.text) if side.kind == "name" else None
-            is_free = other.kind == "name" and other.text not in self.names and not self._is_broken(other.text)
+            is_free = other.kind == "name" and other.text not in self.names and not self.is_broken(other.text)
             if choice and (other.kind == "text" or (is_free and not numbers_of(choice.variable))):
                 return choice, other
         return None
@@ -312,7 +276,7 @@ class Compiler:
         if name == "interp":
             return self._interpolation(node, counters)
         if name not in FUNCTION_NAMES:
-            raise self._unknown(node)
+            raise unknown_name(self, node)
         if name not in FUNCTIONS:
             raise FieldError(f"write it as {name}(x[i]^2 for i in 1..10)", node.position)
         function, count = FUNCTIONS[name]
@@ -324,7 +288,7 @@ class Compiler:
 
     def _as_loop(self, node: Node) -> Node | None:
         """The loop of sum(x[i] for i in 1..n), which sum(x) is short for."""
-        if node.kind == "name" and self._is_broken(node.text):
+        if node.kind == "name" and self.is_broken(node.text):
             raise FollowOnError
         vector, at = self.names.get(node.text), node.position
         if node.kind != "name" or not isinstance(vector, Vector | list):

@@ -1,17 +1,13 @@
 """Build a problem from its spec: the tables of a problem file, as plain data."""
 
-import hashlib
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
 
 from . import limits, remarks
-from .compiler import Counters, Term, column, names_in, stems
+from .compiler import column, stems
 from .errors import FieldError, InputError
-from .formula import CONDITIONS, Node, is_name, parts_of
+from .formula import is_name
 from .formula_model import FormulaModel, Program
 from .labels import numbers_of
 from .layout import Layout, Output, Variable
@@ -21,8 +17,8 @@ from .problem import About, Problem
 from .program.command import Command
 from .source import Source
 from .spec_bounds import Bounds
-from .spec_constraints import NEEDS_A_COMPARISON, Comparison, Grader, Part
-from .spec_entries import GOALS, Spec, formula_of, objective_entries
+from .spec_entries import Spec, objective_entries
+from .spec_outputs import Columns, OutputReader
 from .spec_scope import Scope
 from .spec_variables import read_variable, start_point
 from .spellings import Respelling
@@ -58,20 +54,6 @@ def formulas_around(source: Source, variables: Sequence[Variable], spec: Spec) -
     return builder.layout, builder.model
 
 
-class Columns(NamedTuple):
-    """What one objective, or one part of a constraint, becomes."""
-
-    outputs: list[Output]
-    term: Term
-    #: The names in its formula.
-    names: set[str]
-    comparison: Comparison | None = None
-
-    @property
-    def equality(self) -> bool:
-        return self.comparison is not None and self.comparison.sign == "=="
-
-
 class Builder:
     """`earlier` are the mistakes found in reading the spec, and `lost` the entries that these have cost."""
 
@@ -96,9 +78,9 @@ class Builder:
         self._source = self._take_variables(*given) if given else self._read_variables(folder)
         self._measured = self._source.outputs if self._source else []
         self._read_definitions()
-        self._taken = {variable.name for variable in self._variables}
-        objectives = [columns for entry in self._objectives for columns in self._objective(*entry)]
-        stated = self._read_constraints()
+        reader = OutputReader(spec, self._scope, self._variables, self._measured)
+        objectives = [columns for entry in self._objectives for columns in reader.objective(*entry)]
+        stated = reader.constraints(self._bound_constraints)
         #: The constraints, then the equalities.
         self.conditions = sorted(stated, key=lambda each: each.equality)
         self._check_whole(complete=not lost)
@@ -152,73 +134,6 @@ class Builder:
         objectives = [entry for entry in self._objectives if entry[1] not in taken and is_name(entry[1])]
         self._scope.promise(name for _, name, _ in objectives)
         self._scope.define([*(("definitions", name, entry) for name, entry in definitions.items()), *objectives])
-
-    def _objective(self, goal: str, name: str, entry: Any) -> list[Columns]:
-        if not (tree := self._scope.tree_of(goal, name, entry)):
-            return []
-        with self._scope.compiling(goal, name, tree):
-            if tree.kind in CONDITIONS:
-                reason = "an objective is one value: write only its formula, and put a limit under [constraints]"
-                raise FieldError(reason, tree.position)
-            term = self._compiler.compile(tree)
-            if (tree.kind, tree.text) == ("name", name) and name in self._taken:
-                name = f"{goal[:3]}_{name}"
-            if name in self._taken:
-                raise FieldError(f"the name '{name}' is used twice", field="name")
-            self._taken.add(name)
-            unit, maximize = formula_of(entry)[1], goal == "maximize"
-            output = Output(name, unit, maximize, self._quantity(tree), expression=self._expression(tree))
-            return [Columns([output], term, set(names_in(tree)))]
-        return []
-
-    def _read_constraints(self) -> list[Columns]:
-        found = []
-        for name, entry in self._spec.get("constraints", {}).items():
-            if tree := self._scope.tree_of("constraints", name, entry):
-                with self._scope.compiling("constraints", name, tree):
-                    found += self._constraint(name, tree, *formula_of(entry))
-        for (name, field), text in self._bound_constraints.items():
-            if tree := self._scope.tree_of("variables", name, text):
-                with self._mistakes.entry("variables", name, field):
-                    unit = str(self._spec["variables"][name].get("unit", ""))
-                    found += self._constraint(f"{name}_{field}", tree, text, unit)
-        return found
-
-    def _constraint(self, name: str, whole: Node, text: str, unit: str) -> list[Columns]:
-        tree, counters, numbers = whole, {}, [""]
-        if whole.kind == "for":
-            counters, _ = self._compiler.expand(whole, {})
-            limits.check(len(counters[whole.text]), limits.CONSTRAINTS, "constraints")
-            tree, numbers = whole.children[0], [f"{k:.0f}" for k in counters[whole.text]]
-        if tree.kind in ("chain", "power", "negate") and not any(p.kind in CONDITIONS for p in parts_of(tree)):
-            raise FieldError(NEEDS_A_COMPARISON, len(text))
-        parts, found = Grader(self._scope, counters).parts(tree), []
-        for part in parts:
-            output = self._output_of(part, counters)
-            output = replace(output, unit=unit, written=part.tree.written if len(parts) > 1 else text)
-            names = [self._free_name(name + number + part.suffix) for number in numbers]
-            outputs = [
-                replace(output, name=each, limit=limit)
-                for each, limit in zip(names, _limits_of(part.comparison, len(names)), strict=True)
-            ]
-            found.append(Columns(outputs, part.term, set(names_in(part.tree)), part.comparison))
-        return found
-
-    def _free_name(self, name: str) -> str:
-        """A constraint is often called after the variable or the objective that it limits."""
-        while name in self._taken:
-            name += "_limit"
-        self._taken.add(name)
-        return name
-
-    def _output_of(self, part: Part, counters: Counters) -> Output:
-        comparison = part.comparison
-        if not comparison or callable(comparison.left) == callable(comparison.right):
-            return Output("", expression=None if counters else self._expression(part.tree))
-        side = part.tree.children[callable(comparison.right)]
-        at_least = callable(comparison.left) == (comparison.sign == ">=")
-        expression = None if counters else self._expression(side)
-        return Output("", quantity=self._quantity(side), at_least=at_least, expression=expression)
 
     def _check_whole(self, complete: bool) -> None:
         """Look for what no single entry shows. Unless the file was read `complete`, the missing part may be there."""
@@ -280,41 +195,8 @@ class Builder:
         """The names that these entries use, directly or through definitions."""
         return self._scope.closure(name for each in entries for name in each.names)
 
-    def _quantity(self, tree: Node) -> str | None:
-        """The program's output, if the formula is nothing more than that."""
-        return tree.text if tree.kind == "name" and tree.text in self._measured else None
-
-    def _expression(self, tree: Node) -> str | None:
-        """A digest of a formula on a program's outputs, with all that it depends on in the file."""
-        if not self._measured:
-            return None
-        tables = [self._spec.get("variables", {}), self._spec.get("definitions", {})]
-        tables += [{name: entry for its, name, entry in self._objectives if its == goal} for goal in GOALS]
-        names = sorted({stem for name in self._scope.closure(names_in(tree)) for stem in stems(name)})
-        entries = [_essence(table.get(name), table is tables[0]) for name in names for table in tables]
-        return hashlib.sha256(repr([_shape(tree), entries]).encode()).hexdigest()[:16]
-
     def program(self, entries: list[Columns]) -> Program:
         """What computes these entries, with only the definitions that they need."""
         needed = self._all_names_in(entries)
         steps = {name: term for name, term in self._scope.definitions.items() if name in needed}
         return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
-
-
-def _limits_of(comparison: Comparison | None, count: int) -> list[float | None]:
-    """The constant side of a comparison, if it has just one, for each of its columns."""
-    if not comparison or callable(comparison.left) == callable(comparison.right):
-        return [None] * count
-    constant = comparison.right if callable(comparison.left) else comparison.left
-    return [limit if np.isfinite(limit) else None for limit in np.broadcast_to(np.ravel(constant), count).tolist()]
-
-
-def _essence(entry: Any, is_variable: bool) -> Any:
-    """A variable's bounds change no value, but the properties of its choices do."""
-    if not isinstance(entry, dict):
-        return entry
-    return entry.get("choices") if is_variable else entry.get("formula", entry)
-
-
-def _shape(tree: Node) -> tuple[Any, ...]:
-    return tree.kind, tree.text, *map(_shape, tree.children)

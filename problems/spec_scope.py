@@ -13,6 +13,7 @@ from .formula import CONDITIONS, Node, is_name, parse_mended, parts_of
 from .labels import numbers_of
 from .layout import Variable
 from .mistakes import FollowOnError, MistakeList
+from .name_hints import unknown_names
 from .operations import CONSTANTS
 from .spans import Meaning
 from .spec_entries import formula_of, is_number_table
@@ -107,7 +108,7 @@ class Scope:
             try:
                 yield
             except (InputError, FollowOnError):
-                for error in self.compiler.unknown_names(tree):
+                for error in unknown_names(self.compiler, tree):
                     self.mistakes.add(error.within(section, name, "formula"))
                 for part in _separate_parts(tree):
                     with self.mistakes.entry(section, name, "formula"):
