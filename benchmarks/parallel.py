@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from typing import Any
 
 import numpy as np
@@ -33,9 +34,10 @@ def timed(given: Problem, solver: str, budget: int, **options: Any) -> tuple[Res
 
 
 def quality(result: Result, solver: str) -> str:
-    alone = minimize(problem(0), solver, max_evaluations=result.evaluations)
-    ours, theirs = (hypervolume(each.f, [1.1, 1.1]) for each in (result, alone))
-    return f"hypervolume {ours:.3f}, alone {theirs:.3f}"
+    """Beside one worker's with five seeds, since a single run of a genetic method varies by more than the gap."""
+    runs = [minimize(problem(0), solver, max_evaluations=result.evaluations, seed=seed) for seed in range(5)]
+    ours, *alone = (hypervolume(each.f, [1.1, 1.1]) for each in (result, *runs))
+    return f"hypervolume {ours:.3f}, alone {np.mean(alone):.3f} ({min(alone):.3f} to {max(alone):.3f})"
 
 
 def uneven(asynchronous: bool) -> None:
@@ -55,7 +57,7 @@ def on_dask() -> None:
     ):
         for solver in SOLVERS:
             for asynchronous in (False, True):
-                result, gain = timed(problem(1), solver, BUDGET, executor=client, asynchronous=asynchronous)
+                result, gain = timed(problem(1), solver, 2 * BUDGET, executor=client, asynchronous=asynchronous)
                 print(
                     f"{solver}, 64 Dask threads, {asynchronous=}: {gain:.1f} times; {quality(result, solver)}",
                     flush=True,
@@ -63,6 +65,7 @@ def on_dask() -> None:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "The .* workers have been idle")
     parts = {"asynchronous": lambda: uneven(True), "batches": lambda: uneven(False), "dask": on_dask}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -150,7 +150,8 @@ class Problem:
         unnamed = isinstance(variables, list | tuple) and not any(isinstance(each, Variable) for each in variables)
         names = list(signature.parameters)[: len(variables)] if unnamed and signature else []
         variables = variables_of(variables, names if len(names) > 1 else (), [], units)
-        aims, name = {"minimize": minimize, "maximize": maximize}, name or "Problem"
+        aims, own_name = {"minimize": minimize, "maximize": maximize}, getattr(function, "__name__", "")
+        name = name or (own_name if own_name.isidentifier() else "Problem")
         layout, model = function_model(function, variables, aims, constraints, units, name=name, tolerance=tolerance)
         problem = cls(model, variables, start=start, own_folder=own_folder)
         extras = tuple(replace(extra, unit=units.get(extra.name, extra.unit)) for extra in layout.extras)

@@ -119,6 +119,14 @@ def test_forked_workers_are_apart_and_a_crash_costs_one_evaluation(cli, tmp_path
     assert "on the front" in cli("run", "BNH", "--workers", 2, "--asynchronous", "--max-evaluations", 50).stderr
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_without_the_option_many_workers_repeat_exactly(solver):
+    with ThreadPoolExecutor(40) as pool:
+        problems = (Problem.from_blackbox(Uneven(), [(0, 1)] * 4) for _ in range(2))
+        first, second = (minimize(problem, solver, max_evaluations=900, executor=pool) for problem in problems)
+    assert np.array_equal(first.x, second.x) and first.evaluations == 900
+
+
 def test_idle_workers_are_pointed_out_with_the_remedy():
     load = Load()
     load.calls, load.busy, load.offered = 100, 40.0, 100.0

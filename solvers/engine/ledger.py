@@ -221,11 +221,9 @@ class Ledger:
         failed = [row for row in range(began, len(record)) if np.isnan(record.violation[row])]
         if self._evaluator.workers > 1:
             # Points that were asked for later may have overtaken the first that the outage hit.
-            cause, recent = (
-                record.reason(max(failed)),
-                max(record.earlier, began - _OVERTAKEN * self._evaluator.workers),
-            )
-            failed += [row for row in record.failures if recent <= row < began and record.reason(row) == cause]
+            cause = record.reason(max(failed)).partition("\n")[0]
+            recent = range(max(record.earlier, began - _OVERTAKEN * self._evaluator.workers), began)
+            failed += [row for row in recent if record.failures.get(row, "").partition("\n")[0] == cause]
         # The first tries of the streak's points may lie before its first last try.
         points = {key_of(record.x[row]) for row in failed}
         failed += [row for row in record.failures if record.earlier <= row < began and key_of(record.x[row]) in points]

@@ -1,7 +1,8 @@
 """Direct multisearch with a filter and inexact restoration (Silva and Custódio, 2024)."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ from ..parts.surrogate import promising_points
 from ..requests import Steps, together
 from ..search import Search
 from ..solver import positive
+
+#: From this many workers on, iterations overlap even in batches, or a restoration would have one batch to itself.
+_MANY_WORKERS = 32
 
 
 class _Filter(Archive):
@@ -50,6 +54,14 @@ class _Outcome(NamedTuple):
     added: list[int]
 
 
+def _one_after_another(
+    search: Search, archive: _Filter, next_iteration: Callable[[], Steps[None] | None]
+) -> Steps[None]:
+    """With no centre to take, it lets a batch pass, for as long as others may yet bring one."""
+    while (iteration := next_iteration()) or archive.polls.total():
+        yield from iteration or search.evaluate(np.empty((0, search.n)))
+
+
 class DmsFilterIr(Polling):
     key = "dms-filter-ir"
     title = "Direct multisearch with a filter and inexact restoration"
@@ -70,9 +82,12 @@ class DmsFilterIr(Polling):
         archive.offer(ids, self.initial_step, 0.0)
         search.final_list = lambda: archive.ids
         directions = bases(search, self.directions, "Halton")
+        next_iteration = partial(self._next_iteration, search, archive, directions)
         if search.asynchronous:
-            yield from search.as_they_come(lambda: self._next_iteration(search, archive, directions))
-            return converged(self.min_step)
+            yield from search.as_they_come(next_iteration)
+        elif search.workers >= _MANY_WORKERS:
+            lanes = self.batch_of_centers(search, 0)
+            yield from together([_one_after_another(search, archive, next_iteration) for _ in range(lanes)])
         while centers := self._centers(search, archive, self.batch_of_centers(search, len(archive))):
             basis, step = next(directions), archive.step(centers[0])
             tasks = [self._iterate(search, archive, center, archive.step(center), basis) for center in centers]
@@ -152,7 +167,7 @@ class DmsFilterIr(Polling):
         if not outcome.added:
             outcome = _Outcome(*(yield from self.poll_around(search, center, basis, step, offer)))
             note = self.poll_note(len(outcome.added), step)
-        if outcome.added or not search.asynchronous:
+        if outcome.added or not archive.polls[center]:
             archive.set_step(center, step * (self.expansion if outcome.added else self.contraction))
         search.report(note, step, center, restorations=archive.restorations)
         return outcome

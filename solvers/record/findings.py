@@ -76,7 +76,7 @@ def unchanging_outputs(record: Evaluations, *, all_of_them: bool = False) -> str
     values = listed(f"{objectives[k].name} is always {record.y[rows[0], k]:g}" for k in stuck)
     return (
         f"{'An output never changes' if len(stuck) == 1 else 'The outputs never change'}: {values}. Check that the "
-        "model reads its variables. A program gets them in its arguments and in input.json, not in other files."
+        "model reads its variables. A program gets them in its arguments, in input.json and in its `templates`."
     )
 
 
