@@ -112,7 +112,7 @@ class Output:
     @property
     def is_unnamed(self) -> bool:
         """Whether it is a constraint that has only a number, and is better known by its formula."""
-        return bool(self.written and re.fullmatch(r"g\d+", self.name))
+        return bool(self.written and re.fullmatch(r"g\d+(_min|_max|_\d+)*", self.name))
 
     @property
     def title(self) -> str:

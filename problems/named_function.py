@@ -14,7 +14,7 @@ from .formula import is_name, parse
 from .formula_model import FormulaModel
 from .labels import entries_of, find, numbers_of
 from .layout import Layout, Variable
-from .operations import CONSTANTS
+from .operations import CONSTANTS, SPARE_CONSTANTS
 from .source import Measurement
 
 #: The names or formulas of objectives or constraints, or such formulas by their own names.
@@ -50,11 +50,17 @@ def _number(entry: Any) -> float | None:
 
 
 class NamedFunction:
-    """`labels` has, for each name that formulas use, the label under which the function returns it."""
+    """`labels` has, for each name that formulas use, the label under which the function returns it.
 
-    def __init__(self, function: Callable[..., Any], variables: Sequence[Variable], labels: dict[str, str]) -> None:
+    The formulas use the `reserved` names in another meaning, as a constant or a choice.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], variables: Sequence[Variable], labels: dict[str, str], reserved: set[str]
+    ) -> None:
         self.function, self._variables, self._labels = function, variables, list(labels.values())
         self.outputs, self._has_worked = list(labels), False
+        self._reserved = reserved
 
     def run(self, x: np.ndarray) -> Measurement:
         returned = self.function(**{v.name: argument(v, value) for v, value in zip(self._variables, x, strict=True)})
@@ -64,6 +70,8 @@ class NamedFunction:
             example = ", ".join(f'"{label}": ...' for label in self._labels[:3])
             raise InputError(f"the function must return its results by name, as {{{example}}}, not {returned!r:.80}")
         results = {label: number for label, entry in entries if (number := _number(entry)) is not None}
+        for label in sorted(self._reserved.intersection(results)):
+            raise InputError(f"in a formula '{label}' is a constant or a choice, so give that result another name")
         labels = list(results)
         places = [find(label, labels, self._labels) for label in self._labels]
         if None in places:
@@ -130,11 +138,13 @@ def function_model(
     **settings: Any,
 ) -> tuple[Layout, FormulaModel]:
     """`aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file."""
+    # A problem file's builder makes a `Problem`, whose module imports this one.
     from .spec import formulas_around
 
     names = [variable.name for variable in variables]
     _check_arguments(function, names)
     labels: dict[str, str] = {}
+    reserved: set[str] = set()
     spec: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
 
     def note_results(text: str) -> set[str]:
@@ -143,7 +153,8 @@ def function_model(
         except FieldError as error:
             raise InputError(f"in '{text:.80}', {error}") from None
         choices = {choice for variable in variables for choice in variable.choices}
-        labels.update({name: name for name in sorted(used.difference(names, CONSTANTS, choices))})
+        labels.update({name: name for name in sorted(used.difference(names, CONSTANTS, SPARE_CONSTANTS, choices))})
+        reserved.update(used.difference(names, labels))
         return used
 
     for section, given in aims.items():
@@ -167,7 +178,11 @@ def function_model(
         spec["constraints"][name or f"g{k}"] = {"formula": text, "unit": units.get(name or "", unit)}
     if (count := sum(len(spec[section]) for section in aims)) < 2:
         raise InputError(f"name at least two results under minimize= and maximize=, and not {count}")
-    return formulas_around(NamedFunction(function, variables, labels), variables, spec)
+    try:
+        return formulas_around(NamedFunction(function, variables, labels, reserved - labels.keys()), variables, spec)
+    except FieldError as error:
+        entry = spec.get(error.section, {}).get(error.key)
+        raise InputError(f"in '{entry['formula']:.80}', {error.reason}" if entry else error.reason) from None
 
 
 def _is_simple(text: str) -> bool:

@@ -90,6 +90,7 @@ def test_odd_names_formulas_as_objectives_and_numbers_as_choices():
         ({"constraints": ["widht <= 20"]}, "did you mean 'width'"),
         ({"constraints": [lambda x: x]}, "takes texts such as"),
         ({"constraints": ["stress <="]}, "in 'stress <='"),
+        ({"constraints": ["e <= 5"], "function": lambda **given: beam(**given) | {"e": 9}}, "another name"),
         ({"maximize": []}, "at least two"),
         ({"maximize": ["mass"]}, "named twice"),
         ({"function": lambda x: x}, "function of one array"),

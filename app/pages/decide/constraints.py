@@ -1,5 +1,6 @@
 """Each constraint as the person wrote it, with what a design makes of it."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -16,6 +17,8 @@ from .explanations import percent
 #: With less than this share to spare, a constraint is tight.
 _TIGHT = 0.01
 _MOST = 60
+#: How far such a constraint is from being broken is no amount of anything.
+_LOGICAL = re.compile(r"\b(or|not)\b|!=|['\"]|^\w+$")
 _WORDS = {"<=": "at most", ">=": "at least", "==": "exactly"}
 
 
@@ -52,8 +55,12 @@ def _verdict(column: Column, record: Evaluations, row: int, reader: SideReader |
     assert column.output
     position, value = column.position - len(record.layout.objectives), float(column.values(record, row))
     over, limit = float(column.stored(value)), column.output.limit or 0.0
+    written = column.output.written or ""
+    if column.is_margin and _LOGICAL.search(written):
+        statement = "" if written == column.title else f"({written})"
+        return Verdict(column.title, statement, *(("broken", "bad") if over > 0 else ("met", "")))
     if column.is_margin:
-        statement = column.output.written or ""
+        statement = written
         with suppress(InputError, EvaluationError):
             if reader:
                 left, sign, limit = reader.sides(record.x[row], position, statement, over)
@@ -62,6 +69,7 @@ def _verdict(column: Column, record: Evaluations, row: int, reader: SideReader |
                 statement = f"({statement}) {sides}" if len(statement) < 60 and statement != column.title else sides
     else:
         statement = f"{column.text(value, column.digits_between(value, limit))} of {column.with_unit(column.demand)}"
+    statement = "" if statement == column.title else statement
     amount = column.with_unit(figures(abs(over), 3))
     if over > 0 or (over and column.equality):
         return Verdict(column.title, statement, f"broken by {amount}", "bad")

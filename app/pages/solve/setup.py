@@ -82,7 +82,7 @@ class Setup(param.Parameterized):
         self._timeout = pmui.TextInput(label="Timeout, s", placeholder="none", **FIELD)
         self._retries = pmui.TextInput(label="Retries", placeholder="0", **FIELD)
         self._asynchronous = pmui.Switch(
-            label="Keep all workers busy (the same seed may then give another front)", size="small", margin=(0, 10)
+            label="Keep workers busy (not repeatable)", size="small", margin=(2, 10, 8, 10)
         )
         self._earlier = pmui.Select(label="Start from earlier evaluations", options={"none": ""}, value="", **FIELD)
         self._table: Source | None = None
