@@ -27,14 +27,21 @@ class Jacobian(NamedTuple):
     x: np.ndarray
 
 
-class AsTheyCome(NamedTuple):
-    """Run tasks side by side. `next_task` is called whenever a worker would be idle, and may return None for now."""
+class Begin(NamedTuple):
+    """A first `Evaluate` that does not wait for the slowest. The answer is the others' ids, and the slow points."""
 
+    x: np.ndarray
+
+
+class AsTheyCome(NamedTuple):
+    """Run these tasks side by side. `next_task` is called whenever a worker would be idle, and may give None for now."""
+
+    tasks: list["Steps[Any]"]
     next_task: Callable[[], "Steps[Any] | None"]
 
 
 #: A generator of requests that returns a T. Call one from another with `yield from`.
-Steps = Generator[Evaluate | Constraints | Jacobian | AsTheyCome, Any, T]
+Steps = Generator[Evaluate | Constraints | Jacobian | Begin | AsTheyCome, Any, T]
 
 
 def lanes(workers: int, backlog: int) -> int:

@@ -9,7 +9,7 @@ from ..problems.stand_ins import StandIns
 from ..problems.tolerances import Tolerances
 from .record.evaluations import Evaluations, with_room
 from .record.iteration import Iteration
-from .requests import AsTheyCome, Constraints, Evaluate, Jacobian, Steps
+from .requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian, Steps
 from .space import Space
 
 #: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.
@@ -70,6 +70,7 @@ class Search:
         self.start, self.known = np.empty((0, self.n)), []
         #: Whether the user lets it take answers `as_they_come`.
         self.asynchronous = False
+        self._late = np.empty((0, self.n))
         #: Returns the ids of the solver's own list or population.
         self.final_list: Callable[[], Sequence[int] | np.ndarray] = list
         #: The record's row of each id.
@@ -127,12 +128,29 @@ class Search:
             x = yield from self.project(x)
         return (yield Evaluate(x, [kind] * len(x)))
 
-    def as_they_come(self, next_task: Callable[[], Steps[Any] | None]) -> Steps[None]:
+    def begin(self, x: np.ndarray) -> Steps[list[int]]:
+        """The ids of the start points. An `asynchronous` search must go on with `as_they_come`, and gets some there."""
+        if not self.asynchronous or self.rows or (self.project and self.equalities):
+            return (yield from self.evaluate(x, "start"))
+        ids, self._late = yield Begin((yield from self.screen.admitted(x)) if self.screen else x)
+        if self.project and self.equalities:
+            # Only their values have shown that there are equalities.
+            yield from self.as_they_come(lambda: None, lambda ids: None)
+            return (yield from self.evaluate(x, "start"))
+        return ids
+
+    def _take_late(self, point: np.ndarray, take: Callable[[list[int]], object]) -> Steps[None]:
+        take((yield Evaluate(point[None], ["start"])))
+
+    def as_they_come(
+        self, next_task: Callable[[], Steps[Any] | None], take_late: Callable[[list[int]], object]
+    ) -> Steps[None]:
         """Begin a task whenever a worker would be idle, until none is left and `next_task` gives None.
 
-        Each task goes on as soon as its own points are evaluated. This needs `asynchronous`, and a first `evaluate`.
+        Each task goes on as soon as its own points are evaluated. `take_late` gets the start points that `begin` left.
         """
-        yield AsTheyCome(next_task)
+        late, self._late = self._late, self._late[:0]
+        yield AsTheyCome([self._take_late(point, take_late) for point in late], next_task)
 
     def constraints(self, x: np.ndarray, kind: str = "restoration") -> Steps[np.ndarray]:
         """The constraint values of the rows of `x`, NaN on a failure. For a black box these are evaluations."""

@@ -40,13 +40,13 @@ def run(model, solver, workers=4, **options):
         return minimize(Problem.from_blackbox(model, [(0, 1)] * 4), solver, executor=pool, asynchronous=True, **options)
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_the_others_go_on_while_one_evaluation_hangs(solver):
+@pytest.mark.parametrize(("solver", "hanging"), [*((solver, 30) for solver in SOLVERS), ("auto", 2)])
+def test_the_others_go_on_while_one_evaluation_hangs(solver, hanging):
     calls, others_went_on = [], threading.Event()
 
     def model(x):
         calls.append(x)
-        if len(calls) == 30:
+        if len(calls) == hanging:
             assert others_went_on.wait(30)
         if len(calls) >= 250:
             others_went_on.set()
@@ -99,6 +99,20 @@ def test_a_small_space_ends_and_cheap_equalities_hold(solver):
         )
     assert small.evaluations <= 16 and len(small.f) == 4
     assert len(mixed.f) > 3 and np.allclose(mixed.x.sum(axis=1), 1, atol=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::paretoscope.problems.InputWarning")
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_bad_start_and_an_equality_that_only_the_values_show(solver):
+    model = Uneven(lambda x, calls: True)
+    with pytest.raises(InputError, match="all of the first"):
+        run(model, solver, workers=8)
+    assert len(set(model.calls)) == len(model.calls) < 40
+    calls = []
+    result = run(
+        lambda x: calls.append(x.tobytes()) or (list(x[:2]), [], [x.sum() - 1]), solver, 8, max_evaluations=300
+    )
+    assert len(result.f) and np.allclose(result.x.sum(axis=1), 1, atol=1e-5) and len(set(calls)) == len(calls)
 
 
 def test_forked_workers_are_apart_and_a_crash_costs_one_evaluation(cli, tmp_path):

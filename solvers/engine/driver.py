@@ -7,29 +7,27 @@ from typing import Any
 import numpy as np
 
 from ...problems import InputError, Problem
-from ...problems.stand_ins import StandIns
 from ..record.evaluations import Evaluations, Miss
 from ..record.findings import doubts, unchanging_outputs
 from ..record.iteration import Iteration
 from ..record.journal import SideCall
 from ..record.options import Options
 from ..record.result import Result
-from ..requests import AsTheyCome, Constraints, Evaluate, Jacobian
+from ..requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian
 from ..search import Abilities, Search
 from ..solver import Solver
 from ..space import Space, keys_of
 from .evaluators import Concurrent, OnDask, make_evaluator
 from .idleness import idleness
 from .lanes import Lanes
-from .ledger import Ledger, Outage, Wanted
+from .ledger import Ledger, Wanted
 from .observer import Observer, Stop
+from .opening import Opening, require_a_success
 from .outage import CHECK
 from .replay import Diverged, Replay, key_of
 from .restoration import Restorer
 
 INTERRUPTED = "It was interrupted."
-#: If this many of the solver's first points fail, and twice as many of our own, the run ends.
-_FIRST_TRIES = 10
 #: Requests in a row that need no new evaluation, beyond five for each point so far, before giving up.
 _PATIENCE = 20_000
 #: A cluster that has grown by this factor is worth a fresh start of a solver that planned with fewer workers.
@@ -130,7 +128,7 @@ class Driver:
         except Stop as stop:
             reason = str(stop)
             if record.paid >= self._options.max_evaluations:
-                self._require_a_success()
+                require_a_success(record)
         except KeyboardInterrupt:
             reason = INTERRUPTED
         finally:
@@ -186,8 +184,11 @@ class Driver:
                 if isinstance(request, Evaluate):
                     self._settle_workers()
                     answer = self._evaluate(request)
+                elif isinstance(request, Begin):
+                    self._settle_workers()
+                    answer = self._begin_with(request.x)
                 elif isinstance(request, AsTheyCome):
-                    answer = Lanes(self).run(request.next_task)
+                    answer = Lanes(self).run(*request)
                 else:
                     answer = self.answer(request)
         except StopIteration as end:
@@ -263,7 +264,9 @@ class Driver:
             if len(new) < len(keys):
                 u, kinds = u[new], [kinds[k] for k in new]
             if not ids:
-                self._open(u, kinds)
+                opening = self._opening()
+                opening.evaluate_all(u, kinds, None if self._problem.model.vectorized else self.workers)
+                self._admit_first(opening, u)
                 return self._evaluate(request)
             rows = self._ledger.obtain(self._space.decode(u), kinds)
             for number, k in enumerate(new, len(self._search.rows)):
@@ -307,47 +310,23 @@ class Driver:
         excess = self._record.tolerances.excess(c) if (c := self._constraints(u)).size else np.full((len(u), 1), np.nan)
         return u[(excess == 0).all(axis=1) if self._solver.needs_feasible_points else ~(excess > 0).any(axis=1)]
 
-    def _open(self, u: np.ndarray, kinds: list[str]) -> None:
-        """Evaluate the first batch, but give up early on a function that fails everywhere."""
-        space, record, rows = self._space, self._record, {}
+    def _opening(self) -> Opening:
+        return Opening(self._space, self._record, self._ledger, self._options.seed, self._permitted)
 
-        def obtain(points: np.ndarray, names: list[str]) -> bool:
-            fresh = {key: k for k, key in enumerate(keys_of(points)) if key not in rows}
-            picked = list(fresh.values())
-            found = self._ledger.obtain(space.decode(points[picked]), [names[k] for k in picked])
-            rows.update(zip(fresh, zip(points[picked], found, strict=True), strict=True))
-            f = record.y[[row for row in found if row not in record.failures]]
-            # With nothing to compare them to, huge round objectives may be failures too.
-            suspects = StandIns(record.layout).suspects(f)[:, : len(record.layout.objectives)]
-            return not suspects.all(axis=1).all()
+    def _begin_with(self, x: np.ndarray) -> tuple[list[int], np.ndarray]:
+        """The ids of enough start points to set the scales by, and the points that are still under way."""
+        u, opening = self._space.snap(x), self._opening()
+        late = opening.evaluate_enough(u, self.workers)
+        self._admit_first(opening, u)
+        return [self._ids[key] for key in keys_of(u) if key in self._ids], late
 
-        stride = 1 if self._problem.model.vectorized else -(-len(u) // max(_FIRST_TRIES, self.workers))
-        works = obtain(u[::stride], kinds[::stride])
-        asked = set(keys_of(u))
-        # A run that is resumed after these all failed tries others.
-        shares = np.random.default_rng(self._options.seed + len(record.excused)).random((2 * _FIRST_TRIES, space.n))
-        shares[:3] = [[0.5], [0.9], [0.1]]
-        spare = space.snap(space.box[0] + shares * (space.box[1] - space.box[0]))
-        for point in () if works else self._permitted(spare):
-            works = works or obtain(point[None], ["start"])
-        self._require_a_success()
-        obtain(u, kinds)
-        self._ids = {key: number for number, key in enumerate(rows)}
-        self._search.absorb(np.array([point for point, _ in rows.values()]), [row for _, row in rows.values()])
-        self._search.known += [
-            k for key, k in self._ids.items() if key not in asked and self._search.violation[k] < np.inf
-        ]
+    def _admit_first(self, opening: Opening, asked: np.ndarray) -> None:
+        search, keys = self._search, set(keys_of(asked))
+        points, rows = zip(*opening.found.values(), strict=True)
+        self._ids = {key: number for number, key in enumerate(opening.found)}
+        search.absorb(np.array(points), list(rows))
+        search.known += [k for key, k in self._ids.items() if key not in keys and search.violation[k] < np.inf]
         self._warn_early(len(rows))
-
-    def _require_a_success(self) -> None:
-        record = self._record
-        if record.paid and len(record.failures) == len(record):
-            rows = [row for row in range(record.earlier, len(record)) if row not in record.excused]
-            record.excused.update(rows)
-            raise Outage(
-                f"all of the first {len(rows)} evaluations failed. The first error was:\n{record.failures[rows[0]]}\n"
-                "If the model works only in a small region, give it a start point there."
-            )
 
     def _require_constraints_that_work(self) -> None:
         if not self._ids and not self._record.miss and (error := self._ledger.intake.last_side_failure):

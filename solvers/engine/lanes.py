@@ -59,9 +59,11 @@ class Lanes:
         self._pending: dict[int, tuple[np.ndarray, str]] = {}
         self._coordinates: dict[int, np.ndarray] = {}
 
-    def run(self, next_task: Callable[[], Steps[Any] | None]) -> None:
+    def run(self, tasks: list[Steps[Any]], next_task: Callable[[], Steps[Any] | None]) -> None:
         """Until no task is waiting and there is no further one."""
         try:
+            for task in tasks:
+                self._advance(task, None)
             while True:
                 self._fill(next_task)
                 if not self._pending:

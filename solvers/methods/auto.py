@@ -59,7 +59,7 @@ class Auto(Solver):
             search.screen = Mending(search)
         sample = latin_hypercube(search, max(min(search.n + 2, 5), search.workers - 5))
         design = [search.start, diagonal(search, [0.5, 0, 1, 0.25, 0.75]), sample]
-        ids = yield from search.evaluate(search.start if len(search.known) > 30 else np.vstack(design), "start")
+        ids = yield from search.begin(search.start if len(search.known) > 30 else np.vstack(design))
         ids = list(dict.fromkeys(search.known + ids))
         frontier = Frontier(search, self._scaled_aim(search))
         frontier.add_all(ids)
@@ -88,7 +88,8 @@ class Auto(Solver):
 
         if search.asynchronous:
             # Tasks are begun while others wait, so the first for each worker bring no point yet.
-            yield from search.as_they_come(partial(next, attempts(_PATIENCE + search.workers)))
+            next_attempt = partial(next, attempts(_PATIENCE + search.workers))
+            yield from search.as_they_come(next_attempt, lambda late: workspace.take(*late))
         else:
             # Steps ask for different numbers of points, so several per worker are needed to fill each batch.
             yield from together([work() for _ in range(3 * search.workers - 2)])

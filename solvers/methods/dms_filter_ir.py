@@ -84,7 +84,7 @@ class DmsFilterIr(Polling):
         directions = bases(search, self.directions, "Halton")
         next_iteration = partial(self._next_iteration, search, archive, directions)
         if search.asynchronous:
-            yield from search.as_they_come(next_iteration)
+            yield from search.as_they_come(next_iteration, lambda late: archive.offer(late, self.initial_step, 0.0))
         elif search.workers >= _MANY_WORKERS:
             lanes = self.batch_of_centers(search, 0)
             yield from together([_one_after_another(search, archive, next_iteration) for _ in range(lanes)])

@@ -49,16 +49,18 @@ class Nsga2(Evolving):
         search.final_list = lambda: population.ids
         unborn, reported = list(starts[search.workers :]), len(search.x)
 
-        def one_child() -> Steps[None]:
+        def admit(child: list[int]) -> None:
             nonlocal population, reported
-            if unborn:
-                child = yield from search.evaluate(unborn.pop(), "start")
-            else:
-                point = self.offspring(search, population, search.lower, search.upper, 1)
-                child = yield from search.evaluate(point, "offspring")
             population = self._survivors(search, np.union1d(population.ids, child))
             if len(search.x) >= reported + self.population_size:
                 self._report(search, population, reported, len(search.x) - reported)
                 reported = len(search.x)
 
-        yield from search.as_they_come(one_child)
+        def one_child() -> Steps[None]:
+            if unborn:
+                admit((yield from search.evaluate(unborn.pop(), "start")))
+            else:
+                point = self.offspring(search, population, search.lower, search.upper, 1)
+                admit((yield from search.evaluate(point, "offspring")))
+
+        yield from search.as_they_come(one_child, admit)

@@ -53,7 +53,7 @@ class Starting(Solver):
 
     def begin_at(self, search: Search, points: np.ndarray) -> Steps[list[int]]:
         """The ids of these points and of all that is known already, without the failed ones."""
-        ids = yield from search.evaluate(points, "start")
+        ids = yield from search.begin(points)
         good = [point for point in dict.fromkeys([*ids, *search.known]) if search.violation[point] < np.inf]
         return good or [int(search.violation.argmin())]
 
