@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .builder import Builder
 from .compiler import names_in
 from .errors import EvaluationError, FieldError, InputError, listed, unknown
 from .formula import is_name, parse
@@ -138,9 +139,6 @@ def function_model(
     **settings: Any,
 ) -> tuple[Layout, FormulaModel]:
     """`aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file."""
-    # A problem file's builder makes a `Problem`, whose module imports this one.
-    from .spec import formulas_around
-
     names = [variable.name for variable in variables]
     _check_arguments(function, names)
     labels: dict[str, str] = {}
@@ -179,10 +177,11 @@ def function_model(
     if (count := sum(len(spec[section]) for section in aims)) < 2:
         raise InputError(f"name at least two results under minimize= and maximize=, and not {count}")
     try:
-        return formulas_around(NamedFunction(function, variables, labels, reserved - labels.keys()), variables, spec)
+        builder = Builder(spec, given=(variables, NamedFunction(function, variables, labels, reserved - labels.keys())))
     except FieldError as error:
         entry = spec.get(error.section, {}).get(error.key)
         raise InputError(f"in '{entry['formula']:.80}', {error.reason}" if entry else error.reason) from None
+    return builder.layout, builder.model
 
 
 def _is_simple(text: str) -> bool:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .builder import Builder
 from .errors import InputError
-from .spec import Builder
 from .spec_entries import Spec
 
 

@@ -1,26 +1,14 @@
 """Build a problem from its spec: the tables of a problem file, as plain data."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from pathlib import Path
 
-from . import limits, remarks
-from .compiler import column, stems
+from .builder import Builder
 from .errors import FieldError, InputError
-from .formula import is_name
-from .formula_model import FormulaModel, Program
-from .labels import numbers_of
-from .layout import Layout, Output, Variable
-from .mistakes import MistakeList, as_one, each_of
+from .mistakes import as_one, each_of
 from .origin import Origin
 from .problem import About, Problem
-from .program.command import Command
-from .source import Source
-from .spec_bounds import Bounds
-from .spec_entries import Spec, objective_entries
-from .spec_outputs import Columns, OutputReader
-from .spec_scope import Scope
-from .spec_variables import read_variable, start_point
+from .spec_entries import Spec
 from .spellings import Respelling
 
 
@@ -46,157 +34,3 @@ def problem_from_spec(spec: Spec, folder: Path | None = None, unread: Sequence[F
     problem.origin = None if "command" in spec else Origin(spec=spec)
     problem.notices += builder.notices
     return problem
-
-
-def formulas_around(source: Source, variables: Sequence[Variable], spec: Spec) -> tuple[Layout, FormulaModel]:
-    """For a Python function, whose variables are given as they are, and whose outputs the formulas of `spec` use."""
-    builder = Builder(spec, given=(variables, source))
-    return builder.layout, builder.model
-
-
-class Builder:
-    """`earlier` are the mistakes found in reading the spec, and `lost` the entries that these have cost."""
-
-    def __init__(
-        self,
-        spec: Spec,
-        folder: Path | None = None,
-        given: tuple[Sequence[Variable], Source] | None = None,
-        earlier: Sequence[FieldError] = (),
-        lost: Collection[str] = (),
-    ) -> None:
-        self._spec, self._mistakes = spec, MistakeList()
-        self._scope = Scope(self._mistakes)
-        self._compiler = self._scope.compiler
-        self._objectives = objective_entries(spec)
-        self._variables: list[Variable] = []
-        self._bound_constraints: dict[tuple[str, str], str] = {}
-        self.start: list[float] | None = None
-        for error in earlier:
-            self._mistakes.add(error)
-        self._scope.promise(spec.get("definitions", {}), lost)
-        self._source = self._take_variables(*given) if given else self._read_variables(folder)
-        self._measured = self._source.outputs if self._source else []
-        self._read_definitions()
-        reader = OutputReader(spec, self._scope, self._variables, self._measured)
-        objectives = [columns for entry in self._objectives for columns in reader.objective(*entry)]
-        stated = reader.constraints(self._bound_constraints)
-        #: The constraints, then the equalities.
-        self.conditions = sorted(stated, key=lambda each: each.equality)
-        self._check_whole(complete=not lost)
-        self._mistakes.raise_any()
-        self._assemble(objectives)
-        self.notices = self._remarks(self._all_names_in(objectives + stated))
-
-    def _take_variables(self, variables: Sequence[Variable], source: Source) -> Source:
-        self._variables = list(variables)
-        for position, variable in enumerate(variables):
-            if is_name(variable.name):
-                self._scope.declare_variable(variable, position)
-        return source
-
-    def _read_variables(self, folder: Path | None) -> Command | None:
-        """Declare the variables, and return the program that takes them, if there is one."""
-        table, command = self._spec.get("variables", {}), self._spec.get("command")
-        outputs = command.get("outputs") if command else None
-        results = {str(name) for name in outputs} if isinstance(outputs, list | dict) else set()
-        results.update(name for _, name, _ in self._objectives)
-        self._scope.promise(results, table)
-        late = results - table.keys() - self._spec.get("definitions", {}).keys()
-        bounds, starts = Bounds(self._spec, self._mistakes, self._compiler.promised, late), []
-        self._bound_constraints, read_entries = bounds.constraints, 0
-        for name, entry in bounds.entries.items():
-            with self._mistakes.entry("variables", name):
-                read = read_variable(name, entry, keep_names=command is not None)
-                limits.check(len(self._variables) + len(read.variables), limits.VARIABLES, "variables")
-                self._scope.declare_entry(name, read, len(self._variables))
-                self._variables += read.variables
-                starts += read.starts
-                read_entries += 1
-        self.start = start_point(self._variables, starts)
-        # A program's placeholders can be checked only against all of the variables.
-        if command is not None and folder is not None and read_entries == len(table):
-            with self._mistakes.entry("command"):
-                lists = {name: e["choices"] for name, e in table.items() if isinstance(e.get("choices"), list)}
-                return Command(command, folder, self._variables, lists)
-        return None
-
-    def _read_definitions(self) -> None:
-        """Compile the definitions, and the objectives so that formulas can use them too."""
-        for position, name in enumerate(self._measured, len(self._variables)):
-            with self._mistakes.entry("command"):
-                self._scope.declare(name, column(position))
-        definitions = self._spec.get("definitions", {})
-        limits.check(len(definitions), limits.DEFINITIONS, "definitions")
-        taken = {*self._compiler.names, *definitions, *self._spec.get("variables", {})}
-        if "command" in self._spec and not self._source:
-            taken.update(name for _, name, _ in self._objectives)
-        objectives = [entry for entry in self._objectives if entry[1] not in taken and is_name(entry[1])]
-        self._scope.promise(name for _, name, _ in objectives)
-        self._scope.define([*(("definitions", name, entry) for name, entry in definitions.items()), *objectives])
-
-    def _check_whole(self, complete: bool) -> None:
-        """Look for what no single entry shows. Unless the file was read `complete`, the missing part may be there."""
-        if complete and not self._variables and not self._spec.get("variables"):
-            reason = "a problem needs at least one variable: write [variables], then x = { min = 0, max = 1 }"
-            self._mistakes.add(FieldError(reason))
-        if complete and len(self._objectives) < 2:
-            count = len(self._objectives)
-            self._mistakes.add(FieldError(f"a problem needs at least two objectives, and this has {count}"))
-        unshown = self._spec.get("definitions", {}).keys() - self._shown().keys()
-        for name in [name for name in self._scope.idle_conditions() if complete and name in unshown]:
-            reason = "no formula uses this condition: to have it hold, put it under [constraints]"
-            self._mistakes.add(FieldError(reason, None, "definitions", name, "formula"))
-
-    def _assemble(self, objectives: list[Columns]) -> None:
-        source, entries = self._source, objectives + self.conditions
-        f = tuple(output for each in objectives for output in each.outputs)
-        g = tuple(output for each in self.conditions if not each.equality for output in each.outputs)
-        h = tuple(output for each in self.conditions if each.equality for output in each.outputs)
-        # Without a program or a case, no formula can return a stand-in for a failure.
-        stand_ins = source is not None or self._compiler.has_cases
-        name = str(self._spec.get("name", "Problem"))
-        layout = Layout(name, tuple(self._variables), f, g, h, self._spec.get("tolerance"), True, stand_ins)
-        extras = self._extras(layout)
-        self.layout = replace(layout, extras=tuple(each.outputs[0] for each in extras))
-        measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
-        uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
-        programs = self.program(entries + extras), self.program(self.conditions)
-        self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])
-        used, gets_numbers = self._all_names_in(entries), isinstance(source, Command) and source.convention == "nomad"
-        as_numbers = [variable for variable in self._variables if variable.name in used or gets_numbers]
-        self.model.numbered_choices = [variable.name for variable in as_numbers if numbers_of(variable)]
-
-    def _remarks(self, used: set[str]) -> list[str]:
-        by_position = used & self._compiler.used_by_position
-        notices = remarks.on_choices_in_formulas(v for v in self._variables if v.name in by_position)
-        notices += remarks.on_short_tables(self._compiler.short_tables)
-        if isinstance(self._source, Command):
-            notices += remarks.on_shell_signs(self._source.words)
-        elif not self._source:
-            entries = {stem for name in used for stem in stems(name)}
-            notices += remarks.on_unused_variables([name for name in self._spec["variables"] if name not in entries])
-        return notices
-
-    def _shown(self) -> dict[str, str]:
-        """The unit of each definition that asks to be shown."""
-        tables = {name: each for name, each in self._spec.get("definitions", {}).items() if isinstance(each, dict)}
-        return {name: str(entry.get("unit", "")) for name, entry in tables.items() if entry.get("show") is True}
-
-    def _extras(self, layout: Layout) -> list[Columns]:
-        """The measured values that are not columns already, and the definitions that ask to be shown."""
-        taken = {*layout.names, *(objective.quantity for objective in layout.objectives)}
-        units = {each.quantity: each.unit for each in layout.conditions}
-        kept = {name: units.get(name, "") for name in self._measured} | self._shown()
-        names = [name for name in kept if name not in taken]
-        return [Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
-
-    def _all_names_in(self, entries: Iterable[Columns]) -> set[str]:
-        """The names that these entries use, directly or through definitions."""
-        return self._scope.closure(name for each in entries for name in each.names)
-
-    def program(self, entries: list[Columns]) -> Program:
-        """What computes these entries, with only the definitions that they need."""
-        needed = self._all_names_in(entries)
-        steps = {name: term for name, term in self._scope.definitions.items() if name in needed}
-        return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))

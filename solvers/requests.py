@@ -34,7 +34,7 @@ class Begin(NamedTuple):
 
 
 class AsTheyCome(NamedTuple):
-    """Run these tasks side by side. `next_task` is called whenever a worker would be idle, and may give None for now."""
+    """Run these tasks side by side. `next_task` is called whenever a worker would be idle, and may give None."""
 
     tasks: list["Steps[Any]"]
     next_task: Callable[[], "Steps[Any] | None"]
