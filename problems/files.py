@@ -16,8 +16,8 @@ from .origin import Origin
 from .problem import Problem, as_problem
 from .program.command import HARMLESS_KEYS
 from .spec import problem_from_spec
+from .specs.toml_format import read_tables
 from .text import read_bytes
-from .toml_format import read_tables
 from .user_modules import load_module
 
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .compiler import Term, as_function
+from .formulas.compiler import Term, as_function
 from .models import Model, complex_step
 from .program.command import Command
 from .source import Measurement, Source

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .builder import Builder
-from .compiler import names_in
 from .errors import EvaluationError, FieldError, InputError, listed, unknown
-from .formula import is_name, parse
 from .formula_model import FormulaModel
+from .formulas.compiler import names_in
+from .formulas.grammar import is_name, parse
+from .formulas.operations import CONSTANTS, SPARE_CONSTANTS
 from .labels import entries_of, find, numbers_of
 from .layout import Layout, Variable
-from .operations import CONSTANTS, SPARE_CONSTANTS
 from .source import Measurement
+from .specs.builder import Builder
 
 #: The names or formulas of objectives or constraints, or such formulas by their own names.
 Formulas = str | Iterable[str] | Mapping[str, str]

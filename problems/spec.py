@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from .builder import Builder
 from .errors import FieldError, InputError
-from .mistakes import as_one, each_of
 from .origin import Origin
 from .problem import About, Problem
-from .spec_entries import Spec
-from .spellings import Respelling
+from .specs.builder import Builder
+from .specs.entries import Spec
+from .specs.mistakes import as_one, each_of
+from .specs.spellings import Respelling
 
 
 def problem_from_spec(spec: Spec, folder: Path | None = None, unread: Sequence[FieldError] = ()) -> Problem:

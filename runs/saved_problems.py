@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import Any
 
 from ..problems import InputError, limits
+from ..problems.specs.toml_format import read_spec, write_spec
 from ..problems.text import read_bytes
-from ..problems.toml_format import read_spec, write_spec
 from ..solvers.record import home
 from ..solvers.record.files import save_new
 

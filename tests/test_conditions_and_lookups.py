@@ -8,9 +8,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from paretoscope.problems import InputError, Problem, Variable
-from paretoscope.problems.sides import SideReader
+from paretoscope.problems.formulas.typeset import typeset
 from paretoscope.problems.spec import problem_from_spec
-from paretoscope.problems.typeset import typeset
+from paretoscope.problems.specs.sides import SideReader
 from paretoscope.solvers import minimize
 
 METALS = ["steel", "alloy", "cast iron"]

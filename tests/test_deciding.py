@@ -29,7 +29,7 @@ from paretoscope.app.pages.decide.suggestions import Suggester
 from paretoscope.app.plots.front import View
 from paretoscope.app.ui.columns import Column
 from paretoscope.problems import InputError, InputWarning, get_problem
-from paretoscope.problems.sides import SideReader
+from paretoscope.problems.specs.sides import SideReader
 from paretoscope.problems.tables.reader import read_table
 from paretoscope.problems.tables.table import Reading
 from paretoscope.problems.tables.typed import read_typed

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
+from paretoscope.problems.formulas.typeset import typeset
 from paretoscope.problems.spec import problem_from_spec
-from paretoscope.problems.toml_format import read_spec, write_spec
-from paretoscope.problems.typeset import typeset
+from paretoscope.problems.specs.toml_format import read_spec, write_spec
 
 BEAM = """name = "Cantilever"
 [variables]

@@ -6,11 +6,11 @@ from markupsafe import Markup
 
 from ...problems import Problem, Variable
 from ...problems.errors import counted, listed
+from ...problems.formulas.typeset import typeset
 from ...problems.layout import label
 from ...problems.library.titles import titled
-from ...problems.spec_bounds import bound_constraint
-from ...problems.spec_entries import formula_of, is_number_table, objective_entries
-from ...problems.typeset import typeset
+from ...problems.specs.bounds import bound_constraint
+from ...problems.specs.entries import formula_of, is_number_table, objective_entries
 from .markup import fragment, number
 
 _MOST_LINES = 60

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ....problems import InputError
 from ....problems.errors import EvaluationError
-from ....problems.sides import SideReader
+from ....problems.specs.sides import SideReader
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.sources import rebuild

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....problems.sides import SideReader
+from ....problems.specs.sides import SideReader
 from ....solvers.record.evaluations import Evaluations
 from . import explanations
 from .constraints import verdicts

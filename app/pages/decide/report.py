@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from ....analysis import representatives
 from ....problems.errors import listed
-from ....problems.toml_format import write_spec
+from ....problems.specs.toml_format import write_spec
 from ....runs.run import Run
 from ....solvers.registry import get_solver, list_solvers
 from ...plots.front import View, front

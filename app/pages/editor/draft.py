@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from ....problems.errors import FieldError, InputError
-from ....problems.formula import DECIMAL_COMMA
-from ....problems.spec_entries import GOALS, Spec, formula_of, is_number_table, objective_entries
-from ....problems.toml_format import inline, read_spec
+from ....problems.formulas.grammar import DECIMAL_COMMA
+from ....problems.specs.entries import GOALS, Spec, formula_of, is_number_table, objective_entries
+from ....problems.specs.toml_format import inline, read_spec
 
 #: The text of each field. That of a tick box is empty unless it is ticked.
 Row = dict[str, str]

@@ -11,11 +11,11 @@ from .... import assets
 from ....problems import InputError, Problem, get_problem, list_problems
 from ....problems.errors import FieldError, counted
 from ....problems.layout import label
-from ....problems.mistakes import each_of
 from ....problems.spec import problem_from_spec
-from ....problems.spec_entries import SECTIONS, Spec
-from ....problems.spellings import Respelling
-from ....problems.toml_format import read_tables, write_spec
+from ....problems.specs.entries import SECTIONS, Spec
+from ....problems.specs.mistakes import each_of
+from ....problems.specs.spellings import Respelling
+from ....problems.specs.toml_format import read_tables, write_spec
 from ....runs import saved_problems
 from ....solvers.engine.probe import probe
 from ...ui.layouts import column, row, wrapping

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
-from .errors import FieldError, unknown
-from .formula import is_name
+from ..errors import FieldError, unknown
+from ..formulas.grammar import is_name
+from .entries import GOALS, Spec, is_number, is_number_table
 from .mistakes import MistakeList
-from .spec_entries import GOALS, Spec, is_number, is_number_table
 from .spelling_formulas import respelled_constraint, respelled_definition, respelled_objective
 from .spelling_variables import as_table, looks_like_a_variable, respelled_variable
 from .spelling_words import (

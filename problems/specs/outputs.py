@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import limits
-from .compiler import Counters, Term, names_in, stems
-from .errors import FieldError
-from .formula import CONDITIONS, Node, parts_of
-from .layout import Output, Variable
-from .spec_constraints import NEEDS_A_COMPARISON, Comparison, Grader, Part
-from .spec_entries import GOALS, Spec, formula_of, objective_entries
-from .spec_scope import Scope
+from .. import limits
+from ..errors import FieldError
+from ..formulas.compiler import Counters, Term, names_in, stems
+from ..formulas.grammar import CONDITIONS, Node, parts_of
+from ..layout import Output, Variable
+from .constraints import NEEDS_A_COMPARISON, Comparison, Grader, Part
+from .entries import GOALS, Spec, formula_of, objective_entries
+from .scope import Scope
 
 
 class Columns(NamedTuple):

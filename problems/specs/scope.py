@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import Choice, Compiler, Term, Vector, column, lookup, names_in
-from .errors import FieldError, InputError
-from .formula import CONDITIONS, Node, is_name, parse_mended, parts_of
-from .labels import numbers_of
-from .layout import Variable
+from ..errors import FieldError, InputError
+from ..formulas.compiler import Choice, Compiler, Term, Vector, column, lookup, names_in
+from ..formulas.grammar import CONDITIONS, Node, is_name, parse_mended, parts_of
+from ..formulas.name_hints import unknown_names
+from ..formulas.operations import CONSTANTS
+from ..formulas.spans import Meaning
+from ..labels import numbers_of
+from ..layout import Variable
+from .entries import formula_of, is_number_table
 from .mistakes import FollowOnError, MistakeList
-from .name_hints import unknown_names
-from .operations import CONSTANTS
-from .spans import Meaning
-from .spec_entries import formula_of, is_number_table
-from .spec_variables import VariableEntry
+from .variables import VariableEntry
 
 _LONGEST_CIRCLE_SHOWN = 12
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .formula import CONDITIONS, Node
-from .labels import numbers_of
-from .layout import Variable
+from ..labels import numbers_of
+from ..layout import Variable
+from .grammar import CONDITIONS, Node
 from .operations import CONSTANTS, FUNCTIONS, REDUCTIONS, SPARE_CONSTANTS
 
 #: Values that lie closer together than this are as good as real numbers, since a tolerance may be as large.

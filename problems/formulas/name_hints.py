@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from .errors import FieldError, unknown
-from .formula import Node, links_of, parts_of
+from ..errors import FieldError, unknown
+from .grammar import Node, links_of, parts_of
 from .operations import FUNCTION_NAMES, FUNCTIONS, SPARE_CONSTANTS
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .errors import FieldError
-from .formula import Node
+from ..errors import FieldError
+from .grammar import Node
 from .operations import Operation
 from .spans import Span
 

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from typing import Any
 
-from .errors import FieldError, unknown
-from .labels import as_number
-from .spec_entries import is_number
+from ..errors import FieldError, unknown
+from ..labels import as_number
+from .entries import is_number
 from .spelling_words import TYPE_WORDS, VARIABLE_WORDS, plain, with_bounds_apart
 
 _FORMS = 'write { min = 0, max = 1 }, { values = [6, 8, 10] }, { choices = ["a", "b"] } or { boolean = true }'

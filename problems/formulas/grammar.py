@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from . import limits
-from .errors import FieldError
-from .formula_tokens import KEYWORDS, WORD, Token, tokens_of
+from .. import limits
+from ..errors import FieldError
 from .operations import FUNCTIONS, function_named
+from .tokens import KEYWORDS, WORD, Token, tokens_of
 
 
 class Node(NamedTuple):

@@ -6,9 +6,9 @@ A table that is passed to these functions has the manual's keys already.
 import re
 from typing import Any
 
-from .errors import FieldError, unknown
-from .formula import is_name, parse, parse_mended
-from .spec_entries import GOALS
+from ..errors import FieldError, unknown
+from ..formulas.grammar import is_name, parse, parse_mended
+from .entries import GOALS
 from .spelling_words import GOAL_WORDS, plain, with_bounds_apart
 
 _DIRECTION = re.compile(r"\s*(m(?:in|ax)(?:imi[sz]e)?)\b\s*:?\s*(.*)", re.IGNORECASE | re.DOTALL)

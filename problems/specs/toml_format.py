@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import tomli_w
 
-from . import limits
-from .errors import FieldError
-from .formula import DECIMAL_COMMA
+from .. import limits
+from ..errors import FieldError
+from ..formulas.grammar import DECIMAL_COMMA
+from ..text import decode
 from .mistakes import as_one
-from .text import decode
 from .toml_lines import Lines
 
 _STRING_OR_COMMENT = re.compile(

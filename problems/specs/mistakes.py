@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from .errors import FieldError, InputError
+from ..errors import FieldError, InputError
 
 _MOST_SHOWN = 30
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import limits
-from .errors import FieldError, InputError, unknown
-from .formula import DECIMAL_COMMA
-from .labels import choice_position, numbers_of
-from .layout import Variable
+from .. import limits
+from ..errors import FieldError, InputError, unknown
+from ..formulas.grammar import DECIMAL_COMMA
+from ..labels import choice_position, numbers_of
+from ..layout import Variable
 
 VARIABLE_KEYS = ("min", "max", "step", "unit", "integer", "boolean", "log", "values", "choices", "size", "start")
 

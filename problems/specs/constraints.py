@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import Counters, Term, apply, difference
-from .errors import FieldError
-from .formula import CONDITIONS, Node, links_of
-from .operations import FUNCTIONS, OPERATORS
-from .spans import common_grain, span_of_numbers
-from .spec_scope import Scope
+from ..errors import FieldError
+from ..formulas.compiler import Counters, Term, apply, difference
+from ..formulas.grammar import CONDITIONS, Node, links_of
+from ..formulas.operations import FUNCTIONS, OPERATORS
+from ..formulas.spans import common_grain, span_of_numbers
+from .scope import Scope
 
 _OPPOSITE = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
 NEEDS_A_COMPARISON = "a constraint needs <=, >= or ==, as in: stress <= 250"

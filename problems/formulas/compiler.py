@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from . import limits
-from .errors import FieldError, unknown
-from .formula import Node, links_of, parts_of
-from .labels import choice_position, numbers_of
-from .layout import Variable
+from .. import limits
+from ..errors import FieldError, unknown
+from ..labels import choice_position, numbers_of
+from ..layout import Variable
+from ..specs.mistakes import FollowOnError
+from .grammar import Node, links_of, parts_of
 from .lookups import check_index, interpolation, picked
-from .mistakes import FollowOnError
 from .name_hints import unknown_name
 from .operations import CONSTANTS, FUNCTION_NAMES, FUNCTIONS, OPERATORS, REDUCTIONS, SPARE_CONSTANTS, Operation
 from .spans import Spans

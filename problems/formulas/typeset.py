@@ -3,7 +3,7 @@
 import re
 from html import escape
 
-from .formula import CONDITIONS, Node, parse
+from .grammar import CONDITIONS, Node, parse
 
 _SIGNS = {"+": "+", "-": "−", "*": "·", "<=": "≤", ">=": "≥", "==": "=", "!=": "≠", "<": "&lt;", ">": "&gt;"}
 

@@ -2,7 +2,7 @@
 
 import re
 
-from .errors import FieldError, InputError
+from ..errors import FieldError, InputError
 from .mistakes import as_one, each_of
 
 _KEY = r"""(?:"[^"]*"|'[^']*'|[\w-]+)"""

@@ -4,21 +4,21 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from . import limits, remarks
-from .compiler import column, stems
-from .errors import FieldError
-from .formula import is_name
-from .formula_model import FormulaModel, Program
-from .labels import numbers_of
-from .layout import Layout, Output, Variable
+from .. import limits, remarks
+from ..errors import FieldError
+from ..formula_model import FormulaModel, Program
+from ..formulas.compiler import column, stems
+from ..formulas.grammar import is_name
+from ..labels import numbers_of
+from ..layout import Layout, Output, Variable
+from ..program.command import Command
+from ..source import Source
+from .bounds import Bounds
+from .entries import Spec, objective_entries
 from .mistakes import MistakeList
-from .program.command import Command
-from .source import Source
-from .spec_bounds import Bounds
-from .spec_entries import Spec, objective_entries
-from .spec_outputs import Columns, OutputReader
-from .spec_scope import Scope
-from .spec_variables import read_variable, start_point
+from .outputs import Columns, OutputReader
+from .scope import Scope
+from .variables import read_variable, start_point
 
 
 class Builder:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from .errors import FieldError, unknown
+from ..errors import FieldError, unknown
 
 Spec = dict[str, Any]
 GOALS = ("minimize", "maximize")

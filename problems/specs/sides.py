@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from .builder import Builder
-from .errors import InputError
-from .spec_entries import Spec
+from .entries import Spec
 
 
 class Sides(NamedTuple):

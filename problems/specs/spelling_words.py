@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Any
 
-from .errors import FieldError, unknown
+from ..errors import FieldError, unknown
 from .mistakes import MistakeList
 
 #: How alike a word must be to a known one, so that the rest of the file is judged as if that one stood there.

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import names_in, stems
-from .errors import FieldError
-from .formula import Node, parse
+from ..errors import FieldError
+from ..formulas.compiler import names_in, stems
+from ..formulas.grammar import Node, parse
+from .entries import Spec
 from .mistakes import MistakeList
-from .spec_entries import Spec
-from .spec_scope import Scope, in_order
-from .spec_variables import read_variable
+from .scope import Scope, in_order
+from .variables import read_variable
 
 _FIELDS = ("min", "max", "step", "size", "start")
 _SIGNS = {"min": ">=", "max": "<="}

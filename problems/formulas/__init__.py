@@ -1,0 +1,1 @@
+"""The language of formulas: text in, NumPy functions out."""
