@@ -8,7 +8,7 @@ import numpy as np
 
 from .errors import InputError, unknown
 from .labels import entries_of
-from .layout import Variable
+from .layout import Variable, given_choices
 
 
 def as_list(entries: Iterable[str | int] | str | int) -> list[str | int]:
@@ -63,7 +63,6 @@ def variables_of(
                 hint = ": for (lower bounds, upper bounds), write list(zip(lower, upper))" if len(entries) == 2 else ""
                 raise InputError(f"the bounds of '{name}' must be a pair (lower, upper), not {entry!r:.80}{hint}")
             entry = Variable(name, *entry)
-        variables.append(
-            replace(entry, name=name, unit=units.get(name, entry.unit), integer=entry.integer or k in whole)
-        )
+        unit, integer = units.get(name, entry.unit), entry.integer or k in whole
+        variables.append(replace(entry, name=name, unit=unit, integer=integer, choices=given_choices(entry)))
     return tuple(variables)

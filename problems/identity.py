@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sys
 from functools import partial
 from numbers import Number
 from pathlib import PurePath
@@ -46,6 +47,19 @@ def digest_of(problem: Problem) -> str:
     return _Walk().digest([identity_of(problem).whole, problem.model.cheap_part])
 
 
+def own_modules(model: Any) -> set[str]:
+    """The names of the user's own modules whose code or values a model refers to."""
+    walk = _Walk()
+    walk.digest(model)
+    functions = [thing for thing in walk.seen.values() if isinstance(thing, FunctionType) and _is_own(thing)]
+    names = {thing.__name__ for thing in walk.seen.values() if isinstance(thing, ModuleType)}
+    names.update(thing.__module__ for thing in walk.seen.values() if isinstance(thing, type))
+    # A function may import a module by itself.
+    names.update(name for function in functions for name in (function.__module__, *_names_in(function.__code__)))
+    loaded = names.intersection(sys.modules) - {"__main__"}
+    return {name for name in loaded if not name.startswith("paretoscope") and _is_own(sys.modules[name])}
+
+
 def _digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data).encode()).hexdigest()[:24]
 
@@ -62,7 +76,7 @@ class _Walk:
     def __init__(self) -> None:
         self._hash = hashlib.sha256()
         #: Kept alive, so that no id is used twice.
-        self._seen: dict[int, Any] = {}
+        self.seen: dict[int, Any] = {}
 
     def digest(self, thing: Any) -> str:
         waiting = [thing]
@@ -76,9 +90,9 @@ class _Walk:
         if thing is None or isinstance(thing, Number | str | bytes | PurePath):
             self._hash.update(repr(thing).encode())
             return []
-        if id(thing) in self._seen:
+        if id(thing) in self.seen:
             return []
-        self._seen[id(thing)] = thing
+        self.seen[id(thing)] = thing
         if isinstance(thing, np.ndarray) or hasattr(type(thing), "to_numpy"):
             sample = np.asarray(thing).flat[:_MOST_ELEMENTS]
             return sample[:100].tolist() if sample.dtype == object else [hashlib.sha256(sample.tobytes()).digest()]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class Variable:
     With a `step`, the allowed numbers are the lower bound and each step from it. A `boolean` variable
     is yes or no, and is 1 or 0 in arrays and tables. With `log`, solvers search the logarithm, which
     suits a variable that spans decades. A function that takes an array receives a choice as its position
-    in `choices`, counted from 0; that of `Problem.from_function` receives its name.
+    in `choices`, counted from 0; that of `Problem.from_function` receives the choice itself.
     """
 
     name: str
@@ -55,7 +56,8 @@ class Variable:
             object.__setattr__(self, "integer", self.integer and all(value.is_integer() for value in values))
         if isinstance(self.choices, str):
             raise InputError(f"the choices of '{self.name}' must be a list of names, not one text")
-        object.__setattr__(self, "choices", tuple(map(str, self.choices)))
+        object.__setattr__(self, "_given_choices", tuple(self.choices))
+        object.__setattr__(self, "choices", tuple(map(str, given_choices(self))))
         if self.choices:
             lower, upper = 0.0, len(self.choices) - 1.0
         if math.isnan(lower + 0 * sum(values)) or not upper > -math.inf or lower == math.inf:
@@ -90,6 +92,11 @@ class Variable:
     @property
     def discrete(self) -> bool:
         return self.integer or bool(self.values or self.choices)
+
+
+def given_choices(variable: Variable) -> tuple[Any, ...]:
+    """The objects that a variable's choices were given as. Only their names are stored with a run."""
+    return vars(variable)["_given_choices"]
 
 
 @dataclass(frozen=True)

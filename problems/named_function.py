@@ -2,7 +2,9 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
 from numbers import Real
 from typing import Any
 
@@ -11,26 +13,23 @@ import numpy as np
 from .errors import EvaluationError, FieldError, InputError, listed, unknown
 from .formula_model import FormulaModel
 from .formulas.compiler import names_in
-from .formulas.grammar import is_name, parse
-from .formulas.operations import CONSTANTS, SPARE_CONSTANTS
-from .labels import entries_of, find, numbers_of
-from .layout import Layout, Variable
+from .formulas.grammar import is_name, parse, parts_of
+from .formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
+from .labels import entries_of, find
+from .layout import Layout, Variable, given_choices
 from .source import Measurement
 from .specs.builder import Builder
 
 #: The names or formulas of objectives or constraints, or such formulas by their own names.
 Formulas = str | Iterable[str] | Mapping[str, str]
+_SPACES = "If that is one name, write _ for each space in it"
+_ONE_NUMBER = 'each result is one number: have the function return the one that counts, as in {"peak": max(values)}'
 
 
 def argument(variable: Variable, value: float) -> Any:
     """A variable's value in its own type."""
     if variable.choices:
-        choice, numbers = variable.choices[round(value)], numbers_of(variable)
-        if set(variable.choices) <= {"False", "True"}:
-            return choice == "True"
-        if numbers and not {"false", "true"} & {each.casefold() for each in variable.choices}:
-            return int(choice) if choice.lstrip("+-").isdecimal() else numbers[round(value)]
-        return choice
+        return given_choices(variable)[round(value)]
     return bool(round(value)) if variable.boolean else round(value) if variable.integer else float(value)
 
 
@@ -70,6 +69,8 @@ class NamedFunction:
                 raise EvaluationError(f"the function returned {returned}")
             example = ", ".join(f'"{label}": ...' for label in self._labels[:3])
             raise InputError(f"the function must return its results by name, as {{{example}}}, not {returned!r:.80}")
+        computed = [label for label in self._labels if isinstance(getattr(type(returned), label, None), property)]
+        entries += [(label, getattr(returned, label)) for label in computed if is_dataclass(returned)]
         results = {label: number for label, entry in entries if (number := _number(entry)) is not None}
         for label in sorted(self._reserved.intersection(results)):
             raise InputError(f"in a formula '{label}' is a constant or a choice, so give that result another name")
@@ -87,6 +88,8 @@ class NamedFunction:
         else:
             known = [*entries, *(variable.name for variable in self._variables)]
             reason = f"the function returned {listed(entries, 12) or 'nothing'}; {unknown('result', label, known)}"
+            if not is_name(label) and any(sign in label for sign in "+-*/^("):
+                reason += f'. A formula needs a name, as in minimize={{"cost": "{label}"}}'
         # A short answer, or one after others that were whole, says something about the point and not about the names.
         is_whole = numbers >= len(self._labels) - 1 > 0 and not isinstance(entries.get(label), str)
         raise InputError(reason) if is_whole and not self._has_worked else EvaluationError(reason)
@@ -147,9 +150,15 @@ def function_model(
 
     def note_results(text: str) -> set[str]:
         try:
-            used = set(names_in(parse(text)))
+            tree = parse(text)
         except FieldError as error:
-            raise InputError(f"in '{text:.80}', {error}") from None
+            hint = f". {_SPACES}" if re.search(r"[^\W\d] +[^\W\d]", text) and "* missing" in str(error) else ""
+            raise InputError(f"in '{text:.80}', {error}{hint}") from None
+        used = set(names_in(tree))
+        for part in parts_of(tree):
+            of_one_name = part.kind == "call" and [child.kind for child in part.children] == ["name"]
+            if part.kind == "index" or (of_one_name and part.text in REDUCTIONS):
+                raise InputError(f"in '{text:.80}', {_ONE_NUMBER}")
         choices = {choice for variable in variables for choice in variable.choices}
         labels.update({name: name for name in sorted(used.difference(names, CONSTANTS, SPARE_CONSTANTS, choices))})
         reserved.update(used.difference(names, labels))

@@ -93,12 +93,20 @@ def _spot_check(record: Evaluations, problem: Problem) -> None:
     again = probe(problem, record.x[[row]], record, isolate=False)
     if again.failures:
         raise InputError(f"evaluation {row + 1:,} worked then, and now fails: {again.failures[0]}")
-    for output, old, new in zip(record.layout.outputs, record.y[row], again.y[0], strict=True):
-        if not np.isclose(old, new, rtol=_SAME, atol=0):
+    other: list[str] = []
+    columns = record.layout.outputs + record.layout.extras
+    then, now = np.append(record.y[row], record.extras[row]), np.append(again.y[0], again.extras[0])
+    for output, old, new in zip(columns, then, now, strict=False):
+        if output in record.layout.extras:
+            # Such a value may well be a time or a counter, and the front does not depend on it.
+            if not np.isclose(old, new, rtol=_SAME, atol=0, equal_nan=True):
+                other.append(output.name)
+        elif not np.isclose(old, new, rtol=_SAME, atol=0):
             raise InputError(f"in evaluation {row + 1:,}, {output.name} was {old:.10g}, and is now {new:.10g}")
+    but = f" but for {listed(other)}, whose old values stay" if other else ""
     record.notices.append(
         f"The function or its data had changed when the run went on after {record.paid:,} evaluations. One of them "
-        "was made again, and gave the same values. If others would not, the front mixes old and new values."
+        f"was made again, and gave the same values{but}. If others would not, the front mixes old and new values."
     )
 
 

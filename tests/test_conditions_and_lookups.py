@@ -178,3 +178,11 @@ def test_a_function_takes_the_same_constraints():
     )
     feasible = [(n, metal) for n in range(1, 7) for metal in (0, 1) if problem.evaluate([n, metal]).feasible]
     assert feasible == [(2, 0), (3, 0), (4, 0), (4, 1), (5, 0), (5, 1)]
+
+
+@pytest.mark.parametrize("names", [["yes", "no"], ["no", "yes"], ["On", "Off"]])
+def test_a_choice_between_yes_and_no_holds_at_yes(names):
+    problem = built("if(coated, 5, 7) + (not coated)", "coated", {"coated": {"choices": names}})
+    for name in names:
+        point = problem.evaluate({"coated": name})
+        assert (point.f[0], point.feasible) == ((5, True) if name in ("yes", "On") else (8, False))

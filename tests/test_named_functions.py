@@ -1,8 +1,11 @@
 """`Problem.from_function`, kept outputs, and a folder for each evaluation."""
 
+import importlib
 import os
+import sys
 import time
 from dataclasses import dataclass
+from enum import Enum
 from pathlib import Path
 
 import numpy as np
@@ -91,6 +94,10 @@ def test_odd_names_formulas_as_objectives_and_numbers_as_choices():
         ({"constraints": [lambda x: x]}, "takes texts such as"),
         ({"constraints": ["stress <="]}, "in 'stress <='"),
         ({"constraints": ["e <= 5"], "function": lambda **given: beam(**given) | {"e": 9}}, "another name"),
+        ({"constraints": ["max(stress) <= 1"]}, "each result is one number"),
+        ({"constraints": ["max stress <= 1"]}, "write _ for each space"),
+        ({"constraints": ["stress"]}, "stress == 1 if that is true or false"),
+        ({"minimize": ["mass * 2"]}, "A formula needs a name"),
         ({"maximize": []}, "at least two"),
         ({"maximize": ["mass"]}, "named twice"),
         ({"function": lambda x: x}, "function of one array"),
@@ -164,3 +171,43 @@ def test_each_evaluation_can_have_its_own_folder(tmp_path, monkeypatch):
     rows = minimize(problem, max_evaluations=30, workers=3).to_frame(everything=True)
     assert (rows.same == rows.a).all() and (rows.rest == 4 - rows.a).all() and problem.evaluate([1]).f[1] == 3
     assert Path.cwd() == tmp_path and not Path("deck.txt").exists()
+
+
+class Metal(Enum):
+    STEEL = 1
+    ALLOY = 2
+
+
+@pytest.mark.parametrize("choices", [[None, (1, 2)], ["6061", "7075"], list(Metal), [True, False], [16, 20.5]])
+def test_a_choice_arrives_as_it_was_listed(choices):
+    got = []
+    variables = {"pick": Variable("pick", choices=choices)}
+    problem = Problem.from_function(lambda pick: got.append(pick) or {"a": 1, "b": 2}, variables, minimize=["a", "b"])
+    for position in (0, 1):
+        problem.evaluate([position])
+    assert got == choices and list(map(type, got)) == list(map(type, choices))
+
+
+def test_a_dataclass_may_compute_a_result():
+    class Priced(Answer):
+        @property
+        def price(self):
+            return 2 * self.cost
+
+    problem = Problem.from_function(lambda a: Priced(a, 1), {"a": (0, 9)}, minimize=["price", "loss"])
+    assert problem.evaluate([3]).f.tolist() == [6, 1]
+
+
+def test_workers_get_what_a_script_has_set_in_its_modules(tmp_path, monkeypatch):
+    (tmp_path / "heat_model.py").write_text(
+        "import os, sys\nRHO, LOADS, OWNER = 1.0, {'wind': 0}, 0\nTAG = os.getpid()\nclass Grade:\n    factor = 1\n"
+        "def run(a):\n    mass = RHO * Grade.factor * a + LOADS['wind']\n"
+        "    return {'mass': mass, 'rest': -a, 'own': TAG == os.getpid(), 'words': len(sys.argv)}"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["script.py", "--load", "3"])
+    module = importlib.import_module("heat_model")
+    module.RHO, module.LOADS["wind"], module.Grade.factor = 7.8, 5, 2
+    problem = Problem.from_function(module.run, {"a": (0, 1)}, minimize=["mass", "rest"])
+    rows = minimize(problem, max_evaluations=4, isolate=True).to_frame(everything=True)
+    assert np.allclose(rows.mass, 15.6 * rows.a + 5) and rows.own.all() and (rows.words == 3).all()

@@ -244,3 +244,10 @@ def test_a_long_file_does_not_sit_in_memory(tmp_path, rule):
 def test_running_a_program_needs_no_pandas():
     code = "import sys, paretoscope.solvers.engine.isolation; assert 'pandas' not in sys.modules"
     subprocess.run([sys.executable, "-P", "-c", code], check=True)
+
+
+def test_a_text_that_begins_two_labels_is_refused(read):
+    text = "Max stress = 250\nMax stress limit = 300\n"
+    with pytest.raises(EvaluationError, match="more than one label"):
+        read(text, after="Max stress")
+    assert read(text, after="Max stress =").value == 250

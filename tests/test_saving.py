@@ -102,6 +102,15 @@ def test_a_harmless_change_goes_on_with_a_warning(tmp_path):
         assert minimize(problem_with(calls=[]), max_evaluations=30, save=tmp_path / "a.pareto").evaluations == 30
 
 
+def test_a_change_in_a_kept_output_is_named(tmp_path):
+    def problem(heat):
+        return Problem.from_function(lambda a: {"f": a, "h": -a, "heat": heat}, {"a": (0, 1)}, minimize=["f", "h"])
+
+    minimize(problem(1), max_evaluations=10, save=tmp_path / "a.pareto")
+    with pytest.warns(InputWarning, match="but for heat"):
+        assert "had made 10" in minimize(problem(2), max_evaluations=5, save=tmp_path / "a.pareto").stop_reason
+
+
 def test_the_dashboard_sees_it_live_and_can_stop_it(tmp_path):
     def look(progress):
         if [card.state for card in list_runs()] == ["running"] and len(run := Run(path).record):

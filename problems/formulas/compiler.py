@@ -26,6 +26,7 @@ Known = dict[str, np.ndarray]
 #: A constant, or a function of what is known.
 Term = Any
 Counters = dict[str, np.ndarray]
+_TRUTHS = {"yes": 1.0, "y": 1.0, "on": 1.0, "no": 0.0, "n": 0.0, "off": 0.0}
 
 
 @dataclass(frozen=True)
@@ -119,6 +120,14 @@ class Compiler:
             raise FieldError("this part is too large to compute, or has no value", node.position)
         return term
 
+    def condition(self, node: Node, counters: Counters) -> Term:
+        """As `compile`, but a choice between yes and no holds at yes, wherever that stands in its list."""
+        choice = self.choices.get(node.text) if node.kind == "name" and node.text not in counters else None
+        truths = [_TRUTHS.get(name.casefold()) for name in choice.variable.choices] if choice else [None]
+        return (
+            lookup(choice.position, np.array(truths)) if choice and None not in truths else self.compile(node, counters)
+        )
+
     def _term(self, node: Node, counters: Counters) -> Term:
         match node.kind:
             case "number":
@@ -138,7 +147,7 @@ class Compiler:
             case "compare":
                 return apply(OPERATORS["and"], [self._link(link, counters) for link in links_of(node)])
             case "and" | "or" | "not":
-                return apply(OPERATORS[node.kind], [self.compile(child, counters) for child in node.children])
+                return apply(OPERATORS[node.kind], [self.condition(child, counters) for child in node.children])
             case "text":
                 reason = "a text in quotes can only be compared with a variable that has choices, by == or !="
                 raise FieldError(reason, node.position)
@@ -283,7 +292,10 @@ class Compiler:
         if len(arguments) != count if count else len(arguments) < 2:
             wanted = f"{count or 'two or more'} argument{'s' * (count != 1)}"
             raise FieldError(f"{name} takes {wanted}, not {len(arguments)}", node.position)
-        self.has_cases |= name == "if"
+        if name == "if":
+            self.has_cases = True
+            test, *cases = arguments
+            return apply(function, [self.condition(test, counters), *(self.compile(case, counters) for case in cases)])
         return apply(function, [self.compile(argument, counters) for argument in arguments])
 
     def _as_loop(self, node: Node) -> Node | None:

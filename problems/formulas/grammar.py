@@ -40,7 +40,7 @@ class Node(NamedTuple):
 
 
 CONDITIONS = ("compare", "and", "or", "not")
-DECIMAL_COMMA = "a decimal comma is not read: write the number with a point, as in 1.5"
+DECIMAL_COMMA = "a decimal comma, or one between thousands, is not read: write the number as in 1000.5"
 _COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
 #: These are operators only where a name could not stand, so a variable may still be called by one of them.
 _JOINING_WORDS = ("and", "or", "if", "then", "else")
@@ -51,7 +51,7 @@ _HINTS = {
     "then": _CASE,
     "{": "group with ( and ), and write a name without braces",
     ":": "write a range as 1..10",
-    "in": "write 1 <= x <= 4 for a range, or x == 1 or x == 4 for single values",
+    "in": "write 1 <= x <= 4 for a range, x == 1 or x == 4 for single values, or m == 'oak' or m == 'ash' for choices",
     "'": "this quote is not closed",
     '"': "this quote is not closed",
 }

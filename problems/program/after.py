@@ -12,6 +12,7 @@ _FILLER = rf"(?:[\s=:,;|\"'→≈~]|(?<==)>|\.{{2,}}|\.(?!\d)|-+>|-{{2,}}\s|{BRA
 #: Between the text and its number may stand signs, a unit in brackets, and the rest of a label up to its sign.
 _GAP = re.compile(rf"{_FILLER}(?:(?!(?i:nan|inf)\b)(?P<words>[^\W\d][^\d=:,;]{{0,60}})[=:]{_FILLER})?")
 _BAD_NEWS = re.compile(r"\b(?:not?|n/a|none|fail\w*|errors?|warnings?|undefined|invalid|unknown)\b", re.IGNORECASE)
+_LINES_COMPARED = 200
 _ADVICE = "Extend 'after' up to the number, or add word = N for the Nth word after it"
 
 
@@ -43,9 +44,24 @@ def number_after(log: Log, text: str, word: int | None, notation: Notation) -> R
     if not _is_plain(value, gap[0] if gap["words"] else ""):
         advice = "" if _BAD_NEWS.search(rest) else f"\n{_ADVICE}"
         raise Unreadable(f"no number plainly follows '{text}'\nSee {log.place(line)}{advice}")
+    if gap["words"] and (other := _labelled_otherwise(log, pattern, longest, gap["words"])):
+        raise Unreadable(
+            f"'{text}' begins more than one label\nSee {log.place(other)}\nand {log.place(line)}\n"
+            "Extend 'after' up to the = or : of the one that is meant"
+        )
     if notation.decimal != "," and rest.lstrip('"').startswith(","):
         value = value.replace(",", " , ", 1)
     return reading(value, log.place(line), notation)
+
+
+def _labelled_otherwise(log: Log, pattern: re.Pattern[str], longest: str, words: str) -> Line | None:
+    """A line such as "Max stress = 250", when the last one is "Max stress limit = 300"."""
+    for line in islice(log.backwards(pattern, longest), _LINES_COMPARED):
+        for found in pattern.finditer(line.text):
+            gap = _GAP.match(line.text, found.end())
+            if gap and NUMBER.match(line.text, gap.end()) and (gap["words"] or "").split() != words.split():
+                return line
+    return None
 
 
 def _is_plain(value: str, words_before: str) -> bool:

@@ -109,7 +109,7 @@ class Grader:
             test, *cases = node.children
             if any(case.kind in CONDITIONS for case in cases):
                 terms = [self._violation(case, negated) for case in cases]
-                return apply(FUNCTIONS["if"][0], [self._compiler.compile(test, self._counters), *terms])
+                return apply(FUNCTIONS["if"][0], [self._compiler.condition(test, self._counters), *terms])
         defined = self._scope.conditions.get(node.text) if node.kind == "name" else None
         if defined and not self._counters and self._opened < _MOST_OPENED:
             self._opened += 1
@@ -133,9 +133,10 @@ class Grader:
 
     def _of_truth(self, node: Node, negated: bool) -> Term:
         """What only holds or fails is -1 or 1."""
-        truth = self._compiler.compile(node, self._counters)
+        truth = self._compiler.condition(node, self._counters)
         # A lone 0 or 1 is more likely a limit whose comparison was forgotten.
         if node.kind == "number" or not self._compiler.spans.of(node, self._counters).yes_or_no:
-            raise FieldError(NEEDS_A_COMPARISON, node.position)
+            hint = f", or {node.text} == 1 if that is true or false" if node.kind == "name" else ""
+            raise FieldError(NEEDS_A_COMPARISON + hint, node.position)
         fails = apply(OPERATORS["!=" if negated else "=="], [truth, np.float64(0)])
         return apply(lambda failed: 2 * failed - 1, [fails])

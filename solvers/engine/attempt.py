@@ -22,6 +22,7 @@ from ...problems.values import Values
 _OURS = tuple(os.path.join(Path(__file__).parents[2], folder, "") for folder in ("problems", "solvers"))
 _BY_NAME = "The function is given one array, x. For arguments by name, use Problem.from_function."
 _AS_INTEGERS = "The array x holds floats. With Problem.from_function, an integer variable comes as an int."
+_NOT_COPIED = 'Each evaluation works in a fresh folder. List the files to copy there, as in own_folder=["mesh.dat"].'
 _LONGEST_REASON = 1500
 #: No more of a program's folder is looked at, so that a crowded one costs no time.
 _MOST_FILES = 500
@@ -36,7 +37,8 @@ def attempt(model: Model, method: str, x: np.ndarray) -> Any:
     except EvaluationError as error:
         return str(error)
     except (Exception, SystemExit) as error:
-        return _explained(error)
+        lacks_a_file = isinstance(error, FileNotFoundError) and model.own_folder is not None
+        return _explained(error) + (f"\n{_NOT_COPIED}" if lacks_a_file else "")
 
 
 def _explained(error: BaseException) -> str:

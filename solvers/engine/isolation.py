@@ -67,7 +67,7 @@ class _Child:
             self._scratch = tempfile.mkdtemp(prefix="paretoscope-")
             with self._log.open("ab") as log:
                 process = self._process = self._nursery.fork(self._scratch, log) if self._nursery else self._spawn(log)
-        _send(process.stdin, (sys.path, self._job))
+        _send(process.stdin, (sys.path, sys.argv, self._job))
         self._receive(process)
         return process
 
@@ -199,7 +199,7 @@ def serve() -> None:
 
     listener = threading.Thread(target=listen, daemon=True)
     listener.start()
-    sys.path[:], job = inbox.get()
+    sys.path[:], sys.argv[:], job = inbox.get()
     model = unpack(job.model)
     with suppress(BrokenPipeError):
         _send(answers, None)

@@ -89,7 +89,8 @@ class Ledger:
     def _room(self) -> int:
         room = self._options.max_evaluations - self._record.paid
         if room <= 0:
-            raise Stop(f"The budget of {self._options.max_evaluations:,} evaluations is spent.")
+            beyond = f" The run had made {self._record.paid:,} before." if room else ""
+            raise Stop(f"The budget of {self._options.max_evaluations:,} evaluations is spent.{beyond}")
         return room
 
     def obtain(self, x: np.ndarray, kinds: list[str]) -> list[int]:

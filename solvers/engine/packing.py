@@ -1,9 +1,11 @@
 """Send a model to another process."""
 
 import io
+import os
 import pickle
 import pickletools
 import re
+import socket
 import sys
 from functools import cache
 from types import FunctionType
@@ -11,7 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from ...problems import InputError, Problem, load_problem
+from ...problems import InputError, Problem, load_problem, module_settings
+from ...problems.identity import own_modules
 from ...problems.models import Model
 
 
@@ -31,10 +34,15 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(obj)
 
 
+def _this_process() -> tuple[str, int]:
+    return socket.gethostname(), os.getpid()
+
+
 def pack(model: Model, problem: Problem) -> bytes:
     """A problem's model as another process can take it: by value, or failing that as the problem's file."""
     try:
-        _Pickler(file := io.BytesIO()).dump(model)
+        imported = filter(_importable, own_modules([model.costly_part, model.cheap_part])) if model.foreign else ()
+        _Pickler(file := io.BytesIO()).dump((model, module_settings.settings_of(imported), _this_process()))
         return file.getvalue()
     except Exception as error:
         if problem.origin and problem.origin.file:
@@ -43,8 +51,12 @@ def pack(model: Model, problem: Problem) -> bytes:
 
 
 def unpack(packed: bytes) -> Model:
-    model = pickle.loads(packed)
-    return load_problem(model).model if isinstance(model, str) else model
+    if isinstance(content := pickle.loads(packed), str):
+        return load_problem(content).model
+    model, settings, sender = content
+    if sender != _this_process():
+        module_settings.apply(settings)
+    return model
 
 
 def uses_dask(packed: bytes) -> bool:
