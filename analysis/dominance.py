@@ -73,3 +73,12 @@ def isolation(f: np.ndarray, *, normalize: bool) -> np.ndarray:
         gaps[0], gaps[-1] = values[1] - values[0], values[-1] - values[-2]
         total[order] += gaps / (values[-1] - values[0] or 1.0) if normalize else gaps
     return total / f.shape[1]
+
+
+def best_layers(f: np.ndarray, enough: int) -> np.ndarray:
+    """The positions of the non-dominated rows, then of those among the rest, until there are `enough`."""
+    left, found = np.arange(len(f)), []
+    while len(left) and len(found) < enough:
+        best = non_dominated(f[left])
+        found, left = found + left[best].tolist(), left[~best]
+    return np.array(found, dtype=int)

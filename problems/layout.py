@@ -113,6 +113,8 @@ class Output:
     at_least: bool = False
     #: With an external program: a digest of its formula, without the limit.
     expression: str | None = None
+    #: In a noisy problem: whether it is a formula of the variables alone, and so has no noise.
+    exact: bool = False
     #: For a constraint: its formula, to be shown.
     written: str | None = field(default=None, compare=False)
 
@@ -153,6 +155,8 @@ class Layout:
     stand_ins: bool = False
     #: The outputs that are neither objective nor constraint. No solver sees them, and a run may add to them.
     extras: tuple[Output, ...] = ()
+    #: Whether the same point gives other values each time.
+    noisy: bool = False
 
     def __post_init__(self) -> None:
         if not self.variables:

@@ -65,6 +65,7 @@ class Problem:
     `start` is one point or several. A Jacobian takes one point and returns one row per value. A
     constraint may be off by `tolerance` and still hold: by default 1e-5 of its size, and at most 1e-6.
     With `own_folder`, each evaluation works in a fresh folder, with copies of any files that it lists.
+    A `noisy` function gives other values each time; the result then has estimates, not single draws.
 
     For a function with named arguments and results, see `from_function`.
     """
@@ -91,6 +92,7 @@ class Problem:
         vectorized: bool = False,
         tolerance: float | None = None,
         own_folder: Wish = False,
+        noisy: bool = False,
     ) -> None:
         self._units, self._maximize = dict({} if units is None else units), as_list(maximize)
         variables = variables_of(bounds, variable_names, as_list(integers), self._units)
@@ -108,7 +110,7 @@ class Problem:
         )
         if own_folder is not False:
             self.model.own_folder = files_for(own_folder)
-        self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=self.model.foreign)
+        self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=self.model.foreign, noisy=bool(noisy))
         self._name_outputs([[Output(name) for name in kind] for kind in names], complete=False)
         self.start = self._start_points(start)
         self.about = About()
@@ -138,6 +140,7 @@ class Problem:
         start: Any = None,
         tolerance: float | None = None,
         own_folder: Wish = False,
+        noisy: bool = False,
     ) -> "Problem":
         """A problem whose function takes each `Variable` by name, and returns its results by name.
 
@@ -152,7 +155,8 @@ class Problem:
         variables = variables_of(variables, names if len(names) > 1 else (), [], units)
         aims, own_name = {"minimize": minimize, "maximize": maximize}, getattr(function, "__name__", "")
         name = name or (own_name if own_name.isidentifier() else "Problem")
-        layout, model = function_model(function, variables, aims, constraints, units, name=name, tolerance=tolerance)
+        settings = {"name": name, "tolerance": tolerance, "noisy": bool(noisy)}
+        layout, model = function_model(function, variables, aims, constraints, units, **settings)
         problem = cls(model, variables, start=start, own_folder=own_folder)
         extras = tuple(replace(extra, unit=units.get(extra.name, extra.unit)) for extra in layout.extras)
         problem.layout, problem._units = replace(layout, extras=extras), units

@@ -48,7 +48,7 @@ def _journal(record: Evaluations, solver: str, owner: str, **meta: Any) -> Journ
     journal = Journal.in_memory()
     heading = Heading(record.layout.name, solver, time.time(), owner, this_version())
     with journal.transaction():
-        journal.put(card=heading, layout=record.layout, notes=record.notes, **meta)
+        journal.put(card=heading, layout=record.layout, notes=record.notes, estimates=record.estimates, **meta)
         journal.write_evaluations(record, 0)
     return journal
 

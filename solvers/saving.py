@@ -62,6 +62,8 @@ def _difference(then: Layout, now: Layout) -> str:
     for old, new in zip(then.outputs, now.outputs if now.complete else (), strict=False):
         if old.expression and old.expression != new.expression:
             return f"the formula of {old.name} differs"
+    if then.noisy != now.noisy:
+        return f"it was {'' if then.noisy else 'not '}declared noisy (start_from can take over its evaluations)"
     return "its tolerance differs" if then.tolerance != now.tolerance else ""
 
 
@@ -85,7 +87,12 @@ def _require_the_same(journal: Journal, problem: Problem) -> None:
 def _spot_check(record: Evaluations, problem: Problem) -> None:
     """A change in the code or its data may be a mere print or a counter. One evaluation tells most changes apart."""
     rows = [row for row in np.flatnonzero(record.violation >= 0).tolist() if record.kinds[row] != EARLIER]
-    if not rows:
+    if record.layout.noisy:
+        record.notices.append(
+            f"The function or its data had changed when the run went on after {record.paid:,} evaluations. Noise "
+            "hides whether its values have changed too. If so, the front mixes old and new values."
+        )
+    if not rows or record.layout.noisy:
         return
     # At a bound or a round value, many a term is 0.
     inside = ((record.x[rows] > problem.lower) & (record.x[rows] < problem.upper)).sum(axis=1)
@@ -95,7 +102,7 @@ def _spot_check(record: Evaluations, problem: Problem) -> None:
         raise InputError(f"evaluation {row + 1:,} worked then, and now fails: {again.failures[0]}")
     other: list[str] = []
     columns = record.layout.outputs + record.layout.extras
-    then, now = np.append(record.y[row], record.extras[row]), np.append(again.y[0], again.extras[0])
+    then, now = np.append(record.measured[row], record.extras[row]), np.append(again.y[0], again.extras[0])
     for output, old, new in zip(columns, then, now, strict=False):
         if output in record.layout.extras:
             # Such a value may well be a time or a counter, and the front does not depend on it.

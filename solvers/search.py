@@ -5,9 +5,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from ..problems import Problem
 from ..problems.stand_ins import StandIns
 from ..problems.tolerances import Tolerances
-from .record.evaluations import Evaluations, with_room
+from .record.evaluations import REPEAT, Evaluations, with_room
 from .record.iteration import Iteration
 from .requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian, Steps
 from .space import Space
@@ -15,6 +16,8 @@ from .space import Space
 #: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.
 PASSED = "passed"
 _DIFFERENCE = 1e-7
+#: Under noise, as a share of the box. A tiny step would measure nothing else.
+_NOISY_DIFFERENCE = 0.05
 _STEEPEST = 1e10
 #: A direction counts as explored if the moves along it reach this share of the longest.
 _LEAST_MOVE = 1e-3
@@ -28,6 +31,30 @@ class Abilities(NamedTuple):
     scale: bool
     #: Whether some constraints, if not all, can be checked without paying.
     screens: bool
+    #: Whether an evaluation runs the user's own code or experiment, and so is worth some thought.
+    costly: bool = False
+    noisy: bool = False
+    #: Whether the constraints that it screens by are formulas, which take no time even for many points.
+    free_constraints: bool = False
+    #: The positions of the constraints that it cannot screen by.
+    costly_constraints: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, problem: Problem, scale: bool) -> "Abilities":
+        model = problem.model
+        return cls(
+            model.separate_constraints,
+            model.has_jacobian,
+            scale,
+            model.screens,
+            costly=model.foreign,
+            noisy=problem.layout.noisy and model.foreign,
+            free_constraints=model.has_free_conditions,
+            costly_constraints=model.costly_conditions,
+        )
+
+    def is_cheap(self, constraint: int) -> bool:
+        return self.screens and constraint not in self.costly_constraints
 
 
 class Screen(Protocol):
@@ -128,6 +155,10 @@ class Search:
             x = yield from self.project(x)
         return (yield Evaluate(x, [kind] * len(x)))
 
+    def repeat(self, ids: list[int]) -> Steps[list[int]]:
+        """Evaluate these points again, as only noise makes worthwhile. Each gets a new id."""
+        return (yield Evaluate(self.x[ids], [REPEAT] * len(ids))) if ids else []
+
     def begin(self, x: np.ndarray) -> Steps[list[int]]:
         """The ids of the start points. An `asynchronous` search must go on with `as_they_come`, and gets some there."""
         if not self.asynchronous or self.rows or (self.project and self.equalities):
@@ -186,7 +217,7 @@ class Search:
                 return rows
             # At a cusp the exact slope is infinite, and no step could keep its promise. A difference is finite.
             lacking = ~(np.abs(rows) <= _STEEPEST * (1 + np.abs(values[:, None]))).all(axis=0)
-        trials, steps = self._stencil(x, lacking)
+        trials, steps = self._stencil(x, lacking, self.abilities.noisy)
         admitted = (yield from self.screen.around(x, trials)) if self.screen else trials
         ids = yield Evaluate(admitted, ["gradient"] * len(admitted))
         if admitted is trials:
@@ -225,9 +256,14 @@ class Search:
             measures[PASSED] = round(self.screen.passed, 3)
         self._on_iteration(Iteration(len(self._record), float(step_size), violation, row, note, measures))
 
+    @property
+    def _outputs(self) -> np.ndarray:
+        """Estimates under noise change as the run goes, so a solver that saw them could not be resumed."""
+        return self._record.measured if self._record.layout.noisy else self._record.y
+
     def absorb(self, x: np.ndarray, rows: list[int]) -> None:
         """Give the next ids to these rows of the record. The first batch sets the scales."""
-        y = self._record.y.take(rows, axis=0)
+        y = self._outputs.take(rows, axis=0)
         first, end = len(self.rows), len(self.rows) + len(rows)
         if not first:
             self._stand_ins = StandIns(self._record.layout)
@@ -255,7 +291,7 @@ class Search:
 
     def _observe(self, conditions: np.ndarray) -> None:
         if self._tolerances.observe(conditions) and self.rows:
-            again = self._violations(self._record.y[self.rows, len(self.f_factor) :])
+            again = self._violations(self._outputs[self.rows, len(self.f_factor) :])
             self.violation[:] = np.where(np.isinf(self.violation), np.inf, again)
 
     def _factors(self, sizes: np.ndarray) -> np.ndarray:
@@ -274,16 +310,18 @@ class Search:
         self.f_factor, self.c_factor = self._factor[:m], self._factor[m:]
         self._values = np.empty((0, y.shape[1]))
 
-    def _stencil(self, x: np.ndarray, moving: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _stencil(self, x: np.ndarray, moving: np.ndarray, noisy: bool) -> tuple[np.ndarray, np.ndarray]:
         """A small step in each `moving` coordinate, towards the side of the box that has room."""
-        steps = _DIFFERENCE * np.maximum(1, np.abs(x))
+        box = self.space.box
+        steps = _NOISY_DIFFERENCE * (box[1] - box[0]) if noisy else _DIFFERENCE * np.maximum(1, np.abs(x))
         up, down = np.minimum(steps, self.upper - x), np.minimum(steps, x - self.lower)
         steps = np.where(up >= down, up, -down)
         return (x + np.diag(steps))[moving], steps[moving]
 
     def constraint_differences(self, x: np.ndarray, c: np.ndarray, *, cheap: bool = False) -> Steps[np.ndarray]:
         rows, moving = np.zeros((len(c), self.n)), ~self.space.discrete
-        trials, steps = self._stencil(x, moving)
+        is_paid = not (cheap or self.abilities.separate_constraints)
+        trials, steps = self._stencil(x, moving, self.abilities.noisy and is_paid)
         values = yield from (self.cheap_constraints(trials) if cheap else self.constraints(trials, "gradient"))
         rows[:, moving] = _slopes(values - c, steps)
         return rows

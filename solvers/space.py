@@ -31,6 +31,14 @@ class Space:
         self._lists = {k: np.array(v.values) for k, v in enumerate(free) if v.values}
         self._whole = np.flatnonzero([v.discrete and not v.values for v in free])
         self.discrete = np.array([v.discrete for v in free], dtype=bool)
+        #: How many named choices each coordinate has, which have no order; 0 for a number.
+        self.choices = np.array([len(v.choices) for v in free], dtype=int)
+        self.ratio = np.array(
+            [
+                v.upper / v.lower if 0 < v.lower and v.upper < np.inf and not v.log and not v.values else 1.0
+                for v in free
+            ]
+        )
         self._any_discrete = bool(self.discrete.any())
         low, high = np.array([_axis(v) for v in free]).reshape(-1, 2).T
         self.bounded = np.isfinite(high - low)

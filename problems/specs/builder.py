@@ -110,23 +110,30 @@ class Builder:
         if complete and len(self._objectives) < 2:
             count = len(self._objectives)
             self._mistakes.add(FieldError(f"a problem needs at least two objectives, and this has {count}"))
+        if not isinstance(self._spec.get("noisy", False), bool):
+            self._mistakes.add(FieldError("'noisy' must be true or false, without quotes", key="noisy"))
         unshown = self._spec.get("definitions", {}).keys() - self._shown().keys()
         for name in [name for name in self._scope.idle_conditions() if complete and name in unshown]:
             reason = "no formula uses this condition: to have it hold, put it under [constraints]"
             self._mistakes.add(FieldError(reason, None, "definitions", name, "formula"))
 
     def _assemble(self, objectives: list[Columns]) -> None:
-        source, entries = self._source, objectives + self.conditions
+        source, noisy = self._source, self._spec.get("noisy", False)
+        entries = objectives + self.conditions
+        measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
+        for each, names in zip(entries, measured, strict=True):
+            each.outputs[:] = [replace(output, exact=noisy and not names) for output in each.outputs]
         f = tuple(output for each in objectives for output in each.outputs)
         g = tuple(output for each in self.conditions if not each.equality for output in each.outputs)
         h = tuple(output for each in self.conditions if each.equality for output in each.outputs)
         # Without a program or a case, no formula can return a stand-in for a failure.
         stand_ins = source is not None or self._compiler.has_cases
         name = str(self._spec.get("name", "Problem"))
-        layout = Layout(name, tuple(self._variables), f, g, h, self._spec.get("tolerance"), True, stand_ins)
+        layout = Layout(
+            name, tuple(self._variables), f, g, h, self._spec.get("tolerance"), True, stand_ins, noisy=noisy
+        )
         extras = self._extras(layout)
         self.layout = replace(layout, extras=tuple(each.outputs[0] for each in extras))
-        measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
         uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
         programs = self.program(entries + extras), self.program(self.conditions)
         self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])

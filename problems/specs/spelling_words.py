@@ -21,6 +21,7 @@ TOP_WORDS = GOAL_WORDS | _by_spelling(
     name="title",
     description="",
     tolerance="tol",
+    noisy="stochastic",
     command="",
     problem="meta metadata info general",
     variables="variable vars var design_variables decision_variables design decisions inputs bounds",

@@ -25,7 +25,7 @@ from .spelling_words import (
     respelled_keys,
 )
 
-_HEAD = ("name", "description", "tolerance")
+_HEAD = ("name", "description", "tolerance", "noisy")
 _OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints] or [command]"
 #: A section and a key in it.
 Place = tuple[str, str]

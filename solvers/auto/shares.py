@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ..regression.tune import P
+
 #: The share that a kind gets however little it gains.
-_FLOORS = {"model": 0.1, "mutation": 0.08, "restart": 0.02}
+_FLOORS = {"process": P.get("pfloor", 0.5), "model": 0.1, "mutation": 0.08, "restart": 0.02}
 _USUAL_FLOOR = 0.04
 #: When nothing gains any more, these kinds get three times the others: they can find a new basin.
 _EXPLORERS = ("mutation", "restart")

@@ -48,7 +48,12 @@ class Attempt:
         self.center, self.step = int(workspace.frontier.ids[0]), 0.0
 
     def evaluate(self, x: np.ndarray) -> Steps[list[int]]:
-        ids = yield from self.search.evaluate(x, self.kind)
+        return self._take((yield from self.search.evaluate(x, self.kind)))
+
+    def repeat(self, ids: list[int]) -> Steps[list[int]]:
+        return self._take((yield from self.search.repeat(ids)))
+
+    def _take(self, ids: list[int]) -> list[int]:
         for point in ids:
             gain = self.workspace.take(point)
             self.gain, self.added = self.gain + gain, self.added + (gain > 0)

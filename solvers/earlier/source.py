@@ -53,7 +53,7 @@ class Source:
     def of_record(cls, record: Evaluations) -> "Source":
         rows = np.arange(len(record))
         units = {column.name: column.unit for column in record.layout.variables + record.layout.outputs}
-        return cls(record.frame(rows), "evaluation", (rows + 1).tolist(), units, record=record)
+        return cls(record.frame(rows, measured=True), "evaluation", (rows + 1).tolist(), units, record=record)
 
     @classmethod
     def of_table(cls, data: bytes) -> "Source":

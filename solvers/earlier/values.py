@@ -15,6 +15,7 @@ from ...problems.values import PLAIN, Form, Values
 from ..engine.probe import ledger_for
 from ..record.evaluations import EARLIER, Evaluations
 from ..record.options import Options
+from ..regression.estimates import estimate
 from .points import points_in, rows_in_words
 from .source import Source, as_numbers
 
@@ -64,6 +65,7 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
     y[failed] = np.nan
     causes = {k: known.get(rows[k], "it has no values in the earlier evaluations") for k in failed}
     record.append(x[rows], y, [EARLIER] * len(rows), causes, _extras(source, problem.layout)[rows])
+    estimate(record)
     return record
 
 
@@ -127,7 +129,7 @@ def _program_outputs(problem: Problem, source: Source) -> tuple[dict[str, np.nda
     """What the external program gave, as far as the source shows it; and the constraints whose columns held that."""
     layout, wanted, record = problem.layout, problem.model.measured, source.record
     if record and record.models:
-        pairs = zip(record.layout.outputs, record.y.T, strict=True)
+        pairs = zip(record.layout.outputs, record.measured.T, strict=True)
         # An objective is exact, and a constraint has been through a subtraction, so objectives come last.
         found = {o.quantity: o.quantity_from(y) for o, y in reversed(list(pairs)) if o.quantity in wanted}
         kept = zip(record.layout.extras, record.extras.T, strict=True)
@@ -157,7 +159,7 @@ def _program_outputs(problem: Problem, source: Source) -> tuple[dict[str, np.nda
 
 def _same_formulas(layout: Layout, record: Evaluations | None) -> dict[int, np.ndarray]:
     """By position, the values of formulas that the earlier run had too, at most with another limit."""
-    pairs = zip(record.layout.outputs, record.y.T, strict=True) if record else ()
+    pairs = zip(record.layout.outputs, record.measured.T, strict=True) if record else ()
     known = {output.expression: output.quantity_from(y) for output, y in pairs if output.expression}
     return {k: o.values_from(known[o.expression]) for k, o in enumerate(layout.outputs) if o.expression in known}
 

@@ -1,5 +1,6 @@
 """Run a solver's generator: answer its requests, and know when to stop."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -7,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...problems import InputError, Problem
-from ..record.evaluations import Evaluations, Miss
+from ..record.evaluations import REPEAT, Evaluations, Miss
 from ..record.findings import doubts, unchanging_outputs
 from ..record.iteration import Iteration
 from ..record.journal import SideCall
 from ..record.options import Options
 from ..record.result import Result
+from ..regression.estimates import estimate
 from ..requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian
 from ..search import Abilities, Search
 from ..solver import Solver
@@ -89,10 +91,12 @@ class Driver:
         several = isinstance(evaluator, Concurrent) and (self.workers > 1 or self._cluster is not None)
         self._asynchronous = bool(options.asynchronous and solver.handles_asynchrony and several)
         self._advised = False
+        #: A key for each repeat, so that it counts as a new point.
+        self._repeats = itertools.count()
 
     def _begin(self) -> None:
-        model, solver, record = self._problem.model, self._solver, self._record
-        abilities = Abilities(model.separate_constraints, model.has_jacobian, bool(solver.scale), model.screens)
+        solver, record = self._solver, self._record
+        abilities = Abilities.of(self._problem, bool(solver.scale))
         # With another seed for each restart, the solver does not ask again for what it already has.
         seed = [self._options.seed, self._first]
         self._search = Search(self._space, record, abilities, seed, self.workers, self._iterated)
@@ -135,6 +139,8 @@ class Driver:
             ledger.cancel()
             self._evaluator.close()
             self._problem.extremes[:] = [record.tolerances.extremes] if record.layout.complete else []
+            if record.layout.noisy:
+                estimate(record)
         for warning in [warning for warning in doubts(record) if warning != self._warned_early]:
             self._observer.noticed(warning)
         final = [self._search.rows[k] for k in self._search.final_list()]
@@ -204,6 +210,12 @@ class Driver:
             return self._jacobian(request.x)
         raise InputError("a solver asks for points with: ids = yield from search.evaluate(x)")
 
+    def keys(self, u: np.ndarray, kinds: list[str]) -> list[int]:
+        keys = keys_of(u)
+        if REPEAT in kinds:
+            return [next(self._repeats) if kind == REPEAT else key for key, kind in zip(keys, kinds, strict=True)]
+        return keys
+
     def id_of(self, key: int) -> int | None:
         return self._ids.get(key)
 
@@ -256,7 +268,7 @@ class Driver:
 
     def _evaluate(self, request: Evaluate) -> list[int]:
         u = self._space.snap(request.x)
-        keys, ids = keys_of(u), self._ids
+        keys, ids = self.keys(u, request.kinds), self._ids
         new = list({key: k for k, key in enumerate(keys) if key not in ids}.values())
         if new:
             self._stale = 0

@@ -12,6 +12,7 @@ from ..record.iteration import Iteration
 from ..record.journal import Journal, SideCall
 from ..record.plan import Plan, this_version
 from ..record.status import State, Status
+from ..regression.estimates import estimate
 from .observer import Observer, Stop
 
 STOPPED = "It was stopped by hand."
@@ -24,6 +25,8 @@ _SLOW, _WORTH_A_FOLD = 0.008, 0.04
 _FOLD_SECONDS = 1.0
 #: Folding waits for the disk. Otherwise it may take this share of the time.
 _FOLD_SHARE = 0.25
+#: The share of the time that may go into estimates while a run is going.
+_ESTIMATE_SHARE = 0.15
 
 
 class Audience:
@@ -50,6 +53,7 @@ class Keeper(Observer):
         self._journal, self._record, self._audience, self._foreign = journal, record, audience, foreign
         self._plans, self._control, self._heading = journal.plans, journal.control, journal.heading
         self._saved, self._layout, self._notes = len(record), record.layout, record.notes
+        self._estimates, self._estimated, self._estimate_due = record.estimates, 0, 0.0
         self._iterations: list[Iteration] = []
         self._side_calls: list[SideCall] = []
         self._iteration_count = journal.count("iterations")
@@ -84,16 +88,20 @@ class Keeper(Observer):
     def flush(self) -> None:
         journal, record = self._journal, self._record
         notes, count = record.notes, len(record)
-        if self._saved < count or self._iterations or self._side_calls or repr(notes) != repr(self._notes):
+        revised = record.estimates is not self._estimates or repr(notes) != repr(self._notes)
+        if self._saved < count or self._iterations or self._side_calls or revised:
             with journal.transaction():
                 # With the heading in each write, a log can be told from that of another run.
                 journal.put(card=self._heading, notes=notes)
                 if record.layout is not self._layout:
                     journal.put(layout=record.layout)
+                if record.estimates is not self._estimates:
+                    journal.put(estimates=record.estimates)
                 journal.write_evaluations(record, self._saved)
                 journal.write_iterations(self._iterations, self._iteration_count)
                 journal.write_side_calls(self._side_calls)
             self._saved, self._layout, self._notes = count, record.layout, notes
+            self._estimates = record.estimates
             self._iteration_count += len(self._iterations)
             self._iterations, self._side_calls, self._unfolded = [], [], True
             self._flushed = time.monotonic()
@@ -183,7 +191,15 @@ class Keeper(Observer):
             time.sleep(_TICK if self._paused else min(self._due - now, _TICK))
             self.held += time.monotonic() - now
 
+    def _estimate(self) -> None:
+        """So that whoever watches a noisy run sees no front of lucky draws."""
+        record, began = self._record, time.monotonic()
+        if record.layout.noisy and self._estimated < len(record) and began >= self._estimate_due:
+            estimate(record)
+            self._estimated, self._estimate_due = len(record), began + (time.monotonic() - began) / _ESTIMATE_SHARE
+
     def _look(self) -> None:
+        self._estimate()
         self.flush()
         self._control, self._looked = self._journal.control, time.monotonic()
         if self._control.stop:

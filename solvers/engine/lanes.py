@@ -10,7 +10,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from ..requests import Evaluate, Steps
-from ..space import keys_of
 from .ledger import Wanted
 
 #: So many tasks that ask for nothing new are begun between two answers, at most.
@@ -26,6 +25,8 @@ class Desk(Protocol):
     def answer(self, request: Any) -> Any:
         """To any request that costs no evaluation."""
         ...
+
+    def keys(self, u: np.ndarray, kinds: list[str]) -> list[int]: ...
 
     def id_of(self, key: int) -> int | None: ...
 
@@ -103,7 +104,7 @@ class Lanes:
                 answer = self._desk.answer(request)
                 continue
             (u, x), before = self._desk.snapped(request), len(self._pending)
-            answer = self._ids(keys := keys_of(u))
+            answer = self._ids(keys := self._desk.keys(u, request.kinds))
             for k, key in enumerate(keys):
                 if answer[k] is None and key not in self._pending:
                     self._pending[key], self._coordinates[key] = (x[k], request.kinds[k]), u[k]

@@ -10,7 +10,7 @@ import numpy as np
 from ...problems import InputError, Problem
 from ...problems.errors import counted
 from ...problems.values import Values
-from ..record.evaluations import Evaluations
+from ..record.evaluations import REPEAT, Evaluations
 from ..record.journal import SideCall
 from ..record.options import Options
 from .evaluators import Concurrent, Evaluator
@@ -186,7 +186,12 @@ class Ledger:
         self._observer.evaluated()
 
     def _worth_retrying(self, row: int) -> bool:
-        return row in self._record.failures and self._tries[key_of(self._record.x[row])] <= self._retries
+        record = self._record
+        return (
+            row in record.failures
+            and record.kinds[row] != REPEAT
+            and self._tries[key_of(record.x[row])] <= self._retries
+        )
 
     def _count(self, rows: list[int], position: int) -> int:
         """Add the points whose last try is in to the streak, in order. Returns the first that is still open."""

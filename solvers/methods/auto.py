@@ -7,15 +7,18 @@ import numpy as np
 import param
 
 from ...problems import InputError
+from ..auto.adviser import Adviser
+from ..auto.design import first_points
 from ..auto.direct_steps import crossover, fill, mutation
 from ..auto.frontier import Frontier
 from ..auto.gradient_step import GradientStep
 from ..auto.model_step import model_step
 from ..auto.poll_step import Poll, Restart
+from ..auto.process_step import ProcessStep
 from ..auto.shares import Shares
 from ..auto.workspace import Attempt, Workspace
 from ..parts.screens import Mending
-from ..parts.starts import diagonal, latin_hypercube
+from ..regression.tune import P
 from ..requests import Steps, together
 from ..search import Search
 from ..solver import Solver
@@ -24,6 +27,7 @@ Step = Callable[[Attempt], Steps[None]]
 #: So many attempts in a row may find no new point before a fresh start is made.
 _PATIENCE = 20
 _ACTIONS = {
+    "process": "The greatest expected gain",
     "gradient": "Descent along the gradients",
     "model": "A local model's best guess",
     "fill": "Filling in along the front",
@@ -52,14 +56,15 @@ class Auto(Solver):
         """The kinds of step, in the order in which they are first tried."""
         gradient = {} if search.space.discrete.all() else {"gradient": GradientStep()}
         direct = {"fill": fill, "mutation": mutation, "crossover": crossover}
-        return {**gradient, "model": model_step, "poll": Poll(), **direct, "restart": Restart()}
+        if P.get("only") or search.abilities.noisy:
+            return {"process": ProcessStep(Adviser(search))}
+        process = {"process": ProcessStep(Adviser(search))} if search.abilities.costly and not P.get("old") else {}
+        return {**process, **gradient, "model": model_step, "poll": Poll(), **direct, "restart": Restart()}
 
     def run(self, search: Search) -> Steps[None]:
         if search.abilities.screens:
             search.screen = Mending(search)
-        sample = latin_hypercube(search, max(min(search.n + 2, 5), search.workers - 5))
-        design = [search.start, diagonal(search, [0.5, 0, 1, 0.25, 0.75]), sample]
-        ids = yield from search.begin(search.start if len(search.known) > 30 else np.vstack(design))
+        ids = yield from search.begin((yield from first_points(search)))
         ids = list(dict.fromkeys(search.known + ids))
         frontier = Frontier(search, self._scaled_aim(search))
         frontier.add_all(ids)

@@ -1,24 +1,11 @@
 """A local model of all objectives and constraints, fitted to points that were paid for already."""
 
-from functools import cache
 from typing import Any
 
 import numpy as np
 
+from ..regression.threads import one_thread
 from ..search import Search
-
-
-@cache
-def _thread_pools() -> Any:
-    import scipy.optimize  # noqa: F401  (loads SciPy's own BLAS, so that it is limited too)
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
-def one_thread() -> Any:
-    """Small systems solve faster on one thread, and round the same way on any number of cores."""
-    return _thread_pools().limit(limits=1, user_api="blas")
 
 
 def squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 #: The kind of an evaluation that was brought from elsewhere, and is not charged to the budget.
 EARLIER = "earlier"
+#: The kind of an evaluation of a point that was evaluated before, to average out noise.
+REPEAT = "repeat"
 
 
 def with_room(array: np.ndarray, rows: int) -> np.ndarray:
@@ -50,6 +52,15 @@ class Notes:
     problems: list[str] | None = None
 
 
+@dataclass(frozen=True)
+class Estimates:
+    """For some rows, what all evaluations together say about their outputs, and the standard errors if known."""
+
+    rows: list[int]
+    values: list[list[float]]
+    errors: list[list[float | None]]
+
+
 class Evaluations:
     """An append-only table. A point's row number is its identity everywhere; a failed row holds NaN."""
 
@@ -69,6 +80,8 @@ class Evaluations:
         self.inputs: dict[str, str] = {}
         #: The least infeasible of the points that were ruled out before any was evaluated.
         self.miss: Miss | None = None
+        self.estimates: Estimates | None = None
+        self._estimated_y = np.empty((0, 0))
         self._x = np.empty((0, len(layout.variables)))
         self._y = np.empty((0, len(layout.outputs)))
         self._extras = np.empty((0, len(layout.extras)))
@@ -132,9 +145,31 @@ class Evaluations:
         return self._x[: len(self)]
 
     @property
-    def y(self) -> np.ndarray:
-        """The objectives in the user's direction, then the constraints, then the equalities."""
+    def measured(self) -> np.ndarray:
+        """The objectives in the user's direction, then the constraints, then the equalities, as they came."""
         return self._y[: len(self)]
+
+    @property
+    def y(self) -> np.ndarray:
+        """As `measured`, but with the estimates in the rows that have some."""
+        if not self.estimates:
+            return self.measured
+        if len(self._estimated_y) != len(self):
+            self._estimated_y = self.measured.copy()
+            self._estimated_y[self.estimates.rows] = self.estimates.values
+        return self._estimated_y
+
+    def take_estimates(self, estimates: Estimates | None) -> None:
+        if estimates != self.estimates:
+            self.estimates, self._estimated_y = estimates, np.empty((0, 0))
+            self._forget_verdicts()
+
+    def errors(self, rows: Any) -> np.ndarray:
+        """The standard errors of `y` in these rows; NaN where there is no estimate."""
+        errors = np.full(self.measured.shape, np.nan)
+        if self.estimates:
+            errors[self.estimates.rows] = np.array(self.estimates.errors, dtype=float)
+        return errors[rows]
 
     @property
     def extras(self) -> np.ndarray:
@@ -204,8 +239,11 @@ class Evaluations:
         """The feasible, non-dominated ones of `rows`, by their first objective.
 
         Of points with equal objectives the least x stays, so the order of arrival has no effect.
+        Under noise, a single draw does not compete with estimates.
         """
         rows = rows[self.violation[rows] == 0]
+        if self.estimates and self.layout.noisy:
+            rows = rows[np.isin(rows, self.estimates.rows)]
         if not len(rows):
             return rows
         rows = rows[non_dominated(self.minimized(rows))]
@@ -248,8 +286,11 @@ class Evaluations:
         amounts = [(output, format(by, ",.0f" if 999 < by < 1e9 else ".3g")) for output, by in pairs if by > 0]
         return listed(f"{output.title} by {amount} {output.unit}".strip() for output, amount in amounts)
 
-    def frame(self, rows: Any) -> "pd.DataFrame":
-        """These rows under the bare names of their columns, indexed by evaluation number from 1."""
+    def frame(self, rows: Any, *, measured: bool = False) -> "pd.DataFrame":
+        """These rows under the bare names of their columns, indexed by evaluation number from 1.
+
+        Unless the values are wanted as `measured`, they are any estimates, and the standard errors come last.
+        """
         import pandas as pd
 
         columns: dict[str, Any] = {}
@@ -257,6 +298,11 @@ class Evaluations:
             if variable.choices:
                 values = np.array(variable.choices, dtype=object)[values.astype(int)]
             columns[variable.name] = values.astype(int) if variable.integer and not variable.choices else values
-        columns |= {output.name: values for output, values in zip(self.layout.outputs, self.y[rows].T, strict=True)}
+        y = (self.measured if measured else self.y)[rows]
+        columns |= {output.name: values for output, values in zip(self.layout.outputs, y.T, strict=True)}
         columns |= {extra.name: values for extra, values in zip(self.layout.extras, self.extras[rows].T, strict=True)}
+        if self.estimates and not measured:
+            uncertain, errors = (self.errors(self.estimates.rows) > 0).any(axis=0), self.errors(rows)
+            for k in np.flatnonzero(uncertain).tolist():
+                columns.setdefault(f"{self.layout.outputs[k].name}_error", errors[:, k])
         return pd.DataFrame(columns, index=pd.Index(np.asarray(rows) + 1, name="evaluation"))

@@ -16,6 +16,9 @@ _SEVERAL, _FAR_INSIDE = 3, 1e20
 _SLIP = re.compile(r"(Name|UnboundLocal|Attribute|Type|Key|Index|Import|ModuleNotFound)Error|.* is minus infinity$")
 #: Values this small look like rounding errors, and this share of feasible points like too few.
 _ROUNDING, _FEW = 1e-12, 0.1
+#: No smooth output changes by the second share of its spread between points that differ by the first.
+_ALL_BUT_THE_SAME, _JUMP = 1e-6, 2e-3
+_MOST_COMPARED = 2000
 
 
 def summary(record: Evaluations) -> str:
@@ -53,6 +56,7 @@ def doubts(record: Evaluations) -> list[str]:
         _stand_ins(record),
         _marks_of_failure(record),
         _failures(record),
+        _undeclared_noise(record),
         *_tolerances(record),
     )
     return [text for text in found if text]
@@ -120,6 +124,38 @@ def _failures(record: Evaluations) -> str:
     else:
         return ""
     return f"{lead}, so the front may be incomplete. The last error was: {record.failures[rows[-1]]}"
+
+
+def _jumpy_objectives(record: Evaluations) -> list[int]:
+    """Those that jump between points that are all but the same, as the points of a finite difference are."""
+    rows = np.flatnonzero(record.violation >= 0)[:_MOST_COMPARED]
+    x, f = record.x[rows], record.measured[rows, : len(record.layout.objectives)]
+    moves = np.abs(np.diff(x, axis=0))
+    twins = (moves <= _ALL_BUT_THE_SAME * np.ptp(x, axis=0)).all(axis=1) if len(rows) else moves[:, 0] > 0
+    gradients = np.array([record.kinds[row] == "gradient" for row in rows[1:]], dtype=bool)
+    if (twins := twins & gradients).sum() < _SEVERAL:
+        return []
+    low, high = np.quantile(f, [0.1, 0.9], axis=0)
+    jumps = np.quantile(np.abs(np.diff(f, axis=0))[twins], 0.25, axis=0)
+    return np.flatnonzero((jumps > _JUMP * (high - low)) & (jumps > _JUMP**2 * np.abs(f).max(axis=0))).tolist()
+
+
+def _undeclared_noise(record: Evaluations) -> str:
+    layout = record.layout
+    if layout.noisy or not layout.stand_ins:
+        return ""
+    advice = (
+        "If that is noise, declare it (noisy=True, or noisy = true in a problem file), or lucky values fill the front."
+    )
+    if record.estimates:
+        differing = (record.errors(record.estimates.rows) > 0).any(axis=0)
+        names = listed(output.name for output, differs in zip(layout.outputs, differing, strict=True) if differs)
+        designs = counted(len(np.unique(record.x[record.estimates.rows], axis=0)), "design")
+        return f"Repeats of {designs} gave different values of {names}, which are averaged. {advice}"
+    if jumpy := _jumpy_objectives(record):
+        names = listed(layout.objectives[k].name for k in jumpy)
+        return f"Points that differ by a millionth gave clearly different values of {names}. {advice}"
+    return ""
 
 
 def _tolerances(record: Evaluations) -> list[str]:

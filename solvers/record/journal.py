@@ -13,7 +13,7 @@ from ...problems.labels import numbers_of
 from ...problems.layout import Layout
 from ...problems.origin import Origin
 from ...problems.records import checked, plain
-from .evaluations import Evaluations, Notes
+from .evaluations import Estimates, Evaluations, Notes
 from .iteration import Iteration
 from .plan import Heading, Plan
 from .status import Control, Status
@@ -202,9 +202,13 @@ class Journal:
             with _damage_in("notes"):
                 _check_notes(notes, record)
                 record.take_notes(notes)
+        estimates = self.optional("estimates", Estimates)
+        with _damage_in("estimates"):
+            _check_estimates(estimates, record)
+        record.take_estimates(estimates)
 
     def write_evaluations(self, record: Evaluations, first: int) -> None:
-        x, y = record.x[first:].astype("<f8"), np.hstack([record.y[first:], record.extras[first:]]).astype("<f8")
+        x, y = record.x[first:].astype("<f8"), np.hstack([record.measured[first:], record.extras[first:]]).astype("<f8")
         rows = (
             (
                 k,
@@ -293,3 +297,13 @@ def _check_notes(notes: Notes, record: Evaluations) -> None:
     fits = miss is None or (len(miss.x), len(miss.conditions)) == (len(record.layout.variables), conditions)
     if not fits or np.shape(notes.extremes) != (2, conditions):
         raise ValueError("the number of constraints is not the problem's")
+
+
+def _check_estimates(estimates: Estimates | None, record: Evaluations) -> None:
+    if estimates is None or estimates == record.estimates:
+        return
+    if not all(0 <= row < len(record) and row not in record.failures for row in estimates.rows):
+        raise ValueError("one belongs to an evaluation that has no values")
+    shape = len(estimates.rows), len(record.layout.outputs)
+    if np.shape(estimates.values) != shape or np.shape(estimates.errors) != shape:
+        raise ValueError("there are more or fewer than the problem has columns")

@@ -22,6 +22,7 @@ class Result:
 
     `f` is in the user's direction. `evaluations` counts calls of the objective function, and
     `constraint_calls` and `jacobian_calls` the calls that the budget does not cover.
+    For a noisy problem the values are estimates, and `f_error` has the standard errors of `f`; else that is NaN.
     """
 
     def __init__(
@@ -39,9 +40,10 @@ class Result:
         m, p, _ = record.layout.sizes
         self.x = record.x[self._rows]
         self.f, self.g, self.h = np.split(record.y[self._rows], [m, m + p], axis=1)
+        self.f_error = record.errors(self._rows)[:, :m]
         if not m:
             # The objectives were never called, so all that is known of them is that there are at least two.
-            self.f = np.empty((0, 2))
+            self.f, self.f_error = np.empty((0, 2)), np.empty((0, 2))
         self.evaluations, self.stop_reason, self.seconds = record.paid, stop_reason, seconds
         self._step_meaning = step_meaning
         self.constraint_calls, self.jacobian_calls = constraint_calls, jacobian_calls
@@ -79,7 +81,7 @@ class Result:
 
     def to_frame(self, *, everything: bool = False) -> "pd.DataFrame":
         """The front, or every evaluation, with a column for each variable, objective, constraint and other output."""
-        return self._record.frame(np.arange(len(self._record)) if everything else self._rows)
+        return self._record.frame(np.arange(len(self._record)) if everything else self._rows, measured=everything)
 
     def __repr__(self) -> str:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"

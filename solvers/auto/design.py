@@ -1,0 +1,63 @@
+"""The first points, which are spread out since there is nothing to learn from yet."""
+
+import numpy as np
+
+from ..parts.starts import diagonal, latin_hypercube
+from ..regression.features import Features
+from ..regression.tune import P
+from ..requests import Steps
+from ..search import Search
+from . import candidates
+from .allowed import Allowed
+
+#: The centre, the two corners, and halfway to each: all variables low or high is often an end of the front.
+_ON_THE_DIAGONAL = P.get("diag", (0.5, 0, 1, 0.25, 0.75))
+_MOST_SAMPLED = P.get("lhs", 5)
+#: The random points that each spread one is picked among. Many more would favour the corners.
+_CHOICE, _MOST_DRAWS = 20, 10
+
+
+def enough_to_learn_from(search: Search) -> int:
+    return len(_ON_THE_DIAGONAL) + min(search.n + 2, _MOST_SAMPLED)
+
+
+def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:
+    """Up to so many points that the cheap constraints allow, each far from those `taken` and from the others."""
+    allowed, features = Allowed(search), Features(search.space)
+    yield from allowed.linearize(diagonal(search, [0.5])[0])
+    x = np.empty((0, search.n))
+    for draw in range(1, _MOST_DRAWS + 1):
+        drawn = allowed.moved(candidates.anywhere(search, draw * _CHOICE * count))
+        x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
+        if len(x) >= _CHOICE * count:
+            break
+    places, chosen = features(x).places, []
+    room = np.full(len(x), np.inf)
+    for place in features(taken).places:
+        room = np.minimum(room, ((places - place) ** 2).sum(axis=1))
+    while len(chosen) < count and room.max(initial=0) > 1e-12:
+        chosen.append(int(room.argmax()))
+        room = np.minimum(room, ((places - places[chosen[-1]]) ** 2).sum(axis=1))
+    return x[chosen]
+
+
+def first_points(search: Search) -> Steps[np.ndarray]:
+    """The user's start points, and as many more as the earlier evaluations leave to be desired."""
+    wanted = max(enough_to_learn_from(search), search.workers)
+    if search.known:
+        lacking = enough_to_learn_from(search) - len(search.known)
+        more = (yield from spread_out(search, search.x, lacking)) if lacking > 0 else search.start[:0]
+        return np.vstack([search.start, more])
+    if search.abilities.screens and search.equalities:
+        # On the plane of a mixture, the whole diagonal is one recipe.
+        centre = diagonal(search, [0.5])
+        if len(more := (yield from spread_out(search, np.vstack([search.start, centre]), wanted - 1))):
+            return np.vstack([search.start, centre, more])
+    sample = latin_hypercube(search, wanted - len(_ON_THE_DIAGONAL))
+    line = diagonal(search, _ON_THE_DIAGONAL)
+    # Choices have no low and high, so each is tried about as often as any other.
+    for k in np.flatnonzero(search.space.choices).tolist():
+        count = search.space.choices[k]
+        turns = np.resize(search.rng.permutation(count), wanted) / (count - 1)
+        line[:, k], sample[:, k] = np.split(search.lower[k] + turns * (search.upper - search.lower)[k], [len(line)])
+    return np.vstack([search.start, line, sample])

@@ -1,0 +1,50 @@
+"""The step that spends thought to save evaluations: Gaussian processes of everything choose the next points."""
+
+import numpy as np
+
+from ..regression.tune import P
+from ..requests import Steps, together
+from ..space import keys_of
+from .adviser import Adviser
+from .direct_steps import mutation
+from .workspace import Attempt
+
+#: One fit serves one more point for every so many evaluations, which keeps its cost per evaluation down.
+_PER_POINT = {False: P.get("batch", 80), True: P.get("nbatch", 40)}
+_MOST_POINTS = 40
+#: With noise, one evaluation in so many is a repeat of the best point that is least sure. It also shows the noise.
+_REPEAT_EVERY = P.get("rep", 12)
+
+
+class ProcessStep:
+    def __init__(self, adviser: Adviser) -> None:
+        self._adviser, self._since_repeat = adviser, _REPEAT_EVERY
+
+    def __call__(self, attempt: Attempt) -> Steps[None]:
+        search, adviser, data = attempt.search, self._adviser, attempt.workspace.data()
+        if np.isfinite(search.violation[data]).sum() < 2:
+            return (yield from mutation(attempt))
+        adviser.learn(data)
+        count = max(1 + len(search.x) // _PER_POINT[search.abilities.noisy], search.workers // 2)
+        x = yield from adviser.choose(min(count, _MOST_POINTS))
+        if not len(x):
+            return (yield from mutation(attempt))
+        attempt.center = int(adviser.leaders[np.abs(search.x[adviser.leaders] - x[0]).sum(axis=1).argmin()])
+        if search.abilities.noisy:
+            x = np.vstack([x, self._worth_repeating(attempt, len(x))])
+        keys = keys_of(x)
+        again = [adviser.tried[key] for key in keys if key in adviser.tried]
+        yield from together([attempt.evaluate(x[[key not in adviser.tried for key in keys]]), attempt.repeat(again)])
+        for key in keys:
+            del adviser.pending[key]
+
+    def _worth_repeating(self, attempt: Attempt, spent: int) -> np.ndarray:
+        adviser, x = self._adviser, attempt.search.x[self._adviser.leaders]
+        count, self._since_repeat = divmod(self._since_repeat + spent, _REPEAT_EVERY)
+        idle = {key: k for k, key in enumerate(keys_of(x)) if key not in adviser.pending}
+        x = x[list(idle.values())]
+        if not count or not len(x):
+            return x[:0]
+        x = x[(-adviser.beliefs.predict(x).deviations.prod(axis=0)).argsort(kind="stable")[:count]]
+        adviser.pending.update(zip(keys_of(x), x, strict=True))
+        return x

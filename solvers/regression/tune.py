@@ -1,0 +1,4 @@
+import json
+import os
+
+P = json.loads(os.environ.get("TUNE", "{}"))

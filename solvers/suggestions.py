@@ -1,0 +1,97 @@
+"""The next designs to try, from all results so far, for experiments whose results come when they come."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..problems import Problem
+from .auto.adviser import Adviser
+from .auto.design import enough_to_learn_from, spread_out
+from .engine.probe import ledger_for
+from .record.evaluations import Evaluations
+from .record.options import Options
+from .requests import Constraints, Steps
+from .search import Abilities, Search
+from .space import Space, keys_of
+
+#: Nothing is kept from one call to the next, so the processes are fitted for this many times as long as in a run.
+_THOROUGHNESS = 2
+#: Nine results in ten should lie within so many standard deviations.
+_NINE_IN_TEN = 1.645
+_FEWEST_RESULTS = 3
+
+
+@dataclass(frozen=True)
+class Suggestions:
+    """A row for each design. All but `x` are NaN while there are too few results to learn from."""
+
+    x: np.ndarray
+    #: The objectives in the user's direction, and the range in which nine results in ten should lie.
+    expected: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    #: That it works and meets the constraints.
+    chance: np.ndarray
+
+
+def suggest(problem: Problem, record: Evaluations, pending: np.ndarray, count: int, seed: int) -> Suggestions:
+    """At most `count` designs that differ from each other and from those `pending`, and meet the cheap constraints.
+
+    They are fewer if no more can be found. Only for a noisy problem may one be a design that was tried before.
+    """
+    space = Space(record.layout, problem.start, scale=True)
+    abilities = Abilities.of(problem, scale=True)
+    search = Search(space, record, abilities, [seed, len(record), len(pending)], 1, lambda _: None)
+    if (record.violation >= 0).any():
+        search.absorb(space.encode(record.x), list(range(len(record))))
+    steps, answer = _Planner(search, record, pending).plan(space.encode(problem.start), count), None
+    with ledger_for(problem, Evaluations(problem.layout), Options(isolate=False)) as ledger:
+        while True:
+            try:
+                request = steps.send(answer)
+            except StopIteration as end:
+                return end.value
+            assert isinstance(request, Constraints)
+            answer = ledger.side_call("conditions", space.decode(space.snap(request.x)))
+
+
+class _Planner:
+    def __init__(self, search: Search, record: Evaluations, pending: np.ndarray) -> None:
+        self._search, self._m = search, len(record.layout.objectives)
+        self._pending = search.space.encode(pending)
+        self._taken = np.vstack([search.space.encode(record.x), self._pending])
+
+    def plan(self, start: np.ndarray, count: int) -> Steps[Suggestions]:
+        search, ids = self._search, np.arange(len(self._search.x))
+        can_learn = np.isfinite(search.violation).sum() >= _FEWEST_RESULTS
+        lacking = enough_to_learn_from(search) - len(self._taken) if can_learn else count
+        x = yield from self._spread(start, min(max(lacking, 0), count))
+        if not can_learn:
+            unknown = np.full((len(x), self._m), np.nan)
+            return Suggestions(search.space.decode(x), unknown, unknown, unknown, np.full(len(x), np.nan))
+        adviser, waiting = Adviser(search), np.vstack([self._pending, x])
+        adviser.pending.update(zip(keys_of(waiting), waiting, strict=True))
+        adviser.learn(ids, _THOROUGHNESS)
+        x = np.vstack([x, (yield from adviser.choose(count - len(x)))])
+        if len(x) < count:
+            x = np.vstack([x, (yield from spread_out(search, np.vstack([self._taken, x]), count - len(x)))])
+        # What is expected of a design must not count on results that are not there yet.
+        adviser.pending.clear()
+        adviser.learn(ids, 0)
+        return self._described(adviser, x)
+
+    def _spread(self, start: np.ndarray, count: int) -> Steps[np.ndarray]:
+        """The user's own start points come first."""
+        search, taken = self._search, set(keys_of(self._taken))
+        start = search.space.snap(start)
+        start = start[[key not in taken for key in keys_of(start)]][:count]
+        if len(start) == count:
+            return start
+        return np.vstack([start, (yield from spread_out(search, np.vstack([self._taken, start]), count - len(start)))])
+
+    def _described(self, adviser: Adviser, x: np.ndarray) -> Suggestions:
+        search, beliefs = self._search, adviser.beliefs
+        means, deviations, log_chance = beliefs.predict(x)
+        reach = _NINE_IN_TEN * np.hypot(deviations, [[process.noise] for process in beliefs.objectives])
+        expected, *ends = (beliefs.values(means + side * reach) / search.f_factor for side in (0, -1, 1))
+        return Suggestions(search.space.decode(x), expected, np.minimum(*ends), np.maximum(*ends), np.exp(log_chance))
