@@ -22,7 +22,7 @@ _FEWEST_PARENTS = P.get("parents", 5)
 _ANYWHERE, _NEAR, _BETWEEN = P.get("cands", (50, 130, 40))
 #: Each round of refining tries so many around the few best, with steps between these shares of the box.
 _REFINED, _BEST = P.get("ref", 70), 5
-_FIRST_STEPS, _ROUNDS = (0.02, 0.7), P.get("rounds", ((0.03, 0.5), (0.01, 0.2)))
+_FIRST_STEPS, _ROUNDS = P.get("first", (0.02, 0.7)), P.get("rounds", ((0.03, 0.5), (0.01, 0.2)))
 _KEPT = 60
 #: A point that gains less than this in one objective per unit lost in another does not set the reference point.
 _TRADE_OFF = P.get("trade", 0.02)
@@ -74,6 +74,12 @@ class Adviser:
         search = self._search
         self.tried.update(zip(keys_of(search.x[self._seen :]), range(self._seen, len(search.x)), strict=True))
         self._seen = len(search.x)
+        self._sd = search.rng.choice(P.get("sds", [1.0]))
+        infeasible = ids[(search.violation[ids] > 0) & (search.violation[ids] < np.inf)]
+        if len(infeasible) and P.get("flat", 1):
+            _, group, counts = np.unique(search.f[infeasible].round(6), axis=0, return_inverse=True, return_counts=True)
+            rest = np.setdiff1d(ids, infeasible[counts[group.ravel()] > 2])
+            ids = rest if np.isfinite(search.violation[rest]).sum() > 2 else ids
         with one_thread():
             self.beliefs.fit(data := self._data(ids), thoroughness)
             good = data if search.abilities.noisy else ids
@@ -97,6 +103,8 @@ class Adviser:
         span = np.maximum(nadir - ideal, _LEAST_SPAN * usual / len(proper))
         span = np.where(span > 0, span, np.ptp(everything, axis=0) + 1e-9 * (1 + np.abs(ideal)))
         reference = nadir + span * _MARGINS[0] * (_MARGINS[1] / _MARGINS[0]) ** rng.random()
+        if rng.random() < P.get("focus", 0):
+            reference = np.minimum(reference, proper[rng.integers(len(proper))] + 0.25 * span)
         if self._aim is not None:
             reference = np.where(np.isfinite(self._aim[1]), self._aim[1], reference)
         warps = [process.warp for process in self.beliefs.objectives]
@@ -106,11 +114,11 @@ class Adviser:
         if self._gain is None:
             return prediction.log_chance
         deviations = prediction.deviations
-        if self._search.abilities.noisy and P.get("kg", 1):
+        if self._search.abilities.noisy and P.get("kg", 0):
             # One more noisy value moves the estimate by less than all the doubt that there is.
             noise = np.array([[process.noise] for process in self.beliefs.objectives])
             deviations = deviations**2 / np.hypot(deviations, noise)
-        gain = self._gain(prediction.means, P.get("sd", 1.0) * deviations)
+        gain = self._gain(prediction.means, self._sd * deviations)
         return np.log(gain.astype(float) + 1e-300) + P.get("pf", 1.0) * prediction.log_chance
 
     def _expect(self, point: np.ndarray) -> None:
@@ -133,6 +141,10 @@ class Adviser:
             return pool
         with one_thread():
             scores = self._score(self.beliefs.predict(x))
+        if P.get("pen"):
+            s = self._search
+            offsets = np.where((s.space.choices > 0) | (s.space.grain >= 1), 0, x[:, None] - s.x[self.leaders[:30]])
+            scores -= P["pen"] * (offsets**2).sum(axis=2).min(axis=1) ** P.get("pw", 1)
         order = (-scores).argsort(kind="stable")
         order = order[(yield from self._allowed.among(x[order]))]
         x, scores = np.vstack([pool.x, x[order]]), np.append(pool.scores, scores[order])

@@ -28,6 +28,8 @@ class Beliefs:
     def __init__(self, search: Search) -> None:
         self._search, self._features = search, Features(search.space)
         self.objectives = [Process(self._features, search.abilities.noisy) for _ in range(search.f.shape[1])]
+        for each in self.objectives:
+            each.rng = search.rng
         self._kept: dict[int | str, Process] = {}
         #: The processes whose values must be at most 0.
         self._conditions: dict[int | str, Process] = {}

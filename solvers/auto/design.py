@@ -18,7 +18,7 @@ _CHOICE, _MOST_DRAWS = 20, 10
 
 
 def enough_to_learn_from(search: Search) -> int:
-    return len(_ON_THE_DIAGONAL) + min(search.n + 2, _MOST_SAMPLED)
+    return len(_ON_THE_DIAGONAL) + min(search.n + P.get("np", 2), _MOST_SAMPLED)
 
 
 def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:

@@ -74,9 +74,10 @@ class Auto(Solver):
 
         def attempt_one(afresh: bool) -> Steps[None]:
             # Among few possible points, the usual steps may find none that is new.
-            attempt = Attempt(workspace, "restart" if afresh and "restart" in steps else shares.next())
+            early = "process" in steps and len(search.x) < P.get("open", 0)
+            attempt = Attempt(workspace, "restart" if afresh and "restart" in steps else "process" if early else shares.next())
             yield from steps[attempt.kind](attempt)
-            shares.settle(attempt.kind, attempt.gain, attempt.cost)
+            early or shares.settle(attempt.kind, attempt.gain, attempt.cost)
             note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
             search.report(note, attempt.step or np.nan, attempt.center)
 

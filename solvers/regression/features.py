@@ -24,6 +24,7 @@ class Features:
         self._ordered = np.flatnonzero(space.choices == 0)
         self._choices = {k: int(space.choices[k]) for k in np.flatnonzero(space.choices).tolist()}
         self._logs = np.flatnonzero((space.ratio > 5) & (P.get("logs", 0) > 0))
+        self.two = (space.grain >= 1) | (space.choices > 0)
         self._ratio = space.ratio[self._logs]
         owners = [*self._ordered, *(k for k, count in self._choices.items() for _ in range(count))]
         if P.get("logs") == 1:
