@@ -14,7 +14,11 @@ class FrontHistory:
     """The front at evenly spaced counts of evaluations; the spacing doubles as the run grows."""
 
     def __init__(self, record: Evaluations) -> None:
-        self._record, self._spacing = record, 1
+        self._record = record
+        self._begin()
+
+    def _begin(self) -> None:
+        self._estimates, self._spacing = self._record.estimates, 1
         self._rows, self._count = np.empty(0, dtype=int), 0
         self._fronts: dict[int, np.ndarray] = {}
         self._volumes: dict[int, float] = {}
@@ -27,6 +31,8 @@ class FrontHistory:
     def hypervolumes(self, ideal: np.ndarray, span: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Counts of evaluations, and the hypervolume at each on about the given scale."""
         record = self._record
+        if record.estimates is not self._estimates:
+            self._begin()
         while len(record) > _MOST_COUNTS * self._spacing:
             self._spacing *= 2
             self._fronts = {count: f for count, f in self._fronts.items() if count % self._spacing == 0}

@@ -96,6 +96,8 @@ def front(
     )
     true = np.empty((0, 2)) if known is None else known[:, [view.across, view.up]]
     drawn = [points("known front", *true.T)] if len(true) else []
+    if record.estimates:
+        drawn.append(_error_bars(record, thinned(layers["non-dominated"], _MOST_LINES), axes))
     for look, rows in to_draw(layers).items():
         name, more = names.get(look, look), naming.tooltip_columns(record, rows, look)
         if look == "non-dominated" and colour:
@@ -108,6 +110,15 @@ def front(
     slanted = sum(len(words) + 2 for _, words in across or ()) > _LONGEST_LABEL + 10
     frame = replace(frame, x=replace(x, ticks=across, slanted=slanted), y=replace(y, ticks=up))
     return figure(frame, extent, drawn + _outline(brush))
+
+
+def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -> Element:
+    """One standard error to each side."""
+    centres, errors = _values(record, rows, axes), np.column_stack([column.errors(record, rows) for column in axes])
+    reaches = (
+        (centre, reach) for centre, error in zip(centres, errors, strict=True) for reach in np.diag(error) if reach.max() > 0
+    )
+    return line("standard error", *broken_line(np.array([at - reach, at + reach]) for at, reach in reaches))
 
 
 def _outline(brush: np.ndarray | None) -> list[Element]:

@@ -118,6 +118,19 @@ class Column:
             stored = np.where(np.abs(stored) <= tolerance, 0.0, stored)[()]
         return self.shown(stored)
 
+    def errors(self, record: Evaluations, rows: Any) -> Any:
+        """The standard errors of its `values`; 0 where those are no estimates."""
+        if self.role in ("variable", "extra") or not record.estimates:
+            return np.zeros(np.shape(rows))
+        return np.nan_to_num(record.errors(rows)[..., self.position])
+
+    def estimate(self, value: float, error: float) -> str:
+        """Such as "4.52 ± 0.13 kg", with no more digits than the error leaves a meaning to."""
+        if not error > 0:
+            return self.quantity(value)
+        digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
+        return self.with_unit(f"{self.text(value, digits)} ± {figures(error, 2)}")
+
     def text(self, value: float, digits: int = 0) -> str:
         """Without the unit."""
         if self.choices:

@@ -30,6 +30,7 @@ class Details:
             constraints=verdicts(options.constraints, options.record, row, self._sides),
             variables=explanations.variable_rows(options, row),
             extras=[[column.title, options.quantity(column, row)] for column in options.extras],
+            estimated=any(column.errors(options.record, row) for column in options.columns),
             live=live,
         )
 

@@ -15,6 +15,8 @@ _MOST_TRADES, _MOST_VARIABLES = 3, 300
 _AT_BOUND = 1e-6
 #: The least share of an objective's range that is worth a sentence.
 _NOTICEABLE = 0.005
+#: A difference of so many standard errors is hardly chance.
+_SURE = 2
 
 
 class Remark(NamedTuple):
@@ -33,7 +35,9 @@ def _contrast(options: Options, column: Column, row: int, other: int) -> str:
     """Such as "mass (5 kg instead of 7 kg)", for going from `row` to `other`."""
     own, theirs = (float(options.values(column, each)) for each in (row, other))
     digits = column.digits_between(own, theirs)
-    return f"{column.title} ({column.quantity(theirs, digits)} instead of {column.quantity(own, digits)})"
+    error = np.hypot(*column.errors(options.record, [row, other]))
+    doubt = ", which may be only noise" if abs(own - theirs) < _SURE * error else ""
+    return f"{column.title} ({column.quantity(theirs, digits)} instead of {column.quantity(own, digits)}{doubt})"
 
 
 def difference(options: Options, row: int, other: int) -> str:
@@ -93,7 +97,7 @@ def objective_rows(decision: Decision, row: int) -> list[list[str]]:
             lead = "best within limits" if decision.limits else "best"
             words = f"{lead}: {column.quantity(best, column.digits_between(best, value))}"
             words = f"the {lead}" if best == value else words
-        rows.append([column.title, column.quantity(value), words])
+        rows.append([column.title, options.quantity(column, row), words])
     return rows
 
 

@@ -77,7 +77,7 @@ class Options:
         return frame
 
     def quantity(self, column: Column, row: int) -> str:
-        return column.quantity(column.values(self.record, row))
+        return column.estimate(column.values(self.record, row), float(column.errors(self.record, row)))
 
     def summary(self, row: int) -> str:
         return ", ".join(f"{column.title} {self.quantity(column, row)}" for column in self.objectives)

@@ -142,6 +142,8 @@ class PlotPanel:
             remarks.append(f"These are the first {count} objectives.")
             if count < _MOST_IN_A_MATRIX:
                 remarks.append("Plot shows more.")
+        if options.record.estimates and self._kind.value == "Scatter":
+            remarks.append("Points are estimates; bars reach one standard error.")
         if self._kind.value == "3D":
             return [*remarks, "Drag the cube, or use the arrow keys, to turn it."]
         axes = self._matrix.columns if self._matrix else [[each] for each in self._axes]
