@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from .formulas.compiler import Term, as_function
+from .measured import Measured
 from .models import Model, complex_step
 from .program.command import Command
 from .source import Measurement, Source
@@ -57,6 +58,11 @@ class FormulaModel(Model):
         self._everything, self._conditions, self.source = everything, conditions, source
         self._sizes, self._uses, self._extras = sizes, uses, extras
         self.foreign, self.measured = source is not None, tuple(source.outputs if source else ())
+        self.by_hand = isinstance(source, Measured)
+        #: The measured values that an objective or a constraint is computed from.
+        self.needed: set[str] = set().union(*uses)
+        #: If it was made around a function: the formulas that make it again, for the same variables.
+        self.formulas: dict[str, Any] | None = None
         self.vectorized = self.has_jacobian = source is None
         self.costly_conditions = tuple(k for k, outputs in enumerate(uses[sizes[0] :]) if outputs)
         self.separate_constraints = not self.costly_conditions
@@ -109,6 +115,11 @@ class FormulaModel(Model):
         c = self._conditions(self._inputs(x, {}) if self.source else x)
         c[:, self.costly_conditions] = 0
         return Values(c[:, :0], c[:, : self._sizes[1]], c[:, self._sizes[1] :])
+
+    def derived_extras(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """By name, the extras that formulas give from `x` and from these `measured` values."""
+        y = self._everything(self._inputs(x, outputs))
+        return {name: y[:, k] for k, name in enumerate(self._extras, sum(self._sizes))}
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         return complex_step(self._everything, x)[: sum(self._sizes)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from .errors import EvaluationError, InputError
 from .labels import entries_of, find
+from .measured import BY_HAND
 from .values import KINDS, PLAIN, Form, Values, read_block
 
 #: What people call the parts of a black box's answer.
@@ -29,6 +30,8 @@ class Model:
     measured: tuple[str, ...] = ()
     #: Whether that is an external program. Such a model keeps its own time limit.
     runs_a_program = False
+    #: Whether it lacks a way to compute its costly values, since a person measures them.
+    by_hand = False
     #: If each evaluation gets a working folder of its own: the files to put there.
     own_folder: tuple[str, ...] | None = None
     #: Defaults for a run: the seconds allowed for one evaluation, and the retries after a failure.
@@ -59,6 +62,10 @@ class Model:
     def program_folder(self) -> str | None:
         """The folder of the problem file, if it runs an external program."""
         return None
+
+    def require_runnable(self) -> None:
+        if self.by_hand:
+            raise InputError(BY_HAND)
 
     def values(self, x: np.ndarray) -> Values:
         raise NotImplementedError
@@ -113,8 +120,9 @@ class Functions(Model):
         names: Sequence[Sequence[str]],
     ) -> None:
         for function, what in zip(functions, KINDS, strict=True):
-            if function is not None or what == "objectives":
+            if function is not None:
                 _require_function(function, what)
+        self.by_hand = functions[0] is None
         self._functions, self.vectorized, self._variable_names = functions, vectorized, names[0]
         self.has_jacobian = jacobians[0] is not None
         needed = [(jacobians[k], names[k + 1]) for k, function in enumerate(functions) if function]
@@ -144,6 +152,7 @@ class Functions(Model):
         return rows, form
 
     def values(self, x: np.ndarray) -> Values:
+        self.require_runnable()
         return Values.of(self._call(0, x), self._call(1, x), self._call(2, x))
 
     def conditions(self, x: np.ndarray) -> Values:
@@ -190,15 +199,18 @@ def _parts(returned: Any, vectorized: bool) -> tuple[Any, bool]:
 class BlackBox(Model):
     """One Python function for all values."""
 
-    def __init__(self, simulate: Callable[[np.ndarray], Any], vectorized: bool) -> None:
-        _require_function(simulate, "black box")
-        self._simulate, self.vectorized = simulate, vectorized
+    def __init__(self, simulate: Callable[[np.ndarray], Any] | None, vectorized: bool) -> None:
+        if simulate is not None:
+            _require_function(simulate, "black box")
+        self._simulate, self.vectorized, self.by_hand = simulate, vectorized, simulate is None
 
     @property
     def costly_part(self) -> Any:
         return self._simulate
 
     def values(self, x: np.ndarray) -> Values:
+        if self._simulate is None:
+            raise InputError(BY_HAND)
         returned = self._simulate(x.copy() if self.vectorized else x[0].copy())
         if returned is None or (isinstance(returned, float) and not np.isfinite(returned)):
             raise EvaluationError(f"the function returned {returned}")

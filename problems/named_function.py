@@ -17,6 +17,7 @@ from .formulas.grammar import is_name, parse, parts_of
 from .formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
 from .labels import entries_of, find
 from .layout import Layout, Variable, given_choices
+from .measured import Measured
 from .source import Measurement
 from .specs.builder import Builder
 
@@ -58,7 +59,7 @@ class NamedFunction:
     def __init__(
         self, function: Callable[..., Any], variables: Sequence[Variable], labels: dict[str, str], reserved: set[str]
     ) -> None:
-        self.function, self._variables, self._labels = function, variables, list(labels.values())
+        self.function, self._variables, self.labels = function, variables, list(labels.values())
         self.outputs, self._has_worked = list(labels), False
         self._reserved = reserved
 
@@ -67,17 +68,17 @@ class NamedFunction:
         if (entries := entries_of(returned)) is None:
             if returned is None or (isinstance(returned, float) and not math.isfinite(returned)):
                 raise EvaluationError(f"the function returned {returned}")
-            example = ", ".join(f'"{label}": ...' for label in self._labels[:3])
+            example = ", ".join(f'"{label}": ...' for label in self.labels[:3])
             raise InputError(f"the function must return its results by name, as {{{example}}}, not {returned!r:.80}")
-        computed = [label for label in self._labels if isinstance(getattr(type(returned), label, None), property)]
+        computed = [label for label in self.labels if isinstance(getattr(type(returned), label, None), property)]
         entries += [(label, getattr(returned, label)) for label in computed if is_dataclass(returned)]
         results = {label: number for label, entry in entries if (number := _number(entry)) is not None}
         for label in sorted(self._reserved.intersection(results)):
             raise InputError(f"in a formula '{label}' is a constant or a choice, so give that result another name")
         labels = list(results)
-        places = [find(label, labels, self._labels) for label in self._labels]
+        places = [find(label, labels, self.labels) for label in self.labels]
         if None in places:
-            self._refuse(self._labels[places.index(None)], dict(entries), len(results))
+            self._refuse(self.labels[places.index(None)], dict(entries), len(results))
         self._has_worked = True
         others = {label: results[label] for k, label in enumerate(labels) if k not in places}
         return Measurement(np.array([results[labels[k or 0]] for k in places]), others=others)
@@ -91,7 +92,7 @@ class NamedFunction:
             if not is_name(label) and any(sign in label for sign in "+-*/^("):
                 reason += f'. A formula needs a name, as in minimize={{"cost": "{label}"}}'
         # A short answer, or one after others that were whole, says something about the point and not about the names.
-        is_whole = numbers >= len(self._labels) - 1 > 0 and not isinstance(entries.get(label), str)
+        is_whole = numbers >= len(self.labels) - 1 > 0 and not isinstance(entries.get(label), str)
         raise InputError(reason) if is_whole and not self._has_worked else EvaluationError(reason)
 
 
@@ -134,7 +135,7 @@ def _by_name(given: Formulas, what: str) -> list[tuple[str | None, str]]:
 
 
 def function_model(
-    function: Callable[..., Any],
+    function: Callable[..., Any] | None,
     variables: Sequence[Variable],
     aims: Mapping[str, Formulas],
     constraints: Formulas,
@@ -143,7 +144,8 @@ def function_model(
 ) -> tuple[Layout, FormulaModel]:
     """`aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file."""
     names = [variable.name for variable in variables]
-    _check_arguments(function, names)
+    if function is not None:
+        _check_arguments(function, names)
     labels: dict[str, str] = {}
     reserved: set[str] = set()
     spec: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
@@ -185,11 +187,16 @@ def function_model(
         spec["constraints"][name or f"g{k}"] = {"formula": text, "unit": units.get(name or "", unit)}
     if (count := sum(len(spec[section]) for section in aims)) < 2:
         raise InputError(f"name at least two results under minimize= and maximize=, and not {count}")
+    if function is None:
+        source = Measured(labels, units)
+    else:
+        source = NamedFunction(function, variables, labels, reserved - labels.keys())
     try:
-        builder = Builder(spec, given=(variables, NamedFunction(function, variables, labels, reserved - labels.keys())))
+        builder = Builder(spec, given=(variables, source))
     except FieldError as error:
         entry = spec.get(error.section, {}).get(error.key)
         raise InputError(f"in '{entry['formula']:.80}', {error.reason}" if entry else error.reason) from None
+    builder.model.formulas = spec
     return builder.layout, builder.model
 
 

@@ -66,13 +66,14 @@ class Problem:
     constraint may be off by `tolerance` and still hold: by default 1e-5 of its size, and at most 1e-6.
     With `own_folder`, each evaluation works in a fresh folder, with copies of any files that it lists.
     A `noisy` function gives other values each time; the result then has estimates, not single draws.
+    `objectives` is None if they are measured by hand, for a `Campaign`.
 
     For a function with named arguments and results, see `from_function`.
     """
 
     def __init__(
         self,
-        objectives: Function | Model,
+        objectives: Function | Model | None,
         bounds: Any,
         constraints: Function | None = None,
         equalities: Function | None = None,
@@ -98,6 +99,8 @@ class Problem:
         variables = variables_of(bounds, variable_names, as_list(integers), self._units)
         conditions = [[given] if isinstance(given, str) else given for given in (constraint_names, equality_names)]
         names = [[str(name) for name in given] for given in (objective_names, *conditions)]
+        if objectives is None and constraints is None and equalities is None:
+            objectives = BlackBox(None, vectorized)
         self.model = (
             objectives
             if isinstance(objectives, Model)
@@ -110,7 +113,8 @@ class Problem:
         )
         if own_folder is not False:
             self.model.own_folder = files_for(own_folder)
-        self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=self.model.foreign, noisy=bool(noisy))
+        stand_ins = self.model.foreign and not self.model.by_hand
+        self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=stand_ins, noisy=bool(noisy))
         self._name_outputs([[Output(name) for name in kind] for kind in names], complete=False)
         self.start = self._start_points(start)
         self.about = About()
@@ -129,7 +133,7 @@ class Problem:
     @classmethod
     def from_function(
         cls,
-        function: Callable[..., Any],
+        function: Callable[..., Any] | None,
         variables: Any,
         *,
         minimize: Formulas = (),
@@ -147,9 +151,10 @@ class Problem:
         It gets a float, an int, a bool or a choice's name, and returns a dict, a Series or a dataclass. `minimize`
         and `maximize` list results, or map names to formulas. `constraints` are formulas over the variables and the
         results, such as "stress <= 250"; one without a result is checked without calling the function. Results that
-        are not objectives are kept as columns. The other keywords are those of `Problem`.
+        are not objectives are kept as columns. The other keywords are those of `Problem`. For results that are
+        measured by hand, in a `Campaign`, the function is None.
         """
-        units, signature = dict(units or {}), parameters_of(function)
+        units, signature = dict(units or {}), None if function is None else parameters_of(function)
         unnamed = isinstance(variables, list | tuple) and not any(isinstance(each, Variable) for each in variables)
         names = list(signature.parameters)[: len(variables)] if unnamed and signature else []
         variables = variables_of(variables, names if len(names) > 1 else (), [], units)
@@ -163,7 +168,9 @@ class Problem:
         return problem
 
     @classmethod
-    def from_blackbox(cls, simulate: Function, bounds: Any, *, vectorized: bool = False, **options: Any) -> "Problem":
+    def from_blackbox(
+        cls, simulate: Function | None, bounds: Any, *, vectorized: bool = False, **options: Any
+    ) -> "Problem":
         """A problem whose one function returns (objectives, constraints), and equalities if it has any."""
         return cls(BlackBox(simulate, vectorized), bounds, **options)
 

@@ -8,9 +8,11 @@ from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.library.titles import titled
 from ..solvers.record import home
+from ..solvers.record.designs import in_rows, read_versions
 from ..solvers.record.findings import warnings_of
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
+from ..solvers.record.plan import BY_HAND
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import ACTIVE
 from .tables.facts import TableFacts
@@ -25,6 +27,9 @@ class Run:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.iterations: list[Iteration] = []
+        #: For experiments by hand: a number that grows with each change, and the design of each row.
+        self.revision: int | None = None
+        self.design_numbers: list[int] = []
         with opened(path) as journal:
             with journal.transaction("DEFERRED"):
                 self.record, self.origin, self.owner = journal.record(), journal.origin, journal.heading.owner
@@ -47,9 +52,19 @@ class Run:
                 stored, self.plans, self.control = journal.status, journal.plans, journal.control
                 journal.update(self.record)
                 self.iterations += journal.read_iterations(len(self.iterations))
+                self._read_designs(journal)
             self.status = stored.current(self.path)
             if self.status is stored:
                 return
+
+    def _read_designs(self, journal: Journal) -> None:
+        if (revision := journal.revision) != self.revision:
+            self.design_numbers = [design.number for design in in_rows(read_versions(journal, self.layout))]
+            self.revision = revision
+
+    @property
+    def by_hand(self) -> bool:
+        return self.revision is not None
 
     @property
     def layout(self) -> Layout:
@@ -66,7 +81,7 @@ class Run:
 
     @property
     def solver(self) -> str:
-        return self.plans[-1].solver if self.plans else "table"
+        return self.plans[-1].solver if self.plans else BY_HAND if self.by_hand else "table"
 
     @property
     def budget(self) -> int:
@@ -83,9 +98,10 @@ class Run:
             return journal.optional("decision", dict[str, Any]) or {}
 
     def is_as_read(self) -> bool:
-        """Whether the file is still this run, with no further leg or budget."""
+        """Whether the file is still this run, with no further leg, budget or change by hand."""
         with opened(self.path) as journal:
-            return journal.heading.created == self._created and journal.plans == self.plans
+            now = journal.heading.created, journal.plans, journal.revision
+        return now == (self._created, self.plans, self.revision)
 
     def decide(self, changes: dict[str, Any]) -> None:
         """Store these parts of the decision. The others stay, since another tab may have changed them."""

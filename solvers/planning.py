@@ -12,7 +12,7 @@ from .earlier import Source, record_from
 from .record.evaluations import Evaluations
 from .record.journal import Journal
 from .record.options import Options
-from .record.plan import Heading, Plan, this_version
+from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, this_version
 from .record.run_file import opened
 from .record.status import Control, Status
 from .registry import RECOMMENDED, get_solver
@@ -22,6 +22,7 @@ from .sources import signed, solver_origin
 
 def first_record(problem: Problem, earlier: Source | None, options: Options) -> Evaluations:
     """What a run begins with: nothing, or the earlier evaluations."""
+    problem.model.require_runnable()
     if earlier is not None:
         return record_from(problem, earlier, options)
     record = Evaluations(problem.layout)
@@ -85,6 +86,11 @@ def table_journal(record: Evaluations, owner: str, row_numbers: list[int], **met
     return _journal(record, "table", owner, plans=[], status=status, control=Control(), row_numbers=row_numbers, **meta)
 
 
+def campaign_journal(record: Evaluations, problem: Problem, owner: str, **meta: Any) -> Journal:
+    """Experiments by hand, of which none has been made yet."""
+    return _journal(record, BY_HAND, owner, origin=signed(problem.origin), plans=[], control=Control(), **meta)
+
+
 def extend(
     path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None, pace: float | None = None
 ) -> None:
@@ -92,6 +98,8 @@ def extend(
     with opened(path, write=True) as journal, journal.transaction():
         status, plans = journal.status, journal.plans
         status.require_idle(path)
+        if journal.revision is not None:
+            raise InputError(f"no solver can continue this run: {GOES_ON_BY_HAND}")
         if not plans:
             raise InputError("an imported table has no solver to continue")
         last = plans[-1]

@@ -18,6 +18,7 @@ from .record.evaluations import EARLIER, Evaluations
 from .record.findings import warnings_of
 from .record.journal import Damage, Journal
 from .record.options import Options
+from .record.plan import GOES_ON_BY_HAND
 from .record.result import Result
 from .record.run_file import create, opened
 from .registry import get_solver, list_solvers
@@ -30,8 +31,11 @@ _SAME = 1e-9
 
 def prepare(path: Path, problem: Problem, solver: Solver, options: Options, earlier: Source | None) -> None:
     """Make `path` a run that is ready to be executed, and list it among the kept runs."""
+    problem.model.require_runnable()
     if path.exists():
         with opened(path, write=True) as journal:
+            if journal.revision is not None:
+                raise InputError(f"no solver can continue {path.name}: {GOES_ON_BY_HAND}")
             journal.status.require_idle(path)
             try:
                 _require_the_same(journal, problem)
@@ -47,8 +51,8 @@ def prepare(path: Path, problem: Problem, solver: Solver, options: Options, earl
         home.link(path)
 
 
-def _difference(then: Layout, now: Layout) -> str:
-    """In what both are known to say."""
+def difference_of(then: Layout, now: Layout) -> str:
+    """How two layouts differ in what both are known to say; empty if they do not."""
     if then.variables != now.variables:
         changed = {variable.name for variable in set(then.variables) ^ set(now.variables)}
         return f"its variables differ in {listed(sorted(changed)) or 'their order'}"
@@ -71,7 +75,7 @@ def _require_the_same(journal: Journal, problem: Problem) -> None:
     if not journal.plans:
         raise InputError("it was made from a table")
     record, then, now = journal.record(), journal.origin, problem.origin
-    if difference := _difference(record.layout, problem.layout):
+    if difference := difference_of(record.layout, problem.layout):
         raise InputError(difference)
     if then and now and then.file and now.file:
         unchanged(then, problem)

@@ -18,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = ("open", "check", "run", "resume", "front", "compare", "list")
+_COMMANDS = ("open", "check", "run", "resume", "ask", "tell", "front", "compare", "list")
 
 ProblemName = Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")]
 Variables = Annotated[int | None, Option("--n", help="The number of variables of a library problem.")]
@@ -132,6 +132,34 @@ def resume(
     from .commands import run_again
 
     run_again(run_file, max_evaluations, problem, out, scheduler, workers)
+
+
+@app.command()
+def ask(
+    source: Annotated[
+        str, Argument(metavar="PROBLEM_OR_RUN_FILE", help="A problem to begin with, or the run file to go on with.")
+    ],
+    count: Annotated[int, Option(metavar="N", help="How many new designs. With 0, the pending ones are printed.")] = 1,
+    save: Annotated[
+        Path | None, Option(metavar="RUN_FILE", help="Keep the experiments here instead of in your data folder.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="By default the run file's own, or 1.")] = None,
+) -> None:
+    """Print the next designs to try by hand, as a CSV sheet to fill in."""
+    from .experiments import ask_for_designs
+
+    ask_for_designs(source, count, save, seed)
+
+
+@app.command()
+def tell(
+    run_file: Annotated[Path, Argument(help="The run file that `ask` keeps, or an id from `list runs`.")],
+    table: Annotated[Path, Argument(help="Results as CSV or Excel. A cell may be blank, or say failed or dropped.")],
+) -> None:
+    """Hand in the results of experiments, and print the front so far as CSV."""
+    from .experiments import tell_results
+
+    tell_results(run_file, table)
 
 
 @app.command()

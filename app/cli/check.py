@@ -29,6 +29,7 @@ _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 def check_problem(problem: Problem, assignments: list[str], timeout: float | None) -> None:
     """A failure is raised as an `InputError`, after all that is known of it has been printed."""
+    problem.model.require_runnable()
     if timeout is not None and not timeout > 0:
         raise InputError("--timeout must be a number of seconds above 0")
     x = _point(problem, assignments)

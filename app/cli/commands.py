@@ -27,6 +27,7 @@ from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.files import is_run_file, save_new
 from ...solvers.record.findings import summary
 from ...solvers.record.options import Options
+from ...solvers.record.plan import GOES_ON_BY_HAND
 from ...solvers.record.result import record_of
 from ...solvers.record.run_file import create
 from ...solvers.registry import register_from
@@ -108,6 +109,11 @@ def run_new(
     _execute(path, problem, options.max_evaluations, out, scheduler)
 
 
+def run_file_named(path: Path) -> Path:
+    """A file, or the kept run with this id."""
+    return path if path.exists() or path.suffix or len(path.parts) > 1 else home.path_of(path.name)
+
+
 def run_again(
     path: Path,
     budget: int | None,
@@ -117,7 +123,9 @@ def run_again(
     workers: int | None,
 ) -> None:
     Options(workers=workers)
-    run = Run(path if path.exists() or path.suffix or len(path.parts) > 1 else home.path_of(path.name))
+    run = Run(run_file_named(path))
+    if run.by_hand:
+        raise InputError(f"{path.name} cannot be resumed: {GOES_ON_BY_HAND}")
     _check_output(out, run.path)
     solver_origin = run.plans[-1].solver_origin if run.plans else None
     named = files_named_before(run.origin, solver_origin)

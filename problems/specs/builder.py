@@ -11,6 +11,7 @@ from ..formulas.compiler import column, stems
 from ..formulas.grammar import is_name
 from ..labels import numbers_of
 from ..layout import Layout, Output, Variable
+from ..measured import Measured
 from ..program.command import Command
 from ..source import Source
 from .bounds import Bounds
@@ -62,12 +63,12 @@ class Builder:
                 self._scope.declare_variable(variable, position)
         return source
 
-    def _read_variables(self, folder: Path | None) -> Command | None:
-        """Declare the variables, and return the program that takes them, if there is one."""
+    def _read_variables(self, folder: Path | None) -> Source | None:
+        """Declare the variables, and return what gives the costly values, if there are any."""
         table, command = self._spec.get("variables", {}), self._spec.get("command")
         outputs = command.get("outputs") if command else None
         results = {str(name) for name in outputs} if isinstance(outputs, list | dict) else set()
-        results.update(name for _, name, _ in self._objectives)
+        results.update(self._spec.get("measured", {}), (name for _, name, _ in self._objectives))
         self._scope.promise(results, table)
         late = results - table.keys() - self._spec.get("definitions", {}).keys()
         bounds, starts = Bounds(self._spec, self._mistakes, self._compiler.promised, late), []
@@ -81,6 +82,9 @@ class Builder:
                 starts += read.starts
                 read_entries += 1
         self.start = start_point(self._variables, starts)
+        if measured := self._spec.get("measured"):
+            units = {name: entry.get("unit", "") for name, entry in measured.items()}
+            return Measured({name: name for name in measured}, units)
         # A program's placeholders can be checked only against all of the variables.
         if command is not None and folder is not None and read_entries == len(table):
             with self._mistakes.entry("command"):
@@ -91,7 +95,7 @@ class Builder:
     def _read_definitions(self) -> None:
         """Compile the definitions, and the objectives so that formulas can use them too."""
         for position, name in enumerate(self._measured, len(self._variables)):
-            with self._mistakes.entry("command"):
+            with self._mistakes.entry(*(("measured", name) if "measured" in self._spec else ("command",))):
                 self._scope.declare(name, column(position))
         definitions = self._spec.get("definitions", {})
         limits.check(len(definitions), limits.DEFINITIONS, "definitions")
@@ -110,6 +114,9 @@ class Builder:
         if complete and len(self._objectives) < 2:
             count = len(self._objectives)
             self._mistakes.add(FieldError(f"a problem needs at least two objectives, and this has {count}"))
+        if self._spec.get("measured") and "command" in self._spec:
+            reason = "values come either from a program or from a person: keep [command] or [measured]"
+            self._mistakes.add(FieldError(reason))
         if not isinstance(self._spec.get("noisy", False), bool):
             self._mistakes.add(FieldError("'noisy' must be true or false, without quotes", key="noisy"))
         unshown = self._spec.get("definitions", {}).keys() - self._shown().keys()
@@ -122,12 +129,15 @@ class Builder:
         entries = objectives + self.conditions
         measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
         for each, names in zip(entries, measured, strict=True):
-            each.outputs[:] = [replace(output, exact=noisy and not names) for output in each.outputs]
+            each.outputs[:] = [
+                replace(output, exact=noisy and not names, unit=output.unit or self._unit_of(output.quantity))
+                for output in each.outputs
+            ]
         f = tuple(output for each in objectives for output in each.outputs)
         g = tuple(output for each in self.conditions if not each.equality for output in each.outputs)
         h = tuple(output for each in self.conditions if each.equality for output in each.outputs)
         # Without a program or a case, no formula can return a stand-in for a failure.
-        stand_ins = source is not None or self._compiler.has_cases
+        stand_ins = (source is not None and not isinstance(source, Measured)) or self._compiler.has_cases
         name = str(self._spec.get("name", "Problem"))
         layout = Layout(
             name, tuple(self._variables), f, g, h, self._spec.get("tolerance"), True, stand_ins, noisy=noisy
@@ -140,6 +150,9 @@ class Builder:
         used, gets_numbers = self._all_names_in(entries), isinstance(source, Command) and source.convention == "nomad"
         as_numbers = [variable for variable in self._variables if variable.name in used or gets_numbers]
         self.model.numbered_choices = [variable.name for variable in as_numbers if numbers_of(variable)]
+
+    def _unit_of(self, measured: str | None) -> str:
+        return self._source.units.get(measured or "", "") if isinstance(self._source, Measured) else ""
 
     def _remarks(self, used: set[str]) -> list[str]:
         by_position = used & self._compiler.used_by_position
@@ -161,7 +174,7 @@ class Builder:
         """The measured values that are not columns already, and the definitions that ask to be shown."""
         taken = {*layout.names, *(objective.quantity for objective in layout.objectives)}
         units = {each.quantity: each.unit for each in layout.conditions}
-        kept = {name: units.get(name, "") for name in self._measured} | self._shown()
+        kept = {name: self._unit_of(name) or units.get(name, "") for name in self._measured} | self._shown()
         names = [name for name in kept if name not in taken]
         return [Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
 

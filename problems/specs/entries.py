@@ -7,7 +7,7 @@ from ..errors import FieldError, unknown
 Spec = dict[str, Any]
 GOALS = ("minimize", "maximize")
 #: Objectives stand under "objectives", each with its `goal`, only if the two other sections cannot keep their order.
-SECTIONS = ("variables", "definitions", *GOALS, "objectives", "constraints")
+SECTIONS = ("variables", "measured", "definitions", *GOALS, "objectives", "constraints")
 #: A definition with `show = true` is kept as a column.
 FORMULA_KEYS = ("formula", "unit", "show")
 

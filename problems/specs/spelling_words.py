@@ -23,6 +23,7 @@ TOP_WORDS = GOAL_WORDS | _by_spelling(
     tolerance="tol",
     noisy="stochastic",
     command="",
+    measured="measurements measurement responses",
     problem="meta metadata info general",
     variables="variable vars var design_variables decision_variables design decisions inputs bounds",
     definitions="definition defs constants constant const data formulas expressions equations derived "
@@ -51,6 +52,7 @@ VARIABLE_WORDS = _by_spelling(
     size="length count dim n",
     start="initial init initial_value default guess x0 value",
 )
+MEASURED_WORDS = _by_spelling(**_EVERYWHERE)
 DEFINITION_WORDS = _by_spelling(**_EVERYWHERE, formula=f"{_FORMULA} values", show="")
 OBJECTIVE_WORDS = _by_spelling(**_EVERYWHERE, formula=_FORMULA, goal="sense direction type kind", show="") | {
     word: goal for word, goal in GOAL_WORDS.items() if word.endswith(("ize", "ise"))

@@ -12,11 +12,13 @@ from ..formulas.grammar import is_name
 from .entries import GOALS, Spec, is_number, is_number_table
 from .mistakes import MistakeList
 from .spelling_formulas import respelled_constraint, respelled_definition, respelled_objective
+from .spelling_measured import respelled_measured
 from .spelling_variables import as_table, looks_like_a_variable, respelled_variable
 from .spelling_words import (
     CONSTRAINT_WORDS,
     DEFINITION_WORDS,
     GOAL_WORDS,
+    MEASURED_WORDS,
     OBJECTIVE_WORDS,
     TOP_WORDS,
     VARIABLE_WORDS,
@@ -26,7 +28,7 @@ from .spelling_words import (
 )
 
 _HEAD = ("name", "description", "tolerance", "noisy")
-_OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints] or [command]"
+_OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints], [measured] or [command]"
 #: A section and a key in it.
 Place = tuple[str, str]
 
@@ -124,6 +126,8 @@ class Respelling:
             if isinstance(entry, dict) and "show" in entry:
                 raise FieldError("'show' is for [definitions]: variables are always shown, so leave it out")
             self._put(word, name, respelled_variable(with_keys(as_table(entry), VARIABLE_WORDS)), place)
+        elif word == "measured":
+            self._put(word, name, respelled_measured(name, with_keys(entry, MEASURED_WORDS)), place)
         elif word == "definitions":
             if looks_like_a_variable(entry):
                 raise FieldError("this describes a variable: put it under [variables]")
@@ -170,11 +174,11 @@ class Respelling:
 
 
 def _holds_entries(word: str, content: Any) -> bool:
-    """Variables and definitions need their names. Objectives and constraints may be a list of formulas, or one."""
+    """Variables and definitions need their names. The other sections may be a list of texts, or one."""
     if isinstance(content, dict):
         return True
     items = content if isinstance(content, list) else [content]
-    if word in (*GOALS, "objectives", "constraints"):
+    if word in (*GOALS, "objectives", "constraints", "measured"):
         return all(isinstance(item, str | dict) for item in items)
     return all(isinstance(item, dict) and "name" in item for item in items)
 

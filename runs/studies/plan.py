@@ -115,7 +115,9 @@ def _problem(entry: str, known: dict[str, Origin], read_files: bool) -> Origin:
             raise InputError(
                 f"'{key}={value}' in '{entry}' is not understood: write, for example, {name}:n=10"
             ) from None
-    origin = signed((problem_named if read_files else get_problem)(name, **sizes).origin)
+    problem = (problem_named if read_files else get_problem)(name, **sizes)
+    problem.model.require_runnable()
+    origin = signed(problem.origin)
     assert origin
     return origin
 

@@ -80,12 +80,16 @@ class Source:
             return None
         label = self.labels[position]
         stated = self.units.get(label) or (split_unit(label)[1] if label != name else "")
-        if unit and stated and _spelling(stated) != _spelling(unit) and ratio(stated, unit) != 1:
+        if units_differ(stated, unit):
             raise InputError(
                 f"the column '{label}' of the earlier evaluations is in {stated}, but '{name}' is in {unit}. "
                 "Convert its values, or if the two are the same unit, spell them alike"
             )
         return self.frame.iloc[:, position]
+
+
+def units_differ(stated: str, unit: str) -> bool:
+    return bool(unit and stated) and _spelling(stated) != _spelling(unit) and ratio(stated, unit) != 1
 
 
 def _spelling(unit: str) -> str:

@@ -38,7 +38,7 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
     if not len(rows):
         return _record(problem.layout, ["The earlier evaluations are empty."], list(identity_of(problem)))
     fresh = _cheap_conditions(problem, x[rows], options, source.notes)
-    _complete_layout(problem, source)
+    complete_layout(problem, source)
     layout, m = problem.layout, len(problem.layout.objectives)
     measured, raw = _program_outputs(problem, source)
     columns = {m + k: values for k, values in enumerate(fresh.T)}
@@ -101,7 +101,7 @@ def _cheap_conditions(problem: Problem, x: np.ndarray, options: Options, notes: 
     return conditions
 
 
-def _complete_layout(problem: Problem, source: Source) -> None:
+def complete_layout(problem: Problem, source: Source) -> None:
     """The outputs that the user has not named are those of the same model's earlier run, or f1, f2, g1 and so on."""
     layout, record = problem.layout, source.record
     if layout.complete:

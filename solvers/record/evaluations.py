@@ -61,6 +61,16 @@ class Estimates:
     errors: list[list[float | None]]
 
 
+@dataclass(frozen=True)
+class Correction:
+    """What a row should have held. `y` has the outputs and then the extras, and is empty for a failure."""
+
+    row: int
+    x: list[float]
+    y: list[float | None]
+    failure: str | None = None
+
+
 class Evaluations:
     """An append-only table. A point's row number is its identity everywhere; a failed row holds NaN."""
 
@@ -81,6 +91,8 @@ class Evaluations:
         #: The least infeasible of the points that were ruled out before any was evaluated.
         self.miss: Miss | None = None
         self.estimates: Estimates | None = None
+        #: How many corrections it has taken.
+        self.corrections = 0
         self._estimated_y = np.empty((0, 0))
         self._x = np.empty((0, len(layout.variables)))
         self._y = np.empty((0, len(layout.outputs)))
@@ -139,6 +151,20 @@ class Evaluations:
         self.kinds += kinds
         if failures:
             self.failures.update({first + k: reason for k, reason in failures.items()})
+
+    def correct(self, correction: Correction) -> None:
+        """The one exception to appending, for a value that a person has entered wrongly."""
+        row, count = correction.row, len(self.layout.outputs)
+        values = np.full(count + len(self.layout.extras), np.nan)
+        values[: len(correction.y)] = np.array(correction.y, dtype=float)
+        self._x[row], self._y[row], self._extras[row] = correction.x, values[:count], values[count:]
+        self.failures.pop(row, None)
+        if correction.failure is not None:
+            self.failures[row] = correction.failure
+        self.corrections += 1
+        self._tolerances, self._stand_ins = Tolerances(self.layout), StandIns(self.layout)
+        self._estimated_y = np.empty((0, 0))
+        self._forget_verdicts()
 
     @property
     def x(self) -> np.ndarray:

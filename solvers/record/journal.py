@@ -13,7 +13,7 @@ from ...problems.labels import numbers_of
 from ...problems.layout import Layout
 from ...problems.origin import Origin
 from ...problems.records import checked, plain
-from .evaluations import Estimates, Evaluations, Notes
+from .evaluations import Correction, Estimates, Evaluations, Notes
 from .iteration import Iteration
 from .plan import Heading, Plan
 from .status import Control, Status
@@ -171,6 +171,16 @@ class Journal:
                 raise Damage("in its plans, a leg begins after the last evaluation")
         return plans
 
+    @property
+    def corrections(self) -> list[Correction]:
+        return self.optional("corrections", list[Correction]) or []
+
+    @property
+    def revision(self) -> int | None:
+        """For experiments by hand, a number that grows with each change of their designs; else None."""
+        row = self.connection.execute("SELECT length(value) FROM meta WHERE key = 'designs'").fetchone()
+        return row and row[0]
+
     def count(self, table: str) -> int:
         return self.connection.execute(f"SELECT coalesce(max(number) + 1, 0) FROM {table}").fetchone()[0]
 
@@ -198,6 +208,12 @@ class Journal:
                     # The run has come upon a further output.
                     record.adopt(self.get("layout", Layout))
                 _append(record, rows)
+        for correction in self.corrections[record.corrections :]:
+            if 8 * len(correction.y) > _width(record.layout):
+                record.adopt(self.get("layout", Layout))
+            with _damage_in("corrections"):
+                _check_correction(correction, record)
+            record.correct(correction)
         if notes := self.optional("notes", Notes):
             with _damage_in("notes"):
                 _check_notes(notes, record)
@@ -284,10 +300,26 @@ def _append(record: Evaluations, rows: list[Any]) -> None:
     failed = np.array([reason is not None for reason in checked(failures, list[str | None])])
     if (np.isfinite(y).all(axis=1) & layout.complete == failed).any():
         raise ValueError("a row has both or neither of values and a failure")
+    check_choices(layout, x)
+    record.append(x, y, checked(kinds, list[str]), {k: failures[k] for k in np.flatnonzero(failed).tolist()}, extras)
+
+
+def check_choices(layout: Layout, x: np.ndarray) -> None:
     for variable, column in zip(layout.variables, x.T, strict=True):
         if variable.choices and not ((column >= 0) & (column < len(variable.choices))).all():
             raise ValueError(f"'{variable.name}' has a value that is none of its choices")
-    record.append(x, y, checked(kinds, list[str]), {k: failures[k] for k in np.flatnonzero(failed).tolist()}, extras)
+
+
+def _check_correction(correction: Correction, record: Evaluations) -> None:
+    layout, count = record.layout, len(record.layout.outputs)
+    if not 0 <= correction.row < len(record):
+        raise ValueError("one belongs to an evaluation that is not there")
+    if len(correction.x) != len(layout.variables) or 8 * len(correction.y) > _width(layout):
+        raise ValueError("one has more or fewer values than the problem has columns")
+    has_values = np.isfinite(np.array(correction.y[:count], dtype=float)).sum() == count
+    if has_values == (correction.failure is not None):
+        raise ValueError("one has both or neither of values and a failure")
+    check_choices(layout, np.array([correction.x]))
 
 
 def _check_notes(notes: Notes, record: Evaluations) -> None:

@@ -8,6 +8,13 @@ from typing import Any
 from ...problems.origin import Origin
 from .options import Options
 
+#: What stands for the solver of experiments by hand, and what is said to whoever wants a solver to go on with them.
+BY_HAND = "by hand"
+GOES_ON_BY_HAND = (
+    "it holds experiments by hand. Go on with them on the Experiments page, with paretoscope ask and tell, "
+    "or in a Campaign"
+)
+
 
 @cache
 def this_version() -> str:

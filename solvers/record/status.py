@@ -7,7 +7,8 @@ from typing import Literal
 from ...problems import InputError
 from . import locks
 
-State = Literal["queued", "running", "paused", "finished", "stopped", "interrupted", "failed"]
+#: Experiments by hand are "waiting" for results, or "ready" for more designs.
+State = Literal["queued", "running", "paused", "finished", "stopped", "interrupted", "failed", "waiting", "ready"]
 ACTIVE = ("queued", "running", "paused")
 
 

@@ -1,0 +1,52 @@
+"""`paretoscope ask` and `tell`: experiments by hand, with a sheet that goes out and comes back."""
+
+import shlex
+from pathlib import Path
+
+from ...problems import InputError
+from ...runs.run import Run
+from ...runs.tables.export import to_csv
+from ...solvers.campaigns.columns import number_label, sheet_frame
+from ...solvers.campaigns.logbook import Logbook, shortfall
+from ...solvers.campaigns.opening import logbook_for, logbook_in
+from ...solvers.record import home
+from ...solvers.record.designs import in_rows
+from ...solvers.record.files import SUFFIX, is_run_file
+from ...solvers.sources import files_named_before, problem_named
+from .commands import print_result, run_file_named, say
+
+
+def _taken_up(path: Path, seed: int | None = None) -> Logbook:
+    return logbook_in(path, files_named_before(Run(path).origin), seed)
+
+
+def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None) -> None:
+    path = home.run_paths().get(source, Path(source))
+    if is_run_file(path) or path.suffix == SUFFIX:
+        if save and save.resolve() != path.resolve():
+            raise InputError(f"{path.name} is kept where it is, so leave out --save")
+        logbook = _taken_up(path, seed)
+    else:
+        path = save or home.new_run_path()
+        logbook = logbook_for(problem_named(source), path.absolute(), seed)
+    designs, reading = logbook.ask(count), logbook.read()
+    print_result(to_csv(sheet_frame(reading.bench, designs if count else reading.pending)))
+    if len(designs) < count:
+        say(f"Warning: {shortfall(len(designs), count)}")
+    say(reading.status.reason)
+    say(f"Fill in the results, then: {shlex.join(['paretoscope', 'tell', str(path), 'SHEET.csv'])}")
+
+
+def tell_results(run_file: Path, table: Path) -> None:
+    logbook = _taken_up(run_file_named(run_file))
+    try:
+        receipt = logbook.tell(table)
+    except InputError as error:
+        raise InputError(f"nothing in {table.name} was saved: {error}") from None
+    reading = logbook.read()
+    rows, designs = reading.record.front(), in_rows(reading.designs)
+    front = reading.record.frame(rows)
+    front.insert(0, number_label(reading.bench), [designs[row].number for row in rows], allow_duplicates=True)
+    print_result(to_csv(front))
+    for words in [*receipt.news, *(f"Warning: {warning}" for warning in receipt.warnings), reading.status.reason]:
+        say(words)

@@ -1,0 +1,1 @@
+"""Experiments by hand: suggest designs, and take their results whenever they come."""

@@ -1,0 +1,178 @@
+"""A campaign as Python, the command line and the page all use it. Each call reads its journal afresh."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Integral
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...problems import InputError, Problem, limits
+from ...problems.layout import Layout
+from ..earlier.source import Source
+from ..earlier.values import complete_layout
+from ..record.designs import Design, Expectation, Setup, latest, read_versions
+from ..record.evaluations import Evaluations
+from ..record.journal import Journal
+from ..record.locks import Lock
+from ..record.run_file import opened
+from ..record.status import Status
+from ..suggestions import Suggestions, suggest
+from .bench import Bench
+from .columns import names_of
+from .digits import in_few_digits
+from .entries import Entry, EntryReader, typed_entry
+from .intake import SUGGESTED, Intake
+from .receipt import Receipt
+from .sheets import sheet_in_bytes, sheet_of
+from .storing import record_of_designs, store
+
+#: The seconds to wait for another process that is changing the same campaign.
+_PATIENCE = 120
+_BUSY = "another process has been changing these experiments for minutes: try again when it is done"
+#: An expectation is kept to so many digits of its range, and a chance to so many decimals.
+_DIGITS = 2
+
+
+class Reading(NamedTuple):
+    """A campaign at one moment."""
+
+    bench: Bench
+    designs: list[Design]
+    record: Evaluations
+    status: Status
+    revision: int | None
+
+    @property
+    def pending(self) -> list[Design]:
+        return [design for design in self.designs if design.state == "pending"]
+
+
+class Logbook:
+    """`place` is a run file, or a journal in memory. A change is made whole or not at all."""
+
+    def __init__(self, problem: Problem, place: Path | Journal, seed: int | None = None) -> None:
+        self.problem, self._place, self._seed = problem, place, seed
+
+    @contextmanager
+    def _journal(self, write: bool = False) -> Iterator[Journal]:
+        if isinstance(self._place, Journal):
+            yield self._place
+        elif write:
+            with Lock(self._place, patience=_PATIENCE, busy=_BUSY), opened(self._place, write=True) as journal:
+                yield journal
+        else:
+            with opened(self._place) as journal, journal.transaction("DEFERRED"):
+                yield journal
+
+    def _begin(self, journal: Journal) -> tuple[Bench, list[Design]]:
+        layout = journal.get("layout", Layout)
+        return Bench(self.problem, layout), read_versions(journal, layout)
+
+    def revision(self) -> int | None:
+        with self._journal() as journal:
+            return journal.revision
+
+    def read(self) -> Reading:
+        with self._journal() as journal:
+            bench, versions = self._begin(journal)
+            return Reading(bench, list(latest(versions).values()), journal.record(), journal.status, journal.revision)
+
+    def ask(self, count: int) -> list[Design]:
+        """New pending designs. They are fewer than `count` if no more can be found."""
+        if not isinstance(count, Integral) or isinstance(count, bool) or count < 0:
+            raise InputError(f"the number of designs must be a whole number that is not negative, not {count!r}")
+        limits.check(count, limits.SUGGESTIONS, "designs at once")
+        if not count:
+            return []
+        with self._journal(write=True) as journal:
+            bench, versions = self._begin(journal)
+            designs = latest(versions)
+            limits.check(len(designs) + count, limits.DESIGNS, "designs")
+            seed = journal.get("campaign", Setup).seed if self._seed is None else self._seed
+            found = _suggested(bench, list(designs.values()), int(count), seed)
+            new = [
+                Design(number, x, {}, "pending", SUGGESTED, expected=_expectation(found, k))
+                for k, (number, x) in enumerate(enumerate(found.x.tolist(), max(designs, default=0) + 1))
+            ]
+            store(journal, bench, versions, new)
+        return new
+
+    def tell(self, results: Any) -> Receipt:
+        """`results` are what `Campaign.tell` takes, or the bytes of a table."""
+        with self._journal(write=True) as journal:
+            bench, versions = self._begin(journal)
+            sheet = (sheet_in_bytes if isinstance(results, bytes) else sheet_of)(results, names_of(bench))
+            if not sheet.rows:
+                return Receipt(notes=sheet.notes)
+            _learn_outputs(bench, sheet.labels)
+            reader = EntryReader(sheet, bench)
+            intake = Intake(bench, versions, Receipt(notes=reader.notes))
+            intake.take(reader.entries(), may_be_old=sheet.written)
+            return _finish(journal, bench, versions, intake)
+
+    def correct(self, number: int, cells: dict[str, Any]) -> Receipt:
+        """Set some settings or measurements of one design. A blank takes a measurement back."""
+        with self._journal(write=True) as journal:
+            bench, versions = self._begin(journal)
+            entry = typed_entry(bench, number, cells)
+            _learn_outputs(bench, names_of(bench))
+            intake = Intake(bench, versions, Receipt(), typed=True)
+            intake.amend(entry)
+            return _finish(journal, bench, versions, intake)
+
+    def drop(self, numbers: Sequence[int]) -> Receipt:
+        with self._journal(write=True) as journal:
+            bench, versions = self._begin(journal)
+            intake = Intake(bench, versions, Receipt(), typed=True)
+            for number in numbers:
+                intake.amend(Entry(f"design {number}", number, [None] * len(bench.variables), dropped=True))
+            return _finish(journal, bench, versions, intake)
+
+
+def shortfall(found: int, count: int) -> str:
+    """What to say when fewer designs were found than were asked for."""
+    lead = f"Only {found:,} of {count:,} designs were found" if found else "No new design was found"
+    return f"{lead}: all others have been tried, are pending, or break a constraint on the variables."
+
+
+def _finish(journal: Journal, bench: Bench, versions: list[Design], intake: Intake) -> Receipt:
+    if intake.changed:
+        measured = [design for design in intake.changed if design.state == "measured"]
+        for row, reason in record_of_designs(bench, measured).failures.items():
+            intake.receipt.doubt("Counted as failed", f"design {measured[row].number}, since {reason}")
+        store(journal, bench, versions, intake.changed)
+    return intake.receipt
+
+
+def _suggested(bench: Bench, designs: list[Design], count: int, seed: int) -> Suggestions:
+    record = record_of_designs(bench, [design for design in designs if design.has_result])
+    # A design that was dropped without a result is not wanted, so it is avoided like a pending one.
+    pending = np.array([each.x for each in designs if not each.has_result]).reshape(-1, len(bench.variables))
+    found = suggest(bench.problem, record, pending, count, seed)
+    x = in_few_digits(bench, record, found.x, pending)
+    expected, low, high = found.expected.copy(), found.low.copy(), found.high.copy()
+    for k, values in bench.exact_objectives(x).items():
+        expected[:, k] = low[:, k] = high[:, k] = values
+    return replace(found, x=x, expected=expected, low=low, high=high)
+
+
+def _expectation(found: Suggestions, k: int) -> Expectation | None:
+    rows = np.array([found.expected[k], found.low[k], found.high[k]])
+    if not (rows.size and np.isfinite(rows).all() and np.isfinite(found.chance[k])):
+        return None
+    widths = np.maximum(rows[2] - rows[1], np.maximum(1e-3 * np.abs(rows[0]), 1e-300))
+    decimals = (_DIGITS - 1 - np.floor(np.log10(widths))).astype(int).tolist()
+    values, low, high = ([round(*pair) + 0.0 for pair in zip(row, decimals, strict=True)] for row in rows.tolist())
+    return Expectation(values, low, high, round(float(found.chance[k]), _DIGITS))
+
+
+def _learn_outputs(bench: Bench, labels: list[str]) -> None:
+    """The outputs that a function's author has not named are f1, f2, g1 and so on, as far as the first results go."""
+    if not bench.layout.complete:
+        import pandas as pd
+
+        names = [*labels, *(each.name for each in bench.quantities if each.name not in labels)]
+        complete_layout(bench.problem, Source(pd.DataFrame(columns=pd.Index(names)), "row", []))

@@ -1,0 +1,97 @@
+"""The designs of experiments by hand, as a run file keeps them: each change adds a version of one design."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ...problems.layout import Layout
+from .journal import Damage, Journal, check_choices
+
+State = Literal["pending", "measured", "failed", "dropped"]
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """What the model made of a design's objectives when it suggested it. Nine results in ten should be in range."""
+
+    values: list[float]
+    low: list[float]
+    high: list[float]
+    #: That it works and meets the constraints.
+    chance: float
+
+
+@dataclass(frozen=True)
+class Design:
+    number: int
+    x: list[float]
+    #: What has been measured so far, by name.
+    values: dict[str, float]
+    state: State
+    #: How it came to be, as the kind of its evaluation.
+    kind: str
+    #: When this version was entered.
+    time: float = 0.0
+    #: Whether this version was typed in for this one design, and did not come in a table.
+    typed: bool = False
+    #: Its row among the evaluations, from when it first had a result.
+    row: int | None = None
+    expected: Expectation | None = None
+
+    @property
+    def has_result(self) -> bool:
+        return self.state in ("measured", "failed")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What a campaign needs beside its layout and origin."""
+
+    seed: int
+    #: What the person calls each value that is measured, by its name in formulas or in the layout.
+    measured: dict[str, str]
+    #: For a problem from `Problem.from_function`: its objectives and constraints.
+    formulas: dict[str, Any] | None = None
+    #: Whether formulas or functions that are not in this record work out some of the outputs.
+    computes: bool = False
+
+    def __post_init__(self) -> None:
+        if self.seed < 0:
+            raise ValueError("the seed cannot be negative")
+
+
+def latest(versions: list[Design]) -> dict[int, Design]:
+    """Each design as it stands, in the order of their numbers."""
+    return dict(sorted({version.number: version for version in versions}.items()))
+
+
+def in_rows(versions: list[Design]) -> list[Design]:
+    """The designs that have a row among the evaluations, in the order of those."""
+    by_row = {design.row: design for design in latest(versions).values() if design.row is not None}
+    return [by_row[row] for row in sorted(by_row)]
+
+
+def read_versions(journal: Journal, layout: Layout) -> list[Design]:
+    versions = journal.get("designs", list[Design])
+    try:
+        for version in versions:
+            _check(version, layout)
+        check_choices(layout, np.array([version.x for version in versions]).reshape(-1, len(layout.variables)))
+    except ValueError as error:
+        raise Damage(f"in its designs, {error}") from None
+    designs = latest(versions).values()
+    rows = sorted(design.row for design in designs if design.row is not None)
+    if rows != list(range(journal.count("evaluations"))) or any(d.has_result and d.row is None for d in designs):
+        raise Damage("its designs are not those of its evaluations")
+    return versions
+
+
+def _check(design: Design, layout: Layout) -> None:
+    expected = design.expected
+    ranges = [expected.values, expected.low, expected.high] if expected else []
+    if len(design.x) != len(layout.variables) or any(len(each) != len(layout.objectives) for each in ranges):
+        raise ValueError(f"number {design.number} has more or fewer values than the problem has columns")
+    if not all(map(math.isfinite, [*design.x, *design.values.values()])):
+        raise ValueError(f"number {design.number} has a value that is not a finite number")
