@@ -9,6 +9,7 @@ from ...problems import InputError
 from ...runs.run import Card, Run
 from ...solvers.record import home
 from ...solvers.record.files import SUFFIX
+from ...solvers.record.plan import BY_HAND
 from ..ui.grid import fill_grid, grid
 from ..ui.layouts import column, wrapping
 from ..ui.markup import fragment, html
@@ -39,7 +40,8 @@ class RunsPage:
             lambda event: self._pick(next((c for c in self._cards if c.id == event.new), None)), "value"
         )
         self._links = {
-            page: button(f"Open in {page.title()}", href="?", variant="contained") for page in ("solve", "decide")
+            page: button(f"Open in {page.title()}", href="?", variant="contained")
+            for page in ("solve", "experiments", "decide")
         }
         self._file = download("Run file", f"run{SUFFIX}", lambda: Run(home.path_of(self._picked().id)).to_bytes())
         self._question = html()
@@ -47,11 +49,7 @@ class RunsPage:
         cancel = button("Keep it", lambda _: self._dialog.close())
         self._dialog = Dialog("Delete this run?", self._question, pmui.Row(confirm, cancel))
         self._remove = button("Delete", self._dialog.open, color="error")
-        take = upload(
-            "Upload a run file",
-            lambda name, data: visit.go(page="decide", run=import_run(visit, name, data)),
-            self._notice,
-        )
+        take = upload("Upload a run file", self._take, self._notice)
         self._heading = html()
         actions = wrapping(self._picker, *self._links.values(), self._file, self._remove, self._dialog.layout, margin=5)
         self.content = (
@@ -70,6 +68,10 @@ class RunsPage:
         self.refresh()
         visit.ticks.every(3000, self.refresh)
 
+    def _take(self, name: str, data: bytes) -> None:
+        run_id = import_run(self._visit, name, data)
+        self._visit.go(page="experiments" if self._visit.open_run(run_id).by_hand else "decide", run=run_id)
+
     def refresh(self) -> None:
         words = str(self._filter.value_input).casefold().split()
         cards = [
@@ -78,9 +80,9 @@ class RunsPage:
             if all(word in f"{card.title} {card.solver} {card.state}".casefold() for word in words)
         ]
         hint = "Click a run to open, download or delete it. To share one, open it and send its address."
-        self._heading.object = fragment(
-            "heading", f"Runs ({len(cards):,})", hint if cards else "There is none yet. Start one on the Solve page."
-        )
+        if not cards:
+            hint = "There is none yet. Start one on the Solve page, or by hand on the Experiments page."
+        self._heading.object = fragment("heading", f"Runs ({len(cards):,})", hint)
         if cards != self._cards or not cards:
             self._cards = cards
             rows = [
@@ -110,6 +112,8 @@ class RunsPage:
         usable = card is not None and card.state != "unreadable"
         for page, link in self._links.items():
             link.param.update(disabled=not usable, href=address(page=page, run=card and card.id))
+        by_hand = card is not None and card.solver == BY_HAND
+        self._links["experiments"].visible, self._links["solve"].visible = by_hand, not by_hand
         self._file.disabled, self._remove.disabled = not usable, card is None
         self._question.object = fragment("text", f"{describe(card)}. This cannot be undone." if card else "")
 

@@ -63,6 +63,7 @@ STROKES = {
     "moves": Stroke(RED, 1.5),
     "now": Stroke(RED, 1.5),
     "brush": Stroke(ORANGE, 1.5, "dashed"),
+    "expected range": Stroke(SKY, 1.2, alpha=0.7),
     "axes": Stroke(GREY, 1.5),
     **{f"contours {k}": Stroke(c, 1, DASHES[k], 0.55) for k, c in enumerate((BLUE, GREEN, ORANGE))},
     "dominated lines": Stroke(GREY, 0.7, alpha=0.3),

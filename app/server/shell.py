@@ -23,6 +23,7 @@ PAGES = {
     "solve": ("solve.page", "Solve"),
     "problems": ("gallery.page", "Solve"),
     "editor": ("editor.page", "Solve"),
+    "experiments": ("experiments.page", "Experiments"),
     "decide": ("decide.page", "Decide"),
     "compare": ("compare.page", "Compare"),
     "learn": ("learn.page", "Learn"),
@@ -64,7 +65,7 @@ class Shell:
             {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
         )
         self._router, self._complaint = Router(self._follow), Notice()
-        self._navigation = html(sizing_mode="fixed", width=450, height=42, align="center")
+        self._navigation = html(sizing_mode="fixed", width=570, height=42, align="center")
         memory = site.memory.setdefault(self._owner, {})
         self.frame = pmui.Page(
             title="Paretoscope",

@@ -45,12 +45,16 @@ def _take_files(site: Any, files: list[Path]) -> None:
         elif suffix == ".toml":
             site.problems[key] = load_problem(file)
         elif is_run_file(file):
-            site.opening = {"page": "solve" if Run(file).active else "decide", "run": home.link(file)}
+            run = Run(file)
+            page = "experiments" if run.by_hand else "solve" if run.active else "decide"
+            site.opening = {"page": page, "run": home.link(file)}
         else:
             read_bytes(file, limits.UPLOAD_BYTES)
             site.tables[file.name] = file
             site.opening = {"page": "decide", "table": file.name}
-        if key in site.problems:
+        if key in site.problems and site.problems[key].model.by_hand:
+            site.opening = {"page": "experiments", "problem": key}
+        elif key in site.problems:
             site.opening = {"problem": key, "solver": site.opening.get("solver", "auto")}
         site.launcher.named.append(str(file))
 

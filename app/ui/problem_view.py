@@ -76,14 +76,16 @@ def problem_html(problem: Problem) -> Markup:
     """For use in a template. A pane needs it as a plain `str`, or it shows the tags as text."""
     layout, spec = problem.layout, problem.about.formulas
     objectives = [_line(section, entry, name) for section, name, entry in objective_entries(spec)]
+    how = "measured by hand" if problem.model.by_hand else "computed by code"
     sections = {
         "Objectives": objectives
-        or [
-            (f"{'maximize' if o.maximize else 'minimize'} {label(o)}", "", "computed by code")
-            for o in layout.objectives
-        ],
+        or [(f"{'maximize' if o.maximize else 'minimize'} {label(o)}", "", how) for o in layout.objectives],
         "Constraints": _constraints(problem),
         "Variables": _bounds(problem)[:_MOST_LINES],
+        "Measured by hand": [
+            (name, "", f"[{entry['unit']}]" if entry.get("unit") else "")
+            for name, entry in list(spec.get("measured", {}).items())[:_MOST_LINES]
+        ],
         "Where": [_line("", entry, name) for name, entry in list(spec.get("definitions", {}).items())[:_MOST_LINES]],
     }
     return Markup(fragment("problem", sizes_of(problem), problem.about, sections))

@@ -131,6 +131,16 @@ class Logbook:
                 intake.amend(Entry(f"design {number}", number, [None] * len(bench.variables), dropped=True))
             return _finish(journal, bench, versions, intake)
 
+    def restore(self, number: int) -> Receipt:
+        """Take a dropped design up again, as it was."""
+        with self._journal(write=True) as journal:
+            bench, versions = self._begin(journal)
+            own = [version for version in versions if version.number == number]
+            if own and own[-1].state == "dropped":
+                state = next((each.state for each in reversed(own) if each.state != "dropped"), "pending")
+                store(journal, bench, versions, [replace(own[-1], state=state, typed=True)])
+        return Receipt(lead=f"Design {number} counts again.")
+
 
 def shortfall(found: int, count: int) -> str:
     """What to say when fewer designs were found than were asked for."""

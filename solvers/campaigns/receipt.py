@@ -24,6 +24,8 @@ class Receipt:
     doubts: dict[str, list[str]] = field(default_factory=dict)
     #: Whole sentences on how the sheet was read.
     notes: list[str] = field(default_factory=list)
+    #: What to say first, in place of the counts.
+    lead: str = ""
 
     def remark(self, heading: str, case: str) -> None:
         self.remarks.setdefault(heading, []).append(case)
@@ -34,7 +36,8 @@ class Receipt:
     @property
     def news(self) -> list[str]:
         counts = [counted(self.changes[key], noun) for key, noun in _CHANGES.items() if self.changes[key]]
-        return [f"Saved: {', '.join(counts)}." if counts else "Nothing is new.", *_sentences(self.remarks)]
+        lead = self.lead or (f"Saved: {', '.join(counts)}." if counts else "Nothing is new.")
+        return [lead, *_sentences(self.remarks)]
 
     @property
     def warnings(self) -> list[str]:

@@ -48,7 +48,8 @@ def store(journal: Journal, bench: Bench, versions: list[Design], changed: list[
     versions, rows = versions[:], len(before)
     for design in changed:
         is_first_result = design.has_result and design.row is None
-        versions.append(replace(design, time=now, row=rows if is_first_result else design.row))
+        row = rows if is_first_result else design.row
+        versions.append(replace(design, entered=design.entered or now, changed=now, row=row))
         rows += is_first_result
     record = record_of_designs(bench, in_rows(versions))
     corrections = [_correction(record, each.row) for each in changed if each.row is not None]

@@ -32,8 +32,9 @@ class Design:
     state: State
     #: How it came to be, as the kind of its evaluation.
     kind: str
-    #: When this version was entered.
-    time: float = 0.0
+    #: When its first version was entered, and when this one was, in seconds since 1970.
+    entered: float = 0.0
+    changed: float = 0.0
     #: Whether this version was typed in for this one design, and did not come in a table.
     typed: bool = False
     #: Its row among the evaluations, from when it first had a result.

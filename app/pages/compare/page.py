@@ -103,7 +103,10 @@ class Forms:
 
     def _study(self) -> Study:
         chosen = self._problems.value
-        origins = {name: signed(self._visit.problem(key).origin) for name, key in self._own.items() if name in chosen}
+        problems = {name: self._visit.problem(key) for name, key in self._own.items() if name in chosen}
+        for problem in problems.values():
+            problem.model.require_runnable()
+        origins = {name: signed(problem.origin) for name, problem in problems.items()}
         known = {name: origin for name, origin in origins.items() if origin}
         title = f"{', '.join(self._solvers.value)} on {', '.join(chosen)}"
         return plan_study(

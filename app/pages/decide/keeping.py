@@ -35,7 +35,7 @@ class Source:
 
 def options_of(run: Run) -> Options:
     facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
-    return Options(run.record, run.row_numbers, facts)
+    return Options(run.record, run.row_numbers, facts, run.design_numbers)
 
 
 def _source_path(run_id: str) -> Path:

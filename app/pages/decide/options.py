@@ -39,8 +39,15 @@ class Standing(NamedTuple):
 class Options:
     """An option is known by its row in the record. Every row of a table is one, but only the best of a run."""
 
-    def __init__(self, record: Evaluations, lines: list[int] | None = None, facts: TableFacts | None = None) -> None:
-        """A table comes with each row's number in its file."""
+    def __init__(
+        self,
+        record: Evaluations,
+        lines: list[int] | None = None,
+        facts: TableFacts | None = None,
+        designs: list[int] | None = None,
+    ) -> None:
+        """A table comes with each row's number in its file, and experiments by hand with that of its design."""
+        self._designs = designs
         self.record, self.lines, self.facts = record, lines, facts or TableFacts()
         #: The rows that are options under some limits.
         self.usable = np.flatnonzero(record.violation == 0)
@@ -83,6 +90,8 @@ class Options:
         return ", ".join(f"{column.title} {self.quantity(column, row)}" for column in self.objectives)
 
     def _number(self, row: int) -> str:
+        if self._designs:
+            return f"design {self._designs[row]}"
         return f"{self.facts.line_word} {self.lines[row]:,}" if self.lines else f"option {row + 1:,}"
 
     @cached_property

@@ -1,6 +1,7 @@
 """Decide on a kept run: save what is decided, and ask the solver for more where the person is looking."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import panel_material_ui as pmui
@@ -35,13 +36,15 @@ class DecidePage:
         decision = self._decision = Decision(options_of(run), run.decision)
         own, named, details = visit.owns(run.owner), visit.site.launcher.named, Details(decision, sides)
         self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
+        if own and run.by_hand:
+            self._obstacle = "it is made by hand, so further designs are suggested and measured in Experiments"
         cheap = bool(run.origin and run.origin.self_contained)
         self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
         self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
         self._aiming = Interactive(html=part("hint", _AIMING), margin=(0, 5))
         self._refining = column(row(self._more, self._refine, margin=(4, 0)), self._aiming, visible=False)
         above = column(self._warnings.pane, deferred(self._refining, sizing_mode="stretch_width"), self._notice.pane)
-        evaluable = not obstacle(run.origin, named) and (own or cheap)
+        evaluable = not obstacle(run.origin, named) and (own or cheap) and not run.by_hand
         experiments = Experiments(decision, details, lambda: rebuild(run.origin, named), cheap) if evaluable else None
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
         self._view = DecideView(decision, details, self._heading, run, above, experiments, "max(560px, 100vh - 76px)")
@@ -70,6 +73,8 @@ class DecidePage:
             links["Change columns"] = address(page="decide", run=self._visit.query["run"], setup="columns")
         else:
             notes.append("It was shared with you, so your changes are not saved.")
+        if run.by_hand:
+            links["Go on in Experiments"] = address(page="experiments", run=self._visit.query["run"])
         links["Another table" if options.lines else "Open another"] = address(page="decide")
         unused = len(run.record.failures) + len(options.facts.set_aside) if options.lines else 0
         label = f"{unused:,} left out" if unused else "Notes" if options.lines else f"{len(run.record):,} evaluations"
@@ -108,7 +113,12 @@ class DecidePage:
 
     def _follow(self) -> None:
         run, count = self._run, len(self._run.record)
-        if run.active:
+        if run.by_hand:
+            with suppress(InputError):
+                if not run.is_as_read():
+                    # A correction can change any option, so the page is built again from what was decided.
+                    self._visit.go(**self._visit.query)
+        elif run.active:
             with self._notice.catching():
                 run.refresh()
                 if len(run.record) > count:
@@ -126,7 +136,7 @@ def build(visit: Visit) -> Page:
     run = take_opened(visit, run_id) or visit.open_run(run_id)
     if not len(run.record.front()):
         links = {
-            "Look at the run, or continue it": address(page="solve", run=run_id),
+            "Look at the run, or continue it": address(page="experiments" if run.by_hand else "solve", run=run_id),
             "Open another": address(page="decide"),
         }
         return Page(

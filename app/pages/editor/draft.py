@@ -17,7 +17,7 @@ Draft = dict[str, list[Row]]
 #: The kinds of variable that have bounds, each with the keys that it sets.
 BOUNDED_KINDS = {"real": (), "whole": ("integer",), "log scale": ("log",), "whole, log": ("integer", "log")}
 KINDS = (*BOUNDED_KINDS, "yes or no", "listed", "choices")
-TABLES = ("variables", "definitions", "objectives", "constraints")
+TABLES = ("variables", "measured", "definitions", "objectives", "constraints")
 TICKED = "yes"
 _NUMBER_FIELDS = ("min", "max", "step", "size", "start")
 
@@ -61,6 +61,7 @@ def _formula_row(name: str, entry: Any) -> Row:
 def draft_of(spec: Spec) -> Draft:
     return {
         "variables": [_variable_row(*item) for item in spec.get("variables", {}).items()],
+        "measured": [{"name": name, "unit": entry.get("unit", "")} for name, entry in spec.get("measured", {}).items()],
         "definitions": [_formula_row(*item) for item in spec.get("definitions", {}).items()],
         "objectives": [
             _formula_row(name, entry) | {"goal": section} for section, name, entry in objective_entries(spec)
@@ -126,7 +127,10 @@ class Typed:
         with self._field("name"):
             if repeated or not row["name"]:
                 raise ValueError("this name is used twice" if row["name"] else "a name is needed")
-        entry = self._variable(row) if table == "variables" else self._formula(row, table)
+        if table == "measured":
+            entry = {"unit": row["unit"]} if row["unit"] else {}
+        else:
+            entry = self._variable(row) if table == "variables" else self._formula(row, table)
         if len(self.unread) == mistakes_before:
             self.spec.setdefault(table, {})[row["name"]] = entry
 
@@ -148,6 +152,8 @@ class Typed:
 
     def _formula(self, row: Row, table: str) -> Any:
         text = row["formula"]
+        if table == "objectives" and not text and row["name"] in self.spec.get("measured", {}):
+            text = row["name"]
         if table == "definitions" and text.startswith(("[", "{")):
             with self._field("formula"):
                 return _numbers(text.strip("[]"), one_or_more=True) if text[0] == "[" else _number_table(text)
@@ -173,6 +179,8 @@ def place_of(error: FieldError, draft: Draft) -> Place | None:
         return Place(table, error.line - 1, error.field)
     for number, row in enumerate(draft.get(table, [])):
         if error.key and row["name"].strip() == error.key:
+            if table == "measured":
+                return Place(table, number, "name")
             if table != "variables":
                 return Place(table, number, error.field or "formula")
             field = error.field or "min"

@@ -28,6 +28,12 @@ _TABLES: dict[str, tuple[str, str, str, dict[str, tuple[str, int]]]] = {
             "start": ("Start", 70),
         },
     ),
+    "measured": (
+        "Measured by hand",
+        "Only for values that no formula gives. Use their names below, and enter them after each experiment.",
+        "measured value",
+        {"name": ("Name", 241), "unit": ("Unit", 110)},
+    ),
     "definitions": (
         "Definitions",
         "Constants, lists such as [4.1, 5.5], and helper formulas. Show keeps one as a column of the results.",

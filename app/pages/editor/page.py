@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 
 from .... import assets
 from ....problems import InputError, Problem, get_problem, list_problems
-from ....problems.errors import FieldError, counted
+from ....problems.errors import FieldError, counted, unknown
 from ....problems.layout import label
 from ....problems.spec import problem_from_spec
 from ....problems.specs.entries import SECTIONS, Spec
@@ -31,6 +31,8 @@ _MOST_ROWS = 150
 
 def _test_evaluation(problem: Problem) -> str:
     """The values at the start point, or else at the middle of the box."""
+    if problem.model.by_hand:
+        return fragment("text", "You measure this problem by hand. Save it to get the first designs to try.")
     middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
     record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
     point = ", ".join(
@@ -58,12 +60,21 @@ def _test_evaluation(problem: Problem) -> str:
 class Editor:
     def __init__(self, visit: Visit) -> None:
         self._visit, self._notice, self._filling = visit, Notice(), False
-        self._examples = {spec["name"]: spec for spec in tomllib.loads(assets.read("examples.toml")).values()}
+        examples = tomllib.loads(assets.read("examples.toml"))
+        self._examples = {spec["name"]: spec for spec in examples.values()}
         self._head: Spec = {}
         #: What the form last held without a mistake.
         self._spec: Spec = {}
         self.saved = False
-        self._key = visit.query.get("problem", "")
+        self._key, example = visit.query.get("problem", ""), visit.query.get("example", "")
+        if example and example not in examples:
+            raise InputError(unknown("example", example, examples))
+        #: What the draft was begun from.
+        self._source = self._key, example
+        self._noisy = pmui.Checkbox(
+            label="Noisy: the same design gives somewhat different values each time", size="small", margin=(0, 10)
+        )
+        self._noisy.param.watch(lambda event: self._check(), "value")
         self._name = pmui.TextInput(label="Name of the problem", **FIELD)
         self._name.param.watch(lambda event: self._check(), "value_input")
         self._tables = {table: FormTable(table, self._check) for table in TABLES}
@@ -88,6 +99,7 @@ class Editor:
             button("Formula help", guide.open, icon="help_outline", variant="text"),
             guide.layout,
         )
+        self._tables["measured"].layout.append(self._noisy)
         form = column(
             row(self._name, source),
             self._notice.pane,
@@ -103,12 +115,12 @@ class Editor:
         )
         self.content = [], [wrapping(form, side, align="flex-start", margin=(8, 10), gap=16)]
         remembered = visit.memory.get("draft")
-        if remembered and remembered[0] == self._key:
+        if remembered and remembered[0] == self._source:
             self._fill(*remembered[1:])
         elif self._key:
             self._load(visit.problem(self._key).about.formulas)
         else:
-            self._load(next(iter(self._examples.values())))
+            self._load(examples[example or next(iter(examples))])
 
     def _start_from(self, name: str | None) -> None:
         if name:
@@ -137,7 +149,7 @@ class Editor:
 
     def _fill(self, head: Spec, draft: Draft) -> None:
         self._head, self._filling, name = head, True, str(head.get("name", "My problem"))
-        self._name.value = name
+        self._name.value, self._noisy.value = name, head.get("noisy") is True
         for table, rows in draft.items():
             self._tables[table].fill(rows)
         self._filling = False
@@ -150,8 +162,12 @@ class Editor:
         if self._filling:
             return
         draft, errors = self._draft(), []
-        self._visit.memory["draft"] = self._key, self._head | {"name": self._name.value_input}, draft
-        typed = Typed(draft, self._head | {"name": str(self._name.value_input).strip() or "My problem"})
+        head = {key: value for key, value in self._head.items() if key != "noisy"}
+        head |= {"noisy": True} if self._noisy.value else {}
+        self._visit.memory["draft"] = self._source, head | {"name": self._name.value_input}, draft
+        typed = Typed(draft, head | {"name": str(self._name.value_input).strip() or "My problem"})
+        self._use.label = "Save and plan experiments" if "measured" in typed.spec else "Save and solve"
+        self._noisy.visible = bool(draft["measured"]) or self._noisy.value
         try:
             problem = problem_from_spec(typed.spec, unread=typed.unread)
             self._spec = problem.about.formulas
@@ -182,7 +198,7 @@ class Editor:
         key = saved_problems.save(self._spec, self._visit.owner, self._key.removeprefix("own:"))
         self._visit.memory.pop("draft", None)
         self.saved = True
-        self._visit.go(page="solve", problem=f"own:{key}")
+        self._visit.go(page="experiments" if "measured" in self._spec else "solve", problem=f"own:{key}")
 
 
 def build(visit: Visit) -> Page:

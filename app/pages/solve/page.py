@@ -10,9 +10,9 @@ from ....runs.run import Run
 from ....solvers import planning
 from ....solvers.sources import obstacle
 from ...ui.layouts import column, concealed, deferred, row
-from ...ui.markup import html
+from ...ui.markup import fragment, html
 from ...ui.widgets import Notice, button
-from ..visit import Page, Visit
+from ..visit import Page, Visit, address
 from .setup import Setup, query_of
 from .welcome import welcome_html
 
@@ -40,6 +40,7 @@ class SolvePage:
         self._steering = row(self._pause, self._stop, visible=False)
         later = (deferred(each, sizing_mode="stretch_width") for each in (self._steering, self._more))
         self._form, self._welcome, self._stage = column(margin=0), html(margin=(8, 18)), column(margin=0)
+        self._by_hand = html(margin=(8, 18), visible=False)
         self._controls = column(self._notice.pane, row(self._start), *later, styles=_PINNED)
         self._more.margin = (4, 9)
         self.follow()
@@ -47,7 +48,7 @@ class SolvePage:
 
     def page(self) -> Page:
         sidebar = column(self._form, self._controls, margin=(6, 0, 0, 0))
-        return Page([sidebar], [self._welcome, self._stage], follow=self.follow, wake=self._wake)
+        return Page([sidebar], [self._by_hand, self._welcome, self._stage], follow=self.follow, wake=self._wake)
 
     @property
     def _view(self) -> "RunView":
@@ -80,13 +81,25 @@ class SolvePage:
         self._preview()
         self._enable()
 
+    def _point_to_experiments(self) -> None:
+        """For a run or a problem that is measured by hand."""
+        problem, words = self._setup.problem, ""
+        if self._run and self._run.by_hand:
+            words = fragment("run_by_hand", address(page="experiments", run=self._run_id))
+        elif problem and problem.model.by_hand:
+            words = fragment(
+                "by_hand", problem.name, address(page="experiments", problem=self._setup.query()["problem"])
+            )
+        self._by_hand.param.update(object=words, visible=bool(words))
+
     def _preview(self) -> None:
+        self._point_to_experiments()
         if not self._run:
             self._welcome.object = welcome_html(problem := self._setup.problem)
             self._visit.ticks.soon(lambda: self._prepare(problem))
 
     def _prepare(self, problem: Problem | None) -> None:
-        if problem and problem is self._setup.problem and not self._run:
+        if problem and problem is self._setup.problem and not self._run and not problem.model.by_hand:
             with suppress(InputError):
                 self._view.prepare(problem, self._setup.solver)
 

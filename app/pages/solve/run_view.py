@@ -47,6 +47,7 @@ class RunView:
     def __init__(self, visit: Visit) -> None:
         self._visit, self.notice, self._finding, self._warnings = visit, Notice(), Notice(), Notice()
         self.run: Run | None = None
+        self._run_id, self._revision = "", None
         self._known: np.ndarray | None = None
         #: The layout for which the plots are on show without any points, if they are.
         self._blank: Layout | None = None
@@ -108,7 +109,9 @@ class RunView:
 
     def open(self, run: Run, run_id: str) -> None:
         self.run, self._line, self._drawn = run, StatusLine(run), ()
-        origin, named, cheap = run.origin, self._visit.site.launcher.named, None
+        self._run_id, self._revision = run_id, run.revision
+        # Nothing is evaluated for experiments by hand, even if their problem has a function.
+        origin, named, cheap = None if run.by_hand else run.origin, self._visit.site.launcher.named, None
         with suppress(InputError):
             cheap = rebuild(origin).laid_out_as(run.layout) if origin and origin.self_contained else None
         may_evaluate = not obstacle(origin, named) and self._visit.owns(run.owner)
@@ -153,6 +156,9 @@ class RunView:
             return
         if refresh:
             run.refresh()
+        if run.revision != self._revision:
+            # A correction changes the past, which the histories have taken as settled.
+            return self.open(run, self._run_id)
         self._replay.tick()
         place = self._visit.site.launcher.place(run.path)
         state = (len(run.record), len(run.iterations), run.status, place, len(run.record.notices))

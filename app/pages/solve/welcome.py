@@ -20,5 +20,5 @@ _EXAMPLES = (
 
 def welcome_html(problem: Problem | None) -> str:
     examples = [library_card(query["problem"], address(page="solve", **query), words) for query, words in _EXAMPLES]
-    links = {name: address(page=name) for name in ("editor", "decide", "learn")}
+    links = {name: address(page=name) for name in ("editor", "experiments", "decide", "learn")}
     return fragment("welcome", examples, links, problem and title_of(problem), problem and problem_html(problem))

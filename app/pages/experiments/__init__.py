@@ -1,0 +1,1 @@
+"""Experiments by hand: the designs to try, their results, and the front so far."""

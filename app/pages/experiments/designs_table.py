@@ -1,0 +1,169 @@
+"""Every design in one table, whose cells are typed into. A row keeps its place when its results come."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....problems import Variable
+from ....problems.layout import Output
+from ....solvers.campaigns.logbook import Reading
+from ....solvers.record.designs import Design
+from ...ui.columns import figures
+from ...ui.interactive import Interactive
+from .parts import part
+
+_PAGE_ROWS = 50
+_FILTERS = {"all": "All", "pending": "Pending", "front": "On the front"}
+#: A field is at least and at most so many characters wide.
+_NARROWEST, _WIDEST = 6, 13
+
+
+class Cell(NamedTuple):
+    #: The design's number and the column's position.
+    key: str
+    text: str
+    label: str
+    measured: bool
+    choices: tuple[str, ...] = ()
+    refused: bool = False
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[Cell]
+    #: For each objective its name and value; then how the design stands, and the kind of that.
+    objectives: list[tuple[str, str, str]]
+    standing: str
+    kind: str
+    detail: str
+
+
+def _digits(value: float) -> str:
+    """All of them, and never so that they could be read back as thousands."""
+    return f"{value:.12g}"
+
+
+def _choices(variable: Variable) -> tuple[str, ...]:
+    return ("no", "yes") if variable.boolean else variable.choices
+
+
+def _with_unit(text: str, output: Output) -> str:
+    return f"{text} {output.unit}".strip()
+
+
+class DesignsTable:
+    def __init__(self, on_type: Callable[[str, int, str, str], None], on_drop: Callable[[int], None]) -> None:
+        """`on_type` gets a cell's key, its design's number, its column's name and its text."""
+        self._on_type, self._on_drop = on_type, on_drop
+        self._reading: Reading | None = None
+        self._filter, self._page, self.editable = "all", 0, False
+        #: By key, what was typed and is not in the file: because it is on its way there, or was refused.
+        self.unsaved: dict[str, str] = {}
+        self.refused: set[str] = set()
+        actions = {"type": self._type, "drop": self._drop, "filter": self._choose, "page": self._turn}
+        self.pane = Interactive(actions, margin=(2, 5))
+
+    def _names(self) -> list[str]:
+        assert self._reading
+        return [each.name for each in [*self._reading.bench.variables, *self._reading.bench.quantities]]
+
+    def _type(self, key: str, text: Any) -> None:
+        number, _, position = key.partition(":")
+        if number.isdecimal() and position.isdecimal() and int(position) < len(names := self._names()):
+            self.unsaved[key] = str(text)
+            self._on_type(key, int(number), names[int(position)], str(text))
+
+    def _drop(self, key: str, _: Any) -> None:
+        if key.isdecimal():
+            self._on_drop(int(key))
+
+    def _choose(self, key: str, _: Any) -> None:
+        self._filter, self._page = key if key in _FILTERS else "all", 0
+        self.draw()
+
+    def _turn(self, key: str, _: Any) -> None:
+        self._page += 1 if key == "next" else -1
+        self.draw()
+
+    def show(self, reading: Reading) -> None:
+        self._reading = reading
+        self.draw()
+
+    def show_newest(self) -> None:
+        self._filter, self._page = "pending" if self._filter == "pending" else "all", 0
+
+    def _groups(self, reading: Reading) -> dict[str, list[Design]]:
+        """The newest batch comes first, and within it the lowest number."""
+        designs = sorted(reading.designs, key=lambda design: -design.entered)
+        front = set(reading.record.front().tolist())
+        return {
+            "all": designs,
+            "pending": [design for design in designs if design.state == "pending"],
+            "front": [design for design in designs if design.row in front],
+        }
+
+    def draw(self) -> None:
+        if not (reading := self._reading) or not reading.designs:
+            self.pane.html = part("no_designs", self.editable)
+            return
+        groups, bench = self._groups(reading), reading.bench
+        designs = groups[self._filter]
+        pages = max(-(-len(designs) // _PAGE_ROWS), 1)
+        self._page = min(max(self._page, 0), pages - 1)
+        lines = [self._line(reading, design) for design in designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]]
+        columns = zip(*(line.cells for line in lines), strict=True)
+        widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
+        filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
+        self.pane.html = part(
+            "designs", bench.variables, bench.quantities, lines, widths, filters, self._page, pages, self.editable
+        )
+
+    def _line(self, reading: Reading, design: Design) -> Line:
+        return Line(design.number, self._cells(reading, design), *_outcome(reading, design))
+
+    def _cells(self, reading: Reading, design: Design) -> list[Cell]:
+        stored: list[tuple[str, str, tuple[str, ...]]] = []
+        for variable, value in zip(reading.bench.variables, design.x, strict=True):
+            choices = _choices(variable)
+            stored.append((variable.name, choices[int(value)] if choices else _digits(value), choices))
+        for quantity in reading.bench.quantities:
+            value, failed = design.values.get(quantity.name), design.state == "failed" and quantity.needed
+            stored.append((quantity.name, _digits(value) if value is not None else "failed" if failed else "", ()))
+        cells = []
+        for k, (name, text, choices) in enumerate(stored):
+            key, label = f"{design.number}:{k}", f"{name} of design {design.number}"
+            cells.append(
+                Cell(key, self.unsaved.get(key, text), label, k >= len(design.x), choices, key in self.refused)
+            )
+        return cells
+
+
+def _outcome(reading: Reading, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:
+    record, objectives = reading.record, reading.bench.layout.objectives
+    if design.state == "pending":
+        if not (expected := design.expected):
+            return [], "pending", "pending", ""
+        ranges = zip(objectives, expected.values, expected.low, expected.high, strict=True)
+        texts = [
+            (o.name, f"≈ {_with_unit(figures(value, 6), o)}", f"{figures(low, 6)} to {figures(high, 6)}")
+            if low < high
+            else (o.name, _with_unit(figures(value, 5), o), "")
+            for o, value, low, high in ranges
+        ]
+        return texts, "pending", "pending", f"{expected.chance:.0%} to succeed" if expected.chance < 0.95 else ""
+    if design.state != "measured" or (row := design.row) is None:
+        return [], design.state, design.state, ""
+    if np.isnan(record.violation[row]):
+        return [], "failed", "failed", record.reason(row)
+    texts = [
+        (o.name, _with_unit(figures(value, 4), o), f"± {figures(error, 2)}" if error > 0 else "")
+        for o, value, error in zip(objectives, record.y[row], record.errors(row), strict=False)
+    ]
+    if record.violation[row] > 0:
+        return texts, "infeasible", "infeasible", f"breaks {record.broken(row)}"
+    front = record.front()
+    if row in front:
+        return texts, "on the front", "front", ""
+    is_level = (record.minimized(front) == record.minimized(row)).all(axis=1).any()
+    return texts, "as good" if is_level else "beaten", "beaten", "as one on the front" if is_level else ""

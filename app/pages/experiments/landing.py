@@ -1,0 +1,75 @@
+"""Before any experiments are on show: how it works, the problem to begin with, and the experiments under way."""
+
+import time
+import tomllib
+from contextlib import suppress
+from typing import Any
+
+from .... import assets
+from ....problems import InputError, Problem
+from ....problems.spec import problem_from_spec
+from ....solvers.campaigns.opening import new_campaign
+from ....solvers.record import home
+from ....solvers.record.plan import BY_HAND
+from ....solvers.record.run_file import create
+from ...ui.interactive import Interactive
+from ...ui.layouts import column
+from ...ui.problem_view import problem_html, sizes_of, title_of
+from ...ui.widgets import Notice
+from ..visit import Visit, address
+from .parts import part
+
+#: The table of examples.toml that shows measured values.
+EXAMPLE = "reaction"
+_MOST_LISTED = 24
+
+
+class Landing:
+    def __init__(self, visit: Visit) -> None:
+        self._visit, self._notice, self._key = visit, Notice(), visit.query.get("problem")
+        self._problem = visit.problem(self._key) if self._key else None
+        self._body = Interactive({"begin": self._begin, "example": self._begin_example})
+        self.layout = column(self._notice.pane, self._body, margin=(8, 8))
+        self.show()
+
+    def show(self) -> None:
+        problem = self._problem
+        cards = [c for c in self._visit.runs() if c.solver == BY_HAND and (not problem or c.problem == problem.name)]
+        under_way = [
+            (
+                card.title,
+                card.note.removeprefix("Experiments by hand, with "),
+                time.strftime("Begun on %d %b %Y at %H:%M", time.localtime(card.created)),
+                address(page="experiments", run=card.id),
+            )
+            for card in cards[:_MOST_LISTED]
+        ]
+        if problem:
+            editable = self._key and ":" in self._key and problem.origin and problem.origin.spec
+            edit = address(page="editor", problem=self._key) if editable else ""
+            back = address(page="experiments")
+            self._body.html = part("problem", title_of(problem), problem_html(problem), under_way, edit, back)
+        else:
+            self._body.html = part("welcome", address(page="editor", example=EXAMPLE), under_way, self._declared())
+
+    def _declared(self) -> list[tuple[str, str, str, str]]:
+        """The visitor's own problems that are measured by hand."""
+        tiles = []
+        for key, name in self._visit.own_problems().items():
+            with suppress(InputError):
+                if (problem := self._visit.problem(key)).model.by_hand:
+                    tiles.append((name, sizes_of(problem), "", address(page="experiments", problem=key)))
+        return tiles
+
+    def _begin(self, *_: Any) -> None:
+        with self._notice.catching():
+            if self._key:
+                self._open(self._visit.problem(self._key, fresh=True))
+
+    def _begin_example(self, *_: Any) -> None:
+        with self._notice.catching():
+            self._open(problem_from_spec(tomllib.loads(assets.read("examples.toml"))[EXAMPLE]))
+
+    def _open(self, problem: Problem) -> None:
+        path = create(home.new_run_path(), new_campaign(problem, owner=self._visit.owner))
+        self._visit.go(page="experiments", run=path.stem)

@@ -1,0 +1,86 @@
+"""The front with what is expected of pending designs, and whether it still improves."""
+
+from dataclasses import replace
+from typing import Any
+
+import panel_material_ui as pmui
+
+from ....problems.layout import Output, label
+from ....runs.history import FrontHistory
+from ....runs.progress import worth
+from ....solvers.campaigns.logbook import Reading
+from ....solvers.record.evaluations import Evaluations
+from ...plots.expected import MOST_TAGGED, expected_front, layers_of
+from ...plots.front import View
+from ...plots.live import LivePlot
+from ...plots.moment import moment_of
+from ...plots.palette import MARKS
+from ...plots.progress import history
+from ...ui.layouts import column, row
+from ...ui.markup import fragment, html
+from ...ui.widgets import FIELD
+from .parts import part
+
+_NAMES = {"non-dominated": "on the front", "beaten": "beaten", "infeasible": "infeasible", "suggested": "expected"}
+#: Fewer results show no trend.
+_FEWEST_FOR_A_TREND = 10
+
+
+class Plots:
+    """A plot joins the page when it has something to show."""
+
+    def __init__(self) -> None:
+        self._reading: Reading | None = None
+        self._front, self._trend = LivePlot(), LivePlot()
+        self._axes: list[Any] = []
+        self._chooser, self._legend, self._answer = row(), html(margin=0), html(margin=(0, 8))
+        self._empty = html(part("no_plot"), margin=(8, 5))
+        self._upper = column(self._front.pane, margin=0, styles={"height": "max(300px, 100vh - 400px)"})
+        self._lower = column(self._answer, self._trend.pane, margin=0, height=190)
+        self.layout = column(styles={"flex": "2 1 380px", "min-width": "0", "position": "sticky", "top": "0"})
+
+    def _offer(self, objectives: tuple[Output, ...]) -> None:
+        options = {label(each): k for k, each in enumerate(objectives)}
+        self._axes = [
+            pmui.Select(label=title, options=options, value=k, **FIELD) for k, title in enumerate(("Across", "Up"))
+        ]
+        for axis in self._axes:
+            axis.param.watch(self._redraw, "value")
+        self._chooser.objects = self._axes
+
+    def _redraw(self, _: Any) -> None:
+        if self._reading:
+            self.show(self._reading)
+
+    def show(self, reading: Reading) -> None:
+        self._reading, record = reading, reading.record
+        if not (record.violation >= 0).any():
+            return self._arrange([self._empty])
+        if len(record.layout.objectives) > 2 and not self._axes:
+            self._offer(record.layout.objectives)
+        view = View(*(axis.value for axis in self._axes))
+        self._front.show(expected_front(record, reading.designs, replace(view, coloured=-1)))
+        self._legend.object = _key(reading)
+        parts = [self._chooser, self._upper, self._legend]
+        if record.paid >= _FEWEST_FOR_A_TREND and len(record.front()):
+            self._show_trend(record)
+            parts.append(self._lower)
+        self._arrange(parts)
+
+    def _show_trend(self, record: Evaluations) -> None:
+        finding = worth(record, FrontHistory(record), None)
+        self._answer.object = part("trend", finding.answer.replace("the run", "the results"))
+        self._trend.show(history(finding, moment_of(record), len(record)))
+
+    def _arrange(self, parts: list[Any]) -> None:
+        if parts != self.layout.objects:
+            self.layout.objects = parts
+
+
+def _key(reading: Reading) -> str:
+    expected = sum(design.expected is not None for design in reading.pending)
+    looks = [look for look, rows in layers_of(reading.record).items() if len(rows)] + ["suggested"] * bool(expected)
+    entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]
+    remarks = ["Nine results in ten should lie within the lines."] if 0 < expected <= MOST_TAGGED else []
+    remarks += ["Noise is averaged out."] if reading.record.estimates else []
+    return fragment("legend", entries, " ".join(remarks))
