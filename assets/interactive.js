@@ -53,6 +53,10 @@ export function render({ model }) {
   });
   root.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && event.target.matches("tr[data-do]")) send(event.target);
+    if (event.key === "Enter" && event.target.matches("[data-onward]")) {
+      const fields = [...root.querySelectorAll("[data-onward]")];
+      fields.find((field, k) => k > fields.indexOf(event.target) && !field.value)?.focus();
+    }
     if (event.key === "Escape") event.target.closest("details.menu")?.removeAttribute("open");
   });
   root.addEventListener("change", ({ target }) => {
@@ -60,6 +64,13 @@ export function render({ model }) {
     target.typing = false;
     send(target, target.type === "checkbox" ? target.checked : target.value);
     if ("resets" in target.dataset) target.selectedIndex = 0;
+  });
+  // A field would join several cells of a spreadsheet into one text.
+  root.addEventListener("paste", (event) => {
+    const [{ paste, key }, text] = [event.target.dataset, event.clipboardData.getData("text")];
+    if (!paste || !/[\t\n]/.test(text.trim())) return;
+    event.preventDefault();
+    model.send_msg({ do: paste, key, value: text });
   });
   root.addEventListener("input", ({ target }) => {
     target.typing = isTyped(target);

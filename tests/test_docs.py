@@ -5,14 +5,15 @@ from pathlib import Path
 
 import pytest
 from paretoscope.problems import get_problem, limits, load_problem
-from paretoscope.solvers import minimize, registry
+from paretoscope.solvers import Campaign, minimize, registry
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_code_blocks_run_and_links_lead_somewhere(page, cli, tmp_path):
+def test_code_blocks_run_and_links_lead_somewhere(page, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     text = page.read_text("utf-8")
     for link in re.findall(r"\]\(([^)#:]+)[#)]", text):
         assert (page.parent / link).exists(), link
@@ -21,7 +22,13 @@ def test_code_blocks_run_and_links_lead_somewhere(page, cli, tmp_path):
             exec(code, {"__name__": "manual"})
         elif language == "toml":
             (tmp_path / "block.toml").write_text(code, "utf-8")
-            assert len(minimize(load_problem(tmp_path / "block.toml"), max_evaluations=150).f)
+            problem = load_problem(tmp_path / "block.toml")
+            by_hand = "[measured]" in code
+            assert len(Campaign(problem).ask(3) if by_hand else minimize(problem, max_evaluations=150).f)
+            for name in re.findall(r"^# (\S+\.toml)$", code, re.MULTILINE):
+                (tmp_path / name).write_text(code, "utf-8")
+        elif language == "csv":
+            (tmp_path / "results.csv").write_text(code, "utf-8")
         elif language == "sh":
             for line in code.splitlines():
                 if line.startswith("paretoscope "):

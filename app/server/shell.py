@@ -46,6 +46,7 @@ _FRAME = {
     "& .main, & .sidebar": {"transition": "none !important"},
 }
 _WITHOUT_SIDEBAR = _FRAME | {"& [aria-label$=' drawer']": {"visibility": "hidden"}}
+_NARROW_LINKS = "@media (max-width: 900px) { :host { width: 410px !important; } nav a { padding: 8px 7px; } }"
 
 
 class _Built(NamedTuple):
@@ -65,7 +66,8 @@ class Shell:
             {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
         )
         self._router, self._complaint = Router(self._follow), Notice()
-        self._navigation = html(sizing_mode="fixed", width=570, height=42, align="center")
+        self._navigation = html(sizing_mode="fixed", width=490, height=42, align="center")
+        self._navigation.stylesheets = [*self._navigation.stylesheets, _NARROW_LINKS]
         memory = site.memory.setdefault(self._owner, {})
         self.frame = pmui.Page(
             title="Paretoscope",

@@ -18,6 +18,7 @@ from ...problems.specs.builder import Builder
 from ...problems.values import Values
 from ..record.designs import Design, Setup
 from ..record.evaluations import Evaluations
+from ..space import Space
 
 #: So many points across the box show how large each constraint of the variables gets.
 _SAMPLE = 12
@@ -36,11 +37,12 @@ class Quantity(NamedTuple):
 def problem_in_setup(setup: Setup, layout: Layout) -> Problem | None:
     """The problem of a campaign that was begun in Python; None if that takes code of the user's."""
     if setup.formulas is None:
-        return None if setup.computes else Problem.from_layout(layout, BlackBox(None, vectorized=False))
+        return None if setup.needs_problem else Problem.from_layout(layout, BlackBox(None, vectorized=False))
     try:
         builder = Builder(setup.formulas, given=(layout.variables, Measured(setup.measured)))
     except (InputError, TypeError, AttributeError, KeyError) as error:
         raise InputError(f"the formulas in this run file are damaged: {error}") from None
+    builder.model.formulas = setup.formulas
     return Problem.from_layout(builder.layout, builder.model)
 
 
@@ -77,8 +79,15 @@ class Bench:
 
     def setup(self, seed: int) -> Setup:
         formulas = self._model.formulas if isinstance(self._model, FormulaModel) else None
-        computes = formulas is None and (self._model.screens or bool(self._model.measured))
-        return Setup(seed, {each.key: each.name for each in self.quantities}, formulas, computes)
+        needs_problem = self._model.screens or bool(self._model.measured) or not self.layout.objectives
+        return Setup(seed, {each.key: each.name for each in self.quantities}, formulas, needs_problem)
+
+    def middle(self) -> list[float]:
+        """A design to begin one's own from: the first start point, or else the middle."""
+        if len(self.problem.start):
+            return self.problem.start[0].tolist()
+        space = Space(self.layout, self.problem.start, scale=True)
+        return [float(f"{value:.12g}") for value in space.decode(np.mean(space.box, axis=0)[None])[0]]
 
     def _sample(self) -> np.ndarray:
         variables = self.layout.variables

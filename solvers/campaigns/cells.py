@@ -48,6 +48,8 @@ class CellReader:
         if not marks and delimiter != ";" and not any("," in number for number in numbers):
             marks = {"."}
         self._mark = min(marks) if len(marks) == 1 else None
+        #: The cells such as 1,234 whose separator was taken for that of thousands.
+        self.grouped: list[str] = []
 
     def number(self, cell: Any, unit: str = "") -> float:
         if isinstance(cell, Real | Decimal | np.bool_):
@@ -56,16 +58,25 @@ class CellReader:
             raise InputError(f"{cell!r:.40} is not a number")
         if (truth := _TRUTHS.get(cell.strip().casefold())) is not None:
             return truth
-        if amount := amount_in(cell):
-            digits = amount[0]
-            mark = min(decimal_marks([digits]), default=self._mark)
-            if mark is None and first_doubt([digits], None):
+        if not (amount := amount_in(cell)):
+            raise InputError(f"'{cell:.40}' is not a number")
+        exact = tidy(cell).replace(amount[0], repr(self._digits(amount[0])), 1)
+        try:
+            return read_typed(exact, unit)
+        except InputError:
+            raise InputError(f"'{cell:.40}' is not a number{f' in {unit}' if unit else ' without a unit'}") from None
+
+    def _digits(self, digits: str) -> float:
+        mark = min(decimal_marks([digits]), default=self._mark)
+        if first_doubt([digits], None):
+            if mark is None:
                 raise InputError(
-                    f"the separator in '{cell:.40}' could be a decimal or a thousands separator: "
+                    f"the separator in '{digits}' could be a decimal or a thousands separator: "
                     f"write {digits}0 or {digits.replace(',', '').replace('.', '')}"
                 )
-            cell = tidy(cell).replace(digits, repr(float(to_numbers([digits], mark or ".")[0])), 1)
-        return read_typed(cell, unit)
+            if mark not in digits:
+                self.grouped.append(digits)
+        return float(to_numbers([digits], mark or ".")[0])
 
     def setting(self, cell: Any, variable: Variable) -> float | None:
         """None for a blank cell."""

@@ -118,6 +118,8 @@ class EntryReader:
 
     def entries(self) -> list[Entry]:
         entries = [self.entry(place, cells) for place, cells in self._sheet.rows]
+        if grouped := self._cells.grouped:
+            self.notes.append(f"Going by the other numbers, these are read as thousands: {listed(grouped)}.")
         return [each for each in entries if not each.is_blank or any(value is not None for value in each.x)]
 
     def entry(self, place: str, cells: list[Any]) -> Entry:

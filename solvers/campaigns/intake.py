@@ -105,18 +105,25 @@ class Intake:
         numbers = dict.fromkeys(self._versions[k].number for k in nearest(self._layout, self._x, x))
         return [self._designs[number] for number in numbers]
 
-    def _take_unnumbered(self, entry: Entry, may_be_old: bool) -> None:
-        x = self._settings(entry, None)
+    def _meant(self, entry: Entry, x: list[float], may_be_old: bool) -> Design | None:
+        """The design whose result a row without a number gives, or has given before; None for a new one."""
         free = [design for design in self._near(x) if design.number not in self._claimed]
         pending = [design for design in free if design.state == "pending" and not _conflicts(entry, design)]
-        known = [
-            design
+        told_before = [
+            version
             for design in free
             for version in self._history[design.number]
             if is_rounded(self._layout, x, version.x) and (entry.is_blank or _agrees(entry, version))
         ]
-        exact = [design for design in pending if is_rounded(self._layout, x, design.x)]
-        design = next(iter(known + pending if may_be_old else exact + known + pending), None)
+        candidates = told_before + pending if may_be_old else pending + told_before
+        exact = [each for each in candidates if same(np.array(x), np.array(each.x)).all()]
+        is_repeat = tuple(x) in self._tried
+        found = exact + told_before + ([] if is_repeat else pending)
+        return self._designs[found[0].number] if found else None
+
+    def _take_unnumbered(self, entry: Entry, may_be_old: bool) -> None:
+        x = self._settings(entry, None)
+        design = self._meant(entry, x, may_be_old)
         if design is None:
             return self._add(entry, max(self._designs, default=0) + 1)
         if entry.is_blank:
@@ -223,11 +230,14 @@ class Intake:
                 self.receipt.remark("Corrected", f"design {new.number} ({', '.join(differences)})")
             return
         if differences and new.state != "dropped":
-            self.receipt.remark("Not quite as suggested", f"design {new.number} ({', '.join(differences)})")
+            self.receipt.remark("Settings changed", f"design {new.number} ({', '.join(differences)})")
         if new.state == "pending" and new.values:
             lacking = " and ".join(sorted(self._needed - new.values.keys()))
             self.receipt.remark("Still waiting", f"design {new.number} for {lacking}")
-        self.receipt.changes["partial" if new.state == "pending" and new.values else new.state] += 1
+        if new.state != "pending":
+            self.receipt.changes[new.state] += 1
+        else:
+            self.receipt.changes["partial" if new.values else "changed" if old else "planned"] += 1
 
     def _differences(self, new: Design, old: Design) -> list[str]:
         pairs = [

@@ -24,7 +24,7 @@ from .bench import Bench
 from .columns import names_of
 from .digits import in_few_digits
 from .entries import Entry, EntryReader, typed_entry
-from .intake import SUGGESTED, Intake
+from .intake import OWN, SUGGESTED, Intake
 from .receipt import Receipt
 from .sheets import sheet_in_bytes, sheet_of
 from .storing import record_of_designs, store
@@ -131,6 +131,20 @@ class Logbook:
                 intake.amend(Entry(f"design {number}", number, [None] * len(bench.variables), dropped=True))
             return _finish(journal, bench, versions, intake)
 
+    def add(self, like: int | None = None) -> Receipt:
+        """A pending design of the person's own: a repeat of the one with this number, or one to be typed over."""
+        with self._journal(write=True) as journal:
+            bench, versions = self._begin(journal)
+            designs = latest(versions)
+            limits.check(len(designs) + 1, limits.DESIGNS, "designs")
+            if like is not None and like not in designs:
+                raise InputError(f"there is no design {like}")
+            number, x = max(designs, default=0) + 1, bench.middle() if like is None else designs[like].x
+            store(journal, bench, versions, [Design(number, x, {}, "pending", OWN)])
+        if like is None:
+            return Receipt(lead=f"Design {number} is yours: type its settings over those shown, then its results.")
+        return Receipt(lead=f"Design {number} repeats design {like}. Their results will be averaged.")
+
     def restore(self, number: int) -> Receipt:
         """Take a dropped design up again, as it was."""
         with self._journal(write=True) as journal:
@@ -158,6 +172,11 @@ def _finish(journal: Journal, bench: Bench, versions: list[Design], intake: Inta
 
 
 def _suggested(bench: Bench, designs: list[Design], count: int, seed: int) -> Suggestions:
+    layout = bench.layout
+    if layout.tolerance is None and any(not each.limit for each in layout.equalities):
+        # Designs that all meet an equality show only its rounding errors, and would make these count as misses.
+        tolerances = bench.empty_record().tolerances.values
+        bench = Bench(bench.problem, replace(layout, tolerance=float(min(tolerances[tolerances > 0], default=0))))
     record = record_of_designs(bench, [design for design in designs if design.has_result])
     # A design that was dropped without a result is not wanted, so it is avoided like a pending one.
     pending = np.array([each.x for each in designs if not each.has_result]).reshape(-1, len(bench.variables))

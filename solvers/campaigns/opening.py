@@ -61,7 +61,7 @@ def logbook_in(path: Path, named: Collection[str] = (), seed: int | None = None)
         problem = None if origin and origin.self_contained else problem_in_setup(setup, layout)
         if problem is None and origin is None:
             raise InputError(
-                f"the constraints of {path.name} are functions in a Python session, so go on with it there, "
+                f"the problem of {path.name} needs functions of a Python session, so go on with it there, "
                 "in a Campaign of the same problem"
             )
         if problem is None and (reason := obstacle(origin, named)):

@@ -10,7 +10,8 @@ _CHANGES = {
     "measured": "new result",
     "failed": "failure",
     "partial": "partial result",
-    "pending": "planned design",
+    "planned": "planned design",
+    "changed": "changed design",
     "corrected": "correction",
     "dropped": "dropped design",
 }

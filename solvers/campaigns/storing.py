@@ -58,7 +58,7 @@ def store(journal: Journal, bench: Bench, versions: list[Design], changed: list[
     else:
         record.take_estimates(before.estimates)
     # The first results may have shown what a problem's outputs are.
-    setup = replace(journal.get("campaign", Setup), measured={each.key: each.name for each in bench.quantities})
+    setup = bench.setup(journal.get("campaign", Setup).seed)
     with journal.transaction():
         journal.write_evaluations(record, len(before))
         journal.put(layout=record.layout, notes=record.notes, estimates=record.estimates, designs=versions)

@@ -55,8 +55,8 @@ class Setup:
     measured: dict[str, str]
     #: For a problem from `Problem.from_function`: its objectives and constraints.
     formulas: dict[str, Any] | None = None
-    #: Whether formulas or functions that are not in this record work out some of the outputs.
-    computes: bool = False
+    #: Whether the layout alone says too little, as when constraints are worked out from the variables.
+    needs_problem: bool = False
 
     def __post_init__(self) -> None:
         if self.seed < 0:

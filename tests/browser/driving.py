@@ -160,7 +160,7 @@ class Tab:
             self.button(name).click()
         return Path(pending.value.path()).read_bytes()
 
-    def upload(self, name, data):
-        self.page.locator("input[type=file]").first.set_input_files(
+    def upload(self, name, data, nth=0):
+        self.page.locator("input[type=file]").nth(nth).set_input_files(
             {"name": name, "mimeType": "text/plain", "buffer": data}
         )

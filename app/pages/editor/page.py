@@ -32,7 +32,8 @@ _MOST_ROWS = 150
 def _test_evaluation(problem: Problem) -> str:
     """The values at the start point, or else at the middle of the box."""
     if problem.model.by_hand:
-        return fragment("text", "You measure this problem by hand. Save it to get the first designs to try.")
+        words = fragment("text", "This is measured by hand. Save it to get the first designs to try.")
+        return words + (fragment("warnings", problem.notices) if problem.notices else "")
     middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
     record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
     point = ", ".join(

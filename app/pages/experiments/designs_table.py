@@ -1,22 +1,30 @@
 """Every design in one table, whose cells are typed into. A row keeps its place when its results come."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....problems import Variable
+from ....problems.labels import find
 from ....problems.layout import Output
+from ....solvers.campaigns.columns import names_of, number_label
 from ....solvers.campaigns.logbook import Reading
 from ....solvers.record.designs import Design
 from ...ui.columns import figures
-from ...ui.interactive import Interactive
+from ...ui.interactive import Action, Interactive
 from .parts import part
 
 _PAGE_ROWS = 50
 _FILTERS = {"all": "All", "pending": "Pending", "front": "On the front"}
 #: A field is at least and at most so many characters wide.
 _NARROWEST, _WIDEST = 6, 13
+
+#: Gets a design's number, its new cells by name, and what to call with whether they were saved.
+OnType = Callable[[int, dict[str, str], Callable[[bool], None]], None]
+OnRow = Callable[[int], None]
 
 
 class Cell(NamedTuple):
@@ -32,7 +40,7 @@ class Cell(NamedTuple):
 class Line(NamedTuple):
     number: int
     cells: list[Cell]
-    #: For each objective its name and value; then how the design stands, and the kind of that.
+    #: For each objective its name, value and spread; then how the design stands, the class for that, and more on it.
     objectives: list[tuple[str, str, str]]
     standing: str
     kind: str
@@ -52,31 +60,57 @@ def _with_unit(text: str, output: Output) -> str:
     return f"{text} {output.unit}".strip()
 
 
+def _by_number(action: OnRow) -> Action:
+    return lambda key, _: action(int(key)) if key.isdecimal() else None
+
+
 class DesignsTable:
-    def __init__(self, on_type: Callable[[str, int, str, str], None], on_drop: Callable[[int], None]) -> None:
-        """`on_type` gets a cell's key, its design's number, its column's name and its text."""
-        self._on_type, self._on_drop = on_type, on_drop
+    def __init__(self, on_type: OnType, on_paste: Callable[[str], None], on_row: dict[str, OnRow]) -> None:
+        """`on_row` has the buttons of a row by their names, and `on_paste` gets a sheet."""
+        self._on_type, self._on_paste = on_type, on_paste
         self._reading: Reading | None = None
         self._filter, self._page, self.editable = "all", 0, False
+        self._shown: list[Design] = []
         #: By key, what was typed and is not in the file: because it is on its way there, or was refused.
-        self.unsaved: dict[str, str] = {}
-        self.refused: set[str] = set()
-        actions = {"type": self._type, "drop": self._drop, "filter": self._choose, "page": self._turn}
-        self.pane = Interactive(actions, margin=(2, 5))
+        self._unsaved: dict[str, str] = {}
+        self._refused: set[str] = set()
+        actions = {"type": self._type, "block": self._paste, "filter": self._choose, "page": self._turn}
+        self.pane = Interactive(actions | {name: _by_number(each) for name, each in on_row.items()}, margin=(2, 5))
 
-    def _names(self) -> list[str]:
-        assert self._reading
-        return [each.name for each in [*self._reading.bench.variables, *self._reading.bench.quantities]]
+    def _cell_at(self, key: str) -> tuple[int, int, list[str]] | None:
+        """Its design's number, its column's position, and the names of all columns."""
+        number, _, position = key.partition(":")
+        names = names_of(self._reading.bench)[1:] if self._reading else []
+        is_cell = number.isdecimal() and position.isdecimal() and int(position) < len(names)
+        return (int(number), int(position), names) if is_cell else None
 
     def _type(self, key: str, text: Any) -> None:
-        number, _, position = key.partition(":")
-        if number.isdecimal() and position.isdecimal() and int(position) < len(names := self._names()):
-            self.unsaved[key] = str(text)
-            self._on_type(key, int(number), names[int(position)], str(text))
+        if cell := self._cell_at(key):
+            number, position, names = cell
+            self._unsaved[key] = str(text)
+            self._on_type(number, {names[position]: str(text)}, partial(self._settle, key, str(text)))
 
-    def _drop(self, key: str, _: Any) -> None:
-        if key.isdecimal():
-            self._on_drop(int(key))
+    def _settle(self, key: str, text: str, saved: bool) -> None:
+        if not saved:
+            self._refused.add(key)
+        elif self._unsaved.get(key) == text:
+            del self._unsaved[key]
+            self._refused.discard(key)
+        self.draw()
+
+    def _paste(self, key: str, text: Any) -> None:
+        """Several cells fill the pending results from this one on, if they fit. Else they must be a whole sheet."""
+        if not (cell := self._cell_at(key)) or not self._reading:
+            return
+        (number, position, names), rows = cell, [line.split("\t") for line in str(text).splitlines()]
+        designs = list(dropwhile(lambda design: design.number != number, self._shown))[: len(rows)]
+        width, first = max(map(len, rows), default=0), len(self._reading.bench.variables)
+        fits = first <= position <= len(names) - width and [each.state for each in designs] == ["pending"] * len(rows)
+        if fits and all(find(name, [cell]) is None for name in names for cell in rows[0]):
+            header = [number_label(self._reading.bench), *names[position : position + width]]
+            lines = [header, *([str(design.number), *row] for design, row in zip(designs, rows, strict=True))]
+            text = "sep=\t\n" + "\n".join(map("\t".join, lines))
+        self._on_paste(str(text))
 
     def _choose(self, key: str, _: Any) -> None:
         self._filter, self._page = key if key in _FILTERS else "all", 0
@@ -91,6 +125,10 @@ class DesignsTable:
         self.draw()
 
     def show_newest(self) -> None:
+        """And give up what was refused, since a sheet may now bring the right values."""
+        for key in self._refused:
+            self._unsaved.pop(key, None)
+        self._refused.clear()
         self._filter, self._page = "pending" if self._filter == "pending" else "all", 0
 
     def _groups(self, reading: Reading) -> dict[str, list[Design]]:
@@ -111,7 +149,8 @@ class DesignsTable:
         designs = groups[self._filter]
         pages = max(-(-len(designs) // _PAGE_ROWS), 1)
         self._page = min(max(self._page, 0), pages - 1)
-        lines = [self._line(reading, design) for design in designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]]
+        self._shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
+        lines = [self._line(reading, design) for design in self._shown]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
@@ -134,7 +173,7 @@ class DesignsTable:
         for k, (name, text, choices) in enumerate(stored):
             key, label = f"{design.number}:{k}", f"{name} of design {design.number}"
             cells.append(
-                Cell(key, self.unsaved.get(key, text), label, k >= len(design.x), choices, key in self.refused)
+                Cell(key, self._unsaved.get(key, text), label, k >= len(design.x), choices, key in self._refused)
             )
         return cells
 
@@ -148,7 +187,7 @@ def _outcome(reading: Reading, design: Design) -> tuple[list[tuple[str, str, str
         texts = [
             (o.name, f"≈ {_with_unit(figures(value, 6), o)}", f"{figures(low, 6)} to {figures(high, 6)}")
             if low < high
-            else (o.name, _with_unit(figures(value, 5), o), "")
+            else (o.name, _with_unit(figures(value, 4), o), "")
             for o, value, low, high in ranges
         ]
         return texts, "pending", "pending", f"{expected.chance:.0%} to succeed" if expected.chance < 0.95 else ""

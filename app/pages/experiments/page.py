@@ -41,7 +41,12 @@ class ExperimentsPage:
         #: Changes are made one after the other, in the order in which they were asked for.
         self._turn = asyncio.Lock()
         self._heading, self._message = html(margin=(0, 5)), html(margin=(2, 5), min_height=34)
-        self._table, self._plots = DesignsTable(self._type, self._drop), Plots()
+        on_row = {
+            "drop": lambda number: self._soon(partial(self._logbook.drop, [number])),
+            "restore": lambda number: self._soon(partial(self._logbook.restore, number)),
+            "repeat": self._add,
+        }
+        self._table, self._plots = DesignsTable(self._type, self._paste, on_row), Plots()
         self._table.editable = visit.owns(run.owner)
         self._count = pmui.IntInput(
             label="How many",
@@ -52,10 +57,11 @@ class ExperimentsPage:
         )
         self._suggest = button("Suggest designs", self._ask, variant="contained", icon="science")
         self._files = self._downloads()
-        self._pasted, self._paste_notice = Interactive({"paste": self._paste}), Notice()
+        self._pasted, self._paste_notice = Interactive({"paste": lambda _, text: self._paste(text or "")}), Notice()
         self._dialog = Dialog("Paste results", self._pasted, self._paste_notice.pane)
         file = upload("Upload results", self._upload, Notice())
-        bringing = [file, button("Paste", self._open_dialog, icon="content_paste"), self._dialog.layout]
+        own = button("Add your own", lambda _: self._add(), icon="add")
+        bringing = [file, button("Paste", self._open_dialog, icon="content_paste"), own, self._dialog.layout]
         controls = [self._count, self._suggest, *self._files, *bringing] if self._table.editable else self._files
         top = column(self._heading, wrapping(*controls), self._message, styles=_PINNED)
         left = column(top, self._table.pane, styles={"flex": "3 1 760px", "min-width": "0"})
@@ -146,23 +152,18 @@ class ExperimentsPage:
         finally:
             self._suggest.disabled = False
 
-    def _type(self, key: str, number: int, name: str, text: str) -> None:
+    def _type(self, number: int, cells: dict[str, str], settle: Callable[[bool], None]) -> None:
         async def save() -> None:
-            table = self._table
-            if await self._change(partial(self._logbook.correct, number, {name: text}), "", "This was not saved"):
-                table.refused.add(key)
-            elif table.unsaved.get(key) == text:
-                del table.unsaved[key]
-                table.refused.discard(key)
-            table.draw()
+            settle(not await self._change(partial(self._logbook.correct, number, cells), "", "This was not saved"))
 
         pn.state.execute(save)
 
-    def _drop(self, number: int) -> None:
-        """Or take it up again, if it was dropped."""
-        dropped = any(each.number == number and each.state == "dropped" for each in self._reading.designs)
-        work = partial(self._logbook.restore, number) if dropped else partial(self._logbook.drop, [number])
+    def _soon(self, work: Callable[[], Receipt]) -> None:
         pn.state.execute(partial(self._change, work, "", "Nothing was changed"))
+
+    def _add(self, like: int | None = None) -> None:
+        self._table.show_newest()
+        self._soon(partial(self._logbook.add, like))
 
     async def _tell(self, data: bytes, what: str) -> str:
         self._table.show_newest()
@@ -177,9 +178,9 @@ class ExperimentsPage:
         self._paste_notice.show()
         self._dialog.open()
 
-    def _paste(self, _: str, text: Any) -> None:
+    def _paste(self, text: Any) -> None:
         async def save() -> None:
-            mistake = await self._tell(str(text or "").encode(errors="replace"), "the pasted text")
+            mistake = await self._tell(str(text).encode(errors="replace"), "the pasted text")
             self._paste_notice.show(mistake, "error")
             if not mistake:
                 self._dialog.close()

@@ -33,9 +33,9 @@ class Plots:
         self._reading: Reading | None = None
         self._front, self._trend = LivePlot(), LivePlot()
         self._axes: list[Any] = []
-        self._chooser, self._legend, self._answer = row(), html(margin=0), html(margin=(0, 8))
+        self._chooser, self._legend, self._answer = row(), html(margin=0), html(margin=(8, 8, 0, 8))
         self._empty = html(part("no_plot"), margin=(8, 5))
-        self._upper = column(self._front.pane, margin=0, styles={"height": "max(300px, 100vh - 400px)"})
+        self._upper = column(self._front.pane, margin=0, styles={"height": "max(300px, 100vh - 345px)"})
         self._lower = column(self._answer, self._trend.pane, margin=0, height=190)
         self.layout = column(styles={"flex": "2 1 380px", "min-width": "0", "position": "sticky", "top": "0"})
 
@@ -81,6 +81,6 @@ def _key(reading: Reading) -> str:
     expected = sum(design.expected is not None for design in reading.pending)
     looks = [look for look, rows in layers_of(reading.record).items() if len(rows)] + ["suggested"] * bool(expected)
     entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]
-    remarks = ["Nine results in ten should lie within the lines."] if 0 < expected <= MOST_TAGGED else []
+    remarks = ["9 results in 10 should lie within the lines."] if 0 < expected <= MOST_TAGGED else []
     remarks += ["Noise is averaged out."] if reading.record.estimates else []
-    return fragment("legend", entries, " ".join(remarks))
+    return fragment("legend", entries) + fragment("legend", [], " ".join(remarks))

@@ -189,7 +189,10 @@ class RunView:
         self._blank = None
         self._front.show(moment)
         self._space.show(moment)
-        self._histories.show(self._progress.findings(iterations), moment, len(record), everything)
+        findings = self._progress.findings(iterations)
+        if self.run and self.run.by_hand:
+            findings = [each for each in findings if each.name != "step"]
+        self._histories.show(findings, moment, len(record), everything)
         self._table.show(record, self._selected, self._chosen)
         self._legend.object = self._key(moment)
 
