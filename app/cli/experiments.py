@@ -29,6 +29,8 @@ def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None
     else:
         path = save or home.new_run_path()
         logbook = logbook_for(problem_named(source), path.absolute(), seed)
+        for notice in logbook.problem.notices:
+            say(f"Warning: {notice}")
     designs, reading = logbook.ask(count), logbook.read()
     print_result(to_csv(sheet_frame(reading.bench, designs if count else reading.pending)))
     if len(designs) < count:

@@ -178,8 +178,10 @@ def _suggested(bench: Bench, designs: list[Design], count: int, seed: int) -> Su
         tolerances = bench.empty_record().tolerances.values
         bench = Bench(bench.problem, replace(layout, tolerance=float(min(tolerances[tolerances > 0], default=0))))
     record = record_of_designs(bench, [design for design in designs if design.has_result])
-    # A design that was dropped without a result is not wanted, so it is avoided like a pending one.
-    pending = np.array([each.x for each in designs if not each.has_result]).reshape(-1, len(bench.variables))
+    # Until another result changes the model, a dropped design would only be suggested again.
+    last_result = max((each.changed for each in designs if each.has_result), default=0)
+    avoided = [d.x for d in designs if d.state == "pending" or (d.state == "dropped" and d.changed > last_result)]
+    pending = np.array(avoided).reshape(-1, len(bench.variables))
     found = suggest(bench.problem, record, pending, count, seed)
     x = in_few_digits(bench, record, found.x, pending)
     expected, low, high = found.expected.copy(), found.low.copy(), found.high.copy()

@@ -63,7 +63,7 @@ def oddity(variable: Variable, value: float) -> str:
     bounds = f"{variable.lower:.12g} to {variable.upper:.12g}"
     if variable.boolean and value not in (0, 1):
         raise InputError(f"{value:.12g} is neither yes (1) nor no (0)")
-    if variable.integer and not value.is_integer():
+    if variable.integer and value % 1:
         raise InputError(f"{value:.12g} is not a whole number")
     inside = min(max(value, variable.lower), variable.upper)
     if value != inside and _shares(variable, np.array([value]), inside)[0] > _BEYOND:

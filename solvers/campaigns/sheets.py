@@ -20,6 +20,7 @@ from ...problems.tables.table import Reading
 from ...problems.tables.values import unescaped
 from ...problems.text import read_bytes
 from ..record.files import is_run_file
+from .cells import word_in
 
 #: The header is looked for among so many rows.
 _HEAD_ROWS = 120
@@ -44,6 +45,8 @@ def sheet_in_bytes(data: bytes, names: Sequence[str]) -> Sheet:
     """A text or a workbook. Its header is the first row that has the most of these `names`."""
     cells = read_cells(data, Reading(percentages=True), lambda _: None)
     rows = list(islice(cells.rows, limits.DESIGNS + _HEAD_ROWS + 1))
+    if len(rows) > limits.DESIGNS + _HEAD_ROWS:
+        raise InputError(f"the sheet has more rows than the limit of {limits.DESIGNS:,} designs")
     if not rows:
         raise InputError("the sheet is empty")
     scores = [sum(_has(row, name, names) for name in names) for _, row in rows[:_HEAD_ROWS]]
@@ -77,8 +80,9 @@ def _take(sheet: Sheet, row: Row, cells: Cells) -> None:
         return
     if is_remark or COMMENT.match(texts[0]):
         sheet.notes.append(f"{place.capitalize()} was passed over as a remark: '{words[0]:.40}'.")
-    elif units and len(units) >= len(words) - 1 and not any(word[0].isdigit() for word in words):
+    elif units and len(units) >= len(words) - 1 and not any(word[0].isdigit() or word_in(word) for word in words):
         sheet.units = units
+        sheet.notes.append(f"{place.capitalize()} was read as a row of units.")
     elif filled(texts[width:]):
         hint = " Does a number have a decimal comma?" if cells.delimiter == "," else ""
         raise InputError(f"{place} has more cells than the header: '{', '.join(words):.60}'.{hint}")

@@ -159,7 +159,10 @@ class ExperimentsPage:
         pn.state.execute(save)
 
     def _soon(self, work: Callable[[], Receipt]) -> None:
-        pn.state.execute(partial(self._change, work, "", "Nothing was changed"))
+        async def change() -> None:
+            await self._change(work, "", "Nothing was changed")
+
+        pn.state.execute(change)
 
     def _add(self, like: int | None = None) -> None:
         self._table.show_newest()
@@ -170,7 +173,10 @@ class ExperimentsPage:
         return await self._change(partial(self._logbook.tell, data), f"Reading {what}…", f"Nothing in {what} was saved")
 
     def _upload(self, name: str, data: bytes) -> None:
-        pn.state.execute(partial(self._tell, data, name[:60]))
+        async def save() -> None:
+            await self._tell(data, name[:60])
+
+        pn.state.execute(save)
 
     def _open_dialog(self, _: Any) -> None:
         # A new identity gives the dialog an empty field.
