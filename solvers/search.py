@@ -139,6 +139,10 @@ class Search:
         """How many of the last columns of `c` are equalities."""
         return self._record.layout.sizes[2]
 
+    @property
+    def equality_columns(self) -> range:
+        return range(self.c.shape[1] - self.equalities, self.c.shape[1])
+
     def evaluate(self, x: np.ndarray, kind: str = "search") -> Steps[list[int]]:
         """The ids of the rows of `x`, after they were moved into the box and onto any equalities.
 

@@ -14,6 +14,11 @@ def _axis(variable: Variable) -> tuple[float, float]:
     return variable.lower, variable.upper
 
 
+def _ratio(variable: Variable) -> float:
+    is_plain = not (variable.log or variable.values)
+    return variable.upper / variable.lower if is_plain and 0 < variable.lower and variable.upper < np.inf else 1.0
+
+
 class Space:
     """Fixed variables are left out, and with `scale` each bounded variable runs from 0 to 1.
 
@@ -33,12 +38,8 @@ class Space:
         self.discrete = np.array([v.discrete for v in free], dtype=bool)
         #: How many named choices each coordinate has, which have no order; 0 for a number.
         self.choices = np.array([len(v.choices) for v in free], dtype=int)
-        self.ratio = np.array(
-            [
-                v.upper / v.lower if 0 < v.lower and v.upper < np.inf and not v.log and not v.values else 1.0
-                for v in free
-            ]
-        )
+        #: The upper bound over the lower, for a positive variable on a plain axis; 1 for any other.
+        self.ratios = np.array([_ratio(v) for v in free])
         self._any_discrete = bool(self.discrete.any())
         low, high = np.array([_axis(v) for v in free]).reshape(-1, 2).T
         self.bounded = np.isfinite(high - low)

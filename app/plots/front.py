@@ -116,7 +116,10 @@ def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -
     """One standard error to each side."""
     centres, errors = _values(record, rows, axes), np.column_stack([column.errors(record, rows) for column in axes])
     reaches = (
-        (centre, reach) for centre, error in zip(centres, errors, strict=True) for reach in np.diag(error) if reach.max() > 0
+        (centre, reach)
+        for centre, error in zip(centres, errors, strict=True)
+        for reach in np.diag(error)
+        if reach.max() > 0
     )
     return line("standard error", *broken_line(np.array([at - reach, at + reach]) for at, reach in reaches))
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis.dominance import best_layers, non_dominated, normalized
+from ..regression.distances import squared_distances
 from ..regression.threads import one_thread
-from ..regression.tune import P
 from ..requests import Steps
 from ..search import Search
 from ..space import keys_of
@@ -16,20 +16,25 @@ from .beliefs import Beliefs, Prediction
 from .expected_gain import ExpectedGain
 
 #: The cost of a fit grows with the cube of the number of points. With noise, more of them are worth it.
-_MOST_DATA = {False: P.get("data", 120), True: P.get("ndata", 220)}
-_FEWEST_PARENTS = P.get("parents", 5)
+_MOST_DATA = {False: 120, True: 220}
+_FEWEST_PARENTS = 5
 #: How many candidates come from anywhere, from near the best points, and from between them.
-_ANYWHERE, _NEAR, _BETWEEN = P.get("cands", (50, 130, 40))
-#: Each round of refining tries so many around the few best, with steps between these shares of the box.
-_REFINED, _BEST = P.get("ref", 70), 5
-_FIRST_STEPS, _ROUNDS = P.get("first", (0.02, 0.7)), P.get("rounds", ((0.03, 0.5), (0.01, 0.2)))
-_KEPT = 60
+_ANYWHERE, _NEAR, _BETWEEN = 20, 130, 40
+#: Each round of refining tries so many around so many of the best, and so many are kept for the next point.
+_REFINED, _BEST, _KEPT = 70, 5, 60
+#: The shortest and longest step, as shares of the box: from the parents, and then in each round.
+_FIRST_STEPS, _ROUNDS = (0.02, 0.7), ((0.03, 0.5), (0.02, 0.3), (0.005, 0.1))
 #: A point that gains less than this in one objective per unit lost in another does not set the reference point.
-_TRADE_OFF = P.get("trade", 0.02)
+_TRADE_OFF = 0.02
 #: The reference point lies beyond the front by a share of its span between these two.
-_MARGINS = P.get("margins", (0.1, 0.5))
+_MARGINS = (0.25, 1.0)
 #: The span of a front of one point, as a share of its lead over the usual values.
-_LEAST_SPAN = P.get("floor", 0.3)
+_LEAST_SPAN = 0.3
+#: A process hopes too much of far corners. So the logarithm of a candidate's worth falls by this much for each
+#: unit of squared distance from the nearest of so many leaders.
+_CAUTION, _MOST_ANCHORS = 2.0, 30
+#: So many infeasible points with the same objectives show a fixed penalty, which says nothing of their neighbours.
+_PLATEAU = 3
 
 
 class Pool(NamedTuple):
@@ -63,6 +68,13 @@ class Adviser:
         best = search.rng.permutation(feasible[best_layers(self._likely_values(feasible), most // 2)])[: most // 2]
         return np.append(best, search.rng.permutation(np.setdiff1d(ids, best))[: most - len(best)])
 
+    def _without_plateaus(self, ids: np.ndarray) -> np.ndarray:
+        search = self._search
+        infeasible = ids[(search.violation[ids] > 0) & (search.violation[ids] < np.inf)]
+        _, group, counts = np.unique(search.f[infeasible].round(6), axis=0, return_inverse=True, return_counts=True)
+        rest = np.setdiff1d(ids, infeasible[counts[group.ravel()] >= _PLATEAU])
+        return rest if np.isfinite(search.violation[rest]).sum() >= _PLATEAU else ids
+
     def _likely_values(self, ids: np.ndarray) -> np.ndarray:
         search = self._search
         if not (search.abilities.noisy and self.beliefs.is_fitted and len(ids)):
@@ -74,12 +86,7 @@ class Adviser:
         search = self._search
         self.tried.update(zip(keys_of(search.x[self._seen :]), range(self._seen, len(search.x)), strict=True))
         self._seen = len(search.x)
-        self._sd = search.rng.choice(P.get("sds", [1.0]))
-        infeasible = ids[(search.violation[ids] > 0) & (search.violation[ids] < np.inf)]
-        if len(infeasible) and P.get("flat", 1):
-            _, group, counts = np.unique(search.f[infeasible].round(6), axis=0, return_inverse=True, return_counts=True)
-            rest = np.setdiff1d(ids, infeasible[counts[group.ravel()] > 2])
-            ids = rest if np.isfinite(search.violation[rest]).sum() > 2 else ids
+        ids = self._without_plateaus(ids)
         with one_thread():
             self.beliefs.fit(data := self._data(ids), thoroughness)
             good = data if search.abilities.noisy else ids
@@ -103,8 +110,6 @@ class Adviser:
         span = np.maximum(nadir - ideal, _LEAST_SPAN * usual / len(proper))
         span = np.where(span > 0, span, np.ptp(everything, axis=0) + 1e-9 * (1 + np.abs(ideal)))
         reference = nadir + span * _MARGINS[0] * (_MARGINS[1] / _MARGINS[0]) ** rng.random()
-        if rng.random() < P.get("focus", 0):
-            reference = np.minimum(reference, proper[rng.integers(len(proper))] + 0.25 * span)
         if self._aim is not None:
             reference = np.where(np.isfinite(self._aim[1]), self._aim[1], reference)
         warps = [process.warp for process in self.beliefs.objectives]
@@ -113,13 +118,15 @@ class Adviser:
     def _score(self, prediction: Prediction) -> np.ndarray:
         if self._gain is None:
             return prediction.log_chance
-        deviations = prediction.deviations
-        if self._search.abilities.noisy and P.get("kg", 0):
-            # One more noisy value moves the estimate by less than all the doubt that there is.
-            noise = np.array([[process.noise] for process in self.beliefs.objectives])
-            deviations = deviations**2 / np.hypot(deviations, noise)
-        gain = self._gain(prediction.means, self._sd * deviations)
-        return np.log(gain.astype(float) + 1e-300) + P.get("pf", 1.0) * prediction.log_chance
+        gain = self._gain(prediction.means, prediction.deviations)
+        return np.log(gain.astype(float) + 1e-300) + prediction.log_chance
+
+    def _remoteness(self, x: np.ndarray) -> np.ndarray:
+        """The squared distance to the nearest leader. A choice or a switch has no near and far."""
+        search, (low, high) = self._search, self._search.space.box
+        has_distance = (search.space.choices == 0) & (search.space.grain < high - low)
+        anchors = search.x[self.leaders[:: 1 + len(self.leaders) // _MOST_ANCHORS]]
+        return squared_distances(*(a * has_distance / (high - low) for a in (x, anchors))).min(axis=1)
 
     def _expect(self, point: np.ndarray) -> None:
         prediction = self.beliefs.predict(point[None])
@@ -140,11 +147,7 @@ class Adviser:
         if not len(x):
             return pool
         with one_thread():
-            scores = self._score(self.beliefs.predict(x))
-        if P.get("pen"):
-            s = self._search
-            offsets = np.where((s.space.choices > 0) | (s.space.grain >= 1), 0, x[:, None] - s.x[self.leaders[:30]])
-            scores -= P["pen"] * (offsets**2).sum(axis=2).min(axis=1) ** P.get("pw", 1)
+            scores = self._score(self.beliefs.predict(x)) - _CAUTION * self._remoteness(x)
         order = (-scores).argsort(kind="stable")
         order = order[(yield from self._allowed.among(x[order]))]
         x, scores = np.vstack([pool.x, x[order]]), np.append(pool.scores, scores[order])

@@ -6,13 +6,12 @@ import numpy as np
 
 from ..regression.features import Features
 from ..regression.process import Process
-from ..regression.tune import P
 from ..search import Search
 
 #: The rounds of fitting for a new process, and for one that has only to follow a few more points.
-_FIRST_ROUNDS, _LATER_ROUNDS = P.get("r0", 12), P.get("r1", 2)
+_FIRST_ROUNDS, _LATER_ROUNDS = 12, 2
 #: Of more constraints, those that are broken least often share a process.
-_MOST_CONSTRAINTS = P.get("mc", 6)
+_MOST_CONSTRAINTS = 6
 _FAILURES, _OTHERS = "failures", "other constraints"
 
 
@@ -28,8 +27,6 @@ class Beliefs:
     def __init__(self, search: Search) -> None:
         self._search, self._features = search, Features(search.space)
         self.objectives = [Process(self._features, search.abilities.noisy) for _ in range(search.f.shape[1])]
-        for each in self.objectives:
-            each.rng = search.rng
         self._kept: dict[int | str, Process] = {}
         #: The processes whose values must be at most 0.
         self._conditions: dict[int | str, Process] = {}

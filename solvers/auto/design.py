@@ -4,21 +4,21 @@ import numpy as np
 
 from ..parts.starts import diagonal, latin_hypercube
 from ..regression.features import Features
-from ..regression.tune import P
 from ..requests import Steps
 from ..search import Search
 from . import candidates
 from .allowed import Allowed
 
 #: The centre, the two corners, and halfway to each: all variables low or high is often an end of the front.
-_ON_THE_DIAGONAL = P.get("diag", (0.5, 0, 1, 0.25, 0.75))
-_MOST_SAMPLED = P.get("lhs", 5)
+_ON_THE_DIAGONAL = (0.5, 0, 1, 0.25, 0.75)
+#: Beyond a few more, a point that a model chooses teaches as much and is better.
+_MOST_SAMPLED = 4
 #: The random points that each spread one is picked among. Many more would favour the corners.
 _CHOICE, _MOST_DRAWS = 20, 10
 
 
 def enough_to_learn_from(search: Search) -> int:
-    return len(_ON_THE_DIAGONAL) + min(search.n + P.get("np", 2), _MOST_SAMPLED)
+    return len(_ON_THE_DIAGONAL) + min(search.n + 2, _MOST_SAMPLED)
 
 
 def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:

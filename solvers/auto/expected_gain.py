@@ -8,12 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..regression.tune import P
 from ..regression.warps import Warp
 
-_RAYS = P.get("rays", 32)
+_RAYS = 32
 #: The ends of the pieces of a ray beyond the front, in a box of size 1. Most gains lie close to the front.
-_PIECES = np.array(P.get("pieces", [0, 0.01, 0.035, 0.1, 0.28, 0.7]))
+_PIECES = np.array([0, 0.01, 0.035, 0.1, 0.28, 0.7])
 #: With this factor the logistic function is within 0.01 of the normal distribution, and is much quicker.
 _LOGISTIC = 1.702
 
@@ -60,10 +59,10 @@ class ExpectedGain:
         odds = np.ones((means.shape[1], len(self._volumes)), dtype=np.float32)
         with np.errstate(over="ignore"):
             for levels, mean, deviation in zip(self._levels, means, deviations, strict=True):
+                # Single precision is twice as quick, and is enough once the values are near 0.
                 shift, size = levels[0], np.ptp(levels)
-                term = ((mean - shift) / size).astype(np.float32)[:, None] - ((levels - shift) / size).astype(
-                    np.float32
-                )
+                centres, marks = (((values - shift) / size).astype(np.float32) for values in (mean, levels))
+                term = centres[:, None] - marks
                 term *= np.minimum(_LOGISTIC * size / deviation, 1e9).astype(np.float32)[:, None]
                 np.exp(term.clip(-30, 60, out=term), out=term)
                 term += 1

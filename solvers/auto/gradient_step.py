@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..parts.descent import shortest_combination
-from ..parts.surrogate import one_thread
+from ..regression.threads import one_thread
 from ..requests import Steps
 from .frontier import Target
 from .subproblem import descent_step, repair

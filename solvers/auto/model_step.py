@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..parts.surrogate import Surrogate, nearest, one_thread
+from ..parts.surrogate import Surrogate, nearest
+from ..regression.threads import one_thread
 from ..requests import Steps
 from .gradient_step import restore
 from .subproblem import repair

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..regression.tune import P
 from ..requests import Steps, together
 from ..space import keys_of
 from .adviser import Adviser
@@ -10,10 +9,10 @@ from .direct_steps import mutation
 from .workspace import Attempt
 
 #: One fit serves one more point for every so many evaluations, which keeps its cost per evaluation down.
-_PER_POINT = {False: P.get("batch", 80), True: P.get("nbatch", 40)}
+_PER_POINT = {False: 60, True: 40}
 _MOST_POINTS = 40
 #: With noise, one evaluation in so many is a repeat of the best point that is least sure. It also shows the noise.
-_REPEAT_EVERY = P.get("rep", 12)
+_REPEAT_EVERY = 12
 
 
 class ProcessStep:

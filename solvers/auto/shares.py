@@ -2,17 +2,25 @@
 
 import numpy as np
 
-from ..regression.tune import P
-
+PROCESS, RESTART = "process", "restart"
 #: The share that a kind gets however little it gains.
-_FLOORS = {"process": P.get("pfloor", 0.5), "model": 0.1, "mutation": 0.08, "restart": 0.02}
+_FLOORS = {PROCESS: 0.5, "model": 0.1, "mutation": 0.08, RESTART: 0.02}
 _USUAL_FLOOR = 0.04
-#: When nothing gains any more, these kinds get three times the others: they can find a new basin.
-_EXPLORERS = ("mutation", "restart")
+#: The gain that a kind is trusted with when nothing gains any more. Those that can find a new basin get more.
+_HOPES = {"mutation": 3e-3, RESTART: 3e-3}
+_USUAL_HOPE = 1e-3
+#: A restart is of no use until the first basin has been explored a little, so it begins owing evaluations.
+_DEBTS = {RESTART: 5.0}
 #: The largest gain per evaluation that counts, so that one lucky step does not take over.
 _LARGEST_RATE = 0.1
 #: What fills a gap is lost when the front moves on, so it counts for less.
 _DISCOUNTS = {"fill": 0.5}
+#: Gains are remembered for so many evaluations, and for this share of all so far.
+_MEMORY, _MEMORY_SHARE = 15, 0.1
+#: The first so many evaluations go to the processes alone: the other kinds need a front to work from.
+_OPENING = 50
+#: After so many, the local steps gain as much and take a tenth of the time.
+_LAST_OF_THE_PROCESSES = 500
 
 
 class Shares:
@@ -21,13 +29,14 @@ class Shares:
     def __init__(self, kinds: list[str]) -> None:
         self._kinds = kinds
         self._floors = np.array([_FLOORS.get(kind, _USUAL_FLOOR) for kind in kinds])
-        self._hope = np.array([3e-3 if kind in _EXPLORERS else 1e-3 for kind in kinds])
+        self._hope = np.array([_HOPES.get(kind, _USUAL_HOPE) for kind in kinds])
+        self._credit = -np.array([_DEBTS.get(kind, 0.0) for kind in kinds])
         self._gain, self._cost = np.zeros(len(kinds)), np.zeros(len(kinds))
-        # A restart is of no use until the first basin has been explored a little.
-        self._credit = np.array([-5.0 * (kind == "restart") for kind in kinds])
-        self._spent = 0
+        self._spent, self._opening = 0, _OPENING if PROCESS in kinds else 0
 
     def next(self) -> str:
+        if self._opening > 0:
+            return PROCESS
         k = int(self._credit.argmax())
         # One evaluation is charged in advance, so that parallel workers do not all take the same kind.
         self._credit[k] -= 1
@@ -35,12 +44,18 @@ class Shares:
 
     def settle(self, kind: str, gain: float, cost: int) -> None:
         k, cost = self._kinds.index(kind), max(cost, 1)
+        if self._opening > 0:
+            self._opening -= cost
+            return
         self._spent += cost
-        fade = np.exp(-cost / (15 + 0.1 * self._spent))
+        fade = np.exp(-cost / (_MEMORY + _MEMORY_SHARE * self._spent))
         self._gain *= fade
         self._cost *= fade
         self._gain[k] += min(gain * _DISCOUNTS.get(kind, 1.0), _LARGEST_RATE * cost)
         self._cost[k] += cost
         rate = self._gain / (self._cost + 1) + self._hope / self._spent
+        if self._spent > _LAST_OF_THE_PROCESSES and PROCESS in self._kinds and len(self._kinds) > 1:
+            over = self._kinds.index(PROCESS)
+            self._floors[over], rate[over], self._credit[over] = 0, 0, -np.inf
         self._credit += cost * (self._floors + (1 - self._floors.sum()) * rate / rate.sum())
         self._credit[k] -= cost - 1

@@ -15,10 +15,9 @@ from ..auto.gradient_step import GradientStep
 from ..auto.model_step import model_step
 from ..auto.poll_step import Poll, Restart
 from ..auto.process_step import ProcessStep
-from ..auto.shares import Shares
+from ..auto.shares import PROCESS, RESTART, Shares
 from ..auto.workspace import Attempt, Workspace
 from ..parts.screens import Mending
-from ..regression.tune import P
 from ..requests import Steps, together
 from ..search import Search
 from ..solver import Solver
@@ -27,14 +26,14 @@ Step = Callable[[Attempt], Steps[None]]
 #: So many attempts in a row may find no new point before a fresh start is made.
 _PATIENCE = 20
 _ACTIONS = {
-    "process": "The greatest expected gain",
+    PROCESS: "The greatest expected gain",
     "gradient": "Descent along the gradients",
     "model": "A local model's best guess",
     "fill": "Filling in along the front",
     "mutation": "A jump in one variable",
     "crossover": "Mixing with other points",
     "poll": "Polling along the axes",
-    "restart": "A search from a fresh start",
+    RESTART: "A search from a fresh start",
 }
 
 
@@ -54,12 +53,18 @@ class Auto(Solver):
 
     def steps(self, search: Search) -> dict[str, Step]:
         """The kinds of step, in the order in which they are first tried."""
-        gradient = {} if search.space.discrete.all() else {"gradient": GradientStep()}
+        abilities, aim = search.abilities, self._scaled_aim(search)
+        if abilities.noisy:
+            # Every other kind trusts each value as it came.
+            return {PROCESS: ProcessStep(Adviser(search, aim))}
+        steps: dict[str, Step] = {}
+        # A chance of being feasible cannot lead to a surface, so equalities must be cheap to check.
+        if abilities.costly and all(map(abilities.is_cheap, search.equality_columns)):
+            steps[PROCESS] = ProcessStep(Adviser(search, aim))
+        if not search.space.discrete.all():
+            steps["gradient"] = GradientStep()
         direct = {"fill": fill, "mutation": mutation, "crossover": crossover}
-        if P.get("only") or search.abilities.noisy:
-            return {"process": ProcessStep(Adviser(search))}
-        process = {"process": ProcessStep(Adviser(search))} if search.abilities.costly and not P.get("old") else {}
-        return {**process, **gradient, "model": model_step, "poll": Poll(), **direct, "restart": Restart()}
+        return {**steps, "model": model_step, "poll": Poll(), **direct, RESTART: Restart()}
 
     def run(self, search: Search) -> Steps[None]:
         if search.abilities.screens:
@@ -74,10 +79,9 @@ class Auto(Solver):
 
         def attempt_one(afresh: bool) -> Steps[None]:
             # Among few possible points, the usual steps may find none that is new.
-            early = "process" in steps and len(search.x) < P.get("open", 0)
-            attempt = Attempt(workspace, "restart" if afresh and "restart" in steps else "process" if early else shares.next())
+            attempt = Attempt(workspace, RESTART if afresh and RESTART in steps else shares.next())
             yield from steps[attempt.kind](attempt)
-            early or shares.settle(attempt.kind, attempt.gain, attempt.cost)
+            shares.settle(attempt.kind, attempt.gain, attempt.cost)
             note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
             search.report(note, attempt.step or np.nan, attempt.center)
 

@@ -4,15 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..regression.distances import squared_distances
 from ..regression.threads import one_thread
 from ..search import Search
-
-
-def squared_distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    distances = a @ (-2 * b.T)
-    distances += (a * a).sum(axis=1)[:, None]
-    distances += (b * b).sum(axis=1)
-    return np.maximum(distances, 0, out=distances)
 
 
 def nearest(search: Search, center: int, pool: np.ndarray, count: int, widths: Any = 1.0) -> np.ndarray:

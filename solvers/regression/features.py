@@ -5,10 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..space import Space
-from .tune import P
 
 #: The half waves across a variable's range, from which its effect alone is put together.
-_WAVES = np.arange(1, P.get("waves", 4) + 1)
+_WAVES = np.arange(1, 4)
+#: A positive variable whose bounds differ by more than this factor tends to act by ratios, so its low end is stretched.
+_WIDE_RATIO = 5.0
+#: The low end is stretched by at most this factor over the high end, since that is only a tendency.
+_MOST_STRETCH = 11.0
 
 
 class Points(NamedTuple):
@@ -23,30 +26,19 @@ class Features:
         self._low, self._width = space.box[0], space.box[1] - space.box[0]
         self._ordered = np.flatnonzero(space.choices == 0)
         self._choices = {k: int(space.choices[k]) for k in np.flatnonzero(space.choices).tolist()}
-        self._logs = np.flatnonzero((space.ratio > 5) & (P.get("logs", 0) > 0))
-        self.two = (space.grain >= 1) | (space.choices > 0)
-        self._ratio = space.ratio[self._logs]
+        self._wide = np.flatnonzero(space.ratios > _WIDE_RATIO)
+        self._stretch = np.minimum(space.ratios[self._wide], _MOST_STRETCH)
         owners = [*self._ordered, *(k for k, count in self._choices.items() for _ in range(count))]
-        if P.get("logs") == 1:
-            owners += list(range(space.n, space.n + len(self._logs)))
         #: Which variable each column of the places belongs to, as a matrix of 0 and 1.
-        self.owners = np.eye(max(owners) + 1)[owners]
+        self.owners = np.eye(space.n)[owners]
 
     def __call__(self, x: np.ndarray) -> Points:
         shares = (x - self._low) / self._width
-        if P.get("logs", 0) == 2:
-            shares[:, self._logs] = np.log1p(shares[:, self._logs] * np.minimum(self._ratio - 1, 10)) / np.log(
-                np.minimum(self._ratio, 11)
-            )
+        shares[:, self._wide] = np.log1p(shares[:, self._wide] * (self._stretch - 1)) / np.log(self._stretch)
         ordered = shares[:, self._ordered]
         picked = [
             (np.eye(count)[(shares[:, k] * (count - 1)).round().astype(int)] - 1 / count) / np.sqrt(2)
             for k, count in self._choices.items()
         ]
-        logs = (
-            [np.log1p(shares[:, self._logs] * (self._ratio - 1)) / np.log(self._ratio) - 0.5]
-            if P.get("logs") == 1
-            else []
-        )
         waves = (np.cos(np.pi * ordered[:, :, None] * _WAVES) / _WAVES).reshape(len(x), ordered.shape[1] * len(_WAVES))
-        return Points(np.hstack([ordered - 0.5, *picked, *logs]), np.hstack([waves, *picked, *logs]))
+        return Points(np.hstack([ordered - 0.5, *picked]), np.hstack([waves, *picked]))

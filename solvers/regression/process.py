@@ -9,23 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from .distances import squared_distances
 from .features import Features, Points
-from .tune import P
 from .warps import Warp, warps_for
 
-#: The normal priors of the logarithms of the trends' weights, beside a Matérn part of weight 1: mean, deviation.
-_TREND_PRIOR = P.get("trend", (-1.0, 2.0))
+#: The normal priors, as mean and deviation, of the logarithms of the trends' weights beside a Matérn part of weight 1.
+_TREND_PRIORS = [(0.0, 1.5), (-1.0, 1.5), (-1.0, 1.5)]
 #: The same for the variance of the noise, without and with noise declared. Some is allowed for kinks and steps.
-_NOISE_PRIORS = {False: P.get("nug", (-9.0, 3.0)), True: (-4.0, 2.0)}
-_LEAST_NOISE = -14.0
+_NOISE_PRIORS = {False: (-9.0, 3.0), True: (-4.0, 2.0)}
 #: The same for a length. Its mean is for one variable: distances grow with the root of their number.
-_LENGTH_PRIOR = (P.get("lm", -0.7), P.get("ls", 1.0))
+_LENGTH_PRIOR = (-1.0, 1.3)
+#: A setting stays within so many deviations of its prior's mean, and the noise above a level that rounding allows.
+_REACH, _LEAST_NOISE = 5.0, -14.0
 #: The variance of the constant, which is all but free.
-_LEVEL = P.get("level", 10.0)
+_LEVEL = 10.0
 #: Resilient propagation: each setting's first, least and largest step, and its change when the slope keeps or turns.
-_FIRST_STEP, _LEAST_STEP, _LARGEST_STEP, _FASTER, _SLOWER = 0.3, P.get("lstep", 0.05), 0.6, 1.3, 0.5
-_TRENDS = 3
-_REACH = 5.0
+_FIRST_STEP, _LEAST_STEP, _LARGEST_STEP, _FASTER, _SLOWER = 0.3, 0.2, 0.6, 1.3, 0.5
 #: Gauss and Hermite's rule for a mean under the normal distribution.
 _NODES, _WEIGHTS = np.array([-1, 0, 1]) * np.sqrt(3), np.array([1, 4, 1]) / 6
 
@@ -38,16 +37,12 @@ def _trends(a: Points, b: Points, count: int) -> list[np.ndarray]:
 
 
 def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    squared = a @ (-2 * b.T)
-    squared += (a * a).sum(axis=1)[:, None]
-    squared += (b * b).sum(axis=1)
-    return np.sqrt(np.maximum(squared, 0, out=squared), out=squared)
+    squared = squared_distances(a, b)
+    return np.sqrt(squared, out=squared)
 
 
 def _matern(r: np.ndarray, decay: np.ndarray) -> np.ndarray:
     """(4.17), where `r` includes the root of 5 and `decay` is exp(-r)."""
-    if P.get("m32"):
-        return (1 + r) * decay
     covariance = r * (1 / 3)
     covariance += 1
     covariance *= r
@@ -76,15 +71,13 @@ class Process:
         self._owners, self._warps = features.owners, warps
         self._count = count = features.owners.shape[1]
         length = (_LENGTH_PRIOR[0] + np.log(count) / 2, _LENGTH_PRIOR[1])
-        self._mean, self._spread = np.array([length] * count + [(P.get(t, -1.0), P.get("tsd", 2.0)) for t in ("t1", "t2", "t3")] + [_NOISE_PRIORS[noisy]]).T
-        self._mean[:count] += P.get('bin', 0) * features.two[:count]
+        self._mean, self._spread = np.array([length] * count + _TREND_PRIORS + [_NOISE_PRIORS[noisy]]).T
         #: The logarithms of the lengths, of the trends' weights and of the noise.
         self._settings = self._mean.copy()
         self._steps, self._signs = np.full(len(self._mean), _FIRST_STEP), np.zeros(len(self._mean))
         self.warp = Warp(0.0)
         #: How many rounds of fitting it has had.
         self.rounds = 0
-        self.rng = None
 
     @property
     def lengths(self) -> np.ndarray:
@@ -100,7 +93,7 @@ class Process:
         trends = _trends(points, points, self._count)
         warps = warps_for(y) if self._warps else [Warp(float(y.mean()))]
         warped = np.column_stack([warp(y) for warp in warps])
-        centres = warped.mean(axis=0) + P.get("pess", 0) * warped.std(axis=0)
+        centres = warped.mean(axis=0)
         slopes = np.array([warp.log_slope(y) for warp in warps])
         for remaining in range(rounds, -1, -1):
             r, decay = self._factorize(trends)
@@ -111,13 +104,6 @@ class Process:
             self._weights, self._variance = self._root.T @ whitened[:, best], variances[best]
             if remaining:
                 self._climb(self._gradient(trends, r, decay))
-        if self.rng is not None and P.get("jit"):
-            kept = self._settings.copy()
-            self._settings[:-1] += P["jit"] * self.rng.standard_normal(len(kept) - 1)
-            self._factorize(trends)
-            whitened = self._root @ (warped[:, best] - centres[best])
-            self._weights, self._variance = self._root.T @ whitened, max((whitened**2).mean(), 1e-200)
-            self._settings = kept
         self.warp, self._centre = warps[best], centres[best]
         self.rounds += rounds
 
@@ -129,7 +115,7 @@ class Process:
 
     def _factorize(self, trends: list[np.ndarray], repeats: np.ndarray | int = 1) -> tuple[np.ndarray, np.ndarray]:
         *self._trend_weights, noise = np.exp(self._settings[self._count :]).tolist()
-        self._stretch = self._owners @ (np.sqrt(3 if P.get("m32") else 5) / self.lengths)
+        self._stretch = self._owners @ (np.sqrt(5) / self.lengths)
         self._places = self._points.places * self._stretch
         decay = np.exp(-(r := _distances(self._places, self._places)))
         covariance = self._with_trends(_matern(r, decay), trends)
@@ -148,7 +134,7 @@ class Process:
         pull = np.outer(self._weights, self._weights / self._variance) - self._root.T @ self._root
         by_trends = [weight * np.vdot(pull, trend) for weight, trend in zip(self._trend_weights, trends, strict=True)]
         by_noise = np.exp(self._settings[-1]) * pull.trace()
-        pull *= 3 * decay if P.get("m32") else (1 + r) * decay
+        pull *= (1 + r) * decay
         places = self._places
         by_columns = 2 / 3 * (pull.sum(axis=1) @ places**2 - ((pull @ places) * places).sum(axis=0))
         likelihood = np.concatenate([by_columns @ self._owners, by_trends, [by_noise]]) / 2

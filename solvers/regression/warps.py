@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .tune import P
-
-#: Where the logarithm sets in, as multiples of the distance from the extreme value to the median.
-_KNEES = P.get("knees", (0.1, 0.3, 1.0, 3.0))
+#: Where the logarithm sets in, as multiples of the distance from the least value to the median.
+_KNEES = (0.1, 0.3, 1.0, 3.0)
 
 
 @dataclass(frozen=True)
@@ -38,15 +36,13 @@ class Warp:
 
 
 def warps_for(y: np.ndarray) -> list[Warp]:
-    """Those among which the likelihood is to choose."""
+    """Those among which the likelihood is to choose. They draw in poor values: good ones must stay apart."""
     ordered = np.sort(y)
     least, median, most = ordered[[0, len(y) // 2, -1]].tolist()
     warps = [Warp(median)]
     if most > least:
         below = median - least or float(ordered[ordered > least][0]) - least
         warps += [Warp(least, share * below) for share in _KNEES]
-        if most > median and P.get("neg", 1):
-            warps += [Warp(most, share * (median - most)) for share in _KNEES[P.get("neg", 1) - 1 :]]
         # The plain logarithm, which suits products and noise in proportion to the value.
         if least > 0 or most < 0:
             nearest = least if least > 0 else most
