@@ -16,7 +16,7 @@ def _axis(variable: Variable) -> tuple[float, float]:
 
 def _ratio(variable: Variable) -> float:
     is_plain = not (variable.log or variable.values)
-    return variable.upper / variable.lower if is_plain and 0 < variable.lower and variable.upper < np.inf else 1.0
+    return variable.upper / variable.lower if is_plain and variable.lower > 0 and variable.upper < np.inf else 1.0
 
 
 class Space:

@@ -35,6 +35,8 @@ _LEAST_SPAN = 0.3
 _CAUTION, _MOST_ANCHORS = 2.0, 30
 #: So many infeasible points with the same objectives show a fixed penalty, which says nothing of their neighbours.
 _PLATEAU = 3
+#: With noise, a point within this share of the box from one that was tried could not be told from it, so repeats it.
+_INDISTINCT = 0.003
 
 
 class Pool(NamedTuple):
@@ -54,7 +56,7 @@ class Adviser:
         self.pending: dict[int, np.ndarray] = {}
         #: By key, the id of each point that was evaluated.
         self.tried: dict[int, int] = {}
-        self._seen = 0
+        self._seen, self._modelled = 0, search.x[:0]
         self._gain: ExpectedGain | None = None
         #: The ids of the points that seem best, with noise too.
         self.leaders = np.empty(0, dtype=int)
@@ -89,6 +91,7 @@ class Adviser:
         ids = self._without_plateaus(ids)
         with one_thread():
             self.beliefs.fit(data := self._data(ids), thoroughness)
+            self._modelled = search.x[data]
             good = data if search.abilities.noisy else ids
             good = good[np.isfinite(search.violation[good])]
             f, violation = self._likely_values(good), search.violation[good]
@@ -141,8 +144,16 @@ class Adviser:
             return False
         return key not in self.tried or (search.abilities.noisy and search.violation[self.tried[key]] < np.inf)
 
+    def _with_repeats(self, x: np.ndarray) -> np.ndarray:
+        low, high = self._search.space.box
+        known = np.vstack([self._modelled, *self.pending.values()])
+        distances = squared_distances(x / (high - low), known / (high - low))
+        return np.where(distances.min(axis=1, keepdims=True) < _INDISTINCT**2, known[distances.argmin(axis=1)], x)
+
     def _with(self, pool: Pool, x: np.ndarray) -> Steps[Pool]:
         x = self._allowed.moved(x)
+        if self._search.abilities.noisy:
+            x = self._with_repeats(x)
         x = x[list({key: k for k, key in enumerate(keys_of(x)) if self._is_open(key)}.values())]
         if not len(x):
             return pool
