@@ -35,22 +35,10 @@ def disguised(name: str, most_variables: int = 12) -> tuple[BlackBox, int]:
 
     def blackbox(u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         stretched = np.where(mirrored, 1 - u, u) * (1 + below + above) - below
-        f, g, _ = problem.model.values((lower + width * (1 - np.abs(1 - np.abs(stretched))))[None])
-        return f[0], g[0]
+        values = problem.model.values((lower + width * (1 - np.abs(1 - np.abs(stretched))))[None])
+        return values.f[0], values.g[0]
 
     return blackbox, n
-
-
-def recording(blackbox: BlackBox) -> tuple[BlackBox, list[np.ndarray]]:
-    """The same black box, and a list that gets the objectives of each call; NaN if it is infeasible."""
-    values = []
-
-    def recorded(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        f, g = blackbox(x)
-        values.append(f if (g <= 1e-6).all() else f * np.nan)
-        return f, g
-
-    return recorded, values
 
 
 def scores(fronts: Sequence[np.ndarray]) -> np.ndarray:

@@ -43,7 +43,7 @@ def measure(tool: str, name: str) -> Run:
     recommended = run(trial, [budget for budget in BUDGETS if budget <= most])
     milliseconds = 1e3 * (time.process_time() - start) / len(trial.calls)
     recommended += [np.empty(0)] * (len(BUDGETS) - len(recommended))
-    return [np.reshape([trial.truth(x)[0] for x in points], (-1, trial.sizes[0])) for points in recommended], milliseconds
+    return list(map(trial.true_values, recommended)), milliseconds
 
 
 def table_of(names: list[str], runs: dict[tuple[str, str], Run]) -> np.ndarray:

@@ -40,6 +40,9 @@ class Trial:
     def upper(self) -> np.ndarray:
         return np.append(np.array(self.choices) - 1.0, np.ones(self.n - len(self.choices)))
 
+    def true_values(self, points: np.ndarray) -> np.ndarray:
+        return np.reshape([self.truth(x)[0] for x in points], (-1, self.sizes[0]))
+
     def seen_best(self, budgets: list[int]) -> list[np.ndarray]:
         """After each budget, the points whose values, as they were seen, no other beats."""
         x, f = map(np.array, zip(*self.calls, strict=True))
@@ -51,7 +54,9 @@ Tool = Callable[[Trial, list[int]], list[np.ndarray]]
 
 
 def auto(trial: Trial, budgets: list[int]) -> list[np.ndarray]:
-    variables = [Variable(f"c{k}", choices=[f"choice {j}" for j in range(size)]) for k, size in enumerate(trial.choices)]
+    variables = [
+        Variable(f"c{k}", choices=[f"choice {j}" for j in range(size)]) for k, size in enumerate(trial.choices)
+    ]
     variables += [Variable(f"x{k}", 0, 1) for k in range(trial.n - len(variables))]
     problem = Problem.from_blackbox(trial, variables, noisy=trial.noise > 0)
     if trial.noise:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..problems import Problem
 from .auto.adviser import Adviser
-from .auto.design import enough_to_learn_from, spread_out
+from .auto.design import ENOUGH_TO_LEARN_FROM, spread_out
 from .engine.probe import ledger_for
 from .record.evaluations import Evaluations
 from .record.options import Options
@@ -64,7 +64,7 @@ class _Planner:
     def plan(self, start: np.ndarray, count: int) -> Steps[Suggestions]:
         search, ids = self._search, np.arange(len(self._search.x))
         can_learn = np.isfinite(search.violation).sum() >= _FEWEST_RESULTS
-        lacking = enough_to_learn_from(search) - len(self._taken) if can_learn else count
+        lacking = ENOUGH_TO_LEARN_FROM - len(self._taken) if can_learn else count
         x = yield from self._spread(start, min(max(lacking, 0), count))
         if not can_learn:
             unknown = np.full((len(x), self._m), np.nan)

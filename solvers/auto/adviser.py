@@ -28,6 +28,8 @@ _FIRST_STEPS, _ROUNDS = (0.02, 0.7), ((0.03, 0.5), (0.02, 0.3), (0.005, 0.1))
 _TRADE_OFF = 0.02
 #: The reference point lies beyond the front by a share of its span between these two.
 _MARGINS = (0.25, 1.0)
+#: With this chance it lies at least at this quantile of all values, so that a narrow front can spread.
+_WIDE_CHANCE, _WIDE_QUANTILE = 0.3, 0.75
 #: The span of a front of one point, as a share of its lead over the usual values.
 _LEAST_SPAN = 0.3
 #: A process hopes too much of far corners. So the logarithm of a candidate's worth falls by this much for each
@@ -113,6 +115,8 @@ class Adviser:
         span = np.maximum(nadir - ideal, _LEAST_SPAN * usual / len(proper))
         span = np.where(span > 0, span, np.ptp(everything, axis=0) + 1e-9 * (1 + np.abs(ideal)))
         reference = nadir + span * _MARGINS[0] * (_MARGINS[1] / _MARGINS[0]) ** rng.random()
+        if rng.random() < _WIDE_CHANCE:
+            reference = np.maximum(reference, np.quantile(everything, _WIDE_QUANTILE, axis=0))
         if self._aim is not None:
             reference = np.where(np.isfinite(self._aim[1]), self._aim[1], reference)
         warps = [process.warp for process in self.beliefs.objectives]

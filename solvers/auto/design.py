@@ -12,13 +12,10 @@ from .allowed import Allowed
 #: The centre, the two corners, and halfway to each: all variables low or high is often an end of the front.
 _ON_THE_DIAGONAL = (0.5, 0, 1, 0.25, 0.75)
 #: Beyond a few more, a point that a model chooses teaches as much and is better.
-_MOST_SAMPLED = 4
+_SAMPLED = 2
+ENOUGH_TO_LEARN_FROM = len(_ON_THE_DIAGONAL) + _SAMPLED
 #: The random points that each spread one is picked among. Many more would favour the corners.
 _CHOICE, _MOST_DRAWS = 20, 10
-
-
-def enough_to_learn_from(search: Search) -> int:
-    return len(_ON_THE_DIAGONAL) + min(search.n + 2, _MOST_SAMPLED)
 
 
 def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:
@@ -43,9 +40,9 @@ def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarra
 
 def first_points(search: Search) -> Steps[np.ndarray]:
     """The user's start points, and as many more as the earlier evaluations leave to be desired."""
-    wanted = max(enough_to_learn_from(search), search.workers)
+    wanted = max(ENOUGH_TO_LEARN_FROM, search.workers)
     if search.known:
-        lacking = enough_to_learn_from(search) - len(search.known)
+        lacking = ENOUGH_TO_LEARN_FROM - len(search.known)
         more = (yield from spread_out(search, search.x, lacking)) if lacking > 0 else search.start[:0]
         return np.vstack([search.start, more])
     if search.abilities.screens and search.equalities:

@@ -12,7 +12,7 @@ from ..regression.warps import Warp
 
 _RAYS = 32
 #: The ends of the pieces of a ray beyond the front, in a box of size 1. Most gains lie close to the front.
-_PIECES = np.array([0, 0.01, 0.035, 0.1, 0.28, 0.7])
+_PIECES = np.array([0, 0.01, 0.04, 0.12, 0.35, 1, 3])
 #: With this factor the logistic function is within 0.01 of the normal distribution, and is much quicker.
 _LOGISTIC = 1.702
 

@@ -4,7 +4,7 @@ import numpy as np
 
 PROCESS, RESTART = "process", "restart"
 #: The share that a kind gets however little it gains.
-_FLOORS = {PROCESS: 0.5, "model": 0.1, "mutation": 0.08, RESTART: 0.02}
+_FLOORS = {PROCESS: 0.4, "model": 0.1, "mutation": 0.08, RESTART: 0.02}
 _USUAL_FLOOR = 0.04
 #: The gain that a kind is trusted with when nothing gains any more. Those that can find a new basin get more.
 _HOPES = {"mutation": 3e-3, RESTART: 3e-3}
@@ -18,7 +18,8 @@ _DISCOUNTS = {"fill": 0.5}
 #: Gains are remembered for so many evaluations, and for this share of all so far.
 _MEMORY, _MEMORY_SHARE = 15, 0.1
 #: The first so many evaluations go to the processes alone: the other kinds need a front to work from.
-_OPENING = 50
+_OPENING = 23
+_HALF_LIFE = 70
 #: After so many, the local steps gain as much and take a tenth of the time.
 _LAST_OF_THE_PROCESSES = 500
 
@@ -54,6 +55,8 @@ class Shares:
         self._gain[k] += min(gain * _DISCOUNTS.get(kind, 1.0), _LARGEST_RATE * cost)
         self._cost[k] += cost
         rate = self._gain / (self._cost + 1) + self._hope / self._spent
+        if PROCESS in self._kinds:
+            self._floors[self._kinds.index(PROCESS)] = _FLOORS[PROCESS] * 0.5 ** (self._spent / _HALF_LIFE)
         if self._spent > _LAST_OF_THE_PROCESSES and PROCESS in self._kinds and len(self._kinds) > 1:
             over = self._kinds.index(PROCESS)
             self._floors[over], rate[over], self._credit[over] = 0, 0, -np.inf
