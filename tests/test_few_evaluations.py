@@ -49,6 +49,12 @@ def test_thirty_evaluations_give_most_of_a_smooth_front():
     assert share_of_the_best(minimize(problem_of(bowls), max_evaluations=30).x) > 0.95
 
 
+def test_each_batch_of_several_workers_learns_from_those_before():
+    result = minimize(problem_of(bowls), max_evaluations=40, workers=4)
+    assert np.diff(result.history.evaluations)[:6].tolist() == [4] * 6
+    assert share_of_the_best(result.x) > 0.95
+
+
 @pytest.mark.parametrize("best", ["brass", "lead", "zinc"])
 def test_the_best_choice_is_found_wherever_it_is_listed(best):
     def cast(a, b, metal):

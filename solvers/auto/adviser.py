@@ -32,6 +32,8 @@ _MARGINS = (0.25, 1.0)
 _WIDE_CHANCE, _WIDE_QUANTILE = 0.3, 0.75
 #: The span of a front of one point, as a share of its lead over the usual values.
 _LEAST_SPAN = 0.3
+#: An aim that lies beyond the best values still gets a box of this share of the span.
+_LEAST_BOX = 0.01
 #: A process hopes too much of far corners. So the logarithm of a candidate's worth falls by this much for each
 #: unit of squared distance from the nearest of so many leaders.
 _CAUTION, _MOST_ANCHORS = 2.0, 30
@@ -120,7 +122,7 @@ class Adviser:
         if self._aim is not None:
             reference = np.where(np.isfinite(self._aim[1]), self._aim[1], reference)
         warps = [process.warp for process in self.beliefs.objectives]
-        return ExpectedGain(rng, front, reference, np.maximum(reference - ideal, 0.01 * span), warps)
+        return ExpectedGain(rng, front, reference, np.maximum(reference - ideal, _LEAST_BOX * span), warps)
 
     def _score(self, prediction: Prediction) -> np.ndarray:
         if self._gain is None:

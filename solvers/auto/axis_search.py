@@ -11,6 +11,15 @@ from .workspace import Attempt
 
 #: The place of a valley's bottom, and its height at any place.
 Valley = tuple[float, Callable[[float], float]]
+_MOST_FITS = 2
+#: A valley's bottom is tried if it promises this much of the front's span, and this share of what was gained so far.
+_LEAST_PROMISE, _LEAST_SHARE = 1e-4, 0.1
+#: A fit that misses by less than this share of its promise has found the bottom.
+_CLOSE = 0.2
+#: How much of the record of the V against the parabola outlasts each fit.
+_MEMORY = 0.8
+#: The next step is this share of the bracket. Where that has vanished, the search begins afresh with a long one.
+_NEXT_STEP, _FRESH_STEP = 0.3, 0.25
 
 
 def valleys(places: np.ndarray, heights: np.ndarray) -> tuple[Valley, Valley] | None:
@@ -50,7 +59,7 @@ class AxisSearch:
             if best != start:
                 break
         width = abs(step)
-        for _ in range(2):
+        for _ in range(_MOST_FITS):
             places = sorted(tried)
             points = [tried[place] for place in places]
             if len(points) < 3 or best not in points or search.violation[best] > 0:
@@ -62,15 +71,16 @@ class AxisSearch:
                 break
             bottom, height = fits[self._kinked > 0]
             promised = merit(best)[1] - height(bottom)
-            if not places[0] < bottom < places[2] or promised < max(1e-4, 0.1 * (merit(start)[1] - merit(best)[1])):
+            gained = merit(start)[1] - merit(best)[1]
+            if not places[0] < bottom < places[2] or promised < max(_LEAST_PROMISE, _LEAST_SHARE * gained):
                 break
             trial = yield from probe(bottom)
             if search.violation[trial] > 0:
                 break
             misses = [abs(shape(bottom) - merit(trial)[1]) for _, shape in fits]
-            self._kinked = 0.8 * self._kinked + (misses[0] - misses[1]) / (sum(misses) or 1.0)
+            self._kinked = _MEMORY * self._kinked + (misses[0] - misses[1]) / (sum(misses) or 1.0)
             best = min(best, trial, key=merit)
-            if abs(height(bottom) - merit(trial)[1]) < 0.2 * promised:
+            if abs(height(bottom) - merit(trial)[1]) < _CLOSE * promised:
                 break
-        steps[j] = np.copysign(0.3 * width, search.x[best, j] - x[j] or -step) if width > 1e-9 else 0.25
+        steps[j] = np.copysign(_NEXT_STEP * width, search.x[best, j] - x[j] or -step) if width > 1e-9 else _FRESH_STEP
         return best

@@ -12,6 +12,24 @@ from ..search import Search
 _REFERENCE = 1.1
 #: A point that gains less than this in one objective per unit lost in another does not set the scale.
 _TRADE_OFF = 2e-3
+#: What counts as gained, in place of hypervolume, by removing all violation and by the first feasible point.
+_WORTH_OF_FEASIBILITY, _WORTH_OF_THE_FIRST = 0.2, 0.3
+#: The scale is renewed after a gain of this size, or when one point in so many is new.
+_LARGE_GAIN, _RESCALE_EVERY = 1e-3, 40
+#: A span shrinks to no less than this share at once, or one odd front would collapse it. So many rounds settle it.
+_LEAST_SHRINK, _SETTLING_ROUNDS = 0.3, 8
+#: No step starts from a point beyond this on the unit scale, where it is poor in one objective for a trifle in another.
+_OUTSKIRTS = 1.3
+#: An aim is widened by this share, so that its edges can be reached. Of points outside it, so many are worked from.
+_AIM_MARGIN, _FEWEST_NEAR_AIM = 0.02, 3
+#: A target's weight on every objective: small to rule out ties, and large where any gain is to count.
+_TIE_BREAK, _ANY_GAIN = 0.01, 0.3
+#: The usual chance of working at an end. Otherwise it is the most isolated of so many random points.
+_AT_AN_END, _TOURNAMENT = 0.15, 4
+#: Thinning forgets this share. Each point's room is scaled by chance, or both of a close pair would go.
+_FORGOTTEN, _ROOM_FACTORS = 0.2, (0.3, 1)
+#: Beyond so many objectives the hypervolume is too slow, and a squared distance stands in.
+_MOST_EXACT = 3
 _LARGEST = 3000
 
 
@@ -61,17 +79,17 @@ class Frontier:
         if violation > 0:
             if self.feasible or violation >= search.violation[self._closest]:
                 return 0.0
-            gain = 0.2 * (1 - violation / search.violation[self._closest])
+            gain = _WORTH_OF_FEASIBILITY * (1 - violation / search.violation[self._closest])
             self._closest, self.ids = point, np.array([point])
             return gain
         f = search.f[point]
         if self._archive.rejects(f):
             return 0.0
         y = self.scaled(f)
-        gain = self.gain(y) if self.feasible else 0.3
+        gain = self.gain(y) if self.feasible else _WORTH_OF_THE_FIRST
         self._archive.add(point, f, 0.0)
         self._unscaled += 1
-        self._refresh(rescale=self._unscaled > len(self._archive) // 40 or gain > 1e-3)
+        self._refresh(rescale=self._unscaled > len(self._archive) // _RESCALE_EVERY or gain > _LARGE_GAIN)
         return gain
 
     def add_all(self, ids: list[int]) -> None:
@@ -79,7 +97,7 @@ class Frontier:
         feasible = np.array([point for point in ids if search.violation[point] == 0], dtype=int)
         best = feasible[non_dominated(search.f[feasible])]
         self._archive.merge(best.tolist(), search.f[best], 0.0)
-        for _ in range(8 * self.feasible):
+        for _ in range(_SETTLING_ROUNDS * self.feasible):
             self._refresh(rescale=True)
 
     def _refresh(self, rescale: bool) -> None:
@@ -99,24 +117,26 @@ class Frontier:
                 low, high = (
                     np.where(np.isfinite(side), side, end) for side, end in zip(self._aim, (low, high), strict=True)
                 )
-            self.ideal, self.span = low, np.where(high > low, np.maximum(high - low, 0.3 * self.span), self.span)
+            self.ideal = low
+            self.span = np.where(high > low, np.maximum(high - low, _LEAST_SHRINK * self.span), self.span)
         self._all = (f - self.ideal[:, None]) / self.span[:, None]
         if self._aim is None:
-            inside = self._all.max(axis=0) <= max(1.3, self._all.max(axis=0).min())
+            inside = self._all.max(axis=0) <= max(_OUTSKIRTS, self._all.max(axis=0).min())
         else:
             outside = np.maximum(self._aim[0][:, None] - f, f - self._aim[1][:, None]) / self.span[:, None]
             outside = outside.max(axis=0)
-            inside = outside <= max(0.0, np.partition(outside, min(2, len(ids) - 1))[min(2, len(ids) - 1)])
+            last = min(_FEWEST_NEAR_AIM, len(ids)) - 1
+            inside = outside <= max(0.0, np.partition(outside, last)[last])
         self.ids, self.y = ids[inside], self._all.compress(inside, axis=1).T
 
     def _thin(self) -> None:
-        """Forget the most crowded fifth, so that the cost of a step does not grow with the run."""
+        """Forget the most crowded, so that the cost of a step does not grow with the run."""
         from scipy.spatial import KDTree
 
         y = self.scaled(self._archive.z.T)
-        room = np.asarray(KDTree(y).query(y, k=2)[0])[:, 1] * self._search.rng.uniform(0.3, 1, len(y))
+        room = np.asarray(KDTree(y).query(y, k=2)[0])[:, 1] * self._search.rng.uniform(*_ROOM_FACTORS, len(y))
         room[y.argmin(axis=0)] = np.inf
-        self._archive.remove(self._archive.ids[room <= np.quantile(room, 0.2)].tolist())
+        self._archive.remove(self._archive.ids[room <= np.quantile(room, _FORGOTTEN)].tolist())
 
     def lead(self, y: np.ndarray, rivals: np.ndarray) -> np.ndarray:
         """How far each row of `y` lies beyond the scaled points `rivals`; negative if it is dominated."""
@@ -125,21 +145,21 @@ class Frontier:
             np.maximum(worst, rivals[:, j : j + 1] - y[:, j], out=worst)
         lead = worst.min(axis=0)
         if self._aim is not None:
-            return np.minimum(lead, np.minimum(y + 0.02, 1.02 - y).min(axis=1))
+            return np.minimum(lead, np.minimum(y + _AIM_MARGIN, 1 + _AIM_MARGIN - y).min(axis=1))
         return lead
 
     def gain(self, y: np.ndarray, extra: np.ndarray | None = None) -> float:
         """The hypervolume that the scaled point `y` would add, as a share of the box that holds it all."""
         front = self._all if extra is None else np.hstack([self._all, extra.T])
-        if self._aim is not None and (y.min() < -0.02 or y.max() > 1.02):
+        if self._aim is not None and (y.min() < -_AIM_MARGIN or y.max() > 1 + _AIM_MARGIN):
             return 0.0
         above = front > y[:, None]
         count = above.sum(axis=0)
         if not count.all():
             return 0.0
-        if self.m > 3:
+        if self.m > _MOST_EXACT:
             return min(float((front - y[:, None]).max(axis=0).min()), 1.0) ** 2
-        box = np.maximum(_REFERENCE, y + 0.1)
+        box = np.maximum(_REFERENCE, y + (_REFERENCE - 1))
         # A point that is worse in one objective alone cuts off the new volume there.
         corner = np.minimum(box, np.where(above & (count == 1), front, np.inf).min(axis=1))
         volume = (corner - y).prod()
@@ -162,12 +182,12 @@ class Frontier:
     def target(self, reference: np.ndarray, objective: int | None = None) -> Target:
         """Improve on the scaled point `reference` in all objectives alike, or in one alone."""
         weights = np.ones(self.m) if objective is None else np.eye(self.m)[objective]
-        return Target(weights / self.span, self.ideal + reference * self.span, 0.01 / self.span)
+        return Target(weights / self.span, self.ideal + reference * self.span, _TIE_BREAK / self.span)
 
     def beyond(self, point: int) -> Target:
         """Improve on this point. A gain in one objective counts even where the others stay as they are."""
         y = self.scaled(self._search.f[point]) if self._search.violation[point] < np.inf else np.zeros(self.m)
-        return self.target(y if self._aim is None else y.clip(0, 1))._replace(tie_break=0.3 / self.span)
+        return self.target(y if self._aim is None else y.clip(0, 1))._replace(tie_break=_ANY_GAIN / self.span)
 
     def successor(self, point: int) -> int:
         """The point itself while it is on the front, and else the one that beats it by most."""
@@ -175,14 +195,14 @@ class Frontier:
             return point if point in self else int(self.ids[0])
         return int(self.ids[(self.y - self.scaled(self._search.f[point])).max(axis=1).argmin()])
 
-    def pick(self, extreme_chance: float = 0.15) -> tuple[int, Target]:
+    def pick(self, extreme_chance: float = _AT_AN_END) -> tuple[int, Target]:
         """The position of a point to work from, preferably an isolated one or an end, and its target."""
         rng, size = self._search.rng, len(self.ids)
         if self._aim is None and rng.random() < max(extreme_chance, 1 / (size + 1)):
             target = self.target(np.zeros(self.m), int(rng.integers(self.m)))
             return int(target(self._search.f[self.ids]).argmin()), target
         best, most = 0, -1.0
-        for k in rng.integers(size, size=4).tolist():
+        for k in rng.integers(size, size=_TOURNAMENT).tolist():
             distance = self.distances(k)
             rank = min(self.m, size - 1)
             room = np.partition(distance, rank)[rank] / (1 + self._visits.get(int(self.ids[k]), 0)) ** 0.5

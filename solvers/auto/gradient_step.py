@@ -11,6 +11,29 @@ from .frontier import Target
 from .subproblem import descent_step, repair
 from .workspace import Attempt
 
+#: Descent is the quickest way to an end of the front, so it goes there more often than other steps.
+_AT_AN_END = 0.4
+#: How many steps may fail on one Jacobian, towards the target and to each side, and how many more may succeed.
+_TRIES, _SIDE_TRIES, _MORE_STEPS = 4, 2, 6
+#: A descent ends after so many Jacobians, or when one gains less than this share of the front's span.
+_MOST_ROUNDS, _PROGRESS = 20, 3e-3
+#: A step that promises less than this share is not worth an evaluation.
+_LEAST_PROMISE = 1e-6
+#: A step that keeps this share of its promise is followed by one longer by this factor; a failure by a shorter one.
+_KEPT_PROMISE, _GROWTH = 0.6, 4
+#: The first step's length as a share of each range or, with this chance, in each coordinate's natural length.
+_FIRST_WIDTH, _NATURAL_CHANCE = 0.2, 0.25
+#: Newton steps back to feasibility: a few, one more for every so many variables, and at most so many.
+_LEAST_REPAIRS, _VARIABLES_PER_REPAIR, _MOST_REPAIRS = 3, 4, 10
+#: A repair aims this share past the edge, since constraints curve, and has missed if this share of the violation stays.
+_OVERSHOOT, _MISS = 0.1, 0.9
+#: A repair that multiplies the violation by this has met a pole, and is cut back to these shares of itself.
+_BLOW_UP, _CUTBACKS = 10, (0.9, 0.5)
+#: BFGS skips an update whose step and change of gradient have a smaller cosine: it would spoil the curvature.
+_LEAST_COSINE = 0.01
+#: A sparse update divides by at least this share of the squared step, or a row that it barely touched would explode.
+_LEAST_OVERLAP = 1e-3
+
 
 @dataclass
 class Descent:
@@ -34,7 +57,8 @@ def _updated(attempt: Attempt, jacobian: np.ndarray, start: int, end: int) -> np
     moved = attempt.search.x[end] - attempt.search.x[start]
     along = moved * (jacobian != 0)
     error = _values(attempt, end) - _values(attempt, start) - jacobian @ moved
-    return jacobian + along * (error / np.maximum((along**2).sum(axis=1), 1e-3 * moved @ moved + 1e-300))[:, None]
+    overlap = np.maximum((along**2).sum(axis=1), _LEAST_OVERLAP * moved @ moved + 1e-300)
+    return jacobian + along * (error / overlap)[:, None]
 
 
 def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> Steps[tuple[int, np.ndarray]]:
@@ -44,17 +68,17 @@ def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> 
         if not 0 < search.violation[point] < np.inf:
             break
         with one_thread():
-            x = repair(search, search.x[point], _values(attempt, point), jacobian, 0.1)
+            x = repair(search, search.x[point], _values(attempt, point), jacobian, _OVERSHOOT)
         if x is None:
             break
         trial = yield from attempt.one(x)
-        for share in (0.9, 0.5):
-            if search.violation[trial] > 10 * search.violation[point]:
+        for share in _CUTBACKS:
+            if search.violation[trial] > _BLOW_UP * search.violation[point]:
                 trial = yield from attempt.one(search.x[point] + share * (x - search.x[point]))
         if trial == point or search.violation[trial] == np.inf:
             break
         jacobian = _updated(attempt, jacobian, point, trial)
-        misses += search.violation[trial] > 0.9 * search.violation[point]
+        misses += search.violation[trial] > _MISS * search.violation[point]
         point = trial if search.violation[trial] < search.violation[point] else point
         if misses > 1:
             break
@@ -69,7 +93,7 @@ def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -
     rows, old_rows = ((target.weights[:, None] * j[:m] + target.tie_break @ j[:m])[used] for j in (jacobian, old))
     s = search.x[descent.point] - search.x[before]
     y = (shortest_combination(rows * (s != 0)) if len(rows) > 1 else np.ones(1)) @ (rows - old_rows) * (s != 0)
-    if s @ y > 0.01 * np.linalg.norm(s) * np.linalg.norm(y):
+    if s @ y > _LEAST_COSINE * np.linalg.norm(s) * np.linalg.norm(y):
         turn = np.eye(search.n) - np.outer(s, y) / (s @ y)
         descent.inverse = turn @ descent.inverse @ turn.T + np.outer(s, s) / (s @ y)
 
@@ -78,17 +102,18 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
     """Take steps with one Jacobian while they succeed. Returns whether the point got much better."""
     search, frontier, target = attempt.search, attempt.frontier, descent.target
     first = frontier.merit(descent.point, target)
-    rounds = min(3 + search.n // 4, 10)
+    rounds = min(_LEAST_REPAIRS + search.n // _VARIABLES_PER_REPAIR, _MOST_REPAIRS)
     if first[0] > 0:
         descent.point, jacobian = yield from restore(attempt, descent.point, jacobian, 2 * rounds)
         if search.violation[descent.point] > 0:
-            return search.violation[descent.point] < 0.9 * first[0]
+            return search.violation[descent.point] < _MISS * first[0]
     if descent.inverse is None:
-        widths = attempt.workspace.widths(descent.point) if attempt.rng.random() < 0.25 else np.full(search.n, 0.2)
+        natural = attempt.rng.random() < _NATURAL_CHANCE
+        widths = attempt.workspace.widths(descent.point) if natural else np.full(search.n, _FIRST_WIDTH)
         slope = np.abs(target.weights[:, None] * jacobian[: frontier.m] * widths).max(axis=1)
         descent.inverse = np.diag(2 * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9))
     wins, scale = 0, 1.0
-    for _ in range(tries + 6):
+    for _ in range(tries + _MORE_STEPS):
         point, x = descent.point, search.x[descent.point]
         with one_thread():
             found = descent_step(search, x, _values(attempt, point), jacobian, target, descent.inverse * scale)
@@ -96,7 +121,7 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
             break
         step, softest = found
         promised = target(search.f[point]) - target(search.f[point] + jacobian[: frontier.m] @ step)
-        if promised < 1e-6:
+        if promised < _LEAST_PROMISE:
             break
         trial = yield from attempt.one(x + step)
         local = jacobian
@@ -106,20 +131,20 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
             ratio = (target(search.f[point]) - target(search.f[trial])) / promised
             descent.point, wins = trial, wins + 1
             jacobian = local
-            if ratio < 0.6:
+            if ratio < _KEPT_PROMISE:
                 break
-            scale *= 4
+            scale *= _GROWTH
         else:
             tries -= 1
             if wins or not tries:
-                scale /= 4 if wins else 1
+                scale /= _GROWTH if wins else 1
                 break
             # A step that the box has cut short needs more than a smaller scale to change.
             slope = promised / (step @ step)
-            scale = min(scale, 1 / (slope * softest / scale)) * 0.25
+            scale = min(scale, 1 / (slope * softest / scale)) / _GROWTH
     descent.inverse = descent.inverse * scale
     last = frontier.merit(descent.point, target)
-    return first[0] > 0 or first[1] - last[1] > 3e-3
+    return first[0] > 0 or first[1] - last[1] > _PROGRESS
 
 
 def _fresh_jacobian(attempt: Attempt, descent: Descent) -> Steps[np.ndarray]:
@@ -148,7 +173,7 @@ class GradientStep:
             descent = self._open.pop()
         else:
             self._open.clear()
-            k, target = frontier.pick(0.4)
+            k, target = frontier.pick(_AT_AN_END)
             # The very first descent is from the most balanced point, since the ends mean little yet.
             if not self._begun:
                 k = int(frontier.y.sum(axis=1).argmin())
@@ -157,10 +182,10 @@ class GradientStep:
             descent = Descent(int(frontier.ids[k]), target)
         start = descent.point
         jacobian = yield from _fresh_jacobian(attempt, descent)
-        if (yield from advance(attempt, descent, jacobian, 4)) and descent.rounds < 20:
+        if (yield from advance(attempt, descent, jacobian, _TRIES)) and descent.rounds < _MOST_ROUNDS:
             self._open.append(descent)
         if attempt.search.violation[start] == 0:
             # The Jacobian is paid for, so also look along the front in each objective.
             for objective in range(frontier.m):
                 side = Descent(start, frontier.target(np.zeros(frontier.m), objective))
-                yield from advance(attempt, side, jacobian, 2)
+                yield from advance(attempt, side, jacobian, _SIDE_TRIES)

@@ -1,5 +1,7 @@
 """The step that spends thought to save evaluations: Gaussian processes of everything choose the next points."""
 
+import math
+
 import numpy as np
 
 from ..requests import Steps, together
@@ -11,8 +13,19 @@ from .workspace import Attempt
 #: One fit serves one more point for every so many evaluations, which keeps its cost per evaluation down.
 _PER_POINT = {False: 60, True: 40}
 _MOST_POINTS = 40
+#: Workers that take answers as they come would wait for fits, unless each serves one in so many of them.
+_WORKERS_PER_POINT = 4
 #: With noise, one evaluation in so many is a repeat of the best point that is least sure. It also shows the noise.
 _REPEAT_EVERY = 12
+
+
+def _count(attempt: Attempt) -> int:
+    """How many points to choose with one fit."""
+    search = attempt.search
+    count = 1 + len(search.x) // _PER_POINT[search.abilities.noisy]
+    if search.asynchronous:
+        count = max(count, search.workers // _WORKERS_PER_POINT)
+    return math.ceil(min(count, _MOST_POINTS) / attempt.workers) * attempt.workers
 
 
 class ProcessStep:
@@ -24,13 +37,12 @@ class ProcessStep:
         if np.isfinite(search.violation[data]).sum() < 2:
             return (yield from mutation(attempt))
         adviser.learn(data)
-        count = max(1 + len(search.x) // _PER_POINT[search.abilities.noisy], search.workers // 2)
-        x = yield from adviser.choose(min(count, _MOST_POINTS))
+        count = _count(attempt)
+        repeats = self._worth_repeating(attempt, count) if search.abilities.noisy else search.x[:0]
+        x = np.vstack([(yield from adviser.choose(count - len(repeats))), repeats])
         if not len(x):
             return (yield from mutation(attempt))
         attempt.center = int(adviser.leaders[np.abs(search.x[adviser.leaders] - x[0]).sum(axis=1).argmin()])
-        if search.abilities.noisy:
-            x = np.vstack([x, self._worth_repeating(attempt, len(x))])
         keys = keys_of(x)
         again = [adviser.tried[key] for key in keys if key in adviser.tried]
         yield from together([attempt.evaluate(x[[key not in adviser.tried for key in keys]]), attempt.repeat(again)])

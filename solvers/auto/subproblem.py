@@ -6,6 +6,11 @@ from ..engine.restoration import least_distance
 from ..search import Search
 from .frontier import Target
 
+#: The shares of a violation that a repair tries to remove, one after another, where the box forbids more.
+_SHARES = (1.0, 0.5, 0.1)
+#: The target's origin lies so many times the steepest slope away, which makes its square nearly linear.
+_FAR = 3
+
 
 def _inequalities(search: Search, values: np.ndarray, jacobian: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The linearized constraints as rows @ d <= limits."""
@@ -22,7 +27,7 @@ def repair(
     """The nearest point that the model holds feasible, or failing that the nearest part of the way."""
     rows, limits = _inequalities(search, values, jacobian)
     margin = 0.0 if search.equalities else overshoot * np.maximum(-limits, 0)
-    for share in (1.0, 0.5, 0.1):
+    for share in _SHARES:
         step = least_distance(
             rows, np.where(limits < 0, share * (limits - margin), limits), search.lower - x, search.upper - x
         )
@@ -50,7 +55,7 @@ def descent_step(
     root = axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1]))
     slopes = slopes[:, free] @ root
     levels = (target.weights * (values[:m] - target.reference))[used]
-    far = 3 * np.linalg.norm(slopes, axis=1).max()
+    far = _FAR * np.linalg.norm(slopes, axis=1).max()
     if not 0 < far < np.inf:
         return None
     rows, limits = _inequalities(search, values, jacobian)

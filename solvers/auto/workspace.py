@@ -6,7 +6,12 @@ from ..requests import Steps
 from ..search import Search
 from .frontier import Frontier
 
+#: Models see so many recent points, so that the time for a step does not grow with the run.
 _MEMORY = 1500
+#: The spread of a coordinate is taken from about so many points of the front.
+_SAMPLE = 30
+#: The length of a coordinate of which nothing else is known, as a share of its range.
+_USUAL_WIDTH = 0.1
 
 
 class Workspace:
@@ -25,9 +30,10 @@ class Workspace:
         """A natural length for each coordinate: how much it varies along the front, or its room to a bound."""
         search, ids = self.search, self.frontier.ids
         x = search.x[point]
-        room = np.minimum(np.minimum(x - search.lower, search.upper - x), 0.1)
-        widths = np.maximum(search.x[ids[:: 1 + len(ids) // 30]].std(axis=0), room)
-        return np.where(widths > 1e-9, widths, np.median(widths[widths > 1e-9]) if widths.max() > 1e-9 else 0.1)
+        room = np.minimum(np.minimum(x - search.lower, search.upper - x), _USUAL_WIDTH)
+        widths = np.maximum(search.x[ids[:: 1 + len(ids) // _SAMPLE]].std(axis=0), room)
+        known = widths > 1e-9
+        return np.where(known, widths, np.median(widths[known]) if known.any() else _USUAL_WIDTH)
 
     def take(self, point: int) -> float:
         """Enter an evaluated point, and return its gain."""
@@ -39,10 +45,13 @@ class Workspace:
 
 
 class Attempt:
-    """One use of one kind of step. It keeps the account that the budget is shared by."""
+    """One use of one kind of step. It keeps the account that the budget is shared by.
 
-    def __init__(self, workspace: Workspace, kind: str) -> None:
-        self.workspace, self.kind = workspace, kind
+    If it has several `workers` to itself, it should ask for a multiple of that many points.
+    """
+
+    def __init__(self, workspace: Workspace, kind: str, workers: int = 1) -> None:
+        self.workspace, self.kind, self.workers = workspace, kind, workers
         self.search, self.frontier, self.rng = workspace.search, workspace.frontier, workspace.rng
         self.gain, self.cost, self.added = 0.0, 0, 0
         self.center, self.step = int(workspace.frontier.ids[0]), 0.0

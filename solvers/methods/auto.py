@@ -75,11 +75,11 @@ class Auto(Solver):
         frontier.add_all(ids)
         search.final_list = lambda: frontier.ids
         steps = self.steps(search)
-        workspace, shares = Workspace(search, frontier, ids), Shares(list(steps))
+        workspace, shares = Workspace(search, frontier, ids), Shares(list(steps), search.workers)
 
-        def attempt_one(afresh: bool) -> Steps[None]:
+        def attempt_one(afresh: bool, workers: int = 1) -> Steps[None]:
             # Among few possible points, the usual steps may find none that is new.
-            attempt = Attempt(workspace, RESTART if afresh and RESTART in steps else shares.next())
+            attempt = Attempt(workspace, RESTART if afresh and RESTART in steps else shares.next(), workers)
             yield from steps[attempt.kind](attempt)
             shares.settle(attempt.kind, attempt.gain, attempt.cost)
             note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
@@ -101,6 +101,9 @@ class Auto(Solver):
             next_attempt = partial(next, attempts(_PATIENCE + search.workers))
             yield from search.as_they_come(next_attempt, lambda late: workspace.take(*late))
         else:
+            # One batch at a time, so that each is chosen with all earlier answers at hand.
+            while shares.processes_alone:
+                yield from attempt_one(False, search.workers)
             # Steps ask for different numbers of points, so several per worker are needed to fill each batch.
             yield from together([work() for _ in range(3 * search.workers - 2)])
 
