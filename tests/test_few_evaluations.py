@@ -111,6 +111,24 @@ def test_under_noise_the_front_holds_estimates_with_honest_errors(noisy_run):
     assert result.to_frame()[["left_error", "right_error"]].to_numpy() == pytest.approx(result.f_error)
 
 
+def test_estimates_are_not_taken_for_measurements_in_silence(noisy_run):
+    problem = problem_of(with_noise([]), noisy=True)
+    with pytest.warns(InputWarning) as caught:
+        minimize(problem, max_evaluations=1, start_from=noisy_run[0].to_frame())
+    assert any("seem to be estimates" in str(warning.message) for warning in caught)
+
+
+def test_a_limited_value_is_reported_as_its_estimate():
+    rng = np.random.default_rng(0)
+
+    def measure(a, b):
+        return {**bowls(a, b), "heat": a + rng.normal(0, 0.05)}
+
+    frame = minimize(problem_of(measure, noisy=True, constraints=["heat <= 0.5"]), max_evaluations=60).to_frame()
+    assert frame.heat.max() <= 0.5
+    assert frame.heat.to_numpy() == pytest.approx(frame.a.to_numpy(), abs=0.05)
+
+
 def test_a_noisy_run_resumes_exactly_and_reopens_with_its_estimates(tmp_path):
     whole, parts, path = [], [], tmp_path / "noisy.pareto"
     expected = minimize(problem_of(with_noise(whole), noisy=True), max_evaluations=45)

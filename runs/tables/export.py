@@ -6,6 +6,7 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ...problems.layout import Layout
@@ -89,14 +90,17 @@ def to_latex(frame: "pd.DataFrame") -> str:
     )
 
 
-def column_roles(layout: Layout) -> list[dict[str, str]]:
+def column_roles(layout: Layout, frame: "pd.DataFrame") -> list[dict[str, str]]:
+    stated = {column.name for column in layout.variables + layout.outputs + layout.extras}
+    errors = [replace(each, name=f"{each.name}_error") for each in layout.outputs]
+    others = (*layout.extras, *(each for each in errors if each.name in frame and each.name not in stated))
     roles = [
         *("label" if variable.choices else "variable" for variable in layout.variables),
         *("maximize" if objective.maximize else "minimize" for objective in layout.objectives),
         *["constraint"] * len(layout.conditions),
-        *["variable"] * len(layout.extras),
+        *["variable"] * len(others),
     ]
-    columns = layout.variables + layout.outputs + layout.extras
+    columns = layout.variables + layout.outputs + others
     return [
         {"name": column.name, "role": role, "unit": column.unit} for column, role in zip(columns, roles, strict=True)
     ]
@@ -105,7 +109,7 @@ def column_roles(layout: Layout) -> list[dict[str, str]]:
 def points_to_excel(layout: Layout, frame: "pd.DataFrame") -> bytes:
     import pandas as pd
 
-    return to_excel({"points": frame, COLUMNS: pd.DataFrame(column_roles(layout))})
+    return to_excel({"points": frame, COLUMNS: pd.DataFrame(column_roles(layout, frame))})
 
 
 def as_mappings(frame: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -117,7 +121,7 @@ def points_to_json(layout: Layout, frame: "pd.DataFrame", **more: Any) -> str:
     content = {
         "problem": layout.name,
         **more,
-        COLUMNS: column_roles(layout),
+        COLUMNS: column_roles(layout, frame),
         "points": as_mappings(frame),
     }
     return json.dumps(content, indent=1, ensure_ascii=False)

@@ -47,6 +47,11 @@ def record_from(problem: Problem, source: Source, options: Options) -> Evaluatio
     derived = problem.model.derived(x[rows], {name: values[rows] for name, values in measured.items()})
     columns, unsure = columns | derived, carried.keys() - derived.keys()
     _tell_of_changes(source, layout, rows, {k: v for k, v in columns.items() if layout.outputs[k].name not in raw})
+    if estimated := [each.name for each in layout.objectives if f"{each.name}_error" in source.labels]:
+        source.notes.append(
+            f"The earlier values of {listed(estimated)} have a column of errors, so they seem to be estimates. They "
+            "are taken as single measurements, which understates the noise. Start from the run file instead."
+        )
     copied = [output for k, output in enumerate(layout.outputs) if k not in columns]
     y = np.column_stack(
         [columns[k] if k in columns else _given(source, o, layout)[rows] for k, o in enumerate(layout.outputs)]

@@ -328,6 +328,10 @@ class Evaluations:
         columns |= {output.name: values for output, values in zip(self.layout.outputs, y.T, strict=True)}
         columns |= {extra.name: values for extra, values in zip(self.layout.extras, self.extras[rows].T, strict=True)}
         if self.estimates and not measured:
+            # A kept value that a constraint limits must agree with that constraint's estimate.
+            for output, values in zip(self.layout.outputs, y.T, strict=True):
+                if output.limit is not None and output.quantity in (extra.name for extra in self.layout.extras):
+                    columns[str(output.quantity)] = output.quantity_from(values)
             uncertain, errors = (self.errors(self.estimates.rows) > 0).any(axis=0), self.errors(rows)
             for k in np.flatnonzero(uncertain).tolist():
                 columns.setdefault(f"{self.layout.outputs[k].name}_error", errors[:, k])

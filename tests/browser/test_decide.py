@@ -2,11 +2,14 @@ import io
 import json
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from driving import Tab
+from paretoscope.problems import Problem
 from paretoscope.problems.tables.reader import read_table
 from paretoscope.runs.tables.export import to_excel
+from paretoscope.solvers import minimize
 from playwright.sync_api import expect
 
 EVIL = "<img src=x onerror=alert(1)>"
@@ -318,3 +321,23 @@ def test_the_view_works_outside_the_dashboard(browser, tmp_path):
         tab.page.goto(tab.url)
         arrived(tab)
         assert count(tab) == [3, 3, 2] and tab.data("beaten") == [3]
+
+
+def test_estimates_come_with_error_bars_and_export_their_errors(tab, tmp_path):
+    rng = np.random.default_rng(1)
+
+    def brew(heat):
+        return {"flavour": heat * rng.normal(1, 0.1), "bitterness": heat**2 * rng.normal(1, 0.1)}
+
+    problem = Problem.from_function(brew, {"heat": (1, 3)}, maximize=["flavour"], minimize=["bitterness"], noisy=True)
+    result = minimize(problem, max_evaluations=30, save=tmp_path / "brew.pareto")
+    tab.open("?page=decide")
+    tab.upload("brew.pareto", (tmp_path / "brew.pareto").read_bytes())
+    arrived(tab)
+    ends = np.array(tab.until(lambda: tab.data("standard error")), dtype=float)
+    assert np.nanmax(ends) == pytest.approx((result.f + result.f_error)[:, 0].max())
+    tab.page.locator(".sheet tbody tr").first.click()
+    tab.shows("These are estimates")
+    side(tab, "Share")
+    exported = json.loads(tab.download("JSON"))
+    assert [column["name"] for column in exported["columns"]] == list(result.to_frame().columns)
