@@ -6,7 +6,7 @@ import numpy as np
 
 from ..problems import Problem
 from .auto.adviser import Adviser
-from .auto.design import ENOUGH_TO_LEARN_FROM, spread_out
+from .auto.design import ENOUGH_TO_LEARN_FROM, spread_out, standard_points
 from .engine.probe import ledger_for
 from .record.evaluations import Evaluations
 from .record.options import Options
@@ -19,6 +19,8 @@ _THOROUGHNESS = 2
 #: Nine results in ten should lie within so many standard deviations.
 _NINE_IN_TEN = 1.645
 _FEWEST_RESULTS = 3
+#: A batch is chosen in at most so many parts, each with fresh candidates and its own view of the front's ends.
+_MOST_PARTS = 8
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ def suggest(problem: Problem, record: Evaluations, pending: np.ndarray, count: i
     search = Search(space, record, abilities, [seed, len(record), len(pending)], 1, lambda _: None)
     if (record.violation >= 0).any():
         search.absorb(space.encode(record.x), list(range(len(record))))
-    steps, answer = _Planner(search, record, pending).plan(space.encode(problem.start), count), None
+    steps, answer = _Planner(search, record, pending, seed).plan(space.encode(problem.start), count), None
     with ledger_for(problem, Evaluations(problem.layout), Options(isolate=False)) as ledger:
         while True:
             try:
@@ -56,8 +58,8 @@ def suggest(problem: Problem, record: Evaluations, pending: np.ndarray, count: i
 
 
 class _Planner:
-    def __init__(self, search: Search, record: Evaluations, pending: np.ndarray) -> None:
-        self._search, self._m = search, len(record.layout.objectives)
+    def __init__(self, search: Search, record: Evaluations, pending: np.ndarray, seed: int) -> None:
+        self._search, self._m, self._seed = search, len(record.layout.objectives), seed
         self._pending = search.space.encode(pending)
         self._taken = np.vstack([search.space.encode(record.x), self._pending])
 
@@ -72,7 +74,9 @@ class _Planner:
         adviser, waiting = Adviser(search), np.vstack([self._pending, x])
         adviser.pending.update(zip(keys_of(waiting), waiting, strict=True))
         adviser.learn(ids, _THOROUGHNESS)
-        x = np.vstack([x, (yield from adviser.choose(count - len(x)))])
+        for part in np.array_split(np.arange(count - len(x)), min(max(count - len(x), 1), _MOST_PARTS)):
+            x = np.vstack([x, (yield from adviser.choose(len(part)))])
+            adviser.learn(ids, 0)
         if len(x) < count:
             x = np.vstack([x, (yield from spread_out(search, np.vstack([self._taken, x]), count - len(x)))])
         # What is expected of a design must not count on results that are not there yet.
@@ -81,10 +85,12 @@ class _Planner:
         return self._described(adviser, x)
 
     def _spread(self, start: np.ndarray, count: int) -> Steps[np.ndarray]:
-        """The user's own start points come first."""
+        """The user's own start points come first and then, while there are few designs, the standard ones."""
         search, taken = self._search, set(keys_of(self._taken))
         start = search.space.snap(start)
-        start = start[[key not in taken for key in keys_of(start)]][:count]
+        if len(taken) < ENOUGH_TO_LEARN_FROM:
+            start = np.vstack([start, (yield from standard_points(search, np.random.default_rng(self._seed)))])
+        start = start[list({key: k for k, key in enumerate(keys_of(start)) if key not in taken}.values())][:count]
         if len(start) == count:
             return start
         return np.vstack([start, (yield from spread_out(search, np.vstack([self._taken, start]), count - len(start)))])

@@ -51,10 +51,20 @@ def first_points(search: Search) -> Steps[np.ndarray]:
         if len(more := (yield from spread_out(search, np.vstack([search.start, centre]), wanted - 1))):
             return np.vstack([search.start, centre, more])
     sample = latin_hypercube(search, wanted - len(_ON_THE_DIAGONAL))
-    line = diagonal(search, _ON_THE_DIAGONAL)
-    # Choices have no low and high, so each is tried about as often as any other.
+    x = np.vstack([diagonal(search, _ON_THE_DIAGONAL), sample])
+    return np.vstack([search.start, _with_choices_in_turn(search, x, search.rng)])
+
+
+def standard_points(search: Search, rng: np.random.Generator) -> Steps[np.ndarray]:
+    """Those on the diagonal that the cheap constraints allow."""
+    x = search.space.snap(_with_choices_in_turn(search, diagonal(search, _ON_THE_DIAGONAL), rng))
+    return x[(yield from Allowed(search).among(x))]
+
+
+def _with_choices_in_turn(search: Search, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Choices have no low and high, so each is tried about as often as any other."""
     for k in np.flatnonzero(search.space.choices).tolist():
         count = search.space.choices[k]
-        turns = np.resize(search.rng.permutation(count), wanted) / (count - 1)
-        line[:, k], sample[:, k] = np.split(search.lower[k] + turns * (search.upper - search.lower)[k], [len(line)])
-    return np.vstack([search.start, line, sample])
+        turns = np.resize(rng.permutation(count), len(x)) / (count - 1)
+        x[:, k] = search.lower[k] + turns * (search.upper - search.lower)[k]
+    return x

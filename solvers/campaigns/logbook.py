@@ -172,11 +172,13 @@ def _finish(journal: Journal, bench: Bench, versions: list[Design], intake: Inta
 
 
 def _suggested(bench: Bench, designs: list[Design], count: int, seed: int) -> Suggestions:
-    layout = bench.layout
+    # The front takes every typed value as it is, but a model must not learn from a mark such as 1e12.
+    layout = replace(bench.layout, stand_ins=True)
     if layout.tolerance is None and any(not each.limit for each in layout.equalities):
         # Designs that all meet an equality show only its rounding errors, and would make these count as misses.
         tolerances = bench.empty_record().tolerances.values
-        bench = Bench(bench.problem, replace(layout, tolerance=float(min(tolerances[tolerances > 0], default=0))))
+        layout = replace(layout, tolerance=float(min(tolerances[tolerances > 0], default=0)))
+    bench = Bench(bench.problem, layout)
     record = record_of_designs(bench, [design for design in designs if design.has_result])
     # Until another result changes the model, a dropped design would only be suggested again.
     last_result = max((each.changed for each in designs if each.has_result), default=0)
