@@ -16,8 +16,9 @@ from .space import Space, keys_of
 
 #: Nothing is kept from one call to the next, so the processes are fitted for this many times as long as in a run.
 _THOROUGHNESS = 2
-#: Nine results in ten should lie within so many standard deviations.
-_NINE_IN_TEN = 1.645
+#: A range reaches so many standard deviations. A design is chosen where the process is too hopeful, and with
+#: few results its settings are guesses, so this holds about four results in five.
+_LIKELY = 2.2
 _FEWEST_RESULTS = 3
 #: A batch is chosen in at most so many parts, each with fresh candidates and its own view of the front's ends.
 _MOST_PARTS = 8
@@ -28,7 +29,7 @@ class Suggestions:
     """A row for each design. All but `x` are NaN while there are too few results to learn from."""
 
     x: np.ndarray
-    #: The objectives in the user's direction, and the range in which nine results in ten should lie.
+    #: The objectives in the user's direction, and the range in which about four results in five lie.
     expected: np.ndarray
     low: np.ndarray
     high: np.ndarray
@@ -98,6 +99,18 @@ class _Planner:
     def _described(self, adviser: Adviser, x: np.ndarray) -> Suggestions:
         search, beliefs = self._search, adviser.beliefs
         means, deviations, log_chance = beliefs.predict(x)
-        reach = _NINE_IN_TEN * np.hypot(deviations, [[process.noise] for process in beliefs.objectives])
+        reach = _LIKELY * np.hypot(deviations, [[process.noise] for process in beliefs.objectives])
         expected, *ends = (beliefs.values(means + side * reach) / search.f_factor for side in (0, -1, 1))
-        return Suggestions(search.space.decode(x), expected, np.minimum(*ends), np.maximum(*ends), np.exp(log_chance))
+        low, high = _plausible(
+            np.minimum(*ends), np.maximum(*ends), search.f[search.violation < np.inf] / search.f_factor
+        )
+        return Suggestions(search.space.decode(x), expected.clip(low, high), low, high, np.exp(log_chance))
+
+
+def _plausible(low: np.ndarray, high: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Undoing a warp can throw an end far off. Keep it within a span of the values seen, and on their side of 0."""
+    least, most = seen.min(axis=0), seen.max(axis=0)
+    floor, ceiling = np.minimum(high, least) - (most - least), np.maximum(low, most) + (most - least)
+    floor = np.where((least >= 0) & (high > 0), np.maximum(floor, 0), floor)
+    ceiling = np.where((most <= 0) & (low < 0), np.minimum(ceiling, 0), ceiling)
+    return np.maximum(low, floor), np.minimum(high, ceiling)

@@ -159,6 +159,39 @@ def test_a_sheet_that_grows_is_counted_once(tell_text, numbered):
     assert campaign.result.f.tolist() == [[2, 7], [4, 2]] and campaign.result.evaluations == 4
 
 
+def test_a_repeat_under_one_number_is_counted_once_in_any_order(tell_text):
+    warnings.filterwarnings("ignore", "Known already|The sheet was handed in before")
+    (campaign := Campaign(square())).ask(1)
+    for rows, mean in (("1,50,3\n1,60,3", 55), ("1,60,3\n1,50,3", 55), ("1,60,3\n1,52,3", 56), ("1,52,3\n1,62,3", 57)):
+        tell_text(campaign, f"design,a,b\n{rows}")
+        assert campaign.result.f.tolist() == [[mean, 3]] and campaign.result.evaluations == 2
+
+
+def test_a_mended_row_without_a_number_is_a_correction_or_is_pointed_out(tell_text):
+    warnings.filterwarnings("ignore", "Known already")
+    tell_text(campaign := Campaign(square()), "p,q,a,b\n1,1,552,1\n2,2,3,4")
+    with pytest.warns(InputWarning, match="a changed row is a correction"):
+        tell_text(campaign, "p,q,a,b\n1,1,55.2,1\n2,2,3,4")
+    assert campaign.result.f.tolist() == [[3, 4], [55.2, 1]] and campaign.result.evaluations == 2
+    with pytest.warns(InputWarning, match="a is 31 in design 3 and 3 in design 2"):
+        tell_text(campaign, "p,q,a,b\n2,2,31,4")
+
+
+def test_most_results_lie_in_their_ranges_which_keep_to_plausible_values():
+    inside = []
+    for seed in range(4):
+        campaign = Campaign(square(), seed=seed)
+        for _ in range(4):
+            batch, pending = campaign.ask(4), campaign.pending
+            a = 90 * np.exp(-((batch.p - 4) ** 2 + (batch.q - 7) ** 2) / 30)
+            campaign.tell(batch.assign(a=a, b=(batch.p - 5) ** 2 + batch.q))
+            if pending["expected a"].notna().all():
+                low, high = pending["expected a from"], pending["expected a to"]
+                assert low.min() > -100 and high.max() < 200
+                inside += list(a.between(low, high))
+    assert np.mean(inside) >= 0.75
+
+
 def test_a_correction_keeps_the_old_value_reaches_readers_and_outlasts_the_old_sheet(tmp_path, tell_text):
     path, sheet = tmp_path / "lab.pareto", "design,p,q,a,b\n1,1,1,10,5\n2,2,2,3,4\n3,3,3,9,1"
     tell_text(campaign := Campaign(square(), path), sheet)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from paretoscope.analysis import hypervolume
 from paretoscope.problems import InputWarning, Problem, Variable
-from paretoscope.solvers import load_result, minimize
+from paretoscope.solvers import Campaign, load_result, minimize
 from scipy.spatial.distance import cdist, pdist
 
 SQUARE = {"a": (0, 1), "b": (0, 1)}
@@ -109,6 +109,26 @@ def test_under_noise_the_front_holds_estimates_with_honest_errors(noisy_run):
     assert np.median(result.f_error) < 0.015
     assert share_of_the_best(result.x) > 0.95
     assert result.to_frame()[["left_error", "right_error"]].to_numpy() == pytest.approx(result.f_error)
+
+
+def test_under_noise_the_ends_of_a_straight_front_do_not_take_the_budget():
+    rng, calls = np.random.default_rng(1), []
+
+    def plane(a, b):
+        calls.append((a, b))
+        return {"left": a + b + rng.normal(0, 0.03), "right": 1 - a + b + rng.normal(0, 0.03)}
+
+    minimize(problem_of(plane, noisy=True), max_evaluations=60)
+    assert np.unique(calls, axis=0, return_counts=True)[1].max() <= 8
+
+
+def test_the_errors_widen_where_a_jump_was_smoothed():
+    rng, a = np.random.default_rng(0), np.tile(np.linspace(0, 1, 20), 3)
+    truth = a + (a > 0.5)
+    table = pd.DataFrame({"a": a, "left": truth + rng.normal(0, 0.03, 60), "right": -a + rng.normal(0, 0.03, 60)})
+    (campaign := Campaign(problem_of(None, {"a": (0, 1)}, noisy=True))).tell(table)
+    frame = campaign.result.to_frame()
+    assert (np.abs(frame.left - frame.a - (frame.a > 0.5)) < 3.5 * frame.left_error).all()
 
 
 def test_estimates_are_not_taken_for_measurements_in_silence(noisy_run):

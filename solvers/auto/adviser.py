@@ -41,6 +41,9 @@ _CAUTION, _MOST_ANCHORS = 2.0, 30
 _PLATEAU = 3
 #: With noise, a point within this share of the box from one that was tried could not be told from it, so repeats it.
 _INDISTINCT = 0.003
+#: With noise, each further value at one place tells less. So a candidate's worth is divided by this power of the
+#: number of values within this share of the box.
+_CROWDING, _ONE_PLACE = 1.5, 0.03
 
 
 class Pool(NamedTuple):
@@ -150,21 +153,22 @@ class Adviser:
             return False
         return key not in self.tried or (search.abilities.noisy and search.violation[self.tried[key]] < np.inf)
 
-    def _with_repeats(self, x: np.ndarray) -> np.ndarray:
+    def _under_noise(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The candidates with repeats for the indistinct ones, and how many values there would be at each place."""
         low, high = self._search.space.box
         known = np.vstack([self._modelled, *self.pending.values()])
         distances = squared_distances(x / (high - low), known / (high - low))
-        return np.where(distances.min(axis=1, keepdims=True) < _INDISTINCT**2, known[distances.argmin(axis=1)], x)
+        is_repeat = distances.min(axis=1, keepdims=True) < _INDISTINCT**2
+        return np.where(is_repeat, known[distances.argmin(axis=1)], x), 1 + (distances < _ONE_PLACE**2).sum(axis=1)
 
     def _with(self, pool: Pool, x: np.ndarray) -> Steps[Pool]:
         x = self._allowed.moved(x)
-        if self._search.abilities.noisy:
-            x = self._with_repeats(x)
-        x = x[list({key: k for k, key in enumerate(keys_of(x)) if self._is_open(key)}.values())]
-        if not len(x):
+        x, crowds = self._under_noise(x) if self._search.abilities.noisy else (x, np.ones(len(x)))
+        if not (new := list({key: k for k, key in enumerate(keys_of(x)) if self._is_open(key)}.values())):
             return pool
+        x, crowds = x[new], crowds[new]
         with one_thread():
-            scores = self._score(self.beliefs.predict(x)) - _CAUTION * self._remoteness(x)
+            scores = self._score(self.beliefs.predict(x)) - _CAUTION * self._remoteness(x) - _CROWDING * np.log(crowds)
         order = (-scores).argsort(kind="stable")
         order = order[(yield from self._allowed.among(x[order]))]
         x, scores = np.vstack([pool.x, x[order]]), np.append(pool.scores, scores[order])

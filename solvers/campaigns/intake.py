@@ -16,6 +16,8 @@ from .settings import is_rounded, nearest, oddity, same, tidied
 
 #: The kinds of a design that was suggested, and of one that the person came up with.
 SUGGESTED, OWN = "suggested", "own design"
+#: A repeat that differs by more than this factor looks like a slipped decimal point.
+_SLIP = 5
 _AS_NEW = "For a new design or a repeat, leave its number blank"
 
 
@@ -40,16 +42,46 @@ class Intake:
     def take(self, entries: list[Entry], may_be_old: bool = False) -> None:
         """A sheet that people add to `may_be_old` in part, so its rows are first held against the known results."""
         unnumbered = []
-        for entry in entries:
+        for entry in sorted(entries, key=self._claim_to_its_number):
             if entry.number is None:
                 unnumbered.append(entry)
             elif entry.number in self._claimed:
                 unnumbered.append(replace(entry, x=[*self._settings(entry, self._designs[entry.number])]))
             else:
                 self._take_numbered(entry, entry.number)
-        for entry in sorted(unnumbered, key=lambda entry: entry.is_blank):
-            self._take_unnumbered(entry, may_be_old)
+        known = [may_be_old and self._is_known(entry) for entry in unnumbered]
+        is_old = any(known) or (may_be_old and any(self._claim_to_its_number(entry) < 0 for entry in entries))
+        for entry, is_known in sorted(zip(unnumbered, known, strict=True), key=lambda p: (p[0].is_blank, not p[1])):
+            if is_old and not is_known and (replaced := self._left_out(entry)):
+                self._correct_in_place(replaced, entry)
+            else:
+                self._take_unnumbered(entry, may_be_old)
         limits.check(len(self._designs), limits.DESIGNS, "designs")
+
+    def _claim_to_its_number(self, entry: Entry) -> int:
+        """Of rows with one number, that with the design's own results comes first, and that of a known repeat last."""
+        if not (history := self._history.get(entry.number or 0)):
+            return 0
+        if _agrees(entry, history[-1]):
+            return -1
+        return int(any(each.x == history[-1].x and _agrees(entry, each) for each in self._designs.values()))
+
+    def _is_known(self, entry: Entry) -> bool:
+        versions = (
+            each for design in self._near(self._settings(entry, None)) for each in self._history.get(design.number, ())
+        )
+        return any(_agrees(entry, version) for version in versions)
+
+    def _left_out(self, entry: Entry) -> Design | None:
+        """A design with these very settings, whose own result the sheet no longer holds."""
+        x = self._settings(entry, None)
+        free = (design for design in self._near(x) if design.number not in self._claimed)
+        return next((each for each in free if each.has_result and each.x == x and _conflicts(entry, each)), None)
+
+    def _correct_in_place(self, design: Design, entry: Entry) -> None:
+        heading = "The sheet was handed in before, so a changed row is a correction (for a repeat, add a row)"
+        self.receipt.doubt(heading, f"{entry.place} of design {design.number}")
+        self._update(design, self._without_overruled(entry, design))
 
     def amend(self, entry: Entry) -> None:
         """Change a design that must be there."""
@@ -217,10 +249,23 @@ class Intake:
         if first != new.number and new.row is None:
             new = replace(new, kind=REPEAT)
             self.receipt.remark("Counted as repeats", f"design {new.number} of design {first}")
+        if first != new.number:
+            self._compare(new, self._designs[first])
         self._report(new, old)
         self._designs[new.number] = new = replace(new, typed=self._typed)
         self._claimed.add(new.number)
         self.changed.append(new)
+
+    def _compare(self, repeat: Design, first: Design) -> None:
+        for name, value in repeat.values.items():
+            smaller, larger = sorted((abs(value), abs(other := first.values.get(name, value))))
+            # Near 0, a large factor can be mere noise.
+            usual = np.median(
+                [abs(each.values[name]) for each in (*self._designs.values(), repeat) if name in each.values]
+            )
+            if 0 < _SLIP * smaller < larger and larger >= usual and repeat.state == first.state == "measured":
+                case = f"{name} is {_text(value)} in design {repeat.number} and {_text(other)} in design {first.number}"
+                self.receipt.doubt("Averaged as repeats, but one may be mistyped", case)
 
     def _report(self, new: Design, old: Design | None) -> None:
         differences = self._differences(new, old) if old else []
@@ -230,7 +275,9 @@ class Intake:
                 self.receipt.remark("Corrected", f"design {new.number} ({', '.join(differences)})")
             return
         if differences and new.state != "dropped":
-            self.receipt.remark("Settings changed", f"design {new.number} ({', '.join(differences)})")
+            is_far = old and not self._typed and not nearest(self._layout, np.array([old.x]), new.x)
+            say = self.receipt.doubt if is_far else self.receipt.remark
+            say("Settings changed", f"design {new.number} ({', '.join(differences)})")
         if new.state == "pending" and new.values:
             lacking = " and ".join(sorted(self._needed - new.values.keys()))
             self.receipt.remark("Still waiting", f"design {new.number} for {lacking}")

@@ -14,7 +14,7 @@ State = Literal["pending", "measured", "failed", "dropped"]
 
 @dataclass(frozen=True)
 class Expectation:
-    """What the model made of a design's objectives when it suggested it. Nine results in ten should be in range."""
+    """What the model made of a design's objectives when it suggested it. Most results should be in range."""
 
     values: list[float]
     low: list[float]

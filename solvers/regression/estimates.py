@@ -16,6 +16,10 @@ _ROUNDS = 25
 _FEWEST = 5
 #: Noise below this share of an output's spread is none.
 _NEGLIGIBLE = 2e-3
+#: A measurement this many deviations from its estimate shows a fault of the model, such as a jump that it smoothed.
+_SURPRISE = 2.5
+#: Repeats bound the true noise from above with this confidence.
+_CONFIDENCE = 0.9
 
 
 class _Repeats:
@@ -90,6 +94,14 @@ def _most_promising(record: Evaluations, values: np.ndarray, count: int) -> np.n
     return np.append(best, violation.argsort(kind="stable")[len(feasible) :])[:count]
 
 
+def _most_noise(scatter: np.ndarray, points: int) -> float:
+    """An upper bound of the variance, from the scatter of all measurements about the means of their points."""
+    from scipy.special import chdtri
+
+    freedom = len(scatter) - points
+    return float(scatter @ scatter / chdtri(freedom, _CONFIDENCE)) if freedom else np.inf
+
+
 def _smoothed(record: Evaluations, repeats: _Repeats) -> Estimates:
     space = Space(record.layout, np.empty((0, len(record.layout.variables))), scale=True)
     features, u = Features(space), space.encode(record.x[repeats.rows])
@@ -113,5 +125,9 @@ def _smoothed(record: Evaluations, repeats: _Repeats) -> Estimates:
     for k, process in processes.items():
         warped = np.bincount(repeats.group, process.warp(repeats.y[:, k])) / repeats.counts
         process.condition(chosen, warped[groups], repeats.counts[groups])
-        values[groups, k], errors[groups, k] = process.unwarped(chosen)
+        residuals = warped[groups] - process.predict(chosen)[0]
+        noise = min(process.noise**2, _most_noise(process.warp(repeats.y[:, k]) - warped[repeats.group], len(points)))
+        # What the process takes for noise, beyond what repeats allow, is detail that it has missed.
+        misfit = np.maximum(process.noise**2 - noise, residuals**2 - _SURPRISE**2 * noise / repeats.counts[groups])
+        values[groups, k], errors[groups, k] = process.unwarped(chosen, misfit)
     return repeats.as_estimates(groups, values, errors)

@@ -167,12 +167,16 @@ class Process:
         left = self._prior(points) - np.einsum("ij,ij->i", explained, explained)
         return across @ self._weights + self._centre, np.sqrt(self._variance * np.maximum(left, 1e-12))
 
-    def unwarped(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
-        """The mean of many measurements at each point and its standard error, on the output's own scale."""
+    def unwarped(self, points: Points, misfit: np.ndarray | float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """The mean of many measurements at each point and its standard error, on the output's own scale.
+
+        `misfit` is a variance on the warped scale that adds to the error.
+        """
         mean, deviation = self.predict(points)
         spread = np.hypot(deviation, self.noise)
         value = _WEIGHTS @ self.warp.inverse(mean + _NODES[:, None] * spread)
-        return value, (self.warp.inverse(mean + deviation) - self.warp.inverse(mean - deviation)) / 2
+        error = np.sqrt(deviation**2 + misfit)
+        return value, (self.warp.inverse(mean + error) - self.warp.inverse(mean - error)) / 2
 
     def expect(self, point: Points) -> None:
         """Take one point as measured with its expected value, which changes no mean but leaves less doubt near it."""

@@ -30,6 +30,8 @@ def test_from_the_editor_to_a_choice_without_code(tab):
     tab.page.keyboard.press("Enter")
     tab.page.keyboard.type("2\n")
     tab.until(lambda: tab.data("non-dominated") == [99.5])
+    tab.field("yield of design 4").evaluate(PASTE, "20\t9\n30\t9\n")
+    tab.shows("2 rows of 2 cells do not fit")
     tab.field("yield of design 2").evaluate(PASTE, "20\t9\n30\t9\n")
     tab.shows("3 results · 1 pending")
     sheet = pd.read_csv(io.BytesIO(tab.download("CSV")))

@@ -1,5 +1,6 @@
 """Every design in one table, whose cells are typed into. A row keeps its place when its results come."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from itertools import dropwhile
@@ -8,8 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....problems import Variable
+from ....problems.errors import counted
 from ....problems.labels import find
 from ....problems.layout import Output
+from ....solvers.campaigns.bench import Bench
 from ....solvers.campaigns.columns import names_of, number_label
 from ....solvers.campaigns.logbook import Reading
 from ....solvers.record.designs import Design
@@ -21,10 +24,13 @@ _PAGE_ROWS = 50
 _FILTERS = {"all": "All", "pending": "Pending", "front": "On the front"}
 #: A field is at least and at most so many characters wide.
 _NARROWEST, _WIDEST = 6, 13
+#: In pixels: a character, the padding of a column, and all columns that are not typed into.
+_CHARACTER, _PADDING, _OTHER_COLUMNS = 7, 22, 430
 
 #: Gets a design's number, its new cells by name, and what to call with whether they were saved.
 OnType = Callable[[int, dict[str, str], Callable[[bool], None]], None]
 OnRow = Callable[[int], None]
+OnText = Callable[[str], None]
 
 
 class Cell(NamedTuple):
@@ -64,10 +70,17 @@ def _by_number(action: OnRow) -> Action:
     return lambda key, _: action(int(key)) if key.isdecimal() else None
 
 
+def width_for(bench: Bench) -> int:
+    """About how many pixels the table needs. A name may break at an underscore or a space."""
+    words = [re.split("[_ ]", each.name) for each in bench.quantities]
+    words += [[*re.split("[_ ]", each.name), *each.choices] for each in bench.variables]
+    return _OTHER_COLUMNS + sum(_PADDING + _CHARACTER * max(_NARROWEST, *map(len, each)) for each in words)
+
+
 class DesignsTable:
-    def __init__(self, on_type: OnType, on_paste: Callable[[str], None], on_row: dict[str, OnRow]) -> None:
+    def __init__(self, on_type: OnType, on_paste: OnText, on_mistake: OnText, on_row: dict[str, OnRow]) -> None:
         """`on_row` has the buttons of a row by their names, and `on_paste` gets a sheet."""
-        self._on_type, self._on_paste = on_type, on_paste
+        self._on_type, self._on_paste, self._on_mistake = on_type, on_paste, on_mistake
         self._reading: Reading | None = None
         self._filter, self._page, self.editable = "all", 0, False
         self._shown: list[Design] = []
@@ -106,11 +119,16 @@ class DesignsTable:
         designs = list(dropwhile(lambda design: design.number != number, self._shown))[: len(rows)]
         width, first = max(map(len, rows), default=0), len(self._reading.bench.variables)
         fits = first <= position <= len(names) - width and [each.state for each in designs] == ["pending"] * len(rows)
-        if fits and all(find(name, [cell]) is None for name in names for cell in rows[0]):
-            header = [number_label(self._reading.bench), *names[position : position + width]]
-            lines = [header, *([str(design.number), *row] for design, row in zip(designs, rows, strict=True))]
-            text = "sep=\t\n" + "\n".join(map("\t".join, lines))
-        self._on_paste(str(text))
+        if any(find(name, [cell]) is not None for name in names for row in rows for cell in row):
+            return self._on_paste(str(text))
+        if not fits:
+            return self._on_mistake(
+                f"nothing was saved: {counted(len(rows), 'row')} of {counted(width, 'cell')} do not fit into the "
+                f"pending results from design {number} on. Paste fewer, or include the row that names the columns"
+            )
+        header = [number_label(self._reading.bench), *names[position : position + width]]
+        lines = [header, *([str(design.number), *row] for design, row in zip(designs, rows, strict=True))]
+        self._on_paste("sep=\t\n" + "\n".join(map("\t".join, lines)))
 
     def _choose(self, key: str, _: Any) -> None:
         self._filter, self._page = key if key in _FILTERS else "all", 0
@@ -185,7 +203,7 @@ def _outcome(reading: Reading, design: Design) -> tuple[list[tuple[str, str, str
             return [], "pending", "pending", ""
         ranges = zip(objectives, expected.values, expected.low, expected.high, strict=True)
         texts = [
-            (o.name, f"≈ {_with_unit(figures(value, 6), o)}", f"{figures(low, 6)} to {figures(high, 6)}")
+            (o.name, f"≈ {_with_unit(figures(value, 6), o)}", f"({figures(low, 6)} to {figures(high, 6)})")
             if low < high
             else (o.name, _with_unit(figures(value, 4), o), "")
             for o, value, low, high in ranges

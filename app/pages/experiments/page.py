@@ -23,7 +23,7 @@ from ...ui.markup import html
 from ...ui.threads import aside
 from ...ui.widgets import NUMBER, Dialog, Notice, button, download, upload
 from ..visit import Page, Visit, address
-from .designs_table import DesignsTable
+from .designs_table import DesignsTable, width_for
 from .landing import Landing
 from .parts import part
 from .plots import Plots
@@ -46,7 +46,7 @@ class ExperimentsPage:
             "restore": lambda number: self._soon(partial(self._logbook.restore, number)),
             "repeat": self._add,
         }
-        self._table, self._plots = DesignsTable(self._type, self._paste, on_row), Plots()
+        self._table, self._plots = DesignsTable(self._type, self._paste, self._refuse, on_row), Plots()
         self._table.editable = visit.owns(run.owner)
         self._count = pmui.IntInput(
             label="How many",
@@ -64,7 +64,10 @@ class ExperimentsPage:
         bringing = [file, button("Paste", self._open_dialog, icon="content_paste"), own, self._dialog.layout]
         controls = [self._count, self._suggest, *self._files, *bringing] if self._table.editable else self._files
         top = column(self._heading, wrapping(*controls), self._message, styles=_PINNED)
-        left = column(top, self._table.pane, styles={"flex": "3 1 760px", "min-width": "0"})
+        # A table that leaves no room beside it has the plots below.
+        left = column(
+            top, self._table.pane, styles={"flex": f"3 1 {width_for(self._reading.bench)}px", "min-width": "0"}
+        )
         self.layout = wrapping(left, self._plots.layout, align="flex-start", margin=(8, 10), gap=12)
         self._show()
         self._advise()
@@ -97,6 +100,9 @@ class ExperimentsPage:
     def _advise(self) -> None:
         self._message.object = part("hint", self._next_step())
 
+    def _refuse(self, mistake: str) -> None:
+        self._message.object = part("mistake", mistake)
+
     def _next_step(self) -> str:
         reading = self._reading
         if not self._table.editable:
@@ -119,7 +125,7 @@ class ExperimentsPage:
                 self._show()
                 self._advise()
         except InputError as error:
-            self._message.object = part("mistake", f"these experiments cannot be read any more: {error}")
+            self._refuse(f"these experiments cannot be read any more: {error}")
 
     async def _change(self, work: Callable[[], Receipt], waiting: str, refusal: str) -> str:
         """Do the work while other pages go on, and show what came of it. Returns the mistake, if there was one."""
@@ -130,7 +136,7 @@ class ExperimentsPage:
                     self._message.object = part("waiting", waiting)
                 receipt, self._reading = await aside(lambda: (work(), self._logbook.read()))
             except InputError as error:
-                self._message.object = part("mistake", f"{refusal}: {error}")
+                self._refuse(f"{refusal}: {error}")
                 return f"{refusal}: {error}"
             advice = "" if self._reading.pending else self._next_step()
             self._message.object = part("receipt", [*receipt.news, advice], receipt.warnings)

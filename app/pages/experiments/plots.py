@@ -81,6 +81,6 @@ def _key(reading: Reading) -> str:
     expected = sum(design.expected is not None for design in reading.pending)
     looks = [look for look, rows in layers_of(reading.record).items() if len(rows)] + ["suggested"] * bool(expected)
     entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]
-    remarks = ["9 results in 10 should lie within the lines."] if 0 < expected <= MOST_TAGGED else []
-    remarks += ["Noise is averaged out."] if reading.record.estimates else []
+    remarks = ["Most results should lie within the lines of their triangle."] if 0 < expected <= MOST_TAGGED else []
+    remarks += ["Dots are estimates, and their bars one standard error."] if reading.record.estimates else []
     return fragment("legend", entries) + fragment("legend", [], " ".join(remarks))
