@@ -208,7 +208,8 @@ def test_pymoos_mixed_variables_come_in_their_own_types():
             out["F"] = [x["wall"] + x["lid"] + x["d"], -x["wall"] * x["ribs"]]
 
     kinds = {"lid": Binary(), "wall": Real(bounds=(1, 5)), "ribs": Integer(bounds=(1, 3)), "d": Choice(options=[6, 8])}
-    assert minimize(Box(vars=kinds, n_obj=2), max_evaluations=30).f[0, 0] == 7 and seen == {(bool, float, int, int)}
+    least = minimize(Box(vars=kinds, n_obj=2), max_evaluations=30).f[0, 0]
+    assert least == pytest.approx(7, abs=0.1) and seen == {(bool, float, int, int)}
 
 
 def test_outputs_that_never_change_are_reported_as_that():

@@ -111,7 +111,9 @@ def test_kills_at_random_moments_lose_nothing_and_change_nothing(cli, model, tmp
 
 def test_ctrl_c_prints_what_was_found_and_a_running_run_is_not_resumed(cli, model, tmp_path, monkeypatch, wait_for):
     monkeypatch.setenv("CALL_LOG", str(tmp_path / "calls"))
-    process = cli.start("run", model, "--save", "a.pareto", stdout=subprocess.PIPE)
+    # A shell starts background jobs with Ctrl+C ignored, and their children inherit that.
+    listening = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+    process = cli.start("run", model, "--save", "a.pareto", stdout=subprocess.PIPE, **listening)
     wait_for(lambda: len(lines(tmp_path / "calls")) > 30)
     assert "still going" in cli("resume", "a.pareto", status=2).stderr and list_runs()[0].state == "running"
     process.send_signal(signal.SIGINT)

@@ -330,7 +330,7 @@ class Evaluations:
         if self.estimates and not measured:
             # A kept value that a constraint limits must agree with that constraint's estimate.
             for output, values in zip(self.layout.outputs, y.T, strict=True):
-                if output.limit is not None and output.quantity in (extra.name for extra in self.layout.extras):
+                if output.limit is not None and output.quantity in [extra.name for extra in self.layout.extras]:
                     columns[str(output.quantity)] = output.quantity_from(values)
             uncertain, errors = (self.errors(self.estimates.rows) > 0).any(axis=0), self.errors(rows)
             for k in np.flatnonzero(uncertain).tolist():

@@ -130,6 +130,8 @@ def _jumpy_objectives(record: Evaluations) -> list[int]:
     """Those that jump between points that are all but the same, as the points of a finite difference are."""
     rows = np.flatnonzero(record.violation >= 0)[:_MOST_COMPARED]
     x, f = record.x[rows], record.measured[rows, : len(record.layout.objectives)]
+    logs = [variable.log for variable in record.layout.variables]
+    x[:, logs] = np.log(x[:, logs])
     moves = np.abs(np.diff(x, axis=0))
     twins = (moves <= _ALL_BUT_THE_SAME * np.ptp(x, axis=0)).all(axis=1) if len(rows) else moves[:, 0] > 0
     gradients = np.array([record.kinds[row] == "gradient" for row in rows[1:]], dtype=bool)
@@ -148,7 +150,7 @@ def _undeclared_noise(record: Evaluations) -> str:
         "If that is noise, declare it (noisy=True, or noisy = true in a problem file), or lucky values fill the front."
     )
     if record.estimates:
-        differing = (record.errors(record.estimates.rows) > 0).any(axis=0)
+        differing = np.count_nonzero(record.errors(record.estimates.rows) > 0, axis=0)
         names = listed(output.name for output, differs in zip(layout.outputs, differing, strict=True) if differs)
         designs = counted(len(np.unique(record.x[record.estimates.rows], axis=0)), "design")
         return f"Repeats of {designs} gave different values of {names}, which are averaged. {advice}"

@@ -337,5 +337,5 @@ def _check_estimates(estimates: Estimates | None, record: Evaluations) -> None:
     if not all(0 <= row < len(record) and row not in record.failures for row in estimates.rows):
         raise ValueError("one belongs to an evaluation that has no values")
     shape = len(estimates.rows), len(record.layout.outputs)
-    if np.shape(estimates.values) != shape or np.shape(estimates.errors) != shape:
+    if np.shape(estimates.values) != shape or np.array(estimates.errors, dtype=float).shape != shape:
         raise ValueError("there are more or fewer than the problem has columns")

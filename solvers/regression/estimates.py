@@ -74,7 +74,7 @@ def estimate(record: Evaluations) -> None:
 def _noisy_columns(record: Evaluations, repeats: _Repeats) -> list[int]:
     """Repeats show which outputs have noise. Without any, a constraint is taken as measured, to be on the safe side."""
     layout = record.layout
-    suspected = repeats.differ.any(axis=0)
+    suspected = np.array([column.any() for column in repeats.differ.T])
     if repeats.counts.max() == 1:
         suspected[: len(layout.objectives)] = True
     else:

@@ -102,9 +102,9 @@ class Process:
             variances = np.maximum((whitened**2).mean(axis=0), 1e-200)
             best = int((slopes - len(y) / 2 * np.log(variances)).argmax())
             self._weights, self._variance = self._root.T @ whitened[:, best], variances[best]
+            self.warp, self._centre = warps[best], centres[best]
             if remaining:
                 self._climb(self._gradient(trends, r, decay))
-        self.warp, self._centre = warps[best], centres[best]
         self.rounds += rounds
 
     def condition(self, points: Points, warped: np.ndarray, repeats: np.ndarray) -> None:

@@ -13,7 +13,7 @@ def test_each_quantity_has_its_own_plot_and_none_is_a_strip(tab):
     for name in ("front", "decision"):
         width, height = tab.plot(name, SIZE)
         assert height > 200 and width < 2 * height
-    tab.shows("Broken most so far: g1.")
+    tab.shows("Broken most so far: g1 ((x1 - 5)^2 + x2^2 <= 25).")
     tab.shows("The last fifth of the run added")
 
 
