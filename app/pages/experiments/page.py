@@ -55,14 +55,15 @@ class ExperimentsPage:
             end=limits.SUGGESTIONS,
             **NUMBER | {"width": 88, "height": 38, "sizing_mode": "fixed"},
         )
-        self._suggest = button("Suggest designs", self._ask, variant="contained", icon="science")
+        suggest = button("Suggest designs", self._ask, variant="contained", icon="science")
+        self._asking = False
         self._files = self._downloads()
         self._pasted, self._paste_notice = Interactive({"paste": lambda _, text: self._paste(text or "")}), Notice()
         self._dialog = Dialog("Paste results", self._pasted, self._paste_notice.pane)
         file = upload("Upload results", self._upload, Notice())
         own = button("Add your own", lambda _: self._add(), icon="add")
         bringing = [file, button("Paste", self._open_dialog, icon="content_paste"), own, self._dialog.layout]
-        controls = [self._count, self._suggest, *self._files, *bringing] if self._table.editable else self._files
+        controls = [self._count, suggest, *self._files, *bringing] if self._table.editable else self._files
         top = column(self._heading, wrapping(*controls), self._message, styles=_PINNED)
         # A table that leaves no room beside it has the plots below.
         left = column(
@@ -144,6 +145,9 @@ class ExperimentsPage:
             return ""
 
     async def _ask(self, _: Any) -> None:
+        # A double click asks once. A button that is disabled and enabled in quick succession can stay disabled.
+        if self._asking:
+            return
         count = self._count.value or 1
 
         def work() -> Receipt:
@@ -151,12 +155,12 @@ class ExperimentsPage:
             lead = f"Suggested {counted(found, 'design')}. Type each result into the table, or fill in the sheet."
             return Receipt(notes=[shortfall(found, count)] if found < count else [], lead=lead if found else "")
 
-        self._suggest.disabled = True
+        self._asking = True
         self._table.show_newest()
         try:
             await self._change(work, f"Choosing {counted(count, 'design')}…", "No design was suggested")
         finally:
-            self._suggest.disabled = False
+            self._asking = False
 
     def _type(self, number: int, cells: dict[str, str], settle: Callable[[bool], None]) -> None:
         async def save() -> None:
