@@ -48,6 +48,8 @@ def tags(places: np.ndarray, words: Iterable[str], extent: Extent, frame: Frame)
         spots = shares[k] + _REACH * _CORNERS
         others = np.reshape(taken[:k] + taken[k + 1 :], (-1, 1, 2))
         free = np.linalg.norm(others - spots, axis=2).min(axis=0, initial=3 * _REACH)
+        # Beside a point at the left or right edge, the frame would cut the letters off.
+        free[np.abs(spots[:, 0] - 0.5) > 0.5] = -1
         right, up = _CORNERS[free.argmax()] > 0
         taken.append(spots[free.argmax()])
         # Each text is centred on its point, and is moved by blank lines and spaces, in both back ends alike.

@@ -23,7 +23,7 @@ def layers_of(record: Evaluations) -> Layers:
 
 
 def expected_front(record: Evaluations, designs: Sequence[Design], view: View) -> Element:
-    """A scatter of two objectives. A cross shows the range in which nine results in ten should lie."""
+    """A scatter of two objectives. A cross shows the range in which about four results in five should lie."""
     numbers, axes, layers = [each.number for each in in_rows(list(designs))], [view.across, view.up], layers_of(record)
     naming = replace(
         Naming.of_run(record),
