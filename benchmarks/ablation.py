@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from disguise import TUNING, disguised, scores
-from paretoscope.problems import Problem, get_problem
+from paretoscope.problems import get_problem
 from paretoscope.solvers import Search, minimize
 from paretoscope.solvers.methods.auto import Auto, Step
 from tools import Trial
@@ -58,8 +58,7 @@ def fronts(name: str, left_out: list[str], budgets: list[int], seed: int) -> lis
             return {kind: step for kind, step in super().steps(search).items() if kind not in left_out}
 
     trial = trial_of(name)
-    problem = Problem.from_blackbox(trial, [(0, 1)] * trial.n)
-    minimize(problem, Without, max_evaluations=budgets[-1], seed=seed, progress=False)
+    minimize(trial.problem(), Without, max_evaluations=budgets[-1], seed=seed, progress=False)
     return [trial.true_values(x) for x in trial.seen_best(budgets)]
 
 

@@ -40,6 +40,13 @@ class Trial:
     def upper(self) -> np.ndarray:
         return np.append(np.array(self.choices) - 1.0, np.ones(self.n - len(self.choices)))
 
+    def problem(self) -> Problem:
+        variables = [
+            Variable(f"c{k}", choices=[f"choice {j}" for j in range(size)]) for k, size in enumerate(self.choices)
+        ]
+        variables += [Variable(f"x{k}", 0, 1) for k in range(self.n - len(variables))]
+        return Problem.from_blackbox(self, variables, noisy=self.noise > 0)
+
     def true_values(self, points: np.ndarray) -> np.ndarray:
         return np.reshape([self.truth(x)[0] for x in points], (-1, self.sizes[0]))
 
@@ -54,11 +61,7 @@ Tool = Callable[[Trial, list[int]], list[np.ndarray]]
 
 
 def auto(trial: Trial, budgets: list[int]) -> list[np.ndarray]:
-    variables = [
-        Variable(f"c{k}", choices=[f"choice {j}" for j in range(size)]) for k, size in enumerate(trial.choices)
-    ]
-    variables += [Variable(f"x{k}", 0, 1) for k in range(trial.n - len(variables))]
-    problem = Problem.from_blackbox(trial, variables, noisy=trial.noise > 0)
+    problem = trial.problem()
     if trial.noise:
         return [minimize(problem, max_evaluations=budget, progress=False).x for budget in budgets]
     minimize(problem, max_evaluations=budgets[-1], progress=False)
