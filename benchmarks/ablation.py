@@ -4,6 +4,7 @@ The local kinds are measured without the process step, as they work on formulas 
 """
 
 import sys
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ PLAIN = [
     *("ZDT1", "ZDT4", "ZDT6", "Kursawe", "FES1", "QV1", "MOP2", "DTLZ2", "ZDT1-g1", "ZDT2-g3"),
     *("FES1-g4", "OKA2-g5", "TKLY1-g1", "QV1-g1", "RE37", "CRE21", "CRE22", "CRE31", "OSY", "TNK"),
 ]
+#: Where the other kinds stay in a poor basin, which is what a restart is for.
+STUCK = ["OKA2", "OKA2-g5", "TKLY1", "QV1"]
 
 
 class Ablation(NamedTuple):
@@ -30,11 +33,10 @@ class Ablation(NamedTuple):
     seeds: int
 
 
-LOCAL = ["model", "mutation", "gradient", "crossover", "fill", "poll", "restart"]
 PARTS = {
     "process": Ablation(TUNING, ["process"], [], [30, 100], 10),
-    "local": Ablation(TUNING, LOCAL, ["process"], [100, 300, 1000], 10),
-    "plain": Ablation(PLAIN, LOCAL[2:], ["process"], [500, 1500], 5),
+    "local": Ablation(TUNING + PLAIN, ["model", "mutation", "gradient"], ["process"], [200, 500], 5),
+    "late": Ablation(STUCK, ["restart"], ["process"], [1500, 5000], 10),
 }
 
 
@@ -57,6 +59,7 @@ def fronts(name: str, left_out: list[str], budgets: list[int], seed: int) -> lis
         def steps(self, search: Search) -> dict[str, Step]:
             return {kind: step for kind, step in super().steps(search).items() if kind not in left_out}
 
+    warnings.simplefilter("ignore")
     trial = trial_of(name)
     minimize(trial.problem(), Without, max_evaluations=budgets[-1], seed=seed, progress=False)
     return [trial.true_values(x) for x in trial.seen_best(budgets)]

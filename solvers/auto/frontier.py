@@ -22,8 +22,8 @@ _LEAST_SHRINK, _SETTLING_ROUNDS = 0.3, 8
 _OUTSKIRTS = 1.3
 #: An aim is widened by this share, so that its edges can be reached. Of points outside it, so many are worked from.
 _AIM_MARGIN, _FEWEST_NEAR_AIM = 0.02, 3
-#: A target's weight on every objective: small to rule out ties, and large where any gain is to count.
-_TIE_BREAK, _ANY_GAIN = 0.01, 0.3
+#: A target's small weight on every objective, which rules out ties.
+_TIE_BREAK = 0.01
 #: The usual chance of working at an end. Otherwise it is the most isolated of so many random points.
 _AT_AN_END, _TOURNAMENT = 0.15, 4
 #: Thinning forgets this share. Each point's room is scaled by chance, or both of a close pair would go.
@@ -66,9 +66,6 @@ class Frontier:
     @property
     def feasible(self) -> bool:
         return len(self._archive) > 0
-
-    def __contains__(self, point: int) -> bool:
-        return point in self._archive
 
     def scaled(self, f: np.ndarray) -> np.ndarray:
         return (f - self.ideal) / self.span
@@ -183,17 +180,6 @@ class Frontier:
         """Improve on the scaled point `reference` in all objectives alike, or in one alone."""
         weights = np.ones(self.m) if objective is None else np.eye(self.m)[objective]
         return Target(weights / self.span, self.ideal + reference * self.span, _TIE_BREAK / self.span)
-
-    def beyond(self, point: int) -> Target:
-        """Improve on this point. A gain in one objective counts even where the others stay as they are."""
-        y = self.scaled(self._search.f[point]) if self._search.violation[point] < np.inf else np.zeros(self.m)
-        return self.target(y if self._aim is None else y.clip(0, 1))._replace(tie_break=_ANY_GAIN / self.span)
-
-    def successor(self, point: int) -> int:
-        """The point itself while it is on the front, and else the one that beats it by most."""
-        if point in self or self._search.violation[point] > 0:
-            return point if point in self else int(self.ids[0])
-        return int(self.ids[(self.y - self.scaled(self._search.f[point])).max(axis=1).argmin()])
 
     def pick(self, extreme_chance: float = _AT_AN_END) -> tuple[int, Target]:
         """The position of a point to work from, preferably an isolated one or an end, and its target."""

@@ -7,7 +7,7 @@ import numpy as np
 from ..requests import Steps, together
 from ..space import keys_of
 from .adviser import Adviser
-from .direct_steps import mutation
+from .mutation_step import mutation
 from .workspace import Attempt
 
 #: One fit serves one more point for every so many evaluations, which keeps its cost per evaluation down.

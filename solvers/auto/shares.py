@@ -13,8 +13,6 @@ _USUAL_HOPE = 1e-3
 _DEBTS = {RESTART: 5.0}
 #: The largest gain per evaluation that counts, so that one lucky step does not take over.
 _LARGEST_RATE = 0.1
-#: What fills a gap is lost when the front moves on, so it counts for less.
-_DISCOUNTS = {"fill": 0.5}
 #: Gains are remembered for so many evaluations, and for this share of all so far.
 _MEMORY, _MEMORY_SHARE = 15, 0.1
 #: With the start points, the first thirty evaluations go to the processes: the other kinds need a front to work from.
@@ -61,7 +59,7 @@ class Shares:
         fade = np.exp(-cost / (_MEMORY + _MEMORY_SHARE * self._spent))
         self._gain *= fade
         self._cost *= fade
-        self._gain[k] += min(gain * _DISCOUNTS.get(kind, 1.0), _LARGEST_RATE * cost)
+        self._gain[k] += min(gain, _LARGEST_RATE * cost)
         self._cost[k] += cost
         rate = self._gain / (self._cost + 1) + self._hope / self._spent
         self._floors[self._process] = _PROCESS_FLOOR * 0.5 ** (self._spent / _HALF_LIFE)

@@ -9,12 +9,12 @@ import param
 from ...problems import InputError
 from ..auto.adviser import Adviser
 from ..auto.design import first_points
-from ..auto.direct_steps import crossover, fill, mutation
 from ..auto.frontier import Frontier
 from ..auto.gradient_step import GradientStep
 from ..auto.model_step import model_step
-from ..auto.poll_step import Poll, Restart
+from ..auto.mutation_step import mutation
 from ..auto.process_step import ProcessStep
+from ..auto.restart_step import Restart
 from ..auto.shares import PROCESS, RESTART, Shares
 from ..auto.workspace import Attempt, Workspace
 from ..parts.screens import Mending
@@ -29,10 +29,7 @@ _ACTIONS = {
     PROCESS: "The greatest expected gain",
     "gradient": "Descent along the gradients",
     "model": "A local model's best guess",
-    "fill": "Filling in along the front",
     "mutation": "A jump in one variable",
-    "crossover": "Mixing with other points",
-    "poll": "Polling along the axes",
     RESTART: "A search from a fresh start",
 }
 
@@ -40,7 +37,7 @@ _ACTIONS = {
 class Auto(Solver):
     key = "auto"
     title = "Automatic mixture of methods"
-    summary = "Recommended. Mixes local models, descent, polling and evolution, and favours whichever is paying off."
+    summary = "Recommended. Mixes Gaussian processes, local models, descent and jumps, and favours what pays off."
     constraint_handling = "Steps follow models of the constraints, and are repaired when they miss."
     handles_asynchrony = True
 
@@ -63,8 +60,7 @@ class Auto(Solver):
             steps[PROCESS] = ProcessStep(Adviser(search, aim))
         if not search.space.discrete.all():
             steps["gradient"] = GradientStep()
-        direct = {"fill": fill, "mutation": mutation, "crossover": crossover}
-        return {**steps, "model": model_step, "poll": Poll(), **direct, RESTART: Restart()}
+        return {**steps, "model": model_step, "mutation": mutation, RESTART: Restart()}
 
     def run(self, search: Search) -> Steps[None]:
         if search.abilities.screens:

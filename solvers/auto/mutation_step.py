@@ -1,4 +1,4 @@
-"""Steps that need no model: filling gaps, and evolutionary moves."""
+"""Jumps in one variable, which need no model and can reach another basin."""
 
 from functools import partial
 
@@ -8,14 +8,8 @@ from ..requests import Steps
 from .frontier import Target
 from .workspace import Attempt
 
-#: How often a step works at an end of the front. A jump is the likeliest way to a new end.
-_FILL_AT_AN_END, _JUMP_AT_AN_END = 0.1, 0.25
-#: A gap's partner is the best of so many among the nearest few for each objective.
-_NEIGHBOURS, _PARTNERS = 4, 5
-#: Near the middle of a gap, but not on it, so that a miss is not tried twice.
-_IN_THE_GAP = (0.35, 0.65)
-#: A step beyond an end is this share of the last gap, and doubles while it succeeds, at most so many times.
-_BEYOND, _MOST_DOUBLINGS = (0.5, 1.5), 5
+#: How often a jump starts at an end of the front. It is the likeliest way to a new end.
+_JUMP_AT_AN_END = 0.25
 #: The chances of a jump anywhere and of one by a step. The rest go towards a bound, where many optima lie.
 _ANYWHERE, _BY_A_STEP = 0.4, 0.5
 #: A jump may overshoot the range by this share, so that it sometimes lands on a bound.
@@ -27,34 +21,6 @@ _FAR, _SETTLE_CHANCE = 0.02, 0.3
 #: A parabola is trusted up to so many probe lengths away.
 _TRUSTED_PROBES = 6
 _MOST_SPREAD = 6
-#: Crossover mixes with the nearest so many half of the time. A smaller front than `_FEWEST_MATES` is too alike.
-_MATES, _FEWEST_MATES = 20, 4
-#: How often it takes a mate's values as they are, which suits separate variables, rather than adding a difference.
-_COPY_CHANCE = 0.6
-
-
-def fill(attempt: Attempt) -> Steps[None]:
-    """Between two neighbours on the front, where that would add most; or beyond one of its ends."""
-    search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-    k, target = frontier.pick(_FILL_AT_AN_END)
-    attempt.center = int(frontier.ids[k])
-    near = frontier.neighbours(k, _NEIGHBOURS * frontier.m)
-    if not len(near):
-        return (yield from mutation(attempt))
-    x = search.x[attempt.center]
-    if target.weights.min() == 0:
-        away = x - search.x[frontier.ids[rng.choice(near)]]
-        point = attempt.center
-        for _ in range(_MOST_DOUBLINGS):
-            trial = yield from attempt.one(search.x[point] + away * rng.uniform(*_BEYOND))
-            if not frontier.merit(trial, target) < frontier.merit(point, target):
-                break
-            point, away = trial, 2 * away
-        return
-    near = rng.permutation(near)[:_PARTNERS]
-    share = rng.uniform(*_IN_THE_GAP)
-    partner = max(near, key=lambda j: frontier.gain(frontier.y[k] + share * (frontier.y[j] - frontier.y[k])))
-    yield from attempt.one(x + share * (search.x[frontier.ids[partner]] - x))
 
 
 def mutation(attempt: Attempt) -> Steps[None]:
@@ -105,20 +71,3 @@ def _spread(attempt: Attempt, found: int, j: int) -> Steps[None]:
         trial = yield from attempt.one(x)
         if not (search.f[trial] <= search.f[other]).all() or search.violation[trial] > 0:
             break
-
-
-def crossover(attempt: Attempt) -> Steps[None]:
-    """Coordinates taken from another point, or the difference of two others added."""
-    search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
-    k, _ = frontier.pick()
-    attempt.center = int(frontier.ids[k])
-    if len(frontier.ids) < _FEWEST_MATES:
-        pool = rng.choice(attempt.workspace.data(), 2)
-    else:
-        mates = frontier.neighbours(k, _MATES) if rng.random() < 0.5 else len(frontier.ids)
-        pool = frontier.ids[rng.choice(mates, 2, replace=False)]
-    x, (a, b) = search.x[attempt.center], search.x[pool]
-    taken = rng.random(search.n) < rng.choice([0.0, 0.5, 1.0])
-    taken[rng.integers(search.n)] = True
-    other = a if not taken.all() and rng.random() < _COPY_CHANCE else x + rng.choice([0.5, 1.0]) * (a - b)
-    yield from attempt.one(np.where(taken, other, x))
