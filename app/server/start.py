@@ -116,7 +116,7 @@ def serve(
 
         from ..pages.visit import Site
         from ..ui.threads import keep_pages_on
-        from . import speedups
+        from . import outbox, speedups
         from .access import Foreign, Login, Refusal
         from .files import ROUTES
         from .turnstile import Turnstile
@@ -124,6 +124,7 @@ def serve(
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
         speedups.apply()
+        outbox.apply()
         pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
         pn.config.js_files = {"page": f"{prefix}/page.js"}
         for chatty in ("bokeh.server.contexts", "bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):

@@ -145,7 +145,7 @@ class ExperimentsPage:
             return ""
 
     async def _ask(self, _: Any) -> None:
-        # A double click asks once. A button that is disabled and enabled in quick succession can stay disabled.
+        # A double click asks once.
         if self._asking:
             return
         count = self._count.value or 1

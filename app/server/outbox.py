@@ -1,0 +1,20 @@
+"""A patch of Panel, without which the last change to a page sometimes stays on the server.
+
+While the socket is busy, Panel queues a page's messages and sets a flag. A sender clears that flag when its own
+messages are out, even if more have come meanwhile, and their sender then takes the queue for empty.
+"""
+
+from typing import Any
+
+from panel.io import document
+
+
+def apply() -> None:
+    send = document._dispatch_msgs
+
+    async def send_what_waits(page: Any) -> None:
+        if page in document._WRITE_MSGS:
+            document._WRITE_BLOCK[page] = True
+        await send(page)
+
+    document._dispatch_msgs = send_what_waits
