@@ -36,6 +36,7 @@ class Ablation(NamedTuple):
 PARTS = {
     "process": Ablation(TUNING, ["process"], [], [30, 100], 10),
     "local": Ablation(TUNING + PLAIN, ["model", "mutation", "gradient"], ["process"], [200, 500], 5),
+    "longer": Ablation(TUNING, ["mutation"], ["process"], [300, 1000], 10),
     "late": Ablation(STUCK, ["restart"], ["process"], [1500, 5000], 10),
 }
 
