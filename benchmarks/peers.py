@@ -65,11 +65,11 @@ def report(runs: dict[tuple[str, str], Run]) -> None:
             axes.plot(BUDGETS, means, color=colour, marker=marker, label=tool)
         for budget, behind in zip(BUDGETS, (table[:, 0] < np.nanmax(table, axis=1) - LEVEL).T, strict=True):
             print(f"at {budget}, auto is behind on {behind.sum()} of {len(names)}:", *np.array(names)[behind])
-        axes.set(title=f"{len(names)} {group}", xlabel="evaluations", xscale="log", ylim=(0, 1))
+        axes.set(title=f"{len(names)} {group}", xlabel="evaluations", xscale="log", ylim=(0, 1.03))
         axes.set_xticks(BUDGETS, map(str, BUDGETS))
         axes.minorticks_off()
         axes.grid(alpha=0.3)
-    panels[0].set_ylabel("hypervolume, as a share of the best found")
+    panels[0].set_ylabel("share of the best hypervolume")
     figure.legend(handles=panels[0].lines, loc="outside lower center", ncols=len(TOOLS), frameon=False)
     figure.savefig(Path(__file__).parent.parent / "docs/peers.png", dpi=110)
 
