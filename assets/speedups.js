@@ -6,6 +6,16 @@ addEventListener("DOMContentLoaded", () => {
   const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype;
   Object.defineProperty(plots, "base_font_size", { get: () => 13 });
 
+  // Panel unmounts a widget before it draws it again, and throws if the first drawing came to nothing.
+  const react = Bokeh.Models["panel.models.esm.ReactComponent"].prototype.default_view.prototype;
+  const render = react.render;
+  react.render = function () {
+    const first = this.react_root;
+    // biome-ignore lint/suspicious/noThenProperty: a chained promise would unmount only after the new drawing
+    if (first) this.react_root = { then: (unmount) => first.then((root) => root && unmount(root)) };
+    render.call(this);
+  };
+
   // Each part that mounts, changes or is resized measures the whole page and repaints its plots. Once per frame is
   // enough, and while the page loads, once the widgets have stopped arriving.
   const widgets = Bokeh.Models["panel.models.esm.ReactiveESM"].prototype.default_view.prototype;

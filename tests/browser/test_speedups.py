@@ -25,3 +25,16 @@ def test_the_unpatched_libraries_have_every_name(tab):
     tab.open("?page=runs")
     for owner, names in NAMES.items():
         assert tab.page.evaluate(f"(names) => names.filter((name) => !(name in {owner}))", names) == [], owner
+
+
+def test_a_widget_whose_first_drawing_came_to_nothing_is_drawn_again_without_an_error(tab):
+    tab.open("?page=decide")
+    tab.page.evaluate(
+        """async () => {
+          const view = [...Bokeh.index.all_views()].find((each) => each.model.data?.label === "Paste a table");
+          view.react_root = Promise.resolve(null);
+          view.render();
+          await new Promise((done) => setTimeout(done, 200));
+        }"""
+    )
+    assert not tab.complaints
