@@ -75,6 +75,16 @@ def isolation(f: np.ndarray, *, normalize: bool) -> np.ndarray:
     return total / f.shape[1]
 
 
+def largest_gaps(f: np.ndarray, *, normalize: bool) -> np.ndarray:
+    """The widest gap beside each point in any objective: the order by Γ of Custódio et al."""
+    widest = np.zeros(len(f))
+    for column in f.T if len(f) > 1 else ():
+        order = column.argsort()
+        gaps = np.diff(column[order]) / (np.ptp(column) or 1.0 if normalize else 1.0)
+        widest[order] = np.maximum(widest[order], np.maximum(np.append(gaps, 0), np.append(0, gaps)))
+    return widest
+
+
 def best_layers(f: np.ndarray, enough: int) -> np.ndarray:
     """The positions of the non-dominated rows, then of those among the rest, until there are `enough`."""
     left, found = np.arange(len(f)), []

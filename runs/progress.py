@@ -156,7 +156,7 @@ def convergence(iterations: Sequence[Iteration], quantity: str) -> Finding:
 
 def own_measures(iterations: Sequence[Iteration]) -> list[Finding]:
     """One for each measure that the solver reports and that is not 0 throughout."""
-    names = dict.fromkeys(name for k in _places(len(iterations)) for name in iterations[k].measures if name != PASSED)
+    names = dict.fromkeys(name for k in _places(len(iterations)) for name in iterations[k].shown if name != PASSED)
     findings = []
     for name in names:
         question, quantity, meaning = _MEASURES.get(name, ("The solver's own measure", name.replace("_", " "), ""))

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 T = TypeVar("T")
+#: Beyond this many rows, working on arrays saves no more time.
+_LARGEST_BUNCH = 256
 
 
 class Evaluate(NamedTuple):
@@ -22,7 +24,7 @@ class Constraints(NamedTuple):
 
 
 class Jacobian(NamedTuple):
-    """Call the problem's Jacobian at the point `x`. The answer is its raw rows, or None on a failure."""
+    """Call the problem's Jacobian at each row of `x`. The answer has its raw rows for each, or None on a failure."""
 
     x: np.ndarray
 
@@ -47,6 +49,11 @@ Steps = Generator[Evaluate | Constraints | Jacobian | Begin | AsTheyCome, Any, T
 def lanes(workers: int, backlog: int) -> int:
     """How many line searches to run together: one per worker, and more for a long backlog, as batches cost less."""
     return max(workers, min(backlog // 16, 32))
+
+
+def bunch_size(workers: int, affordable: int) -> int:
+    """How many points each worker's lane takes at once, as the rows of arrays, if so many in all are `affordable`."""
+    return min(1 + affordable // workers, _LARGEST_BUNCH)
 
 
 def together(tasks: Iterable[Steps[T]]) -> Steps[list[T]]:

@@ -10,7 +10,7 @@ from ..problems.stand_ins import StandIns
 from ..problems.tolerances import Tolerances
 from .record.evaluations import REPEAT, Evaluations, with_room
 from .record.iteration import Iteration
-from .requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian, Steps
+from .requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian, Steps, together
 from .space import Space
 
 #: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.
@@ -209,8 +209,21 @@ class Search:
 
     def jacobian(self, point: int) -> Steps[np.ndarray]:
         """The gradients of `f` and then of `c` at an id: exact if the problem has them, else by differences."""
+        return (yield from self.jacobians(np.array([point])))[0]
+
+    def jacobians(self, points: np.ndarray) -> Steps[np.ndarray]:
+        """`jacobian` for each of these ids, in one array."""
+        given = (yield Jacobian(self.x[points])) if self.abilities.jacobian else [None] * len(points)
+        none = np.full((len(self._factor), self.n), np.nan)
+        found = np.array([none if rows is None or len(rows) < len(none) else rows for rows in given])
+        found *= self._factor[:, None]
+        if lacking := np.flatnonzero(~(np.abs(found).max(axis=(1, 2)) <= _STEEPEST)).tolist():
+            found[lacking] = yield from together(self._completed(points[k], given[k]) for k in lacking)
+        return found
+
+    def _completed(self, point: int, rows: np.ndarray | None) -> Steps[np.ndarray]:
+        """The gradients at an id, of which the problem has given these `rows`."""
         x, values = self.x[point], self._values[point]
-        rows = (yield Jacobian(x)) if self.abilities.jacobian else None
         if rows is None:
             rows, lacking = np.zeros((len(values), self.n)), ~self.space.discrete
         else:
@@ -236,7 +249,7 @@ class Search:
         """The gradients of the constraints at a point where their values are `c`."""
         m = len(self.f_factor)
         # The Jacobian includes that of the objectives, which a screen keeps from infeasible points.
-        rows = (yield Jacobian(x)) if self.abilities.jacobian and not self.screen else None
+        [rows] = (yield Jacobian(x[None])) if self.abilities.jacobian and not self.screen else [None]
         if (
             rows is not None
             and len(rows) == len(self._factor)
@@ -250,6 +263,8 @@ class Search:
     ) -> None:
         """End an iteration: a sentence on what happened, its step, and the id or ids that it worked on."""
         row, violation = -1, 0.0
+        if not isinstance(center, int | np.integer) and len(center) == 1:
+            [center] = center
         if isinstance(center, int | np.integer):
             row = self.rows[center]
             violation = float(self._record.violation[row]) if self.violation[center] else 0.0

@@ -8,6 +8,7 @@ import param
 from ..problems import InputError
 from ..problems.errors import unknown
 from ..problems.layout import Layout
+from .record.iteration import LINE
 from .requests import Steps
 from .search import Search
 
@@ -29,6 +30,8 @@ class Solver(param.Parameterized):
     #: How it treats constraints, and what the step size plot shows for it.
     constraint_handling: ClassVar[str] = ""
     step_meaning: ClassVar[str] = "Step size"
+    #: Its steps in a few words each, by name, which a replay lists. See `line`.
+    outline: ClassVar[dict[str, str]] = {}
     handles_discrete: ClassVar[bool] = True
     handles_unbounded: ClassVar[bool] = True
     #: If not, each trial point is first moved onto the equalities.
@@ -54,25 +57,44 @@ class Solver(param.Parameterized):
         """
         raise NotImplementedError
 
+    def line(self, name: str) -> dict[str, float]:
+        """The keyword for `Search.report` that says in which step of the `outline` an iteration was decided."""
+        return {LINE: list(self.outline).index(name)}
+
     @classmethod
     def parameters(cls) -> dict[str, Any]:
         """The settings, by name."""
         return {name: parameter for name, parameter in cls.param.objects().items() if name != "name"}
 
     @classmethod
+    def defaults(cls, chosen: dict[str, Any]) -> dict[str, Any]:
+        """The value that each setting has unless it is given, which may depend on those that are `chosen`."""
+        return {name: parameter.default for name, parameter in cls.parameters().items()}
+
+    @classmethod
+    def departures(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        """Those of these settings that have to be given to get them all."""
+        defaults = cls.defaults(settings)
+        return {name: value for name, value in settings.items() if name in defaults and value != defaults[name]}
+
+    @classmethod
     def configured(cls, settings: dict[str, Any]) -> Self:
         """An instance with these settings, which may be given as text."""
-        parameters, solver = cls.parameters(), cls()
+        parameters, solver, chosen = cls.parameters(), cls(), {}
         for given, value in settings.items():
             name = given.replace("-", "_")
             if name not in parameters:
                 raise InputError(unknown(f"setting of {cls.key}", given, parameters))
             try:
-                setattr(solver, name, _converted(parameters[name], value))
+                chosen[name] = _converted(parameters[name], value)
+                setattr(solver, name, chosen[name])
             except (ValueError, TypeError, KeyError, OverflowError):
                 raise InputError(
                     f"the setting '{name}' must be {allowed(parameters[name])}, not {value!r:.60}"
                 ) from None
+        for name, value in cls.defaults(chosen).items():
+            if name not in chosen and value is not parameters[name].default:
+                setattr(solver, name, value)
         return solver
 
     def settings(self) -> dict[str, Any]:

@@ -207,7 +207,8 @@ class Driver:
         if isinstance(request, Constraints):
             return self._constraints(request.x)
         if isinstance(request, Jacobian):
-            return self._jacobian(request.x)
+            self._idle(1)
+            return [self._jacobian(x) for x in self._space.decode(request.x)]
         raise InputError("a solver asks for points with: ids = yield from search.evaluate(x)")
 
     def keys(self, u: np.ndarray, kinds: list[str]) -> list[int]:
@@ -374,10 +375,8 @@ class Driver:
             known[list(self._problem.model.costly_conditions)] = np.nan
             record.miss = Miss(x.tolist(), known.tolist())
 
-    def _jacobian(self, u: np.ndarray) -> np.ndarray | None:
-        self._idle(1)
-        x, layout = self._space.decode(u[None])[0], self._record.layout
-        rows = self._ledger.side_call("jacobian", x)
+    def _jacobian(self, x: np.ndarray) -> np.ndarray | None:
+        rows, layout = self._ledger.side_call("jacobian", x), self._record.layout
         if not rows.size:
             return None
         if len(rows) not in (len(layout.objectives), len(layout.outputs)):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import param
@@ -38,6 +39,7 @@ class Auto(Solver):
     key = "auto"
     title = "Automatic mixture of methods"
     summary = "Recommended. Mixes Gaussian processes, local models, descent and jumps, and favours what pays off."
+    outline: ClassVar = {kind: f"{action}." for kind, action in _ACTIONS.items()}
     constraint_handling = "Steps follow models of the constraints, and are repaired when they miss."
     handles_asynchrony = True
 
@@ -79,7 +81,7 @@ class Auto(Solver):
             yield from steps[attempt.kind](attempt)
             shares.settle(attempt.kind, attempt.gain, attempt.cost)
             note = f"{_ACTIONS[attempt.kind]} from this point: {attempt.added} of {attempt.cost} trials gained."
-            search.report(note, attempt.step or np.nan, attempt.center)
+            search.report(note, attempt.step or np.nan, attempt.center, **self.line(attempt.kind))
 
         def attempts(patience: int) -> Iterator[Steps[None]]:
             fruitless = 0

@@ -1,52 +1,24 @@
-"""Direct multisearch with a filter and inexact restoration (Silva and Custódio, 2024)."""
+"""Direct multisearch with a filter and inexact restoration (Algorithm 1 of Silva and Custódio, 2024)."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import param
 
 from ..engine.restoration import Restorer
-from ..parts.archive import Archive
 from ..parts.directions import bases
-from ..parts.polling import Polling, converged, count_of
+from ..parts.filter import Filter
+from ..parts.polling import Polling, count_of
 from ..parts.surrogate import promising_points
 from ..requests import Steps, together
 from ..search import Search
-from ..solver import positive
 
 #: From this many workers on, iterations overlap even in batches, or a restoration would have one batch to itself.
 _MANY_WORKERS = 32
-
-
-class _Filter(Archive):
-    """The list, with the violation h as an extra objective, up to h_max."""
-
-    def __init__(self, search: Search, starts: list[int], tolerance: float) -> None:
-        m = search.f.shape[1]
-        super().__init__(m + 1, None if search.c.shape[1] else m)
-        self._search, self._tolerance = search, tolerance
-        self.h_max = max(self.h(starts).max(), 10, search.c.shape[1] / 2)
-        self.restorations = 0
-        #: The centre and radius of the ball in which infeasible centres are being sought, if any.
-        self.ball: tuple[int, float] | None = None
-        #: How many iterations are under way at each centre.
-        self.polls: Counter[int] = Counter()
-
-    def h(self, ids: list[int]) -> np.ndarray:
-        search = self._search
-        return np.where(search.violation[ids] < np.inf, (search.excess(search.c[ids]) ** 2).sum(axis=1), np.inf)
-
-    def feasible(self, h: np.ndarray) -> np.ndarray:
-        """The method's own loose test applies only once a point meets the problem's tolerance."""
-        return h < self._tolerance if self.z[-1].min() == 0 else h == 0
-
-    def offer(self, ids: list[int], step: float, margin: float) -> list[int]:
-        z = np.column_stack([self._search.f[ids], self.h(ids)])
-        z[z[:, -1] > self.h_max] = np.inf
-        return self.merge(ids, z, step, margin)
+#: The radius of the ball of section 4, in steps: η in the authors' program.
+_BALL = 2
 
 
 class _Outcome(NamedTuple):
@@ -55,7 +27,7 @@ class _Outcome(NamedTuple):
 
 
 def _one_after_another(
-    search: Search, archive: _Filter, next_iteration: Callable[[], Steps[None] | None]
+    search: Search, archive: Filter, next_iteration: Callable[[], Steps[None] | None]
 ) -> Steps[None]:
     """With no centre to take, it lets a batch pass, for as long as others may yet bring one."""
     while (iteration := next_iteration()) or archive.polls.total():
@@ -69,16 +41,44 @@ class DmsFilterIr(Polling):
     summary = "Direct search for constrained problems: it keeps promising infeasible points and repairs them."
     constraint_handling = "A filter treats the violation as one more objective, and restoration reduces it."
     handles_asynchrony = True
+    published = Polling.published | {
+        "center_rule": "mean-gap",
+        "feasibility": 1e-5,
+        "full_restoration": False,
+        "repairs": 0.0,
+        "check_first": True,
+    }
+    outline: ClassVar = {
+        "center": "Choose a centre from the filter.",
+        "search": "Search: try what a model favours, if that is on.",
+        "restore": "Restore: move an infeasible centre towards feasibility.",
+        "poll": "Poll: keep each neighbour that the filter does not beat.",
+        "fail": "If nothing was kept, halve the centre's step.",
+    }
 
     restoration = param.Boolean(default=True, doc="Move an infeasible centre towards feasibility before polling.")
+    full_restoration = param.Boolean(
+        default=True, doc="Restore all the way. Off, h need only fall to (step / 2)² of what it was."
+    )
+    repairs = param.Number(
+        default=0.5,
+        bounds=(0, 10),
+        doc="For each iteration, how many other infeasible points of the filter are restored. "
+        "They lead to pieces of the front that no poll reaches.",
+    )
     search_step = param.Boolean(default=False, doc="Before each poll, try the points that a local model favours.")
-    feasibility = positive(
-        1e-5, "Below this h the method treats a point as feasible. Results use the problem's tolerance."
+    feasibility = param.Number(
+        default=0.0,
+        bounds=(0, None),
+        doc="Up to this h the method treats a point as feasible. Results use the problem's tolerance.",
+    )
+    check_first = param.Boolean(
+        default=False, doc="Call cheap constraints before each poll, and leave out the points beyond h_max."
     )
 
     def run(self, search: Search) -> Steps[str]:
         ids = yield from self.begin(search)
-        archive = _Filter(search, ids, self.feasibility)
+        archive = Filter(search, ids, self.feasibility)
         archive.offer(ids, self.initial_step, 0.0)
         search.final_list = lambda: archive.ids
         directions = bases(search, self.directions, "Halton")
@@ -88,17 +88,20 @@ class DmsFilterIr(Polling):
         elif search.workers >= _MANY_WORKERS:
             lanes = self.batch_of_centers(search, 0)
             yield from together([_one_after_another(search, archive, next_iteration) for _ in range(lanes)])
-        while centers := self._centers(search, archive, self.batch_of_centers(search, len(archive))):
+        while centers := self._centers(search, archive, self.batch_of_centers(search, len(archive))):  # Step 1.
             basis, step = next(directions), archive.step(centers[0])
             tasks = [self._iterate(search, archive, center, archive.step(center), basis) for center in centers]
             self._move_ball(search, archive, centers[0], step, (yield from together(tasks))[0])
-        return converged(self.min_step)
+            yield from together(iter(partial(self._next_repair, search, archive), None))
+        return self.converged()
 
-    def _next_iteration(self, search: Search, archive: _Filter, directions: Iterator[np.ndarray]) -> Steps[None] | None:
+    def _next_iteration(self, search: Search, archive: Filter, directions: Iterator[np.ndarray]) -> Steps[None] | None:
         """One that begins while others are under way. Until it ends, its centre has the step of a failed poll.
 
         So when the list is short, a centre can be polled with a smaller step too, and no worker waits.
         """
+        if repair := self._next_repair(search, archive):
+            return repair
         if not (centers := self._centers(search, archive, search.workers + 1)):
             return None
         center = next((center for center in centers if not archive.polls[center]), max(centers, key=archive.step))
@@ -113,22 +116,46 @@ class DmsFilterIr(Polling):
 
         return iteration()
 
-    def _move_ball(self, search: Search, archive: _Filter, center: int, step: float, outcome: _Outcome) -> None:
+    def _next_repair(self, search: Search, archive: Filter) -> Steps[None] | None:
+        """If one is due: the restoration of the least infeasible of the points with the largest step."""
+        if archive.repairs_due < 1:
+            return None
+        h, steps = archive.z[-1], archive.steps
+        waiting = np.flatnonzero(~archive.feasible(h) & (steps >= self.min_step))
+        if h.min() > 0 or not len(waiting):
+            archive.repairs_due = 0
+            return None
+        point = int(archive.ids[waiting[np.lexsort((h[waiting], -steps[waiting]))[0]]])
+        step = archive.step(point)
+        archive.set_step(point, 0)
+        archive.repairs_due -= 1
+        archive.polls[point] += 1
+
+        def repair() -> Steps[None]:
+            _, note = yield from self._restore(search, archive, point, step, 0.0, infeasible_too=False)
+            archive.polls[point] -= 1
+            search.report(note, step, point, **archive.measures(), **self.line("restore"))
+
+        return repair()
+
+    def _move_ball(self, search: Search, archive: Filter, center: int, step: float, outcome: _Outcome) -> None:
+        """Section 4: turn to infeasible centres when a feasible one gives only infeasible points, and back."""
         if not search.c.shape[1]:
             return
         if archive.feasible(archive.h([center]))[0]:
             generated = archive.feasible(archive.h(outcome.added or outcome.evaluated))
-            archive.ball = (center, 2 * step) if len(generated) and not generated.any() else None
-        elif archive.feasible(archive.h(outcome.evaluated)).any():
+            archive.ball = (center, _BALL * step) if len(generated) and not generated.any() else None
+        # What a full restoration has not made feasible, further polls in the ball would only creep around.
+        elif self.full_restoration or archive.feasible(archive.h(outcome.evaluated)).any():
             archive.ball = None
 
-    def _centers(self, search: Search, archive: _Filter, count: int) -> list[int]:
-        """Section 4: the least infeasible point in the ball, else the most isolated feasible one."""
+    def _centers(self, search: Search, archive: Filter, count: int) -> list[int]:
+        """Section 4: the least infeasible point in the ball, else the feasible one that the centre rule picks."""
         ball, h = archive.ball, archive.z[-1]
         feasible = archive.feasible(h)
-        isolated = archive.most_isolated(count, self.min_step, self.scale, feasible, search.f.shape[1])
-        if ball is None and len(isolated) == count:
-            return isolated
+        picked = self.centers(search, archive, count, feasible)
+        if ball is None and len(picked) == count:
+            return picked
         waiting = np.flatnonzero(~feasible & (archive.steps >= self.min_step))
         infeasible = archive.ids[waiting[h[waiting].argsort(kind="stable")]]
         near = (
@@ -136,45 +163,53 @@ class DmsFilterIr(Polling):
             if ball
             else infeasible[:0]
         )
-        return list(dict.fromkeys([*near[:1].tolist(), *isolated, *infeasible[:count].tolist()]))[:count]
+        return list(dict.fromkeys([*near[:1].tolist(), *picked, *infeasible[:count].tolist()]))[:count]
 
-    def _iterate(
-        self, search: Search, archive: _Filter, center: int, step: float, basis: np.ndarray
-    ) -> Steps[_Outcome]:
+    def _iterate(self, search: Search, archive: Filter, center: int, step: float, basis: np.ndarray) -> Steps[_Outcome]:
         def offer(trials: np.ndarray, kind: str = "poll") -> Steps[_Outcome]:
-            first = len(search.x)
-            if kind == "restoration":
-                trials = (yield from self._restore(search, archive, center, step))[None]
+            if self.check_first and search.abilities.screens and not search.equalities:
+                trials = trials[~(archive.h_of((yield from search.cheap_constraints(trials))) > archive.h_max)]
             ids = yield from search.evaluate(trials, kind)
-            # On a black box the way to the restored point was paid for too, so its points are kept.
-            paid = [point for point in range(first, len(search.x)) if kind == "restoration" and point not in ids]
-            if paid:
-                archive.offer([point for point in paid if search.violation[point] == 0], step, self.margin(step))
             return _Outcome(ids, archive.offer(ids, step * self.expansion, self.margin(step)))
 
-        outcome, note = _Outcome([], []), ""
-        if self.search_step:
+        outcome, note, line, h = _Outcome([], []), "", "", archive.h([center])
+        if self.search_step:  # Step 2.
             outcome = yield from offer(promising_points(search, center, archive.ids, step), "model")
-            note = f"The search step's model added {count_of(len(outcome.added))}, so no poll was needed."
-        h = archive.h([center])
-        if not outcome.added and self.restoration and not archive.feasible(h)[0]:
-            archive.restorations += 1
-            outcome = yield from offer(search.x[[center]], "restoration")
-            note = (
-                f"Restoration lowered this point's violation h from {h[0]:.3g} "
-                f"to {archive.h(outcome.evaluated)[0]:.3g}."
-            )
-        if not outcome.added:
-            outcome = _Outcome(*(yield from self.poll_around(search, center, basis, step, offer)))
-            note = self.poll_note(len(outcome.added), step)
-        if outcome.added or not archive.polls[center]:
+            note, line = f"The search step's model added {count_of(len(outcome.added))}.", "search"
+        if not outcome.added and self.restoration and not archive.feasible(h)[0]:  # Step 3.
+            share = self._share_to_keep(h[0], step)
+            (outcome, note), line = (yield from self._restore(search, archive, center, step, share)), "restore"
+        if not outcome.added:  # Step 4.
+            polled, added = yield from self.poll_around(search, center, basis, step, offer)
+            outcome = _Outcome([*outcome.evaluated, *polled], added)
+            note, line = self.poll_note(len(outcome.added), step), "poll" if outcome.added else "fail"
+        if outcome.added or not archive.polls[center]:  # Step 5.
             archive.set_step(center, step * (self.expansion if outcome.added else self.contraction))
-        search.report(note, step, center, restorations=archive.restorations)
+        self.speed_up_ends(search, archive, outcome.added)
+        if self.restoration and not search.space.discrete.all():
+            archive.repairs_due += self.repairs
+        search.report(note, step, center, **archive.measures(), **self.line(line))
         return outcome
 
-    def _restore(self, search: Search, archive: _Filter, center: int, step: float) -> Steps[np.ndarray]:
-        """Aim at h <= ξ(α) h with ξ = (α / 2)², and at 0 once that is within the method's tolerance."""
+    def _share_to_keep(self, h: float, step: float) -> float:
+        """Of each broken constraint, so that h falls by ξ(α) = (α / 2)²; none, if that would count as feasible."""
         share = min(step, 1.0) / 2
-        if share**2 * archive.h([center])[0] < self.feasibility:
-            share = 0.0
-        return (yield from Restorer(search).reduce_violation(search.x[center], search.c[center], share))
+        return 0.0 if self.full_restoration or share**2 * h <= self.feasibility else share
+
+    def _restore(
+        self, search: Search, archive: Filter, point: int, step: float, share: float, infeasible_too: bool = True
+    ) -> Steps[tuple[_Outcome, str]]:
+        archive.restorations += 1
+        first = len(search.x)
+        x = yield from Restorer(search).reduce_violation(search.x[point], search.c[point], share)
+        ids = yield from search.evaluate(x, "restoration")
+        # On a black box the way to the restored point was paid for too, so its feasible points are kept.
+        paid = [each for each in range(first, len(search.x)) if each not in ids and search.violation[each] == 0]
+        archive.offer(paid, step, self.margin(step))
+        wanted = ids if infeasible_too or search.violation[ids[0]] == 0 else []
+        added = archive.offer(wanted, step * self.expansion, self.margin(step))
+        before, after = archive.h([point, *ids])
+        kept = "kept" if added else "did not keep"
+        return _Outcome(
+            ids, added
+        ), f"Restoration took h from {before:.3g} to {after:.3g}; the filter {kept} the point."

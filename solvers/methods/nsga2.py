@@ -1,4 +1,6 @@
-"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002)."""
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002). The lines are those of Algorithm 5 in Lapucci et al."""
+
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,6 +19,11 @@ class Nsga2(Evolving):
     step_meaning = "Population spread"
     handles_unbounded = False
     handles_asynchrony = True
+    outline: ClassVar = {
+        "start": "Draw a first population.",
+        "breed": "Pick parents by tournaments, cross them, and mutate the children.",
+        "survive": "Of parents and children, keep the best by rank and then by isolation.",
+    }
 
     start = start_setting("sample")
 
@@ -26,20 +33,20 @@ class Nsga2(Evolving):
     def _report(self, search: Search, population: Population, first_child: int, children: int) -> None:
         kept = (population.ids >= first_child).sum()
         note = f"{kept} of {children} children replaced worse members of the population."
-        search.report(note, spread(search, population.ids), population.ids)
+        search.report(note, spread(search, population.ids), population.ids, **self.line("survive"))
 
     def run(self, search: Search) -> Steps[None]:
         if search.asynchronous:
             return (yield from self._steady_state(search))
         population = self._survivors(search, np.array((yield from self.begin(search, self.population_size))))
         search.final_list = lambda: population.ids
-        search.report("The first population was drawn.", spread(search, population.ids), population.ids)
+        note = "The first population was drawn."
+        search.report(note, spread(search, population.ids), population.ids, **self.line("start"))
         while True:
             first_child = len(search.x)
-            children = yield from search.evaluate(
-                self.offspring(search, population, search.lower, search.upper), "offspring"
-            )
-            population = self._survivors(search, np.union1d(population.ids, children))
+            bred = self.offspring(search, population, search.lower, search.upper)  # Lines 7 to 9.
+            children = yield from search.evaluate(bred, "offspring")
+            population = self._survivors(search, np.union1d(population.ids, children))  # Lines 10 to 12.
             self._report(search, population, first_child, len(children))
 
     def _steady_state(self, search: Search) -> Steps[None]:

@@ -1,15 +1,19 @@
-"""The non-dominated sorting memetic algorithm (Lapucci, Mansueto and Schoen, 2023)."""
+"""The non-dominated sorting memetic algorithm (Algorithm 6 of Lapucci, Mansueto and Schoen, 2023)."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import count
+from typing import ClassVar
 
 import numpy as np
 import param
 
-from ..parts import penalty
+from ..parts.archive import covers
 from ..parts.descent import objective_subsets, undominated
 from ..parts.genetics import Evolving, Population, ranked, spread
 from ..parts.line_search import Descending, front_armijo
+from ..parts.penalty import Penalty
+from ..parts.starts import start_setting
 from ..requests import Steps, together
 from ..search import Search
 from ..solver import fraction, positive
@@ -20,9 +24,14 @@ class Nsma(Evolving, Descending):
     title = "Non-dominated sorting memetic algorithm"
     paper = "Lapucci, Mansueto and Schoen, 2023"
     summary = "NSGA-II whose best points are refined by gradient descent; for smooth problems with many variables."
-    constraint_handling = penalty.DESCRIPTION
     step_meaning = "Population spread"
+    published: ClassVar = {"start": "line", "penalty_growth": 1.0}
+    outline: ClassVar = {
+        "breed": "Breed children near the population, and keep the best by rank and isolation.",
+        "descend": "Every few generations, descend from the most isolated points of the first rank.",
+    }
 
+    start = start_setting("center+line")
     margin = positive(
         10.0,
         "How far the surrogate bounds s_h lie beyond the population: in percent of each range, or in the "
@@ -39,30 +48,38 @@ class Nsma(Evolving, Descending):
     def run(self, search: Search) -> Steps[None]:
         size, tolerance = self.population_size, self.first_tolerance
         ids = np.array((yield from self.begin(search, size)))
-        values = penalty.Penalty(search, int(ids[0]))
+        values = Penalty(search, int(ids[0]), self.penalty_growth)
 
         def metrics(ids: np.ndarray) -> Population:
             return ranked(ids, values(ids), np.isinf(search.violation[ids]), size)
 
-        population = metrics(ids).best(size)
+        population = metrics(ids).best(size)  # Lines 4 to 6.
         search.final_list = lambda: population.ids
         for generation in count():
-            children = self.offspring(search, population, *self.surrogate_bounds(search, population.ids))
-            joined = metrics(np.union1d(population.ids, (yield from search.evaluate(children, "offspring"))))
-            population, note, measures = joined.best(size), "A generation was bred within the surrogate bounds.", {}
-            if generation % self.descent_every == 0:
-                # Algorithms 8 and 9: only the least crowded points of the first rank are refined.
-                finite = joined.crowding[(joined.rank == 0) & np.isfinite(joined.crowding)]
-                threshold = np.quantile(finite, self.quantile) if len(finite) else np.inf
-                chosen = (population.rank == 0) & ((population.crowding >= threshold) | ((joined.rank == 0).sum() == 1))
-                pool, thetas, starts = population.ids.tolist(), [], iter(population.ids[chosen].tolist())
+            bred = self.offspring(search, population, *self.surrogate_bounds(search, population.ids))  # Lines 8 to 11.
+            joined = metrics(np.union1d(population.ids, (yield from search.evaluate(bred, "offspring"))))  # 12, 13.
+            population = joined.best(size)  # Line 15.
+            note, measures = "A generation was bred within the surrogate bounds.", self.line("breed")
+            if generation % self.descent_every == 0:  # Lines 16 to 18.
+                chosen = self._least_crowded(joined, population)
+                pool, thetas, starts = population.ids.tolist(), [], iter(chosen.tolist())
                 yield from together(
                     [self._refine(search, values, starts, pool, tolerance, thetas) for _ in range(search.workers)]
                 )
-                note += f" Descent from {chosen.sum()} isolated points added {len(pool) - len(population.ids)} more."
-                population, measures = metrics(np.unique(pool)).best(size), {"stationarity": -min(thetas, default=0.0)}
+                note += f" Descent from {len(chosen)} isolated points added {len(pool) - len(population.ids)} more."
+                population = metrics(np.unique(pool)).best(size)
+                measures = {"stationarity": -min(thetas, default=0.0), **self.line("descend")}
                 tolerance = max(tolerance * self.tolerance_factor, self.stationarity)
+            if values.grow(population.ids[population.rank == 0]):
+                note += " The first rank holds infeasible points, so the penalty was raised."
             search.report(note, spread(search, population.ids), population.ids, **measures)
+
+    def _least_crowded(self, joined: Population, survivors: Population) -> np.ndarray:
+        """Algorithm 8, and condition (a) of Algorithm 9."""
+        finite = joined.crowding[(joined.rank == 0) & np.isfinite(joined.crowding)]
+        threshold = np.quantile(finite, self.quantile) if len(finite) else np.inf
+        is_alone = (joined.rank == 0).sum() == 1
+        return survivors.ids[(survivors.rank == 0) & ((survivors.crowding >= threshold) | is_alone)]
 
     def surrogate_bounds(self, search: Search, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Algorithm 7: breed near the population, however wide the box is."""
@@ -72,30 +89,34 @@ class Nsma(Evolving, Descending):
     def _refine(
         self,
         search: Search,
-        values: penalty.Penalty,
+        values: Penalty,
         starts: Iterator[int],
         pool: list[int],
         tolerance: float,
         thetas: list[float],
     ) -> Steps[None]:
-        """FMOPG (Algorithm 10) from each start, for each subset in which nothing dominates it."""
+        """Algorithm 9: FMOPG (Algorithm 10) from each start, for each subset in which nothing dominates it."""
+        first_step = np.array([self.initial_step])
         for start in starts:
-            first_gradients = yield from values.jacobian(start)
+            first_jacobians = yield from values.jacobians(np.array([start]))
             for subset in objective_subsets(search.f.shape[1]):
-                front = values(pool).T[subset]
-                if not undominated(values(start)[subset], front):
+                point, front = np.array([start]), values(pool).T[subset]
+                if not undominated(values(point)[:, subset], front)[0]:  # Condition (b).
                     continue
-                point = start
-                for _ in range(self.descent_iterations):
-                    gradients = first_gradients if point == start else (yield from values.jacobian(point))
-                    direction, theta = self.direction(search, point, gradients[subset])
-                    if len(subset) == len(gradients):
-                        thetas.append(theta)
-                    test = front_armijo(values, subset, front, theta, self.decrease)
-                    if theta >= -tolerance or not (
-                        found := (yield from self.line_search(search, point, direction, test))
-                    ):
+                for k in range(self.descent_iterations):
+                    jacobians = (yield from values.jacobians(point)) if k else first_jacobians
+                    direction, theta = self.directions(search, point, jacobians, subset, first_step)  # Lines 4 and 5.
+                    if len(subset) == search.f.shape[1]:
+                        thetas.append(float(theta[0]))
+                    if theta[0] >= -tolerance:  # Line 3.
                         break
-                    point = found[0]
-                    pool.append(point)
-                    front = np.column_stack([front, values(point)[subset]])
+                    test = front_armijo(values, partial(_covers_in, subset, front), self.decrease * theta)
+                    point, step = yield from self.line_search(search, point, direction, test, first_step)  # 6, 7.
+                    if not step[0]:
+                        break
+                    pool.append(int(point[0]))  # Line 8.
+                    front = np.column_stack([front, values(point)[0, subset]])
+
+
+def _covers_in(subset: list[int], front: np.ndarray, z: np.ndarray) -> bool:
+    return covers(front, z[subset])

@@ -1,11 +1,9 @@
 """The list of non-dominated points with their step sizes, which most of the methods keep."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
-
-from ...analysis.dominance import isolation
 
 
 class _Staircase:
@@ -65,6 +63,13 @@ class Archive:
     def steps(self) -> np.ndarray:
         return self._table[-1, : len(self)]
 
+    def holds(self, points: np.ndarray) -> np.ndarray:
+        return np.array([point in self._positions for point in points.tolist()], dtype=bool)
+
+    def positions(self, points: Iterable[int]) -> list[int]:
+        """Their columns in `z`, for those that are in the list."""
+        return [self._positions[point] for point in points if point in self._positions]
+
     def step(self, point: int) -> float:
         """A point's step; 0 if it has left the list."""
         return float(self._table[-1, self._positions[point]]) if point in self._positions else 0.0
@@ -80,6 +85,12 @@ class Archive:
             return self.z if len(subset) == self._width else self.z[subset]
         stairs = self._stairs
         return np.array([[(stairs.first[0], stairs.second[-1])[subset[0]] if stairs else self.z[subset[0]].min()]])
+
+    def covering(self, subset: list[int]) -> Callable[[np.ndarray], bool]:
+        """`rejects`, for when only these values are compared."""
+        if len(subset) == self._width:
+            return self.rejects
+        return lambda z: covers(self.rivals(subset), z[subset])
 
     def rejects(self, z: np.ndarray, margin: float = 0.0) -> bool:
         """Whether some point of the list, less `margin`, is at least as good as `z` in every value."""
@@ -122,17 +133,6 @@ class Archive:
         """Add several points, and return those of them that are now in the list."""
         added = [point for point, values in zip(ids, z, strict=True) if self.add(point, values, step, margin)]
         return [point for point in added if point in self._positions]
-
-    def most_isolated(
-        self, count: int, min_step: float, normalize: bool, among: np.ndarray | None = None, width: int | None = None
-    ) -> list[int]:
-        """Up to `count` points whose step has not run out, by the gaps in their first `width` values."""
-        table = self._table[:, : len(self)]
-        if among is not None:
-            table = table.compress(among, axis=1)
-        gaps = np.where(table[-1] >= min_step, isolation(table[: width or self._width].T, normalize=normalize), -1.0)
-        best = np.array([gaps.argmax()]) if count == 1 and len(gaps) else (-gaps).argsort(kind="stable")[:count]
-        return table[-2, best[gaps[best] >= 0]].astype(int).tolist()
 
 
 def _all_rows(compare: np.ufunc, rows: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -2,28 +2,17 @@
 
 from collections.abc import Iterator
 from itertools import repeat
-from typing import Any
 
 import numpy as np
-import param
 
 from ..search import Search
-
-
-def directions_setting(default: str) -> Any:
-    return param.Selector(
-        default=default,
-        objects=["coordinate", "dense"],
-        doc="Search along the axes, or along a new orthonormal basis each time, which copes with kinks "
-        "and constraints that lie across the axes.",
-    )
 
 
 def bases(search: Search, directions: str, sequence: str) -> Iterator[np.ndarray]:
     """An orthonormal basis, as rows, for each iteration. `sequence` is "Halton" or "Sobol".
 
     A dense basis is the reflection that takes the first axis to the sequence's next direction.
-    Discrete coordinates keep their own axes.
+    Discrete coordinates keep their own axes. With "both", the axes stand before it.
     """
     identity, turning = np.eye(search.n), np.flatnonzero(~search.space.discrete)
     if directions == "coordinate" or len(turning) < 2:
@@ -38,7 +27,7 @@ def bases(search: Search, directions: str, sequence: str) -> Iterator[np.ndarray
             normal[0] -= 1
             basis = identity.copy()
             basis[block] -= 2 * np.outer(normal, normal) / (normal @ normal)
-            yield basis
+            yield np.vstack([identity, basis]) if directions == "both" else basis
 
 
 def moves(search: Search, directions: np.ndarray, step: float) -> np.ndarray:

@@ -1,6 +1,7 @@
 """The settings and the poll step that the two direct multisearch methods share."""
 
 from collections.abc import Callable
+from typing import ClassVar
 
 import numpy as np
 import param
@@ -8,21 +9,13 @@ import param
 from ...analysis import non_dominated
 from ..requests import Steps
 from ..search import Search
-from ..solver import fraction, positive
-from .directions import directions_setting, poll_points
-from .starts import Starting
+from ..solver import fraction
+from .centers import Stepping, at_once
+from .directions import poll_points
+from .starts import start_setting
 
 #: Evaluates trial points and offers them to the list; returns the ids evaluated and the ids added.
 Offer = Callable[[np.ndarray], Steps[tuple[list[int], list[int]]]]
-
-
-def converged(min_step: float) -> str:
-    return f"Every step size has fallen below {min_step:g}, so this solver gets no further."
-
-
-def centers_at_once(search: Search, points_per_center: int, list_size: int) -> int:
-    """How many centres to take together: enough to keep the workers busy, and to pay for sorting a long list."""
-    return max(1 if search.workers == 1 else -(-8 * search.workers // points_per_center), list_size // 1000)
 
 
 def shrunk(contraction: float, step: float) -> str:
@@ -39,8 +32,16 @@ def first_undominated(ids: list[int], z: np.ndarray, limit: np.ndarray) -> list[
     return np.array(ids, dtype=int)[better][non_dominated(z[better])][:1].tolist()
 
 
-class Polling(Starting):
-    directions = directions_setting("coordinate")
+class Polling(Stepping):
+    published: ClassVar = {"start": "line", "min_step": 1e-3, "end_expansion": 1.0}
+
+    start = start_setting("center+line")
+    directions = param.Selector(
+        default="coordinate",
+        objects=["coordinate", "dense"],
+        doc="Search along the axes, or along a new orthonormal basis each time, which copes with kinks "
+        "and constraints that lie across the axes.",
+    )
     poll = param.Selector(
         default="complete",
         objects=["complete", "opportunistic"],
@@ -51,17 +52,15 @@ class Polling(Starting):
         objects=["simple", "sufficient"],
         doc="Accept any non-dominated point, or only one that clears the list by 0.001 times the squared step.",
     )
-    initial_step = positive(1.0, "The first step size α.")
     contraction = fraction(0.5, "The factor β on a step after a failed poll.")
     expansion = param.Number(default=1.0, bounds=(1, 10), doc="The factor γ on a step after a successful poll.")
-    min_step = positive(1e-3, "The run ends when every step is below this.")
 
     def margin(self, step: float) -> float:
-        """The forcing function ρ(α)."""
+        """The forcing function ρ(α) of Definition 3.7 in Silva and Custódio."""
         return 1e-3 * step**2 if self.decrease == "sufficient" else 0.0
 
     def batch_of_centers(self, search: Search, list_size: int) -> int:
-        return centers_at_once(search, 2 * search.n if self.poll == "complete" else 8, list_size)
+        return at_once(search, 2 * search.n if self.poll == "complete" else 8, list_size)
 
     def poll_around(
         self, search: Search, center: int, basis: np.ndarray, step: float, offer: Offer

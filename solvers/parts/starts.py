@@ -1,15 +1,21 @@
 """The points that a method starts from."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 import param
 
 from ...analysis import non_dominated
-from ..requests import Steps, lanes, together
+from ..engine.restoration import Restorer
+from ..requests import Steps, bunch_size, together
 from ..search import Search
-from ..solver import Solver
+from .published import Published
+
+#: So many starts are evaluated together first: they show how large the objectives are.
+_FOR_THE_SCALES = 10
+#: How often the restoration of a start is begun anew, with fresh gradients.
+_RESTORATIONS = 8
 
 
 def start_setting(default: str) -> Any:
@@ -19,6 +25,26 @@ def start_setting(default: str) -> Any:
         doc="Where to start: n points on the box's diagonal, its centre, both, a Latin hypercube sample, "
         "or only the problem's own start point.",
     )
+
+
+def restore_setting() -> Any:
+    return param.Boolean(
+        default=True,
+        doc="Move infeasible starts to feasibility by Newton steps. Descent alone crawls where scales differ widely.",
+    )
+
+
+def restored(search: Search, point: int) -> Steps[int]:
+    """The id of a feasible point near this one, or of the best try."""
+    for _ in range(_RESTORATIONS):
+        if not 0 < search.violation[point] < np.inf:
+            break
+        x = yield from Restorer(search).reduce_violation(search.x[point], search.c[point], 0.0)
+        [moved] = yield from search.evaluate(x, "restoration")
+        if not search.violation[moved] < search.violation[point]:
+            break
+        point = moved
+    return point
 
 
 def latin_hypercube(search: Search, count: int) -> np.ndarray:
@@ -32,7 +58,7 @@ def diagonal(search: Search, shares: Any) -> np.ndarray:
     return low + (high - low) * np.asarray(shares, dtype=float)[:, None]
 
 
-class Starting(Solver):
+class Starting(Published):
     """A solver with a choice of start points."""
 
     start = start_setting("line")
@@ -58,31 +84,44 @@ class Starting(Solver):
         return good or [int(search.violation.argmin())]
 
 
+class Turn(NamedTuple):
+    """Where some descents have got to: the ids at which they have ended, and those from which they will go on."""
+
+    ends: list[int]
+    resting: list[int]
+
+
 class MultiStart(Starting):
     """A method that takes one start to one point, and so needs many starts for a front."""
 
     start = start_setting("sample")
     starts = param.Integer(default=100, bounds=(1, 1_000_000), doc="The number of sampled start points.")
+    restore_starts = restore_setting()
 
-    def from_each_start(self, search: Search, descend: Callable[[int], Steps[int]]) -> Steps[str]:
-        """Run `descend` from one start after another, several at once."""
-        points, ends = self.start_points(search, self.starts), []
+    def from_each_start(self, search: Search, descend: Callable[[np.ndarray], Steps[Turn]]) -> Steps[None]:
+        """Give `descend` the starts in bunches, each with as many of the points at which earlier descents rest."""
+        points, ends, resting = self.start_points(search, self.starts), [], []
         search.final_list = lambda: ends
-        # A few starts are evaluated together first: they show how large the objectives are.
-        yield from search.evaluate(points[:10], "start")
+        yield from search.evaluate(points[:_FOR_THE_SCALES], "start")
         known = [point for point in search.known if search.violation[point] == 0]
         best = search.x[known][non_dominated(search.f[known])]
-        queue = np.vstack([best[:: 1 + len(best) // self.starts], points])
+        queue, turns = np.vstack([best[:: 1 + len(best) // self.starts], points]), 0
 
-        def work(wave: Iterator[np.ndarray]) -> Steps[None]:
-            for x in wave:
-                [start] = yield from search.evaluate(x, "start")
-                if search.violation[start] < np.inf:
-                    ends.append((yield from descend(start)))
+        def work() -> Steps[None]:
+            nonlocal queue, turns
+            while len(queue) or resting:
+                # Few run together at first, so that a small budget finishes some descents instead of beginning many.
+                size = bunch_size(search.workers, turns // 3)
+                fresh, queue = queue[:size], queue[size:]
+                starts = yield from search.evaluate(fresh, "start")
+                if self.restore_starts and search.violation[starts].any():
+                    starts = yield from together(restored(search, point) for point in starts)
+                bunch = [point for point in starts if search.violation[point] < np.inf] + resting[-size:]
+                del resting[-size:]
+                if bunch:
+                    turn = yield from descend(np.array(bunch))
+                    ends.extend(turn.ends)
+                    resting.extend(turn.resting)
+                    turns += len(bunch)
 
-        # Few run together at first, so that a small budget finishes some descents instead of beginning many.
-        while len(queue):
-            width = lanes(search.workers, 4 * len(ends))
-            wave, queue = iter(queue[: 8 * width]), queue[8 * width :]
-            yield from together([work(wave) for _ in range(width)])
-        return "The descent from every start has ended."
+        yield from together([work() for _ in range(search.workers)])

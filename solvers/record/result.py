@@ -76,7 +76,7 @@ class Result:
         import pandas as pd
 
         common = ["evaluations", "step_size", "violation", "note"]
-        rows = [{name: getattr(step, name) for name in common} | step.measures for step in self._iterations]
+        rows = [{name: getattr(step, name) for name in common} | step.shown for step in self._iterations]
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=pd.Index(common))
 
     def to_frame(self, *, everything: bool = False) -> "pd.DataFrame":

@@ -77,7 +77,7 @@ class Replay:
             step = self._iterations[self.position]
             own = "".join(
                 f" {name.replace('_', ' ').capitalize()}: {number(value)}."
-                for name, value in step.measures.items()
+                for name, value in step.shown.items()
                 if value == value and name != PASSED
             )
             self._sentence.object = fragment("notice", f"After {step.evaluations:,} evaluations. {step.note}{own}", "")

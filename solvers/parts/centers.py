@@ -1,0 +1,77 @@
+"""Which points of its list a method works on next."""
+
+import numpy as np
+import param
+
+from ...analysis.dominance import isolation, largest_gaps
+from ..search import Search
+from ..solver import positive
+from .archive import Archive
+from .starts import Starting
+
+
+def in_order(f: np.ndarray, steps: np.ndarray, count: int, rule: str, min_step: float, normalize: bool) -> np.ndarray:
+    """The positions of the first `count` rows of `f` by a centre rule, of those whose step has not run out."""
+    gaps = (largest_gaps if rule == "largest-gap" else isolation)(f, normalize=normalize)
+    if rule == "balanced":
+        # By the gap alone, a point beside a true break in the front is polled until its step has run out.
+        gaps *= np.sqrt(steps)
+    gaps[steps < min_step] = -1
+    if rule == "largest-step":
+        first = np.lexsort((-gaps, -steps))[:count]
+    elif count == 1 and len(gaps):
+        first = gaps.argmax(keepdims=True)
+    else:
+        first = (-gaps).argsort(kind="stable")[:count]
+    return first[gaps[first] >= 0]
+
+
+class Centering(Starting):
+    """A derivative-free method with a list of points and steps, from which it takes its centres."""
+
+    center_rule = param.Selector(
+        default="balanced",
+        objects=["balanced", "mean-gap", "largest-gap", "largest-step"],
+        doc="Which point is the next centre: the one with the largest mean gap to its neighbours, the one beside "
+        "the largest gap, or the one with the largest step. Balanced multiplies the mean gap by the step's root.",
+    )
+    min_step = positive(1e-9, "The run ends when every step is below this.")
+
+    def centers(self, search: Search, archive: Archive, count: int, among: np.ndarray | None = None) -> list[int]:
+        """Up to `count` of the list's points, or of those in the mask `among`."""
+        ids, steps, f = archive.ids, archive.steps, archive.z[: search.f.shape[1]]
+        if among is not None:
+            ids, steps, f = ids[among], steps[among], f[:, among]
+        return ids[in_order(f.T, steps, count, str(self.center_rule), self.min_step, bool(self.scale))].tolist()
+
+    def converged(self) -> str:
+        return f"Every step size has fallen below {self.min_step:g}, so this solver gets no further."
+
+
+class Stepping(Centering):
+    """One whose new points lie a step away from their centre, and take that step over."""
+
+    initial_step = positive(1.0, "The first step size.")
+    end_expansion = param.Number(
+        default=2.0,
+        bounds=(1, 10),
+        doc="The factor on the step of a new point that extends the front. With 1, an end whose step has "
+        "become small can only creep.",
+    )
+
+    def speed_up_ends(self, search: Search, archive: Archive, added: list[int]) -> None:
+        """Lengthen the steps of those `added` points that beat all other feasible ones in some objective."""
+        feasible = [point for point in added if search.violation[point] == 0]
+        if self.end_expansion == 1 or not feasible:
+            return
+        others = search.violation[archive.ids] == 0
+        others[archive.positions(feasible)] = False
+        best = archive.z[: search.f.shape[1]].min(axis=1, where=others, initial=np.inf)
+        for point in np.compress((search.f[feasible] < best).any(axis=1), feasible).tolist():
+            step = archive.step(point)
+            archive.set_step(point, max(step, min(step * self.end_expansion, self.initial_step)))
+
+
+def at_once(search: Search, points_per_center: int, list_size: int) -> int:
+    """How many centres to take together: enough to keep the workers busy, and to pay for sorting a long list."""
+    return max(1 if search.workers == 1 else -(-8 * search.workers // points_per_center), list_size // 1000)
