@@ -19,7 +19,7 @@ from .record.options import Options
 from .record.plan import Plan
 from .record.result import Result, carry, final_rows
 from .record.run_file import opened
-from .registry import get_solver
+from .registry import as_recorded
 from .solver import Solver
 
 
@@ -55,7 +55,7 @@ def execute(
     keeper = Keeper(journal, record, audience, problem.model.foreign)
     plan, on_cluster = keeper.plan, hasattr(executor, "nthreads")
     try:
-        solver = caller.solver if caller else get_solver(plan.solver).configured(plan.settings)
+        solver = caller.solver if caller else as_recorded(plan.solver, plan.settings)
         options = (
             caller.options
             if caller

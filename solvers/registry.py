@@ -4,6 +4,7 @@ from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 from warnings import warn
 
 from ..problems import InputError
@@ -61,3 +62,9 @@ def get_solver(name: str) -> type[Solver]:
     if not key:
         raise InputError(unknown("solver", name, _solvers))
     return _solvers[key]
+
+
+def as_recorded(key: str, settings: dict[str, Any]) -> Solver:
+    """The solver that a run or a study recorded, perhaps in an earlier release."""
+    method = get_solver(key)
+    return method.configured(method.upgraded(settings))

@@ -78,6 +78,11 @@ class Solver(param.Parameterized):
         return {name: value for name, value in settings.items() if name in defaults and value != defaults[name]}
 
     @classmethod
+    def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        """The settings that a run or a study recorded, with what they meant for those that came later."""
+        return stored
+
+    @classmethod
     def configured(cls, settings: dict[str, Any]) -> Self:
         """An instance with these settings, which may be given as text."""
         parameters, solver, chosen = cls.parameters(), cls(), {}

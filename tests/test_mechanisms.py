@@ -15,7 +15,7 @@ from paretoscope.solvers.parts.genetics import ranked
 from paretoscope.solvers.record.result import iterations_of, record_of
 from scipy.optimize import OptimizeResult, linprog
 
-PAPER = {"scale": False, "start": "given"}
+PAPER = {"as_published": True, "start": "given"}
 
 
 def trail(problem, solver, budget, **settings):
@@ -114,7 +114,7 @@ def test_mopg_halves_until_every_objective_falls():
 
 def test_fpga_spreads_from_a_stationary_point_along_single_objectives():
     assert sorted(trail(parabolas(1), "fpga", 50, fill_gaps=False)[1].final_list.x.ravel()) == [0, 1, 2]
-    assert np.diff(np.sort(trail(parabolas(1), "fpga", 50)[1].x.ravel())).max() <= 0.25
+    assert np.diff(np.sort(trail(parabolas(1), "fpga", 50, fill_gaps=True)[1].x.ravel())).max() <= 0.25
 
 
 def test_descent_leaves_a_cusp():

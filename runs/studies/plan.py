@@ -76,12 +76,19 @@ class Study:
 
 
 def _same(old: Study, new: Study) -> bool:
-    """Files that a model only mentions may be its own output, and the first release recorded no other files."""
+    """Files that a model only mentions may be its own output, and the first release recorded no other files.
+
+    A solver with the same label that has gained settings since goes on as it was recorded.
+    """
     problems = {}
     for label, origin in new.problems.items():
         before = old.problems.get(label, origin)
         problems[label] = replace(origin, mentions=before.mentions, needs=before.needs and origin.needs)
-    return old == replace(new, problems=problems)
+    solvers = dict(new.solvers)
+    for label in solvers.keys() & old.solvers.keys():
+        if old.solvers[label].settings.keys() < solvers[label].settings.keys():
+            solvers[label] = replace(solvers[label], settings=old.solvers[label].settings)
+    return old == replace(new, problems=problems, solvers=solvers)
 
 
 def load_study(folder: Path) -> Study:

@@ -28,6 +28,7 @@ from ...solvers.record.findings import warnings_of
 from ...solvers.record.locks import Lock, is_held
 from ...solvers.record.options import Options
 from ...solvers.record.result import final_rows, record_of
+from ...solvers.registry import get_solver
 from ...solvers.sources import load_solver_file, rebuild
 from ..launcher import cores
 from .plan import Cell, Method, load_study
@@ -53,7 +54,8 @@ def _run_cell(
     """One run, as the bytes of its file and of its trace; the workers need no folder in common with us."""
     load_solver_file(method.origin, named)
     problem = _problem(json.dumps(plain(origin)), named)
-    journal = new_journal(problem, method.solver, method.settings, options, owner=owner)
+    settings = get_solver(method.solver).upgraded(method.settings)
+    journal = new_journal(problem, method.solver, settings, options, owner=owner)
     result = execute(journal, problem)
     record, trace = record_of(result), io.BytesIO()
     rows, front, done = [], np.empty(0, dtype=int), 0

@@ -7,6 +7,7 @@ import param
 
 from ..parts import penalty
 from ..parts.archive import Archive
+from ..parts.centers import center_setting
 from ..parts.directions import bases, moves
 from ..parts.polling import count_of, shrunk
 from ..parts.restarts import Restarting
@@ -17,6 +18,8 @@ from ..solver import fraction, positive
 
 #: The limit on the first step in the authors' program, and the step at which an expansion ends for want of a bound.
 _LONGEST_FIRST_STEP, _ENDLESS = 10.0, 1e12
+#: Lanes come this many times more slowly with the list's length than with a sweep's. Each has so many centres.
+_LONG_LIST, _PER_LANE = 4, 2
 
 
 class Dfmo(Restarting):
@@ -26,7 +29,6 @@ class Dfmo(Restarting):
     summary = "Derivative-free line searches that lengthen a good step at once; strong when the front is far away."
     published: ClassVar = {
         "directions": "dense",
-        "center_rule": "mean-gap",
         "sweep": 1.0,
         "both_ways": False,
         "always_contract": False,
@@ -41,15 +43,17 @@ class Dfmo(Restarting):
     }
 
     start = start_setting("center+line")
+    center_rule = center_setting("mean-gap")
     directions = param.Selector(
         default="both",
         objects=["coordinate", "dense", "both"],
         doc="Search along the axes, along a new orthonormal basis each time, or along both as the authors' program.",
     )
     sweep = param.Number(
-        default=0.05,
+        default=0.0,
         bounds=(0, 1),
-        doc="The share of the list that is searched from, in the order of the centre rule, before it is ordered anew.",
+        doc="The share of the list that is searched from, in the order of the centre rule, before it is ordered anew. "
+        "0 takes one point at a time.",
     )
     both_ways = param.Boolean(default=True, doc="Search a direction backwards even if it has succeeded forwards.")
     always_contract = param.Boolean(
@@ -67,10 +71,11 @@ class Dfmo(Restarting):
 
     def _improve(self, search: Search, archive: Archive, values: penalty.Penalty) -> Steps[None]:
         for basis in bases(search, self.directions, "Sobol"):  # The outer loop of Algorithm DFMO.
-            queue = self.centers(search, archive, max(int(self.sweep * len(archive)), 4 * search.workers - 3))[::-1]
+            share = int(self.sweep * len(archive))
+            width = lanes(search.workers, max(share, len(archive) // _LONG_LIST))
+            queue = self.centers(search, archive, max(share, _PER_LANE * (width - 1) + 1))[::-1]
             if not queue:
                 break
-            width = lanes(search.workers, len(queue))
             yield from together([self._work_through(search, archive, values, queue, basis) for _ in range(width)])
 
     def _work_through(

@@ -19,6 +19,8 @@ from ..search import Search
 _MANY_WORKERS = 32
 #: The radius of the ball of section 4, in steps: η in the authors' program.
 _BALL = 2
+#: A repair that adds nothing takes the turns of so many more.
+_WASTED_REPAIR = 2
 
 
 class _Outcome(NamedTuple):
@@ -132,7 +134,8 @@ class DmsFilterIr(Polling):
         archive.polls[point] += 1
 
         def repair() -> Steps[None]:
-            _, note = yield from self._restore(search, archive, point, step, 0.0, infeasible_too=False)
+            outcome, note = yield from self._restore(search, archive, point, step, 0.0, infeasible_too=False)
+            archive.repairs_due -= 0 if outcome.added else _WASTED_REPAIR
             archive.polls[point] -= 1
             search.report(note, step, point, **archive.measures(), **self.line("restore"))
 
@@ -185,7 +188,7 @@ class DmsFilterIr(Polling):
             note, line = self.poll_note(len(outcome.added), step), "poll" if outcome.added else "fail"
         if outcome.added or not archive.polls[center]:  # Step 5.
             archive.set_step(center, step * (self.expansion if outcome.added else self.contraction))
-        self.speed_up_ends(search, archive, outcome.added)
+        self.speed_up(search, archive, center, outcome.added)
         if self.restoration and not search.space.discrete.all():
             archive.repairs_due += self.repairs
         search.report(note, step, center, **archive.measures(), **self.line(line))

@@ -27,7 +27,7 @@ class Moif(Stepping, Restarting):
         "start": "center",
         "center_rule": "largest-gap",
         "min_step": 1e-3,
-        "end_expansion": 1.0,
+        "gap_expansion": 1.0,
         "penalty_growth": 1.0,
         "restarts": 0,
     }
@@ -65,7 +65,7 @@ class Moif(Stepping, Restarting):
         ids, inside = yield from self._stencil(search, center, h)
         theta = np.nan
         if added := archive.merge(ids, values(ids), h):  # (20) and (21a).
-            self.speed_up_ends(search, archive, added)
+            self.speed_up(search, archive, center, added)
             note, line = f"The stencil of size {h:.3g} added {count_of(len(added))} to the list.", "stencil"
         else:
             point, step = center, 0.0

@@ -25,11 +25,18 @@ _GROWTH = 2
 class _Descents:
     #: For each point at which one rests: its next first step, and how many steps it has taken.
     resting: dict[int, tuple[float, int]] = field(default_factory=dict)
-    #: From a point that another descent has left, a second would only repeat it.
-    left: set[int] = field(default_factory=set)
+    visited: set[int] = field(default_factory=set)
     #: How many have ended in each way.
     endings: Counter[str] = field(default_factory=Counter)
     penalty: Penalty | None = None
+
+    def is_first_at(self, point: int) -> bool:
+        """From a point that another descent has reached, a second would only repeat it."""
+        if point in self.visited:
+            self.endings["on the path of another"] += 1
+            return False
+        self.visited.add(point)
+        return True
 
 
 class Mopg(MultiStart, Descending):
@@ -72,23 +79,19 @@ class Mopg(MultiStart, Descending):
             moving = thetas < -self.stationarity  # Line 3.
             slopes = slopes_along(jacobians[:, objectives], directions)
             test = armijo(lambda trials, _: values(trials), values(points), slopes, self.decrease)
-            reached, steps = yield from self.line_search(
-                search, points, directions, test, first_steps * moving
-            )  # 6, 7.
+            tried = first_steps * moving
+            reached, steps = yield from self.line_search(search, points, directions, test, tried)  # Lines 6 and 7.
             self._report(search, points, steps, thetas)
             counts += 1
-            descents.left.update(points[steps > 0].tolist())
             # Where a descent stops at an infeasible point, a heavier penalty lets it go on.
             stuck = (search.violation[reached] > 0) & (steps == 0)
             going = ((steps > 0) | (stuck & values.grow(reached[stuck]))) & (counts < self.iterations)
             descents.endings.update(map(_ending, search.violation[reached[~going]], moving[~going], steps[~going]))
             ends += reached[~going].tolist()
-            merged = going & np.array([point in descents.left for point in reached.tolist()])
-            descents.endings.update(["on the path of another"] * merged.sum())
-            going &= ~merged
-            first_steps = np.where((steps > 0) & self.remember_step, _GROWTH * steps, np.inf).clip(
-                max=self.initial_step
-            )
+            arriving = going & (steps > 0)
+            going[arriving] = [descents.is_first_at(point) for point in reached[arriving].tolist()]
+            remembered = np.minimum(_GROWTH * steps, self.initial_step)
+            first_steps = np.where((steps > 0) & self.remember_step, remembered, self.initial_step)
             points, first_steps, counts = reached[going], first_steps[going], counts[going]
             if not len(points):
                 break

@@ -1,5 +1,7 @@
 """Which points of its list a method works on next."""
 
+from typing import Any
+
 import numpy as np
 import param
 
@@ -8,6 +10,18 @@ from ..search import Search
 from ..solver import positive
 from .archive import Archive
 from .starts import Starting
+
+#: A gap is wide if it is more than this many times what the last step gained.
+_FAR = 4
+
+
+def center_setting(default: str) -> Any:
+    return param.Selector(
+        default=default,
+        objects=["balanced", "mean-gap", "largest-gap", "largest-step"],
+        doc="Which point is the next centre: the one with the largest mean gap to its neighbours, the one beside "
+        "the largest gap, or the one with the largest step. Balanced multiplies the mean gap by the step's root.",
+    )
 
 
 def in_order(f: np.ndarray, steps: np.ndarray, count: int, rule: str, min_step: float, normalize: bool) -> np.ndarray:
@@ -29,12 +43,7 @@ def in_order(f: np.ndarray, steps: np.ndarray, count: int, rule: str, min_step: 
 class Centering(Starting):
     """A derivative-free method with a list of points and steps, from which it takes its centres."""
 
-    center_rule = param.Selector(
-        default="balanced",
-        objects=["balanced", "mean-gap", "largest-gap", "largest-step"],
-        doc="Which point is the next centre: the one with the largest mean gap to its neighbours, the one beside "
-        "the largest gap, or the one with the largest step. Balanced multiplies the mean gap by the step's root.",
-    )
+    center_rule = center_setting("balanced")
     min_step = positive(1e-9, "The run ends when every step is below this.")
 
     def centers(self, search: Search, archive: Archive, count: int, among: np.ndarray | None = None) -> list[int]:
@@ -52,24 +61,28 @@ class Stepping(Centering):
     """One whose new points lie a step away from their centre, and take that step over."""
 
     initial_step = positive(1.0, "The first step size.")
-    end_expansion = param.Number(
+    gap_expansion = param.Number(
         default=2.0,
         bounds=(1, 10),
-        doc="The factor on the step of a new point that extends the front. With 1, an end whose step has "
-        "become small can only creep.",
+        doc="The factor on the step of a new point that has a wide gap ahead of it, or extends the front. "
+        "With 1, a small step can only creep across.",
     )
 
-    def speed_up_ends(self, search: Search, archive: Archive, added: list[int]) -> None:
-        """Lengthen the steps of those `added` points that beat all other feasible ones in some objective."""
-        feasible = [point for point in added if search.violation[point] == 0]
-        if self.end_expansion == 1 or not feasible:
+    def speed_up(self, search: Search, archive: Archive, center: int, added: list[int]) -> None:
+        """Lengthen the steps of those points, `added` from this centre, that have far to go in some objective."""
+        new = [point for point in added if search.violation[point] == 0]
+        if self.gap_expansion == 1 or not new:
             return
         others = search.violation[archive.ids] == 0
-        others[archive.positions(feasible)] = False
-        best = archive.z[: search.f.shape[1]].min(axis=1, where=others, initial=np.inf)
-        for point in np.compress((search.f[feasible] < best).any(axis=1), feasible).tolist():
+        others[archive.positions(new)] = False
+        creeping = np.zeros(len(new), dtype=bool)
+        for values, own, before in zip(archive.z, search.f[new].T, search.f[center], strict=False):
+            ordered = np.append(-np.inf, np.sort(values[others]))
+            ahead = own - ordered[ordered.searchsorted(own, "right") - 1]
+            creeping |= (own < before) & (ahead > _FAR * (before - own))
+        for point in np.compress(creeping, new).tolist():
             step = archive.step(point)
-            archive.set_step(point, max(step, min(step * self.end_expansion, self.initial_step)))
+            archive.set_step(point, max(step, min(step * self.gap_expansion, self.initial_step)))
 
 
 def at_once(search: Search, points_per_center: int, list_size: int) -> int:

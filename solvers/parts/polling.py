@@ -33,7 +33,7 @@ def first_undominated(ids: list[int], z: np.ndarray, limit: np.ndarray) -> list[
 
 
 class Polling(Stepping):
-    published: ClassVar = {"start": "line", "min_step": 1e-3, "end_expansion": 1.0}
+    published: ClassVar = {"start": "line", "min_step": 1e-3, "gap_expansion": 1.0}
 
     start = start_setting("center+line")
     directions = param.Selector(

@@ -6,6 +6,9 @@ import param
 
 from ..solver import Solver
 
+#: Where the first release had no setting, it did as the papers do, but for these.
+_FIRST_RELEASE = {"center_rule": "mean-gap", "check_first": False}
+
 
 class Published(Solver):
     """A method from a paper."""
@@ -23,3 +26,10 @@ class Published(Solver):
     def defaults(cls, chosen: dict[str, Any]) -> dict[str, Any]:
         paper = {"scale": False, "use_start_point": False} | cls.published
         return super().defaults(chosen) | (paper if chosen.get("as_published") else {})
+
+    @classmethod
+    def upgraded(cls, stored: dict[str, Any]) -> dict[str, Any]:
+        if "as_published" in stored or "scale" not in stored:
+            return stored
+        meant = cls.published | _FIRST_RELEASE
+        return {name: meant[name] for name in cls.parameters() if name in meant} | stored

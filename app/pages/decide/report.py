@@ -55,10 +55,9 @@ def reproduction(run: Run) -> list[str]:
     words += ["--solver", plan.solver, "--max-evaluations", budget, "--seed", options.seed]
     words += ["--workers", options.workers] if (options.workers or 1) > 1 else []
     words += ["--asynchronous"] if options.asynchronous and (options.workers or 1) > 1 else []
-    defaults = get_solver(plan.solver)().settings() if plan.solver in list_solvers() else {}
-    for name, value in plan.settings.items():
-        if value != defaults.get(name):
-            words += ["--set", f"{name}={value}"]
+    method = get_solver(plan.solver) if plan.solver in list_solvers() else None
+    for name, value in (method.departures(method.upgraded(plan.settings)) if method else plan.settings).items():
+        words += ["--set", f"{name}={value}"]
     lines = [shlex.join(map(str, words))]
     if run.record.earlier:
         lines.append(f"# It started from {run.record.earlier:,} earlier evaluations, which the run file holds.")

@@ -34,13 +34,10 @@ def query_of(run: Run) -> dict[str, str]:
     if not run.plans or run.plans[0].solver not in list_solvers():
         return {}
     plan, origin = run.plans[0], run.origin
-    defaults = get_solver(plan.solver).parameters()
+    method = get_solver(plan.solver)
     query = {"solver": plan.solver, "budget": run.budget, "seed": plan.options.seed}
-    query |= {
-        f"set.{name}": value
-        for name, value in plan.settings.items()
-        if name in defaults and value != defaults[name].default and name != "aim"
-    }
+    given = method.departures(method.upgraded(plan.settings))
+    query |= {f"set.{name}": value for name, value in given.items() if name != "aim"}
     if origin and origin.library:
         query |= {"problem": origin.library, "n": origin.n, "m": origin.m, "noise": origin.noise}
     return {key: str(value) for key, value in query.items() if value is not None}

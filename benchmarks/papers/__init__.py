@@ -1,0 +1,1 @@
+"""The papers' experiments; docs/papers.md sets the outcome beside their claims."""
