@@ -60,7 +60,7 @@ def fronts(
     layers = []
     for k, (name, f) in enumerate(found.items()):
         x, y = f[:: 1 + len(f) // _MOST_POINTS].reshape(-1, 2).T
-        mark = Mark(SERIES[k % len(SERIES)], SHAPES[k % len(SHAPES)], 9 if framing.get("large") else 6, "", alpha=0.7)
+        mark = Mark(SERIES[k % len(SERIES)], SHAPES[k % len(SHAPES)], 6, "", alpha=0.7)
         layers.append(
             _line(k, name, *_stairs(x, y)) if stairs else styled(points("non-dominated", x, y, label=name), mark)
         )

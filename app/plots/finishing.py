@@ -49,6 +49,8 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     if frame.x.log or frame.y.log:
         axes.set_aspect("auto")
         axes.set_box_aspect(0.62)
+    elif frame.equal:
+        axes.set_aspect("equal")
     for axis, wanted in ((axes.xaxis, frame.x), (axes.yaxis, frame.y)):
         if not wanted.ticks:
             _number_plainly(axis, wanted)
@@ -114,6 +116,7 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
     canvas.x_range, canvas.y_range = (
         DataRange1d(renderers=[drawn["extent"]], range_padding=frame.padding) for _ in range(2)
     )
+    canvas.match_aspect = frame.equal
     # Changing the tags undoes a zoom, which only the browser can do.
     canvas.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))
     for axis, wanted in ((canvas.xaxis, frame.x), (canvas.yaxis, frame.y)):
@@ -208,6 +211,8 @@ def _size_the_text(frame: Frame, canvas: Any) -> None:
         _insist(axis, axis_label_standoff=2, axis_label_text_font_size="12px", major_label_text_font_size="11px")
         axis.update(major_tick_out=0, major_label_standoff=4)
     if frame.large:
+        for legend in canvas.legend:
+            _insist(legend, glyph_width=28, glyph_height=26)
         for axis in canvas.axis:
             _insist(axis, axis_label_text_font_size="16px", major_label_text_font_size="16px")
         _insist(canvas.title, text_font_size="16px")

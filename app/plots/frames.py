@@ -67,6 +67,8 @@ class Frame:
     #: The layers that depend on the data and cannot be added later, as a legend's or those below all others.
     series: tuple[str, ...] = ()
     grid: bool = True
+    #: Whether a unit is as long across as it is upwards, so that angles and distances are true.
+    equal: bool = False
     #: For a small plot, which has room for few numbers.
     small: bool = False
     #: For a projector.

@@ -1,5 +1,6 @@
 """Where does the solver move? For two variables: its points, over contours and the infeasible region."""
 
+import math
 from typing import Any, NamedTuple
 
 import holoviews as hv
@@ -71,7 +72,12 @@ def decision_space(
     across, up = (Axis(label(variable)) for variable in record.layout.variables)
     # A landscape that comes later must go under the points, so it takes a new plot.
     under = tuple(layer.label for layer in ground.layers) if ground else ()
-    frame = Frame("decision", across, up, padding=0.05, grid=False, series=under, **framing)
+    # With different units or ranges, the solvers too see the box as a square, whatever its shape in numbers.
+    first, second = record.layout.variables
+    equal = first.unit == second.unit and math.isclose(
+        first.upper - first.lower, second.upper - second.lower, rel_tol=0.01
+    )
+    frame = Frame("decision", across, up, equal=equal, padding=0.05, grid=False, series=under, **framing)
     drawn = list(ground.layers) if ground else []
     if len(centre := layers.get("centre", NONE)) and len(layers["tried"]):
         spokes = (np.array([record.x[centre[0]], point]) for point in record.x[layers["tried"]])

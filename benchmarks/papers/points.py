@@ -13,6 +13,8 @@ from scipy.optimize import linprog
 from .kept import problem_of
 
 _STARTS = 10
+#: Not in the paper, whose fronts mostly lie inside the feasible region. These lie on its edge.
+_ON_THE_EDGE = ["TNK", "OSY", "MOP2-g3", "SK2-g2", "Kursawe-g1"]
 #: An end point counts as Pareto critical above this θ, and a constraint as active within that of its limit.
 _CRITICAL, _ACTIVE = -0.02, 1e-3
 
@@ -79,5 +81,6 @@ def _with_and_without(name: str) -> str:
 
 
 def multipliers(pool: Executor) -> None:
-    for line in pool.map(_with_and_without, [*PRESETS["lagrangian"].problems, *PRESETS["lagrangian-sizes"].problems]):
+    names = [*_ON_THE_EDGE, *PRESETS["lagrangian"].problems, *PRESETS["lagrangian-sizes"].problems]
+    for line in pool.map(_with_and_without, names):
         print(line, flush=True)

@@ -23,6 +23,11 @@ class Published(Solver):
     )
 
     @classmethod
+    def parameters(cls) -> dict[str, Any]:
+        """The one that changes the others stands first."""
+        return {"as_published": None} | super().parameters()
+
+    @classmethod
     def defaults(cls, chosen: dict[str, Any]) -> dict[str, Any]:
         paper = {"scale": False, "use_start_point": False} | cls.published
         return super().defaults(chosen) | (paper if chosen.get("as_published") else {})

@@ -102,7 +102,10 @@ class MultiStart(Starting):
         """Give `descend` the starts in bunches, each with as many of the points at which earlier descents rest."""
         points, ends, resting = self.start_points(search, self.starts), [], []
         search.final_list = lambda: ends
-        yield from search.evaluate(points[:_FOR_THE_SCALES], "start")
+        first = yield from search.evaluate(points[:_FOR_THE_SCALES], "start")
+        if self.restore_starts and search.violation.min() > 0:
+            # Where feasible points are rare, descents are slow too, and the budget may not reach these starts.
+            yield from together(restored(search, point) for point in first)
         known = [point for point in search.known if search.violation[point] == 0]
         best = search.x[known][non_dominated(search.f[known])]
         queue, turns = np.vstack([best[:: 1 + len(best) // self.starts], points]), 0

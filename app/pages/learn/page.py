@@ -1,58 +1,14 @@
-"""One lesson: its idea, its stage, and its question. The next one is made ready meanwhile."""
-
-import tomllib
-from typing import Any
+"""The lesson that the address names. The next one is made ready meanwhile."""
 
 import panel as pn
 
-from .... import assets
 from ....problems import InputError
-from ...ui.layouts import column, concealed, together, wrapping
-from ...ui.markup import fragment, html
+from ...ui.layouts import column, concealed
 from ...ui.threads import aside
-from ...ui.widgets import button
-from ..visit import Page, Visit, address, query_number
-from . import fronts, methods
-from .stage import Stage
+from ..visit import Page, Visit, query_number
+from .lesson import LESSONS, SLOW, STAGES, Lesson, step_count
 
-LESSONS = tomllib.loads(assets.read("lessons.toml"))["lesson"]
-_STAGES = (
-    fronts.dominance,
-    fronts.two_spaces,
-    fronts.scalarizing,
-    methods.descent,
-    methods.direct_search,
-    methods.constraints,
-    methods.evolution,
-    fronts.judging,
-    fronts.choosing,
-)
-#: The runs that a stage shows and that take too long for the server to wait for.
-_SLOW = {methods.constraints: methods.constrained_runs, methods.evolution: methods.memetic_runs}
 _PAUSE_MILLISECONDS = 800
-
-
-def _question(lesson: dict[str, Any]) -> Any:
-    feedback = html(min_height=40)
-    answers = [
-        button(
-            answer,
-            lambda _, words=words: feedback.param.update(object=fragment("large", words, "notice")),
-            size="large",
-        )
-        for answer, words in lesson["answers"].items()
-    ]
-    return column(
-        wrapping(html(fragment("large", lesson["question"]), styles={"flex": "1 1 380px"}), together(*answers)),
-        feedback,
-    )
-
-
-def _lesson(number: int, stage: Stage) -> Any:
-    lesson = LESSONS[number - 1]
-    _STAGES[number - 1](stage)
-    title = html(fragment("lesson", number, lesson))
-    return column(title, stage.layout, _question(lesson), margin=(4, 14))
 
 
 class LearnPage:
@@ -60,58 +16,52 @@ class LearnPage:
         self._visit, self._number = visit, 0
         #: A place for each lesson, so that filling one leaves the others alone. Two at most are filled.
         self._places = [column(margin=0) for _ in LESSONS]
-        #: A plot answers only while its stage lives.
-        self._stages: dict[int, Stage] = {}
-        self._contents = html(margin=(10, 6))
-        self._solve = button(
-            "Open this set-up in Solve",
-            href="?page=solve",
-            variant="contained",
-            size="medium",
-            margin=14,
-            align="start",
-        )
+        #: A plot answers only while its lesson lives.
+        self._lessons: dict[int, Lesson] = {}
         self.follow()
 
     def page(self) -> Page:
-        return Page([column(self._contents, self._solve)], [*self._places], follow=self.follow)
+        return Page([], [*self._places], follow=self.follow)
+
+    def _wanted(self, key: str, last: int) -> int:
+        number = query_number(self._visit.query, key, int)
+        if number not in (None, *range(1, last + 1)):
+            raise InputError(f"the {key}s are numbered 1 to {last}")
+        return number or 1
 
     def follow(self) -> None:
-        number = query_number(self._visit.query, "lesson", int)
-        if number not in (None, *range(1, len(LESSONS) + 1)):
-            raise InputError(f"the lessons are numbered 1 to {len(LESSONS)}")
-        self._number = number = number or 1
-        self._fill(number)
-        for k, place in enumerate(self._places, 1):
-            place.styles = concealed(k != number)
-        entries = [(each["title"], address(page="learn", lesson=k)) for k, each in enumerate(LESSONS, 1)]
-        self._contents.object = fragment("contents", entries, number)
-        self._solve.href = address(page="solve", **LESSONS[number - 1]["solve"])
-        self._visit.ticks.soon(lambda: pn.state.execute(self._look_ahead), _PAUSE_MILLISECONDS)
+        number = self._wanted("lesson", len(LESSONS))
+        step = self._wanted("step", step_count(number))
+        self._filled(number).go_to(step)
+        if number != self._number:
+            self._number = number
+            for k, place in enumerate(self._places, 1):
+                place.styles = concealed(k != number)
+            self._visit.ticks.soon(lambda: pn.state.execute(self._look_ahead), _PAUSE_MILLISECONDS)
 
-    def _fill(self, number: int) -> None:
-        if not (place := self._places[number - 1]).objects:
-            self._stages[number] = Stage()
-            place.append(_lesson(number, self._stages[number]))
+    def _filled(self, number: int) -> Lesson:
+        if number not in self._lessons:
+            self._lessons[number] = Lesson(number)
+            self._places[number - 1].append(self._lessons[number].layout)
+        return self._lessons[number]
 
     async def _look_ahead(self) -> None:
         number = self._number
         upcoming = min(number + 1, len(LESSONS))
-        if slow := _SLOW.get(_STAGES[upcoming - 1]):
+        if slow := SLOW.get(STAGES[upcoming - 1]):
             await aside(slow)
 
         def swap() -> None:
             if number == self._number:
                 with pn.io.hold(freeze=True):
-                    for k, place in enumerate(self._places, 1):
-                        if k not in (number, upcoming):
-                            place.objects = []
-                            self._stages.pop(k, None)
-                    self._fill(upcoming)
+                    for k in self._lessons.keys() - {number, upcoming}:
+                        self._places[k - 1].objects = []
+                        del self._lessons[k]
+                    self._filled(upcoming)
 
         # After an await the document is unlocked, and Bokeh's models may change only under its lock.
         pn.state.execute(swap, schedule=True)
-        for slow in _SLOW.values() if upcoming < len(LESSONS) else ():
+        for slow in SLOW.values() if upcoming < len(LESSONS) else ():
             await aside(slow)
 
 

@@ -1,7 +1,9 @@
 """What the lessons are built from."""
 
-from collections.abc import Callable
-from typing import Any
+import threading
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, TypeVar
 
 import numpy as np
 import panel as pn
@@ -10,71 +12,121 @@ import panel_material_ui as pmui
 from ....problems import Problem
 from ....problems.spec import problem_from_spec
 from ....solvers.record.evaluations import Evaluations
-from ...plots.elements import Element, figure
+from ...plots.elements import Element, broken_line, figure, line, points, styled
 from ...plots.frames import Axis, Frame
 from ...plots.handles import Handles
 from ...plots.live import LivePlot
 from ...plots.moment import Layers
+from ...plots.palette import MARKS, Stroke
 from ...plots.space import box_of, decision_space, landscape, survey
 from ...ui.layouts import column, on_tablet, row, wrapping
 from ...ui.markup import fragment, html
+
+T = TypeVar("T")
+#: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
+_HEAD, _BARBS = 0.2, np.exp([2.7j, -2.7j])
+_SLIDER: dict[str, Any] = {"width": 250, "margin": (0, 20)}
 
 
 class Stage:
     """Controls, plots side by side, and a sentence that says what they show now."""
 
     def __init__(self) -> None:
-        self._controls, self._words = wrapping(), html(min_height=52)
+        self._controls, self._words = wrapping(), html()
         self._row = row(
-            styles={"height": "clamp(270px, 42vh, 560px)"},
-            stylesheets=on_tablet("flex-direction: column; height: 620px;"),
+            styles={"flex": "1 1 0", "min-height": "300px"},
+            stylesheets=on_tablet("flex: none; height: 380px;"),
         )
         self._plots: list[LivePlot] = []
-        self._handles: Handles | None = None
-        self.layout = column(self._controls, self._row, self._words)
+        self.handles: Handles | None = None
+        #: By label.
+        self.controls: dict[str, Any] = {}
+        #: For each step of the lesson, the name of the feedback that the present state earns; and its numbers.
+        self.verdicts: tuple[str, ...] = ()
+        self.facts: dict[str, Any] = {}
+        self.on_judged: Callable[[], None] = lambda: None
+        self.layout = column(self._controls, self._row, self._words, styles={"flex": "1 1 auto"})
 
     def draggable(self, places: Any, on_move: Callable[[], None]) -> Handles:
         """Points to drag in the first plot."""
-        self._handles = Handles(places, on_move)
-        return self._handles
+        self.handles = Handles(places, on_move)
+        return self.handles
 
-    def choice(self, options: list[str], on_change: Callable[[], None]) -> Any:
-        return self._control(
-            pmui.RadioButtonGroup(
-                options=options, value=options[0], variant="outlined", sx={"& button": {"whiteSpace": "nowrap"}}
-            ),
-            on_change,
-        )
+    def choice(self, name: str, options: list[str], on_change: Callable[[], None]) -> Any:
+        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap"}}}
+        return self._control(name, pmui.RadioButtonGroup(options=options, value=options[0], **look), on_change)
 
     def slider(
         self, label: str, start: float, end: float, value: float, step: float, on_change: Callable[[], None]
     ) -> Any:
+        widget = pmui.FloatSlider(label=label, start=start, end=end, value=value, step=step, **_SLIDER)
+        return self._control(label, widget, on_change)
+
+    def notches(self, label: str, values: Sequence[float], value: float, on_change: Callable[[], None]) -> Any:
+        options = {f"{each:g}": each for each in values}
         return self._control(
-            pmui.FloatSlider(label=label, start=start, end=end, value=value, step=step, width=280, margin=(0, 20)),
-            on_change,
+            label, pmui.DiscreteSlider(label=label, options=options, value=value, **_SLIDER), on_change
         )
 
-    def _control(self, widget: Any, on_change: Callable[[], None]) -> Any:
+    def _control(self, name: str, widget: Any, on_change: Callable[[], None]) -> Any:
         widget.param.watch(lambda event: on_change(), "value")
         self._controls.append(widget)
+        self.controls[name] = widget
         return widget
+
+    def judge(self, *verdicts: str, **facts: Any) -> None:
+        """Call it before `show`."""
+        self.verdicts, self.facts = verdicts, facts
 
     def show(self, words: str, *figures: Element) -> None:
         with pn.io.hold(freeze=True):
-            self._words.object = fragment("large", words, "notice")
+            self._words.object = fragment("readout", words)
             for k, each in enumerate(figures):
                 if k == len(self._plots):
-                    self._plots.append(LivePlot(beside=self._handles.layer if self._handles and not k else None))
+                    self._plots.append(LivePlot(beside=self.handles.layer if self.handles and not k else None))
                     self._row.append(self._plots[k].pane)
                 self._plots[k].show(each)
+            self.on_judged()
+
+
+def first_of(**conditions: Any) -> str:
+    """The name of the first condition that holds, and "done" if none does."""
+    return next((name for name, holds in conditions.items() if holds), "done")
+
+
+def marked(look: str, places: np.ndarray, size: float, label: str = "", **changes: str) -> Element:
+    """Larger than elsewhere, for a projector."""
+    return styled(points(look, *places.T, label=label), MARKS[look]._replace(size=size, **changes))
+
+
+def stroke(name: str, look: Stroke, *pieces: Any) -> Element:
+    return styled(line("trend", *broken_line(map(np.asarray, pieces)), label=name), look)
+
+
+def arrow(name: str, look: Stroke, start: np.ndarray, vector: np.ndarray) -> Element:
+    """Its head has the right shape only at equal scale."""
+    length, tip = float(np.linalg.norm(vector)), start + vector
+    barbs = complex(*vector) / (length or 1.0) * min(_HEAD, length / 2) * _BARBS
+    left, right = tip + np.column_stack([barbs.real, barbs.imag])
+    return stroke(name, look, [start, tip], [left, tip, right])
+
+
+def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """In degrees, for vectors of the plane or rows of them."""
+    return np.degrees(np.abs(np.angle((a @ [1, 1j]) * (b @ [1, -1j]))))
+
+
+def chart(title: str, x: Axis, y: Axis, extent: Any, layers: list[Element], **framing: Any) -> Element:
+    frame = Frame(framing.pop("name", "chart"), x, y, title, large=True, **{"padding": 0.06} | framing)
+    return figure(frame, np.array(extent, dtype=float), layers)
 
 
 def plane(
-    title: str, low: float, high: float, layers: list[Element], x: str = "f₁", y: str = "f₂", legend: str = ""
+    title: str, low: float, high: float, layers: list[Element], x: str = "f₁", y: str = "f₂", **framing: Any
 ) -> Element:
-    """Two objectives over the same fixed range."""
-    frame = Frame("objectives", Axis(x), Axis(y), title, padding=0, legend=legend, large=True)
-    return figure(frame, np.array([[low, low], [high, high]]), layers)
+    """Two objectives over the same fixed range, at equal scale."""
+    framing = {"name": "objectives", "padding": 0, "equal": True} | framing
+    return chart(title, Axis(x), Axis(y), [[low, low], [high, high]], layers, **framing)
 
 
 class Space:
@@ -89,6 +141,20 @@ class Space:
 
 
 def plane_problem(first: str, second: str, low: float, high: float) -> Problem:
-    return problem_from_spec(
-        {"variables": {"x": {"size": 2, "min": low, "max": high}}, "minimize": {"f1": first, "f2": second}}
-    )
+    variables = {name: {"min": low, "max": high} for name in ("x1", "x2")}
+    return problem_from_spec({"variables": variables, "minimize": {"f1": first, "f2": second}})
+
+
+def started_at(problem: Problem, x: Any) -> Problem:
+    return Problem.from_layout(problem.layout, problem.model, np.clip(x, problem.lower, problem.upper))
+
+
+def once(work: Callable[[], T]) -> Callable[[], T]:
+    """For runs that take a while. A whole class may ask at the same time."""
+    lock, cached = threading.Lock(), cache(work)
+
+    def result() -> T:
+        with lock:
+            return cached()
+
+    return result

@@ -1,9 +1,11 @@
 """Play, pause, step and scrub through a run's iterations. Only a person's action starts a replay."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from ....solvers.record.iteration import Iteration
+from ....solvers.record.iteration import LINE, Iteration
+from ....solvers.record.plan import Plan
+from ....solvers.registry import get_solver, list_solvers
 from ....solvers.search import PASSED
 from ...ui.layouts import column, row
 from ...ui.markup import fragment, html, number
@@ -11,6 +13,8 @@ from ...ui.scrubber import Scrubber
 from ...ui.widgets import button
 
 _TICKS_PER_STEP = 4
+#: On a page that scrolls, the words about a step must be seen together with its plots.
+_IN_VIEW = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
 
 
 class Replay:
@@ -19,6 +23,7 @@ class Replay:
     def __init__(self, on_move: Callable[[], None]) -> None:
         self._on_move, self._ticks = on_move, 0
         self._iterations: list[Iteration] = []
+        self._plans: Sequence[Plan] = ()
         self.position: int | None = None
         self._playing = False
         self._play = button("Replay", lambda _: self._toggle(), icon="play_arrow", variant="text", width=90)
@@ -28,13 +33,27 @@ class Replay:
             button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
         )
         self._sentence = html(visible=False)
-        self.layout = column(self._sentence, row(self._play, back, forward, self._slider, self._latest))
+        self.layout = column(
+            self._sentence, row(self._play, back, forward, self._slider, self._latest), styles=_IN_VIEW
+        )
 
-    def follow(self, iterations: list[Iteration]) -> None:
+    def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
+        self._plans = plans
         if iterations is not self._iterations:
             self._iterations, self.position, self._playing = iterations, None, False
             self._describe()
         self._place_slider()
+
+    @property
+    def _plan(self) -> Plan | None:
+        """That of the solver which made the iteration on show."""
+        position = -1 if self.position is None else self.position
+        return next((plan for plan in reversed(self._plans) if plan.iterations <= position), None)
+
+    @property
+    def so_far(self) -> list[Iteration]:
+        """That solver's iterations, up to the one on show."""
+        return self._iterations[plan.iterations : (self.position or 0) + 1] if (plan := self._plan) else []
 
     def _place_slider(self) -> None:
         count = len(self._iterations)
@@ -80,4 +99,8 @@ class Replay:
                 for name, value in step.shown.items()
                 if value == value and name != PASSED
             )
-            self._sentence.object = fragment("notice", f"After {step.evaluations:,} evaluations. {step.note}{own}", "")
+            plan, line = self._plan, step.measures.get(LINE)
+            known = plan and line is not None and plan.solver in list_solvers()
+            outline = list(get_solver(plan.solver).outline.values()) if plan and known else []
+            words = f"After {step.evaluations:,} evaluations. {step.note}{own}"
+            self._sentence.object = fragment("outline", outline, line) + fragment("notice", words, "")

@@ -21,6 +21,7 @@ from ...ui.ticks import Receipt
 from ...ui.widgets import Dialog, Notice, button
 from ..visit import Visit, address
 from .failures import failures_html
+from .filter_panel import FilterPanel
 from .front_panel import FrontPanel
 from .progress_panel import ProgressPanel
 from .replay import Replay
@@ -55,6 +56,7 @@ class RunView:
         self._status, self._legend, self._failures = html(), html(margin=0, align="center"), html()
         self._replay, self._receipt = Replay(self.draw), Receipt()
         self._front, self._space = FrontPanel(self._select, self.draw), SpacePanel(self.notice, self.draw)
+        self._filter = FilterPanel()
         self._histories = ProgressPanel(self._replay.go_to_evaluation)
         self._table = SelectionTable(self._list_front, self._choose, self.notice)
         self._dialog = Dialog("Failed evaluations", self._failures)
@@ -66,6 +68,7 @@ class RunView:
         plots = row(
             front,
             self._space.layout,
+            self._filter.layout,
             sizing_mode="stretch_width",
             margin=0,
             styles={"flex": "1 1 300px", "min-height": "300px"},
@@ -174,7 +177,7 @@ class RunView:
             self._finding.show(*finding(run))
             self._warnings.warn(run.warnings)
             self._failed.param.update(label=f"{failed:,} failed", visible=failed > 0)
-            self._replay.follow(run.iterations)
+            self._replay.follow(run.iterations, run.plans)
             self._receipt.ask()
             if len(run.record) or run.layout != self._blank:
                 self.draw(everything=run.status.state != "running")
@@ -189,6 +192,7 @@ class RunView:
         self._blank = None
         self._front.show(moment)
         self._space.show(moment)
+        self._filter.show(record, self._replay.so_far if moment.replaying else [], moment)
         findings = self._progress.findings(iterations)
         if self.run and self.run.by_hand:
             findings = [each for each in findings if each.name != "step"]

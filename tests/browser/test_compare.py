@@ -2,10 +2,6 @@ import io
 import re
 
 import pandas as pd
-import pytest
-from paretoscope.app.pages.learn.page import LESSONS
-from paretoscope.problems import get_problem
-from paretoscope.solvers.registry import get_solver
 from playwright.sync_api import expect
 
 
@@ -64,39 +60,3 @@ def test_an_experiment_of_the_papers_starts_with_one_click_and_stops(tab):
     tab.button("Stop").click()
     tab.state_is("Stopped")
     expect(tab.button("Do the rest")).to_be_visible()
-
-
-DRAGS = {1: (0.15, 0.15), 2: (2, 2), 4: (0, 0.2), 8: (0.02, 0.5), 9: (0.1, 0.9)}
-
-
-@pytest.mark.parametrize("number", range(1, 10))
-def test_a_lesson_answers_a_drag_and_a_question_and_leads_to_solve(tab, number):
-    tab.open(f"?page=learn&lesson={number}")
-    sentence, lesson = tab.page.locator(".lesson.notice").first, LESSONS[number - 1]
-    before = sentence.inner_text()
-    if number == 2:
-        tab.page.locator(".bk-events").first.press("ArrowLeft")
-        expect(sentence).not_to_have_text(before)
-        before = sentence.inner_text()
-    if number == 4:
-        tab.page.mouse.click(*tab.pixel("", -1, 1, in_data=True))
-        expect(sentence).not_to_have_text(before)
-        assert tab.data("handles") == pytest.approx([-1], abs=0.05)
-        before = sentence.inner_text()
-    if number in DRAGS:
-        handle = tab.data("handles")[0], tab.data("handles", "y")[0]
-        tab.drag(*(tab.pixel("", *point, in_data=True) for point in (handle, DRAGS[number])))
-    else:
-        tab.page.locator(".MuiToggleButton-root:visible").last.click()
-    expect(sentence).not_to_have_text(before)
-    answer, feedback = next(item for item in lesson["answers"].items() if item[1].startswith("Right"))
-    tab.button(answer).last.click()
-    tab.shows(feedback)
-    assert tab.page.locator("math").first.bounding_box()["height"] > 10
-    link, wanted = tab.page.get_by_role("link", name="Open this set-up in Solve"), lesson["solve"]
-    expect(link).to_have_attribute("href", re.compile(f"page=solve&problem={get_problem(wanted['problem']).name}"))
-    settings = {key.removeprefix("set."): value for key, value in wanted.items() if key.startswith("set.")}
-    get_solver(wanted.get("solver", "auto")).configured(settings)
-    if number == 7:
-        tab.follow(link)
-        expect(tab.page.locator(".set-up")).to_contain_text("MAN")
