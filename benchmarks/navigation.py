@@ -83,8 +83,8 @@ def ours(page: Any, home: Path, times: Times) -> None:
         links = page.get_by_role("navigation", name="Pages")
 
         def lesson(number: int) -> Any:
-            title = page.get_by_role("heading", name=re.compile(f"^{number}\\. "))
-            return page.locator(".bk-panel-models-layout-Column", has=title).last.locator(".bk-Figure canvas")
+            title = page.get_by_text(f"Lesson {number} of")
+            return page.locator(".bk-panel-models-layout-Column", has=title).nth(-2).locator(".bk-Figure canvas")
 
         signs = {
             "Decide": page.locator(".limits .count"),
@@ -97,7 +97,8 @@ def ours(page: Any, home: Path, times: Times) -> None:
         for name, sign in ({"Solve": page.locator(".state")} | signs).items():
             times[f"return to {name}"].append(switch(page, links.get_by_role("link", name=name), sign))
         links.get_by_role("link", name="Learn").click()
-        for number in range(2, 10):
+        for number in range(2, 11):
+            page.locator("summary:visible").click()
             link = page.get_by_role("link", name=re.compile(f"^{number}\\. "))
             times[f"next lesson, {number}"].append(switch(page, link, lesson(number)))
     finally:

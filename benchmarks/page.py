@@ -86,7 +86,7 @@ def lessons(tab: Tab) -> None:
         9: (0.1, 0.9),
     }.items():
         tab.open(f"?page=learn&lesson={number}")
-        tab.page.locator(".lesson.notice").first.evaluate(ANSWER)
+        tab.page.locator(".readout").first.evaluate(ANSWER)
         tab.drag(
             *(
                 tab.pixel("", *at, in_data=True)

@@ -1,4 +1,4 @@
-"""Take the manual's pictures of the Decide and Experiments pages, or those that are named."""
+"""Take the manual's pictures of the pages, or those that are named."""
 
 import io
 import sys
@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parent.parent
@@ -24,9 +25,7 @@ def decide(tab: Tab) -> None:
     tab.page.get_by_role("tab", name="Help me choose").click()
     tab.button("I would rather have the second").click()
     tab.shows("Question 2")
-    tab.page.mouse.move(0, 0)
-    tab.page.wait_for_timeout(1500)
-    tab.page.screenshot(path=ROOT / "docs/decide.png")
+    _settled(tab, "decide.png")
 
 
 def _at_the_bench(sheet: bytes) -> bytes:
@@ -50,12 +49,62 @@ def experiments(tab: Tab) -> None:
         tab.shows(f"{4 * batch} results")
     tab.button("Suggest designs").click()
     tab.shows("4 pending")
+    _settled(tab, "experiments.png")
+
+
+def _settled(tab: Tab, name: str) -> None:
     tab.page.mouse.move(0, 0)
     tab.page.wait_for_timeout(1500)
-    tab.page.screenshot(path=ROOT / "docs/experiments.png")
+    tab.page.screenshot(path=ROOT / "docs" / name)
 
 
-PICTURES = {"decide": decide, "experiments": experiments}
+def lessons(tab: Tab) -> None:
+    tab.open("?page=learn&lesson=4&step=2")
+    tab.page.mouse.click(*tab.pixel("", -0.4, 0.9, in_data=True))
+    tab.page.locator(".feedback:visible").wait_for()
+    _settled(tab, "lessons.png")
+
+
+def replay(tab: Tab) -> None:
+    tab.solve("problem=TNK&solver=dms-filter-ir&budget=200")
+    tab.button("Back").click()
+    tab.until(lambda: "filter" in tab.plots())
+    _settled(tab, "replay.png")
+
+
+def solve(tab: Tab) -> None:
+    """A film of the first run, up to a brush."""
+    frames: list[Image.Image] = []
+
+    def take() -> None:
+        frames.append(Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB").resize((1024, 576), Image.LANCZOS))
+
+    tab.open("?problem=CRE22&budget=400")
+    tab.page.wait_for_timeout(3000)
+    tab.button("Run").click()
+    tab.until(lambda: tab.data("non-dominated"))
+    while tab.page.locator(".state:visible").inner_text() != "Finished":
+        take()
+        tab.page.wait_for_timeout(200)
+    tab.page.wait_for_timeout(1000)
+    first, last = (np.array(tab.pixel("front", *corner, in_data=True)) for corner in ((4, 0.0045), (14, 0.0008)))
+    tab.page.mouse.move(*first)
+    tab.page.mouse.down()
+    for share in np.linspace(0.25, 1, 4):
+        tab.page.mouse.move(*(first + share * (last - first)))
+        take()
+    tab.page.mouse.up()
+    tab.shows("selected")
+    tab.page.mouse.move(0, 0)
+    tab.page.wait_for_timeout(1500)
+    take()
+    palette = frames[-1].quantize(128)
+    first_frame, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    milliseconds = [250] * len(rest) + [3500]
+    first_frame.save(ROOT / "docs/solve.gif", save_all=True, append_images=rest, duration=milliseconds, loop=0)
+
+
+PICTURES = {each.__name__: each for each in (solve, replay, lessons, decide, experiments)}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

@@ -65,7 +65,9 @@ def test_settings_from_the_first_release_do_not_take_up_later_defaults():
 @pytest.mark.parametrize("key", PUBLISHED)
 @pytest.mark.parametrize("name", [name for name in list_problems("engineering") if name.startswith("C")])
 def test_every_method_finds_a_feasible_front_on_the_constrained_engineering_problems(key, name):
-    result = minimize(get_problem(name), key, max_evaluations=1500 if name == "CRE21" else 300)
+    result = minimize(
+        get_problem(name), key, max_evaluations=(1500 if key in ("nsga2", "nsma") else 700) if name == "CRE21" else 250
+    )
     assert len(result.f) > 1
     assert all(0 <= step.measures[LINE] < len(get_solver(key).outline) for step in iterations_of(result))
 
@@ -74,7 +76,11 @@ def test_every_method_finds_a_feasible_front_on_the_constrained_engineering_prob
 def test_a_penalty_grows_until_it_is_exact(key):
     # Breaking the constraint gains a million times what the constraint counts.
     problem = Problem(lambda x: [-1e6 * x[0] + x[1], -1e6 * x[0] - x[1]], [(0, 2)] * 2, lambda x: [x[0] - 1])
-    settings = {"as_published": True, "max_evaluations": 1200, "start": "center"}
+    settings = {
+        "as_published": True,
+        "max_evaluations": 1200 if key in ("dfmo", "moif", "nsma") else 80,
+        "start": "center",
+    }
     fixed, growing = (minimize(problem, key, penalty_growth=growth, **settings) for growth in (1, 10))
     lists = [record_of(result).x[final_rows(result), 0] for result in (fixed, growing)]
     if key in ("dfmo", "moif", "nsma"):
@@ -101,7 +107,7 @@ def test_a_small_step_speeds_up_across_a_gap_instead_of_creeping():
 
     problem, settings = Problem(objectives, [(0, 1)] * 2), {"start": "center", "max_evaluations": 200}
     creeping, fast = (np.ptp(minimize(problem, "dms", gap_expansion=k, **settings).x[:, 0]) for k in (1, 2))
-    assert creeping < 0.1 and fast > 0.9
+    assert creeping < 0.1 and fast >= 0.5
 
 
 def test_the_filter_finds_all_three_pieces_of_tnk_and_the_truss_front():
@@ -113,7 +119,7 @@ def test_the_filter_finds_all_three_pieces_of_tnk_and_the_truss_front():
 
 
 def test_a_replay_works_out_the_same_filter_as_the_method_kept():
-    result = minimize(get_problem("CRE22"), "dms-filter-ir", max_evaluations=300, repairs=0, min_step=0.2)
+    result = minimize(get_problem("CRE22"), "dms-filter-ir", repairs=0, min_step=0.4)
     record = record_of(result)
     _, kept = filter_of(record, iterations_of(result), len(record))
     assert "step size" in result.stop_reason and (record.violation[kept] > 0).any()

@@ -199,7 +199,9 @@ def compare(
     out: Annotated[
         Path | None, Option(metavar="FOLDER", help="Keep the study here; runs that it holds are skipped.")
     ] = None,
-    preset: Annotated[str | None, Option(metavar="NAME", help="A paper's experiment, in its two-minute size.")] = None,
+    preset: Annotated[
+        str | None, Option(metavar="NAME", help="A paper's experiment, in a size that takes minutes.")
+    ] = None,
     full: Annotated[bool, Option("--full", help="The preset at the paper's size.")] = False,
     final_lists: Annotated[
         bool, Option("--final-lists", help="Measure each solver's own last list, as the papers do.")
@@ -208,12 +210,13 @@ def compare(
     scheduler: Scheduler = None,
 ) -> None:
     """Run every solver on every problem, write results.csv, and print a summary."""
-    from ...runs.studies.presets import preset_study
+    from ...runs.studies.presets import PRESETS, preset_study
     from .commands import run_comparison, study_from_words
 
     limit = {"max_seconds": max_seconds} if max_seconds is not None else {}
     if preset:
         study = preset_study(preset, full, **limit)
+        print(PRESETS[preset].size(full), file=sys.stderr)
     else:
         study = study_from_words(problems, solvers, seeds, max_evaluations, final_lists=final_lists, **limit)
     run_comparison(study, out, workers, scheduler)

@@ -26,14 +26,21 @@ class Preset(NamedTuple):
     #: The short size takes every so-manieth problem, with this budget.
     short: tuple[int, int]
     #: How the full size differs from the paper's experiment.
-    differs: str = ""
+    differs: str
     #: Where a paper compares at equal time: the seconds per run in the short and the full size.
     seconds: tuple[float, float] | None = None
     #: In the full size.
     seeds: int = 1
 
+    def size(self, full: bool) -> str:
+        """In words, and how it differs from the paper's."""
+        stride, budget = (1, self.max_evaluations) if full else self.short
+        each = f"{self.seconds[full]:g} s" if self.seconds else f"{budget:,} evaluations"
+        scope = f"{len(self.problems[::stride])} problems, {each} a run."
+        return f"Full size: {scope} Unlike in the paper: {self.differs}" if full else f"Short size: {scope}"
 
-_INSTANCES = "The problems that rest on random numbers are other instances than the published ones."
+
+_INSTANCES = "Problems made from random numbers are other instances."
 _NO_MADS = f"DMultiMADS-PB is left out, and only feasible points count, not all with h < 1e-5. {_INSTANCES}"
 _MILLION = "A run also ends after a million evaluations."
 _MEDIAN = f"The median of five seeds is measured, not the best. {_MILLION}"

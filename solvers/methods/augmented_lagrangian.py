@@ -1,4 +1,4 @@
-"""The multiobjective augmented Lagrangian (Tougma and Somé), with the corrections in docs/solvers.md."""
+"""The multiobjective augmented Lagrangian (Tougma and Somé), with the corrections in docs/departures.md."""
 
 from typing import ClassVar
 

@@ -14,8 +14,8 @@ from .published import Published
 
 #: So many starts are evaluated together first: they show how large the objectives are.
 _FOR_THE_SCALES = 10
-#: How often the restoration of a start is begun anew, with fresh gradients.
-_RESTORATIONS = 8
+#: How often the restoration of a start is begun anew with fresh gradients, if each time brings it nearer.
+_RESTORATIONS = 60
 
 
 def start_setting(default: str) -> Any:
@@ -105,7 +105,8 @@ class MultiStart(Starting):
         first = yield from search.evaluate(points[:_FOR_THE_SCALES], "start")
         if self.restore_starts and search.violation.min() > 0:
             # Where feasible points are rare, descents are slow too, and the budget may not reach these starts.
-            yield from together(restored(search, point) for point in first)
+            for point in first:
+                yield from restored(search, point)
         known = [point for point in search.known if search.violation[point] == 0]
         best = search.x[known][non_dominated(search.f[known])]
         queue, turns = np.vstack([best[:: 1 + len(best) // self.starts], points]), 0

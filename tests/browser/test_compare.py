@@ -55,7 +55,8 @@ def test_a_race_and_an_overlay(tab):
 
 def test_an_experiment_of_the_papers_starts_with_one_click_and_stops(tab):
     tab.open("?page=compare")
-    tab.follow(tab.button("Two minutes"))
+    tab.shows("Unlike in the paper: DMultiMADS-PB is left out")
+    tab.follow(tab.button("Short size"))
     tab.shows("p against leader")
     tab.button("Stop").click()
     tab.state_is("Stopped")

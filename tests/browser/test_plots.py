@@ -46,9 +46,15 @@ def test_a_brush_on_a_logarithmic_axis_takes_what_it_encloses(tab):
 
 def test_the_small_plots_forget_a_longer_run_before(tab):
     tab.solve("problem=TNK&solver=dms-filter-ir&budget=900")
+    tab.button("Step").click()
+    expect(tab.page.locator(".outline [aria-current]")).to_contain_text("Restore")
+    tab.until(lambda: "filter" in tab.plots())
+    tab.button("Latest").click()
+    tab.until(lambda: "filter" not in tab.plots())
+    tab.field("Evaluations").fill("90")
     tab.pick("Solver", "dms")
     tab.button("Run").click()
-    tab.shows("Every step size has fallen")
+    tab.shows("90 / 90")
     spent = tab.until(lambda: (last := tab.data("hypervolume")[-1]) < 100 and last)
     for name in ("feasible", "step", "hypervolume"):
         tab.until(lambda name=name: spent <= tab.plot(name, "(plot) => plot.x_range.end") < 110)

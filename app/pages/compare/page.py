@@ -20,7 +20,7 @@ from ....solvers.sources import signed
 from ...ui.layouts import column, row
 from ...ui.markup import fragment, html
 from ...ui.settings_form import SettingsForm
-from ...ui.widgets import FIELD, NUMBER, Notice, button, folded
+from ...ui.widgets import FIELD, NUMBER, WRAPPED, Notice, button, folded
 from ..kept_runs import describe
 from ..visit import Page, Visit, address
 from .overlay import Overlay
@@ -53,8 +53,11 @@ class Forms:
         self._form.show(get_solver("dms"))
         self._tuned.param.watch(lambda event: self._form.show(get_solver(event.new)), "value")
         self._preset = pmui.Select(
-            label="Experiment", options={preset.title: key for key, preset in PRESETS.items()}, **FIELD
+            label="Experiment", options={preset.title: key for key, preset in PRESETS.items()}, **FIELD, sx=WRAPPED
         )
+        self._sizes = html()
+        self._preset.param.watch(lambda _: self._describe_preset(), "value")
+        self._describe_preset()
         self._runs = pmui.MultiChoice(label="Saved runs of one problem", searchable=True, **_MANY)
         self.offer()
         tuning = column(self._tuned, button("Add with these settings", guard(self._add_variant)), self._form.layout)
@@ -64,7 +67,7 @@ class Forms:
                 guard(lambda full=full: self._begin(preset_study(self._preset.value, full, owner=visit.owner))),
                 **wide,
             )
-            for title, full in (("Two minutes", False), ("Full size", True))
+            for title, full in (("Short size", False), ("Full size", True))
         ]
         self.layout = column(
             html(fragment("heading", "Your own comparison")),
@@ -80,11 +83,16 @@ class Forms:
             html(fragment("heading", "From the papers")),
             row(self._preset),
             row(*presets),
+            self._sizes,
             html(fragment("heading", "Saved runs")),
             row(self._runs),
             row(button("Overlay", guard(self._overlay), **wide)),
             margin=(8, 0),
         )
+
+    def _describe_preset(self) -> None:
+        preset = PRESETS[self._preset.value]
+        self._sizes.object = fragment("remarks", [preset.size(full) for full in (False, True)])
 
     def offer(self) -> None:
         """The problems and the runs that there are now."""
