@@ -60,7 +60,7 @@ def _settled(tab: Tab, name: str) -> None:
 
 def lessons(tab: Tab) -> None:
     tab.open("?page=learn&lesson=4&step=2")
-    tab.page.mouse.click(*tab.pixel("", -0.4, 0.9, in_data=True))
+    tab.page.mouse.click(*tab.pixel("", -0.3, 0.75, in_data=True))
     tab.page.locator(".feedback:visible").wait_for()
     _settled(tab, "lessons.png")
 

@@ -104,6 +104,8 @@ def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
             drawn[renderer.name] = renderer
     if canvas.name != frame.name:
         _set_up(frame, canvas, drawn)
+    # HoloViews' own option would fix the plot's shape on the page, and without it each frame switches this off.
+    canvas.match_aspect = frame.equal
     for legend in canvas.legend:
         legend.items = [item for item in legend.items if item.renderers and item.renderers[0].name not in _UNNAMED]
 
@@ -116,7 +118,6 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
     canvas.x_range, canvas.y_range = (
         DataRange1d(renderers=[drawn["extent"]], range_padding=frame.padding) for _ in range(2)
     )
-    canvas.match_aspect = frame.equal
     # Changing the tags undoes a zoom, which only the browser can do.
     canvas.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))
     for axis, wanted in ((canvas.xaxis, frame.x), (canvas.yaxis, frame.y)):

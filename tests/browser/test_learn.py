@@ -22,6 +22,7 @@ def test_a_student_is_led_through_a_lesson_with_feedback_and_on_to_the_next(tab)
     assert tab.data("handles") == pytest.approx([-1], abs=0.05)
     tab.drag(*(tab.pixel("", *point, in_data=True) for point in ((-1, -1), (1.5, -2))))
     expect(feedback).to_contain_text("✓")
+    assert tab.page.evaluate(ASPECTS) == pytest.approx([1, 1], abs=0.01)
     for step in (2, 3, 4):
         tab.follow(link(tab, "Next"))
         tab.shows(f"Step {step} of 4")

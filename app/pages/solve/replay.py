@@ -33,9 +33,7 @@ class Replay:
             button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
         )
         self._sentence = html(visible=False)
-        self.layout = column(
-            self._sentence, row(self._play, back, forward, self._slider, self._latest), styles=_IN_VIEW
-        )
+        self.layout = column(self._sentence, row(self._play, back, forward, self._slider, self._latest))
 
     def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
         self._plans = plans
@@ -91,6 +89,7 @@ class Replay:
         self._play.param.update(
             label="Hold" if self._playing else "Replay", icon="pause" if self._playing else "play_arrow"
         )
+        self.layout.styles = {} if self.position is None else _IN_VIEW
         self._latest.visible = self._sentence.visible = self.position is not None
         if self.position is not None:
             step = self._iterations[self.position]

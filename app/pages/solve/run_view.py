@@ -71,7 +71,7 @@ class RunView:
             self._filter.layout,
             sizing_mode="stretch_width",
             margin=0,
-            styles={"flex": "1 1 300px", "min-height": "300px"},
+            styles={"flex": "1 1 280px", "min-height": "280px"},
         )
         self._points = column(
             plots, self._table.layout, sizing_mode="stretch_both", margin=0, stylesheets=on_tablet("flex: 1 0 auto;")
