@@ -35,7 +35,8 @@ def _take_files(site: Any, files: list[Path]) -> None:
     """Offer the problems, solvers, runs and tables that the user has named. The first one is opened."""
     for file in [path.absolute() for path in reversed(files)]:
         key, suffix = f"file:{file.name}", file.suffix.lower()
-        key += f"-{len(site.problems)}" * (key in site.problems)
+        if key in site.problems:
+            key += f"-{len(site.problems)}"
         if suffix == ".py":
             module = load_module(file)
             if solvers := register_from(module, file):

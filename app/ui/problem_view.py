@@ -25,7 +25,7 @@ def _range(variable: Variable) -> str:
         return f"{steps} {variable.unit}".strip()
     if variable.choices or variable.values:
         return "one of " + ", ".join((variable.choices or tuple(map(number, variable.values)))[:20])
-    kind = ", whole" * variable.integer + ", log scale" * variable.log
+    kind = "".join(words for words, holds in ((", whole", variable.integer), (", log scale", variable.log)) if holds)
     return f"{number(variable.lower)} to {number(variable.upper)} {variable.unit}".strip() + kind
 
 

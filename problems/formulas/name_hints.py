@@ -1,17 +1,31 @@
 """What to tell a person about a name in a formula that nothing gives."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterator, Sequence, Set
+from typing import Protocol
 
 from ..errors import FieldError, unknown
 from .grammar import Node, links_of, parts_of
 from .operations import FUNCTION_NAMES, FUNCTIONS, SPARE_CONSTANTS
 
-if TYPE_CHECKING:
-    from .compiler import Compiler
+
+class Known(Protocol):
+    """The names that a compiler has, or has been promised."""
+
+    @property
+    def names(self) -> Collection[str]: ...
+
+    @property
+    def choices(self) -> Collection[str]: ...
+
+    @property
+    def promised(self) -> Set[str]: ...
+
+    def has_elements(self, name: str) -> bool: ...
+
+    def is_broken(self, name: str) -> bool: ...
 
 
-def unknown_name(compiler: "Compiler", node: Node, counters: Sequence[str] = ()) -> FieldError:
+def unknown_name(compiler: Known, node: Node, counters: Sequence[str] = ()) -> FieldError:
     name = node.text
     if node.kind == "call":
         is_value = name in compiler.names or name in compiler.promised
@@ -35,7 +49,7 @@ def unknown_name(compiler: "Compiler", node: Node, counters: Sequence[str] = ())
     return FieldError(reason, node.position)
 
 
-def unknown_names(compiler: "Compiler", tree: Node) -> Iterator[FieldError]:
+def unknown_names(compiler: Known, tree: Node) -> Iterator[FieldError]:
     """An error for each name in a formula that nothing gives."""
     parts = list(parts_of(tree))
     counters = [part.text for part in parts if part.kind == "for"]

@@ -26,7 +26,7 @@ def _entry(
             for section, table in (("minimize", objectives), ("constraints", constraints or {}))
         },
     }
-    tags = "engineering" + " constrained" * bool(constraints)
+    tags = "engineering constrained" if constraints else "engineering"
     return Entry(name, lambda n, m: problem_from_spec(spec), len(variables), len(objectives), difficulty, _SOURCE, tags)
 
 

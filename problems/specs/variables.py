@@ -12,8 +12,6 @@ from ..formulas.grammar import DECIMAL_COMMA
 from ..labels import choice_position, numbers_of
 from ..layout import Variable
 
-VARIABLE_KEYS = ("min", "max", "step", "unit", "integer", "boolean", "log", "values", "choices", "size", "start")
-
 
 class VariableEntry(NamedTuple):
     variables: list[Variable]

@@ -34,6 +34,11 @@ _BY_A_SIGNAL = re.compile(r"\((Terminated|Killed|Hangup|Interrupt)|SIG(TERM|KILL
 Process: TypeAlias = "subprocess.Popen[bytes] | Forked"
 
 
+def _end_as_late(late: threading.Event, pid: int) -> None:
+    late.set()
+    end_tree(pid)
+
+
 class Job(NamedTuple):
     """A packed model, and how it is to be called."""
 
@@ -96,7 +101,7 @@ class _Child:
             process = self._process if self._process and self._process.poll() is None else self._start()
             began = time.monotonic()
             if self._job.timeout:
-                timer = threading.Timer(self._job.timeout, lambda: (late.set(), end_tree(process.pid)))
+                timer = threading.Timer(self._job.timeout, _end_as_late, (late, process.pid))
                 timer.start()
             os.truncate(self._log, 0)
             _send(process.stdin, (method, x))

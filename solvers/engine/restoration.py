@@ -5,6 +5,13 @@ import numpy as np
 from ..requests import Steps, together
 from ..search import Search
 
+#: The most Newton steps: if they cost no evaluation, if they do, and onto equalities.
+_FREE_ROUNDS, _PAID_ROUNDS, _PROJECTION_ROUNDS = 12, 4, 20
+#: A fresh Jacobian may be taken for every so many rounds, and a failed step from one is shortened by that factor.
+_ROUNDS_PER_JACOBIAN, _DAMPING = 4, 4
+#: A step aims at this share of what is allowed, or where nothing is, inside by that share of the violation.
+_AIM, _INSIDE = 0.98, 0.01
+
 
 def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray | None:
     """The shortest d with `rows @ d <= limits` and `low <= d <= high`; None if there is none.
@@ -44,7 +51,7 @@ class Restorer:
 
     def reduce_violation(self, x: np.ndarray, c: np.ndarray, share: float) -> Steps[np.ndarray]:
         """A point near `x` where each broken constraint is at most `share` times as broken, or the best try."""
-        rounds = 12 if self._cheap or self._search.abilities.separate_constraints else 4
+        rounds = _FREE_ROUNDS if self._cheap or self._search.abilities.separate_constraints else _PAID_ROUNDS
         return (yield from self._newton(x, c, share, np.ones(len(c), dtype=bool), None, rounds))
 
     def onto_equalities(self, points: np.ndarray) -> Steps[np.ndarray]:
@@ -59,7 +66,7 @@ class Restorer:
             pairs = list(zip(points[part], values[part], strict=True))
             if pairs:
                 points[part] = yield from together(
-                    self._newton(x, c, 0.0, wanted, self._jacobian, 20) for x, c in pairs
+                    self._newton(x, c, 0.0, wanted, self._jacobian, _PROJECTION_ROUNDS) for x, c in pairs
                 )
         return points
 
@@ -88,7 +95,7 @@ class Restorer:
                 jacobian = yield from self._gradients(x, c)
                 fresh, refreshes = True, refreshes + 1
             # Aiming a little inside keeps the iterates from creeping up on the goal from outside.
-            goal = 0.98 * allowed - np.where(equal | (allowed > 0), 0, 0.01 * np.maximum(c, 0))
+            goal = _AIM * allowed - np.where(equal | (allowed > 0), 0, _INSIDE * np.maximum(c, 0))
             rows = np.vstack([jacobian[wanted], -jacobian[equal]])
             limits = np.concatenate([(goal - c)[wanted], (goal + c)[equal]]) + 1e-9 * error
             step = least_distance(rows, limits, search.lower - x, search.upper - x)
@@ -105,9 +112,9 @@ class Restorer:
                 jacobian = self._jacobian = jacobian + np.outer(values - c - jacobian @ moved, moved / (moved @ moved))
                 x, c, error, damping = trial, values, miss(values), 1.0
             elif fresh:
-                damping /= 4
+                damping /= _DAMPING
                 continue
-            if not progress < 0.5 and not fresh and refreshes < rounds // 4:
+            if not progress < 0.5 and not fresh and refreshes < rounds // _ROUNDS_PER_JACOBIAN:
                 jacobian = None
             elif not progress < 1:
                 break

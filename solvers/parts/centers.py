@@ -34,7 +34,7 @@ def in_order(f: np.ndarray, steps: np.ndarray, count: int, rule: str, min_step: 
     if rule == "largest-step":
         first = np.lexsort((-gaps, -steps))[:count]
     elif count == 1 and len(gaps):
-        first = gaps.argmax(keepdims=True)
+        first = np.array([gaps.argmax()])
     else:
         first = (-gaps).argsort(kind="stable")[:count]
     return first[gaps[first] >= 0]

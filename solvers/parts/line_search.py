@@ -54,7 +54,8 @@ def armijo(
     """ALS, line 3 of Algorithm 1: every objective falls below its limit by a share of what its slope promises."""
 
     def test(trials: np.ndarray, searches: np.ndarray, steps: np.ndarray) -> np.ndarray:
-        return (values(trials, searches) <= limits[searches] + beta * steps[:, None] * slopes[searches]).all(axis=1)
+        promised = limits[searches] + beta * steps[:, None] * slopes[searches]
+        return np.asarray((values(trials, searches) <= promised).all(axis=1))
 
     return test
 

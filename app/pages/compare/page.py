@@ -122,7 +122,7 @@ class Forms:
             self._solvers.value,
             self._seeds.value or 1,
             self._budget.value or 1,
-            name=title[:70] + "…" * (len(title) > 70),
+            name=title if len(title) <= 70 else f"{title[:70]}…",
             known=known,
             owner=self._visit.owner,
         )

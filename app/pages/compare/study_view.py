@@ -120,14 +120,14 @@ class StudyView:
         if not (typical := results.median_run(problem, solver, self._measure.value)):
             return {
                 "text": "failed" if failures else "·",
-                "kind": "bad" * bool(failures),
+                "kind": "bad" if failures else "",
                 "hint": "".join(failures[:1]) or "waiting",
             }, np.nan
         median = float(np.median(values))
         text = (
             number(median, 3)
-            + f" ({len(cells)}/{seeds})" * (len(cells) < seeds)
-            + f", {len(failures)} failed" * bool(failures)
+            + (f" ({len(cells)}/{seeds})" if len(cells) < seeds else "")
+            + (f", {len(failures)} failed" if failures else "")
         )
         return {
             "text": text,
@@ -193,7 +193,8 @@ class StudyView:
             }
             found = {solver: attainment_surface(each) * signs for solver, each in fronts.items()}
         title = "What half of the seeds attain" if attained else "The front of each solver's median run"
-        title += ", in the first two objectives" * (len(objectives) > 2)
+        if len(objectives) > 2:
+            title += ", in the first two objectives"
         self._kind.visible = len(objectives) == 2
         found = {solver: found.get(solver, np.empty((0, 2))) for solver in typical}
         self._details[0].show(comparison.fronts(found, title, *axes[:2], stairs=attained))

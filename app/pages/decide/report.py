@@ -34,7 +34,8 @@ def picture_of(decision: Decision, kind: str, view: View, fit: bool) -> bytes:
 
     scene = scene_of(decision, fit)
     layers = scene.sample(_MOST_DRAWN)
-    names = {look: NAMES[look] + " (a sample)" * (len(rows) < len(scene.layers[look])) for look, rows in layers.items()}
+    sampled = {look for look, rows in layers.items() if len(rows) < len(scene.layers[look])}
+    names = {look: f"{NAMES[look]} (a sample)" if look in sampled else NAMES[look] for look in layers}
     if view.parallel and fit:
         del layers["outside"]
     record = decision.options.record

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
@@ -117,7 +118,7 @@ def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def chart(title: str, x: Axis, y: Axis, extent: Any, layers: list[Element], **framing: Any) -> Element:
-    frame = Frame(framing.pop("name", "chart"), x, y, title, large=True, **{"padding": 0.06} | framing)
+    frame = replace(Frame("chart", x, y, title, padding=0.06, large=True), **framing)
     return figure(frame, np.array(extent, dtype=float), layers)
 
 

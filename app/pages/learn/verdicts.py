@@ -18,7 +18,7 @@ def judging(stage: Stage) -> None:
     truth = known_front("Jin2")
     truth = truth[truth[:, 0].argsort()]
     rival = np.array([(each, 1 - each**0.5) for each in np.linspace(0.1, 0.9, 6) ** 2]) + 0.05
-    impossible = [polygon(*np.vstack([(0, 0), truth]).T, GREY), stroke("true front", Stroke(GREEN), truth)]
+    impossible = [polygon([0, *truth[:, 0]], [0, *truth[:, 1]], GREY), stroke("true front", Stroke(GREEN), truth)]
 
     def update() -> None:
         possible = handles.places[(handles.places[:, 0] >= -0.01) & (_height(handles.places, truth) >= -0.02)]
