@@ -14,10 +14,10 @@ DEEDS = {
     1: [{"drag": [(0.4, 0.4)]}, {"drag": [(0.05, 1.05)]}, {"drag": [(0.76, 0.13)]}],
     2: [{"drag": [(0.5, 0.5)]}, {"drag": [(2.5, 2.5)]}, {"drag": [(-1, 6)]}],
     3: [{"w, or ε": 0.6}, {"Method": "Chebyshev"}, {"Method": "ε-constraint", "w, or ε": 0.8}],
-    4: [{"drag": [(1.5, -2.2)]}, {"drag": [(0, -0.1)]}, {"drag": [(0, 0.2)]}],
+    4: [{"drag": [(1.5, -2.2)]}, {"drag": [(0, -0.15)]}, {"drag": [(0, 0.2)]}],
     5: [{"Iteration": 2}, {"Iteration": 40}, {"Directions": "Dense"}],
     6: [{"Way": "Penalty"}, {"Way": "Filter", "Evaluations": 600}, {"Way": "Augmented Lagrangian"}],
-    7: [{"Evaluations": 4000}, {"Problem": "Rugged (CEC09_4)"}, {"Evaluations": 6000}],
+    7: [{"Evaluations": 4000}, {"Problem": "Rugged"}, {"Evaluations": 6000}],
     8: [
         {"drag": [(0.03, 0.9), (0.24, 0.65), (0.25, 0.55), (0.35, 0.45), (0.7, 0.18)]},
         {"drag": [(0.03, 0.9), (0.12, 0.68), (0.25, 0.55), (0.35, 0.45), (0.8, 0.12)]},
@@ -69,6 +69,15 @@ def test_descent_wins_the_convex_contest_and_loses_the_rugged_one():
 def test_filtering_gets_far_under_noise_where_tiny_differences_do_not():
     *_, stage = played(10)
     assert stage.facts["moif"] < 1 and stage.facts["mopg"] > 3
+
+
+def test_the_filter_needs_more_than_the_first_budget_and_hidden_points_earn_no_purity():
+    constraints, judging = Stage(), Stage()
+    STAGES[5](constraints)
+    constraints.controls["Way"].value = "Filter"
+    STAGES[7](judging)
+    judging.handles._dragged({"x": [0.03, 1, 0.25, 0.35, 1], "y": [0.9, 1, 0.55, 0.45, 1.05]})
+    assert (constraints.verdicts[1], judging.facts["purity"], judging.verdicts[1]) == ("early", 1, "hidden")
 
 
 def test_angles():

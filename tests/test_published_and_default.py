@@ -126,6 +126,25 @@ def test_a_replay_works_out_the_same_filter_as_the_method_kept():
     assert set(np.flatnonzero(kept)) == set(final_rows(result))
 
 
+def test_polls_on_an_equality_shorten_their_steps_although_they_never_fail():
+    def values(x):
+        return [x[1], x[0] * (1 + (x[2] - 3) ** 2 / 100)], [], [x[0] * x[1] - 20]
+
+    f = minimize(Problem.from_blackbox(values, [(1e-5, 1e-3), (1e3, 1e6), (1, 50)]), "dms", max_evaluations=2000).f
+    # The front is f1 × f2 = 20, from 20,000 to a million.
+    assert np.median(f.prod(axis=1)) < 20.4 and np.ptp(f[:, 0]) > 9e5
+
+
+def test_fpga_spreads_along_a_small_round_edge():
+    ball = Problem(lambda x: x[:2], [(0, 1)] * 3, lambda x: [((x - 0.5) ** 2).sum() - 1e-4])
+    assert np.ptp(minimize(ball, "fpga", max_evaluations=700).f, axis=0).min() > 0.003
+
+
+def test_extreme_settings_and_an_empty_last_list():
+    assert minimize(get_problem("TNK"), "dfmo", expansion=1e-300, max_evaluations=50).evaluations == 50
+    assert "own list is empty" in repr(minimize(get_problem("SP1"), "mopg", max_evaluations=11).final_list)
+
+
 def test_dfmo_begins_anew_when_its_steps_have_run_out():
     wells = Problem(lambda x: [min(abs(x[0] - 0.5) + 0.01, 9 * abs(x[0] - 0.83))] * 2, [(0, 1)])
     once, again = (minimize(wells, "dfmo", max_evaluations=3000, restarts=k).f.min() for k in (0, 10))

@@ -211,12 +211,13 @@ def compare(
 ) -> None:
     """Run every solver on every problem, write results.csv, and print a summary."""
     from ...runs.studies.presets import PRESETS, preset_study
-    from .commands import run_comparison, study_from_words
+    from .commands import run_comparison, say, study_from_words
 
     limit = {"max_seconds": max_seconds} if max_seconds is not None else {}
     if preset:
         study = preset_study(preset, full, **limit)
-        print(PRESETS[preset].size(full), file=sys.stderr)
+        for size in dict.fromkeys([full, True]):
+            say(PRESETS[preset].size(size))
     else:
         study = study_from_words(problems, solvers, seeds, max_evaluations, final_lists=final_lists, **limit)
     run_comparison(study, out, workers, scheduler)

@@ -210,10 +210,12 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     folder, total = study.save(out or home.folder("studies") / home.new_id()), len(study.cells)
     named = files_named_before(*study.problems.values(), *(method.origin for method in study.solvers.values()))
     set_wanted(folder, True)
+    interrupted = False
     try:
         with _progress_bar(study.name, total) as show:
             run_study(folder, named, scheduler, workers, lambda remaining: show(total - remaining))
     except KeyboardInterrupt:
+        interrupted = True
         set_wanted(folder, False)
         say(f"Interrupted. The same command with --out {folder} does the rest.")
     from ...runs.studies.results import StudyResults
@@ -227,3 +229,5 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     save_new(folder / "results.csv", to_csv(results.table()).encode())
     print_result(to_csv(results.summary()))
     say(f"{len(results.traces):,} of {total:,} runs are done; each has a row in {folder / 'results.csv'}")
+    if interrupted:
+        sys.exit(130)

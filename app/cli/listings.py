@@ -7,7 +7,15 @@ from ...problems import list_problems
 from ...problems.library import find_entry
 from ...runs.run import list_runs
 from ...solvers.registry import get_solver, list_solvers
-from ...solvers.solver import allowed
+from ...solvers.solver import Solver, allowed
+
+
+def _settings(solver: type[Solver]) -> Sequence[Sequence[object]]:
+    rows, paper = [], solver.defaults({"as_published": True})
+    for name, setting in solver.parameters().items():
+        published = "" if paper[name] == setting.default else f"; as published: {paper[name]}"
+        rows.append((name, setting.default, f"{setting.doc} ({allowed(setting)}{published})"))
+    return rows
 
 
 def _rows(what: str, group: str | None) -> Sequence[Sequence[object]]:
@@ -15,7 +23,7 @@ def _rows(what: str, group: str | None) -> Sequence[Sequence[object]]:
         entries = {name: find_entry(name)[0] for name in list_problems(group)}
         return [(name, f"n={entry.n}", f"m={entry.m}", entry.difficulty) for name, entry in entries.items()]
     if what == "solvers" and group:
-        return [(name, p.default, f"{p.doc} ({allowed(p)})") for name, p in get_solver(group).parameters().items()]
+        return _settings(get_solver(group))
     if what == "solvers":
         return [(name, get_solver(name).summary) for name in list_solvers()]
     return [

@@ -44,7 +44,9 @@ def _heights(h: np.ndarray) -> tuple[np.ndarray, Ticks]:
 
 def filter_plot(record: Evaluations, h: np.ndarray, kept: np.ndarray, moment: Moment) -> Element:
     heights, ticks = _heights(h)
-    frame = Frame("filter", Axis(label(record.layout.objectives[0])), Axis("violation h", ticks=ticks))
+    frame = Frame(
+        "filter", Axis(label(record.layout.objectives[0])), Axis("violation h, scaled and squared", ticks=ticks)
+    )
     xy, feasible = np.column_stack([record.y[:, 0], heights]), h[: len(kept)] == 0
     layers = {
         "dominated": np.flatnonzero(~kept),
@@ -53,6 +55,6 @@ def filter_plot(record: Evaluations, h: np.ndarray, kept: np.ndarray, moment: Mo
         "tried": moment.layers["tried"],
         "centre": moment.layers["centre"],
     }
-    extent = extent_of(xy[np.append(np.flatnonzero(kept), layers["centre"])], frame)
+    extent = extent_of(xy[np.concatenate([np.flatnonzero(kept), layers["centre"], layers["tried"]])], frame)
     extent[:, 1] = ticks[0][0], ticks[-1][0]
     return figure(frame, extent, [points(look, *xy[thinned(rows, _MOST)].T) for look, rows in layers.items()])

@@ -217,3 +217,5 @@ def _size_the_text(frame: Frame, canvas: Any) -> None:
         for axis in canvas.axis:
             _insist(axis, axis_label_text_font_size="16px", major_label_text_font_size="16px")
         _insist(canvas.title, text_font_size="16px")
+        # Room for the subscript of a label such as f₁.
+        canvas.min_border_bottom = 72

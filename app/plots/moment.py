@@ -40,6 +40,9 @@ def moment_of(
         step = iterations[position]
         count = min(step.evaluations, count)
         tried = np.arange(iterations[position - 1].evaluations if position else 0, count)
+        if step.center >= 0:
+            # The start points came before the first step, and not from its centre.
+            tried = tried[np.array([record.kinds[row] != "start" for row in tried], dtype=bool)]
         centre = np.array([step.center]) if 0 <= step.center < count else NONE
     front, violation = record.front(count), record.violation[:count]
     dominated = violation == 0

@@ -62,8 +62,12 @@ class AugmentedLagrangian(MultiStart):
     def run(self, search: Search) -> Steps[str]:
         unfinished: list[int] = []
         yield from self.from_each_start(search, lambda points: self._solve(search, points, unfinished))
-        short = f", {len(unfinished):,} of them at the limit of outer iterations" if unfinished else ""
-        return f"The descent from every start has ended{short}."
+        if not unfinished:
+            return "The descent from every start has ended."
+        return (
+            f"The descent from every start has ended, {len(unfinished):,} of them at the limit of outer iterations "
+            f"and {np.count_nonzero(search.violation[unfinished]):,} of those at an infeasible point."
+        )
 
     def _solve(self, search: Search, points: np.ndarray, unfinished: list[int]) -> Steps[Turn]:
         """Algorithm 1 from each of these points."""

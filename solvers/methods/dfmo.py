@@ -119,12 +119,12 @@ class Dfmo(Restarting):
         """Projected Expansion. Returns the farthest point that was accepted."""
         gamma = self.decrease
         while True:
-            longer = step / self.expansion  # Step 2.
+            longer = min(step / self.expansion, _ENDLESS)  # Step 2.
             [trial] = yield from search.evaluate(search.x[origin] + longer * direction, "expansion")
             z, z_longer = values(point), values(trial)
             if not (z_longer < z - gamma * (longer**2 - step**2)).all():  # Step 3, (3.28).
                 archive.add(point, z, step)
-            if longer > _ENDLESS or archive.rejects(z_longer, gamma * longer**2):  # Step 4.
+            if longer == _ENDLESS or archive.rejects(z_longer, gamma * longer**2):  # Step 4.
                 archive.add(point, z, step)
                 return point
             point, step = trial, longer

@@ -96,7 +96,7 @@ class Dms(Polling):
         archive.set_step(center, step * (self.expansion if added else self.contraction))  # Step 5.
         note = self.poll_note(len(added), step)
         if not self.single_point:
-            self.speed_up(search, archive, center, added)
+            self.adjust_steps(search, archive, center, added)
         note += values.tighten(archive, [center], step, widen=not self.single_point)
         search.report(note, step, center, **self.line("poll" if added else "fail"))
 

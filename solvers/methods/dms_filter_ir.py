@@ -185,10 +185,11 @@ class DmsFilterIr(Polling):
         if not outcome.added:  # Step 4.
             polled, added = yield from self.poll_around(search, center, basis, step, offer)
             outcome = _Outcome([*outcome.evaluated, *polled], added)
-            note, line = self.poll_note(len(outcome.added), step), "poll" if outcome.added else "fail"
+            before = f"{note} " if line == "restore" else ""
+            note, line = before + self.poll_note(len(added), step), "poll" if added else "fail"
         if outcome.added or not archive.polls[center]:  # Step 5.
             archive.set_step(center, step * (self.expansion if outcome.added else self.contraction))
-        self.speed_up(search, archive, center, outcome.added)
+        self.adjust_steps(search, archive, center, outcome.added)
         if self.restoration and not search.space.discrete.all():
             archive.repairs_due += self.repairs
         search.report(note, step, center, **archive.measures(), **self.line(line))

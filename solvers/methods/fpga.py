@@ -1,7 +1,7 @@
 """The front projected gradient algorithm (Algorithm A1 of Lapucci, Mansueto and Schoen, 2023)."""
 
 from collections.abc import Iterator
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import param
@@ -20,6 +20,14 @@ from ..search import Search
 _ALWAYS, _ISOLATED_SHARE = 8, 0.25
 #: If no start is feasible, so many are restored.
 _RESTORED_STARTS = 3
+
+
+class _Bunch(NamedTuple):
+    centers: np.ndarray
+    jacobians: np.ndarray
+    last_steps: np.ndarray
+    #: Line 7: which of them nothing dominates in the subset at hand.
+    leading: np.ndarray | bool
 
 
 class Fpga(Descending):
@@ -62,16 +70,17 @@ class Fpga(Descending):
     def _work_through(
         self, search: Search, archive: Archive, values: Penalty, bunches: Iterator[np.ndarray]
     ) -> Steps[None]:
-        for bunch in bunches:  # Line 5.
-            if not len(centers := bunch[archive.holds(bunch)]):
+        for waiting in bunches:  # Line 5.
+            if not len(centers := waiting[archive.holds(waiting)]):
                 continue
             jacobians = yield from values.jacobians(centers)
             last_steps = np.array([archive.step(center) for center in centers.tolist()])
             longest, added, stationarity = np.zeros(len(centers)), 0, 0.0
-            for subset in objective_subsets(search.f.shape[1]):
-                steps, thetas = yield from self._descend(
-                    search, archive, values, centers, jacobians, subset, last_steps
-                )
+            subsets, z = objective_subsets(search.f.shape[1]), values(centers)
+            leaders = [len(each) == z.shape[1] or undominated(z[:, each], archive.rivals(each)) for each in subsets]
+            for subset, leading in zip(subsets, leaders, strict=True):
+                bunch = _Bunch(centers, jacobians, last_steps, leading)
+                steps, thetas = yield from self._descend(search, archive, values, bunch, subset)
                 longest, added = np.maximum(longest, steps), added + np.count_nonzero(steps)
                 stationarity = -float(thetas.min()) if len(subset) == search.f.shape[1] else stationarity
             # A point that gave nothing will give nothing again, unless the penalty grows: the list only gets better.
@@ -84,22 +93,18 @@ class Fpga(Descending):
             search.report(note, longest.max() or np.nan, centers, stationarity=stationarity, **line)
 
     def _descend(
-        self,
-        search: Search,
-        archive: Archive,
-        values: Penalty,
-        centers: np.ndarray,
-        jacobians: np.ndarray,
-        subset: list[int],
-        last_steps: np.ndarray,
+        self, search: Search, archive: Archive, values: Penalty, bunch: _Bunch, subset: list[int]
     ) -> Steps[tuple[np.ndarray, np.ndarray]]:
         """Lines 6 to 12 for one subset. For each centre: the step that added a point, or 0; and θ."""
+        centers, jacobians, last_steps, leading = bunch
         whole, first_steps = len(subset) == search.f.shape[1], np.full(len(centers), self.initial_step)
         directions, thetas = self.directions(search, centers, jacobians, subset, first_steps)  # Line 10.
-        moving = archive.holds(centers) & (thetas < -self.stationarity)  # Lines 6 and 8.
-        leading = moving if whole else moving & undominated(values(centers)[:, subset], archive.rivals(subset))  # 7.
+        # In a short list, a centre goes on even if its own descent has replaced it, or a slow one would never spread.
+        is_short = self.fill_gaps and len(archive) < _ALWAYS and search.violation[centers].max() == 0
+        moving = (is_short | archive.holds(centers)) & (thetas < -self.stationarity)  # Lines 6 and 8.
         test = front_armijo(values, archive.covering(subset), self.decrease * thetas)
-        reached, steps = yield from self.line_search(search, centers, directions, test, first_steps * leading)  # 11.
+        tried = first_steps * (moving & leading)
+        reached, steps = yield from self.line_search(search, centers, directions, test, tried)  # Line 11.
         if self.fill_gaps and not whole:
             # Any step, shorter than the last one from here, whose point the list does not reject.
             test = front_armijo(values, archive.rejects, np.zeros(len(centers)))

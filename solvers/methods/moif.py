@@ -65,7 +65,7 @@ class Moif(Stepping, Restarting):
         ids, inside = yield from self._stencil(search, center, h)
         theta = np.nan
         if added := archive.merge(ids, values(ids), h):  # (20) and (21a).
-            self.speed_up(search, archive, center, added)
+            self.adjust_steps(search, archive, center, added)
             note, line = f"The stencil of size {h:.3g} added {count_of(len(added))} to the list.", "stencil"
         else:
             point, step = center, 0.0

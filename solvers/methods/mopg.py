@@ -33,7 +33,7 @@ class _Descents:
     def is_first_at(self, point: int) -> bool:
         """From a point that another descent has reached, a second would only repeat it."""
         if point in self.visited:
-            self.endings["on the path of another"] += 1
+            self.endings["at a point that another had reached before"] += 1
             return False
         self.visited.add(point)
         return True

@@ -13,14 +13,17 @@ from .starts import Starting
 
 #: A gap is wide if it is more than this many times what the last step gained.
 _FAR = 4
+#: On equalities, the factor on a centre's step after a success, and the least on that of a point that fell short.
+_PROJECTED = 0.5
 
 
 def center_setting(default: str) -> Any:
     return param.Selector(
         default=default,
         objects=["balanced", "mean-gap", "largest-gap", "largest-step"],
-        doc="Which point is the next centre: the one with the largest mean gap to its neighbours, the one beside "
-        "the largest gap, or the one with the largest step. Balanced multiplies the mean gap by the step's root.",
+        doc="Which point is the next centre. mean-gap: the one farthest from its neighbours. balanced: the same, "
+        "but a point whose step is small waits longer. largest-gap: one beside the widest gap. "
+        "largest-step: one with the largest step.",
     )
 
 
@@ -68,7 +71,16 @@ class Stepping(Centering):
         "With 1, a small step can only creep across.",
     )
 
-    def speed_up(self, search: Search, archive: Archive, center: int, added: list[int]) -> None:
+    def adjust_steps(self, search: Search, archive: Archive, center: int, added: list[int]) -> None:
+        """After the points `added` from this centre have taken its step over."""
+        if search.equalities and added:
+            # Projection lands every long step on some new point nearby, so no poll would fail, and no step shrink.
+            archive.set_step(center, archive.step(center) * _PROJECTED)
+            for point, moved in zip(added, np.linalg.norm(search.x[added] - search.x[center], axis=1), strict=True):
+                archive.set_step(point, min(archive.step(point), max(moved, archive.step(point) * _PROJECTED)))
+        self._speed_up(search, archive, center, added)
+
+    def _speed_up(self, search: Search, archive: Archive, center: int, added: list[int]) -> None:
         """Lengthen the steps of those points, `added` from this centre, that have far to go in some objective."""
         new = [point for point in added if search.violation[point] == 0]
         if self.gap_expansion == 1 or not new:

@@ -77,7 +77,7 @@ class Polling(Stepping):
 
     def poll_note(self, added: int, step: float) -> str:
         if added:
-            return f"The poll around this point, with step {step:.3g}, added {count_of(added)} to the list."
+            return f"The poll around this point, with step {step:.3g}, added {count_of(added)}."
         return (
             f"The poll around this point found nothing better, so {shrunk(self.contraction, step * self.contraction)}."
         )

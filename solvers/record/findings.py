@@ -41,7 +41,7 @@ def summary(record: Evaluations) -> str:
             else "the objectives seem not to conflict, or this solver is stuck"
         )
         return f"The front is a single point: {cause}.{failed}"
-    return f"{counted(size, 'point')} on the front after {record.paid:,} evaluations.{failed}"
+    return f"{counted(size, 'point')} on the front after {counted(record.paid, 'evaluation')}.{failed}"
 
 
 def warnings_of(record: Evaluations) -> list[str]:

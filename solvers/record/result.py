@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...problems import InputError, Point
+from ...problems.errors import counted
 from .evaluations import Evaluations
 from .findings import summary
 from .iteration import Iteration
@@ -68,7 +69,7 @@ class Result:
         record.observe(self._record.tolerances.extremes)
         kinds = [self._record.kinds[row] for row in rows]
         record.append(self._record.x[rows], self._record.y[rows], kinds, extras=self._record.extras[rows])
-        return Result(record, self.stop_reason, [], list(range(len(rows))))
+        return _FinalList(record, self.stop_reason, [], list(range(len(rows))))
 
     @cached_property
     def history(self) -> "pd.DataFrame":
@@ -100,6 +101,14 @@ def carry(error: BaseException, record: Evaluations) -> None:
         setattr(error, "result", Result(record, str(error) or type(error).__name__, [], []))  # noqa: B010
     if not isinstance(error, InputError) and len(record):
         error.add_note(f"The {len(record):,} evaluations that were made are in this exception's `result`.")
+
+
+class _FinalList(Result):
+    def __repr__(self) -> str:
+        if not self._final:
+            return "<Result: The solver's own list is empty: the run ended before it had finished any point for it.>"
+        held = counted(len(self._final), "point")
+        return f"<Result: The solver's own list holds {held}, of which {len(self.f):,} are feasible and unbeaten.>"
 
 
 def record_of(result: Result) -> Evaluations:

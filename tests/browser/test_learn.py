@@ -49,7 +49,7 @@ def test_every_lesson_fills_a_small_screen_without_scrolling_and_draws_geometry_
             tab.follow(link(tab, f"{number}. {lesson['title']}"))
         tab.shows(re.compile(f"^{re.escape(lesson['title'])}$"))
         tab.until(lambda number=number: len(tab.plots()) == (1 if number == 1 else 2))
-        tab.until(lambda: tab.pixel("", 0, 1)[1] - tab.pixel("", 0, 0)[1] > 380)
+        tab.until(lambda: tab.pixel("", 0, 1)[1] - tab.pixel("", 0, 0)[1] > 350)
         box = tab.page.locator(".formula:visible").bounding_box()
         assert box["y"] + box["height"] <= 768
         assert bool(tab.page.evaluate(ASPECTS)) == (number not in (1, 7))

@@ -10,7 +10,7 @@ from ....solvers import minimize
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.result import record_of
 from ...plots.frames import Axis
-from ...plots.palette import DASHES, SERIES, SHAPES, Stroke
+from ...plots.palette import DASHES, RED, SERIES, SHAPES, Stroke
 from .fronts import known_front
 from .stage import Space, Stage, chart, first_of, marked, once, plane, started_at, stroke
 
@@ -22,6 +22,8 @@ _WAYS: dict[str, tuple[str, dict[str, Any]]] = {
     "Augmented Lagrangian": ("augmented-lagrangian", {"restore_starts": False}),
 }
 _BUDGET = 600
+#: So much of the box is shown.
+_SIDE = 1.4
 #: The pieces of TNK's front are farther apart than this, and a piece is reached by a point nearer to it than that.
 _BREAK, _NEAR = 0.1, 0.03
 
@@ -36,7 +38,7 @@ def constrained_runs() -> dict[str, Evaluations]:
 
 
 def constraints(stage: Stage) -> None:
-    space = Space(get_problem("TNK"), "Decision space. Shaded: infeasible", [[0, 0], [1.4, 1.4]])
+    space = Space(get_problem("TNK"), "Decision space. Shaded: infeasible", [[0, 0], [_SIDE, _SIDE]], contours=0)
     known = known_front("TNK")
     known = known[known[:, 0].argsort()]
     pieces = np.split(known, 1 + np.flatnonzero(np.linalg.norm(np.diff(known, axis=0), axis=1) > _BREAK))
@@ -56,35 +58,41 @@ def constraints(stage: Stage) -> None:
             reached=reached,
             front=len(front),
         )
-        rows = {"dominated": np.flatnonzero(violation == 0), "infeasible": infeasible, "non-dominated": front}
-        layers = (marked(look, record.x[each], 9) for look, each in rows.items())
+        layers = (
+            marked("dominated", record.x[np.flatnonzero(violation == 0)], 9),
+            marked("infeasible", record.x[infeasible], 12, edge=RED),
+            marked("non-dominated", record.x[front], 9),
+        )
+        outside = (record.x[infeasible] > _SIDE).any(axis=1).sum()
+        crosses = f"×; {outside} are outside the picture" if outside else "×"
         stage.show(
-            f"{way.value}: of {len(violation)} evaluations, {len(infeasible)} were infeasible (×). "
+            f"{way.value}: of {len(violation)} evaluations, {len(infeasible)} were infeasible ({crosses}). "
             f"The front has {len(front)} points, on {reached} of its {len(pieces)} pieces.",
             space.figure(record, {}, *layers),
             plane("Objective space", -0.05, 1.3, [truth, marked("non-dominated", f, 10, "found")], legend="top_right"),
         )
 
     way = stage.choice("Way", list(_WAYS), update)
-    budget = stage.slider("Evaluations", 10, _BUDGET, 30, 10, update)
+    budget = stage.slider("Evaluations", 10, _BUDGET, 10, 10, update)
     update()
 
 
-_CONVEX, _RUGGED = "Convex (MAN)", "Rugged (CEC09_4)"
+_CONVEX, _RUGGED = "Convex", "Rugged"
 _EVOLUTION, _DESCENT, _BOTH = "evolution", "descent", "both"
-_BUDGETS = np.arange(200, 6001, 200)
+_STRIDE, _MOST = 200, 6000
+_BUDGETS = np.arange(_STRIDE, _MOST + 1, _STRIDE)
 
 
 @once
 def memetic_runs() -> dict[str, dict[str, list[np.ndarray]]]:
     """By problem and by method, the front after each budget."""
-    common = {"max_evaluations": int(_BUDGETS[-1]), "scale": False, "start": "center+line", "progress": False}
+    common = {"max_evaluations": _MOST, "scale": False, "start": "center+line", "progress": False}
     small = {"population_size": 20}
     rivals = {_EVOLUTION: ("nsga2", small), _DESCENT: ("fpga", {}), _BOTH: ("nsma", small)}
 
     def fronts(problem: str, solver: str, settings: dict[str, Any]) -> list[np.ndarray]:
         record = record_of(minimize(get_problem(problem, n=20), solver, **common | settings))
-        return [record.y[record.front(min(budget, len(record)))] for budget in _BUDGETS]
+        return [record.y[record.front(min(budget, len(record)))] for budget in _BUDGETS.tolist()]
 
     problems = {_CONVEX: "MAN", _RUGGED: "CEC09_4"}
     return {title: {way: fronts(name, *rival) for way, rival in rivals.items()} for title, name in problems.items()}
@@ -110,7 +118,9 @@ def evolution(stage: Stage) -> None:
             )
             curve = np.column_stack([_BUDGETS, volumes[problem.value][way]])[: k + 1]
             curves.append(stroke(way, Stroke(SERIES[j], 3, DASHES[j]), np.vstack([(0, 0), curve])))
-        is_late = budget.value >= _BUDGETS[-1] * 2 / 3
+        # Descent's front is the most precise, and would be hidden under the others.
+        found.append(found.pop(1))
+        is_late = budget.value >= _MOST * 2 / 3
         stage.judge(
             first_of(problem=problem.value != _CONVEX, early=not is_late),
             first_of(problem=problem.value != _RUGGED, early=not is_late),
@@ -120,7 +130,10 @@ def evolution(stage: Stage) -> None:
             **now,
         )
         scores = ", ".join(f"{way} {volume:.2f}" for way, volume in now.items())
-        across, extent = Axis("evaluations", format="0,0"), [[0, 0], [_BUDGETS[-1], 1]]
+        across, extent = (
+            Axis("evaluations", format="0,0"),
+            [[0, 0], [_MOST, np.max(list(volumes[problem.value].values()))]],
+        )
         stage.show(
             f"Hypervolume after {budget.value:,.0f} evaluations: {scores}."
             + (f" {hidden:,} poor points lie outside the picture." if hidden else ""),
@@ -131,5 +144,5 @@ def evolution(stage: Stage) -> None:
         )
 
     problem = stage.choice("Problem", [_CONVEX, _RUGGED], update)
-    budget = stage.slider("Evaluations", *_BUDGETS[[0, -1, 0, 0]].tolist(), update)
+    budget = stage.slider("Evaluations", _STRIDE, _MOST, _STRIDE, _STRIDE, update)
     update()

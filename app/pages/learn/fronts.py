@@ -20,6 +20,11 @@ def known_front(name: str) -> np.ndarray:
     return front()
 
 
+def _with_a_spare(places: np.ndarray) -> np.ndarray:
+    """One more point, far out of sight, since a layer without any has no sign in the legend."""
+    return np.vstack([places, (_FAR, _FAR)])
+
+
 def dominance(stage: Stage) -> None:
     others = np.random.default_rng(4).uniform(0.1, 1, (40, 2))
     others = others[others.prod(axis=1) > 0.07]
@@ -31,10 +36,10 @@ def dominance(stage: Stage) -> None:
         front, ousted = front_before & ~beaten, (front_before & beaten).sum()
         layers = [
             polygon([own[0], _FAR, _FAR, own[0]], [own[1], own[1], _FAR, _FAR], ORANGE),
-            marked("dominated", others[~front & ~beaten], 14, "dominated"),
-            marked("non-dominated", others[front], 15, "on the front"),
-            marked("selected", others[beaten], 15, "beaten by yours"),
-            marked("centre", others[better], 26, "beats yours", shape="circle"),
+            marked("dominated", _with_a_spare(others[~front & ~beaten]), 14, "dominated"),
+            marked("non-dominated", _with_a_spare(others[front]), 15, "on the front"),
+            marked("selected", _with_a_spare(others[beaten]), 15, "beaten by yours"),
+            marked("centre", _with_a_spare(others[better]), 26, "beats yours", shape="circle"),
         ]
         stage.judge(
             first_of(few=beaten.sum() < 10),
@@ -124,7 +129,7 @@ def scalarizing(stage: Stage) -> None:
         ]
         stage.judge(
             first_of(method=method.value != _WEIGHTED, same=a > 0.5),
-            first_of(method=method.value != _CHEBYSHEV, off=abs(a - 0.5) > 0.05),
+            first_of(method=method.value != _CHEBYSHEV, high=a > 0.55, low=a < 0.45),
             first_of(method=method.value != _EPSILON, off=abs(w - 0.8) > 0.015),
             f1=a,
             f2=b,

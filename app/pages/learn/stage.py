@@ -26,7 +26,12 @@ from ...ui.markup import fragment, html
 T = TypeVar("T")
 #: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
 _HEAD, _BARBS = 0.2, np.exp([2.7j, -2.7j])
-_SLIDER: dict[str, Any] = {"width": 250, "margin": (0, 20)}
+_WORDS = "clamp(14px, 1vw, 20px)"
+_SLIDER: dict[str, Any] = {
+    "width": 250,
+    "margin": (0, 20),
+    "sx": {"& label, & .MuiFormLabel-root": {"fontSize": _WORDS}},
+}
 
 
 class Stage:
@@ -54,7 +59,7 @@ class Stage:
         return self.handles
 
     def choice(self, name: str, options: list[str], on_change: Callable[[], None]) -> Any:
-        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap"}}}
+        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap", "fontSize": _WORDS}}}
         return self._control(name, pmui.RadioButtonGroup(options=options, value=options[0], **look), on_change)
 
     def slider(
@@ -133,9 +138,10 @@ def plane(
 class Space:
     """A problem's decision space, whose landscape is worked out once."""
 
-    def __init__(self, problem: Problem, title: str, box: Any = None) -> None:
+    def __init__(self, problem: Problem, title: str, box: Any = None, contours: int = 2) -> None:
         self._box = box_of(Evaluations(problem.layout)) if box is None else np.array(box)
-        self._title, self._ground = title, landscape(survey(problem, self._box), self._box)
+        ground = landscape(survey(problem, self._box), self._box)
+        self._title, self._ground = title, ground._replace(layers=ground.layers[: ground.shaded + contours])
 
     def figure(self, record: Evaluations, layers: Layers, *more: Element) -> Element:
         return decision_space(record, layers, self._box, self._ground, more, title=self._title, large=True)

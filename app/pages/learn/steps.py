@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from ....problems import Problem, with_noise
+from ....problems import with_noise
 from ....solvers import Result, minimize
 from ....solvers.methods import Dms
 from ....solvers.parts.descent import shortest_combination
@@ -20,6 +20,8 @@ from .stage import Space, Stage, angle_between, arrow, chart, first_of, marked, 
 _ARROW = 0.3
 #: Below this length of the common direction, a dragged point counts as stationary.
 _STATIONARY = 0.4
+#: From this length on, its arrow reaches out from under the point.
+_VISIBLE = 1.1
 _PUBLISHED = {"as_published": True, "start": "given", "progress": False}
 
 
@@ -31,7 +33,7 @@ def _optimal_set() -> np.ndarray:
 
 def descent(stage: Stage) -> None:
     problem = plane_problem("(x1 + 1)^2 + 2 * x2^2", "2 * (x1 - 1)^2 + (x2 - 1)^2", -2.5, 2.5)
-    space, nothing = Space(problem, "Downhill: f₁ blue, f₂ green, both red"), Evaluations(problem.layout)
+    space, nothing = Space(problem, "The ways down, at 30 % of their lengths"), Evaluations(problem.layout)
     optimal = stroke("optimal set", Stroke(ORANGE, 6), _optimal_set())
     front = stroke("front", Stroke(ORANGE, 6), problem.model.values(_optimal_set()).f)
 
@@ -50,7 +52,7 @@ def descent(stage: Stage) -> None:
         accepted = values[(values <= np.minimum.accumulate(values)).all(axis=1)]
         stage.judge(
             first_of(wide=angle >= 30),
-            first_of(narrow=angle <= 120, stationary=length < _STATIONARY),
+            first_of(narrow=angle <= 120, stationary=length < _VISIBLE),
             first_of(moving=length >= _STATIONARY),
             angle=angle,
             length=length,
@@ -60,7 +62,7 @@ def descent(stage: Stage) -> None:
         stage.show(
             f"The two downhill directions are {angle:.0f}° apart. The common one has length {length:.2f}. {verdict}",
             space.figure(nothing, {}, optimal, *arrows),
-            plane("Where descent (MOPG) goes from here", -0.5, 20, path),
+            plane("Where descent goes from here", -0.5, 20, path),
         )
 
     handle = stage.draggable([(0.3, -1.0)], update)
@@ -72,7 +74,7 @@ _ITERATIONS = 40
 
 def direct_search(stage: Stage) -> None:
     problem = plane_problem("3 * abs(x1 - x2) + abs(x1 + x2 + 2)", "3 * abs(x1 - x2) + abs(x1 + x2 + 2.4)", -2.5, 2.5)
-    space = Space(problem, "A valley with a kink along the diagonal")
+    space = Space(problem, "Contours of f₁: a valley with a kink", contours=1)
 
     @cache
     def solve(directions: str, x: tuple[float, ...]) -> Result:
@@ -125,7 +127,11 @@ _GOOD, _POOR = 5, 15
 def noise(stage: Stage) -> None:
     problem = plane_problem("(x1 + 1)^2 + x2^2 + x2^4 / 2", "(x1 + 2)^2 + (x2 + 1)^2", -3, 3)
     x = np.array([1.0, 0.5])
-    space, nothing = Space(problem, "Downhill for f₁: true (blue), estimated (red)"), Evaluations(problem.layout)
+    space, nothing = (
+        Space(problem, "Downhill for f₁: true (blue), estimated (red)", contours=1),
+        Evaluations(problem.layout),
+    )
+    ground = Space(problem, "Where each run goes")
     truth, draws = problem.model.jacobian(x)[0], np.random.default_rng(1).standard_normal((300, 4))
 
     def estimates(h: float, sigma: float) -> np.ndarray:
@@ -159,17 +165,13 @@ def noise(stage: Stage) -> None:
                 f"From f₁ = {problem.evaluate(x).f[0]:.1f}, tiny differences get to {reached['mopg']:.1f}, "
                 f"and implicit filtering to {reached['moif']:.1f}."
             )
-            right = _paths(problem, paths)
+            left = ground.figure(nothing, {}, *_trails(paths))
+            objectives = _trails({solver: problem.model.values(points).f for solver, points in paths.items()})
+            right = plane("The true objectives along each run", -0.5, 13, objectives, legend="bottom_right")
         else:
             words = f"With h = {h:g} and σ = {sigma:g}, the estimated direction is off by {error:.0f}° on average."
-            right = _errors(errors, h)
-        shown = [
-            stroke("stencil", Stroke(GREY), *([x, point] for point in x + h * _AXES)),
-            marked("tried", x + h * _AXES, 13),
-            arrow("true", Stroke(BLUE, 5), x, -2 * truth / np.linalg.norm(truth)),
-            arrow("estimate", Stroke(RED, 3), x, -2 * estimate / np.linalg.norm(estimate)),
-        ]
-        stage.show(words, space.figure(nothing, {}, *shown), right)
+            left, right = space.figure(nothing, {}, *_stencil(x, h, truth, estimate)), _errors(errors, h)
+        stage.show(words, left, right)
 
     view = stage.choice("View", [_STENCIL, _RUNS], update)
     size = stage.notches("Stencil size h", _SIZES, _SIZES[0], update)
@@ -184,16 +186,18 @@ def _errors(errors: np.ndarray, h: float) -> Element:
     return chart("Too small, and too large", across, up, [[_SIZES[0], 0], [_SIZES[-1], 90]], layers)
 
 
-def _paths(problem: Problem, paths: dict[str, np.ndarray]) -> Element:
-    looks = {
-        "moif": ("implicit filtering (MOIF)", GREEN, "circle"),
-        "mopg": ("tiny differences (MOPG)", PURPLE, "square"),
-    }
-    layers = []
-    for solver, (name, colour, shape) in looks.items():
-        f = problem.model.values(paths[solver]).f
-        layers += [
-            stroke("moves" if solver == "moif" else "now", Stroke(colour), f),
-            marked("non-dominated", f, 14, name, colour=colour, shape=shape),
-        ]
-    return plane("The true objectives along each run", -0.5, 13, layers, legend="bottom_right")
+def _stencil(x: np.ndarray, h: float, truth: np.ndarray, estimate: np.ndarray) -> list[Element]:
+    return [
+        stroke("stencil", Stroke(GREY), *([x, point] for point in x + h * _AXES)),
+        marked("tried", x + h * _AXES, 13),
+        arrow("true", Stroke(BLUE, 5), x, -2 * truth / np.linalg.norm(truth)),
+        arrow("estimate", Stroke(RED, 3), x, -2 * estimate / np.linalg.norm(estimate)),
+    ]
+
+
+def _trails(paths: dict[str, np.ndarray]) -> list[Element]:
+    return [
+        stroke("moves", Stroke(GREY), *paths.values()),
+        marked("non-dominated", paths["moif"], 14, "implicit filtering", colour=GREEN),
+        marked("non-dominated", paths["mopg"], 14, "tiny differences", colour=PURPLE, shape="square"),
+    ]

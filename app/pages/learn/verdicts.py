@@ -5,7 +5,7 @@ import numpy as np
 from .... import analysis
 from ...plots.elements import polygon
 from ...plots.frames import Axis
-from ...plots.palette import BLUE, GREEN, GREY, ORANGE, Stroke
+from ...plots.palette import BLUE, GREEN, GREY, MARKS, ORANGE, Stroke
 from .fronts import UNIT, known_front
 from .stage import Stage, chart, first_of, marked, plane, stroke
 
@@ -29,9 +29,10 @@ def judging(stage: Stage) -> None:
         volume, purity = analysis.hypervolume(front, [_REFERENCE] * 2), analysis.purity([front, rival])[0]
         gamma, delta = analysis.gamma_spread(front, _ENDS), analysis.delta_spread(front, _ENDS)
         lost = len(handles.places) - len(possible)
+        hidden = len(possible) - len(front)
         stage.judge(
             first_of(impossible=lost, low=volume <= 0.68),
-            first_of(impossible=lost, low=purity < 1),
+            first_of(impossible=lost, hidden=hidden, low=purity < 1),
             first_of(impossible=lost, wide=gamma >= 0.33),
             volume=volume,
             purity=purity,
@@ -48,7 +49,7 @@ def judging(stage: Stage) -> None:
         stage.show(
             f"Hypervolume {volume:.3f} and purity {purity:.2f}: higher is better. "
             f"Γ {gamma:.2f} and Δ {delta:.2f}: lower is better."
-            + (f" {lost} in the grey cannot exist, and do not count." if lost else ""),
+            + (" A point in the grey, or behind your own, does not count." if lost or hidden else ""),
             plane("Blue: your hypervolume. Grey: impossible", *UNIT, [*impossible, polygon(x, y, BLUE)]),
             plane("Your gaps, and a rival", *UNIT, gaps, name="gaps", legend="top_right"),
         )
@@ -74,7 +75,10 @@ def choosing(stage: Stage) -> None:
             "by the goal": ("chosen", nearest := analysis.nearest_to_goals(front, goal.places[0])),
             "by the weight": ("selected", weighted := analysis.by_weights(front, [weight.value, 1 - weight.value])),
         }
-        left = [marked(look, front[[row]], _SIZES[look], name) for name, (look, row) in picks.items()]
+        left = [
+            marked(look, front[[row]], _SIZES[look], name, edge=MARKS[look].colour)
+            for name, (look, row) in picks.items()
+        ]
         right = [
             marked(look, np.array([[front[row, 0], bulge[row]]]), _SIZES[look], name)
             for name, (look, row) in picks.items()
