@@ -93,7 +93,7 @@ def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding
     proposed = _reported(iterations, PASSED)
     answer = f"{_percent(shares[-1])} of the latest points are." if len(shares) else ""
     if len(proposed.values) and proposed.values.min() < 1:
-        answer += f" Of untested proposals (dashed), {_percent(proposed.values[-1])}."
+        answer += f" So were {_percent(proposed.values[-1])} of the proposals before repair (dashed)."
     else:
         proposed = EMPTY
     answer = f"{answer} {_hardest_constraint(record)}".strip()

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from paretoscope.analysis import hypervolume
+from paretoscope.app.cli import commands
 from paretoscope.app.plots.filter import filter_of
 from paretoscope.app.ui.settings_form import SettingsForm
 from paretoscope.problems import Problem, get_problem, list_problems
@@ -44,6 +45,15 @@ def test_the_presets_use_the_published_values_and_have_the_papers_sizes():
         assert all("as_published=true" in words for words in preset.solvers.values() if words != "nsga2"), name
     sizes = {name: len(PRESETS[name].problems) for name in ("filter", "moif", "dfmo-214-four", "nsma-all")}
     assert sizes == {"filter": 93, "moif": 100, "dfmo-214-four": 214, "nsma-all": 136}
+
+
+def test_an_interrupted_comparison_does_not_end_as_a_success(tmp_path, monkeypatch):
+    def interrupted(*arguments):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(commands, "run_study", interrupted)
+    with pytest.raises(SystemExit, match="130"):
+        commands.run_comparison(commands.study_from_words("BNH", "dms", 1, 10), tmp_path / "study", 1, None)
 
 
 def test_the_form_follows_as_published_but_keeps_what_was_typed():
