@@ -43,7 +43,7 @@ CASES = {
 def test_contract(solver, case, blackbox):
     objectives, bounds, constraints = CASES[case]
     results = []
-    for budget in (300, 300, 1)[: 2 if case == "failures" else 3]:
+    for budget in (160, 160, 1)[: 2 if case == "failures" else 3]:
         spy = Recorded(objectives)
         if blackbox:
             problem = Problem.from_blackbox(lambda x, spy=spy: (spy(x), constraints(x) if constraints else []), bounds)
@@ -69,14 +69,14 @@ def test_contract(solver, case, blackbox):
 
 @every_solver
 def test_units_do_not_change_the_quality_of_the_front(solver):
-    volumes = []
+    volumes, budget = [], 400 if solver == "auto" else 1500
     for length, stress, cost in [(1, 1, 1), (1e6, 1e-6, 1e4), (1e-5, 1e6, 1e-6)]:
         problem = Problem(
             lambda x, a=length, c=cost: np.array(bowls(x / a)) * [c, 1],
             [(-1 * length, 2 * length), (-2 * length, 2.5 * length)],
             lambda x, a=length, s=stress: [s * 1e3 * (1.2 - (x[0] + x[1]) / a)],
         )
-        volumes.append(hypervolume(minimize(problem, solver, max_evaluations=1500).f / [cost, 1], [2, 2]))
+        volumes.append(hypervolume(minimize(problem, solver, max_evaluations=budget).f / [cost, 1], [2, 2]))
     assert volumes[0] > 2 and volumes == pytest.approx([volumes[0]] * 3, rel=0.03)
 
 
@@ -92,7 +92,7 @@ def test_equalities_hold_to_the_tolerance(solver, blackbox):
         if blackbox
         else Problem(lambda x: values(x)[0], bounds, equalities=lambda x: values(x)[2])
     )
-    result = minimize(problem, solver, max_evaluations=2500)
+    result = minimize(problem, solver, max_evaluations=2500 if blackbox else 600)
     assert np.abs(np.hypot(*result.x.T[:2]) - 1).max() <= 1e-6
     assert hypervolume(result.f, [0, 0]) > 0.6 * np.pi / 4
 

@@ -1,5 +1,7 @@
 """What the plots of a run show, as the browser has it."""
 
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -47,7 +49,8 @@ def test_a_brush_on_a_logarithmic_axis_takes_what_it_encloses(tab):
 def test_the_small_plots_forget_a_longer_run_before(tab):
     tab.solve("problem=TNK&solver=dms-filter-ir&budget=900")
     tab.button("Step").click()
-    expect(tab.page.locator(".outline [aria-current]")).to_contain_text("Restore")
+    expect(tab.page.locator(".outline [aria-current]")).to_contain_text("If nothing was kept")
+    tab.shows(re.compile("the filter did not keep the point. The poll around this point found nothing better"))
     tab.until(lambda: "filter" in tab.plots())
     tab.button("Latest").click()
     tab.until(lambda: "filter" not in tab.plots())
