@@ -9,7 +9,7 @@ from ...ui.markup import fragment, html
 from ...ui.widgets import button
 from ..visit import address
 from . import contests, fronts, steps, verdicts
-from .stage import Stage
+from .stage import WORDS, Stage
 
 LESSONS = tomllib.loads(assets.read("lessons.toml"))["lesson"]
 #: In the order of the lessons' numbers, which links rely on.
@@ -51,7 +51,7 @@ class Lesson:
         STAGES[number - 1](self.stage)
         self.stage.on_judged = self._judge
         self._words, self._feedback, self._onward = html(), html(), html(styles={"margin-top": "auto"})
-        choices = (button(each, self._answer, size="medium") for each in self._text["answers"])
+        choices = (button(each, self._answer, size="medium", sx={"fontSize": WORDS}) for each in self._text["answers"])
         self._answers = wrapping(*choices, margin=(0, 6), visible=False)
         beside = column(
             self._words,

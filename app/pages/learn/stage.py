@@ -26,11 +26,12 @@ from ...ui.markup import fragment, html
 T = TypeVar("T")
 #: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
 _HEAD, _BARBS = 0.2, np.exp([2.7j, -2.7j])
-_WORDS = "clamp(14px, 1vw, 20px)"
+#: The size of the words on controls, which grows with a projector.
+WORDS = "clamp(14px, 1vw, 20px)"
 _SLIDER: dict[str, Any] = {
     "width": 250,
     "margin": (0, 20),
-    "sx": {"& label, & .MuiFormLabel-root": {"fontSize": _WORDS}},
+    "sx": {"& label, & .MuiFormLabel-root": {"fontSize": WORDS}},
 }
 
 
@@ -59,7 +60,7 @@ class Stage:
         return self.handles
 
     def choice(self, name: str, options: list[str], on_change: Callable[[], None]) -> Any:
-        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap", "fontSize": _WORDS}}}
+        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap", "fontSize": WORDS}}}
         return self._control(name, pmui.RadioButtonGroup(options=options, value=options[0], **look), on_change)
 
     def slider(
