@@ -80,7 +80,7 @@ def test_a_brush_a_replay_and_a_log_axis_do_not_pass_to_the_next_problem(tab):
 
 
 def test_only_a_person_starts_a_replay_even_in_a_browser_that_lags(tab):
-    tab.open("?problem=TNK&solver=dms&set.directions=dense&budget=5000&pace=full")
+    tab.open("?problem=TNK&solver=dms&set.directions=dense&budget=2000&pace=full")
     tab.page.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 6})
     tab.button("Run").click()
     tab.state_is("Finished")

@@ -104,6 +104,10 @@ def test_stopping_continuing_and_replaying(tab):
     tab.shows("The poll around this point")
     tab.until(lambda: len(tab.data("non-dominated")) < size)
     assert len(tab.data("centre")) == 1 and tab.data("contours 0")
+    # With a selection listed too, the small plots lie under the method's steps until the page is scrolled.
+    steps = tab.page.locator(".outline")
+    tab.page.mouse.wheel(0, 500)
+    tab.until(lambda: tab.pixel("hypervolume", 0.5, 1)[1] < steps.bounding_box()["y"])
     tab.page.mouse.click(*tab.pixel("hypervolume", 0.5, 0.5))
     tab.shows(re.compile(r"After 1[3-7]\d evaluations"))
 
