@@ -104,7 +104,7 @@ def direct_search(stage: Stage) -> None:
         course = [stroke("course", Stroke(BLUE, 3), heights), marked("centre", heights[[k]], 20)]
         extent = [[1, 0], [_ITERATIONS, heights[:, 1].max()]]
         stage.show(
-            f"Iteration {k + 1}: the poll with a step of {steps[k].step_size:.2g} "
+            f"Iteration {k + 1}, at f₁ = {height:.2f}: the poll with a step of {steps[k].step_size:.2g} "
             + ("finds nothing better, so the step is halved." if has_failed else "finds a better point to move to."),
             space.figure(record, layers),
             chart("The least possible f₁ is 0", Axis("iteration"), Axis("f₁ at the centre"), extent, course),
