@@ -5,11 +5,12 @@ from typing import ClassVar
 import numpy as np
 import param
 
+from ...problems.errors import counted
 from ..parts import penalty
 from ..parts.archive import Archive
 from ..parts.centers import center_setting
 from ..parts.directions import bases, moves
-from ..parts.polling import count_of, shrunk
+from ..parts.polling import shrunk
 from ..parts.restarts import Restarting
 from ..parts.starts import start_setting
 from ..requests import Steps, lanes, together
@@ -99,7 +100,7 @@ class Dfmo(Restarting):
             if self.always_contract or not successes:
                 archive.set_step(center, step * self.contraction)  # The failure step, (3.31).
             if successes:
-                note = f"{count_of(successes, 'direction')} from this point cleared the list, and each was extended."
+                note = f"{counted(successes, 'direction')} from this point cleared the list, and each was extended."
             else:
                 shorter = shrunk(self.contraction, step * self.contraction)
                 note = f"No direction from this point cleared the list, so {shorter}."

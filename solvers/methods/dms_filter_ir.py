@@ -7,10 +7,11 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import param
 
+from ...problems.errors import counted
 from ..engine.restoration import Restorer
 from ..parts.directions import bases
 from ..parts.filter import Filter
-from ..parts.polling import Polling, count_of
+from ..parts.polling import Polling
 from ..parts.surrogate import promising_points
 from ..requests import Steps, together
 from ..search import Search
@@ -178,7 +179,7 @@ class DmsFilterIr(Polling):
         outcome, note, line, h = _Outcome([], []), "", "", archive.h([center])
         if self.search_step:  # Step 2.
             outcome = yield from offer(promising_points(search, center, archive.ids, step), "model")
-            note, line = f"The search step's model added {count_of(len(outcome.added))}.", "search"
+            note, line = f"The search step's model added {counted(len(outcome.added), 'new point')}.", "search"
         if not outcome.added and self.restoration and not archive.feasible(h)[0]:  # Step 3.
             share = self._share_to_keep(h[0], step)
             (outcome, note), line = (yield from self._restore(search, archive, center, step, share)), "restore"

@@ -6,12 +6,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import param
 
+from ...problems.errors import counted
 from ..parts.archive import Archive
 from ..parts.centers import in_order
 from ..parts.descent import objective_subsets, undominated
 from ..parts.line_search import Descending, front_armijo
 from ..parts.penalty import Penalty
-from ..parts.polling import count_of
 from ..parts.starts import restore_setting, restored, start_setting
 from ..requests import Steps, bunch_size, together
 from ..search import Search
@@ -88,7 +88,7 @@ class Fpga(Descending):
             for center, step in zip(centers.tolist(), longest.tolist(), strict=True):
                 archive.set_step(center, self.initial_step if raised and search.violation[center] else step)
             where = "this point" if len(centers) == 1 else f"{len(centers)} points"
-            note = f"Descent from {where} added {count_of(int(added))}.{raised}"
+            note = f"Descent from {where} added {counted(int(added), 'new point')}.{raised}"
             line = self.line("step" if added else "end")
             search.report(note, longest.max() or np.nan, centers, stationarity=stationarity, **line)
 

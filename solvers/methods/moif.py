@@ -5,12 +5,13 @@ from typing import ClassVar
 import numpy as np
 import param
 
+from ...problems.errors import counted
 from ..parts import penalty
 from ..parts.archive import Archive
 from ..parts.centers import Stepping, at_once
 from ..parts.descent import steepest_direction
 from ..parts.directions import poll_points
-from ..parts.polling import count_of, first_undominated, shrunk
+from ..parts.polling import first_undominated, shrunk
 from ..parts.restarts import Restarting
 from ..parts.starts import start_setting
 from ..requests import Steps, together
@@ -66,7 +67,7 @@ class Moif(Stepping, Restarting):
         theta = np.nan
         if added := archive.merge(ids, values(ids), h):  # (20) and (21a).
             self.adjust_steps(search, archive, center, added)
-            note, line = f"The stencil of size {h:.3g} added {count_of(len(added))} to the list.", "stencil"
+            note, line = f"The stencil of size {h:.3g} added {counted(len(added), 'new point')} to the list.", "stencil"
         else:
             point, step = center, 0.0
             if h <= self.purity_coefficient * archive.steps.max():

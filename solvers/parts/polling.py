@@ -7,6 +7,7 @@ import numpy as np
 import param
 
 from ...analysis import non_dominated
+from ...problems.errors import counted
 from ..requests import Steps
 from ..search import Search
 from ..solver import fraction
@@ -20,10 +21,6 @@ Offer = Callable[[np.ndarray], Steps[tuple[list[int], list[int]]]]
 
 def shrunk(contraction: float, step: float) -> str:
     return f"its step was {'halved' if contraction == 0.5 else 'reduced'} to {step:.3g}"
-
-
-def count_of(count: int, noun: str = "new point") -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def first_undominated(ids: list[int], z: np.ndarray, limit: np.ndarray) -> list[int]:
@@ -77,7 +74,7 @@ class Polling(Stepping):
 
     def poll_note(self, added: int, step: float) -> str:
         if added:
-            return f"The poll around this point, with step {step:.3g}, added {count_of(added)}."
+            return f"The poll around this point, with step {step:.3g}, added {counted(added, 'new point')}."
         return (
             f"The poll around this point found nothing better, so {shrunk(self.contraction, step * self.contraction)}."
         )
