@@ -35,6 +35,7 @@ _PLAIN = assets.read("plain_number.js")
 _TICK_LABEL = _PLAIN + "return plainNumber(!log && Math.abs(tick / Math.hypot(...ticks)) < 1e-10 ? 0 : tick);"
 _NUMBER = _PLAIN + "return plainNumber(Math.abs(value) < 1e5 ? Number(value.toPrecision(5)) : Math.round(value));"
 _CELLS = _PLAIN + assets.read("log_ticks.js") + assets.read("cell_ticks.js")
+_PROJECTOR_TEXT = "`${Math.round(Math.min(21, Math.max(16, 0.011 * innerWidth)))}px`"
 _TELL_HOVER = """
 const row = cb_data.renderer.data_source.data.number[cb_data.index.indices[0]] - 1;
 dispatchEvent(new CustomEvent("hovering", { detail: { link, row, layer: cb_data.renderer.name } }));"""
@@ -204,18 +205,28 @@ def _insist(model: Any, **values: Any) -> None:
 
 
 def _size_the_text(frame: Frame, canvas: Any) -> None:
+    if frame.large:
+        _size_for_a_projector(canvas)
+        return
     for legend in canvas.legend:
-        _insist(legend, label_text_font_size="15px" if frame.large else "12px", spacing=0)
+        _insist(legend, label_text_font_size="12px", spacing=0)
     if frame.small:
         canvas.min_border_left = 58
     for axis in canvas.axis if frame.small else ():
         _insist(axis, axis_label_standoff=2, axis_label_text_font_size="12px", major_label_text_font_size="11px")
         axis.update(major_tick_out=0, major_label_standoff=4)
-    if frame.large:
-        for legend in canvas.legend:
-            _insist(legend, glyph_width=28, glyph_height=26)
-        for axis in canvas.axis:
-            _insist(axis, axis_label_text_font_size="16px", major_label_text_font_size="16px")
-        _insist(canvas.title, text_font_size="16px")
-        # Room for the subscript of a label such as f₁.
-        canvas.min_border_bottom = 72
+
+
+def _size_for_a_projector(canvas: Any) -> None:
+    """The text grows with the window. A canvas knows no CSS, so the browser works out the size."""
+    texts = [(canvas.title, "text_font_size"), *((legend, "label_text_font_size") for legend in canvas.legend)]
+    texts += [(axis, f"{part}_label_text_font_size") for axis in canvas.axis for part in ("axis", "major")]
+    for model, name in texts:
+        setattr(model, name, "16px")
+        resize = CustomJS(args={"model": model}, code=f"model.{name} = {_PROJECTOR_TEXT}")
+        model.js_on_change(name, resize)
+        canvas.js_on_change("outer_width", resize)
+    for legend in canvas.legend:
+        _insist(legend, glyph_width=28, glyph_height=26, spacing=0)
+    # Room for the subscript of a label such as f₁.
+    canvas.min_border_bottom = 72

@@ -23,6 +23,10 @@ def test_a_student_is_led_through_a_lesson_with_feedback_and_on_to_the_next(tab)
     tab.drag(*(tab.pixel("", *point, in_data=True) for point in ((-1, -1), (1.5, -2))))
     expect(feedback).to_contain_text("✓")
     assert tab.page.evaluate(ASPECTS) == pytest.approx([1, 1], abs=0.01)
+    text_size = "(plot) => plot.below[0].major_label_text_font_size"
+    assert tab.plot("objectives", text_size) == "16px"
+    tab.page.set_viewport_size({"width": 1920, "height": 1080})
+    tab.until(lambda: tab.plot("objectives", text_size) == "21px")
     for step in (2, 3, 4):
         tab.follow(link(tab, "Next"))
         tab.shows(f"Step {step} of 4")
