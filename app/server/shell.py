@@ -8,6 +8,7 @@ from urllib.parse import parse_qsl
 import panel as pn
 import panel_material_ui as pmui
 from panel.util.parameters import edit_readonly
+from panel_material_ui.theme import MATERIAL_THEME
 
 from ... import assets
 from ...problems import InputError
@@ -39,6 +40,8 @@ _THEME = {
     }
     for mode, accent, on_accent in (("light", "#126ba8", "#fff"), ("dark", "#62b3ee", "#08121a"))
 }
+# The sizes that the browser gives to a new plot. HoloViews sends the server's again with the data, so they must agree.
+MATERIAL_THEME["attrs"]["Axis"] |= {"axis_label_text_font_size": "1em", "major_label_text_font_size": "0.925em"}
 _FRAME = {
     "& .MuiAppBar-root": {"background": "#0b4f7c", "color": "#fff", "boxShadow": "none"},
     "& .MuiAppBar-root .MuiLinearProgress-root": {"visibility": "hidden"},

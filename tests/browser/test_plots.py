@@ -52,6 +52,9 @@ def test_the_small_plots_forget_a_longer_run_before(tab):
     expect(tab.page.locator(".outline [aria-current]")).to_contain_text("If nothing was kept")
     tab.shows(re.compile("the filter did not keep the point. The poll around this point found nothing better"))
     tab.until(lambda: "filter" in tab.plots())
+    assert (
+        len({tab.plot(name, "(plot) => plot.left[0].axis_label_text_font_size") for name in ("front", "filter")}) == 1
+    )
     tab.button("Latest").click()
     tab.until(lambda: "filter" not in tab.plots())
     tab.field("Evaluations").fill("90")
