@@ -9,11 +9,22 @@ addEventListener("DOMContentLoaded", () => {
   // Panel unmounts a widget before it draws it again, and throws if the first drawing came to nothing.
   const react = Bokeh.Models["panel.models.esm.ReactComponent"].prototype.default_view.prototype;
   const render = react.render;
+  const drawnWith = new WeakMap();
   react.render = function () {
     const first = this.react_root;
     // biome-ignore lint/suspicious/noThenProperty: a chained promise would unmount only after the new drawing
     if (first) this.react_root = { then: (unmount) => first.then((root) => root && unmount(root)) };
+    drawnWith.set(this, this.model.data.attributes);
     render.call(this);
+  };
+
+  // A widget begins to listen only after it is drawn, and would miss for good what came in between.
+  const models = Bokeh.Models["panel.models.esm.ReactComponent"].prototype;
+  const watch = models.watch;
+  models.watch = function (view, name, listener, isState) {
+    watch.call(this, view, name, listener, isState);
+    const before = drawnWith.get(view) ?? {};
+    if (isState && name in before && before[name] !== this.data[name]) listener();
   };
 
   // Each part that mounts, changes or is resized measures the whole page and repaints its plots. Once per frame is

@@ -1,6 +1,7 @@
 """The private names that assets/speedups.js patches are still there."""
 
 import pytest
+from playwright.sync_api import expect
 
 NAMES = {
     'Bokeh.require("core/visuals/visual").VisualProperties.prototype': ["_get_css_value"],
@@ -38,3 +39,19 @@ def test_a_widget_whose_first_drawing_came_to_nothing_is_drawn_again_without_an_
         }"""
     )
     assert not tab.complaints
+
+
+def test_a_widget_shows_a_change_that_came_just_before_it_began_to_listen(tab):
+    tab.open("?page=runs")
+    tab.page.evaluate(
+        """() => {
+          const models = Bokeh.Models["panel.models.esm.ReactComponent"].prototype;
+          const watch = models.watch;
+          models.watch = function (view, name, ...rest) {
+            if (name === "label" && this.data.label === "Paste a table") this.data.label = "Changed meanwhile";
+            watch.call(this, view, name, ...rest);
+          };
+        }"""
+    )
+    tab.follow(tab.page.get_by_role("navigation").get_by_role("link", name="Decide"))
+    expect(tab.button("Changed meanwhile")).to_be_visible()
