@@ -74,7 +74,8 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install_for_tests()
         os.chdir(ROOT)
-        command = [PYTHON, "-P", "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:]]
+        # Many tests wait for a page or a run, so three keep two cores busy.
+        command = [PYTHON, "-P", "-m", "pytest", "-n", "3", "--dist", "worksteal", *arguments[1:]]
     else:
         install("")
         command = [PYTHON, "-P", "-m", "paretoscope.app", *arguments]

@@ -15,7 +15,7 @@ from ..problems.processes import end_tree
 from .orders import Order
 
 #: The page comes first when cores are scarce. Many runs together would outweigh it, unless they are nicer still.
-_NICE, _NICEST = 10, 19
+NICE, _NICEST = 10, 19
 
 
 def _set_niceness(pid: int, niceness: int) -> None:
@@ -28,7 +28,7 @@ def _spawn(module: str, *options: str, stdin: int = subprocess.PIPE) -> subproce
     # In a group of its own, Ctrl-C reaches the dashboard alone, which then ends its runs in order.
     flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
     process = subprocess.Popen(command, stdin=stdin, stdout=subprocess.DEVNULL, process_group=0, creationflags=flags)
-    _set_niceness(process.pid, _NICE)
+    _set_niceness(process.pid, NICE)
     return process
 
 

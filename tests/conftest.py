@@ -7,11 +7,18 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 from paretoscope.problems import load_problem
+from paretoscope.runs.processes import NICE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-P", "-m", "paretoscope.app"]
+
+
+def pytest_configure():
+    """Runs give way to other programs. So the tests take their priority, or one test would starve another's run."""
+    if hasattr(os, "nice"):
+        os.nice(max(0, NICE - os.nice(0)))
 
 
 @pytest.fixture(autouse=True)
