@@ -16,7 +16,10 @@ COMMAND = [sys.executable, "-P", "-m", "paretoscope.app"]
 
 
 def pytest_configure():
-    """Runs give way to other programs. So the tests take their priority, or one test would starve another's run."""
+    """Tests run side by side, and must share the cores fairly."""
+    # The spare threads of the linear algebra would spin while they wait.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Runs give way to other programs, so at the usual priority one test would starve another's run.
     if hasattr(os, "nice"):
         os.nice(max(0, NICE - os.nice(0)))
 

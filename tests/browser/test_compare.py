@@ -17,7 +17,7 @@ def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_t
     tab.page.keyboard.press("Tab")
     tab.follow(tab.button("Run study"))
     link = "?" + tab.page.url.partition("?")[2]
-    tab.page.goto("about:blank")
+    tab.page.close()
     server.process.kill()
     tab = new_tab(start_server())
     tab.open(link)

@@ -80,7 +80,7 @@ def test_visitors_log_in_and_keep_their_own_runs(new_tab, start_server):
 
 
 @pytest.mark.parametrize("ending", ["terminate", "kill"])
-def test_no_worker_outlives_the_server(new_tab, start_server, ending):
+def test_no_worker_outlives_the_server(new_tab, start_server, wait_for, ending):
     server = start_server()
     tab = new_tab(server)
     tab.open()
@@ -88,10 +88,10 @@ def test_no_worker_outlives_the_server(new_tab, start_server, ending):
     tab.until(lambda: tab.data("non-dominated"))
     tab.button("Pause").click()
     tab.state_is("Paused")
-    tab.page.goto("about:blank")
+    tab.page.close()
     workers = psutil.Process(server.process.pid).children(recursive=True)
     getattr(server.process, ending)()
-    tab.until(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
+    wait_for(lambda: not any(worker.is_running() and worker.status() != "zombie" for worker in workers))
     assert workers
 
 

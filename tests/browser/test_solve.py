@@ -113,7 +113,8 @@ def test_stopping_continuing_and_replaying(tab):
 
 
 def test_a_typed_problem_with_a_mistake_then_with_no_feasible_point(tab):
-    tab.open("?page=editor")
+    # Without an example, the editor would open with the draft that another test left.
+    tab.open("?page=editor&example=can")
     tab.field("Formula").first.fill("2 * pi * raduis * height")
     tab.shows("at character 10: unknown name 'raduis': did you mean 'radius'?")
     expect(tab.field("Formula").first).to_have_value("2 * pi * raduis * height")
