@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 from paretoscope.analysis import delta_spread, gamma_spread, generational_distance, hypervolume, purity
-from paretoscope.analysis.indicators import joint_front
+from paretoscope.analysis.indicators import joint_front, non_dominated_counts
 from paretoscope.runs.studies.presets import PRESETS, Preset
 
 from .kept import NOMAD, Job, finals
@@ -66,6 +66,10 @@ def compare(pool: Executor, name: str, preset: Preset, seconds: float | None, se
     if "214" in name:
         counts = np.array([[len(front) for front in row] for row in rows])
         print(f"  feasible on {(counts > 0).sum(axis=0)}; median size of the front {np.median(counts, axis=0)}")
+    if timed:
+        unbeaten = np.array([non_dominated_counts(fronts) for fronts in rows])
+        mean = np.mean([purity(fronts) for fronts in rows], axis=0)
+        print(f"  unbeaten points {_wins(unbeaten, larger=True)} | mean purity {mean.round(2)}")
     for problem, fronts in zip(preset.problems, rows, strict=True) if name == "nsma" else ():
         print(f"  {problem}: purity {purity(fronts).round(2)}")
 
