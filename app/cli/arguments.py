@@ -46,7 +46,11 @@ def open_dashboard(
     browser: Annotated[bool, Option(help="Open the page in a browser.")] = True,
     address: Annotated[str | None, Option(help="Listen on this address, for a network. Visitors must log in.")] = None,
     password: Annotated[
-        str | None, Option(envvar="PARETOSCOPE_PASSWORD", help="By default one is made and printed.")
+        str | None,
+        Option(
+            envvar="PARETOSCOPE_PASSWORD",
+            help="Require a login with this password. With --address or --host, one is made and printed by default.",
+        ),
     ] = None,
     host: Annotated[
         list[str] | None, Option(help="A name by which visitors reach the server, such as a proxy's.")

@@ -21,6 +21,8 @@ Query = dict[str, str]
 class Site:
     launcher: Launcher
     hosted: bool = False
+    #: Whether people must log in: always on a hosted site, and on a local one that was given a password.
+    login: bool = False
     #: The problems and the tables that were named on the command line.
     problems: dict[str, Problem] = field(default_factory=dict)
     tables: dict[str, Path] = field(default_factory=dict)

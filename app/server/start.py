@@ -3,7 +3,6 @@
 import asyncio
 import errno
 import gc
-import hmac
 import logging
 import secrets
 import signal
@@ -134,13 +133,13 @@ def serve(
         warnings.filterwarnings("ignore", "reference already known")
         logging.getLogger("asyncio").addFilter(_is_news)
         options: dict[str, Any] = {}
-        if site.hosted:
-            if not password:
-                password = secrets.token_urlsafe(9)
-                print(f"Password: {password}", file=sys.stderr)
-            # A new password ends the old logins.
-            key = hmac.new(home.secret(), password.encode(), "sha256").hexdigest()
-            options = {"auth_provider": Login(password, prefix), "cookie_secret": key, "use_xheaders": bool(hosts)}
+        if site.hosted and not password:
+            password = secrets.token_urlsafe(9)
+            print(f"Password: {password}", file=sys.stderr)
+        if password:
+            site.login = True
+            login = Login(password, prefix, site.hosted)
+            options = {"auth_provider": login, "cookie_secret": login.cookie_secret, "use_xheaders": bool(hosts)}
         server = _listen(
             site,
             port,
