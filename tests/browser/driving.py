@@ -16,6 +16,32 @@ PLOTS = "[...Bokeh.index.all_views()].filter((v) => v.frame && v.canvas_view && 
 
 
 def launch(playwright):
+    """Start Chromium, or Debian's Firefox if $PARETOSCOPE_BROWSER is firefox."""
+    if os.environ.get("PARETOSCOPE_BROWSER") == "firefox":
+        return playwright.firefox.launch(
+            channel="moz-firefox",
+            executable_path=Path(__file__).parents[2] / ".ci/firefox.py",
+            env={
+                **os.environ,
+                # The script needs this Python, which has Tornado.
+                "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+                # Without it, a released Firefox ignores services.settings.server.
+                "MOZ_REMOTE_SETTINGS_DEVTOOLS": "1",
+            },
+            # These end the background requests that Playwright's own preferences leave.
+            firefox_user_prefs={
+                "app.normandy.enabled": False,
+                "browser.region.network.url": "",
+                "browser.topsites.contile.enabled": False,
+                "dom.push.connection.enabled": False,
+                "extensions.systemAddon.update.enabled": False,
+                "network.captive-portal-service.enabled": False,
+                "network.dns.disablePrefetch": True,
+                "network.proxy.type": 0,
+                "network.trr.mode": 5,
+                "services.settings.server": "data:,#remote-settings-dummy/v1",
+            },
+        )
     system = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     return playwright.chromium.launch(executable_path=system, args=["--disable-background-networking", "--disable-gpu"])
 
