@@ -44,7 +44,7 @@ class Stage {
       const drag = this.drag;
       [this.drag, this.hovered] = [null, -1];
       if (drag?.moved) this.view.release?.(drag.from, at(event));
-      else if (drag && rowAt(event) >= 0) this.model.send_msg({ do: "look", row: rowAt(event) });
+      else if (drag && rowAt(event) >= 0) sendInTurn(this.model, { do: "look", row: rowAt(event) });
       this.overlay();
     };
     canvas.onpointerleave = () => {
@@ -185,5 +185,6 @@ function line(pen, points) {
 }
 
 export function render({ model }) {
+  listenForAnswers(model);
   return new Stage(model, model.kind === "parallel" ? Parallel : Space).node;
 }

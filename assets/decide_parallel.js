@@ -99,6 +99,6 @@ class Parallel {
 
   release(from, to) {
     const ends = [from[1], to[1]].map((y) => (y - this.foot) / (this.head - this.foot));
-    this.stage.model.send_msg({ do: "brush", axis: this.axisAt(from[0]), ends });
+    sendInTurn(this.stage.model, { do: "brush", axis: this.axisAt(from[0]), ends });
   }
 }

@@ -1,99 +1,317 @@
-// Shows the server's HTML, and reports what is done with each element that has a `data-do`.
+// Shows the server's HTML, and reports what a person does with it. app/ui/interactive.py lists the attributes.
 
-const TYPING_PAUSE = 200;
-const isTyped = (node) => node.matches("textarea, input:not([type=checkbox], [type=radio])");
-const identity = (node) => `${node.nodeName} ${node.dataset?.id ?? ""}`;
+const TYPING_PAUSE = 250;
+// The same click within this many milliseconds is a double click, also if the server has answered in between.
+const DOUBLE_CLICK = 500;
+const UPLOAD_PART = 4_000_000;
+const CONTROLS = "input, select, textarea";
 
-// Makes the children of `old` like those of `fresh`, and keeps each node that is still wanted.
-function merge(old, fresh) {
-  const wanted = [...fresh.childNodes];
-  const ids = new Set(wanted.map((node) => node.dataset?.id));
-  for (const node of [...old.children]) if (node.dataset.id && !ids.has(node.dataset.id)) node.remove();
-  wanted.forEach((node, k) => {
-    const kept = [...old.childNodes].slice(k, node.dataset?.id ? undefined : k + 1);
-    const present = kept.find((each) => identity(each) === identity(node));
-    if (present !== old.childNodes[k] || !present) old.insertBefore(present ?? node, old.childNodes[k] ?? null);
-    if (present) update(present, node);
-  });
-  while (old.childNodes.length > wanted.length) old.lastChild.remove();
+const isField = (node) => node.matches(CONTROLS) && node.name && !node.dataset.do;
+const isTyped = (node) => node.matches("textarea, input:is([type=text], [type=search])");
+const isLive = (node) => isField(node) || node.type === "search" || "live" in node.dataset;
+const actionOf = (node) => ({ do: node.dataset.do, key: node.dataset.key ?? "" });
+// What tells one control from another, from one drawing to the next.
+const slotOf = (node) => (isField(node) ? node.name : `${node.dataset.do} ${node.dataset.key ?? ""}`);
+
+function showValue(node, value) {
+  if (node.type === "radio") node.checked = node.value === value;
+  else if (node.type === "checkbox") node.checked = Array.isArray(value) ? value.includes(node.value) : value;
+  else if (node.matches(CONTROLS) && !("resets" in node.dataset)) node.value = value;
 }
 
-function update(node, fresh) {
-  if (node.nodeType !== Node.ELEMENT_NODE) {
-    if (node.nodeValue !== fresh.nodeValue) node.nodeValue = fresh.nodeValue;
-    return;
-  }
-  // Whether a menu is open is the person's business, and so is what they are typing.
-  for (const name of new Set([...node.getAttributeNames(), ...fresh.getAttributeNames()])) {
-    if (name === "open" || node.getAttribute(name) === fresh.getAttribute(name)) continue;
-    if (fresh.hasAttribute(name)) node.setAttribute(name, fresh.getAttribute(name));
-    else node.removeAttribute(name);
-  }
-  const [value, checked] = [fresh.value, fresh.checked];
-  merge(node, fresh);
-  if (node.matches("[type=checkbox], [type=radio]")) node.checked = checked;
-  else if (node.matches("input, select") && !node.typing && node.value !== value) node.value = value;
+function offerFile({ name, content }) {
+  const link = Object.assign(document.createElement("a"), { download: name });
+  link.href = URL.createObjectURL(new Blob([content]));
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-export function render({ model }) {
-  const root = document.createElement("div");
-  const send = (node, value = null) => model.send_msg({ do: node.dataset.do, key: node.dataset.key ?? "", value });
-  const focused = new WeakSet();
+const panes = new Map();
 
-  function show() {
-    const fresh = document.createElement("template");
-    fresh.innerHTML = model.html;
-    merge(root, fresh.content);
-    for (const node of root.querySelectorAll("[data-focus]")) if (!focused.has(node)) node.focus(focused.add(node));
-  }
+class Pane {
+  root = document.createElement("div");
+  // By slot, the values that the server has not answered yet. They are shown in place of its own.
+  unanswered = new Map();
+  // The names of the fields that the person has changed.
+  touched = new Set();
+  // The clicks that are being carried out.
+  busy = new Set();
+  focused = new WeakSet();
+  // Sends what is being typed, when the typing pauses or ends.
+  finishTyping = () => {};
 
-  root.addEventListener("click", (event) => {
-    const node = event.target.closest("[data-do]");
-    if (node && !node.matches("input, select, textarea")) send(node, root.querySelector("textarea")?.value);
-  });
-  root.addEventListener("keydown", (event) => {
-    if (event.key === "Enter" && event.target.matches("tr[data-do]")) send(event.target);
-    if (event.key === "Enter" && event.target.matches("[data-onward]")) {
-      const fields = [...root.querySelectorAll("[data-onward]")];
-      fields.find((field, k) => k > fields.indexOf(event.target) && !field.value)?.focus();
+  constructor() {
+    for (const name of ["click", "keydown", "input", "change", "focusout", "paste", "submit"]) {
+      this.root.addEventListener(name, (event) => this.drawing || this[name](event));
     }
-    if (event.key === "Escape") event.target.closest("details.menu")?.removeAttribute("open");
-  });
-  root.addEventListener("change", ({ target }) => {
-    if (!target.dataset.do || target.type === "search") return;
-    target.typing = false;
-    send(target, target.type === "checkbox" ? target.checked : target.value);
-    if ("resets" in target.dataset) target.selectedIndex = 0;
-  });
-  // A field would join several cells of a spreadsheet into one text.
-  root.addEventListener("paste", (event) => {
-    const [{ paste, key }, text] = [event.target.dataset, event.clipboardData.getData("text")];
-    if (!paste || !/[\t\n]/.test(text.trim())) return;
-    event.preventDefault();
-    model.send_msg({ do: paste, key, value: text });
-  });
-  root.addEventListener("input", ({ target }) => {
-    target.typing = isTyped(target);
-    if (target.type === "range") target.nextElementSibling.textContent = target.value;
-    if (target.type !== "search") return;
-    clearTimeout(target.pause);
-    target.pause = setTimeout(() => send(target, target.value), TYPING_PAUSE);
-  });
-  const closeMenus = (event) => {
-    for (const menu of root.querySelectorAll("details.menu[open]")) menu.open = event.composedPath().includes(menu);
-  };
-  addEventListener("pointerdown", closeMenus, true);
-  model.on("remove", () => removeEventListener("pointerdown", closeMenus, true));
+  }
 
-  if (model.link) {
+  attach(model) {
+    this.model = model;
+    listenForAnswers(model);
+    model.on(["html", "mistake"], () => this.show());
+    model.on("msg:custom", offerFile);
+    if (model.link) this.shareHovering();
+    this.show();
+    this.restoreFields();
+  }
+
+  shareHovering() {
+    const { root, model } = this;
     const point = (event) => tellHover(model.link, Number(event.target.closest("[data-row]")?.dataset.row ?? -1));
-    for (const name of ["pointerover", "pointerleave", "focusin"]) root.addEventListener(name, point);
+    root.onpointerover = root.onpointerleave = root.onfocusin = point;
     onHover(model, (row) => {
       for (const node of root.querySelectorAll("[data-row]"))
         node.classList.toggle("hover", node.dataset.row === `${row}`);
     });
   }
-  model.on("html", show);
-  show();
-  return root;
+
+  // ---- Drawing ----
+
+  show() {
+    const template = document.createElement("template");
+    template.innerHTML = this.model.html;
+    this.addMistake(template.content);
+    this.addUnanswered(template.content);
+    // Removing a field that has the focus makes it report a change.
+    this.drawing = true;
+    try {
+      merge(this.root, template.content);
+    } finally {
+      this.drawing = false;
+    }
+    for (const node of this.root.querySelectorAll("[data-focus]")) {
+      if (!this.focused.has(node)) node.focus();
+      this.focused.add(node);
+    }
+  }
+
+  addMistake(fresh) {
+    if (!this.model.mistake) return;
+    const notice = Object.assign(document.createElement("div"), { className: "notice error", role: "alert" });
+    notice.textContent = this.model.mistake;
+    (fresh.querySelector("[data-mistake]") ?? fresh).append(notice);
+  }
+
+  addUnanswered(fresh) {
+    const entries = new Map(this.entries().map((entry) => [`${entry.do} ${entry.key}`, entry]));
+    if (!entries.size && !this.unanswered.size && !this.busy.size) return;
+    const working = new Set([...this.busy].map((click) => click.slot));
+    for (const node of fresh.querySelectorAll("[data-do], [name]")) {
+      const slot = slotOf(node);
+      const entry = entries.get(slot);
+      const own = entry ?? this.unanswered.get(slot);
+      if (own) showValue(node, own.value);
+      if (working.has(slot)) node.setAttribute("aria-busy", "true");
+      if (entry?.mistake) node.setAttribute("aria-invalid", "true");
+      if (entry && !entry.saved) Object.assign(node, { title: "Not saved yet" }).dataset.unsaved = "";
+    }
+  }
+
+  // ---- Values ----
+
+  fields() {
+    const values = {};
+    for (const node of [...this.root.querySelectorAll("[name]")].filter(isField)) {
+      if ("many" in node.dataset)
+        values[node.name] = [...(values[node.name] ?? []), ...(node.checked ? [node.value] : [])];
+      else if (node.type === "checkbox") values[node.name] = node.checked;
+      else if (node.type !== "radio" || node.checked) values[node.name] = node.value;
+    }
+    return values;
+  }
+
+  valueIn(node) {
+    if (isField(node)) return this.fields()[node.name];
+    if (node.dataset.from) return this.fields()[node.dataset.from] ?? "";
+    if (!node.matches(CONTROLS)) return null;
+    return node.type === "checkbox" ? node.checked : node.value;
+  }
+
+  // Fields outlast a reload, also those that the server has never heard of.
+  rememberFields() {
+    if (!this.model.form || !this.root.checkVisibility() || document.documentElement.ariaBusy) return;
+    const changed = Object.entries(this.fields()).filter(([name]) => this.touched.has(name));
+    tab.fields?.remember(this.model.form, Object.fromEntries(changed));
+  }
+
+  restoreFields() {
+    const now = this.fields();
+    for (const [name, value] of Object.entries(tab.fields?.recall(this.model.form) ?? {})) {
+      this.touched.add(name);
+      if (JSON.stringify(value) !== JSON.stringify(now[name])) this.tell({ fields: { [name]: value } }, name, value);
+    }
+    if (this.unanswered.size) this.show();
+  }
+
+  // ---- To the server ----
+
+  isEntry(action) {
+    return Boolean(this.model.target) && this.model.entries.includes(action);
+  }
+
+  entries() {
+    return this.model.target ? tab.entries.of(this.model.target) : [];
+  }
+
+  enter(node, value, more = {}) {
+    const label = node.ariaLabel || node.labels?.[0]?.firstElementChild?.textContent || node.textContent.trim();
+    return tab.entries.add({ target: this.model.target, ...actionOf(node), value, label, ...more });
+  }
+
+  // Until the answer comes, the control in the `slot` shows the `value`.
+  async tell(message, slot, value) {
+    const own = { value };
+    this.unanswered.set(slot, own);
+    await sendInTurn(this.model, message);
+    if (this.unanswered.get(slot) === own) this.unanswered.delete(slot);
+    this.show();
+  }
+
+  report(node, value) {
+    const message = isField(node) ? { fields: { [node.name]: value } } : { ...actionOf(node), value };
+    this.tell(message, slotOf(node), value);
+  }
+
+  async act(node) {
+    const message = { ...actionOf(node), value: this.valueIn(node), fields: this.fields() };
+    const click = { slot: slotOf(node), text: JSON.stringify(message) };
+    const repeats = "repeats" in node.dataset;
+    if (!repeats && [...this.busy].some((each) => each.slot === click.slot)) return;
+    if (!repeats && click.text === this.lastClick?.text && performance.now() < this.lastClick.until) return;
+    this.lastClick = { text: click.text, until: performance.now() + DOUBLE_CLICK };
+    this.busy.add(click);
+    node.ariaBusy = "true";
+    await (this.isEntry(message.do) ? this.enter(node, message.value) : sendInTurn(this.model, message));
+    this.busy.delete(click);
+    this.show();
+  }
+
+  async upload(node) {
+    const [file] = node.files;
+    if (!file) return;
+    const click = { slot: slotOf(node) };
+    const message = { do: node.dataset.do, key: file.name, size: file.size };
+    this.busy.add(click);
+    node.ariaBusy = "true";
+    try {
+      // The server refuses a file that is too large by its first part.
+      const end = file.size > this.model.most_bytes ? 1 : Math.max(file.size, 1);
+      for (let start = 0; start < end; start += UPLOAD_PART) {
+        const part = await file.slice(start, start + UPLOAD_PART).arrayBuffer();
+        await sendInTurn(this.model, { ...message, start, part });
+      }
+    } finally {
+      node.value = "";
+      this.busy.delete(click);
+      this.show();
+    }
+  }
+
+  // ---- Events ----
+
+  click(event) {
+    const { target } = event;
+    if (target.matches("dialog") && event.detail < 2) target.close();
+    target.closest("[data-closes]")?.closest("dialog").close();
+    const opener = target.closest("[data-opens]");
+    if (opener) this.root.querySelector(`dialog[data-id="${opener.dataset.opens}"]`).showModal();
+
+    const node = target.closest("[data-do]");
+    if (!node || node.matches(CONTROLS)) return;
+    // The second click of a double click may land on what the first has put there, and a page that is being left
+    // no longer shows what the server has.
+    if ((event.detail > 1 && !("repeats" in node.dataset)) || document.documentElement.ariaBusy) return;
+    this.finishTyping();
+    this.act(node);
+  }
+
+  submit(event) {
+    event.preventDefault();
+  }
+
+  keydown({ key, target }) {
+    if (key === "Enter" && target.matches("tr[data-do]")) this.act(target);
+    if (key === "Enter" && target.matches("input")) this.finishTyping();
+    if (key === "Enter" && target.matches("[data-onward]")) {
+      const fields = [...this.root.querySelectorAll("[data-onward]")];
+      fields.find((field, k) => k > fields.indexOf(target) && !field.value)?.focus();
+    }
+    if (key === "Escape") target.closest("details.menu")?.removeAttribute("open");
+  }
+
+  input({ target: node }) {
+    if (node.type === "range") {
+      node.nextElementSibling.textContent = node.value;
+      this.unanswered.set(slotOf(node), { value: node.value });
+    }
+    if (!isTyped(node)) return;
+    if (isField(node)) this.touched.add(node.name);
+    clearTimeout(this.pause);
+    const { value } = node;
+    let commit = () => this.report(node, value);
+    if (this.isEntry(node.dataset.do)) {
+      this.enter(node, value, { typing: true });
+      node.dataset.unsaved = "";
+      commit = () => tab.entries.finishTyping();
+    } else this.unanswered.set(slotOf(node), { value });
+    this.finishTyping = () => {
+      clearTimeout(this.pause);
+      this.finishTyping = () => {};
+      commit();
+    };
+    if (isLive(node)) this.pause = setTimeout(() => this.finishTyping(), TYPING_PAUSE);
+  }
+
+  focusout() {
+    this.finishTyping();
+  }
+
+  change({ target: node }) {
+    if (isTyped(node)) return this.finishTyping();
+    if (node.type === "file") return this.upload(node);
+    if (!isField(node) && !node.dataset.do) return;
+    if (isField(node)) this.touched.add(node.name);
+    const value = this.valueIn(node);
+    if ("resets" in node.dataset) node.selectedIndex = 0;
+    if (this.isEntry(node.dataset.do)) {
+      this.unanswered.delete(slotOf(node));
+      this.enter(node, value);
+    } else this.report(node, value);
+  }
+
+  // A field would join several cells of a spreadsheet into one text.
+  paste(event) {
+    const node = event.target;
+    const text = event.clipboardData.getData("text");
+    if (!node.dataset.paste || !/[\t\n]/.test(text.trim())) return;
+    event.preventDefault();
+    this.finishTyping();
+    const rows = [...node.closest("tbody").rows].slice(node.closest("tr").sectionRowIndex).map((row) => row.dataset.id);
+    this.enter(node, { text, rows }, { do: node.dataset.paste, label: `The cells pasted at ${node.ariaLabel}` });
+  }
+}
+
+addEventListener("entries", ({ detail: targets }) => {
+  for (const pane of panes.values()) if (targets.has(pane.model.target)) pane.show();
+});
+addEventListener("pagehide", () => {
+  for (const pane of panes.values()) pane.rememberFields();
+});
+addEventListener(
+  "pointerdown",
+  (event) => {
+    for (const { root } of panes.values())
+      for (const menu of root.querySelectorAll("details.menu[open]")) menu.open = event.composedPath().includes(menu);
+  },
+  true,
+);
+
+// Panel may draw a view again, and what is typed in it must stay.
+export function render({ model, view }) {
+  if (!panes.has(view)) panes.set(view, new Pane());
+  const pane = panes.get(view);
+  model.on("remove", () => panes.delete(view));
+  pane.attach(model);
+  return pane.root;
 }

@@ -11,17 +11,6 @@
       .filter(Boolean)
       .join(" against ");
 
-  // In a table the arrows reach the rows, and Enter clicks one.
-  function inTable(key, focused, table) {
-    const rows = [...table.querySelectorAll(".tabulator-row")],
-      at = rows.indexOf(focused);
-    const step = { ArrowDown: 1, ArrowUp: -1 }[key];
-    if (step && rows.length) Object.assign(rows[at + step] ?? rows[Math.max(at, 0)], { tabIndex: -1 }).focus();
-    else if (at >= 0 && ["Enter", " "].includes(key)) focused.querySelector(".tabulator-cell").click();
-    else return false;
-    return true;
-  }
-
   // In a lesson's plot the arrows move a handle, and Space goes to the next one.
   function onHandles(key, plot, source) {
     const [at = 0] = source.selected.indices,
@@ -41,13 +30,8 @@
   addEventListener(
     "keydown",
     (event) => {
-      const [focused] = event.composedPath(),
-        table = focused.closest?.(".tabulator-tableholder"),
-        plot = plotOf(focused);
-      const used = table
-        ? inTable(event.key, focused, table)
-        : plot && handlesOf(plot) && onHandles(event.key, plot, handlesOf(plot));
-      if (used) {
+      const plot = plotOf(event.composedPath()[0]);
+      if (plot && handlesOf(plot) && onHandles(event.key, plot, handlesOf(plot))) {
         event.preventDefault();
         event.stopPropagation();
       }

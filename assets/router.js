@@ -1,39 +1,49 @@
 // Follows the links between our pages without loading anything: the server is told, and shows the page.
 
+const root = document.documentElement;
+tab.turn = 0;
+let router = null;
+
+function ask() {
+  root.ariaBusy = "true";
+  root.style.cursor = "progress";
+  tab.turn += 1;
+  tab.entries?.finishTyping();
+  tab.fields?.forget();
+  sendInTurn(router, { turn: tab.turn, address: location.search });
+}
+
+function open(address) {
+  if (address !== location.search) history.pushState(null, "", address);
+  ask();
+}
+
+addEventListener("click", (event) => {
+  const address = event
+    .composedPath()
+    .find((node) => node.tagName === "A")
+    ?.getAttribute("href");
+  const elsewhere = event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
+  if (!router || !address?.startsWith("?") || elsewhere || event.defaultPrevented) return;
+  event.preventDefault();
+  // The second click of a double click may land on a link of the next page.
+  if (event.detail < 2) open(address);
+});
+addEventListener("popstate", () => router && ask());
+
 export function render({ model }) {
-  const root = document.documentElement;
-  let turn = 0;
-
-  function ask() {
-    root.ariaBusy = "true";
-    root.style.cursor = "progress";
-    turn += 1;
-    model.asked = [turn, location.search];
-  }
-
-  function open(address) {
-    if (address !== location.search) history.pushState(null, "", address);
-    ask();
-  }
-
-  addEventListener("click", (event) => {
-    const address = event
-      .composedPath()
-      .find((node) => node.tagName === "A")
-      ?.getAttribute("href");
-    const elsewhere = event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
-    if (!address?.startsWith("?") || elsewhere || event.defaultPrevented) return;
-    event.preventDefault();
-    open(address);
-  });
-  addEventListener("popstate", ask);
+  router = model;
+  listenForAnswers(model);
   model.on("opened", () => open(model.opened[1]));
   model.on("shown", () => {
     // What a page said before it was left must not change the address of the next.
-    if (model.shown[0] !== turn) return;
+    if (model.shown[0] !== tab.turn) return;
     history.replaceState(null, "", model.shown[1]);
     root.ariaBusy = null;
     root.style.cursor = "";
   });
+  tab.entries?.resume(model.visitor, (saved) => send(router, { saved }));
+  // Back may have been pressed while the page was loading.
+  if (location.search !== (tab.firstAddress ?? location.search) && !tab.turn) ask();
   return document.createElement("span");
 }

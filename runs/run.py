@@ -1,20 +1,18 @@
-"""A run as its readers see it, and the list of all runs."""
+"""A run as its readers see it."""
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.library.titles import titled
-from ..solvers.record import home
 from ..solvers.record.designs import in_rows, read_versions
 from ..solvers.record.findings import warnings_of
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
 from ..solvers.record.plan import BY_HAND
 from ..solvers.record.run_file import opened
-from ..solvers.record.status import ACTIVE
 from .tables.facts import TableFacts
 
 #: A reader of format 1 would pass over any other part of a decision in silence.
@@ -27,6 +25,9 @@ class Run:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.iterations: list[Iteration] = []
+        #: What the person has called it, if anything, and what they have decided.
+        self.name = ""
+        self.decision: dict[str, Any] = {}
         #: For experiments by hand: a number that grows with each change, and the design of each row.
         self.revision: int | None = None
         self.design_numbers: list[int] = []
@@ -36,20 +37,26 @@ class Run:
                 #: For an imported table, each row's line in it.
                 self.row_numbers = journal.optional("row_numbers", list[int])
                 self.table = journal.optional("table", TableFacts)
-                self._created = journal.heading.created
+                self.created = journal.heading.created
             if self.row_numbers is not None and len(self.row_numbers) != len(self.record):
                 raise Damage("it has more or fewer row numbers than rows")
             self._read(journal)
 
     def refresh(self) -> None:
         with opened(self.path) as journal:
+            self._require_the_same(journal)
             self._read(journal)
+
+    def _require_the_same(self, journal: Journal) -> None:
+        if journal.heading.created != self.created:
+            raise InputError("this table has been set up anew in another tab: reload the page")
 
     def _read(self, journal: Journal) -> None:
         # A process may finish between our reading its state and our looking for it.
         for _ in range(2):
             with journal.transaction("DEFERRED"):
                 stored, self.plans, self.control = journal.status, journal.plans, journal.control
+                self._read_decision(journal)
                 journal.update(self.record)
                 self.iterations += journal.read_iterations(len(self.iterations))
                 self._read_designs(journal)
@@ -76,6 +83,11 @@ class Run:
         return titled(self.layout.name) if self.origin and self.origin.library else self.layout.name
 
     @property
+    def heading(self) -> str:
+        """Its own name if it has one, and else its problem's."""
+        return self.name or self.title
+
+    @property
     def active(self) -> bool:
         return self.status.active
 
@@ -92,26 +104,31 @@ class Run:
         """The reasons to doubt its front. An imported table has had its say when it was read."""
         return warnings_of(self.record) if self.plans else []
 
-    @property
-    def decision(self) -> dict[str, Any]:
-        with opened(self.path) as journal:
-            return journal.optional("decision", dict[str, Any]) or {}
-
     def is_as_read(self) -> bool:
         """Whether the file is still this run, with no further leg, budget or change by hand."""
         with opened(self.path) as journal:
             now = journal.heading.created, journal.plans, journal.revision
-        return now == (self._created, self.plans, self.revision)
+        return now == (self.created, self.plans, self.revision)
 
     def decide(self, changes: dict[str, Any]) -> None:
         """Store these parts of the decision. The others stay, since another tab may have changed them."""
         with opened(self.path, write=True) as journal:
-            if journal.heading.created != self._created:
-                raise InputError("this table has been set up anew in another tab: reload the page")
+            self._require_the_same(journal)
             if any(value for key, value in changes.items() if key not in _DECISION_IN_FORMAT_1):
                 journal.upgrade()
             with journal.transaction():
-                journal.put(decision=(journal.optional("decision", dict[str, Any]) or {}) | changes)
+                self.decision = (journal.optional("decision", dict[str, Any]) or {}) | changes
+                journal.put(decision=self.decision)
+
+    def read_decision(self) -> None:
+        """Bring `decision` and `name` up to date, and nothing else."""
+        with opened(self.path) as journal:
+            self._require_the_same(journal)
+            self._read_decision(journal)
+
+    def _read_decision(self, journal: Journal) -> None:
+        self.decision = journal.optional("decision", dict[str, Any]) or {}
+        self.name = journal.optional("name", str) or ""
 
     def steer(self, **wishes: Any) -> None:
         """Ask the run's process to `pause`, to `stop`, or to keep a `pace` in evaluations a second."""
@@ -128,47 +145,7 @@ class Run:
         return copy.to_bytes()
 
 
-class Card(NamedTuple):
-    """One line of the list of runs."""
-
-    id: str
-    problem: str
-    solver: str
-    created: float
-    owner: str
-    state: str
-    evaluations: int
-    front: int | None
-    note: str
-    #: What people call the problem.
-    title: str
-
-
-_cards: dict[str, tuple[tuple[int, int], Card]] = {}
-
-
-def _card(run_id: str, path: Path) -> Card:
-    try:
-        with opened(path) as journal:
-            heading, status = journal.heading, journal.status.current(path)
-            head = (run_id, heading.problem, heading.solver, heading.created, heading.owner)
-            title = titled(heading.problem) if (origin := journal.origin) and origin.library else heading.problem
-            return Card(*head, status.state, journal.count("evaluations"), status.front, status.reason, title)
-    except InputError as error:
-        return Card(run_id, path.name, "", path.stat().st_mtime, "", "unreadable", 0, None, str(error), path.name)
-
-
-def list_runs() -> list[Card]:
-    """Every kept run, the newest first. A file is read again only if it has changed."""
-    cards = []
-    for run_id, path in home.run_paths().items():
-        try:
-            facts = path.stat()
-            stamp, (seen, card) = (facts.st_mtime_ns, facts.st_size), _cards.get(run_id, (None, None))
-            if card is None or seen != stamp or card.state in (*ACTIVE, "interrupted"):
-                card = _card(run_id, path)
-                _cards[run_id] = stamp, card
-            cards.append(card)
-        except FileNotFoundError:
-            continue
-    return sorted(cards, key=lambda card: -card.created)
+def rename_run(path: Path, name: str) -> None:
+    """Give a run a name, or with an empty one take its name away."""
+    with opened(path, write=True) as journal, journal.transaction():
+        journal.put(name=name)

@@ -3,6 +3,8 @@
 import re
 import secrets
 from contextlib import suppress
+from itertools import chain, count
+from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, limits
@@ -26,11 +28,27 @@ def save(spec: dict[str, Any], owner: str, key: str = "") -> str:
     return key
 
 
-def load(key: str) -> dict[str, Any]:
+def path_of(key: str) -> Path:
     path = home.folder("problems") / f"{key}.toml"
     if not (re.fullmatch(r"\w{1,12}-\w{1,40}", key, re.ASCII) and path.is_file()):
-        raise InputError("there is no such saved problem")
-    return read_spec(read_bytes(path, limits.PROBLEM_FILE_BYTES))
+        raise InputError("there is no such saved problem: it may have been deleted, or be on another installation")
+    return path
+
+
+def load(key: str) -> dict[str, Any]:
+    return read_spec(read_bytes(path_of(key), limits.PROBLEM_FILE_BYTES))
+
+
+def key_of(spec: dict[str, Any], owner: str) -> str | None:
+    """The key of the owner's problem that has exactly these formulas."""
+    return next((key for key, name in names(owner).items() if name == spec.get("name") and load(key) == spec), None)
+
+
+def unused_name(name: str, owner: str) -> str:
+    """This name, or if the owner has a problem that is called so, one for a copy of that."""
+    taken = set(names(owner).values())
+    copies = (f"{name} (copy{f' {k}' if k > 1 else ''})" for k in count(1))
+    return next(each for each in chain([name], copies) if each not in taken)
 
 
 def names(owner: str) -> dict[str, str]:

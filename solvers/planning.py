@@ -2,6 +2,8 @@
 
 import json
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +14,10 @@ from .earlier import Source, record_from
 from .record.evaluations import Evaluations
 from .record.journal import Journal
 from .record.options import Options
-from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, this_version
+from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, main_plan, this_version
 from .record.run_file import opened
 from .record.status import Control, Status
-from .registry import RECOMMENDED, get_solver
+from .registry import RECOMMENDED, as_recorded, get_solver
 from .solver import Solver
 from .sources import signed, solver_origin
 
@@ -63,6 +65,7 @@ def new_journal(
     earlier: Source | None = None,
     owner: str = "",
     pace: float | None = None,
+    name: str = "",
 ) -> Journal:
     """A run that is ready to be executed, in memory. The `settings` are for a solver that is given by its name."""
     method = get_solver(solver).configured(settings) if isinstance(solver, str) else solver
@@ -77,6 +80,8 @@ def new_journal(
         "status": Status("queued"),
         "control": Control(pace=pace),
     }
+    if name:
+        meta["name"] = name
     return _journal(record, plan.solver, owner, **meta)
 
 
@@ -91,37 +96,71 @@ def campaign_journal(record: Evaluations, problem: Problem, owner: str, **meta: 
     return _journal(record, BY_HAND, owner, origin=signed(problem.origin), plans=[], control=Control(), **meta)
 
 
-def extend(
-    path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None, pace: float | None = None
-) -> None:
-    """Queue a run again, with a new total budget if given; with `aim`, for a box in objective space."""
+@contextmanager
+def _idle(path: Path) -> Iterator[Journal]:
+    """A solver's run that is not going, to be changed in one transaction."""
     with opened(path, write=True) as journal, journal.transaction():
-        status, plans = journal.status, journal.plans
-        status.require_idle(path)
+        journal.status.require_idle(path)
         if journal.revision is not None:
             raise InputError(f"no solver can continue this run: {GOES_ON_BY_HAND}")
-        if not plans:
+        if not journal.plans:
             raise InputError("an imported table has no solver to continue")
-        last = plans[-1]
-        options = last.options if max_evaluations is None else replace(last.options, max_evaluations=max_evaluations)
-        first, iterations = journal.count("evaluations"), journal.count("iterations")
-        if aim:
-            plans.append(_plan(get_solver(RECOMMENDED).configured({"aim": aim}), options, first, iterations))
-        elif last.settings.get("aim") and len(plans) > 1 and status.state == "finished":
-            # More budget after a finished refinement goes to the whole front again.
-            plans.append(replace(plans[0], first=first, iterations=iterations, version=this_version()))
-        plans[-1] = replace(plans[-1], options=options, on_cluster=last.on_cluster, chosen_workers=last.chosen_workers)
-        journal.put(plans=plans, status=replace(status, state="queued", reason=""), control=Control(pace=pace))
+        yield journal
+
+
+def _next_leg(journal: Journal, solver: Solver, options: Options) -> Plan:
+    return _plan(solver, options, journal.count("evaluations"), journal.count("iterations"))
+
+
+def _queue(journal: Journal, plans: list[Plan], pace: float | None) -> None:
+    journal.put(plans=plans, status=replace(journal.status, state="queued", reason=""), control=Control(pace=pace))
+
+
+def _extended(journal: Journal, options: Options, aim: list[Any] | None = None) -> list[Plan]:
+    """The plans with which a run goes on under these options."""
+    plans = journal.plans
+    last = plans[-1]
+    if aim:
+        plans.append(_next_leg(journal, get_solver(RECOMMENDED).configured({"aim": aim}), options))
+    elif last.settings.get("aim") and len(plans) > 1 and journal.status.state == "finished":
+        # More budget after a finished refinement goes to the whole front again.
+        start = {"first": journal.count("evaluations"), "iterations": journal.count("iterations")}
+        plans.append(replace(main_plan(plans), **start, version=this_version(), reason=None))
+    plans[-1] = replace(plans[-1], options=options, on_cluster=last.on_cluster, chosen_workers=last.chosen_workers)
+    return plans
+
+
+def extend(path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None) -> None:
+    """Queue a run again, with a new total budget if given; with `aim`, for a box in objective space."""
+    with _idle(path) as journal:
+        options = journal.plans[-1].options
+        if max_evaluations is not None:
+            options = replace(options, max_evaluations=max_evaluations)
+        _queue(journal, _extended(journal, options, aim), None)
+
+
+def continue_with(path: Path, solver: Solver, options: Options, pace: float | None) -> None:
+    """Queue a run file again as a person has now set it up. What would change the solver's course begins a new leg."""
+    with _idle(path) as journal:
+        main, last = main_plan(journal.plans), journal.plans[-1].options
+        then = (main.solver, last.seed, last.asynchronous, main.chosen_workers or 1)
+        now = (solver.key, options.seed, options.asynchronous, options.workers or 1)
+        if then == now and as_recorded(main.solver, main.settings).settings() == solver.settings():
+            plans = _extended(journal, replace(options, workers=last.workers, isolate=last.isolate))
+        else:
+            reason = "it was continued with another solver, setting, seed or number of workers"
+            plans = [*journal.plans, replace(_next_leg(journal, solver, options), reason=reason)]
+        _queue(journal, plans, pace)
 
 
 def go_on(journal: Journal, solver: Solver, options: Options) -> None:
     """Queue a run again with these options. Another solver, setting or seed begins a new leg."""
     with journal.transaction():
         plans = journal.plans
-        last, new = plans[-1], _plan(solver, options, journal.count("evaluations"), journal.count("iterations"))
+        last, new = plans[-1], _next_leg(journal, solver, options)
         asked = (new.solver, json.loads(json.dumps(new.settings, default=str)), options.seed, options.asynchronous)
         if asked == (last.solver, last.settings, last.options.seed, last.options.asynchronous):
             plans[-1] = replace(last, options=replace(options, workers=last.options.workers))
         else:
             plans.append(replace(new, reason="it was called with another solver, setting or seed"))
-        journal.put(plans=plans, status=replace(journal.status, state="queued", reason=""), control=Control())
+        _queue(journal, plans, None)

@@ -68,3 +68,11 @@ def as_recorded(key: str, settings: dict[str, Any]) -> Solver:
     """The solver that a run or a study recorded, perhaps in an earlier release."""
     method = get_solver(key)
     return method.configured(method.upgraded(settings))
+
+
+def given_settings(key: str, stored: dict[str, Any]) -> dict[str, Any]:
+    """Those of a run's recorded settings that differ from its solver's defaults; all, if the solver is not known."""
+    if key not in list_solvers():
+        return stored
+    solver = get_solver(key)
+    return solver.departures(solver.upgraded(stored))

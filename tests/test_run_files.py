@@ -15,7 +15,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from paretoscope.problems import InputError, Problem, get_problem, load_problem
-from paretoscope.runs.run import Run, list_runs
+from paretoscope.runs.listing import list_runs
+from paretoscope.runs.run import Run
 from paretoscope.solvers import Solver, planning, registry
 from paretoscope.solvers.engine.keeper import Audience
 from paretoscope.solvers.execution import execute, execute_file

@@ -18,7 +18,8 @@ import pandas as pd
 import pytest
 from paretoscope.problems import InputError, get_problem, load_problem
 from paretoscope.runs.launcher import Launcher
-from paretoscope.runs.run import Run, list_runs
+from paretoscope.runs.listing import list_runs
+from paretoscope.runs.run import Run
 from paretoscope.solvers import list_solvers, minimize, planning
 from paretoscope.solvers.execution import execute, execute_file
 from paretoscope.solvers.record.options import Options

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from paretoscope.problems import InputError, InputWarning, Problem, Variable, get_problem
-from paretoscope.runs.run import Run, list_runs
+from paretoscope.runs.listing import list_runs
+from paretoscope.runs.run import Run
 from paretoscope.solvers import Solver, load_result, minimize, progress_line
 
 RELEASE = Path(__file__).parent / "samples/release-1"

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...problems import list_problems
 from ...problems.library import find_entry
-from ...runs.run import list_runs
+from ...runs.listing import list_runs
 from ...solvers.registry import get_solver, list_solvers
 from ...solvers.solver import Solver, allowed
 
@@ -34,6 +34,7 @@ def _rows(what: str, group: str | None) -> Sequence[Sequence[object]]:
             card.solver,
             f"{card.evaluations:,} evaluations",
             card.note if card.state == "unreadable" else card.state,
+            card.name,
         )
         for card in list_runs()
     ]

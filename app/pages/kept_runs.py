@@ -4,18 +4,20 @@ import shutil
 import time
 
 from ...problems.errors import counted
-from ...runs.run import Card, Run
+from ...runs.listing import Card
+from ...runs.run import Run
 from ...solvers.record import home
 from ...solvers.record.files import SUFFIX, save_new
-from .visit import Visit
+from .visit import Visitor
 
 
 def describe(card: Card) -> str:
     size = counted(card.evaluations, "row" if card.solver == "table" else "evaluation")
-    return f"{card.title} · {card.solver} · {size} · {time.strftime('%d %b %H:%M:%S', time.localtime(card.created))}"
+    begun = time.strftime("%d %b %H:%M:%S", time.localtime(card.created))
+    return " · ".join(filter(None, [card.name, card.title, card.solver, size, begun]))
 
 
-def import_run(visit: Visit, name: str, data: bytes) -> str:
+def import_run(visit: Visitor, data: bytes) -> str:
     """Keep an uploaded run file as the visitor's own, and return its id."""
     arrived, path = home.folder("incoming") / home.new_id() / f"the upload{SUFFIX}", home.new_run_path()
     try:

@@ -1,18 +1,24 @@
-"""What the server offers to all its visitors, and one visitor's open page."""
+"""What the server offers to all its visitors, what one of them has, and one page that they have open."""
 
+import hmac
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
+from weakref import WeakValueDictionary
 
 from ...problems import InputError, Problem, get_problem, load_problem
 from ...problems.spec import problem_from_spec
 from ...runs import saved_problems
 from ...runs.launcher import Launcher
-from ...runs.run import Card, Run, list_runs
+from ...runs.listing import Card, StudyCard, list_runs, list_studies
+from ...runs.run import Run
 from ...solvers.record import home
+from ...solvers.sources import rebuild
 from ..ui.ticks import Ticks
+from .entries import Saved, Store
 
 Query = dict[str, str]
 
@@ -21,15 +27,17 @@ Query = dict[str, str]
 class Site:
     launcher: Launcher
     hosted: bool = False
-    #: Whether people must log in: always on a hosted site, and on a local one that was given a password.
+    #: Whether visitors must log in, which a local site with a password asks too.
     login: bool = False
     #: The problems and the tables that were named on the command line.
     problems: dict[str, Problem] = field(default_factory=dict)
     tables: dict[str, Path] = field(default_factory=dict)
     #: What an address without a query opens.
     opening: dict[str, str] = field(default_factory=dict)
-    #: By visitor: what outlasts a tab, such as the theme and the editor's draft.
+    #: By visitor: what outlasts a tab, such as the theme.
     memory: dict[str, dict[str, Any]] = field(default_factory=dict)
+    #: By target, the stores of open pages, which spare an entry the reading of its file.
+    stores: WeakValueDictionary[str, Store] = field(default_factory=WeakValueDictionary)
 
 
 def address(**query: Any) -> str:
@@ -53,17 +61,21 @@ class Page(NamedTuple):
     stale: Callable[[], bool] = lambda: False
     #: Called each time that it comes into view.
     wake: Callable[[], None] = lambda: None
+    #: Called while it is in view, when entries of this tab have been saved. It must show the files as they are now.
+    saved: Callable[[list[Saved]], None] = lambda entries: None
 
 
-class Visit:
-    """One page in one tab. `owner` is the visitor of a hosted site, and is empty for the one user of a local one."""
+class Visitor:
+    """`owner` tells the visitors of a hosted site apart, and is empty for the one user of a local one."""
 
-    def __init__(
-        self, site: Site, owner: str, query: Query, on_address: Callable[["Visit"], None], leave: Callable[[str], None]
-    ) -> None:
-        self.site, self.owner, self.query = site, owner, query
-        self.memory, self.ticks = site.memory.setdefault(owner, {}), Ticks()
-        self._on_address, self._leave = on_address, leave
+    def __init__(self, site: Site, owner: str) -> None:
+        self.site = site
+        self.owner = owner
+
+    @cached_property
+    def key(self) -> str:
+        """Tells this visitor's entries from those that their browser keeps for another visitor or installation."""
+        return hmac.new(home.secret(), f"entries of {self.owner}".encode(), "sha256").hexdigest()[:16]
 
     def owns(self, owner: str) -> bool:
         return not self.site.hosted or owner == self.owner
@@ -75,6 +87,9 @@ class Visit:
     def runs(self) -> list[Card]:
         return [card for card in list_runs() if self.owns(card.owner)]
 
+    def studies(self) -> list[StudyCard]:
+        return [card for card in list_studies() if self.owns(card.owner)]
+
     def open_run(self, run_id: str) -> Run:
         return Run(home.path_of(run_id))
 
@@ -85,13 +100,63 @@ class Visit:
 
     def problem(self, key: str, *, fresh: bool = False, **sizes: Any) -> Problem:
         """The problem with this key. With `fresh`, a file is read again, since its author may have edited it."""
+        kind, _, name = key.partition(":")
         if key in self.site.problems:
             if fresh and (origin := self.site.problems[key].origin) and origin.file:
                 self.site.problems[key] = load_problem(origin.file)
             return self.site.problems[key]
-        if key.startswith("own:"):
-            return problem_from_spec(saved_problems.load(key.removeprefix("own:")))
+        if kind == "file":
+            raise InputError(f"the problem is in {name[:80]}, which was not named on the command line")
+        if kind == "own":
+            return problem_from_spec(saved_problems.load(name))
+        if kind == "run":
+            return self._problem_in(self.open_run(name))
         return get_problem(key, **sizes)
+
+    def _problem_in(self, run: Run) -> Problem:
+        try:
+            is_formulas = run.origin and run.origin.self_contained
+            return rebuild(run.origin, () if is_formulas else self.site.launcher.named)
+        except InputError as error:
+            raise InputError(f"this run's problem cannot be solved here: {error}") from None
+
+    def problem_key(self, run: Run, run_id: str) -> str:
+        """The key of a run's problem: the one that it was set up with if that is unchanged, or else the run's own."""
+        origin = run.origin
+        if origin and origin.library:
+            return origin.library
+        for key, problem in self.site.problems.items():
+            if origin and problem.origin and origin.file == problem.origin.file:
+                return key
+        saved = origin and origin.spec and saved_problems.key_of(origin.spec, self.owner)
+        return f"own:{saved}" if saved else f"run:{run_id}"
+
+
+class Visit(Visitor):
+    """One page in one tab."""
+
+    def __init__(
+        self,
+        visitor: Visitor,
+        query: Query,
+        on_address: Callable[["Visit"], None],
+        on_leave: Callable[["Visit", str], None],
+    ) -> None:
+        super().__init__(visitor.site, visitor.owner)
+        self.query = query
+        self.memory = self.site.memory.setdefault(self.owner, {})
+        self.ticks = Ticks()
+        #: The pages whose links in the navigation open the run of this one.
+        self.carries_run_to: tuple[str, ...] = ("decide",)
+        self._on_address = on_address
+        self._on_leave = on_leave
+
+    def target(self, kind: str, name: str, store: Store | None = None) -> str:
+        """Where this page's entries go. They use its `store` for as long as the page holds on to that."""
+        target = f"{self.key}/{kind}/{name}"
+        if store:
+            self.site.stores[target] = store
+        return target
 
     def remember(self, **query: Any) -> None:
         """Put the page's state in the address bar, so that a reload or a link finds it again."""
@@ -99,4 +164,5 @@ class Visit:
         self._on_address(self)
 
     def go(self, **query: Any) -> None:
-        self._leave(address(**query))
+        """Go to another address, unless the person has left this page meanwhile."""
+        self._on_leave(self, address(**query))

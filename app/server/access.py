@@ -7,7 +7,6 @@ import re
 import secrets
 import socket
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlsplit
@@ -20,8 +19,7 @@ from tornado.web import RequestHandler
 
 from ...problems import InputError
 from ...runs import saved_problems
-from ...runs.run import list_runs
-from ...runs.studies.plan import load_study
+from ...runs.listing import list_runs, list_studies
 from ...solvers.record import home
 from ..ui.markup import template
 
@@ -88,13 +86,7 @@ def _owner_of(key: str) -> str:
 
 def _has_work(owner: str) -> bool:
     """Tell whether any run, study or saved problem belongs to this owner."""
-    if saved_problems.names(owner) or any(card.owner == owner for card in list_runs()):
-        return True
-    for folder in home.folder("studies").iterdir():
-        with suppress(InputError):
-            if load_study(folder).owner == owner:
-                return True
-    return False
+    return bool(saved_problems.names(owner)) or any(card.owner == owner for card in (*list_runs(), *list_studies()))
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ class Script(RequestHandler):
 
     def get(self) -> None:
         self.set_header("Content-Type", "text/javascript")
-        self.write("".join(map(assets.read, ("speedups.js", "connection.js", "keys.js"))))
+        self.set_header("Cache-Control", "no-cache")
+        self.write("".join(map(assets.read, ("speedups.js", "entries.js", "connection.js", "banner.js", "keys.js"))))
 
 
 class Thumbnails(RequestHandler):

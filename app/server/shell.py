@@ -13,8 +13,10 @@ from panel_material_ui.theme import MATERIAL_THEME
 from ... import assets
 from ...problems import InputError
 from ...problems.errors import unknown
-from ..pages.visit import Page, Query, Site, Visit, address
-from ..ui.layouts import column, concealed
+from ...problems.records import checked
+from ..pages.entries import Saved
+from ..pages.visit import Page, Query, Site, Visit, Visitor, address
+from ..ui.layouts import PHONE, column, concealed
 from ..ui.markup import fragment, html
 from ..ui.router import Router
 from ..ui.widgets import Notice
@@ -28,7 +30,7 @@ PAGES = {
     "decide": ("decide.page", "Decide"),
     "compare": ("compare.page", "Compare"),
     "learn": ("learn.page", "Learn"),
-    "runs": ("runs", "Runs"),
+    "runs": ("runs.page", "Runs"),
 }
 _LINKS = [name for name, (_, title) in PAGES.items() if title == name.title()]
 _LOGO = "data:image/svg+xml;base64," + base64.b64encode(assets.read("logo.svg").encode()).decode()
@@ -47,9 +49,21 @@ _FRAME = {
     "& .MuiAppBar-root .MuiLinearProgress-root": {"visibility": "hidden"},
     # A sliding sidebar would make the plots lay themselves out at each of its steps.
     "& .main, & .sidebar": {"transition": "none !important"},
+    # On a phone the sidebar is the top of the page, and scrolls with it.
+    f"@media (max-width: {PHONE}px)": {
+        "display": "block",
+        "height": "100dvh",
+        "overflow": "hidden auto",
+        "& .MuiToolbar-root": {"minHeight": 56, "padding": "0 4px", "margin": 0},
+        "& .header .MuiToolbar-root > :has(.logo), & [aria-label$=' drawer']": {"display": "none"},
+        "& > nav, & .MuiDrawer-root, & .sidebar": {"width": "100%", "height": "auto", "border": 0},
+        "& .sidebar": {"transform": "none !important", "visibility": "visible !important", "overflow": "visible"},
+        "& .main": {"width": "100%", "margin": 0, "overflow": "visible"},
+        "& .main .MuiToolbar-root": {"display": "none"},
+        "& .main-scroll": {"overflow": "visible"},
+    },
 }
 _WITHOUT_SIDEBAR = _FRAME | {"& [aria-label$=' drawer']": {"visibility": "hidden"}}
-_NARROW_LINKS = "@media (max-width: 900px) { :host { width: 410px !important; } nav a { padding: 8px 7px; } }"
 
 
 class _Built(NamedTuple):
@@ -62,16 +76,16 @@ class Shell:
 
     def __init__(self, site: Site) -> None:
         query = {key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()}
-        self._site, self._owner = site, str(pn.state.user) if site.hosted else ""
+        self._visitor = Visitor(site, str(pn.state.user) if site.hosted else "")
         self._built: dict[str, _Built] = {}
         self._name = ""
         self._sidebars, self._mains = (
             {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
         )
-        self._router, self._complaint = Router(self._follow), Notice()
-        self._navigation = html(sizing_mode="fixed", width=490, height=42, align="center")
-        self._navigation.stylesheets = [*self._navigation.stylesheets, _NARROW_LINKS]
-        memory = site.memory.setdefault(self._owner, {})
+        self._router = Router(self._visitor.key, self._follow, self._show_saved)
+        self._complaint = Notice()
+        self._navigation = html(align="center", margin=0, styles={"min-width": "0"})
+        memory = site.memory.setdefault(self._visitor.owner, {})
         self.frame = pmui.Page(
             title="Paretoscope",
             logo=_LOGO,
@@ -80,6 +94,7 @@ class Shell:
             sidebar=list(self._sidebars.values()),
             main=[self._complaint.pane, *self._mains.values()],
             sidebar_width=330,
+            sidebar_variant="persistent",
             sidebar_resizable=False,
             busy_indicator=None,
             theme_config=_THEME,
@@ -95,13 +110,14 @@ class Shell:
         self._open(query)
 
     def _follow(self, search: str) -> None:
-        # Not frozen: a pane that is added and changed in one freeze gets its style sheets from the internet.
-        with pn.io.hold():
-            self._open(dict(parse_qsl(search.removeprefix("?"))))
-            self._router.display(address(**self._built[self._name].visit.query))
+        self._open(dict(parse_qsl(search.removeprefix("?"))))
+        self._router.display(address(**self._built[self._name].visit.query))
+
+    def _show_saved(self, entries: list[dict[str, Any]]) -> None:
+        self._built[self._name].page.saved(checked(entries, list[Saved]))
 
     def _open(self, query: Query) -> None:
-        query = query or dict(self._site.opening)
+        query = query or dict(self._visitor.site.opening)
         name = query.get("page", "solve")
         self._complaint.show()
         try:
@@ -122,7 +138,7 @@ class Shell:
             if built.page.follow:
                 built.visit.query = query
                 return built.page.follow()
-        visit = Visit(self._site, self._owner, query, self._addressed, self._router.open)
+        visit = Visit(self._visitor, query, self._addressed, self._leave)
         try:
             page = import_module(f"..pages.{PAGES[name][0]}", __package__).build(visit)
         except InputError:
@@ -141,20 +157,28 @@ class Shell:
         page = self._built[name].page
         if before is None or before.page is not page:
             self.frame.param.update(sidebar_open=bool(page.sidebar), sx=_FRAME if page.sidebar else _WITHOUT_SIDEBAR)
-            page.wake()
+        page.wake()
         self._show_links()
 
+    def _is_on_show(self, visit: Visit) -> bool:
+        return self._name in self._built and self._built[self._name].visit is visit
+
+    def _leave(self, visit: Visit, to: str) -> None:
+        if self._is_on_show(visit):
+            self._router.open(to)
+
     def _addressed(self, visit: Visit) -> None:
-        if (built := self._built.get(self._name)) and built.visit is visit:
+        if self._is_on_show(visit):
             self._router.display(address(**visit.query))
             self._show_links()
 
     def _show_links(self) -> None:
         """A link leads back to a page as it was left. The run on show goes along between Solve and Decide."""
-        run, links = self._built[self._name].visit.query.get("run"), []
+        visit = self._built[self._name].visit
+        run, links = visit.query.get("run"), []
         for name in _LINKS:
             query: dict[str, Any] = self._built[name].visit.query if name in self._built else {"page": name}
-            if name in ("solve", "decide") and run and query.get("run") != run:
+            if name in visit.carries_run_to and run and query.get("run") != run:
                 query = {"page": name, "run": run}
             links.append((name.title(), address(**query)))
-        self._navigation.object = fragment("navigation", links, PAGES[self._name][1])
+        self._navigation.object = fragment("navigation", links, PAGES[self._name][1], self._visitor.site.login)

@@ -118,6 +118,7 @@ def serve(
         from ..ui.threads import keep_pages_on
         from . import outbox, speedups
         from .access import Foreign, Login, Refusal
+        from .entries import Entries, Inbox
         from .files import ROUTES
         from .turnstile import Turnstile
 
@@ -125,7 +126,7 @@ def serve(
         _take_files(site, files)
         speedups.apply()
         outbox.apply()
-        pn.extension("tabulator", notifications=False, disconnect_notification="", respect_explicit_sizing=True)
+        pn.extension(notifications=False, disconnect_notification="", respect_explicit_sizing=True)
         pn.config.js_files = {"page": f"{prefix}/page.js"}
         for chatty in ("bokeh.server.contexts", "bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
             logging.getLogger(chatty).setLevel(logging.ERROR)
@@ -146,7 +147,7 @@ def serve(
             address=address or "127.0.0.1",
             prefix=prefix,
             location=False,
-            extra_patterns=ROUTES,
+            extra_patterns=[*ROUTES, ("/entries", Entries, {"inbox": Inbox(site)})],
             # Our own check of the origin, which is stricter, comes first.
             websocket_origin=["*"],
             session_token_expiration=3600,

@@ -6,6 +6,8 @@ import panel as pn
 
 #: Lets a part of a flexible layout become smaller than what it holds now.
 SHRINKING = {"min-height": "0", "min-width": "0", "overflow": "hidden"}
+#: The widest window that counts as a phone, in pixels.
+PHONE = 700
 
 
 def row(*children: Any, **options: Any) -> pn.Row:
@@ -30,6 +32,11 @@ def together(*children: Any) -> pn.Row:
 def on_tablet(rules: str) -> list[str]:
     """The `stylesheets` that change a layout on a narrow screen."""
     return [f"@media (max-width: 1050px) {{ :host {{ {rules.replace(';', ' !important;')} }} }}"]
+
+
+def on_phone(rules: str) -> list[str]:
+    """The `stylesheets` that change a layout on a phone. page.css and interactive.css know the same width."""
+    return [f"@media (max-width: {PHONE}px) {{ :host {{ {rules.replace(';', ' !important;')} }} }}"]
 
 
 def concealed(hidden: bool) -> dict[str, str]:

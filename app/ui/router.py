@@ -6,30 +6,46 @@ Panel's `location` adds a history entry for each change and two for each new pag
 from collections.abc import Callable
 from typing import Any
 
+import panel as pn
 import param
-from panel.custom import JSComponent
 
 from ... import assets
+from .messages import Answering
 
 
-class Router(JSComponent):
-    """It must be on the page, and takes no room. Each value is [turn, query], where a turn is one navigation."""
+class Router(Answering):
+    """It must be on the page, and takes no room. It also passes on the news that entries have been saved."""
 
-    #: From the browser: a link was followed, or Back or Forward was pressed.
-    asked: Any = param.List(default=[0, ""])
-    #: To the browser: the page of this turn is on its way, and now has this address.
+    #: To the browser: [turn, address]. A turn is one navigation, whose page is on its way and now has this address.
     shown: Any = param.List(default=[0, ""])
-    #: To the browser: follow this address as if it were a link. The number only makes each value new.
+    #: To the browser: [number, address]. Follow it as if it were a link. The number only makes each value new.
     opened: Any = param.List(default=[0, ""])
+    #: What the targets of this visitor's entries begin with.
+    visitor: Any = param.String(default="")
 
-    _esm = assets.read("router.js")
+    _esm = assets.read("messages.js") + assets.read("router.js")
 
-    def __init__(self, on_address: Callable[[str], None]) -> None:
-        super().__init__(width=0, height=0, margin=0)
-        self.param.watch(lambda event: on_address(event.new[1]), "asked")
+    def __init__(
+        self, visitor: str, on_address: Callable[[str], None], on_saved: Callable[[list[dict[str, Any]]], None]
+    ) -> None:
+        super().__init__(visitor=visitor, width=0, height=0, margin=0)
+        self._on_address = on_address
+        self._on_saved = on_saved
+        self._turn = 0
+
+    def holding(self) -> Any:
+        # Not frozen: a pane that is added and changed in one freeze gets its style sheets from the internet.
+        return pn.io.hold()
+
+    def carry_out(self, message: dict[str, Any]) -> None:
+        if "saved" in message:
+            self._on_saved(message["saved"])
+        elif message["turn"] > self._turn:
+            self._turn = message["turn"]
+            self._on_address(message["address"])
 
     def display(self, address: str) -> None:
-        self.shown = [self.asked[0], address]
+        self.shown = [self._turn, address]
 
     def open(self, address: str) -> None:
         self.opened = [self.opened[0] + 1, address]

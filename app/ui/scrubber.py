@@ -23,6 +23,10 @@ class Scrubber(JSComponent):
 
     def __init__(self, label: str, on_move: Callable[[int], None]) -> None:
         super().__init__(
-            label=label, sizing_mode="stretch_width", align="center", margin=(0, 10), styles={"min-width": "0"}
+            label=label,
+            sizing_mode="stretch_width",
+            align="center",
+            margin=(0, 10),
+            styles={"flex": "1 1 250px", "min-width": "0"},
         )
         self.param.watch(lambda event: on_move(int(event.new[1])), "moved")

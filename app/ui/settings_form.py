@@ -1,61 +1,74 @@
-"""A form for a solver's settings, made from its parameters."""
+"""The fields for a solver's settings, made from its parameters."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-import panel_material_ui as pmui
 import param
 
 from ...problems import InputError
 from ...solvers import Solver
-from .layouts import column
-from .widgets import FIELD
 
 
-class SettingsForm:
-    def __init__(self, on_change: Callable[[], None] = lambda: None) -> None:
-        self.layout, self._on_change = column(), on_change
-        self._solver: type[Solver] = Solver
-        self._widgets: dict[str, Any] = {}
-        self._defaults: dict[str, Any] = {}
+class Setting(NamedTuple):
+    """One field. Its name has the solver's in it, so that a late value cannot pass for another solver's."""
 
-    def show(self, solver: type[Solver], given: dict[str, Any] | None = None) -> None:
-        values = solver.configured(given or {}).settings()
-        parameters = {name: p for name, p in solver.parameters().items() if (p.precedence or 0) >= 0}
-        self._solver, self._defaults = solver, solver.defaults(values)
-        self._widgets = {name: self._widget(name, p, values[name]) for name, p in parameters.items()}
-        self.layout.objects = list(self._widgets.values())
+    name: str
+    label: str
+    value: str | bool
+    options: list[str]
+    help: str
+    mistake: str
 
-    def _widget(self, name: str, parameter: Any, value: Any) -> Any:
-        title, doc = name.replace("_", " ").capitalize(), parameter.doc or ""
-        if isinstance(parameter, param.Boolean):
-            widget = pmui.Switch(label=title, value=value, description=doc, size="small", margin=(4, 12))
-        elif isinstance(parameter, param.Selector):
-            widget = pmui.Select(label=title, value=value, options=list(parameter.objects), helper_text=doc, **FIELD)
-        else:
-            widget = pmui.TextInput(label=title, value=str(value), helper_text=doc, **FIELD)
-        widget.param.watch(lambda event: self._check(name, doc), "value")
-        return widget
 
-    def _check(self, name: str, doc: str) -> None:
-        widget = self._widgets[name]
-        if isinstance(widget, pmui.TextInput):
-            try:
-                self._solver.configured({name: widget.value})
-                widget.param.update(error_state=False, helper_text=doc)
-            except InputError as error:
-                widget.param.update(error_state=True, helper_text=str(error))
-        self._follow_the_defaults()
-        self._on_change()
+def _field_name(solver: type[Solver], name: str) -> str:
+    return f"{solver.key}.{name}"
 
-    def _follow_the_defaults(self) -> None:
-        """One setting can change the defaults of others. Those that the person has left alone go with them."""
-        before = self._defaults
-        self._defaults = self._solver.defaults({name: widget.value for name, widget in self._widgets.items()})
-        for name, widget in self._widgets.items():
-            if (now := self._defaults[name]) != before[name] and str(widget.value) == str(before[name]):
-                widget.value = str(now) if isinstance(widget, pmui.TextInput) else now
 
-    def changed(self) -> dict[str, Any]:
-        """The settings that differ from the defaults, as typed."""
-        return {name: w.value for name, w in self._widgets.items() if str(w.value) != str(self._defaults[name])}
+def _shown(solver: type[Solver]) -> dict[str, Any]:
+    return {name: each for name, each in solver.parameters().items() if (each.precedence or 0) >= 0}
+
+
+def _mistake(solver: type[Solver], name: str, text: str) -> str:
+    try:
+        solver.configured({name: text})
+    except InputError as error:
+        return str(error)
+    return ""
+
+
+def _values(solver: type[Solver], given: Mapping[str, str]) -> dict[str, Any]:
+    """Every setting's value. One that is mistyped has its default."""
+    return solver.configured(
+        {name: text for name, text in given.items() if not _mistake(solver, name, text)}
+    ).settings()
+
+
+def check_names(solver: type[Solver], given: Mapping[str, str]) -> None:
+    """Raise `InputError` for a setting that no field could show."""
+    shown = _shown(solver)
+    for name, text in given.items():
+        if name not in shown or isinstance(shown[name], param.Boolean | param.Selector):
+            solver.configured({name: text})
+
+
+def settings_fields(solver: type[Solver], given: Mapping[str, str]) -> list[Setting]:
+    """`given` has the settings that differ from the defaults, as typed."""
+    values, fields = _values(solver, given), []
+    for name, parameter in _shown(solver).items():
+        options = list(map(str, parameter.objects)) if isinstance(parameter, param.Selector) else []
+        value = bool(values[name]) if isinstance(parameter, param.Boolean) else given.get(name, str(values[name]))
+        mistake = _mistake(solver, name, given[name]) if name in given else ""
+        label = name.replace("_", " ").capitalize()
+        fields.append(Setting(_field_name(solver, name), label, value, options, parameter.doc or "", mistake))
+    return fields
+
+
+def settings_taken(solver: type[Solver], given: Mapping[str, str], fields: Mapping[str, Any]) -> dict[str, str]:
+    """The settings that differ from the defaults, after these fields have changed.
+
+    One setting can change the defaults of others. Those that the person has left alone go with them.
+    """
+    typed = {name: str(fields[key]) for name in _shown(solver) if (key := _field_name(solver, name)) in fields}
+    texts = {**given, **typed}
+    defaults = solver.defaults(_values(solver, texts))
+    return {name: text for name, text in texts.items() if text != str(defaults.get(name))}

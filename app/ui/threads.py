@@ -5,6 +5,10 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import panel as pn
+
+from ...problems import InputError
+
 T = TypeVar("T")
 
 _others = ThreadPoolExecutor()
@@ -31,3 +35,25 @@ def keep_pages_on(loop: asyncio.AbstractEventLoop) -> None:
 async def aside(work: Callable[[], T]) -> T:
     """Do slow work, which must touch no page, while the pages go on."""
     return await asyncio.wrap_future(_others.submit(work))
+
+
+async def on_the_page(change: Callable[[], object]) -> None:
+    """Change a page after an await, which has given up the lock that Bokeh's models need."""
+    document = pn.state.curdoc
+    if document is None or not document.session_context:
+        change()
+        return
+    done: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            with pn.io.hold(freeze=True):
+                change()
+        except InputError as error:
+            done.set_exception(error)
+        finally:
+            if not done.done():
+                done.set_result(None)
+
+    pn.state.execute(run, schedule=True)
+    await asyncio.wrap_future(done)

@@ -65,7 +65,7 @@ class Study:
 
     def save(self, folder: Path) -> Path:
         """Put the study in `folder`, where the same study may have been begun before."""
-        text = json.dumps(plain(self), indent=1, default=str)
+        text = _as_json(self)
         if not (folder / _FILE).exists():
             save_new(folder / _FILE, text.encode())
         elif not _same(load_study(folder), checked(json.loads(text), Study)):
@@ -73,6 +73,14 @@ class Study:
                 f"{folder} holds another study, or one whose model has changed since: choose another folder"
             )
         return folder
+
+
+def _as_json(study: Study) -> str:
+    return json.dumps(plain(study), indent=1, default=str)
+
+
+def rename_study(folder: Path, name: str) -> None:
+    save_new(folder / _FILE, _as_json(replace(load_study(folder), name=name)).encode())
 
 
 def _same(old: Study, new: Study) -> bool:
@@ -88,7 +96,7 @@ def _same(old: Study, new: Study) -> bool:
     for label in solvers.keys() & old.solvers.keys():
         if old.solvers[label].settings.keys() < solvers[label].settings.keys():
             solvers[label] = replace(solvers[label], settings=old.solvers[label].settings)
-    return old == replace(new, problems=problems, solvers=solvers)
+    return old == replace(new, name=old.name, problems=problems, solvers=solvers)
 
 
 def load_study(folder: Path) -> Study:

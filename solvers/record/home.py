@@ -13,6 +13,7 @@ from ...problems import InputError
 from .files import SUFFIX, save_new
 
 _LINK = ".link"
+_TIME = "%Y%m%d-%H%M%S"
 
 
 def folder(name: str) -> Path:
@@ -30,7 +31,20 @@ def folder(name: str) -> Path:
 
 def new_id() -> str:
     """Sorts by age, and cannot be guessed: whoever knows it may look at the run."""
-    return f"{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(12)}"
+    return f"{time.strftime(_TIME)}-{secrets.token_hex(12)}"
+
+
+def time_of(made_id: str) -> float | None:
+    """When `new_id` made this id; None for any other text."""
+    with suppress(ValueError):
+        return time.mktime(time.strptime(made_id.rpartition("-")[0], _TIME))
+    return None
+
+
+def study_folder(study_id: str) -> Path:
+    if not re.fullmatch(r"[\w-]{1,100}", study_id, re.ASCII) or not (folder("studies") / study_id).is_dir():
+        raise InputError("there is no such study: it may have been deleted, or the link is incomplete")
+    return folder("studies") / study_id
 
 
 def new_run_path() -> Path:

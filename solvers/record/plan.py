@@ -1,5 +1,6 @@
 """What a run is to do, and what its list entry shows."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
@@ -51,6 +52,11 @@ class Plan:
 
     def announcement(self) -> str:
         return f"A new leg began after evaluation {self.first:,}, from all that was found until then: {self.reason}."
+
+
+def main_plan(plans: Sequence[Plan]) -> Plan:
+    """The latest leg that searched the whole front, and did not only refine a part of it."""
+    return next((plan for plan in reversed(plans) if not plan.settings.get("aim")), plans[0])
 
 
 @dataclass(frozen=True)

@@ -27,18 +27,16 @@ def start_server(home):
 
 
 @pytest.fixture
-def new_tab(browser):
+def new_tab(browser, request):
     tabs = []
 
-    def make(server):
-        tabs.append(
-            (
-                Tab(browser.new_page(viewport={"width": 1366, "height": 768}), server.url),
-                server,
-                len(server.log.read_text()),
-            )
-        )
-        return tabs[-1][0]
+    def make(server, beside=None, size=(1366, 768)):
+        """In a browser of its own, or in that of the tab that it is `beside`."""
+        viewport = {"width": size[0], "height": size[1]}
+        context = beside.page.context if beside else browser.new_context(viewport=viewport)
+        tab = Tab(context.new_page(), server.url, seed=request.node.name)
+        tabs.append((tab, server, len(server.log.read_text())))
+        return tab
 
     yield make
     logs = [server.log.read_text()[start:] for _, server, start in tabs]

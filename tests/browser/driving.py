@@ -1,18 +1,25 @@
 """Start a server, and use its pages as a person would. The benchmarks use this too."""
 
 import os
+import random
 import re
 import shutil
 import subprocess
 import sys
 import time
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
 #: The views of the plots that are on show, in the order of the page.
 PLOTS = "[...Bokeh.index.all_views()].filter((v) => v.frame && v.canvas_view && v.el.checkVisibility())"
+SETTLED = """() => !paretoscope.queued && !paretoscope.unanswered.size && !document.documentElement.ariaBusy
+  && paretoscope.entries.unsaved().every((entry) => entry.mistake || entry.typing)"""
+_ACTS_ONCE = """(control) => control.matches('a[href^="?"], [data-do]:not([data-repeats], input, select)')"""
+_DOUBLE_CLICKS = 0.3
+_OUTAGE = re.compile("ERR_CONNECTION|ERR_EMPTY_RESPONSE|WebSocket|websocket")
 
 
 def launch(playwright):
@@ -66,20 +73,29 @@ class Server:
             time.sleep(0.05)
         self.url, self.port = found[0], int(found[1])
 
+    def kill(self):
+        self.process.kill()
+        self.process.wait(30)
+
     def stop(self):
         self.process.terminate()
         self.process.wait(30)
 
 
 class Tab:
-    """A browser tab, with the moves that a person makes."""
+    """A browser tab, with the moves that a person makes. Which clicks are double follows from the `seed`."""
 
-    def __init__(self, page, url):
-        self.page, self.url, self.complaints = page, url, []
+    def __init__(self, page, url, seed=0):
+        self.page = page
+        self.url = url
+        self.complaints = []
+        #: Whether the server is known to be away, so that failed requests are no fault.
+        self.outage = False
+        self._habits = random.Random(seed)
         page.set_default_timeout(60_000)
         page.on("console", self._hear)
         page.on("pageerror", lambda error: self.complaints.append(str(error)))
-        page.on("dialog", lambda dialog: (self.complaints.append("a script ran"), dialog.dismiss()))
+        page.on("dialog", self._answer)
         page.on(
             "request",
             lambda r: re.match(r"http://127\.0\.0\.1:|data:|blob:|file:", r.url) or self.complaints.append(r.url),
@@ -87,11 +103,23 @@ class Tab:
 
     def _hear(self, message):
         # A plot may still report its size as the tab leaves the page, whose socket closes first.
-        if message.type == "error" and "not connected so cannot send" not in message.text:
+        expected = "not connected so cannot send" in message.text or (self.outage and _OUTAGE.search(message.text))
+        if message.type == "error" and not expected:
             self.complaints.append(message.text)
 
+    def _answer(self, dialog):
+        """The person leaves a page also when it warns of unsaved entries."""
+        if dialog.type != "beforeunload":
+            self.complaints.append("a script ran")
+        dialog.accept()
+
     def open(self, query=""):
+        """Load the first page, or follow a link that someone has sent."""
         self.page.goto(self.url + query)
+        self.ready()
+
+    def reload(self):
+        self.page.reload()
         self.ready()
 
     def ready(self):
@@ -99,8 +127,58 @@ class Tab:
         self.page.wait_for_function("Bokeh.documents[0].is_idle")
         self.page.locator("#loader").wait_for(state="hidden")
 
+    def go(self, name):
+        """Click a page in the navigation. A new tab begins on the first page."""
+        if not self.page.url.startswith(self.url):
+            self.open()
+        self.follow(self.page.get_by_role("navigation", name="Pages").get_by_role("link", name=name))
+
     def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True)
+        return self.page.get_by_role("button", name=name, exact=True).filter(visible=True)
+
+    def link(self, name):
+        return self.page.get_by_role("link", name=name).filter(visible=True).first
+
+    def field(self, name):
+        return self.page.get_by_role("textbox", name=name).filter(visible=True)
+
+    def click(self, control):
+        """Now and then twice, unless the control is one for which a second click counts."""
+        control = self.button(control) if isinstance(control, str) else control
+        if control.evaluate(_ACTS_ONCE) and self._habits.random() < _DOUBLE_CLICKS:
+            control.dblclick()
+        else:
+            control.click()
+
+    def type(self, field, text):
+        """Type over what a field holds, and leave the cursor in it."""
+        field = self.field(field) if isinstance(field, str | re.Pattern) else field
+        field.click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        if text:
+            self.page.keyboard.type(str(text))
+        else:
+            self.page.keyboard.press("Delete")
+
+    def switch(self, name):
+        """Click one of several buttons that stay pressed."""
+        roles = [self.page.get_by_role(role, name=name, exact=True) for role in ("radio", "checkbox", "button")]
+        roles[0].or_(roles[1]).or_(roles[2]).filter(visible=True).click()
+
+    def unfold(self, title):
+        summary = self.page.locator("summary", has_text=title).filter(visible=True)
+        if not summary.evaluate("(summary) => summary.parentNode.open"):
+            summary.click()
+
+    def pick(self, label, option):
+        """Take the line of a list that has these words, or begins with them."""
+        box = self.page.get_by_role("combobox", name=label).filter(visible=True)
+        words = re.compile(f"^{re.escape(option)}( · .*)?$") if isinstance(option, str) else option
+        if box.evaluate("(box) => box.matches('select')"):
+            box.select_option(box.locator("option", has_text=words).first.get_attribute("value"))
+        else:
+            box.click()
+            self.page.locator("li").get_by_text(words).click()
 
     def click_and_load(self, control):
         """For a link out of the document, such as the login's."""
@@ -110,21 +188,15 @@ class Tab:
 
     def follow(self, control):
         """Click what leads to another of our pages, and wait until the server has answered."""
-        before = self.page.url
-        control.click()
-        self.arrive(before)
-
-    def arrive(self, before):
+        before = self.page.evaluate("paretoscope.turn")
+        self.click(control)
         self.page.wait_for_function(
-            "(before) => location.href !== before && !document.documentElement.ariaBusy", arg=before
+            "(before) => paretoscope.turn !== before && !document.documentElement.ariaBusy", arg=before
         )
 
-    def field(self, name):
-        return self.page.get_by_role("textbox", name=name)
-
-    def pick(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.locator("li").get_by_text(re.compile(f"^{re.escape(option)}( · .*)?$")).click()
+    def settle(self):
+        """Wait until the server has answered all that was entered and clicked."""
+        self.page.wait_for_function(SETTLED)
 
     def shows(self, text):
         expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
@@ -132,10 +204,34 @@ class Tab:
     def state_is(self, state):
         expect(self.page.locator(".state:visible")).to_have_text(state)
 
-    def solve(self, query):
-        self.open(f"?pace=full&{query}")
-        self.button("Run").click()
+    def choose_problem(self, name):
+        self.follow(self.link("Choose another"))
+        self.type(self.page.get_by_role("searchbox", name="Search"), name)
+        self.follow(self.page.locator(f'a.tile[href^="?page=solve&problem={name}&"]:visible'))
+
+    def set_up(self, problem=None, solver=None, budget=None, fast=True, **settings):
+        """Fill in the Solve page. The `settings` are picked from lists."""
+        self.go("Solve")
+        if problem:
+            self.choose_problem(problem)
+        if solver:
+            self.pick("Solver", solver)
+        for name, value in settings.items():
+            self.unfold("Solver settings")
+            self.pick(name.replace("_", " ").capitalize(), value)
+        self.switch("Full speed" if fast else "Slow enough to watch")
+        if budget:
+            self.type("Evaluations", budget)
+
+    def solve(self, problem=None, solver=None, budget=None, **settings):
+        self.set_up(problem, solver, budget, **settings)
+        self.click("Run")
+        self.settle()
         self.state_is("Finished")
+
+    @property
+    def query(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
 
     def data(self, name, key="x"):
         """What the browser draws in the layer with this name, in the first plot on show that has one."""
@@ -181,12 +277,12 @@ class Tab:
             self.page.mouse.move(*point, steps=4)
         self.page.mouse.up()
 
-    def download(self, name):
+    def download(self, control):
         with self.page.expect_download() as pending:
-            self.button(name).click()
+            self.click(control)
         return Path(pending.value.path()).read_bytes()
 
-    def upload(self, name, data, nth=0):
-        self.page.locator("input[type=file]").nth(nth).set_input_files(
-            {"name": name, "mimeType": "text/plain", "buffer": data}
-        )
+    def upload(self, name, data):
+        """Into the one field for a file that is on show."""
+        field = self.page.locator("input[type=file]").filter(visible=True)
+        field.set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})

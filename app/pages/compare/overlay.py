@@ -13,11 +13,13 @@ from ....runs.history import FrontHistory
 from ....runs.run import Run
 from ...plots import comparison
 from ...plots.frames import Axis
+from ...ui.interactive import Interactive
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number, thinned
-from ...ui.widgets import FIELD, Notice, button
+from ...ui.widgets import FIELD, Notice
 from ..visit import Visit, address
 from .charts import Chart
+from .parts import part
 
 _MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}
 
@@ -37,7 +39,7 @@ class Overlay:
             > 1
         ):
             raise InputError("only runs of one and the same problem can be overlaid")
-        self._runs = {f"{k}. {run.solver}": run for k, run in enumerate(runs, 1)}
+        self._runs = {" · ".join(filter(None, [f"{k}. {run.solver}", run.name])): run for k, run in enumerate(runs, 1)}
         self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
         self._plots, self._table = [Chart() for _ in range(4)], html()
         options = {label(objective): k for k, objective in enumerate(runs[0].layout.objectives)} or {"f1": 0, "f2": 1}
@@ -47,14 +49,14 @@ class Overlay:
         ]
         for axis in self._axes:
             axis.param.watch(lambda event: self._draw(), "value")
-        self._stop = button("Stop the race", self._notice.guard(self._halt), icon="stop")
+        self._stop = Interactive({"stop": self._halt}, html=part("race_buttons"), sizing_mode=None, align="center")
         heading = html(fragment("heading", f"{runs[0].title}: {len(runs)} runs"))
         plots = wrapping(*(plot.layout for plot in self._plots))
         self.layout = column(row(heading, *self._axes, self._stop), self._notice.pane, self._table, plots)
         self._draw()
         visit.ticks.every(800, self._follow)
 
-    def _halt(self) -> None:
+    def _halt(self, *_: Any) -> None:
         for run in [run for run in self._runs.values() if run.active]:
             self._visit.require_own(run)
             self._visit.site.launcher.enforce_stop(run.path)

@@ -1,205 +1,179 @@
 """Set up a study, a race or an overlay, and show the one that the address names."""
 
-import re
 from contextlib import suppress
 from typing import Any
 
-import panel_material_ui as pmui
-
 from ....problems import InputError, list_problems
 from ....problems.library.sets import SETS
-from ....runs.studies.plan import Study, load_study, plan_study
+from ....runs.studies.plan import Study, load_study
 from ....runs.studies.presets import PRESETS, preset_study
-from ....runs.studies.runner import set_wanted
-from ....solvers import planning
 from ....solvers.record import home
-from ....solvers.record.options import Options
-from ....solvers.record.run_file import create
 from ....solvers.registry import get_solver, list_solvers
-from ....solvers.sources import signed
-from ...ui.layouts import column, row
-from ...ui.markup import fragment, html
-from ...ui.settings_form import SettingsForm
-from ...ui.widgets import FIELD, NUMBER, WRAPPED, Notice, button, folded
+from ...ui.interactive import Form
+from ...ui.layouts import column
+from ...ui.markup import html, sentence
+from ...ui.settings_form import settings_fields
+from ...ui.widgets import Notice
+from ..cards import library_card
 from ..kept_runs import describe
-from ..visit import Page, Visit, address
-from .overlay import Overlay
-from .study_view import StudyView
+from ..visit import Page, Query, Visit, address
+from .comparison import Comparison, query_of
+from .launching import begin_race, begin_study, own_labels, study_of
+from .parts import part
 
-_RACE_SECONDS = 12
-_MOST_RACERS = 6
-_MANY = {key: value for key, value in FIELD.items() if key != "size"}
+_MOST_RUNS, _MOST_STUDIES = 200, 12
+#: Each example's set-up, the problem whose picture it has, its title, and what to look for in it.
+_EXAMPLES = (
+    (
+        {"problems": "CRE22,TNK,OSY", "solvers": "auto,dms-filter-ir,nsga2", "budget": 200, "seeds": 3},
+        "TNK",
+        "Who does most with 200 evaluations?",
+        "Three solvers on three problems with constraints. Press Run study, and read who leads.",
+    ),
+    (
+        {"problems": "ZDT3", "solvers": "auto,dms,nsga2", "budget": 2000},
+        "ZDT3",
+        "A race to a broken front",
+        "Press Race live, and see which of three solvers finds all five pieces first.",
+    ),
+)
 
 
-class Forms:
+class ComparePage:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._notice = visit, Notice()
-        guard, wide = self._notice.guard, {"sizing_mode": "stretch_width", "size": "medium"}
-        opening = ["ZDT1", "BNH", "Kursawe"]
-        self._problems = pmui.MultiChoice(
-            label="Problems or named sets", options=opening, value=opening, searchable=True, **_MANY
+        self._visit = visit
+        self._comparison = Comparison()
+        #: The part of the address that names the study or the runs on show.
+        self._shown: Query = {}
+        #: What there is to pick from: the visitor's problems by their labels, and their runs by id.
+        self._own: dict[str, str] = {}
+        self._runs: dict[str, str] = {}
+        actions = {
+            "tuned": lambda *_: self._comparison.add_tuned(),
+            "study": self._begin_own_study,
+            "race": self._race,
+            "preset": self._begin_preset,
+            "overlay": self._overlay,
+        }
+        self.form = Form("compare", self._comparison, self._draw, actions, margin=(10, 10, 0, 10))
+        self._notice = Notice()
+        self._welcome = html(margin=(0, 12))
+        self._results = column()
+        self.main = column(self._notice.pane, self._welcome, self._results, margin=(8, 6))
+        self.follow()
+
+    def follow(self) -> None:
+        query = self._visit.query
+        shown = {name: query[name] for name in ("study", "runs") if name in query}
+        has_a_set_up = query.keys() - {"page", *shown}
+        self._notice.show()
+        self.form.mistake = ""
+        try:
+            self._show(shown)
+        except InputError as error:
+            if not has_a_set_up:
+                raise
+            self._show({})
+            self._notice.show(f"{sentence(str(error))} The address also holds its set-up, which is ready here.")
+        if "study" in self._shown and not has_a_set_up:
+            query = query_of(load_study(home.study_folder(shown["study"])), own_labels(self._visit))
+        self._comparison.follow(query)
+
+    def _show(self, shown: Query) -> None:
+        """The first screen has no plot, so it need not wait for HoloViews."""
+        if shown == self._shown:
+            return
+        self._visit.ticks.end()
+        self._shown = {}
+        self._results.objects = []
+        if "study" in shown:
+            from .study_view import StudyView
+
+            self._results.objects = [StudyView(self._visit, home.study_folder(shown["study"])).layout]
+        elif "runs" in shown:
+            from .overlay import Overlay
+
+            self._results.objects = [Overlay(self._visit, shown["runs"].split(",")).layout]
+        self._shown = shown
+
+    def wake(self) -> None:
+        """Meanwhile problems, runs and studies may have come or gone."""
+        self._own = own_labels(self._visit)
+        cards = [card for card in self._visit.runs() if card.evaluations]
+        self._runs = {card.id: describe(card) for card in cards[:_MOST_RUNS]}
+        try:
+            if "study" in self._shown:
+                home.study_folder(self._shown["study"])
+        except InputError:
+            self._show({})
+            self._notice.show("The study that was on show here has been deleted.")
+        self.form.refresh()
+
+    def _draw(self) -> str:
+        """The sidebar's HTML. The address and the welcome follow the comparison too."""
+        comparison = self._comparison
+        self._visit.remember(page="compare", **comparison.query(), **self._shown)
+        self._welcome.param.update(object="" if self._shown else self._welcome_html(), visible=not self._shown)
+        own = {key: label for label, key in self._own.items()}
+        gone = "a problem that is not here"
+        offered = {
+            "Your own": own,
+            "Named sets": {name: name for name in SETS},
+            "The library": {name: name for name in (*list_problems(), *list_problems("constrained-214"))},
+        }
+        return part(
+            "sidebar",
+            comparison,
+            folded=bool(self._shown),
+            problems={key: own.get(key, gone if key.startswith("own:") else key) for key in comparison.problems},
+            offered=offered,
+            solvers={words: words for words in (*list_solvers(), *comparison.solvers)},
+            tunable={key: key for key in list_solvers()},
+            settings=settings_fields(get_solver(comparison.tuned), comparison.settings),
+            presets={key: preset.title for key, preset in PRESETS.items()},
+            sizes=[PRESETS[comparison.preset].size(full) for full in (False, True)],
+            overlaid={key: self._runs[key] for key in comparison.overlaid if key in self._runs},
+            runs=self._runs,
         )
-        self._solvers = pmui.MultiChoice(
-            label="Solvers", options=list_solvers(), value=["auto", "dms-filter-ir", "nsga2"], **_MANY
-        )
-        self._budget, self._seeds = (
-            pmui.IntInput(label=title, value=value, start=1, **NUMBER)
-            for title, value in (("Evaluations", 500), ("Seeds", 3))
-        )
-        self._tuned, self._form = (
-            pmui.Select(label="Solver to tune", options=list_solvers(), value="dms", **FIELD),
-            SettingsForm(),
-        )
-        self._form.show(get_solver("dms"))
-        self._tuned.param.watch(lambda event: self._form.show(get_solver(event.new)), "value")
-        self._preset = pmui.Select(
-            label="Experiment", options={preset.title: key for key, preset in PRESETS.items()}, **FIELD, sx=WRAPPED
-        )
-        self._sizes = html()
-        self._preset.param.watch(lambda _: self._describe_preset(), "value")
-        self._describe_preset()
-        self._runs = pmui.MultiChoice(label="Saved runs of one problem", searchable=True, **_MANY)
-        self.offer()
-        tuning = column(self._tuned, button("Add with these settings", guard(self._add_variant)), self._form.layout)
-        presets = [
-            button(
-                title,
-                guard(lambda full=full: self._begin(preset_study(self._preset.value, full, owner=visit.owner))),
-                **wide,
-            )
-            for title, full in (("Short size", False), ("Full size", True))
+
+    def _welcome_html(self) -> str:
+        examples = [
+            library_card(picture, address(page="compare", **query), words)._replace(title=title, name="")
+            for query, picture, title, words in _EXAMPLES
         ]
-        self.layout = column(
-            html(fragment("heading", "Your own comparison")),
-            row(self._problems),
-            row(self._solvers),
-            folded(("A solver with other settings", tuning)),
-            row(self._budget, self._seeds),
-            row(
-                button("Run study", guard(lambda: self._begin(self._study())), variant="contained", **wide),
-                button("Race live", guard(self._race), **wide),
-            ),
-            self._notice.pane,
-            html(fragment("heading", "From the papers")),
-            row(self._preset),
-            row(*presets),
-            self._sizes,
-            html(fragment("heading", "Saved runs")),
-            row(self._runs),
-            row(button("Overlay", guard(self._overlay), **wide)),
-            margin=(8, 0),
-        )
-
-    def _describe_preset(self) -> None:
-        preset = PRESETS[self._preset.value]
-        self._sizes.object = fragment("remarks", [preset.size(full) for full in (False, True)])
-
-    def offer(self) -> None:
-        """The problems and the runs that there are now."""
-        own, cards = self._visit.own_problems(), [card for card in self._visit.runs() if card.evaluations][:200]
-        self._own = {name if name not in list_problems() else key: key for key, name in own.items()}
-        self._problems.options = [*self._own, *SETS, *list_problems(), *list_problems("constrained-214")]
-        self._runs.options = {f"{k}. {describe(card)}": card.id for k, card in enumerate(cards, 1)}
-
-    def _add_variant(self) -> None:
-        get_solver(self._tuned.value).configured(self._form.changed())
-        words = ":".join([self._tuned.value, *(f"{name}={value}" for name, value in self._form.changed().items())])
-        self._solvers.param.update(
-            options=list(dict.fromkeys([*self._solvers.options, words])),
-            value=list(dict.fromkeys([*self._solvers.value, words])),
-        )
-
-    def _study(self) -> Study:
-        chosen = self._problems.value
-        problems = {name: self._visit.problem(key) for name, key in self._own.items() if name in chosen}
-        for problem in problems.values():
-            problem.model.require_runnable()
-        origins = {name: signed(problem.origin) for name, problem in problems.items()}
-        known = {name: origin for name, origin in origins.items() if origin}
-        title = f"{', '.join(self._solvers.value)} on {', '.join(chosen)}"
-        return plan_study(
-            chosen,
-            self._solvers.value,
-            self._seeds.value or 1,
-            self._budget.value or 1,
-            name=title if len(title) <= 70 else f"{title[:70]}…",
-            known=known,
-            owner=self._visit.owner,
-        )
-
-    def _begin(self, study: Study) -> None:
-        folder = study.save(home.folder("studies") / home.new_id())
-        set_wanted(folder, True)
-        self._visit.site.launcher.submit(folder)
-        self._visit.go(page="compare", study=folder.name)
-
-    def _race(self) -> None:
-        study, visit = self._study(), self._visit
-        if len(study.problems) > 1 or len(study.solvers) > _MOST_RACERS:
-            raise InputError(f"a race is on one problem: leave one in the list, and at most {_MOST_RACERS} solvers")
-        [name], budget = study.problems, study.max_evaluations
-        journals = [
-            planning.new_journal(
-                visit.problem(self._own.get(name, name)),
-                method.solver,
-                method.settings,
-                Options(budget),
-                owner=visit.owner,
-                pace=budget / _RACE_SECONDS,
-            )
-            for method in study.solvers.values()
+        studies = [
+            (f"{card.name} · {card.done:,} of {card.total:,} runs", address(page="compare", study=card.id))
+            for card in self._visit.studies()[:_MOST_STUDIES]
         ]
-        paths = [create(home.new_run_path(), journal) for journal in journals]
-        visit.site.launcher.submit(*paths)
-        visit.go(page="compare", runs=",".join(path.stem for path in paths))
-
-    def _overlay(self) -> None:
-        if len({self._visit.open_run(run_id).layout.name for run_id in self._runs.value}) != 1:
-            raise InputError("pick saved runs of one and the same problem")
-        self._visit.go(page="compare", runs=",".join(self._runs.value))
-
-
-def _past_studies(visit: Visit) -> Any:
-    entries = []
-    for folder in sorted(home.folder("studies").iterdir(), reverse=True)[:200]:
+        study = None
         with suppress(InputError):
-            if visit.owns((study := load_study(folder)).owner):
-                entries.append(
-                    (f"{study.name} · {len(study.cells):,} runs", address(page="compare", study=folder.name))
-                )
-    words = (
-        "A study runs every solver on every problem, in the background. "
-        "A race shows several solvers on one problem, live."
-    )
-    past = fragment(
-        "heading",
-        "Your studies",
-        "" if entries else "There is none yet. Press Run study to try the one that is set up.",
-    )
-    return html(fragment("heading", "Compare solvers", words) + past + fragment("links", entries))
+            study = self._own_study()
+        return part("welcome", examples, study, studies, address(page="runs", list="studies"))
 
+    def _own_study(self) -> Study:
+        return study_of(self._visit, self._comparison, self._comparison.seed_count())
 
-def _main(visit: Visit) -> Any:
-    if study := visit.query.get("study"):
-        if not re.fullmatch(r"[\w-]{1,100}", study, re.ASCII):
-            raise InputError("there is no such study")
-        return StudyView(visit, home.folder("studies") / study).layout
-    if runs := visit.query.get("runs"):
-        return Overlay(visit, runs.split(",")).layout
-    return _past_studies(visit)
+    def _go_to(self, **shown: str) -> None:
+        self._comparison.title = ""
+        self._visit.go(page="compare", **self._comparison.query(), **shown)
+
+    def _begin_own_study(self, *_: Any) -> None:
+        self._go_to(study=begin_study(self._visit, self._own_study()))
+
+    def _begin_preset(self, size: str, _: Any) -> None:
+        study = preset_study(self._comparison.preset, size == "full", owner=self._visit.owner)
+        self._go_to(study=begin_study(self._visit, study))
+
+    def _race(self, *_: Any) -> None:
+        self._go_to(runs=",".join(begin_race(self._visit, self._comparison)))
+
+    def _overlay(self, *_: Any) -> None:
+        run_ids = self._comparison.overlaid
+        if len({self._visit.open_run(run_id).layout.name for run_id in run_ids}) != 1:
+            raise InputError("pick saved runs of one and the same problem")
+        self._go_to(runs=",".join(run_ids))
 
 
 def build(visit: Visit) -> Page:
-    forms, main = Forms(visit), column(margin=(8, 6))
-
-    def follow() -> None:
-        visit.ticks.end()
-        main.objects = [_main(visit)]
-
-    def wake() -> None:
-        forms.offer()
-        if not visit.query.keys() & {"study", "runs"}:
-            follow()
-
-    follow()
-    return Page([forms.layout], [main], follow=follow, wake=wake)
+    page = ComparePage(visit)
+    return Page([page.form], [page.main], follow=page.follow, wake=page.wake)

@@ -9,19 +9,24 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ....analysis import attainment_surface
+from ....problems import InputError
 from ....problems.layout import Output, label
 from ....problems.library.titles import titled
+from ....runs.studies.plan import load_study
 from ....runs.studies.results import MEASURES, SOLVED, StudyResults
 from ....runs.studies.runner import is_running, set_wanted
 from ....runs.studies.verdict import verdict
 from ....runs.tables import export
+from ....solvers.record import home
 from ...plots import comparison
 from ...plots.frames import Axis
-from ...ui.layouts import column, row, wrapping
-from ...ui.markup import fragment, html, number
-from ...ui.widgets import FIELD, Notice, button, download
+from ...ui.interactive import Download, Interactive
+from ...ui.layouts import column, wrapping
+from ...ui.markup import fragment, html, number, sentence
+from ...ui.widgets import FIELD, Notice
 from ..visit import Visit, address
 from .charts import Chart
+from .parts import part
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.
 _BATCH, _REDRAW_SECONDS = 150, 4
@@ -32,35 +37,28 @@ class StudyView:
     def __init__(self, visit: Visit, folder: Path) -> None:
         self._visit, self._folder = visit, folder
         results = self._results = StudyResults(folder)
-        self._status, self._verdict, self._grid, self._summary = html(), html(), html(), html()
+        self._status = html(styles={"flex": "1 1 400px"})
+        self._verdict, self._grid, self._summary = html(), html(), html()
         self._warnings = Notice()
-        self._toggle = button("Stop", lambda _: self._stop_or_continue(), visible=False)
-        size = FIELD | {"width": 220, "height": 38, "sizing_mode": "fixed", "margin": (14, 10, 4, 10)}
+        actions = {"stop": self._stop, "continue": self._continue, "download": self._download}
+        self._buttons = Interactive(actions, sizing_mode=None, align="center")
+        size = FIELD | {"margin": (14, 10, 4, 10), "max_width": 220, "styles": {"flex": "1 1 160px"}}
         self._measure = pmui.Select(
-            label="Medians of", options={title: key for key, (title, _) in MEASURES.items()}, **size
+            label="Medians of", options={title: key for key, (title, _) in MEASURES.items()}, **size | {"styles": {}}
         )
         titles = {self._title(problem): problem for problem in results.study.problems}
-        self._problem = pmui.Select(label="Problem", options=titles, **size | {"width": 380})
+        self._problem = pmui.Select(label="Problem", options=titles, **size | {"max_width": 380})
         self._measure.param.watch(lambda event: self._draw_grid(), "value")
         self._kind = pmui.Select(label="Fronts", options=[_MEDIAN_RUN, "Attainment surface"], **size)
         for choice in (self._problem, self._kind):
             choice.param.watch(lambda event: self._draw_problem(), "value")
         self._profiles, self._details = [Chart() for _ in range(5)], [Chart(380) for _ in range(2)]
-        files = [
-            download("CSV", "results.csv", lambda: export.to_csv(results.table())),
-            download(
-                "Excel",
-                "results.xlsx",
-                lambda: export.to_excel({"runs": results.table(), "summary": results.summary()}),
-            ),
-            download("LaTeX", "summary.tex", lambda: export.to_latex(results.summary())),
-        ]
         halves = [
             column(*parts, styles={"flex": "1 1 420px", "min-width": "0"})
             for parts in ((self._measure, self._grid), (self._summary,))
         ]
         self.layout = column(
-            row(self._status, self._toggle, *files),
+            wrapping(self._status, self._buttons),
             self._warnings.pane,
             self._verdict,
             wrapping(self._problem, self._kind),
@@ -78,13 +76,35 @@ class StudyView:
     def _going(self) -> bool:
         return self._visit.site.launcher.has(self._folder) or is_running(self._folder)
 
-    def _stop_or_continue(self) -> None:
-        going = self._going()
-        set_wanted(self._folder, not going)
-        if not going:
+    def _require_own(self) -> None:
+        if not self._visit.owns(self._results.study.owner):
+            raise InputError("this study was shared with you, and only its owner can change it")
+        home.study_folder(self._folder.name)
+
+    def _stop(self, *_: Any) -> None:
+        self._require_own()
+        set_wanted(self._folder, False)
+
+    def _continue(self, *_: Any) -> None:
+        self._require_own()
+        set_wanted(self._folder, True)
+        if not self._going():
             self._visit.site.launcher.submit(self._folder)
 
+    def _download(self, name: str, _: Any) -> Download:
+        results = self._results
+        if name.endswith(".csv"):
+            return Download(name, export.to_csv(results.table()))
+        if name.endswith(".tex"):
+            return Download(name, export.to_latex(results.summary()))
+        return Download(name, export.to_excel({"runs": results.table(), "summary": results.summary()}))
+
     def _follow(self, most: int = _BATCH) -> None:
+        try:
+            name = load_study(self._folder).name
+        except InputError as error:
+            self._status.object = fragment("notice", sentence(str(error)), "error")
+            return
         results, going = self._results, self._going()
         changed = results.refresh(most)
         self._warnings.warn(list(results.warnings))
@@ -97,11 +117,9 @@ class StudyView:
             else f"{results.study.max_evaluations:,} evaluations a run."
         )
         facts = [f"{len(results.failures)} failed"] if results.failures else []
-        self._status.object = fragment("status", state, results.study.name, done, total, facts, words)
-        self._toggle.param.update(
-            label="Stop" if going else "Do the rest",
-            visible=self._visit.owns(results.study.owner) and (going or len(results.traces) < total),
-        )
+        self._status.object = fragment("status", state, name, done, total, facts, words)
+        steering = "stop" if going else "continue" if len(results.traces) < total else ""
+        self._buttons.html = part("study_buttons", steering if self._visit.owns(results.study.owner) else "")
         self._stale |= changed
         if self._stale and (done == total or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
             with pn.io.hold(freeze=True):

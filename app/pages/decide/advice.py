@@ -1,14 +1,9 @@
 """The Advice tab: pick a kind of suggestion, and give goals or weights for it."""
 
-from collections.abc import Callable
-
-import panel_material_ui as pmui
-
-from ....analysis.weighting import HEAVIEST
-from ...ui.interactive import Interactive
+from ...ui.interactive import Form
 from ...ui.layouts import column
-from ...ui.widgets import FIELD
-from .parts import option_actions, part
+from .look import Look
+from .parts import pane_for, part
 from .state import Decision
 from .suggestions import Suggester
 
@@ -19,33 +14,22 @@ _PLAIN = {
     "The best in each objective": (Suggester.extremes, "Each goes furthest in one objective, whatever that costs."),
     "A handful of different options": (Suggester.handful, "Unbeaten options that differ as much as possible."),
 }
+_METHODS = {words: words for words in (*_PLAIN, _GOALS, _WEIGHTS)}
 
 
 class Advice:
-    def __init__(self, decision: Decision, on_method: Callable[[], None]) -> None:
-        self._decision, methods = decision, [*_PLAIN, _GOALS, _WEIGHTS]
-        used = _WEIGHTS if decision.weights else _GOALS if decision.goals else methods[0]
-        self._method = pmui.Select(label="Suggest", options=methods, value=used, **FIELD)
-        self._method.param.watch(lambda event: on_method(), "value")
-        actions = {
-            "goal": self._set_goal,
-            "weight": self._set_weight,
-            "balanced": lambda _, wanted: decision.param.update(balanced=bool(wanted)),
-        }
-        self._pane = Interactive(actions | option_actions(decision), margin=(2, 5))
-        self.layout = column(self._method, self._pane)
-
-    def _set_goal(self, key: str, text: str) -> None:
-        goals = self._decision.goals | {self._decision.options.objectives[int(key)].name: text.strip()}
-        self._decision.goals = {name: goal for name, goal in goals.items() if goal}
-
-    def _set_weight(self, key: str, text: str) -> None:
-        name = self._decision.options.objectives[int(key)].name
-        self._decision.weights = self._decision.weights | {name: min(max(int(text), 0), HEAVIEST)}
+    def __init__(self, decision: Decision, look: Look) -> None:
+        self._decision = decision
+        self._look = look
+        look.advice = _WEIGHTS if decision.weights else _GOALS if decision.goals else next(iter(_PLAIN))
+        method = Form("advice", look, lambda: part("methods", _METHODS, look.advice), {}, margin=(6, 5, 2, 5))
+        method.refresh()
+        self._pane = pane_for(decision)
+        self.layout = column(method, self._pane)
 
     def show(self) -> list[int]:
         """Returns the suggested rows."""
-        decision, method, after = self._decision, self._method.value, ""
+        decision, method, after = self._decision, self._look.advice, ""
         if not len(decision.standing.unbeaten):
             self._pane.html = part("hint", "No option meets your limits, so there is nothing to suggest.")
             return []
@@ -54,9 +38,11 @@ class Advice:
             before = part("goals", goals)
         elif method == _WEIGHTS:
             weights, found, first = Suggester(decision).by_weights()
-            before, after = part("weights", weights, decision.balanced, first), part("about_points", decision.balanced)
+            before = part("weights", weights, decision.balanced, first)
+            after = part("about_points", decision.balanced)
         else:
             suggest, words = _PLAIN[method]
-            before, found = part("hint", words), suggest(Suggester(decision))
+            found = suggest(Suggester(decision))
+            before = part("hint", words)
         self._pane.html = before + part("suggestions", decision, found) + after
         return [suggestion.row for suggestion in found]

@@ -1,11 +1,14 @@
 """The way into Decide: a past run, a run file, or a table that is uploaded or pasted, read, and set up."""
 
 from collections.abc import Awaitable, Callable
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+import msgspec
 import panel as pn
+import param
 
 from .... import assets
 from ....problems import InputError, limits
@@ -14,14 +17,16 @@ from ....problems.tables.table import Reading
 from ....problems.text import read_bytes
 from ....runs.run import Run
 from ....runs.tables.imported import as_table
-from ....solvers.record.files import SUFFIX
-from ...ui.interactive import Interactive
-from ...ui.layouts import column, wrapping
+from ....solvers.record.files import SUFFIX, save_new
+from ...ui.fields import Fields
+from ...ui.interactive import Action, Form, Interactive
+from ...ui.layouts import column, on_phone
 from ...ui.markup import fragment, html
 from ...ui.threads import aside
-from ...ui.widgets import Notice, button, upload
+from ...ui.widgets import Notice
 from ..kept_runs import describe, import_run
-from ..visit import Visit, address
+from ..uploads import Upload, answers_path, drop_upload, keep_upload, kept_upload, upload_name
+from ..visit import Query, Visit, address
 from .keeping import Source, hand_over, keep, kept_source, options_of, original_of
 from .parts import part
 from .setup import Setup
@@ -29,43 +34,68 @@ from .setup import Setup
 _RECENT = 12
 
 
+class Pasting(Fields):
+    is_open: Any = param.Boolean(False)
+    table: Any = param.String("")
+
+
+@dataclass(frozen=True)
+class _Answers:
+    """What the person has said about an upload so far, which is kept beside it."""
+
+    reading: Reading
+    roles: dict[str, str]
+
+
 class Bring:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._notice, self._recent = visit, Notice(), html()
+        self._visit = visit
         self._source: Source | None = None
+        self._upload_id = ""
         self._setup: Setup | None = None
         self._sheets: list[str] = []
         #: The run whose columns are being changed, and the roles that the person has given so far.
         self._before: Run | None = None
         self._said: dict[str, str] = {}
         #: What is being done aside, and how far it has come if that is known.
-        self._work, self._done = "", -1.0
-        self._progress = Interactive()
-        self._paste = Interactive({"paste": self._pasted}, html=part("paste"), visible=False)
+        self._work = ""
+        self._done = -1.0
+        #: Whether the table has been kept as a run.
+        self.is_done = False
+        self._pasting = Pasting()
+        ways = {"upload": self._take, "pasting": self._offer_pasting, "paste": self._pasted, "example": self._example}
+        self._ways = Form("bring", self._pasting, lambda: part("ways", self._pasting, self._setup is None), ways)
+        self._ways.refresh()
+        self._notice = Notice()
+        self._progress = html()
+        self._recent = html()
         self._list = Interactive(self._actions())
-        self._heading = html(part("invitation"))
-        ways = wrapping(
-            upload("Upload a table or a run file", self._take, self._notice, variant="contained", size="medium"),
-            button("Paste a table", lambda _: self._paste.param.update(visible=not self._paste.visible), size="medium"),
-            button("Try an example", self._example, size="medium"),
-            margin=(0, 6),
+        parts = (self._ways, self._progress, self._notice.pane, self._list, self._recent)
+        self.layout = column(
+            *parts, margin=(8, 12), max_width=1500, stylesheets=on_phone("margin: 4px 0; width: 100%;")
         )
-        parts = (self._heading, ways, self._paste, self._progress, self._notice.pane, self._list, self._recent)
-        self.layout = column(*parts, margin=(8, 12), max_width=1500)
         visit.ticks.every(200, self._show_progress)
-        if run_id := visit.query.get("run"):
-            self._set_up_again(run_id)
-        elif name := visit.query.get("table"):
-            if name not in visit.site.tables:
-                raise InputError("there is no such table")
-            self._take(name, read_bytes(visit.site.tables[name], limits.UPLOAD_BYTES))
+        if work := self._follow(visit.query):
+            pn.state.onload(lambda: pn.state.execute(partial(_finish, work)))
 
-    def _actions(self) -> dict[str, Any]:
-        def on_setup(change: Callable[[Setup, str, Any], None]) -> Callable[[str, Any], None]:
+    def _follow(self, query: Query) -> Awaitable[None] | None:
+        if run_id := query.get("run"):
+            return self._set_up_again(run_id)
+        if upload_name(upload_id := query.get("upload", "")) is not None:
+            return self._take_up(upload_id)
+        if name := query.get("table"):
+            if name not in self._visit.site.tables:
+                raise InputError("there is no such table")
+            return self._take(name, read_bytes(self._visit.site.tables[name], limits.UPLOAD_BYTES))
+        return None
+
+    def _actions(self) -> dict[str, Action]:
+        def on_setup(change: Callable[[Setup, str, Any], None]) -> Action:
             def act(key: str, value: Any) -> None:
                 if self._setup:
                     change(self._setup, key, value)
                     self._said |= self._setup.said
+                    self._keep_answers()
                     self._show()
 
             return act
@@ -88,7 +118,7 @@ class Bring:
         hint = "" if runs else "There is none yet. A run comes from the Solve page."
         self._recent.object = fragment("heading", "Or open a recent table or run", hint) + fragment("links", runs)
 
-    def _set_up_again(self, run_id: str) -> None:
+    def _set_up_again(self, run_id: str) -> Awaitable[None] | None:
         run = self._before = self._visit.open_run(run_id)
         self._visit.require_own(run)
         if not run.row_numbers:
@@ -96,53 +126,84 @@ class Bring:
         facts = options_of(run).facts
         self._said = as_table(run.record, run.row_numbers, facts)[1] | dict.fromkeys(facts.left_out, "ignore")
         if source := kept_source(run_id):
-            self._read(source)
-        else:
-            original = options_of(original_of(run))
-            self._setup = Setup(run.title, as_table(original.record, run.row_numbers, original.facts)[0], self._said)
-            self._show()
+            return self._start(f"Reading {source.name}", partial(self._read, source))
+        original = options_of(original_of(run))
+        self._setup = Setup(run.title, as_table(original.record, run.row_numbers, original.facts)[0], self._said)
+        return self._show()
 
-    def _example(self, _: Any) -> None:
-        self._take("Commuter bikes (an invented example)", assets.read("example_table.csv").encode())
+    def _example(self, *_: Any) -> Awaitable[None] | None:
+        return self._take("Commuter bikes (an invented example)", assets.read("example_table.csv").encode())
 
-    def _pasted(self, _: str, text: str) -> None:
-        if text.strip():
-            self._paste.visible = False
-            self._take("Pasted table", text.encode())
+    def _offer_pasting(self, *_: Any) -> None:
+        self._pasting.is_open = not self._pasting.is_open
 
-    def _take(self, name: str, data: bytes) -> None:
-        if name.endswith(SUFFIX) or data.startswith(b"SQLite"):
-            return self._visit.go(page="decide", run=import_run(self._visit, name, data))
-        if not self._work:
-            self._before, self._said = None, {}
-        self._read(Source(name, data, Reading(percentages=True)))
+    def _pasted(self, *_: Any) -> Awaitable[None] | None:
+        if not self._pasting.table.strip():
+            raise InputError("paste the cells into the field first")
+        return self._take("Pasted table", self._pasting.table.encode(errors="replace"))
 
-    def _read_again(self, **answers: Any) -> None:
-        if self._source:
-            self._read(replace(self._source, reading=replace(self._source.reading, **answers)))
+    def _take(self, name: str, content: bytes) -> Awaitable[None] | None:
+        if name.endswith(SUFFIX) or content.startswith(b"SQLite"):
+            return self._visit.go(page="decide", run=import_run(self._visit, content))
 
-    def _put_back(self, key: str, wanted: bool) -> None:
+        async def take() -> None:
+            self._before = None
+            self._said = {}
+            self._upload_id = await aside(partial(keep_upload, Upload(name, content)))
+            self._visit.remember(page="decide", upload=self._upload_id)
+            await self._read(Source(name, content, Reading(percentages=True)))
+            self._pasting.param.update(is_open=False, table="")
+
+        return self._start(f"Reading {name}", take)
+
+    def _take_up(self, upload_id: str) -> Awaitable[None]:
+        """Go on with an upload after a reload."""
+        answers = _Answers(Reading(percentages=True), {})
+        with suppress(OSError, msgspec.DecodeError):
+            answers = msgspec.json.decode(answers_path(upload_id).read_bytes(), type=_Answers)
+        self._upload_id = upload_id
+        self._said = answers.roles
+        source = Source(*kept_upload(upload_id), answers.reading)
+        return self._start(f"Reading {source.name}", partial(self._read, source))
+
+    def _keep_answers(self) -> None:
+        if self._upload_id and self._source:
+            save_new(answers_path(self._upload_id), msgspec.json.encode(_Answers(self._source.reading, self._said)))
+
+    def _read_again(self, **answers: Any) -> Awaitable[None] | None:
+        if not self._source:
+            return None
+        source = replace(self._source, reading=replace(self._source.reading, **answers))
+        return self._start(f"Reading {source.name}", partial(self._read, source))
+
+    def _put_back(self, key: str, wanted: bool) -> Awaitable[None] | None:
         lines = set(self._source.reading.put_back if self._source else ()) - {int(key)}
-        self._read_again(put_back=tuple(sorted(lines | {int(key)} if wanted else lines)))
+        return self._read_again(put_back=tuple(sorted(lines | {int(key)} if wanted else lines)))
 
-    def _read(self, source: Source) -> None:
-        async def read() -> None:
-            self._source, self._setup, self._sheets = source, None, []
+    async def _read(self, source: Source) -> None:
+        self._source = source
+        self._keep_answers()
+        try:
+            self._sheets = []
             self._sheets = await aside(partial(sheet_names, source.data))
             table = await aside(lambda: read_table(source.data, source.reading, partial(setattr, self, "_done")))
             self._setup = await aside(lambda: Setup(source.name, table, self._said))
-
-        self._start(f"Reading {source.name}", read)
+        except InputError:
+            self._setup = None
+            raise
+        # Roles may have been given meanwhile.
+        self._setup.take(self._said)
 
     async def _open(self) -> None:
-        if setup := self._setup:
+        if (setup := self._setup) and not self.is_done:
             owner, before = self._visit.owner, self._before
-            hand_over(
-                self._visit,
-                await aside(lambda: keep(setup.name, setup.table, setup.roles, self._source, owner, before)),
-            )
+            run = await aside(lambda: keep(setup.name, setup.table, setup.roles, self._source, owner, before))
+            self.is_done = True
+            if self._upload_id:
+                drop_upload(self._upload_id)
+            hand_over(self._visit, run)
 
-    def _start(self, words: str, work: Callable[[], Awaitable[None]]) -> None:
+    def _start(self, words: str, work: Callable[[], Awaitable[None]]) -> Awaitable[None]:
         """One piece of work at a time, away from the thread that all visitors' pages share."""
 
         async def run() -> None:
@@ -155,12 +216,13 @@ class Bring:
                 self._show_progress()
 
         if self._work:
-            return self._notice.show(f"{self._work} has not ended yet. Try again in a moment.")
-        self._work, self._done = words, -1.0
-        pn.state.onload(lambda: pn.state.execute(run))
+            raise InputError(f"{self._work} has not ended yet. Try again in a moment")
+        self._work = words
+        self._done = -1.0
+        return run()
 
     def _show_progress(self) -> None:
-        self._progress.html = part("progress", self._work, self._done) if self._work else ""
+        self._progress.object = part("progress", self._work, self._done) if self._work else ""
 
     def _show(self) -> None:
         source, before = self._source, self._before
@@ -170,4 +232,9 @@ class Bring:
             self._list.html = self._setup.html(back=back, sheets=self._sheets, again=again, answers=reading)
         else:
             self._list.html = part("reading", None, reading, self._sheets, again)
-        self._recent.visible = self._heading.visible = self._setup is None
+        self._recent.visible = self._setup is None
+        self._ways.refresh()
+
+
+async def _finish(work: Awaitable[None]) -> None:
+    await work

@@ -4,18 +4,17 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
-import panel as pn
 import param
-from panel.custom import JSComponent
 
 from .... import assets
 from ...plots.frames import Cell
 from ...plots.moment import Layers
 from ...plots.palette import INK, MARKS, RAMP
 from ...ui.columns import Column
+from ...ui.messages import Answering
 from .scene import Scene
 
-_SCRIPTS = ("hovering", "decide_canvas", "decide_parallel", "decide_space")
+_SCRIPTS = ("messages", "hovering", "decide_canvas", "decide_parallel", "decide_space")
 #: With more categories than this, an axis names none.
 _MOST_NAMED = 14
 
@@ -37,7 +36,7 @@ def _stretch(scene: Scene, column: Column, upright: bool) -> Cell:
     return Cell(column.label, low, high, False, ticks)
 
 
-class Drawing(JSComponent):
+class Drawing(Answering):
     """The browser gets each point's place on each axis as a share, and the words to write. It knows no values."""
 
     kind: Any = param.Selector(objects=["parallel", "space"])
@@ -51,9 +50,8 @@ class Drawing(JSComponent):
         super().__init__(sizing_mode="stretch_both", margin=0, css_classes=["filled"], **options)
         self._on_message: Callable[[dict[str, Any]], None] = lambda message: None
 
-    def _handle_msg(self, data: Any) -> None:
-        with pn.io.hold(freeze=True):
-            self._on_message(data)
+    def carry_out(self, message: dict[str, Any]) -> None:
+        self._on_message(message)
 
     def draw(self, scene: Scene, layers: Layers, columns: Sequence[Column], colour: Column | None) -> None:
         decision, options = scene.decision, scene.decision.options

@@ -1,11 +1,10 @@
 """Where the problem can be evaluated: round a design, change it, and test it against a tolerance."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import Any, TypeVar
+from collections.abc import Awaitable, Callable
+from typing import Any
 
 import numpy as np
-import panel_material_ui as pmui
+import param
 
 from ....analysis.rounding import round_points, round_steps
 from ....problems import InputError, Problem, Variable
@@ -14,20 +13,22 @@ from ....problems.labels import choice_position
 from ....problems.tables.typed import read_typed
 from ....solvers.engine.probe import probe
 from ....solvers.record.evaluations import Evaluations
-from ...ui.interactive import Interactive
-from ...ui.layouts import column, row
-from ...ui.threads import aside
-from ...ui.widgets import FIELD, NUMBER, button
+from ...ui.columns import Column
+from ...ui.fields import Fields, amount, whole_number
+from ...ui.interactive import Action, Form
+from ...ui.layouts import column
+from ...ui.threads import aside, on_the_page
+from .changes import row_in
 from .details import Details
 from .parts import part
 from .saved import Design, ToleranceTest
 from .state import Decision
 
-T = TypeVar("T")
 #: The sizes of the batches in which round designs are tried: of a cheap problem, and of a costly one.
 _CHEAP_BATCHES, _COSTLY_BATCHES = (1, 99, 1900), (1, 4, 15)
 #: Each further design costs a step for each variable.
 _MOST_STEPS = 200_000
+_MOST_DIGITS, _MOST_SAMPLES = 8, 5000
 
 
 def scattered(problem: Problem, x: np.ndarray, share: float, count: int) -> np.ndarray:
@@ -70,108 +71,120 @@ def nearest_round(problem: Problem, record: Evaluations, focus: int, digits: int
     raise InputError(f"none of the {len(designs):,} nearest such designs meets every constraint. {hint}")
 
 
+def typed_value(variable: Variable, shown: Column, text: str) -> float:
+    """The value of a variable that a person means by this text."""
+    if shown.choices:
+        if (position := choice_position(Variable(variable.name, choices=shown.choices), text.strip())) is None:
+            raise InputError(f"type one of {', '.join(shown.choices)}")
+        return position
+    if not variable.lower <= (value := read_typed(text, variable.unit)) <= variable.upper:
+        raise InputError(f"the value must lie between {shown.text(variable.lower)} and {shown.text(variable.upper)}")
+    if (variable.values and value not in variable.values) or (variable.integer and value % 1):
+        allowed = f"one of {listed(map(shown.text, variable.values), 20)}" if variable.values else "a whole number"
+        raise InputError(f"{variable.name} must be {allowed}")
+    return value
+
+
+def changed_design(problem: Problem, record: Evaluations, focus: int, changes: dict[int, float]) -> Design:
+    """An option with other values of the variables at these positions."""
+    x = record.x[[focus]]
+    x[0, list(changes)] = list(changes.values())
+    tried = probe(problem, x, record)
+    if np.isnan(tried.violation[0]):
+        raise InputError(f"this design gives no values: {tried.reason(0)}")
+    return _design(focus, tried, 0)
+
+
+class Trial(Fields):
+    """What is typed for the three experiments."""
+
+    digits: Any = param.String("2")
+    percent: Any = param.String("2")
+    samples: Any = param.String()
+    variable: Any = param.String("0")
+    value: Any = param.String("")
+
+
 class Experiments:
+    """The key of each button is the row of the option that was on show with it."""
+
     def __init__(self, decision: Decision, details: Details, problem: Callable[[], Problem], cheap: bool) -> None:
-        self._decision, self._details, self._problem = decision, details, problem
-        self._outcome = Interactive({"reset": self._reset}, margin=(2, 5))
+        self._decision = decision
+        self._details = details
+        self._problem = problem
         self._batches = _CHEAP_BATCHES if cheap else _COSTLY_BATCHES
-        self._changes: dict[int, float] = {}
+        self._trial = Trial(samples="500" if cheap else "20")
         self._focus: int | None = None
-        variables = {each.title: each.position for each in decision.options.variables}
-        self._digits = pmui.IntInput(label="Digits to keep", value=2, start=1, end=8, **NUMBER)
-        self._variable = pmui.Select(label="Change", options=variables, **FIELD)
-        self._value = pmui.TextInput(label="To", **FIELD)
-        self._tolerance = pmui.FloatInput(label="Off by up to, %", value=2.0, start=0, end=100, **NUMBER)
-        self._samples = pmui.IntInput(label="Samples", value=500 if cheap else 20, start=2, end=5000, **NUMBER)
-        self._rounded, self._tested = Interactive(margin=(2, 5)), Interactive(margin=(2, 5))
-        cost = "" if cheap else f" This runs your model up to {sum(_COSTLY_BATCHES)} times."
-        continuous = not all(variable.discrete for variable in decision.options.record.layout.variables)
-        rounding = [
-            _heading("In round numbers", f"The nearest such design that still meets every constraint.{cost}"),
-            row(self._digits, button("Round it", self._round), margin=0),
-            self._rounded,
-        ]
-        testing = [
-            _heading("If it is not made exactly", "Every continuous variable is off at random."),
-            row(self._tolerance, self._samples, button("Test", self._test), margin=0),
-            self._tested,
-        ]
-        self.layout = column(
-            *(rounding + testing if continuous else []),
-            _heading("What if", ""),
-            row(self._variable, self._value, button("Try", self._try), margin=0),
-            self._outcome,
-        )
+        #: The changes that have been tried on the option in focus, by the variables' positions, and their outcome.
+        self._changes: dict[int, float] = {}
+        self._changed: Design | None = None
+        calls = 0 if cheap else sum(_COSTLY_BATCHES)
+        self._forms = [self._form("trying", self._tried, {"try": self._try, "reset": self._reset})]
+        if not all(variable.discrete for variable in decision.options.record.layout.variables):
+            self._forms[:0] = [
+                self._form("rounding", lambda: (details.rounded(self._focus), calls), {"round": self._round}),
+                self._form("testing", lambda: (details.tested(self._focus),), {"test": self._test}),
+            ]
+        self.layout = column(*self._forms)
+
+    def _form(self, macro: str, more: Callable[[], tuple[Any, ...]], actions: dict[str, Action]) -> Form:
+        return Form(macro, self._trial, lambda: part(macro, self._trial, self._focus, *more()), actions, margin=(2, 5))
+
+    def _tried(self) -> tuple[str, dict[int, str]]:
+        variables = {each.position: each.title for each in self._decision.options.variables}
+        return self._details.changed(self._changed, "changed") if self._changed else "", variables
 
     def show(self) -> None:
-        decision = self._decision
-        if self._focus != decision.focus:
-            self._focus = decision.focus
+        if self._focus != self._decision.focus:
+            self._focus = self._decision.focus
             self._reset()
-            self._rounded.html, self._tested.html = (
-                self._details.rounded(self._focus),
-                self._details.tested(self._focus),
-            )
+            for form in self._forms:
+                form.mistake = ""
+        for form in self._forms:
+            form.refresh()
 
     def _reset(self, *_: Any) -> None:
-        self._changes, self._outcome.html = {}, ""
+        self._changes = {}
+        self._changed = None
 
-    async def _run(self, pane: Interactive, work: Callable[[Problem, Evaluations, int], T]) -> T | None:
-        """The work's result, or None after a mistake, which is shown in the pane."""
-        record, focus, pane.html = self._decision.options.record, self._decision.focus, part("hint", "Evaluating…")
-        try:
-            result = await aside(lambda: work(self._problem(), record, focus))
-        except InputError as error:
-            pane.html = part("mistake", str(error))
-            return None
-        pane.html = ""
-        return result
+    def _round(self, key: str, _: Any) -> Awaitable[None]:
+        decision, row = self._decision, row_in(self._decision, key)
+        digits = whole_number("Digits to keep", self._trial.digits, 1, _MOST_DIGITS)
 
-    async def _round(self, _: Any) -> None:
-        digits, decision = self._digits.value or 2, self._decision
-        if found := await self._run(self._rounded, partial(nearest_round, digits=digits, batches=self._batches)):
-            decision.rounded = [*(each for each in decision.rounded if each.row != found.row), found]
-            self._rounded.html = self._details.rounded(decision.focus)
+        async def work() -> None:
+            record = decision.options.record
+            found = await aside(lambda: nearest_round(self._problem(), record, row, digits, self._batches))
+            await on_the_page(lambda: decision.param.update(rounded=_replacing(decision.rounded, found)))
 
-    async def _test(self, _: Any) -> None:
-        percent, count, decision = self._tolerance.value or 0.0, self._samples.value or 2, self._decision
-        if found := await self._run(self._tested, partial(tolerance_test, percent=percent, count=count)):
-            decision.tests = [*(each for each in decision.tests if each.row != found.row), found]
-            self._tested.html = self._details.tested(decision.focus)
+        return work()
 
-    def _typed_value(self) -> float:
-        options, text = self._decision.options, (self._value.value_input or self._value.value).strip()
-        shown, variable = options.variables[self._variable.value], options.record.layout.variables[self._variable.value]
-        if shown.choices:
-            if (position := choice_position(Variable(variable.name, choices=shown.choices), text)) is None:
-                raise InputError(f"type one of {', '.join(shown.choices)}")
-            return position
-        if not variable.lower <= (value := read_typed(text, variable.unit)) <= variable.upper:
-            raise InputError(
-                f"the value must lie between {shown.text(variable.lower)} and {shown.text(variable.upper)}"
-            )
-        if (variable.values and value not in variable.values) or (variable.integer and value % 1):
-            allowed = f"one of {listed(map(shown.text, variable.values), 20)}" if variable.values else "a whole number"
-            raise InputError(f"{variable.name} must be {allowed}")
-        return value
+    def _test(self, key: str, _: Any) -> Awaitable[None]:
+        decision, row = self._decision, row_in(self._decision, key)
+        percent = amount("Off by up to", self._trial.percent.removesuffix("%"), zero=True, most=100)
+        count = whole_number("Samples", self._trial.samples, 2, _MOST_SAMPLES)
 
-    async def _try(self, _: Any) -> None:
-        def work(problem: Problem, record: Evaluations, focus: int) -> Design:
-            x = record.x[[focus]]
-            x[0, list(changes)] = list(changes.values())
-            if np.isnan((tried := probe(problem, x, record)).violation[0]):
-                raise InputError(f"this design gives no values: {tried.reason(0)}")
-            return _design(focus, tried, 0)
+        async def work() -> None:
+            record = decision.options.record
+            found = await aside(lambda: tolerance_test(self._problem(), record, row, percent, count))
+            await on_the_page(lambda: decision.param.update(tests=_replacing(decision.tests, found)))
 
-        try:
-            self._changes[self._variable.value] = self._typed_value()
-        except InputError as error:
-            self._outcome.html = part("mistake", str(error))
-            return
-        changes = dict(self._changes)
-        if (found := await self._run(self._outcome, work)) and found.row == self._decision.focus:
-            self._outcome.html = self._details.changed(found, "changed") + part("undo_changes")
+        return work()
+
+    def _try(self, key: str, _: Any) -> Awaitable[None]:
+        options, row = self._decision.options, row_in(self._decision, key)
+        position = int(self._trial.variable)
+        value = typed_value(options.record.layout.variables[position], options.variables[position], self._trial.value)
+        changes = (self._changes if row == self._focus else {}) | {position: value}
+
+        async def work() -> None:
+            found = await aside(lambda: changed_design(self._problem(), options.record, row, changes))
+            if row == self._focus:
+                self._changes = changes
+                self._changed = found
+
+        return work()
 
 
-def _heading(title: str, words: str) -> Interactive:
-    return Interactive(html=part("subheading", title, words), margin=(2, 5, 0, 5))
+def _replacing(outcomes: list[Any], new: Design | ToleranceTest) -> list[Any]:
+    """An option keeps only the latest outcome of each kind."""
+    return [*(each for each in outcomes if each.row != new.row), new]

@@ -66,6 +66,8 @@ def keep(
         facts = replace(facts, set_aside=earlier.set_aside, left_out=earlier.left_out + facts.left_out)
     meta: dict[str, object] = {"table": facts}
     if before and before.row_numbers:
+        before.read_decision()
+        meta |= {"name": before.name} if before.name else {}
         saved, rows = read_saved(before.decision), {line: row for row, line in enumerate(table.lines)}
         lines = {row: before.row_numbers[row] for row in saved.rows if 0 <= row < len(before.row_numbers)}
         moved = saved.moved({row: rows[line] for row, line in lines.items() if rows.get(line, -1) >= 0})

@@ -5,12 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....problems import InputError
-from ....problems.tables.typed import read_typed
 from ...ui.columns import Column
-from ...ui.interactive import Interactive
-from .limits import OPEN, Limits
-from .parts import part
+from .limits import Limits
+from .parts import pane_for, part
 from .state import Decision
 
 #: A text with more different values than this is searched, not ticked.
@@ -27,50 +24,16 @@ class LimitsBar:
     """A control's key is the position of its column."""
 
     def __init__(self, decision: Decision) -> None:
-        self._decision, self._mistake, self._newest = decision, "", ""
-        actions = {
-            "add": lambda _, key: self._add(self._column(key)),
-            "low": lambda key, text: self._type(self._column(key), 0, text),
-            "high": lambda key, text: self._type(self._column(key), 1, text),
-            "tick": self._tick,
-            "remove": lambda key, _: self._set(decision.limits.without(self._column(key).name)),
-            "clear": lambda *_: self._set(Limits()),
-            "relax": lambda *_: self._set(self._relaxed()[1]),
-            "undo": lambda *_: decision.undo(),
-        }
-        self.pane = Interactive(actions, margin=(2, 5), styles={"z-index": "3", "flex": "none"})
+        self._decision = decision
+        #: The columns that have a chip, and the one that has just got it and is still to be filled in.
+        self._chips = {*decision.limits.ticked, *decision.limits.ranges}
+        self._newest = ""
+        actions = {"relax": self._relax, "undo": lambda *_: decision.undo()}
+        self.pane = pane_for(decision, actions, styles={"z-index": "3", "flex": "none"})
 
-    def _column(self, key: str) -> Column:
-        return self._decision.options.columns[int(key)]
-
-    def _set(self, limits: Limits, mistake: str = "") -> None:
-        self._decision.limit(limits)
-        self.show(mistake)
-
-    def _add(self, column: Column) -> None:
-        limits, self._newest = self._decision.limits, column.name
-        if column.choices:
-            self._set(limits.with_ticks(column.name, limits.ticked.get(column.name, ())))
-        else:
-            self._set(limits.with_range(column.name, *limits.ranges.get(column.name, OPEN)))
-
-    def _type(self, column: Column, end: int, text: str) -> None:
-        limits = self._decision.limits
-        ends = list(limits.ranges.get(column.name, OPEN))
-        try:
-            ends[end] = read_typed(text, column.unit, column.scale) if text.strip() else OPEN[end]
-            if ends[0] > ends[1]:
-                raise InputError(f"it would run from {column.text(ends[0])} down to {column.text(ends[1])}")
-        except InputError as error:
-            return self._set(limits, f"The limit on {column.title} was not changed: {error}.")
-        self._set(limits.with_range(column.name, *ends))
-
-    def _tick(self, key: str, ticked: bool) -> None:
-        position, _, which = key.partition(":")
-        column, limits = self._column(position), self._decision.limits
-        wanted = set(limits.ticked.get(column.name, ())) - {column.choices[int(which)]}
-        wanted |= {column.choices[int(which)]} if ticked else set()
-        self._set(limits.with_ticks(column.name, tuple(sorted(wanted, key=str.casefold))))
+    def _relax(self, *_: Any) -> None:
+        if self._decision.limits and not len(self._decision.standing.unbeaten):
+            self._decision.limit(self._relaxed()[1])
 
     def _relaxed(self) -> tuple[str, Limits]:
         options = self._decision.options
@@ -91,9 +54,12 @@ class LimitsBar:
             "counted": bool(options.lines),
         }
 
-    def show(self, mistake: str = "") -> None:
+    def show(self) -> None:
         decision = self._decision
         options, limits, standing = decision.options, decision.limits, decision.standing
+        chips = [*limits.ticked, *limits.ranges]
+        self._newest = next((name for name in chips if name not in (*self._chips, *limits.names)), self._newest)
+        self._chips = set(chips)
         offered = {
             k: column
             for k, column in enumerate(options.columns)
@@ -103,8 +69,7 @@ class LimitsBar:
             "limits",
             decision,
             within=len(standing.unbeaten) + len(standing.beaten),
-            chips=[self._chip(options.named[name]) for name in (*limits.ticked, *limits.ranges)],
+            chips=[self._chip(options.named[name]) for name in chips],
             offered=offered,
-            mistake=mistake,
             relaxation="" if len(standing.unbeaten) or not limits else self._relaxed()[0],
         )

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ui.columns import Column
-from ...ui.interactive import Interactive
 from .options import Options
-from .parts import option_actions, part
+from .parts import pane_for, part
 from .state import Decision
 
 _PAGE, _MOST_COLUMNS = 25, 80
@@ -35,8 +34,7 @@ class OptionsTable:
         #: The rows on the page that is on show, and all that the search finds.
         self.rows = self.found = np.empty(0, dtype=int)
         actions = {"sort": self._sort, "turn": self._turn, "alike": self._list_alike, "search": self._search}
-        actions |= option_actions(decision)
-        self.pane = Interactive(actions, link=link, margin=(2, 5), css_classes=["filled"])
+        self.pane = pane_for(decision, actions, link=link, css_classes=["filled"])
 
     def _sort(self, key: str, _: Any) -> None:
         columns = self._decision.options.columns
@@ -50,7 +48,7 @@ class OptionsTable:
         self.show(self._suggested)
 
     def _search(self, _: str, text: str) -> None:
-        self._decision.search = text.strip()
+        self._decision.search = text if text.strip() else ""
 
     def _list_alike(self, _: str, wanted: bool) -> None:
         self._alike_too, self._page = wanted, 0

@@ -1,146 +1,180 @@
-"""Decide on a kept run: save what is decided, and ask the solver for more where the person is looking."""
+"""Decide on a kept run. The page shows the decision in its file, whichever tab has changed that."""
 
-import math
 from contextlib import suppress
 from typing import Any
 
-import panel_material_ui as pmui
+import panel as pn
 
 from ....problems import InputError
 from ....runs.run import Run
-from ....solvers import planning
 from ....solvers.record.findings import summary
 from ....solvers.sources import obstacle, rebuild
 from ...ui.interactive import Interactive
-from ...ui.layouts import column, deferred, row
-from ...ui.widgets import NUMBER, Notice, button
+from ...ui.layouts import column
+from ...ui.widgets import Notice
+from ..kept_runs import import_run
 from ..visit import Page, Visit, address
 from .bring import Bring
-from .constraints import restate
 from .details import Details
 from .experiments import Experiments
 from .explanations import left_out
-from .keeping import options_of, take_opened
-from .limits import OPEN
+from .keeping import take_opened
 from .parts import part
+from .refining import Refining
 from .state import KEPT, Decision
+from .store import DecisionStore
 from .view import DecideView
 
-_AIMING = "Refining aims at the objective values of the options left. Its designs may break your other limits."
+_LOOK_MILLISECONDS = 500
 
 
 class DecidePage:
     def __init__(self, visit: Visit, run: Run) -> None:
-        self._visit, self._run, self._notice, self._warnings = visit, run, Notice(), Notice()
-        sides = restate(run)
-        decision = self._decision = Decision(options_of(run), run.decision)
-        own, named, details = visit.owns(run.owner), visit.site.launcher.named, Details(decision, sides)
-        self._obstacle = obstacle(run.origin, named) if own else "it was shared with you, so your changes are not saved"
-        if own and run.by_hand:
-            self._obstacle = "it is made by hand, so further designs are suggested and measured in Experiments"
-        cheap = bool(run.origin and run.origin.self_contained)
-        self._more = pmui.IntInput(label="More evaluations", value=max(run.record.paid // 4, 20), start=1, **NUMBER)
-        self._refine = button("Refine here", self._notice.guard(self._start_or_stop), icon="my_location")
-        self._aiming = Interactive(html=part("hint", _AIMING), margin=(0, 5))
-        self._refining = column(row(self._more, self._refine, margin=(4, 0)), self._aiming, visible=False)
-        above = column(self._warnings.pane, deferred(self._refining, sizing_mode="stretch_width"), self._notice.pane)
-        evaluable = not obstacle(run.origin, named) and (own or cheap) and not run.by_hand
-        experiments = Experiments(decision, details, lambda: rebuild(run.origin, named), cheap) if evaluable else None
+        self._visit = visit
+        self._run = run
+        self._run_id = visit.query["run"]
+        self._store = DecisionStore(run)
+        self._own = visit.owns(run.owner)
+        target = visit.target("decision", f"{self._run_id}/{run.created}", self._store) if self._own else ""
+        decision = self._decision = Decision(self._store.options, run.decision, target, shared=not self._own)
+        #: The decision when it last agreed with the file, and what the file held then.
+        self._agreed = decision.saved()
+        self._stored = run.decision
+        self._is_reading = False
+        self._is_outdated = False
+        self._notice = Notice()
+        self._warnings = Notice()
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
-        self._view = DecideView(decision, details, self._heading, run, above, experiments, "max(560px, 100vh - 76px)")
+        self._refining = None if self._obstacle() else Refining(decision, run, visit.site.launcher, self._read)
+        details = Details(decision, self._store.sides)
+        self._view = DecideView(
+            decision, details, self._heading, run, self._above(), self._experiments(details), "max(560px, 100vh - 76px)"
+        )
         self.layout = self._view.layout
-        if own:
+        if self._own:
             decision.param.watch(self._save, KEPT)
-        decision.param.watch(self._offer_refining, "limits")
+        else:
+            decision.param.watch(self._copy, ["choice", "pins"])
         self._describe()
-        visit.ticks.every(500, self._follow)
+        visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
 
-    def _save(self, *events: Any) -> None:
-        changed = {event.name for event in events}
-        changed |= {"ticked"} if "limits" in changed else set()
+    def _obstacle(self) -> str:
+        """Why the run cannot be refined, if it cannot."""
+        if not self._own:
+            return "it was shared with you"
+        if self._run.by_hand:
+            return "it is made by hand, so further designs are suggested and measured in Experiments"
+        return obstacle(self._run.origin, self._visit.site.launcher.named)
+
+    def _above(self) -> Any:
+        parts: list[Any] = [self._warnings.pane, self._notice.pane]
+        if self._refining:
+            parts.append(self._refining.form)
+        if not self._own:
+            parts.append(Interactive({"copy": self._copy}, html=part("shared"), margin=(2, 5)))
+        return column(*parts)
+
+    def _experiments(self, details: Details) -> Experiments | None:
+        run, named = self._run, self._visit.site.launcher.named
+        cheap = bool(run.origin and run.origin.self_contained)
+        if obstacle(run.origin, named) or run.by_hand or not (self._own or cheap):
+            return None
+        return Experiments(self._decision, details, lambda: rebuild(run.origin, named), cheap)
+
+    def _save(self, *_: Any) -> None:
+        """Store a change that was no entry, such as a brush. If that fails, the page goes back to the file."""
+        if self._is_reading:
+            return
         with self._notice.catching():
-            self._run.decide({key: value for key, value in self._decision.saved().items() if key in changed})
+            try:
+                self._store.save(self._agreed, self._decision.saved())
+            finally:
+                self._adopt()
+
+    def _copy(self, *_: Any) -> None:
+        """Give a visitor the run as their own, with what they have decided so far."""
+        if not self._is_outdated:
+            run_id = import_run(self._visit, self._run.to_bytes())
+            self._visit.open_run(run_id).decide(self._decision.saved())
+            self._is_outdated = True
+            self._visit.go(page="decide", run=run_id)
 
     def _describe(self) -> None:
         run, options, links = self._run, self._decision.options, {}
+        self._described = run.status, run.name
         notes = [*left_out(options), *options.facts.notes]
         if not options.lines:
             notes = [
                 f"The options are the best of {len(run.record):,} evaluations{', and more are coming' * run.active}."
             ]
-            notes += [f"The run cannot be refined: {self._obstacle}."] if self._obstacle else []
-        elif self._visit.owns(run.owner):
-            links["Change columns"] = address(page="decide", run=self._visit.query["run"], setup="columns")
-        else:
-            notes.append("It was shared with you, so your changes are not saved.")
+            notes += [f"The run cannot be refined: {reason}."] if (reason := self._obstacle()) else []
+        elif self._own:
+            links["Change columns"] = address(page="decide", run=self._run_id, setup="columns")
         if run.by_hand:
-            links["Go on in Experiments"] = address(page="experiments", run=self._visit.query["run"])
+            links["Go on in Experiments"] = address(page="experiments", run=self._run_id)
         links["Another table" if options.lines else "Open another"] = address(page="decide")
         unused = len(run.record.failures) + len(options.facts.set_aside) if options.lines else 0
         label = f"{unused:,} left out" if unused else "Notes" if options.lines else f"{len(run.record):,} evaluations"
-        self._heading.html = part("heading", run.title, notes, links, label)
+        self._heading.html = part("heading", run.heading, notes, links, label)
         self._warnings.warn(run.warnings)
-        self._refine.label = "Stop" if run.active else "Refine here"
-        self._offer_refining()
+        if self._refining:
+            self._refining.form.refresh()
 
-    def _offer_refining(self, *_: object) -> None:
-        self._refining.visible = not self._obstacle and bool(self._decision.limits or self._run.active)
-        self._aiming.visible = bool(self._decision.limits.without(*(each.name for each in self._run.layout.objectives)))
+    def _adopt(self) -> None:
+        """Show the options and, to its owner, the decision that the file has."""
+        self._is_reading = True
+        try:
+            stored = self._run.decision if self._own else self._decision.saved()
+            self._decision.adopt(self._store.options, stored)
+        finally:
+            self._is_reading = False
+        self._agreed = self._decision.saved()
+        self._stored = self._run.decision
 
-    def _start_or_stop(self) -> None:
-        run, decision, launcher = self._run, self._decision, self._visit.site.launcher
-        if run.active:
-            launcher.enforce_stop(run.path)
-            return run.steer(stop=True)
-        names, inside = [each.name for each in run.layout.objectives], run.record.y[decision.standing.unbeaten]
-        ranges = [decision.limits.ranges.get(name, OPEN) for name in names]
-        if len(inside) > 1 and decision.limits.without(*names):
-            # The solver aims in objective space, so limits on variables act through the options that they leave.
-            ranges = [(float(values.min()), float(values.max())) for values in inside.T[: len(names)]]
-        aim = [[end if math.isfinite(end) else None for end in ends] for ends in ranges]
-        planning.extend(run.path, run.record.paid + (self._more.value or 1), aim=aim)
-        launcher.submit(run.path)
-        run.refresh()
-        self._describe()
+    def _read(self) -> None:
+        run = self._run
+        self._store.refresh()
+        if not len(run.record.front()):
+            self._is_outdated = True
+            return self._visit.go(**self._visit.query)
+        has_grown = self._decision.options is not self._store.options
+        if has_grown or run.decision != self._stored:
+            with pn.io.hold(freeze=True):
+                self._adopt()
+        if has_grown or (run.status, run.name) != self._described:
+            self._describe()
+            failed = run.status.state == "failed"
+            self._notice.show(f"The run failed: {run.status.reason}" if failed else "", "error")
+
+    def follow(self, *_: Any) -> None:
+        """Another tab, the solver or an entry may have changed the file."""
+        try:
+            self._read()
+        except InputError as error:
+            self._notice.show(f"This page is out of date: {error}.", "error")
 
     def stale(self) -> bool:
-        """Whether another page has meanwhile continued the run, chosen from it, set it up anew or deleted it."""
-        try:
-            stored, unchanged = self._run.decision, self._run.is_as_read()
-        except InputError:
-            return True
-        return not unchanged or (self._visit.owns(self._run.owner) and stored.get("choice") != self._decision.choice)
-
-    def _follow(self) -> None:
-        run, count = self._run, len(self._run.record)
-        if run.by_hand:
-            with suppress(InputError):
-                if not run.is_as_read():
-                    # A correction can change any option, so the page is built again from what was decided.
-                    self._visit.go(**self._visit.query)
-        elif run.active:
-            with self._notice.catching():
-                run.refresh()
-                if len(run.record) > count:
-                    self._decision.options = options_of(run)
-                self._describe()
-                if run.status.state == "failed":
-                    raise InputError(run.status.reason)
+        """Whether the run has been deleted or set up anew, or this page shows what only a visitor's copy has."""
+        with suppress(InputError):
+            self._run.read_decision()
+            return self._is_outdated
+        return True
 
 
 def build(visit: Visit) -> Page:
     run_id = visit.query.get("run")
     if not run_id or "setup" in visit.query:
+        visit.carries_run_to = ()
         bring = Bring(visit)
-        return Page([], [bring.layout], wake=bring.list_runs)
+        return Page([], [bring.layout], wake=bring.list_runs, stale=lambda: bring.is_done)
     run = take_opened(visit, run_id) or visit.open_run(run_id)
+    visit.carries_run_to = ("solve",) if run.plans else ()
     if not len(run.record.front()):
         links = {
             "Look at the run, or continue it": address(page="experiments" if run.by_hand else "solve", run=run_id),
             "Open another": address(page="decide"),
         }
-        return Page(
-            [], [Interactive(html=part("no_options", run.title, summary(run.record), links))], stale=lambda: True
-        )
+        pane = Interactive(html=part("no_options", run.heading, summary(run.record), links))
+        return Page([], [pane], stale=lambda: True)
     page = DecidePage(visit, run)
-    return Page([], [page.layout], stale=page.stale)
+    return Page([], [page.layout], stale=page.stale, wake=page.follow, saved=page.follow)

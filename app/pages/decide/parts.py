@@ -1,32 +1,20 @@
-"""The HTML of Decide's parts, and the actions that all of them offer on an option."""
+"""The HTML of Decide's parts, and the panes in which it can change the decision."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
-from ...ui.interactive import Action
-from ...ui.markup import template
+from ...ui.interactive import Action, Interactive
+from ...ui.markup import macros
+from .changes import CHANGES, row_in
 from .state import Decision
 
-
-def part(name: str, *arguments: Any, **options: Any) -> str:
-    """The HTML of a macro in decide.html."""
-    return str(getattr(template("decide.html").module, name)(*arguments, **options)).strip()
+part = macros("decide.html", trim=False)
 
 
-def on_row(decision: Decision, action: Callable[[int], object]) -> Action:
-    """For a control whose key is the row of an option."""
-
-    def act(key: str, _: Any) -> None:
-        record = decision.options.record
-        if key.isdecimal() and int(key) < len(record) and record.violation[int(key)] >= 0:
-            action(int(key))
-
-    return act
-
-
-def option_actions(decision: Decision) -> dict[str, Action]:
-    return {
-        "look": on_row(decision, decision.look_at),
-        "choose": on_row(decision, lambda row: decision.param.update(choice=row)),
-        "pin": on_row(decision, decision.toggle_pin),
-    }
+def pane_for(decision: Decision, actions: Mapping[str, Action] | None = None, **options: Any) -> Interactive:
+    """Its controls can look at an option and make any change. A decision without a file is changed directly."""
+    changes: dict[str, Action] = {name: partial(change, decision) for name, change in CHANGES.items()}
+    changes["look"] = lambda key, _: decision.look_at(row_in(decision, key))
+    options = {"entries": list(CHANGES), "target": decision.target, "margin": (2, 5)} | options
+    return Interactive({**changes, **(actions or {})}, **options)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 from holoviews import streams
 
 from ...plots.front import View, front
@@ -14,10 +13,12 @@ from ...plots.matrix import Matrix
 from ...plots.moment import NONE, Layers
 from ...plots.weak import heard
 from ...ui.columns import Column
-from ...ui.layouts import SHRINKING, column, together, wrapping
-from ...ui.widgets import FIELD, TOGGLES, WRAPPED
+from ...ui.interactive import Form
+from ...ui.layouts import SHRINKING, column
 from .drawings import Drawing
 from .limits import OPEN
+from .look import Look
+from .parts import part
 from .scene import Scene
 from .state import Decision
 
@@ -34,49 +35,41 @@ _FRAMING: dict[str, Any] = {"tools": ("pan", "wheel_zoom", "box_zoom", "box_sele
 
 
 class PlotPanel:
-    def __init__(self, decision: Decision, link: str, on_view: Callable[[], None]) -> None:
-        self._decision, self._link, self._on_view = decision, link, on_view
+    def __init__(self, decision: Decision, look: Look, link: str, on_view: Callable[[], None]) -> None:
+        self._decision = decision
+        self._look = look
+        self._link = link
+        self._on_view = on_view
         self._scene: Scene | None = None
         self._drawn: Layers = {}
         self._matrix: Matrix | None = None
         self._space: Drawing | None = None
-        self._plot, columns = LivePlot(self._listen), decision.options.columns
-        many = len(decision.options.objectives) > 2
-        self._kind = pmui.RadioButtonGroup(
-            options=["Scatter", "Matrix", "3D"], value="Scatter", visible=many, **TOGGLES
-        )
-        axes = {
-            each.label: k
-            for k, each in enumerate(columns)
-            if len(each.choices) <= MOST_CATEGORIES and [each] != decision.options.name_columns
-        }
-        colours = {"none": -1} | {label: k for label, k in axes.items() if columns[k].plain}
-        look = FIELD | {"min_width": 110, "max_width": 300, "styles": {"flex": "1 1 110px"}, "sx": WRAPPED}
-        self._across = pmui.Select(label="Across", options=axes, value=0, **look)
-        self._up = pmui.Select(label="Up", options=axes, value=1, **look)
-        self._colour = pmui.Select(
-            label="Colour", options=colours, value=2 if many and columns[2].plain else -1, **look
-        )
-        self._logs = pmui.CheckButtonGroup(options=["log x", "log y"], **TOGGLES)
-        self._fit = pmui.CheckButtonGroup(options=["Fit to limits"], **TOGGLES)
-        widgets = (self._kind, self._across, self._up, self._colour, self._logs, self._fit)
-        for widget in widgets:
-            widget.param.watch(self._change_view, "value")
-        self.controls = wrapping(*widgets[:-2], together(self._logs, self._fit))
+        self._plot = LivePlot(self._listen)
+        if len(decision.options.objectives) > 2 and decision.options.columns[2].plain:
+            look.colour = "2"
+        look.param.watch(self._change_view, ["kind", "across", "up", "colour", "log_across", "log_up", "fit"])
+        self.controls = Form("plot", look, self._controls_html, {}, margin=(2, 5), styles={"flex": "none"})
+        self.controls.refresh()
         self.layout = column(self._plot.pane, sizing_mode="stretch_both", margin=0, styles=SHRINKING)
+
+    def _controls_html(self) -> str:
+        options = self._decision.options
+        axes = {
+            k: each.label
+            for k, each in enumerate(options.columns)
+            if len(each.choices) <= MOST_CATEGORIES and [each] != options.name_columns
+        }
+        colours = {-1: "none"} | {k: label for k, label in axes.items() if options.columns[k].plain}
+        return part("plot_controls", self._look, axes, colours, many=len(options.objectives) > 2)
 
     @property
     def view(self) -> View:
-        log_across, log_up = (name in self._logs.value for name in self._logs.options)
-        return View(self._across.value, self._up.value, log_across, log_up, coloured=self._coloured())
-
-    @property
-    def fit(self) -> bool:
-        return bool(self._fit.value)
+        look = self._look
+        return View(int(look.across), int(look.up), look.log_across, look.log_up, coloured=self._coloured())
 
     def _coloured(self) -> int:
         """One value cannot be told on a colour bar."""
-        options, wanted = self._decision.options, self._colour.value
+        options, wanted = self._decision.options, int(self._look.colour)
         values = options.values(options.columns[wanted], self._decision.standing.unbeaten)
         values = values[np.isfinite(values)]
         return wanted if len(values) and np.ptp(values) else -1
@@ -84,28 +77,18 @@ class PlotPanel:
     @property
     def colour(self) -> Column | None:
         """The column that colours the unbeaten options, where a colour bar explains it."""
-        shown = self._kind.value == "Scatter" and self._coloured() >= 0
-        return self._decision.options.columns[self._colour.value] if shown else None
+        shown = self._look.kind == "Scatter" and self._coloured() >= 0
+        return self._decision.options.columns[int(self._look.colour)] if shown else None
 
     @property
     def _axes(self) -> list[Column]:
-        return [self._decision.options.columns[widget.value] for widget in (self._across, self._up)]
+        return [self._decision.options.columns[int(position)] for position in (self._look.across, self._look.up)]
 
-    def offer_controls(self, plot: bool, fitting: bool) -> None:
-        """Those for the `plot`, and the one for `fitting` the axes, which the parallel axes have too."""
-        kind = self._kind.value if plot else ""
-        self.controls.visible = fitting
-        self._kind.visible = plot and len(self._decision.options.objectives) > 2
-        self._across.visible = self._up.visible = kind in ("Scatter", "3D")
-        self._colour.visible = kind == "Scatter"
-        self._logs.visible = kind in ("Scatter", "Matrix")
-
-    def _change_view(self, _: Any) -> None:
+    def _change_view(self, *_: Any) -> None:
         with pn.io.hold():
-            self.offer_controls(self.layout.visible, fitting=True)
-            if self._kind.value == "3D":
+            if self._look.kind == "3D":
                 self._space = self._space or Drawing(kind="space", link=self._link)
-            shown = self._space if self._kind.value == "3D" else self._plot.pane
+            shown = self._space if self._look.kind == "3D" else self._plot.pane
             if self.layout.objects != [shown]:
                 self.layout.objects = [shown]
             self._plot.undo_zoom()
@@ -115,7 +98,7 @@ class PlotPanel:
         """Returns what the person should know about this picture."""
         options, view = self._decision.options, self.view
         self._scene, self._matrix, most = scene, None, _MOST_DRAWN
-        if self._kind.value == "Matrix":
+        if self._look.kind == "Matrix":
             objectives = options.objectives[: _MOST_IN_A_MATRIX if alone else MOST_IN_THE_OVERVIEW]
             self._matrix = Matrix(options.record, objectives, scene.lead, (view.log_across, view.log_up))
             most = self._matrix.most_rows
@@ -123,7 +106,7 @@ class PlotPanel:
         if self._matrix:
             ranges = {name: ends for name, ends in self._decision.limits.ranges.items() if ends != OPEN}
             self._plot.show(self._matrix.figure(self._drawn, scene.naming(link=self._link), ranges))
-        elif self._kind.value == "3D" and self._space:
+        elif self._look.kind == "3D" and self._space:
             third = next(each for each in options.objectives if each not in self._axes)
             self._space.draw(scene, self._drawn, [*self._axes, third], None)
         else:
@@ -142,9 +125,9 @@ class PlotPanel:
             remarks.append(f"These are the first {count} objectives.")
             if count < _MOST_IN_A_MATRIX:
                 remarks.append("Plot shows more.")
-        if options.record.estimates and self._kind.value == "Scatter":
+        if options.record.estimates and self._look.kind == "Scatter":
             remarks.append("Points are estimates; bars reach one standard error.")
-        if self._kind.value == "3D":
+        if self._look.kind == "3D":
             return [*remarks, "Drag the cube, or use the arrow keys, to turn it."]
         axes = self._matrix.columns if self._matrix else [[each] for each in self._axes]
         lost = np.zeros(len(scene.lead), dtype=bool)

@@ -1,18 +1,17 @@
 """Help me choose: a few questions with two options each, and the recommendation that follows from the answers."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+import param
 
 from ....analysis.dominance import spans
 from ....analysis.preferences import Answer, Preferences
 from ....problems.errors import counted
-from ...ui.interactive import Interactive
 from .explanations import Remark, difference, joined
 from .options import Standing
-from .parts import option_actions, part
-from .saved import Comparison
+from .parts import pane_for, part
 from .shortlist import side_by_side
 from .state import Decision
 
@@ -93,27 +92,19 @@ class Questions:
     def __init__(self, decision: Decision, on_change: Callable[[], None]) -> None:
         self._decision, self._on_change = decision, on_change
         self._inference: Inference | None = None
-        self._pair: list[int] = []
         #: The number of answers at which this round ends.
         self._end = max(len(decision.answers), _ROUND)
         actions = {
-            "prefer": self._answer,
-            "back": lambda *_: self._keep(decision.answers[:-1]),
-            "restart": lambda *_: self._keep([]),
             "finish": lambda *_: self._end_at(len(decision.answers)),
             "more": lambda *_: self._end_at(len(decision.answers) + _ROUND // 2),
         }
-        self.pane = Interactive(actions | option_actions(decision), margin=(4, 5))
+        self.pane = pane_for(decision, actions, margin=(4, 5))
+        decision.param.watch(self._take_back, "answers")
 
-    def _answer(self, key: str, _: Any) -> None:
-        """The key has the two rows, the preferred first, so that a second click cannot answer the next question."""
-        first, second, torn = map(int, key.split(":"))
-        if sorted([first, second]) == self._pair:
-            self._decision.answers = [*self._decision.answers, Comparison(first, second, bool(torn))]
-
-    def _keep(self, answers: list[Comparison]) -> None:
-        self._end = max(self._end, _ROUND) if answers else _ROUND
-        self._decision.answers = answers
+    def _take_back(self, event: param.parameterized.Event) -> None:
+        """Whoever undoes an answer is asked again, also if they had cut the round short."""
+        if len(event.new) < len(event.old):
+            self._end = max(self._end, _ROUND) if event.new else _ROUND
 
     def _end_at(self, count: int) -> None:
         self._end = count
@@ -126,14 +117,13 @@ class Questions:
 
     def show(self) -> list[int]:
         """Returns the rows to mark in the plots."""
-        decision, standing, self._pair = self._decision, self._decision.standing, []
+        decision, standing = self._decision, self._decision.standing
         if not len(standing.unbeaten):
             self.pane.html = part("hint", "No option meets your limits, so there is nothing to ask.")
             return []
         inference, count = self._infer(standing), len(decision.answers)
         pair = inference.question()
         if pair and count < self._end:
-            self._pair = pair
             self.pane.html = part("question", decision, side_by_side(decision, pair), self._end, count >= _ENOUGH)
             return pair
         if not count:

@@ -11,9 +11,9 @@ from ....analysis import representatives
 from ....problems.errors import listed
 from ....problems.specs.toml_format import write_spec
 from ....runs.run import Run
-from ....solvers.registry import get_solver, list_solvers
+from ....solvers.registry import given_settings
 from ...plots.front import View, front
-from ...ui.markup import template
+from ...ui.markup import isolated, template
 from .details import Details
 from .explanations import left_out
 from .parts import part
@@ -56,8 +56,7 @@ def reproduction(run: Run) -> list[str]:
     words += ["--solver", plan.solver, "--max-evaluations", budget, "--seed", options.seed]
     words += ["--workers", options.workers] if (options.workers or 1) > 1 else []
     words += ["--asynchronous"] if options.asynchronous and (options.workers or 1) > 1 else []
-    method = get_solver(plan.solver) if plan.solver in list_solvers() else None
-    for name, value in (method.departures(method.upgraded(plan.settings)) if method else plan.settings).items():
+    for name, value in given_settings(plan.solver, plan.settings).items():
         words += ["--set", f"{name}={value}"]
     lines = [shlex.join(map(str, words))]
     if run.record.earlier:
@@ -102,9 +101,9 @@ def report_html(decision: Decision, details: Details, run: Run | None, view: Vie
     spec = run.origin.spec if run and run.origin else None
     named = options.name_columns and len(standing.outside) <= _NAMED
     answered = decision.answers and len(standing.unbeaten)
-    return template("report.html").render(
+    page = template("report.html").render(
         decision=decision,
-        title=run.title if run else options.record.layout.name,
+        title=run.heading if run else options.record.layout.name,
         date=time.strftime("%Y-%m-%d"),
         warnings=run.warnings if run else [],
         doubts=Markup("".join(details.doubts(row, live=False) for row in chosen)),
@@ -121,3 +120,4 @@ def report_html(decision: Decision, details: Details, run: Run | None, view: Vie
         commands=reproduction(run) if run else [],
         problem=write_spec(spec) if spec else "",
     )
+    return isolated(page)

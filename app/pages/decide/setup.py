@@ -43,6 +43,9 @@ class Setup:
         self.name, self.table, self.page = name, table, 0
         self._guesses, self._numeric = guess_roles(table), set(table.numeric)
         self._names = list(self._guesses)
+        self.take(said)
+
+    def take(self, said: Mapping[str, str]) -> None:
         self.said = {name: role for name, role in said.items() if name in self._guesses and self._can(name, role)}
 
     def _can(self, name: str, role: str) -> bool:

@@ -1,20 +1,19 @@
 """The note, and all that can be downloaded."""
 
 from collections.abc import Callable
-from functools import partial
+from typing import Any
 
 import pandas as pd
-import panel_material_ui as pmui
 
+from ....problems import InputError
 from ....runs.run import Run
 from ....runs.tables import export
 from ....solvers.record.files import SUFFIX
 from ...plots.front import View
-from ...ui.layouts import column, wrapping
-from ...ui.markup import fragment, html
-from ...ui.widgets import FIELD, download
+from ...ui.interactive import Download
 from . import report
 from .details import Details
+from .parts import pane_for, part
 from .state import Decision
 
 
@@ -24,61 +23,60 @@ class Sharing:
     def __init__(
         self, decision: Decision, details: Details, run: Run | None, looking: Callable[[], tuple[View, bool]]
     ) -> None:
-        self._decision, self._details, self._looking = decision, details, looking
-        note = pmui.TextAreaInput(label="Why this choice (goes into the report)", value=decision.note, rows=3, **FIELD)
-        note.param.watch(lambda event: decision.param.update(note=event.new), "value_input")
-        whole = [
-            download(
-                "Report",
-                "report.html",
-                lambda: report.report_html(decision, details, run, looking()[0]),
-                variant="contained",
-            )
-        ]
+        self._decision = decision
+        self._details = details
+        self._run = run
+        self._looking = looking
+        #: What makes each file, by its name.
+        self._files: dict[str, Callable[[], str | bytes]] = {
+            "report.html": lambda: report.report_html(decision, details, run, looking()[0]),
+            "choice.csv": lambda: export.to_csv(self._frame([self._choice()])),
+            "rounded.csv": self._rounded_csv,
+            "options.csv": lambda: export.to_csv(self._within()),
+            "options.xlsx": lambda: export.points_to_excel(decision.options.record.layout, self._within()),
+            "options.json": self._json,
+        }
         if run:
-            whole.append(download("Run file", f"run{SUFFIX}", run.to_bytes))
-        self._choice = download("Choice as CSV", "choice.csv", lambda: export.to_csv(self._frame([decision.choice])))
-        self._rounded = download("Rounded choice as CSV", "rounded.csv", self._rounded_csv)
-        pictures = [
-            download(f"{name} {kind.upper()}", f"{name.lower()}.{kind}", partial(self._picture, name, kind))
-            for name in ("Scatter", "Parallel")
-            for kind in ("png", "svg")
-        ]
-        self.layout = column(
-            note,
-            wrapping(*whole, self._choice, self._rounded),
-            html(fragment("text", "The options within your limits:", quiet=True)),
-            wrapping(
-                download("CSV", "options.csv", lambda: export.to_csv(self._frame(decision.standing.within))),
-                download("Excel", "options.xlsx", self._excel),
-                download("JSON", "options.json", self._json),
-            ),
-            html(fragment("text", "The plots:", quiet=True)),
-            wrapping(*pictures),
-        )
+            self._files[f"run{SUFFIX}"] = run.to_bytes
+        actions = {"download": lambda name, _: Download(name, self._files[name]()), "picture": self._picture}
+        self.pane = pane_for(decision, actions)
 
     def show(self) -> None:
-        choice = self._decision.choice
-        self._choice.disabled = choice is None
-        self._rounded.visible = any(each.row == choice for each in self._decision.rounded)
+        decision = self._decision
+        rounded = any(each.row == decision.choice for each in decision.rounded)
+        self.pane.html = part("sharing", decision, rounded, f"run{SUFFIX}" if self._run else "")
 
     def _frame(self, rows: object) -> pd.DataFrame:
         return self._decision.options.frame(rows)
 
-    def _rounded_csv(self) -> str:
-        design = next(each for each in self._decision.rounded if each.row == self._decision.choice)
-        return export.to_csv(self._details.design(design).frame([0]))
+    def _within(self) -> pd.DataFrame:
+        return self._frame(self._decision.standing.within)
 
-    def _excel(self) -> bytes:
-        return export.points_to_excel(self._decision.options.record.layout, self._frame(self._decision.standing.within))
+    def _choice(self) -> int:
+        if self._decision.choice is None:
+            raise InputError("choose an option first")
+        return self._decision.choice
+
+    def _rounded_csv(self) -> str:
+        for design in self._decision.rounded:
+            if design.row == self._choice():
+                return export.to_csv(self._details.design(design).frame([0]))
+        raise InputError("this choice has not been rounded yet")
 
     def _json(self) -> str:
-        decision, saved = self._decision, self._decision.saved()
-        choice = None if decision.choice is None else export.as_mappings(self._frame([decision.choice]))[0]
-        more = {"limits": saved["limits"], "ticked": saved["ticked"], "choice": choice, "note": decision.note}
-        more["limits_in_words"] = decision.limits.in_words(decision.options.named)
-        return export.points_to_json(decision.options.record.layout, self._frame(decision.standing.within), **more)
+        decision, columns = self._decision, self._decision.options.named
+        return export.points_to_json(
+            decision.options.record.layout,
+            self._within(),
+            limits=decision.limits.stored(columns),
+            ticked={name: list(choices) for name, choices in decision.limits.ticked.items() if choices},
+            choice=None if decision.choice is None else export.as_mappings(self._frame([decision.choice]))[0],
+            note=decision.note,
+            limits_in_words=decision.limits.in_words(columns),
+        )
 
-    def _picture(self, name: str, kind: str) -> bytes:
+    def _picture(self, name: str, _: Any) -> Download:
+        plot, _, kind = name.partition(".")
         view, fit = self._looking()
-        return report.picture_of(self._decision, kind, view if name == "Scatter" else View(parallel=True), fit)
+        shown = view if plot == "scatter" else View(parallel=True)
+        return Download(name, report.picture_of(self._decision, kind, shown, fit))

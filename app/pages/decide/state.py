@@ -24,6 +24,25 @@ def read_saved(stored: dict[str, Any]) -> Saved:
         raise InputError(f"the decision saved in this run file is damaged: {error}") from None
 
 
+def _values_in(options: Options, stored: dict[str, Any]) -> dict[str, Any]:
+    """The kept parameters of a stored decision, as far as they fit these options."""
+    saved, record = read_saved(stored), options.record
+    saved = saved.moved({row: row for row in saved.rows if 0 <= row < len(record) and record.violation[row] >= 0})
+    sizes = (len(options.variables), len(record.layout.outputs))
+    return {
+        "limits": Limits.from_stored(options.named, saved.limits, saved.ticked),
+        "choice": saved.choice,
+        "pins": saved.pins[:MOST_PINS],
+        "note": saved.note,
+        "goals": saved.goals,
+        "weights": {name: min(max(weight, 0), HEAVIEST) for name, weight in saved.weights.items()},
+        "balanced": saved.balanced,
+        "answers": saved.answers,
+        "tests": [test for test in saved.tests if len(test.quantiles) == len(options.objectives) and test.samples > 0],
+        "rounded": [design for design in saved.rounded if (len(design.x), len(design.y)) == sizes],
+    }
+
+
 class Decision(param.Parameterized):
     """Options are known by their rows. Lists are replaced, never changed, so that watchers hear of it."""
 
@@ -43,31 +62,37 @@ class Decision(param.Parameterized):
     #: Words to find options by. Unlike a limit, they change nothing about which is best.
     search: Any = param.String(default="")
 
-    def __init__(self, options: Options, stored: dict[str, Any] | None = None) -> None:
-        saved, record = read_saved(stored or {}), options.record
-        saved = saved.moved({row: row for row in saved.rows if 0 <= row < len(record) and record.violation[row] >= 0})
-        sizes = (len(options.variables), len(record.layout.outputs))
-        super().__init__(
-            options=options,
-            limits=Limits.from_stored(options.named, saved.limits, saved.ticked),
-            choice=saved.choice,
-            focus=saved.choice,
-            pins=saved.pins[:MOST_PINS],
-            note=saved.note,
-            goals=saved.goals,
-            weights={name: min(max(weight, 0), HEAVIEST) for name, weight in saved.weights.items()},
-            balanced=saved.balanced,
-            answers=saved.answers,
-            tests=[test for test in saved.tests if len(test.quantiles) == len(options.objectives) and test.samples > 0],
-            rounded=[design for design in saved.rounded if (len(design.x), len(design.y)) == sizes],
-        )
+    def __init__(
+        self, options: Options, stored: dict[str, Any] | None = None, target: str = "", shared: bool = False
+    ) -> None:
+        """Its changes are entries for the `target`, if it has one. A `shared` one is someone else's."""
+        values = _values_in(options, stored or {})
+        super().__init__(options=options, focus=values["choice"], **values)
+        self.target = target
+        self.shared = shared
         self._earlier_limits: list[Limits] = []
         self._judged: tuple[Options, Limits, Standing] | None = None
 
     def saved(self) -> dict[str, Any]:
-        ticked = {name: list(choices) for name, choices in self.limits.ticked.items() if choices}
+        """As the run file keeps it, also with the limits that have been added and ask nothing yet."""
+        stored = self.limits.stored(self.options.named)
+        limits = {name: stored.get(name, [None, None]) for name in self.limits.ranges}
+        ticked = {name: list(choices) for name, choices in self.limits.ticked.items()}
         kept = {name: plain(getattr(self, name)) for name in KEPT if name != "limits"}
-        return {"limits": self.limits.stored(self.options.named), "ticked": ticked} | kept
+        return {"limits": limits, "ticked": ticked} | kept
+
+    def adopt(self, options: Options, stored: dict[str, Any]) -> None:
+        """Become the decision that a file holds about these options. A change of the limits can be undone."""
+        values, own = _values_in(options, stored), self.saved()
+        # Limits that went to the file and back may differ in their last digits.
+        if all(own[part] == stored.get(part, {}) for part in ("limits", "ticked")):
+            del values["limits"]
+        elif values["limits"] != self.limits:
+            self._earlier_limits.append(self.limits)
+        values["options"] = options
+        if self.focus is not None and not options.record.violation[self.focus] >= 0:
+            values["focus"] = None
+        self.param.update({name: value for name, value in values.items() if value != getattr(self, name)})
 
     @property
     def standing(self) -> Standing:
@@ -94,12 +119,6 @@ class Decision(param.Parameterized):
         if self.focus == row:
             self.param.trigger("focus")
         self.focus = row
-
-    def toggle_pin(self, row: int) -> None:
-        if row in self.pins:
-            self.pins = [pin for pin in self.pins if pin != row]
-        elif len(self.pins) < MOST_PINS:
-            self.pins = [*self.pins, row]
 
     @property
     def letters(self) -> dict[int, str]:

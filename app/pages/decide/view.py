@@ -8,16 +8,17 @@ import panel_material_ui as pmui
 
 from ....runs.run import Run
 from ...plots.palette import MARKS
-from ...ui.interactive import Interactive
-from ...ui.layouts import SHRINKING, column, on_tablet, row, together, wrapping
-from ...ui.widgets import TOGGLES
+from ...ui.interactive import Form
+from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
+from ...ui.markup import html
 from .advice import Advice
 from .details import Details
 from .experiments import Experiments
 from .limits_bar import LimitsBar
+from .look import VIEWS, Look
 from .options_table import OptionsTable
 from .parallel_panel import ParallelPanel
-from .parts import option_actions, part
+from .parts import pane_for, part
 from .plot_panel import PlotPanel
 from .questions import Questions
 from .scene import NAMES, scene_of
@@ -25,7 +26,6 @@ from .sharing import Sharing
 from .shortlist import side_by_side
 from .state import KEPT, MOST_PINS, Decision
 
-_VIEWS = ("Overview", "Plot", "Parallel axes", "Table", "Shortlist")
 _ADVICE, _QUESTIONS, _OPTION, _SHARE = range(4)
 _TABS = {
     "& .MuiTab-root": {"minWidth": 0, "flex": "1 1 auto", "minHeight": 38, "padding": "6px"},
@@ -46,22 +46,31 @@ class DecideView:
         experiments: Experiments | None = None,
         height: str = "680px",
     ) -> None:
-        self._decision, self._details, self._run, self._experiments = decision, details, run, experiments
+        self._decision = decision
+        self._details = details
+        self._experiments = experiments
+        look = self._look = Look()
         link = secrets.token_hex(4)
-        actions = option_actions(decision) | {"shortlist": self._open_shortlist, "unpin_all": self._unpin_all}
-        self._limits, self._table = LimitsBar(decision), OptionsTable(decision, link)
-        self._plot, self._parallel = PlotPanel(decision, link, self._draw), ParallelPanel(decision, link)
-        self._advice, self._questions = Advice(decision, self._update), Questions(decision, self._update)
-        self._legend, self._choice, self._option = (Interactive(actions, margin=(2, 5)) for _ in range(3))
-        self._shortlist = Interactive(actions, margin=(2, 5), css_classes=["filled"], styles=_share(1), visible=False)
+        self._limits = LimitsBar(decision)
+        self._table = OptionsTable(decision, link)
+        self._plot = PlotPanel(decision, look, link, self._draw)
+        self._parallel = ParallelPanel(decision, link)
+        self._advice = Advice(decision, look)
+        self._questions = Questions(decision, self._update)
+        self._sharing = Sharing(decision, details, run, lambda: (self._plot.view, look.fit))
+        self._legend = html(margin=(2, 5))
+        self._choice = pane_for(decision)
+        self._option = pane_for(decision, {"shortlist": lambda *_: look.param.update(view="Shortlist")})
+        self._shortlist = pane_for(decision, css_classes=["filled"], styles=_share(1), visible=False)
+        views = {view: view for view in VIEWS}
+        self._switch = Form("view", look, lambda: part("views", look, views), {}, sizing_mode=None, margin=(2, 5))
+        self._switch.refresh()
         self._suggested: list[int] = []
         #: The tab whose suggestions the plots show. A look at one of them does not change that.
         self._suggesting = _ADVICE
-        #: Each of these is built when its tab is first opened, since each widget slows the page's loading.
-        self._sharing: Sharing | None = None
-        self._share_tab, self._option_tab = column(), column(self._option)
-        self._view = pmui.RadioButtonGroup(options=list(_VIEWS), value=_VIEWS[0], **TOGGLES)
-        self._wide = pmui.CheckButtonGroup(options=["Full width"], **TOGGLES)
+        #: Each of these is filled when its tab is first opened, since each pane slows the page's loading.
+        self._share_tab = column()
+        self._option_tab = column(self._option)
         self._tabs = pmui.Tabs(
             ("Advice", self._advice.layout),
             ("Help me choose", self._questions.pane),
@@ -72,8 +81,9 @@ class DecideView:
             sx=_TABS,
         )
         self.layout = self._lay_out(heading, above, height)
-        for widget in (self._view, self._wide):
-            widget.param.watch(self._arrange, "value")
+        look.param.watch(self._arrange, ["view", "wide"])
+        look.param.watch(lambda _: self._update(), "advice")
+        decision.param.watch(lambda _: self._sharing.show(), "note")
         self._tabs.param.watch(self._change_tab, "active")
         decision.param.watch(self._changed, [name for name in KEPT if name != "note"] + ["options", "focus", "search"])
         self._update()
@@ -85,8 +95,13 @@ class DecideView:
         self._plot.layout.styles, self._parallel.layout.styles = _share(58), _share(42) | {"overflow": "visible"}
         self._plots.styles |= {"overflow": "visible"}
         self._table.pane.styles = _share(32)
+        # On a phone the parts are stacked, each with a height of its own.
+        self._plots.stylesheets = on_phone("flex: none; flex-direction: column;")
+        for view, pixels in ((self._plot.layout, 340), (self._parallel.layout, 280), (self._table.pane, 330)):
+            view.stylesheets = [*view.stylesheets, *on_phone(f"flex: none; height: {pixels}px;")]
+        self._shortlist.stylesheets = on_phone("flex: none;")
         main = column(
-            wrapping(heading, together(self._view, self._wide)),
+            wrapping(heading, self._switch),
             self._limits.pane,
             self._plot.controls,
             self._plots,
@@ -96,7 +111,8 @@ class DecideView:
             sizing_mode="stretch_both",
             margin=0,
             styles={"flex": "1 1 640px", "min-height": height, "max-height": height, "min-width": "0"},
-            stylesheets=on_tablet("min-height: 760px; max-height: 760px;"),
+            stylesheets=on_tablet("min-height: 760px; max-height: 760px;")
+            + on_phone("min-height: 0; max-height: none; height: auto;"),
         )
         self._side = column(
             self._choice,
@@ -112,42 +128,33 @@ class DecideView:
         )
         return wrapping(main, self._side, align="flex-start", gap=6, sizing_mode="stretch_both", margin=(4, 6, 0, 8))
 
-    def _open_shortlist(self, *_: Any) -> None:
-        self._view.value = "Shortlist"
-
-    def _unpin_all(self, *_: Any) -> None:
-        self._decision.pins = []
-
-    def _shows(self, name: str) -> bool:
-        return self._view.value in (name, "Overview")
-
-    def _arrange(self, _: Any) -> None:
+    def _arrange(self, *_: Any) -> None:
+        look = self._look
+        plots = look.shows("Plot") or look.shows("Parallel axes")
         with pn.io.hold():
-            self._plot.layout.visible, self._parallel.layout.visible = self._shows("Plot"), self._shows("Parallel axes")
-            plots = self._plot.layout.visible or self._parallel.layout.visible
-            self._plots.visible = self._legend.visible = plots
-            self._plot.offer_controls(self._plot.layout.visible, plots)
-            self._table.pane.visible, self._shortlist.visible = self._shows("Table"), self._view.value == "Shortlist"
-            self._side.visible = not (self._wide.value or self._shortlist.visible)
-            self._wide.disabled = self._shortlist.visible
+            self._plot.layout.visible = look.shows("Plot")
+            self._parallel.layout.visible = look.shows("Parallel axes")
+            self._plots.visible = self._legend.visible = self._plot.controls.visible = plots
+            self._table.pane.visible = look.shows("Table")
+            self._shortlist.visible = look.view == "Shortlist"
+            self._side.visible = not (look.wide or self._shortlist.visible)
+            self._switch.refresh()
+            self._plot.controls.refresh()
             self._update()
 
     def _change_tab(self, _: Any) -> None:
         tab = self._tabs.active
         if tab in (_ADVICE, _QUESTIONS):
             self._suggesting = tab
-        if tab == _SHARE and self._sharing is None:
-            self._sharing = Sharing(self._decision, self._details, self._run, lambda: (self._plot.view, self._plot.fit))
-            self._share_tab.objects = [self._sharing.layout]
+        self._update()
+        if tab == _SHARE and not self._share_tab.objects:
+            self._share_tab.append(self._sharing.pane)
         if tab == _OPTION and self._experiments and len(self._option_tab) == 1:
             self._option_tab.append(self._experiments.layout)
-        self._update()
 
     def _changed(self, *events: Any) -> None:
-        if any(event.name == "focus" for event in events):
-            if self._view.value == "Shortlist":
-                self._view.value = "Overview"
-            self._wide.value = []
+        if any(event.name == "focus" for event in events) and self._decision.focus is not None:
+            self._look.param.update(view="Overview" if self._look.view == "Shortlist" else self._look.view, wide=False)
             if self._tabs.active != _OPTION:
                 self._tabs.active = _OPTION
                 return
@@ -163,7 +170,7 @@ class DecideView:
             self._choice.html = part("choice", decision, doubts)
             if self._tabs.active == _OPTION:
                 self._show_option()
-            if self._sharing:
+            if self._tabs.active == _SHARE:
                 self._sharing.show()
 
     def _show_option(self) -> None:
@@ -186,14 +193,14 @@ class DecideView:
             )
             return
         self._table.show(self._suggested)
-        scene = scene_of(decision, self._plot.fit, self._suggested, self._table.found, decision.focus)
-        if self._shows("Plot"):
-            remarks = self._plot.show(scene, self._table.rows, alone=not self._shows("Table"))
-        colour = self._plot.colour if self._shows("Plot") else None
-        if self._shows("Parallel axes"):
-            self._parallel.show(scene, self._table.rows, colour, alone=not self._shows("Plot"))
+        scene = scene_of(decision, self._look.fit, self._suggested, self._table.found, decision.focus)
+        if self._look.shows("Plot"):
+            remarks = self._plot.show(scene, self._table.rows, alone=not self._look.shows("Table"))
+        colour = self._plot.colour if self._look.shows("Plot") else None
+        if self._look.shows("Parallel axes"):
+            self._parallel.show(scene, self._table.rows, colour, alone=not self._look.shows("Plot"))
         entries = [(MARKS[look], name, look) for look, name in NAMES.items() if len(scene.layers[look])]
-        self._legend.html = part("legend", entries, colour, remarks)
+        self._legend.object = part("legend", entries, colour, remarks)
 
 
 def _share(weight: int) -> dict[str, str]:

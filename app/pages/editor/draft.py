@@ -17,7 +17,14 @@ Draft = dict[str, list[Row]]
 #: The kinds of variable that have bounds, each with the keys that it sets.
 BOUNDED_KINDS = {"real": (), "whole": ("integer",), "log scale": ("log",), "whole, log": ("integer", "log")}
 KINDS = (*BOUNDED_KINDS, "yes or no", "listed", "choices")
-TABLES = ("variables", "measured", "definitions", "objectives", "constraints")
+#: The tables of the form, each with the fields of a row.
+FIELDS = {
+    "variables": ("name", "kind", "min", "max", "step", "values", "unit", "size", "start"),
+    "measured": ("name", "unit"),
+    "definitions": ("name", "formula", "unit", "show"),
+    "objectives": ("name", "goal", "formula", "unit"),
+    "constraints": ("name", "formula", "unit"),
+}
 TICKED = "yes"
 _NUMBER_FIELDS = ("min", "max", "step", "size", "start")
 
@@ -29,10 +36,18 @@ class Place(NamedTuple):
     field: str
 
 
+def blank_row(table: str) -> Row:
+    return {field: {"kind": KINDS[0], "goal": "minimize"}.get(field, "") for field in FIELDS[table]}
+
+
 def _text(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(_text, value))
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _choices_text(choices: list[str]) -> str:
+    return "; ".join(choices) + (";" if len(choices) == 1 else "")
 
 
 def _variable_row(name: str, entry: Spec) -> Row:
@@ -41,9 +56,9 @@ def _variable_row(name: str, entry: Spec) -> Row:
         described = (
             f"{key}: {' '.join(f'{k}={_text(v)}' for k, v in dict(values).items())}" for key, values in choices.items()
         )
-        return row | {"kind": "choices", "values": "; ".join(text.rstrip(": ") for text in described)}
+        return row | {"kind": "choices", "values": _choices_text([text.removesuffix(": ") for text in described])}
     if isinstance(choices, list):
-        return row | {"kind": "choices", "values": "; ".join(map(str, choices))}
+        return row | {"kind": "choices", "values": _choices_text(list(map(str, choices)))}
     if "values" in entry or entry.get("boolean"):
         return row | {"kind": "listed" if "values" in entry else "yes or no"}
     keys = tuple(key for key in ("integer", "log") if entry.get(key))
@@ -91,10 +106,26 @@ def _numbers_or_formula(text: str) -> Any:
         return text
 
 
+def _split_choices(text: str) -> list[str]:
+    """At semicolons if there are any, and else at commas. What could be meant in two ways is refused."""
+    if ";" in text or "=" in text:
+        return text.split(";")
+    if re.search(r",\S", text) and re.search(r",\s", text):
+        raise ValueError("some commas have a space after them and some have none: put ; between the choices")
+    if "," not in text and re.search(r"[\s/|]", text):
+        raise ValueError("this would be one choice: put commas between the choices, or ; after the only one")
+    return text.split(",")
+
+
 def _choices(text: str) -> dict[str, dict[str, float]]:
-    choices, separator = {}, ";" if re.search("[;:]", text) else ", "
-    for name, _, rest in (part.partition(":") for part in text.split(separator) if part.strip()):
+    choices = {}
+    for choice in filter(str.strip, _split_choices(text)):
+        name, _, rest = choice.rpartition(":") if re.search(":.*=", choice) else (choice, "", "")
+        if name.strip() in choices:
+            raise ValueError(f"'{name.strip()}' is there twice")
         pairs = [word.partition("=") for word in re.sub(r"\s*=\s*", "=", rest).split()]
+        if "=" in name:
+            raise ValueError("write each choice as in steel: density=7.85, and put ; between the choices")
         choices[name.strip()] = {key: _numbers(value) for key, _, value in pairs}
     return choices
 
@@ -106,7 +137,7 @@ class Typed:
         self.spec = dict(head)
         #: The mistakes of the rows that are left out of the spec. Their `line` is the row's number, from 1.
         self.unread: list[FieldError] = []
-        for table in TABLES:
+        for table in FIELDS:
             seen = set()
             for number, typed in enumerate(draft[table], 1):
                 row = {key: text.strip() for key, text in typed.items()}

@@ -2,22 +2,17 @@
 
 import re
 from collections.abc import Callable
-from functools import partial
-from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....problems import Variable
-from ....problems.errors import counted
-from ....problems.labels import find
 from ....problems.layout import Output
 from ....solvers.campaigns.bench import Bench
-from ....solvers.campaigns.columns import names_of, number_label
 from ....solvers.campaigns.logbook import Reading
 from ....solvers.record.designs import Design
 from ...ui.columns import figures
-from ...ui.interactive import Action, Interactive
+from ...ui.interactive import Interactive
 from .parts import part
 
 _PAGE_ROWS = 50
@@ -27,20 +22,16 @@ _NARROWEST, _WIDEST = 6, 13
 #: In pixels: a character, the padding of a column, and all columns that are not typed into.
 _CHARACTER, _PADDING, _OTHER_COLUMNS = 7, 22, 430
 
-#: Gets a design's number, its new cells by name, and what to call with whether they were saved.
-OnType = Callable[[int, dict[str, str], Callable[[bool], None]], None]
-OnRow = Callable[[int], None]
-OnText = Callable[[str], None]
-
 
 class Cell(NamedTuple):
     #: The design's number and the column's position.
     key: str
     text: str
-    label: str
+    #: The name and the unit of its column.
+    name: str
+    unit: str
     measured: bool
     choices: tuple[str, ...] = ()
-    refused: bool = False
 
 
 class Line(NamedTuple):
@@ -66,10 +57,6 @@ def _with_unit(text: str, output: Output) -> str:
     return f"{text} {output.unit}".strip()
 
 
-def _by_number(action: OnRow) -> Action:
-    return lambda key, _: action(int(key)) if key.isdecimal() else None
-
-
 def width_for(bench: Bench) -> int:
     """About how many pixels the table needs. A name may break at an underscore or a space."""
     words = [re.split("[_ ]", each.name) for each in bench.quantities]
@@ -78,60 +65,20 @@ def width_for(bench: Bench) -> int:
 
 
 class DesignsTable:
-    def __init__(self, on_type: OnType, on_paste: OnText, on_mistake: OnText, on_row: dict[str, OnRow]) -> None:
-        """`on_row` has the buttons of a row by their names, and `on_paste` gets a sheet."""
-        self._on_type, self._on_paste, self._on_mistake = on_type, on_paste, on_mistake
+    def __init__(self, on_repeat: Callable[[int], object], entries: list[str], target: str) -> None:
+        """Without a `target` for its entries, nothing can be changed."""
         self._reading: Reading | None = None
-        self._filter, self._page, self.editable = "all", 0, False
-        self._shown: list[Design] = []
-        #: By key, what was typed and is not in the file: because it is on its way there, or was refused.
-        self._unsaved: dict[str, str] = {}
-        self._refused: set[str] = set()
-        actions = {"type": self._type, "block": self._paste, "filter": self._choose, "page": self._turn}
-        self.pane = Interactive(actions | {name: _by_number(each) for name, each in on_row.items()}, margin=(2, 5))
-
-    def _cell_at(self, key: str) -> tuple[int, int, list[str]] | None:
-        """Its design's number, its column's position, and the names of all columns."""
-        number, _, position = key.partition(":")
-        names = names_of(self._reading.bench)[1:] if self._reading else []
-        is_cell = number.isdecimal() and position.isdecimal() and int(position) < len(names)
-        return (int(number), int(position), names) if is_cell else None
-
-    def _type(self, key: str, text: Any) -> None:
-        if cell := self._cell_at(key):
-            number, position, names = cell
-            self._unsaved[key] = str(text)
-            self._on_type(number, {names[position]: str(text)}, partial(self._settle, key, str(text)))
-
-    def _settle(self, key: str, text: str, saved: bool) -> None:
-        if not saved:
-            self._refused.add(key)
-        elif self._unsaved.get(key) == text:
-            del self._unsaved[key]
-            self._refused.discard(key)
-        self.draw()
-
-    def _paste(self, key: str, text: Any) -> None:
-        """Several cells fill the pending results from this one on, if they fit. Else they must be a whole sheet."""
-        if not (cell := self._cell_at(key)) or not self._reading:
-            return
-        (number, position, names), rows = cell, [line.split("\t") for line in str(text).splitlines()]
-        designs = list(dropwhile(lambda design: design.number != number, self._shown))[: len(rows)]
-        width, first = max(map(len, rows), default=0), len(self._reading.bench.variables)
-        fits = first <= position <= len(names) - width and [each.state for each in designs] == ["pending"] * len(rows)
-        if any(find(name, [cell]) is not None for name in names for row in rows for cell in row):
-            return self._on_paste(str(text))
-        if not fits:
-            return self._on_mistake(
-                f"nothing was saved: {counted(len(rows), 'row')} of {counted(width, 'cell')} do not fit into the "
-                f"pending results from design {number} on. Paste fewer, or include the row that names the columns"
-            )
-        header = [number_label(self._reading.bench), *names[position : position + width]]
-        lines = [header, *([str(design.number), *row] for design, row in zip(designs, rows, strict=True))]
-        self._on_paste("sep=\t\n" + "\n".join(map("\t".join, lines)))
+        self._filter = "all"
+        self._page = 0
+        #: The numbers of the designs that the filter has let through since it was chosen.
+        self._listed: set[int] = set()
+        actions = {"filter": self._choose, "page": self._turn, "repeat": lambda key, _: on_repeat(int(key))}
+        self.pane = Interactive(actions, entries=entries, target=target, margin=(2, 5))
 
     def _choose(self, key: str, _: Any) -> None:
-        self._filter, self._page = key if key in _FILTERS else "all", 0
+        self._filter = key if key in _FILTERS else "all"
+        self._page = 0
+        self._listed = set()
         self.draw()
 
     def _turn(self, key: str, _: Any) -> None:
@@ -143,11 +90,8 @@ class DesignsTable:
         self.draw()
 
     def show_newest(self) -> None:
-        """And give up what was refused, since a sheet may now bring the right values."""
-        for key in self._refused:
-            self._unsaved.pop(key, None)
-        self._refused.clear()
-        self._filter, self._page = "pending" if self._filter == "pending" else "all", 0
+        self._filter = "pending" if self._filter == "pending" else "all"
+        self._page = 0
 
     def _groups(self, reading: Reading) -> dict[str, list[Design]]:
         """The newest batch comes first, and within it the lowest number."""
@@ -161,39 +105,43 @@ class DesignsTable:
 
     def draw(self) -> None:
         if not (reading := self._reading) or not reading.designs:
-            self.pane.html = part("no_designs", self.editable)
+            self.pane.html = part("no_designs", bool(self.pane.target))
             return
         groups, bench = self._groups(reading), reading.bench
-        designs = groups[self._filter]
+        # A row must not vanish from under the hands of someone who is typing into it.
+        self._listed |= {design.number for design in groups[self._filter]}
+        designs = [design for design in groups["all"] if design.number in self._listed]
         pages = max(-(-len(designs) // _PAGE_ROWS), 1)
         self._page = min(max(self._page, 0), pages - 1)
-        self._shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
-        lines = [self._line(reading, design) for design in self._shown]
+        shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
+        lines = [Line(design.number, _cells(reading.bench, design), *_outcome(reading, design)) for design in shown]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
         self.pane.html = part(
-            "designs", bench.variables, bench.quantities, lines, widths, filters, self._page, pages, self.editable
+            "designs",
+            bench.variables,
+            bench.quantities,
+            lines,
+            widths,
+            filters,
+            self._page,
+            pages,
+            bool(self.pane.target),
         )
 
-    def _line(self, reading: Reading, design: Design) -> Line:
-        return Line(design.number, self._cells(reading, design), *_outcome(reading, design))
 
-    def _cells(self, reading: Reading, design: Design) -> list[Cell]:
-        stored: list[tuple[str, str, tuple[str, ...]]] = []
-        for variable, value in zip(reading.bench.variables, design.x, strict=True):
-            choices = _choices(variable)
-            stored.append((variable.name, choices[int(value)] if choices else _digits(value), choices))
-        for quantity in reading.bench.quantities:
-            value, failed = design.values.get(quantity.name), design.state == "failed" and quantity.needed
-            stored.append((quantity.name, _digits(value) if value is not None else "failed" if failed else "", ()))
-        cells = []
-        for k, (name, text, choices) in enumerate(stored):
-            key, label = f"{design.number}:{k}", f"{name} of design {design.number}"
-            cells.append(
-                Cell(key, self._unsaved.get(key, text), label, k >= len(design.x), choices, key in self._refused)
-            )
-        return cells
+def _cells(bench: Bench, design: Design) -> list[Cell]:
+    cells: list[Cell] = []
+    for variable, value in zip(bench.variables, design.x, strict=True):
+        choices = _choices(variable)
+        text = choices[int(value)] if choices else _digits(value)
+        cells.append(Cell(f"{design.number}:{len(cells)}", text, variable.name, variable.unit, False, choices))
+    for quantity in bench.quantities:
+        value, failed = design.values.get(quantity.name), design.state == "failed" and quantity.needed
+        text = _digits(value) if value is not None else "failed" if failed else ""
+        cells.append(Cell(f"{design.number}:{len(cells)}", text, quantity.name, quantity.unit, True))
+    return cells
 
 
 def _outcome(reading: Reading, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:

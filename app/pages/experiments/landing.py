@@ -15,7 +15,6 @@ from ....solvers.record.run_file import create
 from ...ui.interactive import Interactive
 from ...ui.layouts import column
 from ...ui.problem_view import problem_html, sizes_of, title_of
-from ...ui.widgets import Notice
 from ..visit import Visit, address
 from .parts import part
 
@@ -26,18 +25,20 @@ _MOST_LISTED = 24
 
 class Landing:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._notice, self._key = visit, Notice(), visit.query.get("problem")
+        self._visit = visit
+        self._key = visit.query.get("problem")
         self._problem = visit.problem(self._key) if self._key else None
         self._body = Interactive({"begin": self._begin, "example": self._begin_example})
-        self.layout = column(self._notice.pane, self._body, margin=(8, 8))
-        self.show()
+        self.layout = column(self._body, margin=(8, 8))
 
     def show(self) -> None:
+        with self._body.catching():
+            self._problem = self._visit.problem(self._key) if self._key else None
         problem = self._problem
         cards = [c for c in self._visit.runs() if c.solver == BY_HAND and (not problem or c.problem == problem.name)]
         under_way = [
             (
-                card.title,
+                card.name or card.title,
                 card.note.removeprefix("Experiments by hand, with "),
                 time.strftime("Begun on %d %b %Y at %H:%M", time.localtime(card.created)),
                 address(page="experiments", run=card.id),
@@ -62,13 +63,15 @@ class Landing:
         return tiles
 
     def _begin(self, *_: Any) -> None:
-        with self._notice.catching():
-            if self._key:
-                self._open(self._visit.problem(self._key, fresh=True))
+        assert self._key and self._problem
+        problem = self._visit.problem(self._key, fresh=True)
+        if self._key.startswith("own:") and problem.origin != self._problem.origin:
+            self.show()
+            raise InputError("this problem has been changed in another tab. Look at it as it is now, then try again")
+        self._open(problem)
 
     def _begin_example(self, *_: Any) -> None:
-        with self._notice.catching():
-            self._open(problem_from_spec(tomllib.loads(assets.read("examples.toml"))[EXAMPLE]))
+        self._open(problem_from_spec(tomllib.loads(assets.read("examples.toml"))[EXAMPLE]))
 
     def _open(self, problem: Problem) -> None:
         path = create(home.new_run_path(), new_campaign(problem, owner=self._visit.owner))

@@ -1,13 +1,12 @@
 """Ask for designs, take them as a sheet, and bring their results back."""
 
-import asyncio
 import re
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
+import param
 
 from ....problems import InputError, limits
 from ....problems.errors import counted
@@ -17,96 +16,81 @@ from ....solvers.campaigns.columns import names_of, sheet_frame
 from ....solvers.campaigns.logbook import shortfall
 from ....solvers.campaigns.opening import logbook_in
 from ....solvers.campaigns.receipt import Receipt
-from ...ui.interactive import Interactive
-from ...ui.layouts import column, wrapping
-from ...ui.markup import html
-from ...ui.threads import aside
-from ...ui.widgets import NUMBER, Dialog, Notice, button, download, upload
+from ...ui.fields import Fields, whole_number
+from ...ui.interactive import Download, Form
+from ...ui.layouts import column, on_phone, wrapping
+from ...ui.markup import sentence
+from ...ui.threads import aside, on_the_page
+from ..entries import Saved
 from ..visit import Page, Visit, address
 from .designs_table import DesignsTable, width_for
 from .landing import Landing
 from .parts import part
 from .plots import Plots
+from .store import ENTRIES, CampaignStore
 
-_USUAL_COUNT = 4
 _LOOK_MILLISECONDS = 1000
 _PINNED = {"position": "sticky", "top": "0", "z-index": "3", "background": "var(--mui-palette-background-default)"}
 
 
+class Asking(Fields):
+    count: Any = param.String("4")
+    is_pasting: Any = param.Boolean(False)
+    sheet: Any = param.String("")
+
+
 class ExperimentsPage:
     def __init__(self, visit: Visit, run: Run) -> None:
-        self._visit, self._run = visit, run
-        self._logbook = logbook_in(run.path, visit.site.launcher.named if visit.owns(run.owner) else ())
+        self._visit = visit
+        self._run = run
+        self._run_id = visit.query["run"]
+        self._own = visit.owns(run.owner)
+        self._logbook = logbook_in(run.path, visit.site.launcher.named if self._own else ())
+        self._store = CampaignStore(self._logbook)
         self._reading = self._logbook.read()
-        #: Changes are made one after the other, in the order in which they were asked for.
-        self._turn = asyncio.Lock()
-        self._heading, self._message = html(margin=(0, 5)), html(margin=(2, 5), min_height=34)
-        on_row = {
-            "drop": lambda number: self._soon(partial(self._logbook.drop, [number])),
-            "restore": lambda number: self._soon(partial(self._logbook.restore, number)),
-            "repeat": self._add,
+        self._asking = Asking()
+        #: The HTML of the line under the buttons.
+        self._message = part("hint", self._next_step())
+        self._is_working = False
+        target = visit.target("campaign", self._run_id, self._store) if self._own else ""
+        self._table = DesignsTable(self._add, ENTRIES, target)
+        self._plots = Plots()
+        actions = {
+            "ask": self._ask,
+            "add": lambda *_: self._add(None),
+            "upload": self._upload,
+            "pasting": lambda *_: self._asking.param.update(is_pasting=not self._asking.is_pasting),
+            "download": self._download,
         }
-        self._table, self._plots = DesignsTable(self._type, self._paste, self._refuse, on_row), Plots()
-        self._table.editable = visit.owns(run.owner)
-        self._count = pmui.IntInput(
-            label="How many",
-            value=_USUAL_COUNT,
-            start=1,
-            end=limits.SUGGESTIONS,
-            **NUMBER | {"width": 88, "height": 38, "sizing_mode": "fixed"},
+        self._form = Form(
+            "experiments", self._asking, self._draw, actions, entries=ENTRIES, target=target, margin=(0, 5)
         )
-        suggest = button("Suggest designs", self._ask, variant="contained", icon="science")
-        self._asking = False
-        self._files = self._downloads()
-        self._pasted, self._paste_notice = Interactive({"paste": lambda _, text: self._paste(text or "")}), Notice()
-        self._dialog = Dialog("Paste results", self._pasted, self._paste_notice.pane)
-        file = upload("Upload results", self._upload, Notice())
-        own = button("Add your own", lambda _: self._add(), icon="add")
-        bringing = [file, button("Paste", self._open_dialog, icon="content_paste"), own, self._dialog.layout]
-        controls = [self._count, suggest, *self._files, *bringing] if self._table.editable else self._files
-        top = column(self._heading, wrapping(*controls), self._message, styles=_PINNED)
+        top = column(self._form, styles=_PINNED, stylesheets=on_phone("position: static;"))
         # A table that leaves no room beside it has the plots below.
-        left = column(
-            top, self._table.pane, styles={"flex": f"3 1 {width_for(self._reading.bench)}px", "min-width": "0"}
-        )
+        room = {"flex": f"3 1 {width_for(self._reading.bench)}px", "min-width": "0"}
+        left = column(top, self._table.pane, styles=room)
         self.layout = wrapping(left, self._plots.layout, align="flex-start", margin=(8, 10), gap=12)
         self._show()
-        self._advise()
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
 
-    def _downloads(self) -> list[Any]:
-        stem = re.sub(r"\W+", "-", self._run.title).strip("-").lower()[:60] or "experiments"
-        return [
-            download("Excel sheet", f"{stem}.xlsx", lambda: to_excel({"designs": self._sheet()})),
-            # The mark at the start has Excel read the text as UTF-8.
-            download("CSV", f"{stem}.csv", lambda: "\ufeff" + to_csv(self._sheet())),
-        ]
-
-    def _sheet(self) -> Any:
-        """The whole campaign, so that one sheet serves as its record and can be handed in again and again."""
-        reading = self._logbook.read()
-        return sheet_frame(reading.bench, [each for each in reading.designs if each.state != "dropped"], True)
-
-    def _show(self) -> None:
-        reading, run_id = self._reading, self._visit.query["run"]
+    def _draw(self) -> str:
+        reading = self._reading
         results, front = sum(design.has_result for design in reading.designs), len(reading.record.front())
         facts = [counted(results, "result"), f"{len(reading.pending):,} pending", f"{front:,} on the front"]
-        links = {"Choose in Decide": address(page="decide", run=run_id)} if front else {}
+        links = {"Choose in Decide": address(page="decide", run=self._run_id)} if front else {}
         links["Other experiments"] = address(page="experiments")
+        heading = part("heading", self._run.heading, facts, links)
+        return heading + part("controls", self._asking, self._own, self._message, names_of(reading.bench))
+
+    def _show(self) -> None:
         with pn.io.hold():
-            self._heading.object = part("heading", self._run.title, facts, links)
-            self._table.show(reading)
-            self._plots.show(reading)
-
-    def _advise(self) -> None:
-        self._message.object = part("hint", self._next_step())
-
-    def _refuse(self, mistake: str) -> None:
-        self._message.object = part("mistake", mistake)
+            self._form.refresh()
+            self._table.show(self._reading)
+            self._plots.show(self._reading)
 
     def _next_step(self) -> str:
         reading = self._reading
-        if not self._table.editable:
+        if not self._own:
             return "These experiments were shared with you, and only their owner can change them."
         if reading.pending:
             return "Try the pending designs. Type each result into the table, or fill in the sheet and bring it back."
@@ -116,92 +100,81 @@ class ExperimentsPage:
             return "No design has worked and met the constraints yet. Press Suggest designs to look further."
         return "All results are in. Press Suggest designs to improve the front, or choose from it in Decide."
 
+    def _read(self, news: list[str] | None = None, warnings: list[str] | None = None) -> None:
+        """Show the file as it is now, with what there is to say about the last change."""
+        try:
+            self._reading = self._logbook.read()
+        except InputError as error:
+            self._form.mistake = sentence(f"these experiments cannot be read any more: {error}")
+            return
+        advice = "" if news and self._reading.pending else self._next_step()
+        self._message = part("receipt", [*(news or []), advice], warnings or [])
+        self._show()
+
     def follow(self) -> None:
         """Another tab, the command line or a notebook may have changed the file."""
-        if self._turn.locked():
-            return
-        try:
-            if self._logbook.revision() != self._reading.revision:
-                self._reading = self._logbook.read()
-                self._show()
-                self._advise()
-        except InputError as error:
-            self._refuse(f"these experiments cannot be read any more: {error}")
+        with self._form.catching():
+            name = self._run.name
+            self._run.read_decision()
+            if not self._is_working and self._logbook.revision() != self._reading.revision:
+                self._read()
+            elif name != self._run.name:
+                self._form.refresh()
 
-    async def _change(self, work: Callable[[], Receipt], waiting: str, refusal: str) -> str:
-        """Do the work while other pages go on, and show what came of it. Returns the mistake, if there was one."""
-        async with self._turn:
+    def show_saved(self, entries: list[Saved]) -> None:
+        own = [entry for entry in entries if entry.target == self._form.target]
+        if any(entry.do == "paste" for entry in own):
+            self._asking.param.update(is_pasting=False, sheet="")
+            self._table.show_newest()
+        if own:
+            self._form.mistake = ""
+            self._read(own[-1].news, list(dict.fromkeys(warning for entry in own for warning in entry.warnings)))
+
+    def _change(self, work: Callable[[], Receipt], waiting: str, refusal: str) -> Awaitable[None]:
+        """Do the work while other pages go on, and show what came of it."""
+        self._visit.require_own(self._run)
+        self._message = part("waiting", waiting)
+        self._is_working = True
+
+        async def change() -> None:
             try:
-                self._visit.require_own(self._run)
-                if waiting:
-                    self._message.object = part("waiting", waiting)
-                receipt, self._reading = await aside(lambda: (work(), self._logbook.read()))
+                receipt = await aside(work)
             except InputError as error:
-                self._refuse(f"{refusal}: {error}")
-                return f"{refusal}: {error}"
-            advice = "" if self._reading.pending else self._next_step()
-            self._message.object = part("receipt", [*receipt.news, advice], receipt.warnings)
-            self._show()
-            return ""
+                self._message = part("hint", self._next_step())
+                raise InputError(f"{refusal}: {error}") from None
+            finally:
+                self._is_working = False
+            self._table.show_newest()
+            await on_the_page(partial(self._read, receipt.news, receipt.warnings))
 
-    async def _ask(self, _: Any) -> None:
-        # A double click asks once.
-        if self._asking:
-            return
-        count = self._count.value or 1
+        return change()
+
+    def _ask(self, *_: Any) -> Awaitable[None]:
+        count = whole_number("How many", self._asking.count, 1, limits.SUGGESTIONS)
 
         def work() -> Receipt:
             found = len(self._logbook.ask(count))
             lead = f"Suggested {counted(found, 'design')}. Type each result into the table, or fill in the sheet."
             return Receipt(notes=[shortfall(found, count)] if found < count else [], lead=lead if found else "")
 
-        self._asking = True
-        self._table.show_newest()
-        try:
-            await self._change(work, f"Choosing {counted(count, 'design')}…", "No design was suggested")
-        finally:
-            self._asking = False
+        return self._change(work, f"Choosing {counted(count, 'design')}…", "no design was suggested")
 
-    def _type(self, number: int, cells: dict[str, str], settle: Callable[[bool], None]) -> None:
-        async def save() -> None:
-            settle(not await self._change(partial(self._logbook.correct, number, cells), "", "This was not saved"))
+    def _add(self, like: int | None) -> Awaitable[None]:
+        return self._change(partial(self._logbook.add, like), "Adding a design…", "no design was added")
 
-        pn.state.execute(save)
+    def _upload(self, name: str, content: bytes) -> Awaitable[None]:
+        name = name[:60]
+        return self._change(partial(self._logbook.tell, content), f"Reading {name}…", f"nothing in {name} was saved")
 
-    def _soon(self, work: Callable[[], Receipt]) -> None:
-        async def change() -> None:
-            await self._change(work, "", "Nothing was changed")
-
-        pn.state.execute(change)
-
-    def _add(self, like: int | None = None) -> None:
-        self._table.show_newest()
-        self._soon(partial(self._logbook.add, like))
-
-    async def _tell(self, data: bytes, what: str) -> str:
-        self._table.show_newest()
-        return await self._change(partial(self._logbook.tell, data), f"Reading {what}…", f"Nothing in {what} was saved")
-
-    def _upload(self, name: str, data: bytes) -> None:
-        async def save() -> None:
-            await self._tell(data, name[:60])
-
-        pn.state.execute(save)
-
-    def _open_dialog(self, _: Any) -> None:
-        # A new identity gives the dialog an empty field.
-        self._pasted.html = part("paste", names_of(self._reading.bench), self._reading.revision)
-        self._paste_notice.show()
-        self._dialog.open()
-
-    def _paste(self, text: Any) -> None:
-        async def save() -> None:
-            mistake = await self._tell(str(text).encode(errors="replace"), "the pasted text")
-            self._paste_notice.show(mistake, "error")
-            if not mistake:
-                self._dialog.close()
-
-        pn.state.execute(save)
+    def _download(self, suffix: str, _: Any) -> Download:
+        """The whole campaign, so that one sheet serves as its record and can be handed in again and again."""
+        reading = self._logbook.read()
+        sheet = sheet_frame(reading.bench, [each for each in reading.designs if each.state != "dropped"], True)
+        stem = re.sub(r"\W+", "-", self._run.heading).strip("-").lower()[:60] or "experiments"
+        if suffix == "xlsx":
+            return Download(f"{stem}.xlsx", to_excel({"designs": sheet}))
+        # The mark at the start has Excel read the text as UTF-8.
+        return Download(f"{stem}.csv", "\ufeff" + to_csv(sheet))
 
 
 def build(visit: Visit) -> Page:
@@ -210,4 +183,4 @@ def build(visit: Visit) -> Page:
         return Page([], [landing.layout], wake=landing.show)
     run = visit.open_run(run_id)
     page = ExperimentsPage(visit, run)
-    return Page([], [page.layout], stale=lambda: not run.path.exists(), wake=page.follow)
+    return Page([], [page.layout], stale=lambda: not run.path.exists(), wake=page.follow, saved=page.show_saved)

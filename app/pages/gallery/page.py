@@ -41,7 +41,7 @@ _FILTERS = {
     },
 }
 #: What belongs to the problem that is being replaced, in the address of a set-up.
-_OF_THE_PROBLEM = ("page", "problem", "n", "m", "noise", "run")
+_OF_THE_PROBLEM = ("page", "problem", "n", "m", "noise", "run", "earlier", "asynchronous")
 
 
 class Gallery(JSComponent):

@@ -10,6 +10,7 @@ from ....problems.program.inputs import exact_text
 from ....runs.run import Run
 from ....solvers.sources import files_named_before, rebuild
 from ...ui.markup import fragment
+from .parts import part
 
 _MOST_FAILURES, _MOST_VARIABLES, _MOST_LINES = 30, 200, 60
 
@@ -40,5 +41,5 @@ def failures_html(run: Run, named: Collection[str] | None) -> str:
         values = [f"{v.name} = {exact_text(v, value)}" for v, value in zip(run.layout.variables, x, strict=True)]
         sent = _at_most(command.sent(x), _MOST_LINES) if command else []
         reason, _, log = record.failures[row].partition("\n")
-        blocks.append(fragment("failure", row + 1, reason, _at_most(values, _MOST_VARIABLES), sent, log, not blocks))
+        blocks.append(part("failure", row + 1, reason, _at_most(values, _MOST_VARIABLES), sent, log, not blocks))
     return fragment("text", lead) + "".join(blocks)

@@ -1,19 +1,22 @@
 """Join the set-up, the view of the run, and the buttons that steer it."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
-
-import panel as pn
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from ....problems import InputError, Problem
 from ....runs.run import Run
-from ....solvers import planning
-from ....solvers.sources import obstacle
-from ...ui.layouts import column, concealed, deferred, row
-from ...ui.markup import fragment, html
-from ...ui.widgets import Notice, button
+from ....solvers.earlier import Source
+from ...ui.interactive import Form
+from ...ui.layouts import column, concealed
+from ...ui.markup import html, sentence
+from ...ui.widgets import Notice
+from ..uploads import Upload, keep_upload
 from ..visit import Page, Visit, address
+from .launching import UPLOADED, continue_run, launch
+from .parts import part
 from .setup import Setup, query_of
+from .sidebar import Steering, earlier_runs, sidebar_html, steering_of
 from .welcome import welcome_html
 
 if TYPE_CHECKING:
@@ -22,33 +25,42 @@ if TYPE_CHECKING:
 _FRAME_MILLISECONDS = 80
 #: A run that waits or has ended is looked at only in every so-manieth frame; another tab may continue it.
 _IDLE_FRAMES = 12
-_PINNED = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
 
 
 class SolvePage:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._launcher, self._notice = visit, visit.site.launcher, Notice()
+        self._visit = visit
+        self._setup = Setup(visit)
         self._run: Run | None = None
         self._run_id: str | None = None
         self._run_view: RunView | None = None
         self._idle_frames = 0
-        wide, guard = {"sizing_mode": "stretch_width", "size": "medium"}, self._notice.guard
-        self._start = button("Run", guard(self._launch), icon="play_arrow", variant="contained", **wide)
-        self._pause = button("Pause", guard(self._pause_or_resume), icon="pause", **wide)
-        self._stop = button("Stop", guard(self._halt), icon="stop", **wide)
-        self._more = button("Continue", guard(self._continue), icon="fast_forward", visible=False, **wide)
-        self._steering = row(self._pause, self._stop, visible=False)
-        later = (deferred(each, sizing_mode="stretch_width") for each in (self._steering, self._more))
-        self._form, self._welcome, self._stage = column(margin=0), html(margin=(8, 18)), column(margin=0)
-        self._by_hand = html(margin=(8, 18), visible=False)
-        self._controls = column(self._notice.pane, row(self._start), *later, styles=_PINNED)
-        self._more.margin = (4, 9)
+        #: What the sidebar and the welcome were last drawn with.
+        self._steering = Steering()
+        self._earlier_runs: dict[str, str] = {}
+        self._previewed: tuple[Problem | None, Run | None] | None = None
+        #: What the last action has to say.
+        self._news = ""
+        actions = {
+            "run": self._launch,
+            "pause": lambda *_: self._own_run().steer(pause=True),
+            "resume": lambda *_: self._own_run().steer(pause=False),
+            "stop": self._stop,
+            "continue": self._continue,
+            "reload": self._read_file_again,
+            "table": self._take_table,
+        }
+        self._form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
+        self._notice = Notice()
+        self._welcome = html(margin=(8, 18))
+        self._stage = column(margin=0)
         self.follow()
+        self._setup.param.watch(self._set_pace, "pace")
         visit.ticks.every(_FRAME_MILLISECONDS, self._frame)
 
     def page(self) -> Page:
-        sidebar = column(self._form, self._controls, margin=(6, 0, 0, 0))
-        return Page([sidebar], [self._by_hand, self._welcome, self._stage], follow=self.follow, wake=self._wake)
+        main = [self._notice.pane, self._welcome, self._stage]
+        return Page([self._form], main, follow=self.follow, wake=self._wake, saved=lambda _: self._wake())
 
     @property
     def _view(self) -> "RunView":
@@ -62,115 +74,123 @@ class SolvePage:
 
     def follow(self) -> None:
         """Show the set-up and the run of the visit's address."""
-        query, run_id = self._visit.query, self._visit.query.get("run")
-        run = self._visit.open_run(run_id) if run_id else None
-        self._setup = Setup(self._visit, query if "problem" in query or not run else query_of(run), self._notice)
-        self._setup.param.watch(lambda event: self._remember(), "settings")
-        self._setup.param.watch(lambda event: self._preview(), "problem")
-        self._setup.pace.param.watch(self._notice.guard(self._set_pace), "value")
-        self._form.objects = self._setup.layout
-        self._show(run, run_id)
+        query = self._visit.query
+        run_id, run, missing = query.get("run"), None, ""
+        try:
+            run = self._visit.open_run(run_id) if run_id else None
+        except InputError as error:
+            if "problem" not in query:
+                raise
+            missing = f"{sentence(str(error))} The address also holds its set-up, which is ready to be run here."
+        if run and run_id and "problem" not in query:
+            query = query_of(self._visit, run, run_id) | query
+        self._setup.follow(query)
+        self._notice.show(missing)
+        self._form.mistake = ""
+        self._show(run, run_id if run else None)
 
     def _show(self, run: Run | None, run_id: str | None) -> None:
-        self._run, self._run_id = run, run_id
+        self._run = run
+        self._run_id = run_id
         if run and run_id:
             self._view.open(run, run_id)
         elif self._run_view:
             self._run_view.run = None
-        self._stage.styles, self._welcome.visible = concealed(run is None), run is None
-        self._preview()
-        self._enable()
+        self._stage.styles = concealed(run is None)
 
-    def _point_to_experiments(self) -> None:
-        """For a run or a problem that is measured by hand."""
-        problem, words = self._setup.problem, ""
-        if self._run and self._run.by_hand:
-            words = fragment("run_by_hand", address(page="experiments", run=self._run_id))
-        elif problem and problem.model.by_hand:
-            words = fragment(
-                "by_hand", problem.name, address(page="experiments", problem=self._setup.query()["problem"])
-            )
-        self._by_hand.param.update(object=words, visible=bool(words))
+    def _wake(self) -> None:
+        """Meanwhile another page may have edited the problem, or chosen from the run, continued it or deleted it."""
+        self._setup.read_problem()
+        self._earlier_runs = earlier_runs(self._visit, self._setup.problem)
+        self._follow_the_run(refresh=True)
+        self._form.refresh()
+
+    def _draw(self) -> str:
+        """The sidebar's HTML. The address and the welcome follow the set-up too."""
+        self._steering = steering_of(self._visit, self._setup, self._run)
+        self._visit.remember(**self._setup.query(), run=self._run_id)
+        if self._previewed != (self._setup.problem, self._run):
+            self._previewed = self._setup.problem, self._run
+            self._preview()
+        news, self._news = self._news, ""
+        return sidebar_html(self._setup, self._steering, self._earlier_runs, self._visit.site.hosted, news)
 
     def _preview(self) -> None:
-        self._point_to_experiments()
-        if not self._run:
-            self._welcome.object = welcome_html(problem := self._setup.problem)
+        problem, run, words = self._setup.problem, self._run, ""
+        if run and run.by_hand:
+            words = part("run_by_hand", address(page="experiments", run=self._run_id))
+        elif problem and problem.model.by_hand:
+            words = part("by_hand", problem.name, address(page="experiments", problem=self._setup.key))
+        if not run:
+            words += welcome_html(problem)
             self._visit.ticks.soon(lambda: self._prepare(problem))
+        self._welcome.param.update(object=words, visible=bool(words))
 
     def _prepare(self, problem: Problem | None) -> None:
         if problem and problem is self._setup.problem and not self._run and not problem.model.by_hand:
             with suppress(InputError):
                 self._view.prepare(problem, self._setup.solver)
 
-    def _wake(self) -> None:
-        if self._run and not self._run.path.exists():
-            self._show(None, None)
-            self._remember()
-            self._notice.show("The run that was on show here has been deleted.")
-        elif self._run:
-            with self._notice.catching():
-                self._view.wake()
-
-    def _remember(self) -> None:
-        self._visit.remember(**self._setup.query(), run=self._run_id)
-
-    def _own(self) -> Run:
-        assert self._run
+    def _own_run(self) -> Run:
+        if not self._run:
+            raise InputError("there is no run on show")
         self._visit.require_own(self._run)
         return self._run
 
-    def _launch(self) -> None:
-        run_id = self._setup.launch()
-        with pn.io.hold():
-            self._show(self._visit.open_run(run_id), run_id)
-            self._remember()
+    def _launch(self, *_: Any) -> None:
+        # A click that was on its way while the first one started a run.
+        if self._steering.going:
+            return
+        run_id = launch(self._visit, self._setup)
+        self._setup.title = ""
+        self._notice.show()
+        self._show(self._visit.open_run(run_id), run_id)
+        self._earlier_runs = earlier_runs(self._visit, self._setup.problem)
 
-    def _pause_or_resume(self) -> None:
-        run = self._own()
-        run.steer(pause=not run.control.pause)
-
-    def _halt(self) -> None:
-        run = self._own()
-        self._launcher.enforce_stop(run.path)
-        run.steer(stop=True)
-
-    def _set_pace(self) -> None:
-        if (run := self._run) and run.active and self._visit.owns(run.owner):
-            run.steer(pace=self._setup.rate(run.budget))
-
-    def _continue(self) -> None:
-        """Finish what was interrupted, or add the evaluations that are typed in the form."""
-        run = self._own()
-        if reason := obstacle(run.origin, self._launcher.named):
-            raise InputError(f"this run cannot be continued: {reason}")
-        paid = run.record.paid
-        total = run.budget if paid < run.budget else paid + self._setup.options().max_evaluations
-        planning.extend(run.path, total, pace=self._setup.rate(total - paid))
-        self._launcher.submit(run.path)
+    def _continue(self, *_: Any) -> None:
+        self._setup.budget = str(continue_run(self._visit, self._setup, self._own_run()))
         self._view.update()
 
-    def _enable(self) -> None:
-        """Only the buttons that can be used are shown."""
-        run = self._run
-        own = bool(run and run.plans and self._visit.owns(run.owner))
-        going = bool(run and own and run.active)
-        self._start.disabled, self._steering.visible, self._more.visible = going, going, own and not going
-        if run:
-            self._pause.label = "Resume" if run.control.pause else "Pause"
-            finished = run.record.paid >= run.budget
-            self._more.label = "Continue with as many again" if finished else "Continue this run"
+    def _stop(self, *_: Any) -> None:
+        run = self._own_run()
+        self._visit.site.launcher.enforce_stop(run.path)
+        run.steer(stop=True)
+
+    def _set_pace(self, _: Any) -> None:
+        # Following an address is no wish for the run that was on show before.
+        is_on_show = self._run_id == self._visit.query.get("run")
+        if (run := self._run) and is_on_show and run.active and self._visit.owns(run.owner):
+            run.steer(pace=self._setup.rate(run.budget))
+
+    def _read_file_again(self, *_: Any) -> None:
+        """A broken file raises its mistakes, and leaves the page as it is."""
+        origin = self._setup.current_problem(fresh=True).origin
+        self._setup.read_problem()
+        name = Path(origin.file or "").name if origin else ""
+        self._news = f"{name} has been loaded again. The next run uses this version."
+
+    def _take_table(self, name: str, content: bytes) -> None:
+        Source.of_table(content)
+        self._setup.earlier = UPLOADED + keep_upload(Upload(name, content))
+
+    def _follow_the_run(self, refresh: bool) -> None:
+        if not (run := self._run):
+            return
+        try:
+            self._view.update(refresh)
+        except InputError as error:
+            self._show(None, None)
+            deleted = not run.path.exists()
+            self._notice.show("The run that was on show here has been deleted." if deleted else sentence(str(error)))
 
     def _frame(self) -> None:
         if not (run := self._run):
             return
-        self._idle_frames = 0 if run.active and not self._launcher.place(run.path) else self._idle_frames + 1
-        try:
-            self._view.update(refresh=self._idle_frames % _IDLE_FRAMES == 0)
-        except InputError as error:
-            self._view.notice.show(str(error), "error")
-            self._run = self._view.run = None
-        self._enable()
+        is_busy = run.active and not self._visit.site.launcher.place(run.path)
+        self._idle_frames = 0 if is_busy else self._idle_frames + 1
+        self._follow_the_run(refresh=self._idle_frames % _IDLE_FRAMES == 0)
+        if steering_of(self._visit, self._setup, self._run) != self._steering:
+            self._form.refresh()
 
 
 def build(visit: Visit) -> Page:

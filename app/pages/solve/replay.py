@@ -7,7 +7,7 @@ from ....solvers.record.iteration import LINE, Iteration
 from ....solvers.record.plan import Plan
 from ....solvers.registry import get_solver, list_solvers
 from ....solvers.search import PASSED
-from ...ui.layouts import column, row
+from ...ui.layouts import column, together, wrapping
 from ...ui.markup import fragment, html, number
 from ...ui.scrubber import Scrubber
 from ...ui.widgets import button
@@ -33,7 +33,9 @@ class Replay:
             button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
         )
         self._sentence = html(visible=False)
-        self.layout = column(self._sentence, row(self._play, back, forward, self._slider, self._latest))
+        self.layout = column(
+            self._sentence, wrapping(together(self._play, back, forward), self._slider, self._latest, margin=(0, 5))
+        )
 
     def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
         self._plans = plans

@@ -1,7 +1,7 @@
 """One run in linked plots, live or replayed."""
 
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import panel as pn
@@ -11,18 +11,21 @@ from ....problems.layout import Layout
 from ....runs.progress import Progress
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
+from ....solvers.record.status import Status
 from ....solvers.registry import get_solver, list_solvers
 from ....solvers.sources import obstacle, rebuild
 from ...plots.moment import NONE, Moment, moment_of
 from ...plots.palette import legend
-from ...ui.layouts import SHRINKING, column, deferred, on_tablet, row
+from ...ui.interactive import Interactive
+from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
 from ...ui.ticks import Receipt
-from ...ui.widgets import Dialog, Notice, button
+from ...ui.widgets import Notice
 from ..visit import Visit, address
 from .failures import failures_html
 from .filter_panel import FilterPanel
 from .front_panel import FrontPanel
+from .parts import part
 from .progress_panel import ProgressPanel
 from .replay import Replay
 from .selection_table import SelectionTable
@@ -35,9 +38,22 @@ _SIDE_BY_SIDE = ({"flex-direction": "row"}, _PART | {"flex": "1 1 0"}, _PART | {
 _STACKED = ({"flex-direction": "column"}, _PART | {"flex": "3 0 auto"}, _PART | {"flex": "1 0 auto"})
 
 
+class _Standing(NamedTuple):
+    """All that can change from one frame to the next."""
+
+    evaluations: int
+    iterations: int
+    status: Status
+    place: int | None
+    notices: int
+    name: str
+    chosen: int | None
+
+
 def _stored_choice(run: Run) -> int | None:
     choice = run.decision.get("choice")
-    return choice if isinstance(choice, int) and 0 <= choice < len(run.record) else None
+    is_usable = isinstance(choice, int) and 0 <= choice < len(run.record) and run.record.violation[choice] >= 0
+    return choice if is_usable else None
 
 
 def _step_meaning(solver: str) -> str:
@@ -46,24 +62,38 @@ def _step_meaning(solver: str) -> str:
 
 class RunView:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self.notice, self._finding, self._warnings = visit, Notice(), Notice(), Notice()
+        self._visit = visit
         self.run: Run | None = None
-        self._run_id, self._revision = "", None
+        self._run_id = ""
+        self._revision: int | None = None
         self._known: np.ndarray | None = None
         #: The layout for which the plots are on show without any points, if they are.
         self._blank: Layout | None = None
-        self._selected, self._chosen, self._drawn = NONE, None, ()
-        self._status, self._legend, self._failures = html(), html(margin=0, align="center"), html()
-        self._replay, self._receipt = Replay(self.draw), Receipt()
-        self._front, self._space = FrontPanel(self._select, self.draw), SpacePanel(self.notice, self.draw)
+        self._selected = NONE
+        self._chosen: int | None = None
+        #: How the run stood in the last frame.
+        self._drawn: _Standing | None = None
+        self._finding = Notice()
+        self._warnings = Notice()
+        self._status = html()
+        self._legend = html(margin=0, align="center", styles={"flex": "1 1 220px"})
+        self._replay = Replay(self.draw)
+        self._receipt = Receipt()
+        self._front = FrontPanel(self._select, self.draw)
+        self._space = SpacePanel(self.draw)
         self._filter = FilterPanel()
         self._histories = ProgressPanel(self._replay.go_to_evaluation)
-        self._table = SelectionTable(self._list_front, self._choose, self.notice)
-        self._dialog = Dialog("Failed evaluations", self._failures)
-        self._failed = button("", self._show_failures, color="warning", icon="warning", visible=False)
+        self._table = SelectionTable(self._list_front)
+        self._failed = Interactive({"failures": self._list_failures}, sizing_mode=None, visible=False)
+        self._failures = ""
         both: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
         front = column(
-            self._front.chooser, self._front.plot.pane, row(self._legend, self._front.logs), styles=SHRINKING, **both
+            self._front.chooser,
+            self._front.plot.pane,
+            wrapping(self._legend, self._front.logs, margin=(0, 5)),
+            styles=SHRINKING,
+            stylesheets=on_phone("flex: none; height: 400px;"),
+            **both,
         )
         plots = row(
             front,
@@ -72,16 +102,16 @@ class RunView:
             sizing_mode="stretch_width",
             margin=0,
             styles={"flex": "1 1 280px", "min-height": "280px"},
+            stylesheets=on_phone("flex: none; flex-direction: column;"),
         )
         self._points = column(
-            plots, self._table.layout, sizing_mode="stretch_both", margin=0, stylesheets=on_tablet("flex: 1 0 auto;")
+            plots, self._table.pane, sizing_mode="stretch_both", margin=0, stylesheets=on_tablet("flex: 1 0 auto;")
         )
         self._body = row(
             self._points, self._histories.layout, margin=0, stylesheets=on_tablet("flex-direction: column;")
         )
         self.layout = column(
-            row(self._status, deferred(self._failed), self._dialog.layout, margin=(6, 0, 0, 0)),
-            self.notice.pane,
+            row(self._status, self._failed, margin=(6, 0, 0, 0)),
             self._finding.pane,
             self._warnings.pane,
             self._body,
@@ -111,8 +141,12 @@ class RunView:
         self._blank = problem.layout
 
     def open(self, run: Run, run_id: str) -> None:
-        self.run, self._line, self._drawn = run, StatusLine(run), ()
-        self._run_id, self._revision = run_id, run.revision
+        self.run = run
+        self._run_id = run_id
+        self._revision = run.revision
+        self._line = StatusLine(run)
+        self._drawn = None
+        self._failures = ""
         # Nothing is evaluated for experiments by hand, even if their problem has a function.
         origin, named, cheap = None if run.by_hand else run.origin, self._visit.site.launcher.named, None
         with suppress(InputError):
@@ -120,38 +154,29 @@ class RunView:
         may_evaluate = not obstacle(origin, named) and self._visit.owns(run.owner)
         self._set_up(run.record, run.solver, cheap, (lambda: rebuild(origin, named)) if may_evaluate else None)
         self._chosen = _stored_choice(run)
-        self._table.decide.href = address(page="decide", run=run_id)
-        self.notice.show()
+        target = self._visit.target("decision", f"{run_id}/{run.created}") if self._visit.owns(run.owner) else ""
+        self._table.open(address(page="decide", run=run_id), target)
         self.update(refresh=False)
 
-    def wake(self) -> None:
-        """Meanwhile another page may have made a choice, or continued the run."""
-        if self.run:
-            if (chosen := _stored_choice(self.run)) != self._chosen and self._visit.owns(self.run.owner):
-                self._chosen, self._drawn = chosen, ()
-            self.update()
+    def _list_failures(self, *_: Any) -> None:
+        if run := self.run:
+            self._failures = failures_html(
+                run, self._visit.site.launcher.named if self._visit.owns(run.owner) else None
+            )
+            self._offer_failures(run)
 
-    def _show_failures(self, _: Any) -> None:
-        assert self.run
-        named = self._visit.site.launcher.named if self._visit.owns(self.run.owner) else None
-        self._failures.object = failures_html(self.run, named)
-        self._dialog.open()
+    def _offer_failures(self, run: Run) -> None:
+        count = len(run.record.failures)
+        self._failed.param.update(html=part("failures", count, self._failures) if count else "", visible=count > 0)
 
     def _select(self, rows: np.ndarray) -> None:
         self._selected = rows
         self.draw()
 
     def _list_front(self) -> None:
-        assert self.run
-        self._front.clear_brush()
-        self._select(self.run.record.front())
-
-    def _choose(self, chosen: int) -> None:
-        assert self.run
-        self._chosen = chosen
-        self.draw()
-        if self._visit.owns(self.run.owner):
-            self.run.decide({"choice": chosen})
+        if self.run:
+            self._front.clear_brush()
+            self._select(self.run.record.front())
 
     def update(self, refresh: bool = True) -> None:
         """One frame. Nothing is sent unless the run has changed."""
@@ -159,24 +184,29 @@ class RunView:
             return
         if refresh:
             run.refresh()
+            self._chosen = _stored_choice(run)
         if run.revision != self._revision:
             # A correction changes the past, which the histories have taken as settled.
             return self.open(run, self._run_id)
         self._replay.tick()
         place = self._visit.site.launcher.place(run.path)
-        state = (len(run.record), len(run.iterations), run.status, place, len(run.record.notices))
+        record, last = run.record, self._drawn
+        now = _Standing(
+            len(record), len(run.iterations), run.status, place, len(record.notices), run.name, self._chosen
+        )
         # Until the first points come, only the words could change, and a frame would delay those points.
-        starting = self._drawn and run.active and not len(run.record) and not place and state[3] == self._drawn[3]
-        if state == self._drawn or starting or (refresh and self._receipt.behind):
+        starting = last and run.active and not len(record) and not place and not last.place
+        is_news = last and last.chosen != now.chosen
+        if now == last or starting or (refresh and self._receipt.behind and not is_news):
             return
-        self._drawn, failed = state, len(run.record.failures)
+        self._drawn = now
         if not run.active and not len(run.record.front()) and (miss := run.record.least_infeasible()) is not None:
             self._selected = np.array([miss])
         with pn.io.hold(freeze=True):
             self._status.object = self._line.html(place)
             self._finding.show(*finding(run))
             self._warnings.warn(run.warnings)
-            self._failed.param.update(label=f"{failed:,} failed", visible=failed > 0)
+            self._offer_failures(run)
             self._replay.follow(run.iterations, run.plans)
             self._receipt.ask()
             if len(run.record) or run.layout != self._blank:

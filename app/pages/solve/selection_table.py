@@ -1,75 +1,136 @@
 """The marked points with their variables; choose one, and take it or the front away."""
 
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....problems import InputError
 from ....runs.tables.export import to_csv
 from ....solvers.record.evaluations import Evaluations
-from ...ui.columns import columns_of
-from ...ui.grid import fill_grid, grid
-from ...ui.layouts import column, deferred, together, wrapping
-from ...ui.markup import fragment, html, quantity
-from ...ui.widgets import Notice, button, download
+from ...ui.columns import Column, columns_of
+from ...ui.interactive import Download, Interactive
+from ...ui.paging import Paging
+from .parts import part
+
+_PAGE_ROWS, _MOST_COLUMNS = 50, 80
+
+
+class Line(NamedTuple):
+    row: int
+    cells: list[str]
+
+
+def _summary(record: Evaluations, row: int) -> str:
+    objectives = [column for column in columns_of(record.layout) if column.role == "objective"]
+    values = ", ".join(f"{column.title} {column.quantity(column.values(record, row))}" for column in objectives)
+    return f"evaluation {row + 1:,} ({values})"
+
+
+def doubt_about(record: Evaluations, chosen: int) -> str:
+    """Why a choice is not among the best, if it is not."""
+    if record.violation[chosen] > 0:
+        return f"Your choice breaks {record.broken(chosen)}."
+    front = record.front()
+    gains = record.minimized(chosen) - record.minimized(front)
+    beaters = front[(gains >= 0).all(axis=1) & (gains > 0).any(axis=1)]
+    if not len(beaters):
+        return ""
+    beater = int(beaters[-1])
+    return f"Your choice is beaten by {'the later ' if beater > chosen else ''}{_summary(record, beater)}."
 
 
 class SelectionTable:
-    def __init__(self, on_list: Callable[[], None], on_choose: Callable[[int], None], notice: Notice) -> None:
+    def __init__(self, on_list: Callable[[], None]) -> None:
         self._record: Evaluations | None = None
-        self._rows, self._chosen = np.empty(0, dtype=int), None
-        self._shown: tuple[int, bytes] | None = None
-        self._caption = html(align="center", min_width=200, styles={"flex": "1 1 200px"})
-        self._grid = grid(
-            page_size=50, height=165, sizing_mode="stretch_width", selectable=1, margin=(0, 10), visible=False
-        )
-        self._grid.on_click(lambda event: setattr(self._grid, "selection", [event.row]))
-        self._list = button("List all", lambda _: on_list(), disabled=True)
-        self._choose = button(
-            "Choose", notice.guard(lambda: on_choose(self._highlighted())), variant="contained", disabled=True
-        )
-        self._choice_file = download("Choice", "choice.csv", lambda: self._csv(np.array([self._chosen])), disabled=True)
-        self._front_file = download("Front", "front.csv", lambda: self._csv(None), disabled=True)
-        self.decide = button("Decide", end_icon="arrow_forward", href="?page=decide", disabled=True)
-        self.layout = column(
-            wrapping(
-                self._caption, together(self._list, self._choose, self._choice_file, self._front_file, self.decide)
-            ),
-            deferred(self._grid, sizing_mode="stretch_width"),
-        )
+        self._rows = np.empty(0, dtype=int)
+        self._chosen: int | None = None
+        self._decide_link = ""
+        self._paging = Paging(_PAGE_ROWS)
+        #: What the table was last drawn for, and its HTML.
+        self._table: tuple[object, str] = (None, "")
+        actions = {"list": lambda *_: on_list(), "front": self._front_file, "choice": self._choice_file}
+        actions |= {"sort": self._sort, "turn": self._turn}
+        self.pane = Interactive(actions, entries=["choose"], margin=(2, 10))
 
-    def _csv(self, rows: np.ndarray | None) -> str:
+    def open(self, decide_link: str, target: str) -> None:
+        """Turn to another run. Without a `target` for it, no choice can be made."""
+        self._decide_link = decide_link
+        self.pane.param.update(target=target, mistake="")
+
+    def _sort(self, position: str, _: Any) -> None:
+        self._paging.sort(position)
+        self._draw()
+
+    def _turn(self, pages: str, _: Any) -> None:
+        self._paging.turn(pages)
+        self._draw()
+
+    def _front_file(self, *_: Any) -> Download:
         assert self._record is not None
-        return to_csv(self._record.frame(self._record.front() if rows is None else rows))
+        return Download("front.csv", to_csv(self._record.frame(self._record.front())))
 
-    def _highlighted(self) -> int:
-        if len(self._rows) > 1 and not self._grid.selection:
-            raise InputError("click a row of the table first, then Choose")
-        return int(self._rows[self._grid.selection[0] if self._grid.selection else 0])
+    def _choice_file(self, *_: Any) -> Download:
+        if self._record is None or self._chosen is None:
+            raise InputError("choose a point first")
+        return Download("choice.csv", to_csv(self._record.frame(np.array([self._chosen]))))
 
     def show(self, record: Evaluations, rows: np.ndarray, chosen: int | None) -> None:
-        self._record, self._rows, self._chosen = record, rows, chosen
-        layout, some = record.layout, len(record.front()) > 0
-        self._list.disabled = self._front_file.disabled = self.decide.disabled = not some
-        self._choice_file.disabled, self._choose.disabled, self._grid.visible = (
-            chosen is None,
-            not len(rows),
-            len(rows) > 0,
+        if not np.array_equal(rows, self._rows):
+            self._paging.start = 0
+        self._record = record
+        self._rows = rows
+        self._chosen = chosen
+        self._draw()
+
+    def _draw(self) -> None:
+        record, chosen, paging = self._record, self._chosen, self._paging
+        assert record is not None
+        wanted = (
+            record,
+            record.estimates,
+            self._rows.tobytes(),
+            chosen,
+            paging.column,
+            paging.descending,
+            paging.start,
         )
-        words = f"{len(rows):,} selected." if len(rows) else "Drag a box or click a point to list points here."
-        if chosen is not None:
-            values = ", ".join(
-                f"{o.name} {quantity(o, v)}" for o, v in zip(layout.objectives, record.y[chosen], strict=False)
+        if self._table[0] != wanted:
+            self._table = wanted, self._table_html(record) if len(self._rows) else ""
+        bar = part(
+            "selection",
+            count=len(self._rows),
+            chosen="" if chosen is None else _summary(record, chosen),
+            doubt="" if chosen is None else doubt_about(record, chosen),
+            decide=self._decide_link if len(record.front()) else "",
+        )
+        self.pane.html = bar + self._table[1]
+
+    def _sorted(self, record: Evaluations, columns: list[Column]) -> np.ndarray:
+        rows, position = self._rows, self._paging.column - 1
+        if 0 <= position < len(columns):
+            values = columns[position].values(record, rows)
+        elif position == len(columns):
+            values = np.array([record.kinds[row] for row in rows])
+        else:
+            values = rows if position < 0 else record.violation[rows]
+        order = values.argsort(kind="stable")
+        return rows[order[::-1] if self._paging.descending else order]
+
+    def _table_html(self, record: Evaluations) -> str:
+        columns = [
+            each.fitted_to(each.values(record, self._rows)) for each in columns_of(record.layout)[:_MOST_COLUMNS]
+        ]
+        lines = [
+            Line(
+                row,
+                [
+                    *(column.text(column.values(record, row)) for column in columns),
+                    record.kinds[row],
+                    "yes" if record.violation[row] == 0 else "no",
+                ],
             )
-            words = f"{words if len(rows) else ''} Chosen: evaluation {chosen + 1:,} ({values})."
-        self._caption.object = fragment("text", words, quiet=True)
-        if len(rows) and self._shown != (id(record), rows.tobytes()):
-            self._shown, self._grid.height = (id(record), rows.tobytes()), 115 if len(rows) < 3 else 165
-            columns, frame = columns_of(layout), record.frame(rows)
-            for each in [each for each in columns if each.output]:
-                frame[each.name] = each.values(record, rows)
-            frame = frame.reindex(columns=[each.name for each in columns]).set_axis(range(len(columns)), axis=1)
-            frame.insert(0, "number", rows + 1)
-            frame["kind"] = [record.kinds[k] for k in rows]
-            frame["feasible"] = np.where(record.violation[rows] == 0, "yes", "no")
-            fill_grid(self._grid, frame, ["evaluation", *(each.label for each in columns), "found by", "feasible"])
+            for row in self._paging.page_of(self._sorted(record, columns)).tolist()
+        ]
+        titles = ["evaluation", *(column.label for column in columns), "found by", "feasible"]
+        return part("selected", titles, lines, self._paging, self._chosen, bool(self.pane.target))

@@ -3,33 +3,38 @@
 from collections.abc import Callable
 from typing import Any
 
-import panel as pn
-
 from ....problems import Problem
 from ....solvers.record.evaluations import Evaluations
 from ...plots.live import LivePlot
 from ...plots.moment import Moment
 from ...plots.palette import STROKES
 from ...plots.space import COSTLY_GRID, Landscape, box_of, decision_space, landscape, survey
-from ...ui.layouts import SHRINKING, column, deferred
+from ...ui.interactive import Interactive
+from ...ui.layouts import SHRINKING, column, on_phone
 from ...ui.markup import fragment, html
-from ...ui.threads import aside
-from ...ui.widgets import Notice, button
+from ...ui.threads import aside, on_the_page
+from .parts import part
 
 _SIGNS = ("―", "╌", "┈")
 
 
 class SpacePanel:
-    def __init__(self, notice: Notice, on_change: Callable[[], None]) -> None:
-        self._notice, self._on_change = notice, on_change
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self._on_change = on_change
         self._record: Evaluations | None = None
         self._ground: Landscape | None = None
         self._problem: Callable[[], Problem] | None = None
         self._surveyed: object = None
         self._plot, self._key = LivePlot(), html(margin=0)
-        self._ask = button(f"Draw contours ({COSTLY_GRID**2} evaluations)", self._survey, variant="text", visible=False)
+        self._ask = Interactive({"survey": self._survey}, html=part("survey", COSTLY_GRID**2), visible=False)
         self.layout = column(
-            self._plot.pane, self._key, deferred(self._ask), sizing_mode="stretch_both", styles=SHRINKING, visible=False
+            self._plot.pane,
+            self._key,
+            self._ask,
+            sizing_mode="stretch_both",
+            styles=SHRINKING,
+            stylesheets=on_phone("flex: none; height: 380px;"),
+            visible=False,
         )
 
     def open(self, record: Evaluations, cheap: Problem | None, costly: Callable[[], Problem] | None) -> None:
@@ -54,20 +59,18 @@ class SpacePanel:
             entries += [("▇", "#cc79a766", "infeasible")] if ground.shaded else []
         self._key.object = fragment("legend", entries, "", "Decision space" + (", with contours:" if ground else ""))
 
-    async def _survey(self, _: Any) -> None:
+    async def _survey(self, *_: Any) -> None:
         record, problem, box = self._record, self._problem, self._box
         assert problem
-        with self._ask.param.update(loading=True), self._notice.catching():
-            grid = await aside(lambda: survey(problem(), box))
+        grid = await aside(lambda: survey(problem(), box))
 
-            def draw() -> None:
-                if record is self._record:
-                    self._set_ground(landscape(grid, box))
-                    self._ask.visible = False
-                    self._on_change()
+        def draw() -> None:
+            if record is self._record:
+                self._set_ground(landscape(grid, box))
+                self._ask.visible = False
+                self._on_change()
 
-            # After an await the document is unlocked, and Bokeh's models may change only under its lock.
-            pn.state.execute(draw, schedule=True)
+        await on_the_page(draw)
 
     def show(self, moment: Moment) -> None:
         if self.layout.visible and (record := self._record) is not None:

@@ -45,7 +45,7 @@ class StatusLine:
                 + ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5))
                 + "."
             )
-        title = f"{run.title} · {run.solver}"
+        title = " · ".join(filter(None, [run.name, run.title, run.solver]))
         name = "Waiting" if place else "Catching up" if run.status.behind else _STATES.get(state, state.capitalize())
         return fragment(
             "status", name, title, record.paid if run.plans else len(record), run.budget, filter(None, facts), words

@@ -1,10 +1,10 @@
 """What the page shows before a run: what to do, the problem that is set up, and a few worked examples."""
 
 from ....problems import Problem
-from ...ui.markup import fragment
 from ...ui.problem_view import problem_html, title_of
 from ..cards import library_card
 from ..visit import address
+from .parts import part
 
 #: Each example's set-up, and what to look for in it.
 _EXAMPLES = (
@@ -21,4 +21,4 @@ _EXAMPLES = (
 def welcome_html(problem: Problem | None) -> str:
     examples = [library_card(query["problem"], address(page="solve", **query), words) for query, words in _EXAMPLES]
     links = {name: address(page=name) for name in ("editor", "experiments", "decide", "learn")}
-    return fragment("welcome", examples, links, problem and title_of(problem), problem and problem_html(problem))
+    return part("welcome", examples, links, problem and title_of(problem), problem and problem_html(problem))

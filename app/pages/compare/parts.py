@@ -1,0 +1,5 @@
+"""The HTML of this page's parts."""
+
+from ...ui.markup import macros
+
+part = macros("compare.html")

@@ -1,0 +1,62 @@
+"""Ask the solver for more options where the person is looking."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import param
+
+from ....problems import limits
+from ....runs.launcher import Launcher
+from ....runs.run import Run
+from ....solvers import planning
+from ...ui.fields import Fields, whole_number
+from ...ui.interactive import Form
+from .limits import OPEN
+from .parts import part
+from .state import Decision
+
+
+class Refinement(Fields):
+    more: Any = param.String()
+
+
+def aim_of(decision: Decision) -> list[list[float | None]]:
+    """The box in objective space that the limits leave, with None for an open end."""
+    record, limits = decision.options.record, decision.limits
+    names = [each.name for each in record.layout.objectives]
+    ranges = [limits.ranges.get(name, OPEN) for name in names]
+    inside = record.y[decision.standing.unbeaten, : len(names)]
+    if len(inside) > 1 and limits.without(*names):
+        # The solver aims in objective space, so limits on variables act through the options that they leave.
+        ranges = [(float(values.min()), float(values.max())) for values in inside.T]
+    return [[end if math.isfinite(end) else None for end in ends] for ends in ranges]
+
+
+class Refining:
+    def __init__(self, decision: Decision, run: Run, launcher: Launcher, refresh: Callable[[], None]) -> None:
+        self._decision = decision
+        self._run = run
+        self._launcher = launcher
+        self._refresh = refresh
+        self._state = Refinement(more=str(max(run.record.paid // 4, 20)))
+        self.form = Form("refine", self._state, self._draw, {"refine": self._start, "stop": self._stop}, margin=(2, 5))
+        decision.param.watch(lambda _: self.form.refresh(), "limits")
+
+    def _draw(self) -> str:
+        limits, run = self._decision.limits, self._run
+        if not (limits or run.active):
+            return ""
+        others = limits.without(*(each.name for each in run.layout.objectives))
+        return part("refining", self._state, run.active, bool(others))
+
+    def _start(self, *_: Any) -> None:
+        more = whole_number("More evaluations", self._state.more, 1, limits.EVALUATIONS)
+        self._refresh()
+        planning.extend(self._run.path, self._run.record.paid + more, aim=aim_of(self._decision))
+        self._launcher.submit(self._run.path)
+        self._refresh()
+
+    def _stop(self, *_: Any) -> None:
+        self._launcher.enforce_stop(self._run.path)
+        self._run.steer(stop=True)

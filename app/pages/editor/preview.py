@@ -1,0 +1,76 @@
+"""What a draft comes to: its problem, typeset and evaluated once, or its mistakes beside their fields."""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....problems import InputError, Problem
+from ....problems.errors import FieldError, counted
+from ....problems.layout import label
+from ....problems.spec import problem_from_spec
+from ....problems.specs.mistakes import each_of
+from ....solvers.engine.probe import probe
+from ...ui.markup import fragment, quantity
+from ...ui.problem_view import problem_html
+from .draft import Typed, place_of
+from .store import Editing
+
+
+class Preview(NamedTuple):
+    #: None if the draft has mistakes.
+    problem: Problem | None
+    html: str
+    #: By the id of a row: its mistakes, each as its field and its message.
+    marks: dict[str, list[tuple[str, str]]]
+    #: What is to be mended, in words.
+    summary: str
+    by_hand: bool
+
+
+def _test_evaluation(problem: Problem) -> str:
+    """The values at the start point, or else at the middle of the box."""
+    warnings = fragment("warnings", problem.notices) if problem.notices else ""
+    if problem.model.by_hand:
+        return fragment("text", "This is measured by hand. Save it to get the first designs to try.") + warnings
+    middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
+    record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
+    point = ", ".join(
+        f"{v.name} = {quantity(v, value)}" for v, value in list(zip(layout.variables, record.x[0], strict=True))[:8]
+    )
+    if record.failures:
+        return fragment(
+            "notice", f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped.", ""
+        )
+    rows: list[list[Any]] = [
+        [o.name, quantity(o, value)] for o, value in zip(layout.objectives, record.y[0], strict=False)
+    ]
+    for condition, amount in list(zip(layout.conditions, record.excess(0), strict=True))[:20]:
+        verdict = {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds"
+        rows.append([label(condition), verdict])
+    return warnings + fragment("table", "Test evaluation", [], rows, f"At {point}.")
+
+
+def _marked(errors: list[FieldError], editing: Editing, by_hand: bool) -> Preview:
+    marks: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    messages = []
+    for error in errors:
+        if place := place_of(error, editing.tables):
+            at = "" if error.position is None else f"at character {error.position + 1}: "
+            marks[editing.tables[place.table][place.number]["id"]].append((place.field, at + error.reason))
+        else:
+            messages.append(str(error))
+    if marks:
+        messages.append(f"Mend the {counted(len(marks), 'marked row')} to go on.")
+    return Preview(None, "", dict(marks), "\n".join(messages), by_hand)
+
+
+def preview_of(editing: Editing) -> Preview:
+    head = {"name": editing.name.strip() or "My problem"} | editing.head | ({"noisy": True} if editing.noisy else {})
+    typed = Typed(editing.tables, head)
+    by_hand = "measured" in typed.spec
+    try:
+        problem = problem_from_spec(typed.spec, unread=typed.unread)
+        return Preview(problem, _test_evaluation(problem) + str(problem_html(problem)), {}, "", by_hand)
+    except InputError as error:
+        return _marked(each_of(error), editing, by_hand)

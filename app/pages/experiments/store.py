@@ -1,0 +1,70 @@
+"""Put what is typed or pasted in the table of designs into the campaign's file."""
+
+from functools import partial
+from typing import Any
+
+from ....problems import InputError
+from ....problems.errors import counted
+from ....problems.labels import find
+from ....solvers.campaigns.columns import names_of, number_label
+from ....solvers.campaigns.logbook import Logbook
+from ....solvers.campaigns.opening import logbook_in
+from ....solvers.campaigns.receipt import Receipt
+from ...ui.threads import aside
+from ..entries import Entry, Reply
+from ..visit import Visitor
+
+#: The actions that are entries. The key of a cell is its design's number and its column's position.
+ENTRIES = ["type", "block", "paste", "drop", "restore"]
+
+
+class CampaignStore:
+    def __init__(self, logbook: Logbook) -> None:
+        self.logbook = logbook
+
+    async def take(self, entry: Entry) -> Reply:
+        receipt = await aside(partial(self._change, entry))
+        return Reply(news=receipt.news, warnings=receipt.warnings)
+
+    def _change(self, entry: Entry) -> Receipt:
+        if entry.do == "paste":
+            return self._tell(entry.value)
+        if entry.do == "drop":
+            return self.logbook.drop([int(entry.key)])
+        if entry.do == "restore":
+            return self.logbook.restore(int(entry.key))
+        number, position = map(int, entry.key.split(":"))
+        if entry.do == "block":
+            return self._tell(self._sheet_of_block(position, **entry.value))
+        name = names_of(self.logbook.read().bench)[1:][position]
+        return self.logbook.correct(number, {name: str(entry.value)})
+
+    def _tell(self, text: Any) -> Receipt:
+        if not str(text).strip():
+            raise InputError("paste the cells into the field first")
+        return self.logbook.tell(str(text).encode(errors="replace"))
+
+    def _sheet_of_block(self, position: int, text: str, rows: list[str]) -> str:
+        """Cells fill the pending results of the designs in `rows`, if they fit. Else they must be a whole sheet."""
+        reading = self.logbook.read()
+        names = names_of(reading.bench)[1:]
+        block = [line.split("\t") for line in text.splitlines()]
+        if any(find(name, [cell]) is not None for name in names for cells in block for cell in cells):
+            return text
+        width, numbers = max(map(len, block)), rows[: len(block)]
+        pending = {str(design.number) for design in reading.pending}
+        is_among_results = len(reading.bench.variables) <= position <= len(names) - width
+        if not (is_among_results and len(numbers) == len(block) and pending.issuperset(numbers)):
+            raise InputError(
+                f"{counted(len(block), 'row')} of {counted(width, 'cell')} do not fit into the pending results "
+                f"from design {rows[0]} on. Paste fewer, or include the row that names the columns"
+            )
+        header = [number_label(reading.bench), *names[position : position + width]]
+        lines = [header, *([number, *cells] for number, cells in zip(numbers, block, strict=True))]
+        return "sep=\t\n" + "\n".join(map("\t".join, lines))
+
+
+def open_store(visitor: Visitor, run_id: str) -> CampaignStore:
+    run = visitor.open_run(run_id)
+    visitor.require_own(run)
+    return CampaignStore(logbook_in(run.path, visitor.site.launcher.named))

@@ -1,0 +1,1 @@
+"""The Runs page: all that is kept, to open, name, download and delete."""

@@ -1,0 +1,125 @@
+"""List the kept runs, studies and problems, and open, name, download, upload and delete them."""
+
+import re
+import shutil
+from typing import Any
+
+import param
+
+from ....problems import InputError
+from ....problems.errors import unknown
+from ....problems.specs.toml_format import write_spec
+from ....runs import saved_problems
+from ....solvers.record import home
+from ....solvers.record.files import SUFFIX
+from ...ui.fields import Fields
+from ...ui.interactive import Download, Form
+from ...ui.markup import macros
+from ...ui.paging import Paging
+from ..kept_runs import import_run
+from ..visit import Page, Visit, address
+from .things import KINDS, Thing, find, is_going, things_of
+
+_PAGE_ROWS = 25
+_LOOK_MILLISECONDS = 3000
+part = macros("runs.html")
+
+
+class Listing(Fields):
+    kind: Any = param.String("runs")
+    filter: Any = param.String("")
+    #: The key of what the person is being asked about deleting.
+    doomed: Any = param.String("")
+
+
+def _words_of(thing: Thing) -> str:
+    return " ".join([thing.name, *(f"{cell.text} {cell.detail}" for cell in thing.cells)]).casefold()
+
+
+def _file_name(thing: Thing, suffix: str) -> str:
+    return (re.sub(r"\W+", "-", thing.name).strip("-")[:60] or thing.kind.removesuffix("s")) + suffix
+
+
+class RunsPage:
+    def __init__(self, visit: Visit) -> None:
+        self._visit = visit
+        self._listing = Listing()
+        self._pagings = {kind: Paging(_PAGE_ROWS, column=len(KINDS[kind][1]), descending=True) for kind in KINDS}
+        actions = {
+            "sort": lambda key, _: self._paging.sort(key),
+            "turn": lambda key, _: self._paging.turn(key),
+            "ask": lambda key, _: self._listing.param.update(doomed=key),
+            "delete": self._delete,
+            "download": self._download,
+            "copy": self._copy,
+            "upload": self._take,
+        }
+        target = visit.target("names", "")
+        self.form = Form("runs", self._listing, self._draw, actions, entries=["rename"], target=target, margin=(8, 16))
+        self.follow()
+        visit.ticks.every(_LOOK_MILLISECONDS, self.form.refresh)
+
+    @property
+    def _paging(self) -> Paging:
+        return self._pagings[self._listing.kind]
+
+    def follow(self) -> None:
+        query = self._visit.query
+        if (kind := query.get("list", "runs")) not in KINDS:
+            raise InputError(unknown("list", kind, KINDS))
+        self._listing.param.update(kind=kind, filter=query.get("filter", ""), doomed="")
+        self.form.mistake = ""
+
+    def _order(self, thing: Thing) -> Any:
+        if not self._paging.column:
+            return thing.name.casefold()
+        cell = thing.cells[self._paging.column - 1]
+        return f"{cell.text} {cell.detail}".casefold() if cell.number is None else cell.number
+
+    def _draw(self) -> str:
+        listing, paging = self._listing, self._paging
+        self._visit.remember(page="runs", list=None if listing.kind == "runs" else listing.kind, filter=listing.filter)
+        everything = things_of(self._visit, listing.kind)
+        words = listing.filter.casefold().split()
+        things = [thing for thing in everything if all(word in _words_of(thing) for word in words)]
+        things.sort(key=self._order, reverse=paging.descending)
+        lists = {kind: (title, address(page="runs", list=kind)) for kind, (title, _) in KINDS.items()}
+        shown = paging.page_of(things)
+        return part("listing", listing, lists, KINDS[listing.kind][1], shown, paging, len(everything))
+
+    def _take(self, name: str, content: bytes) -> None:
+        run_id = import_run(self._visit, content)
+        self._visit.go(page="experiments" if self._visit.open_run(run_id).by_hand else "decide", run=run_id)
+
+    def _download(self, key: str, _: Any) -> Download:
+        thing = find(self._visit, key)
+        if thing.kind == "runs":
+            return Download(_file_name(thing, SUFFIX), self._visit.open_run(thing.id).to_bytes())
+        return Download(_file_name(thing, ".toml"), write_spec(saved_problems.load(thing.id)))
+
+    def _copy(self, key: str, _: Any) -> None:
+        thing, owner = find(self._visit, key), self._visit.owner
+        name = saved_problems.unused_name(thing.name, owner)
+        saved_problems.save(saved_problems.load(thing.id) | {"name": name}, owner)
+
+    def _delete(self, key: str, _: Any) -> None:
+        self._listing.doomed = ""
+        thing = find(self._visit, key)
+        if thing.kind == "runs":
+            if thing.readable and self._visit.open_run(thing.id).active:
+                raise InputError("this run is still going: open it and stop it first")
+            return home.delete(thing.id)
+        if thing.kind == "studies" and is_going(self._visit, thing.id):
+            raise InputError("this study is still going: open it and stop it first")
+        try:
+            if thing.kind == "studies":
+                shutil.rmtree(home.study_folder(thing.id))
+            else:
+                saved_problems.path_of(thing.id).unlink()
+        except OSError as error:
+            raise InputError(f"it cannot be deleted: {error.strerror}") from None
+
+
+def build(visit: Visit) -> Page:
+    page = RunsPage(visit)
+    return Page([], [page.form], follow=page.follow, wake=page.form.refresh, saved=lambda _: page.form.refresh())
