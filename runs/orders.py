@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 
 from ..solvers.engine.keeper import Audience
 from ..solvers.engine.observer import Stop
+from ..solvers.record.status import DASHBOARD_CLOSED
 
 
 class Order(NamedTuple):
@@ -36,7 +37,7 @@ class Dashboard(Audience):
 
     def see(self, record: object) -> None:
         if self._ended.is_set():
-            raise Stop("The dashboard was closed.")
+            raise Stop(DASHBOARD_CLOSED)
 
 
 def receive() -> tuple[Order, Dashboard]:

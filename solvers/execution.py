@@ -19,8 +19,12 @@ from .record.options import Options
 from .record.plan import Plan
 from .record.result import Result, carry, final_rows
 from .record.run_file import opened
+from .record.status import DASHBOARD_CLOSED, State
 from .registry import as_recorded
 from .solver import Solver
+
+#: The state of a run that was ended from outside, by its reason.
+_CUT_SHORT: dict[str, State] = {STOPPED: "stopped", INTERRUPTED: "stopped", DASHBOARD_CLOSED: "interrupted"}
 
 
 def _workers(plan: Plan, on_cluster: bool) -> int | None:
@@ -71,8 +75,7 @@ def execute(
             note_identity(record, problem)
         keeper.flush()
         journal.put(final_list=final_rows(result))
-        state = "stopped" if result.stop_reason in (STOPPED, INTERRUPTED) else "finished"
-        keeper.status(state, result.stop_reason, len(result.f))
+        keeper.status(_CUT_SHORT.get(result.stop_reason, "finished"), result.stop_reason, len(result.f))
         return result
     except BaseException as error:
         passes = isinstance(error, InputError) or not isinstance(error, Exception)

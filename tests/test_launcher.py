@@ -15,12 +15,24 @@ from paretoscope.runs.processes import Spares, best_supply
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize, planning
 from paretoscope.solvers.record.options import Options
-from paretoscope.solvers.record.run_file import create
+from paretoscope.solvers.record.run_file import create, opened
 
 MODEL = """
 import time
 from paretoscope.problems import Problem
 problem = Problem.from_blackbox(lambda x: time.sleep(99) or [x[0], -x[0]], [(0, 1)])
+"""
+#: Like the server, it closes its launcher when it is asked to end.
+DASHBOARD = """
+import pathlib, signal, sys
+from paretoscope.runs.launcher import Launcher
+signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+launcher = Launcher([])
+try:
+    launcher.submit(pathlib.Path(sys.argv[1]))
+    input()
+finally:
+    launcher.close()
 """
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks its workers")
 
@@ -125,24 +137,29 @@ def test_forked_runs_stand_alone_and_a_lost_forker_is_replaced(launcher, new_run
     assert sorted(Run(path).status.state for path in runs) == ["interrupted", "running"]
 
 
-def test_all_processes_end_in_order_when_the_dashboard_is_killed(new_run, wait_for):
+@pytest.mark.parametrize("ending", ["terminate", "kill"])
+def test_a_run_that_its_dashboard_cuts_off_is_interrupted_and_all_processes_end(new_run, wait_for, ending):
     path = new_run(50)
-    dashboard = subprocess.Popen(
-        [
-            sys.executable,
-            "-c",
-            "import pathlib, sys; from paretoscope.runs.launcher import Launcher;"
-            "Launcher([]).submit(pathlib.Path(sys.argv[1])); input()",
-            path,
-        ],
-        stdin=subprocess.PIPE,
-    )
-    with dashboard:
+    with subprocess.Popen([sys.executable, "-c", DASHBOARD, path], stdin=subprocess.PIPE) as dashboard:
         wait_for(lambda: len(Run(path).record))
         family = psutil.Process(dashboard.pid).children(recursive=True)
-        dashboard.kill()
-    wait_for(lambda: "dashboard was closed" in Run(path).status.reason)
+        getattr(dashboard, ending)()
+        dashboard.wait(30)
     wait_for(lambda: not any(map(is_alive, family)))
+    with opened(path) as journal:
+        stored = journal.raw("status")
+    assert stored["state"] == Run(path).status.state == "interrupted"
+    assert stored["reason"] == "The dashboard was closed."
+
+
+@pytest.mark.parametrize(
+    ("reason", "state"), [("The dashboard was closed.", "interrupted"), ("The solver has finished.", "finished")]
+)
+def test_a_cut_off_run_that_was_stored_as_finished_reads_as_interrupted(new_run, reason, state):
+    path = new_run()
+    with opened(path, write=True) as journal:
+        journal.put(status={"state": "finished", "reason": reason})
+    assert Run(path).status.state == state
 
 
 def is_alive(process):

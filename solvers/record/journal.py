@@ -150,7 +150,7 @@ class Journal:
 
     @property
     def status(self) -> Status:
-        return self.get("status", Status)
+        return self.get("status", Status).upgraded()
 
     @property
     def control(self) -> Control:

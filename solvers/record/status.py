@@ -10,6 +10,8 @@ from . import locks
 #: Experiments by hand are "waiting" for results, or "ready" for more designs.
 State = Literal["queued", "running", "paused", "finished", "stopped", "interrupted", "failed", "waiting", "ready"]
 ACTIVE = ("queued", "running", "paused")
+#: The reason of a run that ended because its dashboard did. Run files hold these very words.
+DASHBOARD_CLOSED = "The dashboard was closed."
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,11 @@ class Status:
     @property
     def active(self) -> bool:
         return self.state in ACTIVE
+
+    def upgraded(self) -> "Status":
+        """This stored status as it is read today. Older files call a run finished that its dashboard cut off."""
+        is_cut_off = self.state == "finished" and self.reason == DASHBOARD_CLOSED
+        return replace(self, state="interrupted") if is_cut_off else self
 
     def current(self, path: Path) -> "Status":
         """This stored status of a run file, corrected if no process is at work on that very file."""
