@@ -8,16 +8,19 @@ import numpy as np
 from ..analysis.dominance import spans
 from ..solvers.record.evaluations import Evaluations
 from ..solvers.record.iteration import Iteration
-from ..solvers.search import PASSED
+from ..solvers.search import PASSED, PROPOSED_VIOLATION
 from .history import FrontHistory
 
 _MOST_PLACES = 300
 #: "Recent" is this share of the run so far, but no fewer evaluations than that.
 _RECENT_SHARE, _RECENT_LEAST = 0.05, 20
 _MOST_JUDGED = 2000
-#: A step that has changed by less than this factor has not really changed.
+#: A step or a violation that has changed by less than this factor has not really changed.
 _CLEAR_CHANGE = 3
 _FEWEST_STEPS = 5
+#: Violations scatter over many decades, so a trend takes more of them, and compares the first fifth with the last.
+_FEWEST_VIOLATIONS = 24
+_VIOLATION_PARTS = 5
 #: A constraint is at its limit within this share of how far it has been inside.
 _AT_ITS_LIMIT = 1e-3
 #: The names for people of the built-in solvers' measures, and what each tells.
@@ -36,6 +39,10 @@ class Series(NamedTuple):
     def at(self, evaluations: np.ndarray) -> np.ndarray:
         return np.interp(evaluations, *self, right=np.nan) if len(self.values) else evaluations * np.nan
 
+    def take(self, positions: np.ndarray) -> "Series":
+        """The part at these positions, or where this mask holds."""
+        return Series(self.evaluations[positions], self.values[positions])
+
 
 EMPTY = Series(np.empty(0), np.empty(0))
 
@@ -50,6 +57,12 @@ class Finding(NamedTuple):
     line: Series
     detail: Series = EMPTY
     log: bool = False
+    #: For the violation: that of the solver's proposals, the least so far, and that of every evaluation.
+    proposed: Series = EMPTY
+    least: Series = EMPTY
+    exact: Series = EMPTY
+    #: The end of the answer, which is worth keeping where the plot has no room.
+    remark: str = ""
 
 
 def _places(count: int) -> np.ndarray:
@@ -75,9 +88,9 @@ def _reported(iterations: Sequence[Iteration], measure: str | None) -> Series:
     return Series(np.array([step.evaluations for step in sample], dtype=float)[known], values[known])
 
 
-def _trend(series: Series) -> Series:
-    """A running median, which single long or short steps do not move."""
-    reach = max(len(series.values) // 12, 1) if len(series.values) > 5 else 0
+def _trend(series: Series, parts: int = 12) -> Series:
+    """A running median, which single values do not move. It reaches one of so many `parts` to each side."""
+    reach = max(len(series.values) // parts, 1) if len(series.values) > 5 else 0
     padded = np.pad(series.values, reach, constant_values=np.nan)
     if not len(padded):
         return EMPTY
@@ -86,18 +99,25 @@ def _trend(series: Series) -> Series:
     return Series(series.evaluations, windows[np.arange(len(windows)), middles])
 
 
-def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding:
-    feasible, window = record.violation == 0, max(_RECENT_LEAST, int(_RECENT_SHARE * len(record)))
-    ends, sums = _places(len(record)) + 1, np.append(0, feasible.cumsum())
+def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding | None:
+    """The share of recent evaluations that were feasible; None while none has broken a constraint."""
+    if not (record.violation > 0).any():
+        return None
+    window = max(_RECENT_LEAST, int(_RECENT_SHARE * len(record)))
+    ends = _places(len(record)) + 1
+    sums = np.append(0, (record.violation == 0).cumsum())
     shares = (sums[ends] - sums[np.maximum(ends - window, 0)]) / np.minimum(ends, window)
     proposed = _reported(iterations, PASSED)
-    answer = f"{_percent(shares[-1])} of the latest points are." if len(shares) else ""
+    answer = f"{_percent(shares[-1])} of the latest points are."
     if len(proposed.values) and proposed.values.min() < 1:
         answer += f" So were {_percent(proposed.values[-1])} of the proposals before repair (dashed)."
     else:
         proposed = EMPTY
-    answer = f"{answer} {_hardest_constraint(record)}".strip()
-    return Finding("feasible", "Is it getting feasible?", answer, "feasible", Series(ends, shares), proposed)
+    remark = _hardest_constraint(record)
+    line = Series(ends, shares)
+    return Finding(
+        "feasible", "How many are feasible?", f"{answer} {remark}", "feasible", line, proposed, remark=remark
+    )
 
 
 def _hardest_constraint(record: Evaluations) -> str:
@@ -116,31 +136,77 @@ def _hardest_constraint(record: Evaluations) -> str:
     return ""
 
 
-def least_violation(record: Evaluations) -> Finding | None:
-    """None if a feasible point came at once, since the least violation is then 0 all along."""
+def _broken(violations: Series) -> Series:
+    """A sample of the violations above 0."""
+    positions = np.flatnonzero(violations.values > 0)
+    return violations.take(positions[_places(len(positions))])
+
+
+def _least_so_far(violations: Series) -> Series:
+    """The least violation, down to the first feasible point; empty if that came at once."""
+    feasible = np.flatnonzero(violations.values == 0)
+    before = violations.values[: feasible[0] + 1 if len(feasible) else None]
+    if (before > 0).sum() < 2:
+        return EMPTY
+    places = _places(len(before))
+    return Series(violations.evaluations[places], np.fmin.accumulate(before)[places])
+
+
+def _amount(value: float) -> str:
+    return f"{_rounded(value):,.0f}" if 10 <= value < 1e9 else f"{value:.2g}"
+
+
+def _course(trend: Series) -> str:
+    """What a trend of violations did, as the end of a sentence."""
+    first, last = trend.values[[0, -1]]
+    if max(first / last, last / first) < _CLEAR_CHANGE:
+        return f"was {_amount(first)} at first, and {_amount(last)} lately"
+    return f"{'fell' if last < first else 'rose'} from {_amount(first)} to {_amount(last)}"
+
+
+def _standing(record: Evaluations) -> str:
+    """When the run's evaluations were feasible, in a sentence; nothing if they have been so now and then all along."""
     feasible = np.flatnonzero(record.violation == 0)
-    before = record.violation[: feasible[0] if len(feasible) else len(record)]
-    if np.isfinite(before).sum() < 2:
-        return None
-    least, places = np.fmin.accumulate(before), _places(len(before))
-    if len(feasible):
-        answer = f"The line ends at evaluation {feasible[0] + 1:,}, the first feasible point."
-    else:
-        answer = f"The closest miss breaks {record.broken(int(np.nanargmin(before)))}."
-    series = Series(places + 1.0, least[places])
-    return Finding(
-        "violation",
-        "How near is it?",
-        answer,
-        "least violation",
-        series,
-        log=True,
-    )
+    broken = np.flatnonzero(record.violation > 0)
+    if not len(broken):
+        return "No evaluation broke a constraint." if len(feasible) else ""
+    if not len(feasible):
+        return f"The closest miss breaks {record.broken(int(np.nanargmin(record.violation)))}."
+    if (feasible > broken[-1]).sum() >= max(_RECENT_LEAST, len(record) / 5):
+        return f"No evaluation after number {broken[-1] + 1:,} broke a constraint."
+    return f"It was first feasible at evaluation {feasible[0] + 1:,}." if feasible[0] > broken[0] else ""
+
+
+def violation(record: Evaluations, iterations: Sequence[Iteration]) -> Finding:
+    """The violation of the evaluations, and of the proposals of a solver that checks constraints before it pays.
+
+    The line is the running median of the violations above 0, among whichever of the two has more of them.
+    """
+    exact = Series(np.arange(1.0, len(record) + 1), record.violation)
+    proposed = _reported(iterations, PROPOSED_VIOLATION)
+    infeasible, ruled_out = _broken(exact), _broken(proposed)
+    follows_proposals = len(ruled_out.values) > len(infeasible.values)
+    followed = ruled_out if follows_proposals else infeasible
+    trend = _trend(followed, _VIOLATION_PARTS) if len(followed.values) >= _FEWEST_VIOLATIONS else EMPTY
+    sentences = [_standing(record)]
+    if len(trend.values):
+        subject = "proposals caught beforehand (○)" if follows_proposals else "infeasible points (×)"
+        sentences.append(f"Among {subject}, the median {_course(trend)}.")
+    elif follows_proposals:
+        sentences.append("○ are infeasible proposals, caught beforehand.")
+    if not len(infeasible.values):
+        sentences.append(_hardest_constraint(record))
+    feasible = np.flatnonzero(exact.values == 0)
+    shown = Series(*np.hstack([infeasible, exact.take(feasible[_places(len(feasible))])]))
+    answer = " ".join(filter(None, sentences))
+    question = "Is the violation falling?"
+    finding = Finding("violation", question, answer, "violation", trend, shown, log=True)
+    return finding._replace(proposed=ruled_out, least=_least_so_far(exact), exact=exact)
 
 
 def convergence(iterations: Sequence[Iteration], quantity: str) -> Finding:
     steps = _reported(iterations, None)
-    steps = Series(steps.evaluations[steps.values > 0], steps.values[steps.values > 0])
+    steps = steps.take(steps.values > 0)
     answer, trend = "Dots are single iterations, the line their trend.", _trend(steps)
     if len(steps.values) >= _FEWEST_STEPS:
         ratio = trend.values[0] / trend.values[-1]
@@ -162,7 +228,7 @@ def own_measures(iterations: Sequence[Iteration]) -> list[Finding]:
         question, quantity, meaning = _MEASURES.get(name, ("The solver's own measure", name.replace("_", " "), ""))
         series, log = _reported(iterations, name), name in ("stationarity", "penalty")
         if log:
-            series = Series(series.evaluations[series.values > 0], series.values[series.values > 0])
+            series = series.take(series.values > 0)
         if series.values.any():
             counts_up = not log and (np.diff(series.values) >= 0).all()
             line = series if counts_up else _trend(series)
@@ -199,7 +265,7 @@ class Progress:
 
     def findings(self, iterations: Sequence[Iteration]) -> list[Finding]:
         record = self._record
-        found = [feasibility(record, iterations), least_violation(record)] if record.layout.conditions else []
+        found = [violation(record, iterations), feasibility(record, iterations)] if record.layout.conditions else []
         found.append(convergence(iterations, self._step))
         found += [each for each in own_measures(iterations) if record.layout.conditions or each.name != "penalty"]
         return [*filter(None, found), worth(record, self._history, self._known)]

@@ -15,6 +15,8 @@ from .space import Space
 
 #: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.
 PASSED = "passed"
+#: Another: the largest violation among the iteration's proposals, before any was dropped or repaired.
+PROPOSED_VIOLATION = "_proposed_violation"
 _DIFFERENCE = 1e-7
 #: Under noise, as a share of the box. A tiny step would measure nothing else.
 _NOISY_DIFFERENCE = 0.05
@@ -62,6 +64,10 @@ class Screen(Protocol):
 
     #: The recent share of proposed points that passed as they were.
     passed: float
+
+    def take_largest_violation(self) -> float | None:
+        """The largest violation among the points proposed since the last call; None if there were none."""
+        ...
 
     def admitted(self, x: np.ndarray) -> Steps[np.ndarray]:
         """The points to evaluate in place of the rows of `x`."""
@@ -273,6 +279,8 @@ class Search:
             violation = float(np.nansum(amounts) / max(np.isfinite(amounts).sum(), 1))
         if self.screen:
             measures[PASSED] = round(self.screen.passed, 3)
+            if (largest := self.screen.take_largest_violation()) is not None:
+                measures[PROPOSED_VIOLATION] = largest
         self._on_iteration(Iteration(len(self._record), float(step_size), violation, row, note, measures))
 
     @property

@@ -49,7 +49,7 @@ def bands(curves: Mapping[str, tuple[Any, np.ndarray]], title: str, y: str, log_
             layers.append(shade(band, SERIES[k % len(SERIES)], 0.2))
         layers.append(_line(k, name, x if len(rows) else (), np.median(rows, axis=0) if len(rows) else ()))
         shown += [np.column_stack([x, row]) for row in rows]
-    across, corner = Axis("evaluations", format="0,0"), "right" if log_y else "bottom_right"
+    across, corner = Axis("evaluations", format="0,0", whole=True), "right" if log_y else "bottom_right"
     return _figure(Frame(y, across, Axis(y, log_y), title, legend=corner, series=tuple(curves)), layers, shown)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import (
+    BasicTicker,
     BoxSelectTool,
     CustomJS,
     CustomJSHover,
@@ -25,7 +26,7 @@ from bokeh.models import (
 from ... import assets
 from ..ui.columns import figures
 from ..ui.markup import plain
-from .frames import Axis, Cell, Frame, Hover
+from .frames import ZERO_GAP, Axis, Cell, Frame, Hover
 
 #: Layers that only help others to be read, and have no place in a legend.
 _UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags")
@@ -33,9 +34,24 @@ _LOG_TICKS = assets.read("log_ticks.js") + "return logTicks(cb_data.start, cb_da
 _PLAIN = assets.read("plain_number.js")
 #: What should be 0 on a linear axis may come as a rounding error.
 _TICK_LABEL = _PLAIN + "return plainNumber(!log && Math.abs(tick / Math.hypot(...ticks)) < 1e-10 ? 0 : tick);"
+#: The extent's layer tells where 0 is, so that the plot need not be built anew when that place moves.
+_ZERO = "const [zero, top] = extent.data.y;"
+_TICKS_WITH_ZERO = (
+    assets.read("log_ticks.js")
+    + _ZERO
+    + "return [zero, ...logTicks(Math.max(cb_data.start, zero * (top / zero) ** gap), cb_data.end, most)];"
+)
+_LABEL_WITH_ZERO = (
+    _PLAIN
+    + _ZERO
+    + "return tick >= 1e6 ? tick.toExponential().replace('+', '') : plainNumber(tick === zero ? 0 : tick);"
+)
 _NUMBER = _PLAIN + "return plainNumber(Math.abs(value) < 1e5 ? Number(value.toPrecision(5)) : Math.round(value));"
 _CELLS = _PLAIN + assets.read("log_ticks.js") + assets.read("cell_ticks.js")
-_PROJECTOR_TEXT = "`${Math.round(Math.min(21, Math.max(16, 0.011 * innerWidth)))}px`"
+_PROJECTOR_TEXT = "`${innerWidth <= 1050 ? 13 : Math.round(Math.min(21, Math.max(16, 0.011 * innerWidth)))}px`"
+#: A finger needs a larger point to take hold of than a mouse does. What lies under that must still show.
+_FIT_A_FINGER = """
+if (matchMedia("(pointer: coarse)").matches) glyph.setv({ size: { value: 30 }, fill_alpha: { value: 0.6 } });"""
 _TELL_HOVER = """
 const row = cb_data.renderer.data_source.data.number[cb_data.index.indices[0]] - 1;
 dispatchEvent(new CustomEvent("hovering", { detail: { link, row, layer: cb_data.renderer.name } }));"""
@@ -55,6 +71,8 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     for axis, wanted in ((axes.xaxis, frame.x), (axes.yaxis, frame.y)):
         if not wanted.ticks:
             _number_plainly(axis, wanted)
+    if frame.y.zero:
+        _name_zero(axes.yaxis, *next(layer for layer in overlay if layer.label == "extent").range("y"))
     if frame.x.slanted:
         for text in axes.get_xticklabels():
             text.set(rotation=np.degrees(_SLANT), horizontalalignment="right", rotation_mode="anchor")
@@ -73,24 +91,43 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
     for subplot in plot.subplots.values():
         if frame.colour and "cbar" in subplot.handles:
             bar, box = subplot.handles["cbar"], axes.get_position()
-            bar.set_label(frame.colour, parse_math=False)
+            bar.set_label(frame.colour.label, parse_math=False)
+            if frame.colour.ticks:
+                names = dict(frame.colour.ticks)
+                shown = [place for place in names if bar.vmin <= place <= bar.vmax]
+                bar.set_ticks(shown, labels=[names[place] for place in shown], parse_math=False)
+            elif frame.colour.values or frame.colour.whole:
+                _number_plainly(bar.ax.yaxis, frame.colour)
             bar.ax.set_position((box.x1 + 0.02 * box.width, box.y0, 0.03 * box.width, box.height))
     # A name with dollars in it is no formula.
-    for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *(axes.get_xticklabels() if frame.x.ticks else ())):
+    words = [*(axes.get_xticklabels() if frame.x.ticks else ()), *(axes.get_yticklabels() if frame.y.ticks else ())]
+    for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *words):
         text.set_parse_math(False)
 
 
 def _number_plainly(axis: Any, wanted: Axis) -> None:
     """Matplotlib writes powers of ten as formulas, which are switched off, and moves large factors to a corner."""
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+    from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter
 
     low, high = sorted(axis.get_view_interval())
     if wanted.log:
         many = LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,))
         axis.set_major_locator(many if high > 4 * low else MaxNLocator(5))
         axis.set_minor_formatter(NullFormatter())
+    elif wanted.whole:
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+    if wanted.values:
+        axis.set_major_locator(FixedLocator(wanted.values))
     zero = 0 if wanted.log else 1e-10 * max(-low, high)
     axis.set_major_formatter(lambda value, _: figures(value if abs(value) > zero else 0, 12, not wanted.format))
+
+
+def _name_zero(axis: Any, zero: float, top: float) -> None:
+    """Give a logarithmic axis of Matplotlib a tick for 0, and none in the gap above that."""
+    lowest = zero * (top / zero) ** ZERO_GAP
+    places = [place for place in axis.get_majorticklocs() if lowest <= place <= top]
+    axis.set_ticks([zero, *places], ["0", *(figures(place, 12) for place in places)])
+    axis.set_ticks([], minor=True)
 
 
 def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
@@ -132,6 +169,11 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
             axis.ticker = CustomJSTicker(major_code=_LOG_TICKS, args={"most": 4 if frame.small else 9})
         elif frame.small and not wanted.ticks:
             axis.ticker.desired_num_ticks = 3
+        _tick_allowed_values(axis, wanted)
+    if frame.y.zero:
+        extent = {"extent": drawn["extent"].data_source}
+        canvas.yaxis.ticker = CustomJSTicker(major_code=_TICKS_WITH_ZERO, args=extent | {"most": 4, "gap": ZERO_GAP})
+        canvas.yaxis.formatter = CustomJSTickFormatter(code=_LABEL_WITH_ZERO, args=extent)
     if frame.x.slanted:
         canvas.xaxis.major_label_orientation = _SLANT
     if frame.x.cells:
@@ -139,13 +181,32 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
         _divide(canvas, 1, frame.y.cells)
     _equip(frame, canvas, drawn)
     for bar in [model for model in canvas.right if hasattr(model, "color_mapper")]:
-        bar.update(title=plain(frame.colour), width=10, title_text_font_style="normal", bar_line_color=None)
-        bar.formatter = _plain_numbers(log=False)
+        _label_colours(bar, frame.colour or Axis())
     for legend in canvas.legend:
         legend.update(background_fill_alpha=0.6, click_policy="none", title=None)
     if "handles" in drawn:
         drawn["handles"].update(level="annotation", selection_glyph=None, nonselection_glyph="auto")
+        enlarge = CustomJS(args={"glyph": drawn["handles"].glyph}, code=_FIT_A_FINGER)
+        canvas.js_on_change("outer_width", enlarge)
+        drawn["handles"].glyph.js_on_change("size", enlarge)
     _size_the_text(frame, canvas)
+
+
+def _tick_allowed_values(axis: Any, wanted: Axis) -> None:
+    """Keep the ticks of an axis or a colour bar from numbers that its quantity cannot be."""
+    if wanted.values:
+        axis.ticker = FixedTicker(ticks=list(wanted.values))
+    elif wanted.whole and not wanted.log and not wanted.ticks:
+        axis.ticker = BasicTicker(min_interval=1, desired_num_ticks=getattr(axis.ticker, "desired_num_ticks", 6))
+
+
+def _label_colours(bar: Any, wanted: Axis) -> None:
+    bar.update(title=plain(wanted.label), width=10, title_text_font_style="normal", bar_line_color=None)
+    bar.formatter = _plain_numbers(log=False)
+    _tick_allowed_values(bar, wanted)
+    if wanted.ticks:
+        bar.ticker = FixedTicker(ticks=[place for place, _ in wanted.ticks])
+        bar.major_label_overrides = {place: plain(words) for place, words in wanted.ticks}
 
 
 def _plain_numbers(log: bool) -> CustomJSTickFormatter:
@@ -230,3 +291,4 @@ def _size_for_a_projector(canvas: Any) -> None:
         _insist(legend, glyph_width=28, glyph_height=26, spacing=0)
     # Room for the subscript of a label such as f₁.
     canvas.min_border_bottom = 72
+    canvas.js_on_change("outer_width", CustomJS(code="cb_obj.min_border_bottom = innerWidth <= 1050 ? 54 : 72"))

@@ -7,6 +7,13 @@ import numpy as np
 
 #: Places with their words.
 Ticks = tuple[tuple[float, str], ...]
+#: On a logarithmic axis with a place for 0, that place is this share of the extent below the smallest value.
+ZERO_GAP = 0.16
+
+
+def place_of_zero(low: float, high: float) -> float:
+    """Where 0 is drawn on a logarithmic axis whose other values lie from `low` to `high`."""
+    return low * (low / high) ** (ZERO_GAP / (1 - ZERO_GAP))
 
 
 class Cell(NamedTuple):
@@ -45,6 +52,12 @@ class Axis:
     slanted: bool = False
     #: For a matrix of plots.
     cells: tuple[Cell, ...] = ()
+    #: Whether only whole numbers get a tick.
+    whole: bool = False
+    #: The only numbers that get a tick, for a variable that has no others.
+    values: tuple[float, ...] = ()
+    #: For a logarithmic axis: whether the lower end of the extent stands for 0. See `place_of_zero`.
+    zero: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,7 +74,8 @@ class Frame:
     hover: Hover | None = None
     #: Views with the same link show each other which point the mouse is over; see assets/hovering.js.
     link: str = ""
-    colour: str = ""
+    #: What the colours stand for, as the axis of their bar.
+    colour: Axis | None = None
     #: Where the plot's own legend goes, if it has one.
     legend: str = ""
     #: The layers that depend on the data and cannot be added later, as a legend's or those below all others.

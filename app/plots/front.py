@@ -15,7 +15,7 @@ from ..ui.markup import thinned
 from .elements import Element, broken_line, extent_of, figure, line, points, tags
 from .frames import Axis, Frame
 from .moment import Layers, to_draw
-from .naming import Naming
+from .naming import Naming, slanted_if_crowded, with_ticks
 from .options import group_of
 
 _MOST_LINES = 300
@@ -91,9 +91,9 @@ def front(
         Axis(_axis_label(column), log and column.plain, format="" if column.grouped else "0[.]00")
         for column, log in zip(axes, (view.log_across, view.log_up), strict=True)
     )
-    frame = replace(
-        frame, x=x, y=y, hover=naming.hover(names), link=naming.link, colour=_axis_label(colour) if colour else ""
-    )
+    frame = replace(frame, x=x, y=y, hover=naming.hover(names), link=naming.link)
+    if colour:
+        frame = replace(frame, colour=_colour_axis(record, layers["non-dominated"], colour))
     true = np.empty((0, 2)) if known is None else known[:, [view.across, view.up]]
     drawn = [points("known front", *true.T)] if len(true) else []
     if record.estimates:
@@ -106,10 +106,17 @@ def front(
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:
         drawn.append(tags(_values(record, np.array(list(naming.tags)), axes), naming.tags.values(), extent, frame))
-    across, up = (column.ticks(*ends) for column, ends in zip(axes, extent.T, strict=True))
-    slanted = sum(len(words) + 2 for _, words in across or ()) > _LONGEST_LABEL + 10
-    frame = replace(frame, x=replace(x, ticks=across, slanted=slanted), y=replace(y, ticks=up))
-    return figure(frame, extent, drawn + _outline(brush))
+    x = slanted_if_crowded(with_ticks(x, axes[0], record.layout, *extent[:, 0]))
+    y = with_ticks(y, axes[1], record.layout, *extent[:, 1])
+    return figure(replace(frame, x=x, y=y), extent, drawn + _outline(brush))
+
+
+def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:
+    """The axis of the colour bar, for these rows."""
+    values = _values(record, rows, [column])
+    values = values[np.isfinite(values)]
+    ends = (values.min(), values.max()) if len(values) else (0.0, 1.0)
+    return with_ticks(Axis(_axis_label(column)), column, record.layout, *ends)
 
 
 def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -> Element:

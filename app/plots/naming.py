@@ -1,17 +1,39 @@
 """What a plot calls its columns and its points, on the axes and in tooltips."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from ...problems.layout import Layout
 from ...solvers.record.evaluations import Evaluations
 from ..ui.columns import Column, columns_of
-from .frames import Hover
+from .frames import Axis, Hover
 
 #: With more objectives or variables than this, a tooltip would cover the plot.
 _MOST_IN_A_TOOLTIP = 10
+#: A variable with more listed values than this gets the ticks of any other number.
+MOST_LISTED = 24
+#: The names of choices slant if together they have more characters than this.
+_MOST_LEVEL = 50
+
+
+def with_ticks(axis: Axis, column: Column, layout: Layout, low: float, high: float) -> Axis:
+    """The axis of a column from `low` to `high`, with names for its choices, and ticks only at values that it takes."""
+    if ticks := column.ticks(low, high):
+        return replace(axis, ticks=ticks)
+    if column.role != "variable":
+        return axis
+    variable = layout.variables[column.position]
+    listed = variable.values if len(variable.values) <= MOST_LISTED else ()
+    is_whole = all(value.is_integer() for value in variable.values) if variable.values else variable.integer
+    return replace(axis, values=listed, whole=is_whole)
+
+
+def slanted_if_crowded(axis: Axis) -> Axis:
+    """A horizontal axis whose words slant if they would not fit beside each other."""
+    return replace(axis, slanted=sum(len(words) + 2 for _, words in axis.ticks or ()) > _MOST_LEVEL)
 
 
 @dataclass(frozen=True)

@@ -42,6 +42,9 @@ MARKS = {
     "outside": Mark(GREY, "circle", 3, "·", alpha=0.45),
     "beaten": Mark(GREY, "circle", 6, "○", hollow=True, alpha=0.85),
     "infeasible": Mark(PURPLE, "x", 5, "×", edge=PURPLE, alpha=0.8),
+    "ruled out": Mark(PURPLE, "circle", 4, "○", hollow=True),
+    "far above": Mark(PURPLE, "triangle", 6, "▴", alpha=0.7),
+    "far below": Mark(PURPLE, "inverted_triangle", 6, "▾", alpha=0.7),
     "non-dominated": Mark(BLUE, "circle", 6, "●"),
     "selected": Mark(ORANGE, "square", 7, "■", edge="#b87a00"),
     "small selected": Mark(ORANGE, "square", 3.5, "■"),
@@ -58,7 +61,6 @@ MARKS = {
 }
 STROKES = {
     "trend": Stroke(BLUE),
-    "violation": Stroke(PURPLE),
     "proposed": Stroke(PURPLE, 1.5, "dashed"),
     "moves": Stroke(RED, 1.5),
     "now": Stroke(RED, 1.5),

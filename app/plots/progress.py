@@ -4,33 +4,80 @@ from typing import Any
 
 import numpy as np
 
-from ...runs.progress import Finding
+from ...runs.progress import Finding, Series
 from ..ui.markup import thinned
 from .elements import Element, extent_of, figure, line, points
-from .frames import Axis, Frame
+from .frames import Axis, Frame, place_of_zero
 from .moment import Moment
 
 _MOST_MARKED = 200
+#: Violations span so many decades that their axis leaves out this share at each end, and shows those on its edge.
+_FAR_SHARE = 0.1
 
 
 def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) -> Element:
     """A finding over a run of so many `evaluations`, with the moment's marks at the times when they were found."""
     is_share = finding.name == "feasible"
-    up = Axis(finding.quantity, finding.log, format="0%" if is_share else "")
-    frame = Frame(finding.name, Axis("evaluations", format="0,0"), up, small=True, **framing)
-    drawn = [line("proposed", *finding.detail)] if is_share else [points("sample", *finding.detail)]
-    drawn = drawn if len(finding.detail.values) or finding.name == "step" else []
-    drawn.append(line("violation" if finding.name == "violation" else "trend", *finding.line, label=finding.name))
-    for name, look in (("selected", "small selected"), ("chosen", "chosen")):
-        if len(times := thinned(moment.layers[name], _MOST_MARKED) + 1.0):
-            drawn.append(points(look, times, finding.line.at(times), label=name))
-    extent = extent_of(np.hstack([finding.line, finding.detail]).T, frame)
-    # The least violation ends at the first feasible point, which may be very early.
-    extent[:, 0] = 0, max(extent[1, 0] if finding.name == "violation" else evaluations, 1)
+    is_violation = finding.name == "violation"
+    up = Axis(finding.quantity, finding.log, format="0%" if is_share else "", zero=is_violation)
+    frame = Frame(finding.name, Axis("evaluations", format="0,0", whole=True), up, small=True, **framing)
+    extent = extent_of(np.hstack([finding.line, finding.detail, finding.proposed, finding.least]).T, frame)
+    if is_violation and len(finding.line.values):
+        extent[:, 1] = _bulk(finding)
+    extent[:, 0] = 0, max(evaluations, 1)
     if is_share:
         extent[:, 1] = 0, 1
     elif finding.log and extent[1, 1] < 10 * extent[0, 1]:
         extent[:, 1] *= 1 / 3, 3
+    low, high = extent[:, 1]
+    drawn = _violations(finding, low, high) if is_violation else _details(finding)
+    if is_violation:
+        extent[0, 1] = place_of_zero(low, high)
+    drawn.append(line("trend", *finding.line, label=finding.name))
+    for name, look in (("selected", "small selected"), ("chosen", "chosen")):
+        if len(times := thinned(moment.layers[name], _MOST_MARKED) + 1.0):
+            heights = (finding.exact if is_violation else finding.line).at(times)
+            if is_violation:
+                heights = np.where(heights == 0, extent[0, 1], heights.clip(low, high))
+            drawn.append(points(look, times, heights, label=name))
     if moment.replaying:
         drawn.append(line("now", [moment.evaluations] * 2, extent[:, 1]))
     return figure(frame, extent, drawn)
+
+
+def _details(finding: Finding) -> list[Element]:
+    """The layer under a finding's line, if it has one."""
+    if not len(finding.detail.values) and finding.name != "step":
+        return []
+    return [line("proposed", *finding.detail) if finding.name == "feasible" else points("sample", *finding.detail)]
+
+
+def _bulk(finding: Finding) -> tuple[float, float]:
+    """The range that holds both lines of a violation's finding, and most of its single values above 0."""
+    values = np.append(finding.detail.values, finding.proposed.values)
+    most = np.quantile(values[values > 0], [_FAR_SHARE, 1 - _FAR_SHARE], method="nearest")
+    held = np.concatenate([most, finding.line.values, finding.least.values[finding.least.values > 0]])
+    return held.min(), held.max()
+
+
+def _violations(finding: Finding, low: float, high: float) -> list[Element]:
+    """The layers under the violation's trend, on an axis from `low` to `high` with 0 below them."""
+    zero = place_of_zero(low, high)
+    both = Series(*np.hstack([finding.detail, finding.proposed]))
+
+    def inside(series: Series) -> Series:
+        return series.take((low <= series.values) & (series.values <= high))
+
+    def at_height(height: float, chosen: np.ndarray) -> Series:
+        return Series(both.evaluations[chosen], np.full(chosen.sum(), height))
+
+    layers = [
+        points("ruled out", *inside(finding.proposed)),
+        points("infeasible", *inside(finding.detail), label="broken"),
+        points("far above", *at_height(high, both.values > high)),
+        points("far below", *at_height(low, (both.values > 0) & (both.values < low))),
+        points("sample", *at_height(zero, both.values == 0), label="at zero"),
+        line("proposed", finding.least.evaluations, np.maximum(finding.least.values, zero), label="least"),
+    ]
+    # An empty layer costs a frame as much as a full one.
+    return [layer for layer in layers if len(layer)]

@@ -32,7 +32,24 @@ def _sample(search: Search) -> np.ndarray:
 
 class _Counting:
     def __init__(self, search: Search) -> None:
-        self._search, self.passed, self._proposals = search, 1.0, 0
+        self._search = search
+        self.passed = 1.0
+        self._proposals = 0
+        self._largest_violation: float | None = None
+
+    def take_largest_violation(self) -> float | None:
+        """The largest violation among the points proposed since the last call; None if there were none."""
+        largest = self._largest_violation
+        self._largest_violation = None
+        return largest
+
+    def _note_violations(self, c: np.ndarray) -> None:
+        """Keep the largest violation of these scaled constraint values, in the record's own units."""
+        if not c.size:
+            return
+        amounts = (self._search.excess(c) / self._search.c_factor).sum(axis=1)
+        if len(known := amounts[np.isfinite(amounts)]):
+            self._largest_violation = max(self._largest_violation or 0.0, float(known.max()))
 
     def _count(self, passed: np.ndarray) -> None:
         for each in passed.tolist():
@@ -43,19 +60,26 @@ class _Counting:
 class Barrier(_Counting):
     """Drops such points. If the equalities are cheap too, points are first moved onto them."""
 
-    def _judged(self, x: np.ndarray) -> Steps[tuple[np.ndarray, np.ndarray]]:
+    def _checked(self, x: np.ndarray) -> Steps[tuple[np.ndarray, np.ndarray]]:
+        """The points as they would be evaluated, and their constraint values."""
         search = self._search
         x = search.space.snap(x)
         c = yield from search.cheap_constraints(x)
         if search.project and search.equalities and search.abilities.separate_constraints:
             x = yield from search.project(x)
             c = yield from search.cheap_constraints(x)
-        return x, _violations(search, c)
+        return x, c
+
+    def _judged(self, x: np.ndarray) -> Steps[tuple[np.ndarray, np.ndarray]]:
+        x, c = yield from self._checked(x)
+        return x, _violations(self._search, c)
 
     def admitted(self, x: np.ndarray) -> Steps[np.ndarray]:
-        x, violations = yield from self._judged(x)
-        self._count(violations == 0)
-        return x[violations == 0]
+        x, c = yield from self._checked(x)
+        passed = _violations(self._search, c) == 0
+        self._count(passed)
+        self._note_violations(c)
+        return x[passed]
 
     def around(self, center: np.ndarray, trials: np.ndarray) -> Steps[np.ndarray]:
         return self.admitted(trials)
@@ -114,6 +138,7 @@ class Mending(_Counting):
         violations = _violations(search, c)
         passed = violations == 0
         self._count(passed)
+        self._note_violations(c)
         # Where the constraints fail, the evaluation is made, so that the failure is recorded and can be seen.
         broken = ~passed & (violations < np.inf)
         for k in np.flatnonzero(broken):

@@ -18,5 +18,5 @@ class Iteration(NamedTuple):
 
     @property
     def shown(self) -> dict[str, float]:
-        """The measures for people. Those whose names begin with an underscore only serve the replay."""
+        """The measures for people. Those whose names begin with an underscore only serve the plots."""
         return {name: value for name, value in self.measures.items() if not name.startswith("_")}

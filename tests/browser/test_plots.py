@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from driving import PLOTS
 from playwright.sync_api import expect
 
 SIZE = "(plot) => [plot.inner_width, plot.inner_height]"
@@ -11,12 +12,45 @@ SIZE = "(plot) => [plot.inner_width, plot.inner_height]"
 
 def test_each_quantity_has_its_own_plot_and_none_is_a_strip(tab):
     tab.solve("problem=BNH&solver=augmented-lagrangian")
-    assert tab.plots() == ["front", "decision", "feasible", "step", "stationarity", "penalty", "hypervolume"]
+    assert tab.plots() == ["front", "decision", "violation", "step", "stationarity", "penalty", "hypervolume"]
     for name in ("front", "decision"):
         width, height = tab.plot(name, SIZE)
         assert height > 200 and width < 2 * height
     tab.shows("Broken most so far: g1 ((x1 - 5)^2 + x2^2 <= 25).")
     tab.shows("The last fifth of the run added")
+
+
+def tick_labels(tab, plot, side):
+    """The words at the ticks of one axis, as the browser draws them."""
+    return tab.page.evaluate(
+        f"""([name, side]) => {{
+          const view = {PLOTS}.find((each) => each.model.name === name);
+          const axis = view.views.find_one(view.model[side][0]);
+          return axis.compute_labels(axis.tick_coords.major[axis.dimension]).items.map((label) => label.text);
+        }}""",
+        [plot, side],
+    )
+
+
+def test_the_welded_beam_shows_a_falling_violation_over_a_place_for_zero(tab):
+    tab.solve("problem=CRE22&budget=500")
+    assert tab.plots() == ["front", "violation", "step", "hypervolume"]
+    tab.until(lambda: max(tab.data("at zero"), default=0) == 500)
+    trend = tab.data("violation", "y")
+    assert trend[-1] < trend[0] / 3 and max(tab.data("at zero", "y")) < min(tab.data("ruled out", "y"))
+    assert tick_labels(tab, "violation", "left")[0] == "0"
+    tab.shows("No evaluation broke a constraint. Among proposals")
+
+
+def test_the_decision_space_names_choices_and_has_whole_ticks(new_tab, start_server, tmp_path):
+    (tmp_path / "rods.toml").write_text(
+        'variables = { material = { choices = ["steel", "oak"] }, rods = { min = 1, max = 3, integer = true } }\n'
+        'minimize = { mass = "rods", sag = "1 / rods" }'
+    )
+    tab = new_tab(start_server(tmp_path / "rods.toml"))
+    tab.solve("problem=file:rods.toml")
+    assert tick_labels(tab, "decision", "below") == ["steel", "oak"]
+    assert tick_labels(tab, "decision", "left") == ["1", "2", "3"]
 
 
 def test_four_objectives_show_in_colour_and_on_parallel_axes_that_can_be_brushed(tab):
@@ -62,7 +96,7 @@ def test_the_small_plots_forget_a_longer_run_before(tab):
     tab.button("Run").click()
     tab.shows("90 / 90")
     spent = tab.until(lambda: (last := tab.data("hypervolume")[-1]) < 100 and last)
-    for name in ("feasible", "step", "hypervolume"):
+    for name in ("violation", "step", "hypervolume"):
         tab.until(lambda name=name: spent <= tab.plot(name, "(plot) => plot.x_range.end") < 110)
 
 

@@ -51,12 +51,19 @@ class ProgressPanel:
             self._on_pick(x)
 
     def _link(self) -> None:
-        # The least violation has an axis of its own, which ends at the first feasible point.
-        link_across([cell.plot for name, cell in self._cells.items() if name != "violation"])
+        link_across([cell.plot for cell in self._cells.values()])
+
+    def _fitting(self, findings: list[Finding]) -> list[Finding]:
+        """The findings that there is room for. The feasible share goes first, as the violation's plot tells of it."""
+        if len(findings) > (_MOST_IN_A_ROW if self._in_a_row else 2 * _MOST_IN_A_COLUMN):
+            remarks = [finding.remark for finding in findings if finding.name == "feasible"]
+            findings = [finding for finding in findings if finding.name != "feasible"]
+            findings[0] = findings[0]._replace(answer=" ".join([findings[0].answer, *remarks]))
+        return findings[: _MOST_CELLS - 1] + findings[max(_MOST_CELLS, len(findings)) - 1 :]
 
     def show(self, findings: list[Finding], moment: Moment, evaluations: int, everything: bool) -> None:
         """Unless `everything` is due, one plot takes its turn, which keeps a frame short."""
-        findings = findings[: _MOST_CELLS - 1] + findings[max(_MOST_CELLS, len(findings)) - 1 :]
+        findings = self._fitting(findings)
         self._turn += 1
         for k, finding in enumerate(findings):
             if finding.name not in self._cells:
