@@ -12,9 +12,13 @@ from .weak import heard
 
 
 class Handles:
-    def __init__(self, places: Any, on_move: Callable[[], None]) -> None:
+    """`confine` gives the places to which points move on from where they were dropped."""
+
+    def __init__(self, places: Any, on_move: Callable[[], None], confine: Callable[[np.ndarray], np.ndarray]) -> None:
         #: A row for each.
-        self.places, self._on_move = np.array(places, dtype=float), on_move
+        self.places = np.array(places, dtype=float)
+        self._on_move = on_move
+        self._confine = confine
         self._pipe = streams.Pipe(self.places)
         self.layer = hv.DynamicMap(lambda data: points("handles", *data.T), streams=[self._pipe], cache_size=1)
         self._streams = (
@@ -28,11 +32,13 @@ class Handles:
             # Backspace deletes a point, which a lesson cannot do without.
             self._pipe.send(self.places.copy())
         elif not np.array_equal(places, self.places):
-            self.places = places
+            self.places = self._confine(places)
+            if not np.array_equal(places, self.places):
+                self._pipe.send(self.places.copy())
             self._on_move()
 
     def _tapped(self, x: float | None, y: float | None) -> None:
         if len(self.places) == 1 and x is not None and y is not None:
-            self.places = np.array([[x, y]])
-            self._pipe.send(self.places)
+            self.places = self._confine(np.array([[x, y]]))
+            self._pipe.send(self.places.copy())
             self._on_move()

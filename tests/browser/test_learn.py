@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 from driving import PLOTS
 from paretoscope.app.pages.learn.lesson import LESSONS
@@ -45,6 +46,14 @@ def test_a_student_is_led_through_a_lesson_with_feedback_and_on_to_the_next(tab)
     expect(tab.page.locator(".set-up")).to_contain_text("SP1")
 
 
+def test_a_point_that_is_dropped_beyond_the_box_moves_back_to_its_edge(tab):
+    tab.page.set_viewport_size({"width": 1366, "height": 600})
+    tab.open("?page=learn&lesson=2")
+    tab.drag(*(tab.pixel("", *point, in_data=True) for point in ((7, 2), (10.8, 2))))
+    tab.shows("The design (10.0, ")
+    tab.until(lambda: tab.data("handles") == [10])
+
+
 def test_every_lesson_fills_a_small_screen_without_scrolling_and_draws_geometry_at_equal_scale(tab):
     tab.open("?page=learn")
     for number, lesson in enumerate(LESSONS, 1):
@@ -58,3 +67,80 @@ def test_every_lesson_fills_a_small_screen_without_scrolling_and_draws_geometry_
         assert box["y"] + box["height"] <= 768
         assert bool(tab.page.evaluate(ASPECTS)) == (number not in (1, 7))
         tab.until(lambda: all(abs(aspect - 1) < 0.01 for aspect in tab.page.evaluate(ASPECTS)))
+
+
+#: What a student does for each lesson's first task: drag the red point between two places, move a slider to a share
+#: of its length, or press a button.
+GESTURES = {
+    1: ((0.66, 0.76), (0.3, 0.3)),
+    2: ((7, 2), (0, 0)),
+    3: 0.8,
+    4: ((0.3, -1), (1.5, -2.2)),
+    5: 0.5,
+    6: "Penalty",
+    7: 0.9,
+    8: ((0.95, 0.25), (0.68, 0.2)),
+    9: 0.5,
+    10: 0.5,
+}
+#: Whether the middle of an element is on the screen with nothing over it.
+UNCOVERED = """(element) => {
+  const box = element.getBoundingClientRect();
+  return element.contains(element.getRootNode().elementFromPoint(box.x + box.width / 2, box.y + box.height / 2));
+}"""
+
+
+class Finger:
+    """Touches a tab's screen."""
+
+    def __init__(self, tab):
+        self._tab = tab
+        self._session = tab.page.context.new_cdp_session(tab.page)
+        self._session.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def _touch(self, kind, *points):
+        self._session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [*points]})
+
+    def swipe(self, start, end):
+        self._touch("touchStart", {"x": start[0], "y": start[1]})
+        for x, y in np.linspace(start, end, 9)[1:] if start != end else ():
+            self._touch("touchMove", {"x": x, "y": y})
+        self._touch("touchEnd")
+
+    def tap(self, control, share=0.5):
+        control.evaluate("(element) => element.scrollIntoView({ block: 'center' })")
+        box = control.bounding_box()
+        place = (box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+        self.swipe(place, place)
+
+    def make(self, gesture):
+        tab = self._tab
+        if isinstance(gesture, str):
+            self.tap(tab.button(gesture).filter(visible=True))
+        elif isinstance(gesture, float):
+            self.tap(tab.page.locator(".MuiSlider-root:visible").first, gesture)
+        else:
+            tab.page.evaluate(f"{PLOTS}[0].el.scrollIntoView({{ block: 'center' }})")
+            self.swipe(*(tab.pixel("", *place, in_data=True) for place in gesture))
+
+
+@pytest.mark.parametrize(("width", "height"), [(390, 844), (800, 480)])
+def test_every_lesson_can_be_done_by_touch_on_a_small_screen(tab, width, height):
+    tab.page.set_viewport_size({"width": width, "height": height})
+    finger = Finger(tab)
+    for number, gesture in GESTURES.items():
+        tab.open(f"?page=learn&lesson={number}")
+        tab.until(lambda number=number: len(tab.plots()) == (1 if number == 1 else 2))
+        finger.make(gesture)
+        expect(tab.page.locator(".feedback:visible")).to_contain_text("✓")
+        assert all(tab.page.locator(f"{part}:visible").evaluate(UNCOVERED) for part in (".task", ".feedback"))
+        plots = tab.page.evaluate(f"{PLOTS}.map((view) => view.el.getBoundingClientRect().toJSON())")
+        assert all(plot["width"] > 340 and plot["height"] > 270 and plot["right"] <= width for plot in plots)
+        formula = tab.page.locator(".formula:visible").bounding_box()
+        assert formula["y"] >= max(plot["bottom"] for plot in plots) and formula["x"] + formula["width"] <= width
+        assert tab.page.locator("math:visible").evaluate_all(
+            "(all) => all.every((m) => m.scrollWidth <= m.clientWidth + 1)"
+        )
+    finger.tap(link(tab, "Next"))
+    tab.shows("Step 2 of 4")
+    assert tab.page.get_by_text("Step 2 of 4").evaluate(UNCOVERED)

@@ -12,7 +12,7 @@ from ....solvers.record.result import record_of
 from ...plots.frames import Axis
 from ...plots.palette import DASHES, RED, SERIES, SHAPES, Stroke
 from .fronts import known_front
-from .stage import Space, Stage, chart, first_of, marked, once, plane, started_at, stroke
+from .stage import Space, Stage, chart, counted, first_of, marked, once, plane, started_at, stroke
 
 _POLLING = {"start": "given", "directions": "dense", "expansion": 2}
 _WAYS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -64,10 +64,10 @@ def constraints(stage: Stage) -> None:
             marked("non-dominated", record.x[front], 9),
         )
         outside = (record.x[infeasible] > _SIDE).any(axis=1).sum()
-        crosses = f"×; {outside} are outside the picture" if outside else "×"
+        crosses = f"×; {outside} outside the picture" if outside else "×"
         stage.show(
-            f"{way.value}: of {len(violation)} evaluations, {len(infeasible)} were infeasible ({crosses}). "
-            f"The front has {len(front)} points, on {reached} of its {len(pieces)} pieces.",
+            f"{way.value}: {len(infeasible)} infeasible ({crosses}) in {len(violation)} evaluations. It has "
+            f"{counted(len(front), 'blue point')}, and has reached {reached} of the true front's {len(pieces)} pieces.",
             space.figure(record, {}, *layers),
             plane("Objective space", -0.05, 1.3, [truth, marked("non-dominated", f, 10, "found")], legend="top_right"),
         )
@@ -108,7 +108,9 @@ def evolution(stage: Stage) -> None:
 
     def update() -> None:
         k, box = int(_BUDGETS.searchsorted(budget.value)), boxes[problem.value]
-        now = {way: curve[k] for way, curve in volumes[problem.value].items()}
+        # As they are printed, so that no lead is claimed that cannot be seen.
+        now = {way: round(curve[k], 2) for way, curve in volumes[problem.value].items()}
+        leaders = [way for way, volume in now.items() if volume == max(now.values())]
         found, curves, hidden = [], [], 0
         for j, (way, fronts) in enumerate(memetic_runs()[problem.value].items()):
             inside = (fronts[k] <= box[1]).all(axis=1)
@@ -124,8 +126,8 @@ def evolution(stage: Stage) -> None:
         stage.judge(
             first_of(problem=problem.value != _CONVEX, early=not is_late),
             first_of(problem=problem.value != _RUGGED, early=not is_late),
-            first_of(problem=problem.value != _RUGGED, behind=now[_BOTH] < max(now.values())),
-            leader=max(now, key=now.__getitem__),
+            first_of(problem=problem.value != _RUGGED, tied=len(leaders) > 1, behind=leaders != [_BOTH]),
+            leader=leaders[0],
             count=budget.value,
             **now,
         )
@@ -136,7 +138,7 @@ def evolution(stage: Stage) -> None:
         )
         stage.show(
             f"Hypervolume after {budget.value:,.0f} evaluations: {scores}."
-            + (f" {hidden:,} poor points lie outside the picture." if hidden else ""),
+            + (f" Outside the picture: {counted(hidden, 'poor point')}." if hidden else ""),
             chart(
                 "The fronts, with 20 variables", Axis("f₁"), Axis("f₂"), box, found, name="fronts", legend="top_right"
             ),

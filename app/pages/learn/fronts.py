@@ -7,8 +7,8 @@ from ....problems import get_problem
 from ....solvers.record.evaluations import Evaluations
 from ...plots.elements import points, polygon
 from ...plots.frames import Axis
-from ...plots.palette import BLUE, ORANGE, Stroke
-from .stage import Space, Stage, chart, first_of, marked, plane, stroke
+from ...plots.palette import BLUE, GREY, ORANGE, RED, Stroke
+from .stage import Judged, Space, Stage, chart, first_of, marked, plane, stroke, within
 
 UNIT = (-0.05, 1.12)
 _FAR = 9
@@ -20,15 +20,16 @@ def known_front(name: str) -> np.ndarray:
     return front()
 
 
-def _with_a_spare(places: np.ndarray) -> np.ndarray:
-    """One more point, far out of sight, since a layer without any has no sign in the legend."""
-    return np.vstack([places, (_FAR, _FAR)])
-
-
 def dominance(stage: Stage) -> None:
     others = np.random.default_rng(4).uniform(0.1, 1, (40, 2))
     others = others[others.prod(axis=1) > 0.07]
     front_before = analysis.non_dominated(others)
+    stage.key = [
+        ("○", GREY, "dominated"),
+        ("●", BLUE, "on the front"),
+        ("■", ORANGE, "beaten by yours"),
+        ("◯", RED, "beats yours"),
+    ]
 
     def update() -> None:
         [own] = handle.places
@@ -36,10 +37,10 @@ def dominance(stage: Stage) -> None:
         front, ousted = front_before & ~beaten, (front_before & beaten).sum()
         layers = [
             polygon([own[0], _FAR, _FAR, own[0]], [own[1], own[1], _FAR, _FAR], ORANGE),
-            marked("dominated", _with_a_spare(others[~front & ~beaten]), 14, "dominated"),
-            marked("non-dominated", _with_a_spare(others[front]), 15, "on the front"),
-            marked("selected", _with_a_spare(others[beaten]), 15, "beaten by yours"),
-            marked("centre", _with_a_spare(others[better]), 26, "beats yours", shape="circle"),
+            marked("dominated", others[~front & ~beaten], 14, "dominated"),
+            marked("non-dominated", others[front], 15, "on the front"),
+            marked("selected", others[beaten], 15, "beaten by yours"),
+            marked("centre", others[better], 26, "beats yours", shape="circle"),
         ]
         stage.judge(
             first_of(few=beaten.sum() < 10),
@@ -49,16 +50,22 @@ def dominance(stage: Stage) -> None:
             better=better.sum(),
             ousted=ousted,
         )
-        verdict = (
-            f"{better.sum()} beat it, so it is dominated" if better.any() else "None beats it, so it is on the front"
-        )
+        verdict = "None beats it, so it is on the front"
+        if better.any():
+            verdict = f"It is beaten by {better.sum()}, so it is dominated"
         stage.show(
             f"Your point beats {beaten.sum()} of the others. {verdict}.",
-            plane("Lower is better in both", *UNIT, layers, "cost", "weight", legend="right", equal=False),
+            plane("Lower is better in both", *UNIT, layers, "cost", "weight", equal=False),
         )
 
-    handle = stage.draggable([(0.66, 0.76)], update)
+    handle = stage.draggable([(0.66, 0.76)], update, within(*UNIT))
     update()
+
+
+#: Objectives count as the diamond's within this, and a design is not "quite different" within that.
+_SAME_OBJECTIVES, _SAME_DESIGN = 3, 2
+#: A gain below this does not show in the printed objectives.
+_NO_GAIN = 0.05
 
 
 def two_spaces(stage: Stage) -> None:
@@ -71,24 +78,29 @@ def two_spaces(stage: Stage) -> None:
     fixed = [points("dominated", *sample.T), points("non-dominated", *front.T), marked("shortlist", image[None], 20)]
 
     def update() -> None:
-        x = handle.places[0].clip(-5, 10)
+        [x] = handle.places
         f = problem.evaluate(x).f
+        edges = (15, image[0] - _SAME_OBJECTIVES, image[0] + _SAME_OBJECTIVES)
+        f1 = Judged(f[0], 2, *edges)
+        f2 = Judged(f[1], *edges)
+        is_alike = max(abs(f1 - image[0]), abs(f2 - image[1])) <= _SAME_OBJECTIVES
         stage.judge(
-            first_of(far=f[0] >= 2),
-            first_of(far=f.max() >= 15),
-            first_of(same=np.linalg.norm(x - marker) < 2, far=np.abs(f - image).max() > 6),
-            f1=f[0],
-            f2=f[1],
+            first_of(far=f1 >= 2),
+            first_of(far=max(f1, f2) >= 15),
+            first_of(same=np.linalg.norm(x - marker) < _SAME_DESIGN, far=not is_alike),
+            f1=f1,
+            f2=f2,
         )
-        is_beaten = (front < f - 0.3).all(axis=1).any()
-        verdict = "Other designs are better in both." if is_beaten else "It lies on the front."
+        nearest_optimum = np.full(2, x.mean().clip(0, 5))
+        is_beaten = (f - problem.evaluate(nearest_optimum).f).max() >= _NO_GAIN
+        verdict = "A design on the blue line is better in both." if is_beaten else "It lies on the front."
         stage.show(
-            f"The design ({x[0]:.1f}, {x[1]:.1f}) has the objectives ({f[0]:.1f}, {f[1]:.1f}). {verdict}",
+            f"The design ({x[0]:.1f}, {x[1]:.1f}) has the objectives ({f1:.1f}, {f2:.1f}). {verdict}",
             left,
             plane("Objective space: what you get", -5, 110, [*fixed, marked("chosen", f[None], 21, shape="circle")]),
         )
 
-    handle = stage.draggable([(7, 2)], update)
+    handle = stage.draggable([(7, 2)], update, within(-5, 10))
     update()
 
 
@@ -97,8 +109,10 @@ _SETTINGS = np.arange(1, 100) / 100
 
 
 def scalarizing(stage: Stage) -> None:
-    front = known_front("Jin3")
-    whole = marked("dominated", front[::4], 7)
+    # Jin3's front, with a point at every ε that the slider offers.
+    along = np.arange(10_001) / 10_000
+    front = np.column_stack([along, 1 - along**2])
+    whole = marked("dominated", front[::25], 7)
 
     def best(w: float) -> np.ndarray:
         weighted = front * [w, 1 - w]
@@ -110,7 +124,9 @@ def scalarizing(stage: Stage) -> None:
         return front[scores[method.value].argmin()]
 
     def update() -> None:
-        w, (a, b) = weight.value, best(weight.value)
+        w = round(weight.value, 2)
+        a, b = best(w)
+        a = Judged(a, 0.45, 0.55)
         levels = {
             _WEIGHTED: [(a - _FAR * (1 - w), b + _FAR * w), (a + _FAR * (1 - w), b - _FAR * w)],
             _CHEBYSHEV: [(-_FAR, b), (a, b), (a, -_FAR)],
@@ -130,7 +146,7 @@ def scalarizing(stage: Stage) -> None:
         stage.judge(
             first_of(method=method.value != _WEIGHTED, same=a > 0.5),
             first_of(method=method.value != _CHEBYSHEV, high=a > 0.55, low=a < 0.45),
-            first_of(method=method.value != _EPSILON, off=abs(w - 0.8) > 0.015),
+            first_of(method=method.value != _EPSILON, off=w != 0.8),
             f1=a,
             f2=b,
             w=w,

@@ -4,11 +4,11 @@ import tomllib
 from typing import Any
 
 from .... import assets
-from ...ui.layouts import column, on_tablet, row, wrapping
-from ...ui.markup import fragment, html
+from ...ui.layouts import column, wrapping
 from ...ui.widgets import button
 from ..visit import address
 from . import contests, fronts, steps, verdicts
+from .markup import lesson_fragment, lesson_html, styled_as
 from .stage import WORDS, Stage
 
 LESSONS = tomllib.loads(assets.read("lessons.toml"))["lesson"]
@@ -46,50 +46,48 @@ def _neighbours(number: int, step: int) -> tuple[str, str]:
 
 class Lesson:
     def __init__(self, number: int) -> None:
-        self._number, self._text, self._step = number, LESSONS[number - 1], 1
+        self._number = number
+        self._text = LESSONS[number - 1]
+        self._step = 1
         self.stage = Stage()
         STAGES[number - 1](self.stage)
         self.stage.on_judged = self._judge
-        self._words, self._feedback, self._onward = html(), html(), html(styles={"margin-top": "auto"})
+        self._words = lesson_html(css_classes=["lesson-words"])
+        self._task = lesson_html()
+        self.feedback = lesson_html()
+        self._onward = lesson_html(css_classes=["lesson-onward"])
         choices = (button(each, self._answer, size="medium", sx={"fontSize": WORDS}) for each in self._text["answers"])
         self._answers = wrapping(*choices, margin=(0, 6), visible=False)
-        beside = column(
-            self._words,
-            self._answers,
-            self._feedback,
-            self._onward,
-            sizing_mode=None,
-            styles={"flex": "0 0 clamp(330px, 27vw, 560px)", "align-self": "stretch", "height": "auto"},
-            stylesheets=on_tablet("flex: none; width: 100%;"),
-        )
-        formula = html(fragment("formula", self._text))
-        shown = column(self.stage.layout, formula, styles={"min-width": "0", "align-self": "stretch", "height": "auto"})
-        self.layout = row(
-            beside,
-            shown,
-            margin=(6, 4, 0, 4),
-            styles={"min-height": "calc(100vh - 78px)"},
-            stylesheets=on_tablet("flex-direction: column;"),
-        )
+        task = column(self._task, self._answers, self.feedback, **styled_as("lesson-task"))
+        formula = lesson_html(lesson_fragment("formula", self._text), css_classes=["lesson-formula"])
+        parts = (self._words, self.stage.layout, task, self._onward, formula)
+        self.layout = column(*parts, margin=(6, 4, 0, 4), **styled_as("lesson-page"))
         self.go_to(1)
 
     def go_to(self, step: int) -> None:
-        self._step, count = step, step_count(self._number)
+        """Show a step, and say so if its task is met as things stand."""
+        self._step = step
+        count = step_count(self._number)
+        is_question = step == count
         contents = [(each["title"], _link(k, 1)) for k, each in enumerate(LESSONS, 1)]
-        self._words.object = fragment("lesson", contents, self._number, self._text, step, count)
-        self._onward.object = fragment(
-            "onward", *_neighbours(self._number, step), step == count, address(page="solve", **self._text["solve"])
-        )
-        self._answers.visible = step == count
-        self._feedback.object = ""
+        self._words.object = lesson_fragment("lesson", contents, self._number, self._text, step, count)
+        task = self._text["question"] if is_question else self._text["step"][step - 1]["task"]
+        self._task.object = lesson_fragment("task", task)
+        solve = address(page="solve", **self._text["solve"])
+        self._onward.object = lesson_fragment("onward", *_neighbours(self._number, step), is_question, solve)
+        self._answers.visible = is_question
+        if not is_question and self.stage.verdicts[step - 1] == "done":
+            self._judge("You have this already. ")
+        else:
+            self.feedback.object = ""
 
-    def _judge(self) -> None:
-        """The student has done something."""
+    def _judge(self, preface: str = "") -> None:
+        """Show the feedback that the stage earns in the present step."""
         if self._step <= len(self.stage.verdicts):
             verdict = self.stage.verdicts[self._step - 1]
             words = self._text["step"][self._step - 1][verdict].format(**self.stage.facts)
-            self._feedback.object = fragment("feedback", words, verdict == "done")
+            self.feedback.object = lesson_fragment("feedback", preface + words, verdict == "done")
 
     def _answer(self, event: Any) -> None:
         words = self._text["answers"][event.obj.label]
-        self._feedback.object = fragment("feedback", words, words.startswith("Right"))
+        self.feedback.object = lesson_fragment("feedback", words, words.startswith("Right"))

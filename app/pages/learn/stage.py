@@ -20,8 +20,8 @@ from ...plots.live import LivePlot
 from ...plots.moment import Layers
 from ...plots.palette import MARKS, Stroke
 from ...plots.space import box_of, decision_space, landscape, survey
-from ...ui.layouts import column, on_tablet, row, wrapping
-from ...ui.markup import fragment, html
+from ...ui.layouts import column, row, wrapping
+from .markup import lesson_fragment, lesson_html, styled_as
 
 T = TypeVar("T")
 #: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
@@ -29,21 +29,46 @@ _HEAD, _BARBS = 0.2, np.exp([2.7j, -2.7j])
 #: The size of the words on controls, which grows with a projector.
 WORDS = "clamp(14px, 1vw, 20px)"
 _SLIDER: dict[str, Any] = {
-    "width": 250,
+    "sizing_mode": "stretch_width",
     "margin": (0, 20),
+    # The label has the value, and a tooltip would cover it.
+    "tooltips": False,
     "sx": {"& label, & .MuiFormLabel-root": {"fontSize": WORDS}},
 }
+#: A number is judged to so many decimals, so that no rounding error decides a task.
+_DECIMALS = 6
+
+
+class Judged(float):
+    """A number that a task compares with `limits`. It prints with more decimals where fewer would hide its side."""
+
+    _limits: tuple[float, ...]
+
+    def __new__(cls, value: float, *limits: float) -> "Judged":
+        number = super().__new__(cls, round(float(value), _DECIMALS))
+        number._limits = limits
+        return number
+
+    def __format__(self, spec: str) -> str:
+        """Write the number as `spec` says, which has the form ".2f"."""
+        for decimals in range(int(spec[1:-1]), _DECIMALS):
+            text = f"{float(self):.{decimals}f}"
+            if all(np.sign(float(text) - limit) == np.sign(self - limit) for limit in self._limits):
+                return text
+        return f"{float(self):.{_DECIMALS}f}"
 
 
 class Stage:
-    """Controls, plots side by side, and a sentence that says what they show now."""
+    """Controls, plots, and a sentence that says what they show now."""
 
     def __init__(self) -> None:
-        self._controls, self._words = wrapping(), html()
-        self._row = row(
-            styles={"flex": "1 1 0", "min-height": "300px"},
-            stylesheets=on_tablet("flex: none; height: 380px;"),
-        )
+        self._controls = wrapping()
+        self._words = lesson_html()
+        self._row = row(**styled_as("lesson-plots"))
+        #: The sign, the colour and the name of each kind of point, for a plot that has no room for a legend.
+        self.key: list[tuple[str, str, str]] = []
+        #: The sentence under the plots.
+        self.readout = ""
         self._plots: list[LivePlot] = []
         self.handles: Handles | None = None
         #: By label.
@@ -52,28 +77,30 @@ class Stage:
         self.verdicts: tuple[str, ...] = ()
         self.facts: dict[str, Any] = {}
         self.on_judged: Callable[[], None] = lambda: None
-        self.layout = column(self._controls, self._row, self._words, styles={"flex": "1 1 auto"})
+        self.layout = column(self._controls, self._row, self._words, **styled_as("lesson-stage"))
 
-    def draggable(self, places: Any, on_move: Callable[[], None]) -> Handles:
+    def draggable(self, places: Any, on_move: Callable[[], None], confine: Callable[[Any], Any]) -> Handles:
         """Points to drag in the first plot."""
-        self.handles = Handles(places, on_move)
+        self.handles = Handles(places, on_move, confine)
         return self.handles
 
     def choice(self, name: str, options: list[str], on_change: Callable[[], None]) -> Any:
-        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap", "fontSize": WORDS}}}
+        on_a_phone = {"@media (max-width: 600px)": {"whiteSpace": "normal", "lineHeight": 1.2, "px": "8px"}}
+        look = {"variant": "outlined", "sx": {"& button": {"whiteSpace": "nowrap", "fontSize": WORDS, **on_a_phone}}}
+        look |= styled_as("lesson-choice")
         return self._control(name, pmui.RadioButtonGroup(options=options, value=options[0], **look), on_change)
 
     def slider(
         self, label: str, start: float, end: float, value: float, step: float, on_change: Callable[[], None]
     ) -> Any:
-        widget = pmui.FloatSlider(label=label, start=start, end=end, value=value, step=step, **_SLIDER)
+        look = _SLIDER | styled_as("lesson-slider")
+        widget = pmui.FloatSlider(label=label, start=start, end=end, value=value, step=step, **look)
         return self._control(label, widget, on_change)
 
     def notches(self, label: str, values: Sequence[float], value: float, on_change: Callable[[], None]) -> Any:
         options = {f"{each:g}": each for each in values}
-        return self._control(
-            label, pmui.DiscreteSlider(label=label, options=options, value=value, **_SLIDER), on_change
-        )
+        look = _SLIDER | styled_as("lesson-slider")
+        return self._control(label, pmui.DiscreteSlider(label=label, options=options, value=value, **look), on_change)
 
     def _control(self, name: str, widget: Any, on_change: Callable[[], None]) -> Any:
         widget.param.watch(lambda event: on_change(), "value")
@@ -82,18 +109,29 @@ class Stage:
         return widget
 
     def judge(self, *verdicts: str, **facts: Any) -> None:
-        """Call it before `show`."""
-        self.verdicts, self.facts = verdicts, facts
+        """Keep each step's verdict, and the numbers for its feedback, for the next `show`."""
+        self.verdicts = verdicts
+        self.facts = facts
 
     def show(self, words: str, *figures: Element) -> None:
+        self.readout = words
         with pn.io.hold(freeze=True):
-            self._words.object = fragment("readout", words)
+            self._words.object = lesson_fragment("readout", words, self.key)
             for k, each in enumerate(figures):
                 if k == len(self._plots):
                     self._plots.append(LivePlot(beside=self.handles.layer if self.handles and not k else None))
                     self._row.append(self._plots[k].pane)
                 self._plots[k].show(each)
             self.on_judged()
+
+
+def within(low: float, high: float) -> Callable[[np.ndarray], np.ndarray]:
+    """Confines dragged points to a square."""
+    return lambda places: places.clip(low, high)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def first_of(**conditions: Any) -> str:

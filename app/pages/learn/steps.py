@@ -14,14 +14,28 @@ from ....solvers.record.result import iterations_of, record_of
 from ...plots.elements import Element
 from ...plots.frames import Axis
 from ...plots.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Stroke
-from .stage import Space, Stage, angle_between, arrow, chart, first_of, marked, plane, plane_problem, started_at, stroke
+from .stage import (
+    Judged,
+    Space,
+    Stage,
+    angle_between,
+    arrow,
+    chart,
+    first_of,
+    marked,
+    plane,
+    plane_problem,
+    started_at,
+    stroke,
+    within,
+)
 
 #: Gradients are drawn at this share of their length.
 _ARROW = 0.3
 #: Below this length of the common direction, a dragged point counts as stationary.
 _STATIONARY = 0.4
-#: From this length on, its arrow reaches out from under the point.
-_VISIBLE = 1.1
+#: Above this length, its arrow reaches well out from under the point.
+_VISIBLE = 1
 _PUBLISHED = {"as_published": True, "start": "given", "progress": False}
 
 
@@ -38,10 +52,11 @@ def descent(stage: Stage) -> None:
     front = stroke("front", Stroke(ORANGE, 6), problem.model.values(_optimal_set()).f)
 
     def update() -> None:
-        x = handle.places[0].clip(-2.5, 2.5)
+        [x] = handle.places
         first, second = downhill = -problem.model.jacobian(x)
         common = shortest_combination(downhill) @ downhill
-        angle, length = float(angle_between(first, second)), float(np.linalg.norm(common))
+        angle = Judged(float(angle_between(first, second)), 30, 120)
+        length = Judged(float(np.linalg.norm(common)), _STATIONARY, _VISIBLE)
         arrows = (
             stroke("mixes", Stroke(GREY, 2, "dashed"), x + _ARROW * downhill),
             arrow("first", Stroke(BLUE, 3), x, _ARROW * first),
@@ -52,12 +67,12 @@ def descent(stage: Stage) -> None:
         accepted = values[(values <= np.minimum.accumulate(values)).all(axis=1)]
         stage.judge(
             first_of(wide=angle >= 30),
-            first_of(narrow=angle <= 120, stationary=length < _VISIBLE),
+            first_of(narrow=angle <= 120, stationary=length <= _VISIBLE),
             first_of(moving=length >= _STATIONARY),
             angle=angle,
             length=length,
         )
-        verdict = "The point is nearly stationary." if length < _STATIONARY else "A step along it lowers both."
+        verdict = "The point is nearly stationary." if length < _STATIONARY else "A short step along it lowers both."
         path = [front, stroke("path", Stroke(RED), accepted), marked("tried", accepted, 13)]
         stage.show(
             f"The two downhill directions are {angle:.0f}° apart. The common one has length {length:.2f}. {verdict}",
@@ -65,11 +80,13 @@ def descent(stage: Stage) -> None:
             plane("Where descent goes from here", -0.5, 20, path),
         )
 
-    handle = stage.draggable([(0.3, -1.0)], update)
+    handle = stage.draggable([(0.3, -1.0)], update, within(-2.5, 2.5))
     update()
 
 
 _ITERATIONS = 40
+#: Below this f₁, a search has come near the bottom of the valley.
+_BOTTOM = 1
 
 
 def direct_search(stage: Stage) -> None:
@@ -80,6 +97,9 @@ def direct_search(stage: Stage) -> None:
     def solve(directions: str, x: tuple[float, ...]) -> Result:
         settings = {"single_point": True, "directions": directions, "expansion": 2, "min_step": 1e-12}
         return minimize(started_at(problem, x), "dms", max_evaluations=4 * _ITERATIONS + 5, **settings, **_PUBLISHED)
+
+    def last_height(result: Result) -> Judged:
+        return Judged(record_of(result).y[iterations_of(result)[:_ITERATIONS][-1].center, 0], _BOTTOM)
 
     def update() -> None:
         result = solve(kind.value.lower(), tuple(handle.places[0]))
@@ -92,27 +112,30 @@ def direct_search(stage: Stage) -> None:
             "centre": np.array([steps[k].center]),
         }
         heights = np.column_stack([np.arange(1, len(steps) + 1), record.y[[step.center for step in steps], 0]])
-        height, is_last = heights[k, 1], k + 1 == len(steps)
+        height = Judged(heights[k, 1], _BOTTOM)
+        is_last = k + 1 == len(steps)
+        axes_suffice = last_height(solve("coordinate", tuple(handle.places[0]))) < _BOTTOM
         has_failed = steps[k].measures[LINE] == Dms().line("fail")[LINE]
         stage.judge(
             first_of(success=not has_failed),
-            first_of(kind=kind.value != "Coordinate", early=not is_last, lucky=height < 0.5),
-            first_of(kind=kind.value != "Dense", early=not is_last, slow=height >= 1),
+            first_of(kind=kind.value != "Coordinate", early=not is_last, lucky=axes_suffice),
+            first_of(kind=kind.value != "Dense", early=not is_last, slow=height >= _BOTTOM, lucky=axes_suffice),
             height=height,
             step=steps[k].step_size,
         )
         course = [stroke("course", Stroke(BLUE, 3), heights), marked("centre", heights[[k]], 20)]
+        across = Axis("iteration", whole=True)
         extent = [[1, 0], [_ITERATIONS, heights[:, 1].max()]]
         stage.show(
             f"Iteration {k + 1}, at f₁ = {height:.2f}: the poll with a step of {steps[k].step_size:.2g} "
             + ("finds nothing better, so the step is halved." if has_failed else "finds a better point to move to."),
             space.figure(record, layers),
-            chart("The least possible f₁ is 0", Axis("iteration"), Axis("f₁ at the centre"), extent, course),
+            chart("The least possible f₁ is 0", across, Axis("f₁ at the centre"), extent, course),
         )
 
     kind = stage.choice("Directions", ["Coordinate", "Dense"], update)
     moment = stage.slider("Iteration", 1, _ITERATIONS, 1, 1, update)
-    handle = stage.draggable([(1.0, 2.0)], update)
+    handle = stage.draggable([(1.0, 2.0)], update, within(-2.5, 2.5))
     update()
 
 
@@ -120,7 +143,7 @@ _SIZES = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 1, 1.5, 2)
 _LEVELS = (0.001, 0.01, 0.03, 0.1, 0.3)
 _STENCIL, _RUNS = "One stencil", "Whole runs"
 _AXES = np.vstack([np.eye(2), -np.eye(2)])
-#: In degrees: up to this an estimate is good, and from that on it is poor.
+#: In degrees: below this an estimate is good, and above that it is poor.
 _GOOD, _POOR = 5, 15
 
 
@@ -149,14 +172,17 @@ def noise(stage: Stage) -> None:
     def update() -> None:
         h, sigma, whole = size.value, level.value, view.value == _RUNS
         errors = np.array([angle_between(estimates(each, sigma), truth).mean() for each in _SIZES])
-        error, estimate = errors[_SIZES.index(h)], estimates(h, sigma)[0]
+        error = Judged(errors[_SIZES.index(h)], _GOOD, _POOR)
+        best = _SIZES[errors.argmin()]
+        estimate = estimates(h, sigma)[0]
         paths = {solver: path(solver, sigma) for solver in ("mopg", "moif")}
         reached = {solver: problem.model.values(points[-1:]).f[0, 0] for solver, points in paths.items()}
         stage.judge(
-            first_of(view=whole, noisy=error > _GOOD and h <= _SIZES[errors.argmin()], wide=error > _GOOD),
-            first_of(view=whole, small=error < _POOR or h < _SIZES[errors.argmin()]),
+            first_of(view=whole, loud=errors.min() >= _GOOD, noisy=error >= _GOOD and h < best, wide=error >= _GOOD),
+            first_of(view=whole, small=error <= _POOR, noisy=h <= best),
             first_of(view=not whole, quiet=sigma < _LEVELS[-1]),
             error=error,
+            bias=angle_between(estimates(h, 0)[0], truth),
             h=h,
             **reached,
         )
@@ -169,7 +195,7 @@ def noise(stage: Stage) -> None:
             objectives = _trails({solver: problem.model.values(points).f for solver, points in paths.items()})
             right = plane("The true objectives along each run", -0.5, 13, objectives, legend="bottom_right")
         else:
-            words = f"With h = {h:g} and σ = {sigma:g}, the estimated direction is off by {error:.0f}° on average."
+            words = f"With h = {h:g} and σ = {sigma:g}, the estimated direction is off by {error:.1f}° on average."
             left, right = space.figure(nothing, {}, *_stencil(x, h, truth, estimate)), _errors(errors, h)
         stage.show(words, left, right)
 
