@@ -4,6 +4,7 @@ const TYPING_PAUSE = 250;
 // The same click within this many milliseconds is a double click, also if the server has answered in between.
 const DOUBLE_CLICK = 500;
 const UPLOAD_PART = 4_000_000;
+const PHONE = "(max-width: 700px)";
 const CONTROLS = "input, select, textarea";
 
 const isField = (node) => node.matches(CONTROLS) && node.name && !node.dataset.do;
@@ -84,6 +85,15 @@ class Pane {
       if (!this.focused.has(node)) node.focus();
       this.focused.add(node);
     }
+    this.reveal(this.root.querySelector("[data-reveal]"));
+  }
+
+  // On a phone, what a tap brings up may lie far from where the person tapped.
+  reveal(node) {
+    const subject = node?.dataset.reveal ?? "";
+    const isNew = node && this.revealed !== undefined && subject !== this.revealed;
+    this.revealed = subject;
+    if (isNew && matchMedia(PHONE).matches) setTimeout(() => node.scrollIntoView({ block: "center" }), 200);
   }
 
   addMistake(fresh) {

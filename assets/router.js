@@ -13,6 +13,11 @@ function ask() {
   sendInTurn(router, { turn: tab.turn, address: location.search });
 }
 
+// On a phone the navigation scrolls with the page, and the next page must begin at its top.
+function scrollToTop(node) {
+  for (let each = node; each; each = each.parentNode ?? each.host) if (each.scrollTop) each.scrollTop = 0;
+}
+
 function open(address) {
   if (address !== location.search) history.pushState(null, "", address);
   ask();
@@ -32,18 +37,21 @@ addEventListener("click", (event) => {
 addEventListener("popstate", () => router && ask());
 
 export function render({ model }) {
+  const anchor = document.createElement("span");
   router = model;
   listenForAnswers(model);
   model.on("opened", () => open(model.opened[1]));
   model.on("shown", () => {
     // What a page said before it was left must not change the address of the next.
     if (model.shown[0] !== tab.turn) return;
+    const wasBusy = root.ariaBusy;
     history.replaceState(null, "", model.shown[1]);
     root.ariaBusy = null;
     root.style.cursor = "";
+    if (wasBusy) scrollToTop(anchor);
   });
   tab.entries?.resume(model.visitor, (saved) => send(router, { saved }));
   // Back may have been pressed while the page was loading.
   if (location.search !== (tab.firstAddress ?? location.search) && !tab.turn) ask();
-  return document.createElement("span");
+  return anchor;
 }

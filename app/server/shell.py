@@ -56,7 +56,11 @@ _FRAME = {
         "overflow": "hidden auto",
         "& .MuiToolbar-root": {"minHeight": 56, "padding": "0 4px", "margin": 0},
         "& .header .MuiToolbar-root > :has(.logo), & [aria-label$=' drawer']": {"display": "none"},
-        "& > nav, & .MuiDrawer-root, & .sidebar": {"width": "100%", "height": "auto", "border": 0},
+        "& > nav, & .MuiDrawer-root, & .sidebar": {
+            "width": "100% !important",
+            "height": "auto !important",
+            "border": 0,
+        },
         "& .sidebar": {"transform": "none !important", "visibility": "visible !important", "overflow": "visible"},
         "& .main": {"width": "100%", "margin": 0, "overflow": "visible"},
         "& .main .MuiToolbar-root": {"display": "none"},

@@ -74,6 +74,8 @@ def number(value: float, digits: int = 4) -> str:
 
 def quantity(column: Variable | Output, value: float) -> str:
     """A value with its unit, or the name of a choice."""
+    if isinstance(column, Variable) and column.boolean:
+        return "yes" if value else "no"
     if isinstance(column, Variable) and column.choices:
         return column.choices[int(value)]
     return f"{number(value)} {column.unit}".strip()

@@ -16,7 +16,8 @@ from ...ui.fields import Fields, amount, as_typed, whole_number
 from ...ui.settings_form import check_names, settings_taken
 from ..visit import Query, Visitor
 
-OPENING = "CRE22"
+#: What a newcomer runs first. At this budget its violation falls and its steps shrink, which a longer run would hide.
+OPENING = {"problem": "CRE22", "budget": "500"}
 #: How long a run lasts at the pace that is slow enough to watch.
 _WATCH_SECONDS = 10
 #: The fields that an address holds as they are, under the same names.
@@ -28,7 +29,7 @@ class Setup(Fields):
     """Numbers are kept as they were typed, so that a mistake stays in its field until it is mended."""
 
     #: The key of the problem; for one from the library, without its family of added constraints.
-    key: Any = param.String(OPENING)
+    key: Any = param.String()
     family: Any = param.String("")
     n: Any = param.String("")
     m: Any = param.String("")
@@ -130,7 +131,8 @@ class Setup(Fields):
 
     def follow(self, query: Query) -> None:
         """Become the set-up of an address. It raises `InputError` for one that no form could show."""
-        key, family = query.get("problem", OPENING), 0
+        query = query if "problem" in query else OPENING | query
+        key, family = query["problem"], 0
         if ":" not in key:
             entry, family = find_entry(key)
             key = entry.name

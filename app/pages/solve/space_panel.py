@@ -57,7 +57,12 @@ class SpacePanel:
             names = [objective.name for objective in self._record.layout.objectives[: ground.contours]]
             entries = [(_SIGNS[k], STROKES[f"contours {k}"].colour, name) for k, name in enumerate(names)]
             entries += [("▇", "#cc79a766", "infeasible")] if ground.shaded else []
-        self._key.object = fragment("legend", entries, "", "Decision space" + (", with contours:" if ground else ""))
+        self._key.object = fragment(
+            "legend",
+            entries,
+            "",
+            "Decision space" + (", with contours:" if ground and ground.contours else ":" if entries else ""),
+        )
 
     async def _survey(self, *_: Any) -> None:
         record, problem, box = self._record, self._problem, self._box

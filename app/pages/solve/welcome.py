@@ -5,10 +5,11 @@ from ...ui.problem_view import problem_html, title_of
 from ..cards import library_card
 from ..visit import address
 from .parts import part
+from .setup import OPENING
 
 #: Each example's set-up, and what to look for in it.
 _EXAMPLES = (
-    ({"problem": "CRE22"}, "A cheap beam or a stiff one? Drag a box on the front, and choose."),
+    (OPENING, "A cheap beam or a stiff one? Drag a box on the front, and choose."),
     (
         {"problem": "TNK", "solver": "dms-filter-ir", "set.directions": "dense", "set.expansion": 2, "budget": 600},
         "Watch a direct search feel its way along a constraint, then replay it step by step.",
