@@ -54,7 +54,7 @@ def bring(tab: Tab, other: Tab, path: Path) -> str:
     tab.open("?page=decide")
     tab.page.locator("input[type=file]").set_input_files(path)
     preview, wait = until_shown(tab, ".columns", other)
-    tab.button("Open these options").click()
+    tab.click("Open these options")
     opening, later_wait = until_shown(tab, ".sheet tbody tr", other)
     start = time.perf_counter()
     pd.read_csv(path)
@@ -68,7 +68,7 @@ def bring(tab: Tab, other: Tab, path: Path) -> str:
 
 def brush(tab: Tab, kind: str) -> str:
     """Six ever smaller boxes. In the matrix, they lie in its lower left cell."""
-    tab.button(kind).click()
+    tab.click(kind)
     tab.page.wait_for_timeout(3000)
     times, share = [], 1 if kind == "Scatter" else 0.5
     for k in range(6):
@@ -77,7 +77,7 @@ def brush(tab: Tab, kind: str) -> str:
         tab.drag(*(tab.pixel("", share * x, y) for x, y in corners))
         times.append(tab.page.evaluate("answer"))
         tab.page.wait_for_timeout(1000)
-    tab.button("Clear").click()
+    tab.click("Clear")
     return f"{kind} {np.median(times):.0f} ms, at most {max(times):.0f}"
 
 

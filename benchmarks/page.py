@@ -54,7 +54,7 @@ def live_run(tab: Tab, query: str) -> None:
     tab.open(query)
     tab.page.wait_for_timeout(READING_MILLISECONDS)
     tab.page.evaluate(WATCH)
-    tab.button("Run").click()
+    tab.click("Run")
     tab.page.locator(".state", has_text="Finished").wait_for(timeout=200_000)
     frames, clicks = (np.array(tab.page.evaluate(name)) / 1000 for name in ("frames_", "clicks"))
     slowest = min(
@@ -69,9 +69,9 @@ def live_run(tab: Tab, query: str) -> None:
 
 def stopping(tab: Tab) -> None:
     tab.open("?problem=ZDT1&budget=100000&pace=full")
-    tab.button("Run").click()
+    tab.click("Run")
     tab.page.wait_for_timeout(3000)
-    tab.button("Stop").click()
+    tab.click("Stop")
     print(f"Stop: {seconds(lambda: tab.until(lambda: tab.page.locator('.state').inner_text() == 'Stopped')):.2f} s")
 
 
@@ -102,7 +102,7 @@ def many_runs(tab: Tab) -> None:
     for _ in range(3000):
         shutil.copy(smallest, home.new_run_path())
     first, again = (seconds(lambda: tab.open("?page=runs")) for _ in range(2))
-    filtered = seconds(lambda: (tab.field("Filter").fill("nsma"), tab.shows("Runs (1)")))
+    filtered = seconds(lambda: (tab.type("Filter", "nsma"), tab.shows("Runs (1)")))
     print(f"3,000 runs: the list opens in {first:.1f} s, again in {again:.1f} s; a filter takes {filtered:.1f} s")
 
 

@@ -17,13 +17,13 @@ from driving import Server, Tab, launch  # noqa: E402
 
 def decide(tab: Tab) -> None:
     tab.open("?page=decide")
-    tab.button("Try an example").click()
-    tab.follow(tab.button("Open these options"))
+    tab.click("Try an example")
+    tab.follow("Open these options")
     tab.page.get_by_label("Add a limit on").select_option(label="Price (€)")
-    tab.field("Highest Price").fill("3,000")
+    tab.type("Highest Price", "3,000")
     tab.page.keyboard.press("Enter")
     tab.page.get_by_role("tab", name="Help me choose").click()
-    tab.button("I would rather have the second").click()
+    tab.click("I would rather have the second")
     tab.shows("Question 2")
     _settled(tab, "decide.png")
 
@@ -41,13 +41,13 @@ def _at_the_bench(sheet: bytes) -> bytes:
 
 def experiments(tab: Tab) -> None:
     tab.open("?page=experiments")
-    tab.follow(tab.button("Try an example"))
+    tab.follow("Try an example")
     for batch in range(1, 4):
-        tab.button("Suggest designs").click()
+        tab.click("Suggest designs")
         tab.shows("4 pending")
         tab.upload(f"day {batch}.csv", _at_the_bench(tab.download("CSV")))
         tab.shows(f"{4 * batch} results")
-    tab.button("Suggest designs").click()
+    tab.click("Suggest designs")
     tab.shows("4 pending")
     _settled(tab, "experiments.png")
 
@@ -66,8 +66,8 @@ def lessons(tab: Tab) -> None:
 
 
 def replay(tab: Tab) -> None:
-    tab.solve("problem=TNK&solver=dms-filter-ir&budget=200")
-    tab.button("Back").click()
+    tab.solve("TNK", "dms-filter-ir", budget=200)
+    tab.click("Back")
     tab.until(lambda: "filter" in tab.plots())
     _settled(tab, "replay.png")
 
@@ -81,7 +81,7 @@ def solve(tab: Tab) -> None:
 
     tab.open("?problem=CRE22&budget=400")
     tab.page.wait_for_timeout(3000)
-    tab.button("Run").click()
+    tab.click("Run")
     tab.until(lambda: tab.data("non-dominated"))
     while tab.page.locator(".state:visible").inner_text() != "Finished":
         take()

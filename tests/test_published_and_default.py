@@ -5,7 +5,7 @@ import pytest
 from paretoscope.analysis import hypervolume
 from paretoscope.app.cli import commands
 from paretoscope.app.plots.filter import filter_of
-from paretoscope.app.ui.settings_form import SettingsForm
+from paretoscope.app.ui.settings_form import settings_fields, settings_taken
 from paretoscope.problems import Problem, get_problem, list_problems
 from paretoscope.runs.studies.presets import PRESETS
 from paretoscope.solvers import list_solvers, minimize
@@ -57,14 +57,13 @@ def test_an_interrupted_comparison_does_not_end_as_a_success(tmp_path, monkeypat
 
 
 def test_the_form_follows_as_published_but_keeps_what_was_typed():
-    form = SettingsForm()
-    form.show(get_solver("dms"), {"min_step": 0.25})
-    widgets = {widget.label: widget for widget in form.layout}
-    widgets["As published"].value = True
-    assert (widgets["Center rule"].value, widgets["Scale"].value) == ("largest-gap", False)
-    assert form.changed() == {"as_published": True, "min_step": "0.25"}
-    widgets["Scale"].value = True
-    assert form.changed() == {"as_published": True, "min_step": "0.25", "scale": True}
+    dms = get_solver("dms")
+    given = settings_taken(dms, {"min_step": "0.25"}, {"dms.as_published": True})
+    shown = {field.label: field.value for field in settings_fields(dms, given)}
+    assert (shown["Center rule"], shown["Scale"]) == ("largest-gap", False)
+    assert given == {"as_published": "True", "min_step": "0.25"}
+    assert settings_taken(dms, given, {field.name: field.value for field in settings_fields(dms, given)}) == given
+    assert settings_taken(dms, given, {"dms.scale": True, "dfmo.min_step": "7"}) == given | {"scale": "True"}
 
 
 def test_settings_from_the_first_release_do_not_take_up_later_defaults():

@@ -21,7 +21,7 @@ from ...problems import InputError
 from ...runs import saved_problems
 from ...runs.listing import list_runs, list_studies
 from ...solvers.record import home
-from ..ui.markup import template
+from ..ui.markup import macros
 
 #: The signed cookie that proves the login. Panel reads it as `pn.state.user`.
 _LOGIN_COOKIE = "user"
@@ -107,8 +107,7 @@ class _LoginPage(RequestHandler):
         self.set_header("Cache-Control", "no-store")
 
     def _show(self, macro: str, **values: Any) -> None:
-        page = getattr(template("login.html", trim=True).module, macro)
-        self.write(str(page(hosted=self._login.hosted, **values)))
+        self.write(macros("login.html")(macro, hosted=self._login.hosted, **values))
 
     def _key_in(self, cookie: str) -> str:
         """Return the key that a cookie holds, or "". A local site has one user, and so no keys."""

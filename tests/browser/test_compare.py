@@ -8,17 +8,16 @@ from playwright.sync_api import expect
 def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_tab, start_server):
     server = start_server()
     tab = new_tab(server)
-    tab.open("?page=compare")
-    tab.page.get_by_text("A solver with other settings").click()
+    tab.go("Compare")
+    tab.unfold("A solver with other settings")
     tab.pick("Directions", "dense")
-    tab.button("Add with these settings").click()
+    tab.click("Add with these settings")
     tab.shows("dms:directions=dense")
-    tab.field("Evaluations").fill("150")
-    tab.page.keyboard.press("Tab")
-    tab.follow(tab.button("Run study"))
+    tab.type("Evaluations", "150")
+    tab.follow("Run study")
     link = "?" + tab.page.url.partition("?")[2]
     tab.page.close()
-    server.process.kill()
+    server.kill()
     tab = new_tab(start_server())
     tab.open(link)
     tab.state_is("Finished")
@@ -36,28 +35,46 @@ def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_t
 
 
 def test_a_race_and_an_overlay(tab):
-    tab.open("?page=compare")
-    tab.button("Race live").click()
+    tab.go("Compare")
+    tab.click("Race live")
     tab.shows("A race is on one problem")
-    for _ in range(2):
-        tab.page.locator(".MuiChip-deleteIcon").first.click()
-    tab.follow(tab.button("Race live"))
+    for name in ("ZDT1", "BNH"):
+        tab.switch(name)
+    tab.follow("Race live")
     tab.shows("(Kursawe): 3 runs")
     expect(tab.page.get_by_role("link", name="finished")).to_have_count(3)
-    tab.open("?page=compare")
-    tab.page.get_by_role("combobox", name="Saved runs of one problem").click()
-    for k in (0, 1):
-        tab.page.locator("li").get_by_text("Kursawe").nth(k).click()
-    tab.page.keyboard.press("Escape")
-    tab.follow(tab.button("Overlay"))
+    tab.go("Compare")
+    tab.unfold("Overlay saved runs")
+    for solver in ("auto", "nsga2"):
+        tab.pick("Add a saved run", re.compile(f"Kursawe.*{solver}"))
+        tab.page.get_by_role("checkbox", name=re.compile(f"Kursawe.*{solver}")).wait_for()
+    tab.follow("Overlay")
     tab.shows("(Kursawe): 2 runs")
 
 
 def test_an_experiment_of_the_papers_starts_with_one_click_and_stops(tab):
-    tab.open("?page=compare")
+    tab.go("Compare")
+    tab.unfold("From the papers")
     tab.shows("Unlike in the paper: DMultiMADS-PB is left out")
-    tab.follow(tab.button("Short size"))
+    tab.follow("Short size")
     tab.shows("p against leader")
-    tab.button("Stop").click()
+    tab.click("Stop")
     tab.state_is("Stopped")
     expect(tab.button("Do the rest")).to_be_visible()
+
+
+def test_the_first_screen_has_examples_and_a_study_sets_the_form(tab):
+    tab.go("Compare")
+    tab.follow(tab.link("Who does most with 200 evaluations?"))
+    tab.shows("27 runs of 200 evaluations each")
+    tab.type("Seeds", "1")
+    tab.type("Name of the next study", "Few calls")
+    tab.type("Evaluations", "21")
+    tab.follow("Run study")
+    tab.shows("21 evaluations a run")
+    tab.state_is("Finished")
+    tab.open()
+    tab.go("Compare")
+    tab.follow(tab.link("Few calls · 9 of 9 runs"))
+    expect(tab.field("Evaluations")).to_have_value("21")
+    expect(tab.page.get_by_role("checkbox", name="OSY")).to_be_checked()

@@ -46,20 +46,20 @@ def arrived(tab):
     tab.until(lambda: tab.plots() == ["front"] and tab.plot("front", "(plot) => plot.inner_width"))
 
 
-def decide_on(tab, query):
-    tab.solve(query)
-    tab.follow(tab.page.get_by_role("link", name="Decide").first)
+def decide_on(tab, problem, budget):
+    tab.solve(problem, budget=budget)
+    tab.go("Decide")
     arrived(tab)
 
 
 def open_options(tab, button="Open these options"):
-    tab.follow(tab.button(button))
+    tab.follow(button)
     arrived(tab)
 
 
 def example(tab):
-    tab.open("?page=decide")
-    tab.button("Try an example").click()
+    tab.go("Decide")
+    tab.click("Try an example")
     open_options(tab)
 
 
@@ -82,7 +82,7 @@ def add_limit(tab, label):
 
 
 def test_narrowing_with_the_mouse_and_the_keyboard(tab):
-    decide_on(tab, "problem=CRE31&budget=500")
+    decide_on(tab, "CRE31", budget=500)
     boxed, total = after(tab, lambda: tab.drag(tab.pixel("", 0.3, 0.1), tab.pixel("", 0.9, 0.7)))
     brushed, _ = after(tab, lambda: tab.drag(*(place(tab, "Parallel", 2.5 / 4, y) for y in (0.05, 0.6))))
     assert 0 < brushed < boxed < total and tab.page.locator(".limit").count() == 3
@@ -94,7 +94,7 @@ def test_narrowing_with_the_mouse_and_the_keyboard(tab):
     add_limit(tab, "weight (kg)")
     tab.page.keyboard.type("ten\n")
     tab.shows("The limit on weight was not changed")
-    tab.field("Highest weight").fill("10 kg")
+    tab.type("Highest weight", "10 kg")
     tab.page.keyboard.press("Enter")
     tab.shows(re.compile(r"change weight to at most [12]\d\.\d+ kg"))
     assert after(tab, tab.button("Do that").click)[0] >= 1
@@ -115,26 +115,27 @@ def test_the_ways_to_look(tab):
     expect(tab.page.locator("tr.hover")).to_contain_text("Cedar Tour")
     tab.page.mouse.click(*tab.pixel("", 2900, 26, in_data=True))
     expect(tab.page.get_by_role("heading", name="Cedar Tour")).to_be_visible()
-    tab.button("Plot").click()
-    tab.button("Full width").click()
+    tab.switch("Plot")
+    tab.switch("Full width")
     tab.until(lambda: tab.plot("front", "(plot) => plot.inner_width") > 1000)
-    tab.button("log x").click()
+    tab.switch("log x")
     tab.until(lambda: tab.plots() and tab.plot("front", "(plot) => plot.x_scale.type") == "LogScale")
     add_limit(tab, "Price (€)")
     after(tab, lambda: tab.page.keyboard.type("1,800\n"))
-    tab.button("Fit to limits").click()
+    tab.switch("Fit to limits")
     tab.until(lambda: tab.plot("front", "(plot) => plot.x_range.end") < 2000)
-    for name in ("Clear", "log x", "Matrix"):
-        tab.button(name).click()
+    tab.click("Clear")
+    tab.switch("log x")
+    tab.switch("Matrix")
     tab.until(lambda: tab.plots() == ["matrix"] and len(tab.data("non-dominated")) == 6 * 11)
     after(tab, lambda: tab.drag(*(tab.pixel("", *at, in_data=True) for at in ((1.3, 1.3), (1.8, 1.8)))))
     expect(tab.page.locator(".limit b")).to_have_text(["Weight", "Range"])
-    tab.button("3D").click()
+    tab.switch("3D")
     before = tab.until(lambda: len(picture("Three")) > 20_000 and picture("Three"))
     tab.drag(place(tab, "Three", 0.5, 0.5), place(tab, "Three", 0.7, 0.6))
     assert picture("Three") != before
     after(tab, tab.button("Clear").click)
-    tab.button("Parallel axes").click()
+    tab.switch("Parallel axes")
     tab.page.get_by_text("Pick and order axes").click()
     for action in (tab.page.get_by_role("checkbox", name="Range").uncheck, tab.button("Move Price right").click):
         before = picture("Parallel")
@@ -143,32 +144,32 @@ def test_the_ways_to_look(tab):
 
 
 def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, tmp_path):
-    decide_on(tab, "problem=CRE22&budget=400")
+    decide_on(tab, "CRE22", budget=400)
     tab.pick("Suggest", "The best in each objective")
     tab.until(lambda: len(tab.data("suggested")) == 2)
     tab.page.get_by_role("button", name="Best in cost.").click()
     tab.shows(re.compile(r"shear 1\d,\d{3}(\.\d+)? of at most 13,600 psi"))
-    tab.button("Pin").click()
+    tab.click("Pin")
     side(tab, "Advice")
     tab.pick("Suggest", "The nearest to my goals")
-    tab.field("Goal for cost").fill("$10")
-    tab.field("Goal for deflection").fill("0.002 in")
+    tab.type("Goal for cost", "$10")
+    tab.type("Goal for deflection", "0.002 in")
     tab.page.keyboard.press("Enter")
     tab.page.get_by_role("button", name=re.compile(r"cost \$(8|9|10)\..*meets all your goals")).click()
     tab.shows(re.compile(r"is better in deflection \(.* but worse in cost"))
-    tab.button("Pin").click()
-    tab.button("Choose this").click()
-    tab.field(re.compile("^To$")).fill("0.2")
+    tab.click("Pin")
+    tab.click("Choose this")
+    tab.type(re.compile("^To$"), "0.2")
     for name, words in (
         ("Try", "The changed design breaks shear"),
         ("Test", "of 500 samples"),
         ("Round it", "The rounded design meets"),
     ):
-        tab.button(name).click()
+        tab.click(name)
         tab.shows(words)
     after(tab, lambda: tab.drag(tab.pixel("", 0.1, 0.5), tab.pixel("", 0.6, 0.99)))
     side(tab, "Share")
-    tab.field("Why this choice").fill(EVIL)
+    tab.type("Why this choice", EVIL)
     exported = json.loads(tab.download("JSON"))
     assert 8 < exported["choice"]["cost"] < 11 and exported["choice"]["shear"] <= 1e-6
     assert len(exported["points"]) == count(tab)[0] == len(read_table(tab.download("Excel")).frame)
@@ -188,23 +189,23 @@ def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, t
     ):
         tab.shows(words)
     colleague = new_tab(shared_server)
-    colleague.open("?page=decide")
+    colleague.go("Decide")
     colleague.upload("theirs.pareto", run_file)
     colleague.shows("Your choice:")
     colleague.until(lambda: count(colleague) == narrowed)
 
 
 def test_refining_adds_options_inside_the_brush(tab):
-    decide_on(tab, "problem=BNH&budget=200")
+    decide_on(tab, "BNH", budget=200)
     inside, total = after(tab, lambda: tab.drag(tab.pixel("", 0.2, 0.3), tab.pixel("", 0.38, 0.95)))
-    tab.button("Refine here").click()
+    tab.click("Refine here")
     expect(tab.page.locator("summary", has_text="250 evaluations")).to_be_visible()
     assert inside < 0.2 * total and count(tab)[0] - inside > max(12, 0.5 * (count(tab)[1] - total))
 
 
 def test_bringing_a_table(tab):
     text = f"Offers\nname;{EVIL};=1+1;accuracy\n{EVIL};1,5;7;3\nB;2,5;4;5\nC;3,5;9;1\nD;;1;1\nBest;1,5;1;5\n"
-    tab.open("?page=decide")
+    tab.go("Decide")
     tab.upload("offers.csv", text.encode("utf-16"))
     tab.shows("A guess: “accuracy”")
     expect(tab.button("Open these options")).to_be_disabled()
@@ -218,7 +219,7 @@ def test_bringing_a_table(tab):
     assert count(tab) == [3, 3, 2]
 
     look_at(tab, EVIL)
-    tab.button("Choose this").click()
+    tab.click("Choose this")
     side(tab, "Share")
     assert b"'=1+1" in tab.download("CSV") and b"<img" not in tab.download("Report")
     tab.follow(tab.page.get_by_role("link", name="Change columns"))
@@ -228,9 +229,9 @@ def test_bringing_a_table(tab):
         re.compile(r"onerror.*It is beaten:\s+B\s+is better", re.S)
     )
     tab.follow(tab.page.get_by_role("link", name="Another table"))
-    tab.button("Paste a table").click()
+    tab.click("Paste a table")
     tab.field("The table to paste").fill("\tCost\tDue\nPlan 1\t1.2k\t2027-01-05\nPlan 2\t900\t2027-03-01\n")
-    tab.button("Read it").click()
+    tab.click("Read it")
     role(tab, "Due", "Earlier is better").check()
     open_options(tab)
     expect(tab.page.locator(".sheet tbody tr").last).to_have_text(re.compile(r"Plan 1\s*1,200\s*2027-01-05"))
@@ -238,13 +239,13 @@ def test_bringing_a_table(tab):
 
 def test_a_sheet_can_be_picked_and_a_hundred_columns_fit(tab):
     wide = pd.DataFrame({f"a_long_name_for_measure_number_{k}": [k, 1 / 3, 2e9] for k in range(100)})
-    tab.open("?page=decide")
+    tab.go("Decide")
     tab.upload("book.xlsx", to_excel({"Old": wide.iloc[:, :3], "New": wide}))
     tab.page.get_by_label("Sheet").select_option("New")
     expect(tab.page.get_by_role("radiogroup")).to_have_count(100)
     assert not tab.page.locator(".columns").evaluate(TOO_WIDE)
     tab.page.get_by_label("For all unmarked columns").select_option("minimize")
-    tab.button("Open these options").click()
+    tab.click("Open these options")
     tab.shows("100 objectives are more than the limit")
 
 
@@ -264,10 +265,10 @@ def test_ticks_search_weights_and_a_shortlist_of_six(tab):
     names = ["Birch Fold Light", "Cedar Tour Basic", "Elm Urban Carbon", "Larch Commuter", "Rowan Compact", "Yew Sport"]
     for name in names:
         look_at(tab, name)
-        tab.button("Pin").click()
+        tab.click("Pin")
         tab.button("Unpin").wait_for()
     tab.until(lambda: {"A", "F"} <= {text.strip()[0] for text in tab.data("tags", "text")})
-    tab.button("Compare the 6 pinned").click()
+    tab.click("Compare the 6 pinned")
     expect(tab.page.locator(".shortlist thead th")).to_contain_text(names)
     expect(tab.page.locator(".shortlist td.best").first).to_have_text("best 1,750")
     assert not tab.page.locator(".shortlist").evaluate(TOO_WIDE)
@@ -279,20 +280,19 @@ def test_questions_lead_to_a_recommendation_and_are_kept(tab):
         """As someone who cares only about the price."""
         asked = tab.page.locator(".question").inner_html()
         cheaper = "first" if "better" in tab.page.locator(".question tbody td").first.inner_text() else "second"
-        tab.button(f"I would rather have the {cheaper}").click()
+        tab.click(f"I would rather have the {cheaper}")
         tab.until(lambda: tab.page.locator(".question").evaluate_all("(all) => all[0]?.innerHTML") != asked)
 
     example(tab)
     side(tab, "Help me choose")
     answer()
-    tab.button("Undo the last answer").click()
+    tab.click("Undo the last answer")
     tab.shows("Question 1 of")
     while tab.page.locator(".question").count():
         answer()
     expect(tab.page.get_by_role("heading", name="Recommended")).to_contain_text("Hazel Budget")
     tab.shows("you care most about Price")
-    tab.page.reload()
-    tab.ready()
+    tab.reload()
     side(tab, "Help me choose")
     tab.shows("Runners-up")
     side(tab, "Share")
@@ -300,8 +300,8 @@ def test_questions_lead_to_a_recommendation_and_are_kept(tab):
 
 
 def test_a_run_without_a_feasible_design_says_what_to_do(tab):
-    tab.solve("problem=TNK&solver=nsga2&budget=1")
-    tab.open("?page=decide&run=" + tab.page.url.partition("run=")[2].partition("&")[0])
+    tab.solve("TNK", "nsga2", budget=1)
+    tab.go("Decide")
     tab.shows("no option to choose from")
 
 
@@ -331,7 +331,7 @@ def test_estimates_come_with_error_bars_and_export_their_errors(tab, tmp_path):
 
     problem = Problem.from_function(brew, {"heat": (1, 3)}, maximize=["flavour"], minimize=["bitterness"], noisy=True)
     result = minimize(problem, max_evaluations=30, save=tmp_path / "brew.pareto")
-    tab.open("?page=decide")
+    tab.go("Decide")
     tab.upload("brew.pareto", (tmp_path / "brew.pareto").read_bytes())
     arrived(tab)
     ends = np.array(tab.until(lambda: tab.data("standard error")), dtype=float)

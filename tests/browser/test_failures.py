@@ -22,9 +22,9 @@ def test_a_failure_shows_what_was_sent_and_the_end_of_the_log(new_tab, start_ser
     toml(PROBLEM, sim_py=SIMULATOR, deck_inp="THICK {t:.3f}")
     tab = new_tab(start_server(tmp_path / "p.toml"))
     tab.open()
-    tab.button("Full speed").click()
+    tab.switch("Full speed")
     tab.pick("Solver", "dms")
-    tab.button("Run").click()
+    tab.click("Run")
     tab.page.get_by_role("button", name=re.compile(r"\d+ failed")).click()
     for text in ("t = 5", "deck.inp, line 1: THICK 5.000", "<b>no mesh</b>"):
         tab.shows(text)

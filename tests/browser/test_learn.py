@@ -55,7 +55,7 @@ def test_a_point_that_is_dropped_beyond_the_box_moves_back_to_its_edge(tab):
 
 
 def test_every_lesson_fills_a_small_screen_without_scrolling_and_draws_geometry_at_equal_scale(tab):
-    tab.open("?page=learn")
+    tab.go("Learn")
     for number, lesson in enumerate(LESSONS, 1):
         if number > 1:
             tab.page.locator("summary:visible").click()

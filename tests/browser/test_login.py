@@ -45,14 +45,15 @@ def log_in(tab, *choices, key="", runs):
 
 
 def make_a_run(tab):
-    tab.solve("problem=BNH&solver=nsga2&budget=50")
+    tab.solve("BNH", "nsga2", budget=50)
 
 
 def log_out(tab):
     """Log out, and return the key that was shown."""
-    tab.page.goto(f"{tab.url}logout")
+    tab.link("Log out").click()
+    tab.button("Log out").wait_for()
     key = "".join(tab.page.locator("code").all_inner_texts())
-    tab.button("Log out").click()
+    tab.click("Log out")
     tab.shows("You are logged out")
     return key
 
@@ -102,7 +103,7 @@ def test_logging_out_leaves_nothing_to_the_next_person_and_the_key_brings_the_ru
 @pytest.mark.parametrize(("key", "error"), [("abc", "That is not a key"), ("0" * 48, "Nothing is kept under that key")])
 def test_a_wrong_key_is_refused(tab, key, error):
     fill_in(tab, key=key)
-    tab.button("Log in").click()
+    tab.click("Log in")
     expect(tab.page.get_by_role("alert")).to_contain_text(error)
     expect(tab.page.get_by_label("Your key")).to_be_visible()
     assert not cookies(tab)
@@ -139,3 +140,11 @@ def test_a_visitor_of_an_earlier_release_keeps_their_runs_while_another_uses_the
     log_in(tab, SAME, runs=1)
     assert log_out(tab) == key
     assert not cookies(tab)
+
+
+def test_logging_out_also_closes_the_other_tabs(tab, new_tab, hosted_server):
+    log_in(tab, runs=0)
+    other = new_tab(hosted_server, beside=tab)
+    other.open()
+    log_out(tab)
+    expect(other.page.get_by_label("Password")).to_be_visible()

@@ -6,17 +6,13 @@ from paretoscope.problems.library import CATALOGUE
 from playwright.sync_api import expect
 
 
-def link(tab, name):
-    return tab.page.get_by_role("navigation", name="Pages").get_by_role("link", name=name)
-
-
 def test_pages_are_kept_as_they_were_left_and_back_and_forward_take_one_step(tab):
-    tab.solve("problem=BNH&budget=100")
+    tab.solve("BNH", budget=100)
     solved = tab.page.url
     tab.page.evaluate("window.neverReloaded = true")
-    tab.button("List all").click()
+    tab.click("List all")
     marked = tab.until(lambda: tab.data("selected"))
-    tab.follow(link(tab, "Learn"))
+    tab.go("Learn")
     tab.page.get_by_text("Lesson 1 of").click()
     tab.follow(tab.page.get_by_role("link", name="2. From decision"))
     tab.shows("The design (7.0, 2.0)")
@@ -27,31 +23,31 @@ def test_pages_are_kept_as_they_were_left_and_back_and_forward_take_one_step(tab
     assert tab.page.url == solved and tab.data("selected") == marked
     tab.page.go_forward()
     tab.shows("Your point beats")
-    tab.follow(link(tab, "Runs"))
+    tab.go("Runs")
     tab.shows("Two bowls with constraints (BNH)")
-    tab.follow(link(tab, "Solve"))
+    tab.go("Solve")
     assert tab.page.url == solved and tab.page.evaluate("window.neverReloaded")
 
 
 def test_solve_lets_go_of_a_run_that_was_deleted(new_tab, start_server):
     tab = new_tab(start_server())
-    tab.solve("problem=BNH&budget=50")
-    tab.follow(link(tab, "Runs"))
-    tab.button("Delete").click()
-    tab.button("Delete for good").click()
+    tab.solve("BNH", budget=50)
+    tab.go("Runs")
+    tab.click("Delete")
+    tab.click("Delete for good")
     tab.shows("Runs (0)")
-    tab.follow(link(tab, "Solve"))
+    tab.go("Solve")
     tab.shows("has been deleted")
     tab.shows("Worked examples")
 
 
 def test_the_back_button_leaves_a_table_and_a_run_in_one_step(tab):
-    tab.open("?page=decide")
+    tab.go("Decide")
     tab.upload("offers.csv", b"name,cost,weight\nA,1,3\nB,2,1\n")
-    tab.follow(tab.button("Open these options"))
+    tab.follow("Open these options")
     tab.page.go_back()
     tab.shows("Decide among your options")
-    tab.solve("problem=BNH&budget=50")
+    tab.solve(budget=50)
     assert "run=" in tab.page.url
     tab.page.go_back()
     tab.shows("Decide among your options")

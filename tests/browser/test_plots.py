@@ -11,7 +11,7 @@ SIZE = "(plot) => [plot.inner_width, plot.inner_height]"
 
 
 def test_each_quantity_has_its_own_plot_and_none_is_a_strip(tab):
-    tab.solve("problem=BNH&solver=augmented-lagrangian")
+    tab.solve("BNH", "augmented-lagrangian", 2000)
     assert tab.plots() == ["front", "decision", "violation", "step", "stationarity", "penalty", "hypervolume"]
     for name in ("front", "decision"):
         width, height = tab.plot(name, SIZE)
@@ -33,7 +33,7 @@ def tick_labels(tab, plot, side):
 
 
 def test_the_welded_beam_shows_a_falling_violation_over_a_place_for_zero(tab):
-    tab.solve("problem=CRE22&budget=500")
+    tab.solve()
     assert tab.plots() == ["front", "violation", "step", "hypervolume"]
     tab.until(lambda: max(tab.data("at zero"), default=0) == 500)
     trend = tab.data("violation", "y")
@@ -48,20 +48,20 @@ def test_the_decision_space_names_choices_and_has_whole_ticks(new_tab, start_ser
         'minimize = { mass = "rods", sag = "1 / rods" }'
     )
     tab = new_tab(start_server(tmp_path / "rods.toml"))
-    tab.solve("problem=file:rods.toml")
+    tab.solve()
     assert tick_labels(tab, "decision", "below") == ["steel", "oak"]
     assert tick_labels(tab, "decision", "left") == ["1", "2", "3"]
 
 
 def test_four_objectives_show_in_colour_and_on_parallel_axes_that_can_be_brushed(tab):
-    tab.solve("problem=RE41&budget=600")
+    tab.solve("RE41", budget=600)
     assert tab.plots() == ["front", "step", "hypervolume"]
     assert (np.diff(tab.data("hypervolume", "y")) >= 0).all()
     assert tab.data("non-dominated", "colour") == pytest.approx(tab.data("non-dominated", "c2"))
     place = tab.data("non-dominated")[0], tab.data("non-dominated", "y")[0]
     tab.page.mouse.move(*tab.pixel("front", *place, in_data=True), steps=3)
     tab.shows("roof_rail (mm)")
-    tab.button("Parallel axes").click()
+    tab.switch("Parallel axes")
     tab.until(lambda: tab.data("non-dominated", "y") and not tab.data("non-dominated", "colour"))
     tab.until(lambda: tab.plot("front", "(plot) => plot.x_range.end") == pytest.approx(3.3))
     tab.drag(tab.pixel("front", -0.2, 1.02, in_data=True), tab.pixel("front", 0.2, 0.8, in_data=True))
@@ -70,8 +70,8 @@ def test_four_objectives_show_in_colour_and_on_parallel_axes_that_can_be_brushed
 
 
 def test_a_brush_on_a_logarithmic_axis_takes_what_it_encloses(tab):
-    tab.solve("problem=CRE22&budget=400")
-    tab.button("log y").click()
+    tab.solve(budget=400)
+    tab.switch("log y")
     tab.until(lambda: "front" in tab.plots() and tab.plot("front", "(plot) => plot.y_scale.type") == "LogScale")
     tab.page.wait_for_timeout(500)
     tab.drag(tab.pixel("front", 3, 0.004, in_data=True), tab.pixel("front", 30, 0.001, in_data=True))
@@ -81,19 +81,19 @@ def test_a_brush_on_a_logarithmic_axis_takes_what_it_encloses(tab):
 
 
 def test_the_small_plots_forget_a_longer_run_before(tab):
-    tab.solve("problem=TNK&solver=dms-filter-ir&budget=900")
-    tab.button("Step").click()
+    tab.solve("TNK", "dms-filter-ir", budget=900)
+    tab.click("Step")
     expect(tab.page.locator(".outline [aria-current]")).to_contain_text("If nothing was kept")
     tab.shows(re.compile("the filter did not keep the point. The poll around this point found nothing better"))
     tab.until(lambda: "filter" in tab.plots())
     assert (
         len({tab.plot(name, "(plot) => plot.left[0].axis_label_text_font_size") for name in ("front", "filter")}) == 1
     )
-    tab.button("Latest").click()
+    tab.click("Latest")
     tab.until(lambda: "filter" not in tab.plots())
-    tab.field("Evaluations").fill("90")
+    tab.type("Evaluations", "90")
     tab.pick("Solver", "dms")
-    tab.button("Run").click()
+    tab.click("Run")
     tab.shows("90 / 90")
     spent = tab.until(lambda: (last := tab.data("hypervolume")[-1]) < 100 and last)
     for name in ("violation", "step", "hypervolume"):
@@ -101,14 +101,13 @@ def test_the_small_plots_forget_a_longer_run_before(tab):
 
 
 def test_a_brush_a_replay_and_a_log_axis_do_not_pass_to_the_next_problem(tab):
-    tab.solve("problem=CRE22&budget=200")
+    tab.solve(budget=200)
     for name in ("List all", "log y", "Back"):
-        tab.button(name).click()
+        tab.switch(name)
     tab.until(lambda: tab.data("now") and tab.data("selected"))
-    tab.follow(tab.page.get_by_role("link", name="Choose another"))
-    tab.follow(tab.page.get_by_role("link", name="Two bowls with constraints BNH ").first)
+    tab.choose_problem("BNH")
     tab.page.wait_for_timeout(1500)
-    tab.button("Run").click()
+    tab.click("Run")
     tab.shows("(BNH) · auto")
     tab.state_is("Finished")
     tab.until(lambda: max(tab.data("non-dominated"), default=0) > 100)
@@ -117,9 +116,9 @@ def test_a_brush_a_replay_and_a_log_axis_do_not_pass_to_the_next_problem(tab):
 
 
 def test_only_a_person_starts_a_replay_even_in_a_browser_that_lags(tab):
-    tab.open("?problem=TNK&solver=dms&set.directions=dense&budget=2000&pace=full")
+    tab.set_up("TNK", "dms", 2000, directions="dense")
     tab.page.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 6})
-    tab.button("Run").click()
+    tab.click("Run")
     tab.state_is("Finished")
     tab.page.wait_for_timeout(1500)
     expect(tab.button("Latest")).to_be_hidden()

@@ -8,10 +8,11 @@ from playwright.sync_api import expect
 
 
 @pytest.mark.main_job
-def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(tab):
+def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(new_tab, start_server):
+    tab = new_tab(start_server())
     tab.open()
-    tab.button("Run").click()
-    seen = {name: set() for name in ("non-dominated", "feasible", "step", "hypervolume")}
+    tab.click("Run")
+    seen = {name: set() for name in ("non-dominated", "violation", "step", "hypervolume")}
 
     def all_have_changed():
         for name, frames in seen.items():
@@ -20,12 +21,10 @@ def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(tab):
 
     tab.until(all_have_changed)
     tab.state_is("Finished")
-    tab.shows("The budget of 2,000 evaluations is spent.")
+    tab.shows("The budget of 500 evaluations is spent.")
     tab.drag(tab.pixel("front", 0.06, 0.3), tab.pixel("front", 0.5, 0.99))
     marked = tab.until(lambda: tab.data("selected"))
-    tab.page.locator(".tabulator-row").nth(1).click()
-    expect(tab.page.locator(".tabulator-selected")).to_have_count(1)
-    tab.button("Choose").click()
+    tab.click(tab.page.get_by_role("button", name="Choose evaluation").nth(1))
     tab.shows("Chosen: evaluation")
     choice = pd.read_csv(io.BytesIO(tab.download("Choice")), float_precision="round_trip").iloc[0]
     again = get_problem("CRE22").evaluate(choice[["weld_size", "weld_length", "height", "width"]])
@@ -47,22 +46,18 @@ def test_a_point_is_chosen_with_the_keyboard_alone(tab):
     tab.state_is("Finished")
     tab_to(tab.button("List all"))
     tab.page.keyboard.press("Enter")
-    rows = tab.page.locator(".tabulator-row")
-    rows.first.wait_for()
-    tab_to(tab.page.locator(".tabulator-tableholder"))
-    for key in ("ArrowDown", "ArrowDown", "Enter"):
-        tab.page.keyboard.press(key)
-    expect(rows.nth(1)).to_contain_class("tabulator-selected")
-    tab_to(tab.button("Choose"))
+    second = tab.page.get_by_role("button", name="Choose evaluation").nth(1)
+    number = second.get_attribute("aria-label").split()[-1]
+    tab_to(second)
     tab.page.keyboard.press("Enter")
-    tab.shows(f"Chosen: evaluation {rows.nth(1).get_by_role('gridcell').first.inner_text()} (")
+    tab.shows(f"Chosen: evaluation {number} (")
 
 
 def test_a_zoom_a_lasso_and_the_run_survive_frames_a_second_tab_and_a_pause(tab, new_tab, shared_server):
-    tab.open("?problem=DTLZ2&solver=nsga2&budget=4000")
-    tab.button("Run").click()
+    tab.set_up("DTLZ2", "nsga2", 4000, fast=False)
+    tab.click("Run")
     tab.until(lambda: tab.data("non-dominated"))
-    tab.button("Pause").click()
+    tab.click("Pause")
     tab.state_is("Paused")
     tab.pick("Up", "f3")
     tab.until(lambda: "front" in tab.plots() and tab.plot("front", "(plot) => plot.left[0].axis_label")[:2] == "f3")
@@ -79,20 +74,20 @@ def test_a_zoom_a_lasso_and_the_run_survive_frames_a_second_tab_and_a_pause(tab,
     other.state_is("Paused")
     assert other.plot("step", "(plot) => plot.left[0].axis_label") == "population spread"
     before = tab.data("non-dominated")
-    other.button("Resume").click()
+    other.click("Resume")
     tab.until(lambda: tab.data("non-dominated") != before)
     assert tab.data("selected") == marked and tab.plot("front", view) == zoomed and tab.data("brush")
     tab.state_is("Finished")
 
 
 def test_stopping_continuing_and_replaying(tab):
-    tab.open("?problem=BNH&solver=dms&budget=300")
-    tab.button("Run").click()
+    tab.set_up("BNH", "dms", 300, fast=False)
+    tab.click("Run")
     tab.until(lambda: tab.data("non-dominated"))
-    tab.button("Stop").click()
+    tab.click("Stop")
     tab.shows("It was stopped by hand.")
-    tab.button("Full speed").click()
-    tab.button("Continue this run").click()
+    tab.switch("Full speed")
+    tab.click("Continue to 300")
     tab.shows("300 / 300")
     tab.state_is("Finished")
     size = len(tab.data("non-dominated"))
@@ -100,7 +95,7 @@ def test_stopping_continuing_and_replaying(tab):
         *tab.pixel("front", tab.data("non-dominated")[3], tab.data("non-dominated", "y")[3], in_data=True)
     )
     tab.shows("1 selected.")
-    tab.button("Step").click()
+    tab.click("Step")
     tab.shows("The poll around this point")
     tab.until(lambda: len(tab.data("non-dominated")) < size)
     assert len(tab.data("centre")) == 1 and tab.data("contours 0")
@@ -113,28 +108,29 @@ def test_stopping_continuing_and_replaying(tab):
 
 
 def test_a_typed_problem_with_a_mistake_then_with_no_feasible_point(tab):
-    # Without an example, the editor would open with the draft that another test left.
-    tab.open("?page=editor&example=can")
-    tab.field("Formula").first.fill("2 * pi * raduis * height")
+    tab.go("Solve")
+    tab.follow(tab.link("write your own problem"))
+    tab.type(tab.field("Formula").first, "2 * pi * raduis * height")
     tab.shows("at character 10: unknown name 'raduis': did you mean 'radius'?")
     expect(tab.field("Formula").first).to_have_value("2 * pi * raduis * height")
-    tab.field("Formula").first.fill("2 * pi * radius * height")
-    tab.field("Formula").last.fill("radius >= 7")
-    tab.field("Name of the problem").fill("<img src=x onerror=alert(1)>")
+    tab.type(tab.field("Formula").first, "2 * pi * radius * height")
+    tab.type(tab.field("Formula").last, "radius >= 7")
+    tab.type("Name of the problem", "<img src=x onerror=alert(1)>")
     tab.shows("broken by 3 cm")
     assert b'"radius >= 7"' in tab.download("Download TOML")
-    tab.follow(tab.button("Save and solve"))
-    tab.field("Evaluations").fill("60")
-    tab.button("Full speed").click()
-    tab.button("Run").click()
+    tab.follow("Save and solve")
+    tab.type("Evaluations", "60")
+    tab.switch("Full speed")
+    tab.click("Run")
     tab.shows("No feasible point was found. The closest miss breaks fits_a_hand by 1 cm.")
-    expect(tab.page.locator(".tabulator-row")).to_have_count(1)
-    tab.open("?page=runs")
+    expect(tab.page.locator(".selection tbody tr")).to_have_count(1)
+    tab.go("Runs")
     tab.shows("<img src=x onerror=alert(1)>")
 
 
 def test_the_editor_takes_a_file_and_a_library_problem(tab, examples):
-    tab.open("?page=editor")
+    tab.go("Solve")
+    tab.follow(tab.link("Write"))
     tab.upload("beam.toml", (examples / "cantilever.toml").read_bytes())
     tab.shows("material = steel")
     tab.upload("pipe.toml", (examples / "pipe.toml").read_bytes())
@@ -151,9 +147,9 @@ def test_a_python_file_with_failures_and_no_conflict_opens_again_after_a_restart
     server = start_server(tmp_path / "bowl.py")
     tab = new_tab(server)
     tab.open()
-    tab.button("Full speed").click()
+    tab.switch("Full speed")
     tab.pick("Solver", "dms")
-    tab.button("Run").click()
+    tab.click("Run")
     tab.shows("the objectives seem not to conflict")
     tab.page.get_by_role("button", name=re.compile(r"\d+ failed")).click()
     tab.shows("ZeroDivisionError")
@@ -161,17 +157,17 @@ def test_a_python_file_with_failures_and_no_conflict_opens_again_after_a_restart
     tab.page.get_by_role("button", name="Draw contours").click()
     tab.until(lambda: tab.data("contours 0"))
     assert not tab.complaints
+    tab.outage = True
     server.stop()
     tab.shows("The connection to Paretoscope is lost")
     with tab.page.expect_navigation():
         start_server(tmp_path / "bowl.py", port=server.port)
     tab.ready()
     tab.state_is("Finished")
-    tab.complaints.clear()
-    tab.open("?page=runs")
-    tab.button("Delete").click()
+    tab.go("Runs")
+    tab.click("Delete")
     tab.shows("This cannot be undone")
-    tab.button("Delete for good").click()
+    tab.click("Delete for good")
     tab.shows("Runs (0)")
 
 
@@ -184,17 +180,18 @@ def test_a_broken_link_gives_a_message_and_the_defaults(tab, query):
 def test_the_address_holds_the_set_up(tab):
     tab.open("?problem=ZDT1-g3&n=5&solver=dms&set.directions=dense&seed=7")
     tab.shows("5 variables, 2 objectives, 4 constraints")
-    tab.field("Evaluations").fill("50")
+    tab.type("Evaluations", "50")
     tab.page.keyboard.press("Enter")
     expect(tab.page).to_have_url(re.compile("problem=ZDT1-g3&n=5&solver=dms&budget=50&seed=7&set.directions=dense"))
 
 
 def test_a_run_starts_from_the_evaluations_of_another(tab):
-    tab.solve("problem=ZDT1&solver=nsga2&budget=300")
-    tab.open("?pace=full&problem=ZDT1&solver=dms&budget=50")
-    tab.page.get_by_text("Size, variants and evaluation").click()
-    tab.pick("Start from earlier evaluations", "1. nsga2, 300 evaluations")
-    tab.button("Run").click()
+    tab.solve("ZDT1", "nsga2", budget=300)
+    tab.set_up(solver="dms", budget=50)
+    tab.unfold("Size, variants and evaluation")
+    tab.pick("Start from earlier evaluations", re.compile("nsga2 · 300 evaluations"))
+    tab.click("Run")
+    tab.shows("50 / 50")
     tab.state_is("Finished")
     kinds = ("non-dominated", "dominated")
     assert sum(len(tab.data(kind)) for kind in kinds) > 300

@@ -1,7 +1,6 @@
 """The private names that assets/speedups.js patches are still there."""
 
 import pytest
-from playwright.sync_api import expect
 
 NAMES = {
     'Bokeh.require("core/visuals/visual").VisualProperties.prototype': ["_get_css_value"],
@@ -29,10 +28,10 @@ def test_the_unpatched_libraries_have_every_name(tab):
 
 
 def test_a_widget_whose_first_drawing_came_to_nothing_is_drawn_again_without_an_error(tab):
-    tab.open("?page=decide")
+    tab.open("?page=learn&lesson=3")
     tab.page.evaluate(
         """async () => {
-          const view = [...Bokeh.index.all_views()].find((each) => each.model.data?.label === "Paste a table");
+          const view = [...Bokeh.index.all_views()].find((each) => each.model.data?.label === "w, or ε");
           view.react_root = Promise.resolve(null);
           view.render();
           await new Promise((done) => setTimeout(done, 200));
@@ -48,10 +47,12 @@ def test_a_widget_shows_a_change_that_came_just_before_it_began_to_listen(tab):
           const models = Bokeh.Models["panel.models.esm.ReactComponent"].prototype;
           const watch = models.watch;
           models.watch = function (view, name, ...rest) {
-            if (name === "label" && this.data.label === "Paste a table") this.data.label = "Changed meanwhile";
+            if (name === "label" && this.data.label === "w, or ε") this.data.label = "Changed meanwhile";
             watch.call(this, view, name, ...rest);
           };
         }"""
     )
-    tab.follow(tab.page.get_by_role("navigation").get_by_role("link", name="Decide"))
-    expect(tab.button("Changed meanwhile")).to_be_visible()
+    tab.go("Learn")
+    tab.page.get_by_text("Lesson 1 of").click()
+    tab.follow(tab.link("3. Why a weighted sum"))
+    tab.shows("Changed meanwhile")

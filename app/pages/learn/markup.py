@@ -5,12 +5,9 @@ from typing import Any
 import panel as pn
 
 from .... import assets
-from ...ui.markup import html, template
+from ...ui.markup import html, macros
 
-
-def lesson_fragment(name: str, *arguments: Any) -> str:
-    """The HTML of a macro in lessons.html."""
-    return str(getattr(template("lessons.html", trim=True).module, name)(*arguments))
+lesson_fragment = macros("lessons.html")
 
 
 def lesson_html(content: str = "", **options: Any) -> pn.pane.HTML:

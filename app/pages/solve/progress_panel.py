@@ -10,7 +10,7 @@ from ...plots.live import LivePlot, link_across
 from ...plots.moment import Moment
 from ...plots.progress import history
 from ...plots.weak import heard
-from ...ui.layouts import column, on_tablet, row
+from ...ui.layouts import column, on_phone, on_tablet, row
 from ...ui.markup import fragment, html
 
 #: More measures than this of a solver's own would crowd out the rest.
@@ -34,7 +34,10 @@ class ProgressPanel:
         self._drawn: set[str] = set()
         self._styles, self._in_a_row = {}, False
         self.layout = row(
-            sizing_mode=None, margin=0, stylesheets=on_tablet("grid-template-columns: 1fr 1fr; flex-basis: auto;")
+            sizing_mode=None,
+            margin=0,
+            stylesheets=on_tablet("grid-template-columns: 1fr 1fr; flex-basis: auto;")
+            + on_phone("grid-template-columns: 1fr;"),
         )
 
     def open(self, styles: dict[str, str], in_a_row: bool) -> None:
