@@ -1,0 +1,1 @@
+"""What a person does: a file for each page, and one for the mishaps."""
