@@ -45,5 +45,5 @@ def read_on(person):
 @move(weight=3, tiring=0, tag="button", label="Discard")
 def discard_what_was_refused(person):
     while person.look().first(tag="button", label="Discard"):
-        person.click(person.tab.button("Discard").first)
+        person.tab.button("Discard").first.click()
     person.mistyped.clear()
