@@ -223,10 +223,12 @@ class Problem:
         return not excess.any()
 
     def _sample_of_conditions(self) -> np.ndarray:
-        """The cheap constraints at the two ends of the box, and in between."""
+        """The cheap constraints at a few points all over the box."""
         rows = [np.empty((0, len(self.layout.conditions)))]
         bounded = np.isfinite(self.upper - self.lower).all()
-        for x in np.linspace(self.lower, self.upper, 5) if self.model.screens and bounded else ():
+        diagonal = np.linspace(self.lower, self.upper, 5) if self.model.screens and bounded else np.empty((0, 0))
+        # On the diagonal alone, a constraint such as a <= b is 0 throughout.
+        for x in np.vstack([diagonal, np.random.default_rng(0).permuted(diagonal, axis=0)]):
             x = np.where([variable.discrete for variable in self.layout.variables], self.lower, x)
             # The user did not ask for these points, so their errors are not the user's concern.
             with suppress(Exception):

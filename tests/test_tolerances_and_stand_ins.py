@@ -114,3 +114,9 @@ def test_values_that_are_huge_by_nature_stay():
 def test_a_small_mark_of_failure_stays_and_is_pointed_out(mark):
     with pytest.warns(InputWarning, match=f"Every objective is exactly {mark}"):
         assert minimize(patchy(lambda x: [mark, mark]), max_evaluations=40).f.tolist() == [[mark, mark]]
+
+
+@pytest.mark.parametrize(("excess", "holds"), [(3e-12, True), (1e-4, False)])
+def test_a_single_evaluation_forgives_rounding_between_two_variables_with_the_same_bounds(excess, holds):
+    problem = Problem(lambda x: [x[0], -x[1]], [(0, 5)] * 2, constraints=lambda x: [x[0] - x[1]])
+    assert problem.evaluate([2 + excess, 2]).feasible is holds

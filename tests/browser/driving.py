@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
@@ -286,3 +287,27 @@ class Tab:
         """Into the one field for a file that is on show."""
         field = self.page.locator("input[type=file]").filter(visible=True)
         field.set_input_files({"name": name, "mimeType": "text/plain", "buffer": data})
+
+
+class Finger:
+    """Touches a tab's screen."""
+
+    def __init__(self, tab):
+        self._tab = tab
+        self._session = tab.page.context.new_cdp_session(tab.page)
+        self._session.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+
+    def _touch(self, kind, *points):
+        self._session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [*points]})
+
+    def swipe(self, start, end):
+        self._touch("touchStart", {"x": start[0], "y": start[1]})
+        for x, y in np.linspace(start, end, 9)[1:] if start != end else ():
+            self._touch("touchMove", {"x": x, "y": y})
+        self._touch("touchEnd")
+
+    def tap(self, control, share=0.5):
+        control.evaluate("(element) => element.scrollIntoView({ block: 'center' })")
+        box = control.bounding_box()
+        place = (box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+        self.swipe(place, place)

@@ -1,8 +1,7 @@
 import re
 
-import numpy as np
 import pytest
-from driving import PLOTS
+from driving import PLOTS, Finger
 from paretoscope.app.pages.learn.lesson import LESSONS
 from playwright.sync_api import expect
 
@@ -90,38 +89,14 @@ UNCOVERED = """(element) => {
 }"""
 
 
-class Finger:
-    """Touches a tab's screen."""
-
-    def __init__(self, tab):
-        self._tab = tab
-        self._session = tab.page.context.new_cdp_session(tab.page)
-        self._session.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
-
-    def _touch(self, kind, *points):
-        self._session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [*points]})
-
-    def swipe(self, start, end):
-        self._touch("touchStart", {"x": start[0], "y": start[1]})
-        for x, y in np.linspace(start, end, 9)[1:] if start != end else ():
-            self._touch("touchMove", {"x": x, "y": y})
-        self._touch("touchEnd")
-
-    def tap(self, control, share=0.5):
-        control.evaluate("(element) => element.scrollIntoView({ block: 'center' })")
-        box = control.bounding_box()
-        place = (box["x"] + share * box["width"], box["y"] + box["height"] / 2)
-        self.swipe(place, place)
-
-    def make(self, gesture):
-        tab = self._tab
-        if isinstance(gesture, str):
-            self.tap(tab.button(gesture).filter(visible=True))
-        elif isinstance(gesture, float):
-            self.tap(tab.page.locator(".MuiSlider-root:visible").first, gesture)
-        else:
-            tab.page.evaluate(f"{PLOTS}[0].el.scrollIntoView({{ block: 'center' }})")
-            self.swipe(*(tab.pixel("", *place, in_data=True) for place in gesture))
+def make(tab, finger, gesture):
+    if isinstance(gesture, str):
+        finger.tap(tab.button(gesture).filter(visible=True))
+    elif isinstance(gesture, float):
+        finger.tap(tab.page.locator(".MuiSlider-root:visible").first, gesture)
+    else:
+        tab.page.evaluate(f"{PLOTS}[0].el.scrollIntoView({{ block: 'center' }})")
+        finger.swipe(*(tab.pixel("", *place, in_data=True) for place in gesture))
 
 
 @pytest.mark.parametrize(("width", "height"), [(390, 844), (800, 480)])
@@ -131,7 +106,7 @@ def test_every_lesson_can_be_done_by_touch_on_a_small_screen(tab, width, height)
     for number, gesture in GESTURES.items():
         tab.open(f"?page=learn&lesson={number}")
         tab.until(lambda number=number: len(tab.plots()) == (1 if number == 1 else 2))
-        finger.make(gesture)
+        make(tab, finger, gesture)
         expect(tab.page.locator(".feedback:visible")).to_contain_text("✓")
         assert all(tab.page.locator(f"{part}:visible").evaluate(UNCOVERED) for part in (".task", ".feedback"))
         plots = tab.page.evaluate(f"{PLOTS}.map((view) => view.el.getBoundingClientRect().toJSON())")
