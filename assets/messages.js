@@ -9,6 +9,14 @@ tab.queued ??= 0;
 tab.lastId ??= 0;
 tab.unanswered ??= new Map();
 
+// Panel loses the answers to messages that it gets before the page is drawn.
+function whenDrawn(model) {
+  const page = model.document;
+  if (tab.entries && page && !page.is_idle)
+    tab.drawn ??= new Promise((resolve) => page.idle.connect(() => setTimeout(resolve)));
+  return tab.drawn ?? Promise.resolve();
+}
+
 // Sends a message at once, and returns a promise of the server's answer.
 function send(model, message) {
   tab.lastId += 1;
@@ -22,7 +30,7 @@ function send(model, message) {
 
 // Like `send`, but after the earlier messages, and once all that was entered before is in its file.
 function sendInTurn(model, message) {
-  const saved = tab.entries?.allAnswered();
+  const saved = Promise.all([whenDrawn(model), tab.entries?.allAnswered()]);
   tab.queued += 1;
   const sent = tab.line
     .then(() => saved)

@@ -50,7 +50,7 @@ export function render({ model }) {
     root.style.cursor = "";
     if (wasBusy) scrollToTop(anchor);
   });
-  tab.entries?.resume(model.visitor, (saved) => send(router, { saved }));
+  tab.entries?.resume(model.visitor, (saved) => whenDrawn(router).then(() => send(router, { saved })));
   // Back may have been pressed while the page was loading.
   if (location.search !== (tab.firstAddress ?? location.search) && !tab.turn) ask();
   return anchor;

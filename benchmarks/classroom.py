@@ -43,8 +43,7 @@ class Connection:
 
     def __init__(self, socket: Any) -> None:
         self._socket, self._numbers, self._news = socket, itertools.count(), asyncio.Event()
-        self._buttons: dict[str, str] = {}
-        self._front = self._receipt = None
+        self._form = self._front = self._receipt = None
         #: All the text that the server has sent.
         self.heard: list[str] = []
         #: When each different front with points came.
@@ -83,8 +82,8 @@ class Connection:
 
     def _note_model(self, model: Json, buffers: dict[str, bytes]) -> None:
         attributes = model["attributes"]
-        if attributes.get("name") == "Button":
-            self._buttons[attributes["data"]["attributes"].get("label")] = model["id"]
+        if "data" in attributes and attributes["data"].get("attributes", {}).get("form") == "solve":
+            self._form = model["id"]
         elif model["name"] == "Spacer" and "tags" in attributes:
             self._receipt = model["id"]
         elif attributes.get("name") == "non-dominated":
@@ -114,10 +113,11 @@ class Connection:
     async def hear(self, words: str, since: int = 0) -> None:
         await self.until(lambda: self.said(words, since))
 
-    async def click(self, label: str, answer: str) -> float:
-        """Press a button, and time the server's answer."""
+    async def click(self, action: str, answer: str) -> float:
+        """Press a button of the sidebar, and time the server's answer."""
         since, start = len(self.heard), time.perf_counter()
-        self._event("dom_event", model={"id": self._buttons[label]}, node="click", data={"type": "map"})
+        message = {"id": next(self._numbers), "do": action, "key": ""}
+        self._event("data_event", model={"id": self._form}, data={"type": "map", "entries": list(message.items())})
         await self.hear(answer, since)
         return time.perf_counter() - start
 
@@ -149,10 +149,10 @@ class Visitor:
 
     async def watch_a_run(self) -> None:
         page, rng, pressed = self._page, random.Random(self._seed), time.perf_counter()
-        self.answered = await page.click("Run", "run=")
+        self.answered = await page.click("run", "run=")
         finished = asyncio.create_task(page.hear("evaluations is spent"))
         while (await asyncio.wait([finished], timeout=rng.uniform(2, 8)))[1]:
-            self.clicks.append(await page.click("Formulas", '"clicks"'))
+            self.clicks.append(await page.click("resume", '"answered"'))
         await finished
         self.finished, self.queued = time.perf_counter() - pressed, page.said("in the queue")
         frames = [when - pressed for when in page.fronts.values()]

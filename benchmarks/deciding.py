@@ -68,7 +68,7 @@ def bring(tab: Tab, other: Tab, path: Path) -> str:
 
 def brush(tab: Tab, kind: str) -> str:
     """Six ever smaller boxes. In the matrix, they lie in its lower left cell."""
-    tab.click(kind)
+    tab.switch(kind)
     tab.page.wait_for_timeout(3000)
     times, share = [], 1 if kind == "Scatter" else 0.5
     for k in range(6):

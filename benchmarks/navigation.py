@@ -79,7 +79,9 @@ def ours(page: Any, home: Path, times: Times) -> None:
         tab = Tab(page, server.url)
         tab.open()
         times["start"].append(time.perf_counter() - start)
-        tab.solve(f"problem=BNH&budget={TRIALS}")
+        tab.open(f"?problem=BNH&budget={TRIALS}&pace=full")
+        tab.click("Run")
+        tab.state_is("Finished")
         links = page.get_by_role("navigation", name="Pages")
 
         def lesson(number: int) -> Any:

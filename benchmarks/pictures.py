@@ -79,7 +79,7 @@ def solve(tab: Tab) -> None:
     def take() -> None:
         frames.append(Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB").resize((1024, 576), Image.LANCZOS))
 
-    tab.open("?problem=CRE22&budget=400")
+    tab.open()
     tab.page.wait_for_timeout(3000)
     tab.click("Run")
     tab.until(lambda: tab.data("non-dominated"))

@@ -249,6 +249,7 @@ def test_ties_and_extremes_are_called_so():
 def test_two_tabs_keep_each_others_work_and_weights_are_reported(cars):
     cars.decide({"choice": 0, "weights": {"Range": 90}, "goals": {"Price": "31k"}})
     Run(cars.path).decide({"note": "from the other tab"})
+    cars.refresh()
     decision = Decision(options_of(cars), cars.decision)
     text = words(report_html(decision, Details(decision), cars, View()))
     assert decision.choice == 0 and "Range, weight 90" in text and "Price: at most 31k" in text and "other tab" in text

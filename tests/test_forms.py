@@ -25,7 +25,7 @@ def test_a_thousand_can_be_typed_in_many_ways(text):
     assert whole_number("Evaluations", text, 1, 10**7) == 1000
 
 
-@pytest.mark.parametrize("text", ["", "0", "-5", "1.5", "1,5", "1e99", "nan", "inf", "2l", "1,00"])
+@pytest.mark.parametrize("text", ["", "0", "-5", "1.5", "1,5", "1e99", "nan", "inf", "2l", "1,00", "1.000"])
 def test_what_is_no_count_is_refused_by_its_label(text):
     with pytest.raises(InputError, match="“Evaluations” must be a whole number"):
         whole_number("Evaluations", text, 1, 10**7)

@@ -41,7 +41,8 @@ def _refusal(label: str, wanted: str, text: str) -> InputError:
 
 def whole_number(label: str, text: str, least: int, most: int) -> int:
     """What was typed into the field with this label. 1e3 and 1,000 are a thousand."""
-    value = _number(text)
+    # 1,00 is a slip, and 1.000 is a thousand in many countries.
+    value = math.nan if re.fullmatch(r"\d+(,\d\d?|\.\d{3})", text.strip()) else _number(text)
     if not (least <= value <= most and value % 1 == 0):
         raise _refusal(label, f"a whole number from {least:,} to {most:,}", text)
     return int(value)
