@@ -16,6 +16,7 @@ from paretoscope import assets
 from paretoscope.app import plot
 from paretoscope.app.pages.cards import TILES_IN_A_ROW
 from paretoscope.app.pages.solve.front_panel import FrontPanel
+from paretoscope.app.pages.solve.setup import OPENING
 from paretoscope.app.plots.elements import frame_of
 from paretoscope.app.plots.front import View, front
 from paretoscope.app.plots.moment import moment_of
@@ -139,14 +140,24 @@ def test_the_violation_of_proposals_is_one_that_the_constraint_returned(solver):
     assert len(proposed) and all(np.isclose(returned, value, rtol=1e-9, atol=0).any() for value in proposed)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3])
-def test_on_the_welded_beam_the_violation_falls_and_the_steps_shrink(seed):
-    result = minimize(get_problem("CRE22"), max_evaluations=500, seed=seed)
+def test_in_the_opening_example_the_violation_falls_and_the_steps_shrink():
+    problem = get_problem(OPENING["problem"])
+    result = minimize(problem, OPENING["solver"], max_evaluations=int(OPENING["budget"]))
+    found = findings_of(result)
+    for name in ("violation", "step"):
+        assert found[name].line.values[-1] < found[name].line.values[0] / 5
+    violations = np.array([problem.evaluate(x).violation for x in record_of(result).x])
+    parts = np.array_split(violations[violations > 0], 5)
+    assert np.median(parts[-1]) < np.median(parts[0]) / 5
+    assert "fell" in found["violation"].answer and "smaller" in found["step"].answer
+
+
+def test_a_solver_that_evaluates_only_feasible_designs_shows_the_violation_of_its_proposals():
+    result = minimize(get_problem("CRE22"), "auto", max_evaluations=300)
     found = findings_of(result)
     assert list(found) == ["violation", "step", "hypervolume"] and not record_of(result).violation.any()
-    for name in ("violation", "step"):
-        assert found[name].line.values[-1] < found[name].line.values[0] / 3
-    assert "proposals" in found["violation"].answer and "fell" in found["violation"].answer
+    assert set(found["violation"].line.values) <= set(found["violation"].proposed.values)
+    assert len(found["violation"].line.values) and "proposals" in found["violation"].answer
 
 
 def test_a_violation_that_does_not_fall_is_not_said_to():

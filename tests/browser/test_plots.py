@@ -32,12 +32,19 @@ def tick_labels(tab, plot, side):
     )
 
 
-def test_the_welded_beam_shows_a_falling_violation_over_a_place_for_zero(tab):
+def test_the_first_run_shows_a_falling_violation_and_shrinking_steps(tab):
     tab.solve()
+    tab.shows("the median fell from")
+    tab.shows("times smaller than at first")
+    for name in ("violation", "step"):
+        tab.until(lambda name=name: (trend := tab.data(name, "y")) and trend[-1] < trend[0] / 5)
+
+
+def test_proposals_that_were_ruled_out_lie_over_a_place_for_zero(tab):
+    tab.solve(solver="auto")
     assert tab.plots() == ["front", "violation", "step", "hypervolume"]
     tab.until(lambda: max(tab.data("at zero"), default=0) == 500)
-    trend = tab.data("violation", "y")
-    assert trend[-1] < trend[0] / 3 and max(tab.data("at zero", "y")) < min(tab.data("ruled out", "y"))
+    assert max(tab.data("at zero", "y")) < min(tab.data("ruled out", "y"))
     assert tick_labels(tab, "violation", "left")[0] == "0"
     tab.shows("No evaluation broke a constraint. Among proposals")
 

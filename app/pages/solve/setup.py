@@ -16,8 +16,9 @@ from ...ui.fields import Fields, amount, as_typed, whole_number
 from ...ui.settings_form import check_names, settings_taken
 from ..visit import Query, Visitor
 
-#: What a newcomer runs first. At this budget its violation falls and its steps shrink, which a longer run would hide.
-OPENING = {"problem": "CRE22", "budget": "500"}
+#: What a newcomer runs first. This solver evaluates infeasible designs, so there is a violation to see falling, and
+#: takes the same path on every machine. A longer run would hide the fall.
+OPENING = {"problem": "CRE22", "solver": "dms-filter-ir", "budget": "500"}
 #: How long a run lasts at the pace that is slow enough to watch.
 _WATCH_SECONDS = 10
 #: The fields that an address holds as they are, under the same names.
