@@ -173,7 +173,10 @@ class Pane {
   async tell(message, slot, value) {
     const own = { value };
     this.unanswered.set(slot, own);
-    await sendInTurn(this.model, message);
+    const answer = sendInTurn(this.model, message);
+    // The changes that come with an answer may be applied just after it.
+    tab.fieldsAnswered = answer.then(() => new Promise((resolve) => setTimeout(resolve)));
+    await answer;
     if (this.unanswered.get(slot) === own) this.unanswered.delete(slot);
     this.show();
   }

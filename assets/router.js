@@ -23,16 +23,20 @@ function open(address) {
   ask();
 }
 
+// Links and the address hold the fields' values, so they lag until the server has answered what was just typed.
+async function follow(link) {
+  root.style.cursor = "progress";
+  await tab.fieldsAnswered;
+  open(link.getAttribute("href"));
+}
+
 addEventListener("click", (event) => {
-  const address = event
-    .composedPath()
-    .find((node) => node.tagName === "A")
-    ?.getAttribute("href");
+  const link = event.composedPath().find((node) => node.tagName === "A");
   const elsewhere = event.button || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
-  if (!router || !address?.startsWith("?") || elsewhere || event.defaultPrevented) return;
+  if (!router || !link?.getAttribute("href")?.startsWith("?") || elsewhere || event.defaultPrevented) return;
   event.preventDefault();
   // The second click of a double click may land on a link of the next page.
-  if (event.detail < 2) open(address);
+  if (event.detail < 2) follow(link);
 });
 addEventListener("popstate", () => router && ask());
 

@@ -146,7 +146,7 @@ def test_in_the_opening_example_the_violation_falls_and_the_steps_shrink():
     found = findings_of(result)
     for name in ("violation", "step"):
         assert found[name].line.values[-1] < found[name].line.values[0] / 5
-    violations = np.array([problem.evaluate(x).violation for x in record_of(result).x])
+    violations = np.array([np.maximum(problem.evaluate(x).g, 0).sum() for x in record_of(result).x])
     parts = np.array_split(violations[violations > 0], 5)
     assert np.median(parts[-1]) < np.median(parts[0]) / 5
     assert "fell" in found["violation"].answer and "smaller" in found["step"].answer

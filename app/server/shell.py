@@ -16,8 +16,9 @@ from ...problems.errors import unknown
 from ...problems.records import checked
 from ..pages.entries import Saved
 from ..pages.visit import Page, Query, Site, Visit, Visitor, address
+from ..ui.interactive import Interactive
 from ..ui.layouts import PHONE, column, concealed
-from ..ui.markup import fragment, html
+from ..ui.markup import fragment
 from ..ui.router import Router
 from ..ui.widgets import Notice
 
@@ -88,7 +89,7 @@ class Shell:
         )
         self._router = Router(self._visitor.key, self._follow, self._show_saved)
         self._complaint = Notice()
-        self._navigation = html(align="center", margin=0, styles={"min-width": "0"})
+        self._navigation = Interactive(align="center", margin=0, styles={"min-width": "0"})
         memory = site.memory.setdefault(self._visitor.owner, {})
         self.frame = pmui.Page(
             title="Paretoscope",
@@ -185,4 +186,4 @@ class Shell:
             if name in visit.carries_run_to and run and query.get("run") != run:
                 query = {"page": name, "run": run}
             links.append((name.title(), address(**query)))
-        self._navigation.object = fragment("navigation", links, PAGES[self._name][1], self._visitor.site.login)
+        self._navigation.html = fragment("navigation", links, PAGES[self._name][1], self._visitor.site.login)

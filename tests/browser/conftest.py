@@ -27,7 +27,8 @@ def start_server(home):
 
 
 @pytest.fixture
-def new_tab(browser, request):
+def new_tab(browser, request, start_server):
+    """It asks for `start_server`, so that the tabs close before their servers do."""
     tabs = []
 
     def make(server, beside=None, size=(1366, 768)):

@@ -106,7 +106,7 @@ class Tab:
         # A plot may still report its size as the tab leaves the page, whose socket closes first.
         expected = "not connected so cannot send" in message.text or (self.outage and _OUTAGE.search(message.text))
         if message.type == "error" and not expected:
-            self.complaints.append(message.text)
+            self.complaints.append(f"{message.text} ({message.location['url']})")
 
     def _answer(self, dialog):
         """The person leaves a page also when it warns of unsaved entries."""

@@ -1,6 +1,7 @@
 """All pages live in one document, and the address bar and Back still work."""
 
 import re
+import signal
 
 from paretoscope.problems.library import CATALOGUE
 from playwright.sync_api import expect
@@ -69,3 +70,26 @@ def test_the_first_screen_invites_and_the_gallery_keeps_the_rest_of_the_set_up(t
     tab.follow(cards)
     expect(tab.page.locator(".set-up")).to_contain_text("Storm drainage")
     assert re.search("problem=RE61&solver=dms&budget=77", tab.page.url)
+
+
+def test_what_was_just_typed_goes_with_a_link_and_comes_back_with_back(new_tab, start_server):
+    server = start_server()
+    tab = new_tab(server)
+    tab.open()
+
+    def type_and_click(seed, link):
+        server.process.send_signal(signal.SIGSTOP)
+        tab.type("Seed", seed)
+        turn = tab.page.evaluate("paretoscope.turn")
+        tab.link(link).click()
+        server.process.send_signal(signal.SIGCONT)
+        tab.page.wait_for_function("(turn) => paretoscope.turn > turn && !document.documentElement.ariaBusy", arg=turn)
+
+    type_and_click("7", "Solve")
+    assert tab.query["seed"] == "7"
+    type_and_click("8", "Runs")
+    tab.page.go_back()
+    expect(tab.field("Seed")).to_have_value("8")
+    type_and_click("9", "Choose another")
+    tab.follow(tab.link("Two bowls with constraints"))
+    assert (tab.query["problem"], tab.query["solver"], tab.query["seed"]) == ("BNH", "auto", "9")

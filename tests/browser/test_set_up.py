@@ -31,7 +31,7 @@ def test_typed_numbers_go_with_a_click_and_a_second_click_starts_nothing(new_tab
 
     tab.go("Decide")
     tab.pick("Add a limit on", "cost ($)")
-    tab.type("Highest cost", "30")
+    tab.type("Highest cost", "30\n")
     tab.type("More evaluations", "50")
     tab.click("Refine here")
     tab.shows("150 evaluations")

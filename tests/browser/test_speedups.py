@@ -1,6 +1,7 @@
 """The private names that assets/speedups.js patches are still there."""
 
 import pytest
+from paretoscope import assets
 
 NAMES = {
     'Bokeh.require("core/visuals/visual").VisualProperties.prototype': ["_get_css_value"],
@@ -21,7 +22,10 @@ NAMES = {
 
 @pytest.mark.main_job
 def test_the_unpatched_libraries_have_every_name(tab):
-    tab.page.route("**/page.js*", lambda route: route.fulfill(body="", content_type="text/javascript"))
+    script = tab.page.request.get(tab.url + "page.js").text()
+    unpatched = script.replace(assets.read("speedups.js"), "")
+    assert unpatched != script
+    tab.page.route("**/page.js*", lambda route: route.fulfill(body=unpatched, content_type="text/javascript"))
     tab.open("?page=runs")
     for owner, names in NAMES.items():
         assert tab.page.evaluate(f"(names) => names.filter((name) => !(name in {owner}))", names) == [], owner

@@ -130,6 +130,11 @@ class Setup(Fields):
             query["asynchronous"] = "yes" if self.asynchronous else "no"
         return query | ({"pace": "full"} if self.pace == "full" else {})
 
+    def query_for_another_problem(self) -> Query:
+        """The gallery's address, which keeps the set-up. The opening example's solver is left behind."""
+        is_opening = (self.key, self.solver) == (OPENING["problem"], OPENING["solver"]) and not self.settings
+        return self.query() | {"page": "problems"} | ({"solver": RECOMMENDED} if is_opening else {})
+
     def follow(self, query: Query) -> None:
         """Become the set-up of an address. It raises `InputError` for one that no form could show."""
         query = query if "problem" in query else OPENING | query
