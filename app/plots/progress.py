@@ -11,8 +11,10 @@ from .frames import Axis, Frame, place_of_zero
 from .moment import Moment
 
 _MOST_MARKED = 200
-#: Violations span so many decades that their axis leaves out this share at each end, and shows those on its edge.
+#: Violations span so many decades that they would flatten their trend. So their axis leaves out this share at each
+#: end, and all that is further than this factor from the trend, and shows those on its edge.
 _FAR_SHARE = 0.1
+_FAR_FACTOR = 4
 
 
 def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) -> Element:
@@ -53,10 +55,12 @@ def _details(finding: Finding) -> list[Element]:
 
 
 def _bulk(finding: Finding) -> tuple[float, float]:
-    """The range that holds both lines of a violation's finding, and most of its single values above 0."""
+    """The range that holds both lines of a violation's finding, and the single values near them."""
     values = np.append(finding.detail.values, finding.proposed.values)
     most = np.quantile(values[values > 0], [_FAR_SHARE, 1 - _FAR_SHARE], method="nearest")
-    held = np.concatenate([most, finding.line.values, finding.least.values[finding.least.values > 0]])
+    trend = finding.line.values
+    most = most.clip(trend.min() / _FAR_FACTOR, trend.max() * _FAR_FACTOR)
+    held = np.concatenate([most, trend, finding.least.values[finding.least.values > 0]])
     return held.min(), held.max()
 
 

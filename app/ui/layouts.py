@@ -45,10 +45,3 @@ def concealed(hidden: bool) -> dict[str, str]:
     With `visible`, each part is resized on the way out and in, and has Bokeh lay out the whole document again.
     """
     return {"content-visibility": "hidden" if hidden else "visible"}
-
-
-def deferred(child: Any, switch: str = "visible", **options: Any) -> pn.Column:
-    """A place for a hidden `child`. It is sent to the browser when first shown, as each widget slows the loading."""
-    holder = pn.Column(**{"margin": 0, "align": "center"} | options)
-    child.param.watch(lambda event: holder.objects or holder.append(child), switch)
-    return holder

@@ -94,7 +94,7 @@ def type_a_limit(person):
         person.press("Enter")
 
 
-@move("decide", weight=2, when=lambda person: _has_options(person) and "front" in person.tab.plots())
+@move("decide", weight=2, when=lambda person: _has_options(person) and len(set(person.tab.data("non-dominated"))) > 1)
 def brush(person):
     tab = person.tab
     run = person.screen.run
@@ -103,8 +103,11 @@ def brush(person):
     tab.settle()
     person.forget(run, "low", "high")
     before = person.files.decision(run).get("limits")
-    corner = [person.random.uniform(0.02, 0.1) for _ in range(2)]
-    tab.drag(tab.pixel("front", *corner), tab.pixel("front", 0.95, 0.97))
+    # A box around all options would set no limit, so it begins between the outermost two.
+    across = tab.data("non-dominated")
+    left = min(across) + person.random.uniform(0.1, 0.6) * (max(across) - min(across))
+    corner = tab.pixel("front", left, 0, in_data=True)[0], tab.pixel("front", 0, 0.03)[1]
+    tab.drag(corner, tab.pixel("front", 0.98, 0.97))
     person.wait_for("the box to be in the file", lambda: person.files.decision(run).get("limits") != before)
     person.tally["a brushed box is in the file"] += 1
 
