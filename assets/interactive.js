@@ -166,7 +166,15 @@ class Pane {
 
   enter(node, value, more = {}) {
     const label = node.ariaLabel || node.labels?.[0]?.firstElementChild?.textContent || node.textContent.trim();
-    return tab.entries.add({ target: this.model.target, ...actionOf(node), value, label, ...more });
+    const entry = { target: this.model.target, ...actionOf(node), value, label, ...more };
+    return tab.entries.add({ ...entry, replaces: this.replacedBy(entry, node) });
+  }
+
+  // What the person knew a field to hold: the file's value as it was shown, or what they have typed into it since.
+  replacedBy(entry, node) {
+    if (!("saved" in node.dataset)) return null;
+    const own = this.entries().filter((each) => each.do === entry.do && each.key === entry.key);
+    return own.find((each) => each.typing)?.replaces ?? [node.dataset.saved, ...own.map((each) => each.value)];
   }
 
   // Until the answer comes, the control in the `slot` shows the `value`.
@@ -225,6 +233,8 @@ class Pane {
 
   click(event) {
     const { target } = event;
+    // The second click of a double click would untick the box again, or the one that has taken its place.
+    if (event.detail > 1 && target.closest("label")?.control?.type === "checkbox") return event.preventDefault();
     if (target.matches("dialog") && event.detail < 2) target.close();
     target.closest("[data-closes]")?.closest("dialog").close();
     const opener = target.closest("[data-opens]");

@@ -17,6 +17,8 @@ class Entry:
     do: str
     key: str
     value: Any = None
+    #: The texts that the person knew the field to hold. A store may refuse to overwrite any other.
+    replaces: list[str] | None = None
 
 
 @dataclass(frozen=True)

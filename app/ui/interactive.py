@@ -7,6 +7,7 @@
 | `data-many` | on tick boxes of one name: their value is the list of those ticked |
 | `data-from` | on a button: the name of the field whose value it sends |
 | `data-live` | send the value whenever typing pauses |
+| `data-saved` | on the field of an entry: its value in the file, which the entry is meant to replace |
 | `data-repeats` | a quick second click is meant, as on Next. Elsewhere a double click counts once. |
 | `data-resets` | a list that goes back to its first line |
 | `data-onward`, `data-paste` | Enter goes to the next empty field; the action that takes a pasted block of cells |

@@ -38,8 +38,14 @@ def test_a_race_and_an_overlay(tab):
     tab.go("Compare")
     tab.click("Race live")
     tab.shows("A race is on one problem")
-    for name in ("ZDT1", "BNH"):
-        tab.switch(name)
+    tab.page.get_by_role("checkbox", name="ZDT1").click()
+    tab.settle()
+    # The second half of a slow double click lands on the chip that has moved up.
+    tab.page.mouse.down(click_count=2)
+    tab.page.mouse.up(click_count=2)
+    tab.settle()
+    assert tab.query["problems"] == "BNH,Kursawe"
+    tab.switch("BNH")
     tab.follow("Race live")
     tab.shows("(Kursawe): 3 runs")
     expect(tab.page.get_by_role("link", name="finished")).to_have_count(3)

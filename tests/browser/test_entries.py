@@ -161,3 +161,22 @@ def test_a_draft_outlasts_a_restart_and_an_example_never_replaces_a_saved_proble
     tab.follow("Save as a copy")
     maxima = {name: spec["variables"].get("radius", {}).get("max") for name, spec in saved_problems(home).items()}
     assert maxima == {"Mine": 6, "Mine (copy)": 5.5, "Thirty variables in three lines": None}
+
+
+def test_a_late_entry_does_not_overwrite_what_someone_else_has_entered_meanwhile(campaign, new_tab, start_server):
+    server = start_server()
+    tab = new_tab(server)
+    tab.go("Runs")
+    tab.follow(tab.link("Bench"))
+    with frozen(server):
+        tab.type("a of design 1", "56\n")
+        tab.type("a of design 2", "1,5\n")
+        tab.type("a of design 2", "2.5\n")
+        campaign.correct(1, a=57)
+    tab.shows("has been set to 57 elsewhere meanwhile")
+    tab.settle()
+    assert results(campaign)[:3] == [57, 0, 2.5]
+    expect(tab.field("a of design 1")).to_have_attribute("data-saved", "57")
+    tab.type("a of design 1", "56\n")
+    tab.settle()
+    assert results(campaign)[0] == 56

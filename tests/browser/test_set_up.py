@@ -92,6 +92,8 @@ def test_an_own_problem_comes_back_with_its_run_and_continue_takes_the_form(new_
     tab.type(tab.field("Max").first, "4.25")
     tab.follow("Save and solve")
     tab.shows("radius: 2 to 4.25 cm")
+    assert (tab.query["solver"], tab.query["set.directions"], tab.query["pace"]) == ("dms", "dense", "full")
+    tab.pick("Solver", "auto")
     tab.solve(budget=80)
     assert run_on_show(tab).layout.variables[0].upper == 4.25
     tab.go("Runs")

@@ -102,7 +102,10 @@ class Editor:
         key = saved_problems.save(spec, owner, key)
         self._store.discard()
         self.is_done = True
-        self._visit.go(page="experiments" if self._preview.by_hand else "solve", problem=f"own:{key}")
+        if self._preview.by_hand:
+            self._visit.go(page="experiments", problem=f"own:{key}")
+        else:
+            self._visit.go(page="solve", problem=f"own:{key}", keep="set-up")
 
     def _start_from(self, _: str, example: str) -> None:
         begun_from(self._visit, f"example={example}")

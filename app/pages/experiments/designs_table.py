@@ -114,7 +114,7 @@ class DesignsTable:
         pages = max(-(-len(designs) // _PAGE_ROWS), 1)
         self._page = min(max(self._page, 0), pages - 1)
         shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
-        lines = [Line(design.number, _cells(reading.bench, design), *_outcome(reading, design)) for design in shown]
+        lines = [Line(design.number, cells_of(reading.bench, design), *_outcome(reading, design)) for design in shown]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
@@ -131,7 +131,7 @@ class DesignsTable:
         )
 
 
-def _cells(bench: Bench, design: Design) -> list[Cell]:
+def cells_of(bench: Bench, design: Design) -> list[Cell]:
     cells: list[Cell] = []
     for variable, value in zip(bench.variables, design.x, strict=True):
         choices = _choices(variable)

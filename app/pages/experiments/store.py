@@ -7,12 +7,14 @@ from ....problems import InputError
 from ....problems.errors import counted
 from ....problems.labels import find
 from ....solvers.campaigns.columns import names_of, number_label
-from ....solvers.campaigns.logbook import Logbook
+from ....solvers.campaigns.entries import typed_entry
+from ....solvers.campaigns.logbook import Logbook, Reading
 from ....solvers.campaigns.opening import logbook_in
 from ....solvers.campaigns.receipt import Receipt
 from ...ui.threads import aside
 from ..entries import Entry, Reply
 from ..visit import Visitor
+from .designs_table import cells_of
 
 #: The actions that are entries. The key of a cell is its design's number and its column's position.
 ENTRIES = ["type", "block", "paste", "drop", "restore"]
@@ -36,7 +38,10 @@ class CampaignStore:
         number, position = map(int, entry.key.split(":"))
         if entry.do == "block":
             return self._tell(self._sheet_of_block(position, **entry.value))
-        name = names_of(self.logbook.read().bench)[1:][position]
+        reading = self.logbook.read()
+        name = names_of(reading.bench)[1:][position]
+        if entry.replaces is not None:
+            _require_unchanged(reading, number, position, [*entry.replaces, str(entry.value)])
         return self.logbook.correct(number, {name: str(entry.value)})
 
     def _tell(self, text: Any) -> Receipt:
@@ -54,14 +59,38 @@ class CampaignStore:
         width, numbers = max(map(len, block)), rows[: len(block)]
         pending = {str(design.number) for design in reading.pending}
         is_among_results = len(reading.bench.variables) <= position <= len(names) - width
-        if not (is_among_results and len(numbers) == len(block) and pending.issuperset(numbers)):
+        if not is_among_results or len(numbers) < len(block):
             raise InputError(
-                f"{counted(len(block), 'row')} of {counted(width, 'cell')} do not fit into the pending results "
+                f"{counted(len(block), 'row')} of {counted(width, 'cell')} do not fit into the results "
                 f"from design {rows[0]} on. Paste fewer, or include the row that names the columns"
+            )
+        for number in [number for number in numbers if number not in pending]:
+            raise InputError(
+                f"the cells reach design {number}, which is not pending, and pasting overwrites nothing. "
+                "Paste fewer, or type a correction into its cell"
             )
         header = [number_label(reading.bench), *names[position : position + width]]
         lines = [header, *([number, *cells] for number, cells in zip(numbers, block, strict=True))]
         return "sep=\t\n" + "\n".join(map("\t".join, lines))
+
+
+def _require_unchanged(reading: Reading, number: int, position: int, known: list[str]) -> None:
+    """Refuse to overwrite a cell that holds none of the `known` texts, since someone else has written to it."""
+    design = next((each for each in reading.designs if each.number == number), None)
+    if design is None:
+        return
+    cell = cells_of(reading.bench, design)[position]
+    stored = design.values.get(cell.name) if cell.measured else design.x[position]
+
+    def means_the_same(text: str) -> bool:
+        try:
+            typed = typed_entry(reading.bench, number, {cell.name: text})
+        except InputError:
+            return False
+        return stored == (typed.values.get(cell.name) if cell.measured else typed.x[position])
+
+    if stored is not None and cell.text not in known and not any(map(means_the_same, known)):
+        raise InputError(f"it has been set to {cell.text} elsewhere meanwhile. To replace that, type yours again")
 
 
 def open_store(visitor: Visitor, run_id: str) -> CampaignStore:

@@ -40,8 +40,6 @@ _FILTERS = {
         "nonsmooth": "not smooth",
     },
 }
-#: What belongs to the problem that is being replaced, in the address of a set-up.
-_OF_THE_PROBLEM = ("page", "problem", "n", "m", "noise", "run", "earlier", "asynchronous")
 
 
 class Gallery(JSComponent):
@@ -92,7 +90,7 @@ def build(visit: Visit) -> Page:
     gallery = Gallery(markup=markup, sizing_mode="stretch_width", margin=(8, 16))
 
     def carry() -> None:
-        rest = {key: value for key, value in visit.query.items() if key not in _OF_THE_PROBLEM}
+        rest = {key: value for key, value in visit.query.items() if key not in ("page", "problem", "run")}
         gallery.carried = address(**rest).removeprefix("?")
 
     def wake() -> None:

@@ -75,6 +75,8 @@ class SolvePage:
     def follow(self) -> None:
         """Show the set-up and the run of the visit's address."""
         query = self._visit.query
+        if query.get("keep") == "set-up" and self._setup.key:
+            query = self._setup.query_for_another_problem() | query
         run_id, run, missing = query.get("run"), None, ""
         try:
             run = self._visit.open_run(run_id) if run_id else None

@@ -24,6 +24,7 @@ _WATCH_SECONDS = 10
 #: The fields that an address holds as they are, under the same names.
 _SIZES = ("n", "m", "noise")
 _OPTIONS = ("budget", "seconds", "seed", "workers", "timeout", "retries", "earlier", "title")
+_OF_THE_PROBLEM = ("page", "problem", *_SIZES, "earlier", "asynchronous")
 
 
 class Setup(Fields):
@@ -131,9 +132,10 @@ class Setup(Fields):
         return query | ({"pace": "full"} if self.pace == "full" else {})
 
     def query_for_another_problem(self) -> Query:
-        """The gallery's address, which keeps the set-up. The opening example's solver is left behind."""
+        """The part of the address that goes along to another problem. The opening example's solver does not."""
+        query = {name: text for name, text in self.query().items() if name not in _OF_THE_PROBLEM}
         is_opening = (self.key, self.solver) == (OPENING["problem"], OPENING["solver"]) and not self.settings
-        return self.query() | {"page": "problems"} | ({"solver": RECOMMENDED} if is_opening else {})
+        return query | {"solver": RECOMMENDED} if is_opening else query
 
     def follow(self, query: Query) -> None:
         """Become the set-up of an address. It raises `InputError` for one that no form could show."""

@@ -95,7 +95,7 @@ def sidebar_html(setup: Setup, steering: Steering, runs: dict[str, str], hosted:
         card=_card(setup),
         trouble=setup.trouble and sentence(setup.trouble),
         formulas=_formulas(problem) if problem else "",
-        another=address(**setup.query_for_another_problem()),
+        another=address(page="problems", **setup.query_for_another_problem()),
         editor=address(page="editor", problem=setup.key if editable else None),
         editable=editable,
         from_file=origin and origin.file and setup.key.startswith("file:"),
