@@ -31,6 +31,7 @@ _TABS = {
     "& .MuiTab-root": {"minWidth": 0, "flex": "1 1 auto", "minHeight": 38, "padding": "6px"},
     "& .MuiTabs-root": {"minHeight": 38},
 }
+_TITLE = {"sizing_mode": None, "margin": 0, "styles": {"color": "inherit", "font": "inherit"}}
 
 
 class DecideView:
@@ -71,11 +72,15 @@ class DecideView:
         #: Each of these is filled when its tab is first opened, since each pane slows the page's loading.
         self._share_tab = column()
         self._option_tab = column(self._option)
+        tabs = {
+            "Advice": self._advice.layout,
+            "Help me choose": self._questions.pane,
+            "Option": self._option_tab,
+            "Share": self._share_tab,
+        }
         self._tabs = pmui.Tabs(
-            ("Advice", self._advice.layout),
-            ("Help me choose", self._questions.pane),
-            ("Option", self._option_tab),
-            ("Share", self._share_tab),
+            # Plain texts as titles would make Panel import Matplotlib, which takes a third of a second.
+            *[(html(title, **_TITLE), content) for title, content in tabs.items()],
             sizing_mode="stretch_width",
             margin=0,
             sx=_TABS,
