@@ -1,5 +1,9 @@
 """Set a comparison up, and start a study or a race."""
 
+from contextlib import suppress
+
+from playwright.sync_api import TimeoutError as PlaywrightTimeout
+
 from ..screen import ClickedForm, number
 from .move import move
 
@@ -74,6 +78,8 @@ def race(person):
         person.compare(f"{_RACE}: budget", number(fields["budget"]), plan["options"]["max_evaluations"])
         person.compare(f"{_RACE}: problem", fields["problems"], [person.files.meta(run, "layout")["name"]])
     person.filled.pop("title", None)
-    person.click("Stop the race")
+    # So short a race may be over already.
+    with suppress(PlaywrightTimeout):
+        person.tab.button("Stop the race").click(timeout=2000)
     for run in runs:
         person.wait_for("the race to end", lambda run=run: person.files.meta(run, "status")["state"] in _ENDED)

@@ -98,6 +98,8 @@ def type_in_two_tabs(person):
     typing = person.wait_for("the same page", lambda: _entering(person))
     for tab in (second, first):
         _turn_to(person, tab)
+        # Typing over a result that this tab has not shown yet is refused.
+        check_all(person)
         typing(person)
         person.press("Tab")
         tab.settle()
