@@ -59,7 +59,7 @@
   // The Back button can bring a page out of the browser's cache, with its connection dead.
   addEventListener("pageshow", (event) => event.persisted && reload());
   addEventListener("login-needed", reload);
-  addEventListener("storage", ({ key }) => key === "paretoscope:logged-out" && reload());
+  addEventListener("storage", ({ key }) => key === "paretoscope:logged-out" && location.replace("login"));
 
   // Bokeh does not hand out its socket.
   window.WebSocket = class extends WebSocket {

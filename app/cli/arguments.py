@@ -49,7 +49,8 @@ def open_dashboard(
         str | None,
         Option(
             envvar="PARETOSCOPE_PASSWORD",
-            help="Require a login with this password. With --address or --host, one is made and printed by default.",
+            help="Require a login with this password. Only --address or --host gives each visitor runs of their own, "
+            "and then a password is made and printed by default.",
         ),
     ] = None,
     host: Annotated[

@@ -2,6 +2,7 @@
 
 import shutil
 import time
+from pathlib import Path
 
 from ...problems.errors import counted
 from ...runs.listing import Card
@@ -17,9 +18,10 @@ def describe(card: Card) -> str:
     return " · ".join(filter(None, [card.name, card.title, card.solver, size, begun]))
 
 
-def import_run(visit: Visitor, data: bytes) -> str:
-    """Keep an uploaded run file as the visitor's own, and return its id."""
-    arrived, path = home.folder("incoming") / home.new_id() / f"the upload{SUFFIX}", home.new_run_path()
+def import_run(visit: Visitor, data: bytes, path: Path | None = None) -> str:
+    """Keep a run file as the visitor's own, and return its id."""
+    arrived = home.folder("incoming") / home.new_id() / f"the upload{SUFFIX}"
+    path = path or home.new_run_path()
     try:
         save_new(arrived, data)
         save_new(path, Run(arrived).to_bytes(visit.owner))

@@ -137,6 +137,8 @@ def serve(
         if site.hosted and not password:
             password = secrets.token_urlsafe(9)
             print(f"Password: {password}", file=sys.stderr)
+        if password and not site.hosted:
+            print("Whoever logs in sees all your runs. To give each visitor their own, add --address.", file=sys.stderr)
         if password:
             site.login = True
             login = Login(password, prefix, site.hosted)

@@ -1,5 +1,6 @@
 """The folder in which a user's runs and studies are kept."""
 
+import hmac
 import os
 import re
 import secrets
@@ -49,6 +50,12 @@ def study_folder(study_id: str) -> Path:
 
 def new_run_path() -> Path:
     return folder("runs") / f"{new_id()}{SUFFIX}"
+
+
+def path_of_copy(run_id: str, owner: str) -> Path:
+    """Where a visitor's first copy of a shared run lies, so that it can be found again."""
+    digest = hmac.new(secret(), f"{run_id}\0{owner}".encode(), "sha256").hexdigest()
+    return folder("runs") / f"{run_id.rpartition('-')[0]}-{digest[:24]}{SUFFIX}"
 
 
 def secret() -> bytes:

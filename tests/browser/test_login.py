@@ -95,6 +95,7 @@ def test_logging_out_leaves_nothing_to_the_next_person_and_the_key_brings_the_ru
     tab.page.go_back()
     expect(tab.page.get_by_label("Password")).to_be_visible()
     assert key[:24] not in tab.page.content()
+    assert "next=" not in tab.page.url
     log_in(tab, runs=0)
     log_out(tab)
     log_in(tab, key=f" {key[:24]} {key[24:].upper()} ", runs=1)

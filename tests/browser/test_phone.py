@@ -71,3 +71,7 @@ def test_a_visitor_opens_a_link_and_chooses_in_a_copy_of_their_own(new_tab, star
     assert card.evaluate(MINUS_LEADS)
     tab.go("Runs")
     tab.shows("Runs (1)")
+    tab.open()
+    tab.follow(tab.link("open it"))
+    expect(card).to_contain_text("Your choice:")
+    tab.shows("(copied ")

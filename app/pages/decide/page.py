@@ -1,12 +1,14 @@
 """Decide on a kept run. The page shows the decision in its file, whichever tab has changed that."""
 
+import time
 from contextlib import suppress
 from typing import Any
 
 import panel as pn
 
 from ....problems import InputError
-from ....runs.run import Run
+from ....runs.run import Run, rename_run
+from ....solvers.record import home
 from ....solvers.record.findings import summary
 from ....solvers.sources import obstacle, rebuild
 from ...ui.interactive import Interactive
@@ -71,7 +73,9 @@ class DecidePage:
         if self._refining:
             parts.append(self._refining.form)
         if not self._own:
-            parts.append(Interactive({"copy": self._copy}, html=part("shared"), margin=(2, 5)))
+            copy = home.path_of_copy(self._run_id, self._visit.owner)
+            link = address(page="decide", run=copy.stem) if copy.exists() else ""
+            parts.append(Interactive({"copy": self._copy}, html=part("shared", link), margin=(2, 5)))
         return column(*parts)
 
     def _experiments(self, details: Details) -> Experiments | None:
@@ -94,8 +98,11 @@ class DecidePage:
     def _copy(self, *_: Any) -> None:
         """Give a visitor the run as their own, with what they have decided so far."""
         if not self._is_outdated:
-            run_id = import_run(self._visit, self._run.to_bytes())
-            self._visit.open_run(run_id).decide(self._decision.saved())
+            first = home.path_of_copy(self._run_id, self._visit.owner)
+            run_id = import_run(self._visit, self._run.to_bytes(), None if first.exists() else first)
+            copy = self._visit.open_run(run_id)
+            copy.decide(self._decision.saved())
+            rename_run(copy.path, f"{self._run.heading[:60]} (copied {time.strftime('%d %b %H:%M')})")
             self._is_outdated = True
             self._visit.go(page="decide", run=run_id)
 
