@@ -165,7 +165,9 @@ class Person:
     def follow(self, link):
         self.doings.append(f"follow {link.value}")
         self.filled.clear()
-        self.tab.follow(self.locate(link))
+        # A link's address changes with what has just been typed.
+        same_words = self.tab.page.get_by_role("link", name=link.label, exact=True).filter(visible=True)
+        self.tab.follow(same_words if same_words.count() == 1 else self.locate(link))
 
     def press(self, key):
         self.doings.append(f"press {key}")
