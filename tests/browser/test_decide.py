@@ -296,7 +296,7 @@ def test_questions_lead_to_a_recommendation_and_are_kept(tab):
     side(tab, "Help me choose")
     tab.shows("Runners-up")
     side(tab, "Share")
-    assert b"These answers point to Hazel Budget" in tab.download("Report")
+    assert b"These answers point to <bdi>Hazel Budget" in tab.download("Report")
 
 
 def test_a_run_without_a_feasible_design_says_what_to_do(tab):
