@@ -106,11 +106,12 @@ def test_a_stored_failure_that_looks_like_a_slip_is_still_pointed_out(stored):
         load_result(stored / "release-2/plain.pareto")
 
 
-def test_a_noisy_run_keeps_its_estimates_and_continues(stored, cli):
+def test_a_noisy_run_keeps_its_estimates_and_continues(stored, model):
     path = stored / "release-2/noisy.pareto"
     before = Run(path).record
     assert (load_result(path).f_error > 0).all()
-    cli("resume", path, "--max-evaluations", 35)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        minimize(model["noisy"], max_evaluations=35, save=path)
     after = Run(path).record
     assert len(after) == 35 and np.array_equal(after.measured[:30], before.measured)
 
