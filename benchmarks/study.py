@@ -4,7 +4,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from paretoscope.runs.launcher import cores
+from paretoscope.problems.processes import cores
 from paretoscope.runs.studies.plan import plan_study
 from paretoscope.runs.studies.results import StudyResults
 from paretoscope.runs.studies.runner import run_study, set_wanted

@@ -1,10 +1,10 @@
 """Define a problem: with Python functions, with formulas in a file, or from the test library."""
 
 from .errors import InputError, InputWarning
-from .files import load_problem
 from .layout import Variable
 from .library import get_problem, list_problems
-from .noise import with_noise
+from .loading import load_problem
+from .models.noise import with_noise
 from .problem import Point, Problem
 
 __all__ = [

@@ -3,8 +3,22 @@
 import sys
 import warnings
 from collections.abc import Iterable
+from dataclasses import dataclass
 from difflib import get_close_matches
+from enum import Enum, auto
 from typing import Any
+
+#: The exceptions that point at the code of a model, and not at a design.
+SLIPS = (
+    NameError,
+    UnboundLocalError,
+    AttributeError,
+    TypeError,
+    KeyError,
+    IndexError,
+    ImportError,
+    ModuleNotFoundError,
+)
 
 
 class InputError(ValueError):
@@ -54,8 +68,41 @@ class FieldError(InputError):
         return ": ".join(filter(None, [", ".join(filter(None, [line, entry, place])), self.reason]))
 
 
+class FailureKind(Enum):
+    OTHER = auto()
+    #: One of the `SLIPS`, or a value of minus infinity.
+    SLIP = auto()
+    TIMEOUT = auto()
+    #: The process was told to end, as by a batch system.
+    SIGNAL = auto()
+
+    @classmethod
+    def of_exit(cls, status: object) -> "FailureKind":
+        """The kind for an exit status. A shell adds 128 to the number of a signal, and Python negates it."""
+        return cls.SIGNAL if status in (-1, -2, -9, -15, 129, 130, 137, 143) else cls.OTHER
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why an evaluation gave no values. The first line of its `text` is the cause, and the rest are details."""
+
+    text: str
+    kind: FailureKind = FailureKind.OTHER
+
+    @property
+    def cause(self) -> str:
+        return self.text.partition("\n")[0]
+
+    def __str__(self) -> str:
+        return self.text
+
+
 class EvaluationError(Exception):
-    """One evaluation gave no values. The run records it and goes on."""
+    """One evaluation gave no values. The run records its `failure`, and goes on."""
+
+    def __init__(self, text: str, kind: FailureKind = FailureKind.OTHER) -> None:
+        super().__init__(text)
+        self.failure = Failure(text, kind)
 
 
 def unknown(what: str, name: object, known: Iterable[str]) -> str:

@@ -151,7 +151,7 @@ class Layout:
     #: By how much any constraint may be off. None gives each a share of its own size; see `Tolerances`.
     tolerance: float | None = None
     complete: bool = False
-    #: Whether a huge round value may be the model's way to say that it failed; see `StandIns`.
+    #: Whether a huge round value may be the model's way to say that it failed; see `Sentinels`.
     stand_ins: bool = False
     #: The outputs that are neither objective nor constraint. No solver sees them, and a run may add to them.
     extras: tuple[Output, ...] = ()
@@ -163,7 +163,7 @@ class Layout:
             raise InputError("a problem needs at least one variable")
         limits.check(len(self.variables), limits.VARIABLES, "variables")
         limits.check(len(self.objectives), limits.OBJECTIVES, "objectives")
-        limits.check(len(self.conditions), limits.CONSTRAINTS, "constraints")
+        limits.check(len(self.all_constraints), limits.CONSTRAINTS, "constraints")
         if self.complete and len(self.objectives) < 2:
             raise InputError(f"a problem needs at least two objectives, and this has {len(self.objectives)}")
         if self.tolerance is not None and not (
@@ -176,13 +176,13 @@ class Layout:
             raise InputError(f"the name '{name}' is used twice")
 
     @property
-    def conditions(self) -> tuple[Output, ...]:
+    def all_constraints(self) -> tuple[Output, ...]:
         """The constraints of both kinds."""
         return self.constraints + self.equalities
 
     @property
     def outputs(self) -> tuple[Output, ...]:
-        return self.objectives + self.conditions
+        return self.objectives + self.all_constraints
 
     @property
     def names(self) -> list[str]:

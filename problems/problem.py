@@ -13,19 +13,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import limits, remarks
+from . import definition_warnings, limits
 from .bounds import as_list, positions, variables_of
 from .errors import InputError, counted, listed, unknown, warn
 from .labels import as_points
 from .layout import Layout, Output, Variable
-from .matching import default_names, matched
-from .models import BlackBox, Functions, Model
-from .named_function import Formulas, function_model, parameters_of
+from .models.model import BlackBox, Functions, Model
+from .models.named_function import Formulas, function_model, parameters_of
+from .models.output_matching import default_names, matched
+from .models.own_folder import Wish, files_for, working_folder
+from .models.pymoo_model import PymooModel, is_pymoo_problem
+from .models.returned_values import ReturnForm, Values
 from .origin import Origin
-from .own_folder import Wish, files_for, working_folder
-from .pymoo_model import PymooModel, is_pymoo_problem
 from .tolerances import LOOSEST, Tolerances
-from .values import Form, Values
 
 Function = Callable[[np.ndarray], Any]
 #: A lone constraint value below this is taken for a rounding error, as nothing shows its size.
@@ -97,8 +97,10 @@ class Problem:
     ) -> None:
         self._units, self._maximize = dict({} if units is None else units), as_list(maximize)
         variables = variables_of(bounds, variable_names, as_list(integers), self._units)
-        conditions = [[given] if isinstance(given, str) else given for given in (constraint_names, equality_names)]
-        names = [[str(name) for name in given] for given in (objective_names, *conditions)]
+        constraint_kinds = [
+            [given] if isinstance(given, str) else given for given in (constraint_names, equality_names)
+        ]
+        names = [[str(name) for name in given] for given in (objective_names, *constraint_kinds)]
         if objectives is None and constraints is None and equalities is None:
             objectives = BlackBox(None, vectorized)
         self.model = (
@@ -113,7 +115,7 @@ class Problem:
         )
         if own_folder is not False:
             self.model.own_folder = files_for(own_folder)
-        stand_ins = self.model.foreign and not self.model.by_hand
+        stand_ins = self.model.runs_user_code and not self.model.by_hand
         self.layout = Layout(str(name), variables, tolerance=tolerance, stand_ins=stand_ins, noisy=bool(noisy))
         self._name_outputs([[Output(name) for name in kind] for kind in names], complete=False)
         self.start = self._start_points(start)
@@ -123,9 +125,9 @@ class Problem:
         #: The files that it is known to run or read, beside that of its origin, by name.
         self.files = {Path(path).name: Path(path) for path in self.model.own_folder or () if Path(path).is_file()}
         #: What every run of it tells the user about how it was read.
-        self.notices = remarks.on_two_lists(bounds) + remarks.on_huge_bounds(variables)
+        self.notices = definition_warnings.on_two_lists(bounds) + definition_warnings.on_huge_bounds(variables)
         if isinstance(self.model, Functions | BlackBox):
-            self.notices += remarks.on_numbers_as_choices(variables)
+            self.notices += definition_warnings.on_numbers_as_choices(variables)
             self.notices += _on_compared_choices(self.model.costly_part, variables)
         #: The extreme constraint values so far, by which `evaluate` knows their sizes. Copies share the list.
         self.extremes: list[np.ndarray] = []
@@ -209,22 +211,22 @@ class Problem:
         holds = np.isfinite(values.f).all() and self._hold(np.hstack([values.g, values.h]))
         return Point(points[0], values.f[0], values.g[0], values.h[0], bool(holds))
 
-    def _hold(self, conditions: np.ndarray) -> bool:
+    def _hold(self, constraints: np.ndarray) -> bool:
         """Whether one point's constraints hold. A close call needs their sizes, which only other points can show."""
         tolerances = Tolerances(self.layout)
-        tolerances.observe(np.vstack([*self.extremes, conditions]))
-        excess = tolerances.excess(conditions)
+        tolerances.observe(np.vstack([*self.extremes, constraints]))
+        excess = tolerances.excess(constraints)
         if self.layout.tolerance is None and 0 < excess.max(initial=0) <= LOOSEST:
-            tolerances.observe(self._sample_of_conditions())
-            unsized = np.array([not output.limit for output in self.layout.conditions], dtype=bool)
-            unsized &= tolerances.reach.max(axis=0) <= np.abs(conditions[0])
-            excess = np.where(unsized & (excess <= _ROUNDING), 0, tolerances.excess(conditions))
+            tolerances.observe(self._sample_of_constraints())
+            unsized = np.array([not output.limit for output in self.layout.all_constraints], dtype=bool)
+            unsized &= tolerances.reach.max(axis=0) <= np.abs(constraints[0])
+            excess = np.where(unsized & (excess <= _ROUNDING), 0, tolerances.excess(constraints))
         self.extremes[:] = [tolerances.extremes]
         return not excess.any()
 
-    def _sample_of_conditions(self) -> np.ndarray:
+    def _sample_of_constraints(self) -> np.ndarray:
         """The cheap constraints at a few points all over the box."""
-        rows = [np.empty((0, len(self.layout.conditions)))]
+        rows = [np.empty((0, len(self.layout.all_constraints)))]
         bounded = np.isfinite(self.upper - self.lower).all()
         diagonal = np.linspace(self.lower, self.upper, 5) if self.model.screens and bounded else np.empty((0, 0))
         # On the diagonal alone, a constraint such as a <= b is 0 throughout.
@@ -232,7 +234,7 @@ class Problem:
             x = np.where([variable.discrete for variable in self.layout.variables], self.lower, x)
             # The user did not ask for these points, so their errors are not the user's concern.
             with suppress(Exception):
-                rows.append(matched(self.model.conditions(x[None]), self.layout, lambda _: None).joined())
+                rows.append(matched(self.model.constraints(x[None]), self.layout, lambda _: None).joined())
         return np.vstack([row for row in rows if row.shape[1] == rows[0].shape[1]])
 
     def learn(self, values: Values, *, objectives: bool = True) -> None:
@@ -269,7 +271,7 @@ class Problem:
             self.layout = replace(layout, extras=layout.extras + added)
         return new[room:]
 
-    def _new_outputs(self, kind: int, count: int, form: Form) -> list[Output]:
+    def _new_outputs(self, kind: int, count: int, form: ReturnForm) -> list[Output]:
         """A dict's keys become names. A Series' labels only do if the user has referred to them."""
         if form.keyed or not {*self._maximize, *self._units}.isdisjoint(form.labels):
             return [Output(label) for label in form.labels]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .layout import Layout
-from .stand_ins import is_huge_and_round
+from .sentinels import is_huge_and_round
 
 #: Unless the user sets a tolerance, it is this share of a constraint's size, and never more than the loosest.
 SHARE = 1e-5
@@ -27,7 +27,7 @@ class Tolerances:
 
     def __init__(self, layout: Layout) -> None:
         self._first_equality, self._equalities = len(layout.constraints), bool(layout.equalities)
-        self._limits = np.array([abs(output.limit or 0.0) for output in layout.conditions])
+        self._limits = np.array([abs(output.limit or 0.0) for output in layout.all_constraints])
         self._automatic = layout.tolerance is None
         #: The largest value of each constraint above 0, and in a second row below 0, without its sign.
         self.reach = np.zeros((2, len(self._limits)))
@@ -47,11 +47,11 @@ class Tolerances:
         stated = np.where(inequality, self._limits, np.maximum(self._limits, least))
         return _for_size(np.where(self._limits > 0, stated, seen))
 
-    def observe(self, conditions: np.ndarray) -> bool:
+    def observe(self, constraints: np.ndarray) -> bool:
         """Take in rows of constraint values, with NaN for none. Returns whether a tolerance has changed."""
-        if not conditions.size or not ((conditions > self.reach[0]) | (conditions < -self.reach[1])).any():
+        if not constraints.size or not ((constraints > self.reach[0]) | (constraints < -self.reach[1])).any():
             return False
-        ordinary = np.where(np.isfinite(conditions) & ~is_huge_and_round(conditions), conditions, 0.0)
+        ordinary = np.where(np.isfinite(constraints) & ~is_huge_and_round(constraints), constraints, 0.0)
         self.reach = np.maximum(self.reach, [ordinary.max(axis=0), -ordinary.min(axis=0)])
         if not self._automatic:
             return False
@@ -63,9 +63,9 @@ class Tolerances:
         """Two rows of values, from which `observe` learns as much as from all that were seen."""
         return self.reach * [[1], [-1]]
 
-    def excess(self, conditions: np.ndarray) -> np.ndarray:
+    def excess(self, constraints: np.ndarray) -> np.ndarray:
         """By how much each constraint value breaks its constraint; 0 within the tolerance."""
         if self._equalities:
             split = self._first_equality
-            conditions = np.concatenate([conditions[..., :split], np.abs(conditions[..., split:])], axis=-1)
-        return np.where(conditions <= self.values, 0.0, conditions)
+            constraints = np.concatenate([constraints[..., :split], np.abs(constraints[..., split:])], axis=-1)
+        return np.where(constraints <= self.values, 0.0, constraints)

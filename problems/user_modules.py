@@ -10,10 +10,10 @@ from pathlib import Path
 from types import ModuleType
 
 from . import limits
-from .dependencies import digest, module_files
+from .changes.dependencies import digest, module_files
+from .changes.file_use import is_the_users, watching_files
 from .errors import InputError
-from .file_use import is_the_users, watching_files
-from .text import read_bytes
+from .text_files import read_bytes
 
 #: The modules of their own that users' files have imported, each with its file and that file's digest.
 _helpers: dict[str, tuple[Path, str]] = {}

@@ -1,6 +1,5 @@
 """Give each run a process of its own. Runs that need a whole core wait their turn for one."""
 
-import os
 import threading
 import time
 from collections import Counter
@@ -11,21 +10,17 @@ from pathlib import Path
 from typing import Literal
 
 from ..problems import InputError
-from ..solvers.engine.keeper import STOPPED
+from ..problems.processes import cores
 from ..solvers.record import locks
 from ..solvers.record.run_file import opened
-from ..solvers.record.status import State
-from .orders import Order
-from .processes import Spawned, Supply, Worker, best_supply
+from ..solvers.record.status import STOPPED_BY_HAND, RunState
+from .worker import Order
+from .worker_pool import Worker, WorkerPool, fresh_worker
 
 #: A run that is slowed for watching needs no slot, but waits while so many are going, for the sake of memory.
 MOST_AT_ONCE = 64
 #: What a run needs of a core.
 Need = Literal["none", "share", "whole"]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _need(path: Path) -> Need:
@@ -44,7 +39,7 @@ def _need_of(group: Iterable[Path]) -> Need:
     return "whole" if "whole" in needs else "share" if "share" in needs else "none"
 
 
-def _end_with(path: Path, state: State, reason: str) -> None:
+def _end_with(path: Path, state: RunState, reason: str) -> None:
     """Close the books of a run whose process cannot."""
     with suppress(InputError), opened(path, write=True) as journal, journal.transaction():
         if journal.status.active and not locks.is_held(path):
@@ -55,12 +50,14 @@ class Launcher:
     """`named` are the files that the user named on the command line, the only ones that may be run."""
 
     def __init__(
-        self, named: list[str], scheduler: str | None = None, slots: int | None = None, supply: Supply | None = None
+        self, named: list[str], scheduler: str | None = None, slots: int | None = None, pool: WorkerPool | None = None
     ) -> None:
-        self.named, self._scheduler, self._slots = named, scheduler, slots or cores()
+        self.named = named
+        self._scheduler = scheduler
+        self._slots = slots or cores()
         self._waiting: list[list[Path]] = []
         self._running: list[dict[Path, Worker]] = []
-        self._supply = supply or best_supply()
+        self._pool = pool or WorkerPool()
         #: Shows other processes that a run is in our hands, also before its own process has it.
         self._claims: dict[Path, locks.Lock] = {}
         self._stop_by: dict[Path, float] = {}
@@ -90,7 +87,7 @@ class Launcher:
         with self._lock:
             for group in [group for group in self._waiting if path in group]:
                 group.remove(path)
-                _end_with(path, "stopped", STOPPED)
+                _end_with(path, "stopped", STOPPED_BY_HAND.words)
             self._waiting = [group for group in self._waiting if group]
             if self.has(path):
                 self._stop_by[path] = time.monotonic() + 0.8
@@ -112,7 +109,7 @@ class Launcher:
                     for worker in self._workers():
                         worker.give_way()
                 if not self._closed.is_set():
-                    self._supply.replenish()
+                    self._pool.replenish()
 
     def _reap(self) -> None:
         for group in self._running:
@@ -126,7 +123,7 @@ class Launcher:
                     if self.has(path) or path.is_dir():
                         continue
                     if stopped:
-                        _end_with(path, "stopped", STOPPED)
+                        _end_with(path, "stopped", STOPPED_BY_HAND.words)
                     else:
                         _end_with(
                             path,
@@ -157,7 +154,7 @@ class Launcher:
         return needs["whole"] < self._slots
 
     def _start(self, path: Path) -> Worker:
-        worker = Spawned("studies.worker") if path.is_dir() else self._supply.take()
+        worker = fresh_worker() if path.is_dir() else self._pool.take()
         worker.give(Order(path, self.named, self._scheduler))
         return worker
 
@@ -169,6 +166,6 @@ class Launcher:
                 worker.dismiss()
             for worker in self._workers():
                 worker.wait(3)
-            self._supply.close()
+            self._pool.close()
             self._waiting, self._running = [], []
             self._release_claims()

@@ -19,7 +19,7 @@ from ..solvers.registry import given_settings
 from .studies.plan import load_study
 
 
-class Card(NamedTuple):
+class RunSummary(NamedTuple):
     """One line of the list of runs."""
 
     id: str
@@ -62,7 +62,7 @@ class StudyCard(NamedTuple):
         return len(self.problems) * len(self.solvers) * self.seeds
 
 
-_cards: dict[str, tuple[object, Card]] = {}
+_cards: dict[str, tuple[object, RunSummary]] = {}
 
 
 def _variant(origin: Origin | None) -> tuple[str, ...]:
@@ -75,10 +75,10 @@ def _variant(origin: Origin | None) -> tuple[str, ...]:
     return ()
 
 
-def _read_card(run_id: str, path: Path, journal: Journal) -> Card:
+def _read_card(run_id: str, path: Path, journal: Journal) -> RunSummary:
     heading, origin, plans = journal.heading, journal.origin, journal.plans
     status = journal.status.current(path)
-    card = Card(
+    card = RunSummary(
         run_id,
         heading.problem,
         titled(heading.problem) if origin and origin.library else heading.problem,
@@ -100,12 +100,12 @@ def _read_card(run_id: str, path: Path, journal: Journal) -> Card:
     return card._replace(solver=plan.solver, options=plans[-1].options, settings=settings, earlier=plans[0].first)
 
 
-def _card(run_id: str, path: Path) -> Card:
+def _card(run_id: str, path: Path) -> RunSummary:
     try:
         with opened(path) as journal, journal.transaction("DEFERRED"):
             return _read_card(run_id, path, journal)
     except InputError as error:
-        return Card(run_id, path.name, path.name, path.stat().st_mtime, "unreadable", str(error))
+        return RunSummary(run_id, path.name, path.name, path.stat().st_mtime, "unreadable", str(error))
 
 
 def _stamp(path: Path) -> object:
@@ -116,7 +116,7 @@ def _stamp(path: Path) -> object:
     return [(each.st_mtime_ns, each.st_size) for each in facts]
 
 
-def list_runs() -> list[Card]:
+def list_runs() -> list[RunSummary]:
     """Every kept run, the newest first. A file is read again only if it has changed."""
     cards = []
     for run_id, path in home.run_paths().items():

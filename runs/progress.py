@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.dominance import spans
+from ..solvers.record.diagnostics import broken_constraints
 from ..solvers.record.evaluations import Evaluations
 from ..solvers.record.iteration import Iteration
 from ..solvers.search import PASSED, PROPOSED_VIOLATION
-from .history import FrontHistory
+from .hypervolume_history import FrontHistory
 
 _MOST_PLACES = 300
 #: "Recent" is this share of the run so far, but no fewer evaluations than that.
@@ -121,7 +122,7 @@ def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding
 
 
 def _hardest_constraint(record: Evaluations) -> str:
-    names, broken = [output.title for output in record.layout.conditions], np.flatnonzero(record.violation > 0)
+    names, broken = [output.title for output in record.layout.all_constraints], np.flatnonzero(record.violation > 0)
     if len(broken):
         counts = (record.excess(broken[:: 1 + len(broken) // _MOST_JUDGED]) > 0).sum(axis=0)
         return f"Broken most so far: {names[counts.argmax()]}."
@@ -171,7 +172,7 @@ def _standing(record: Evaluations) -> str:
     if not len(broken):
         return "No evaluation broke a constraint." if len(feasible) else ""
     if not len(feasible):
-        return f"The closest miss breaks {record.broken(int(np.nanargmin(record.violation)))}."
+        return f"The closest miss breaks {broken_constraints(record, int(np.nanargmin(record.violation)))}."
     if (feasible > broken[-1]).sum() >= max(_RECENT_LEAST, len(record) / 5):
         return f"No evaluation after number {broken[-1] + 1:,} broke a constraint."
     return f"It was first feasible at evaluation {feasible[0] + 1:,}." if feasible[0] > broken[0] else ""
@@ -256,7 +257,7 @@ def worth(record: Evaluations, history: FrontHistory, known: np.ndarray | None) 
     return Finding("hypervolume", question, answer, "hypervolume", line)
 
 
-class Progress:
+class ProgressSeries:
     """The findings of one run, in the order in which a person asks."""
 
     def __init__(self, record: Evaluations, step_meaning: str, known: np.ndarray | None = None) -> None:
@@ -265,7 +266,9 @@ class Progress:
 
     def findings(self, iterations: Sequence[Iteration]) -> list[Finding]:
         record = self._record
-        found = [violation(record, iterations), feasibility(record, iterations)] if record.layout.conditions else []
+        found = (
+            [violation(record, iterations), feasibility(record, iterations)] if record.layout.all_constraints else []
+        )
         found.append(convergence(iterations, self._step))
-        found += [each for each in own_measures(iterations) if record.layout.conditions or each.name != "penalty"]
+        found += [each for each in own_measures(iterations) if record.layout.all_constraints or each.name != "penalty"]
         return [*filter(None, found), worth(record, self._history, self._known)]

@@ -8,7 +8,7 @@ from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.library.titles import titled
 from ..solvers.record.designs import in_rows, read_versions
-from ..solvers.record.findings import warnings_of
+from ..solvers.record.diagnostics import warnings_of
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
 from ..solvers.record.plan import BY_HAND

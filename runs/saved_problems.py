@@ -9,7 +9,7 @@ from typing import Any
 
 from ..problems import InputError, limits
 from ..problems.specs.toml_format import read_spec, write_spec
-from ..problems.text import read_bytes
+from ..problems.text_files import read_bytes
 from ..solvers.record import home
 from ..solvers.record.files import save_new
 

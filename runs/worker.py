@@ -1,14 +1,44 @@
-"""The process of one run. It warms up, waits for its order on standard input, and carries it out."""
+"""The process of one run or study. It waits for its order on standard input, and carries it out."""
 
+import json
+import os
 import sys
+import threading
 from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
+from typing import IO, NamedTuple
 
 from ..problems import InputError
+from ..solvers.engine.callbacks import Callback
 from ..solvers.execution import execute_file
 from ..solvers.record.run_file import opened
-from ..solvers.sources import load_solver_file, rebuild
-from .orders import receive
+from ..solvers.record.status import DASHBOARD_CLOSED, Stop
+from ..solvers.reloading import load_solver_file, rebuild
+from .studies.runner import run_study
+
+
+class Order(NamedTuple):
+    #: A run file or a study's folder.
+    path: Path
+    #: The files that may be run.
+    named: list[str]
+    scheduler: str | None
+
+    def as_line(self) -> bytes:
+        return json.dumps([str(self.path), self.named, self.scheduler]).encode() + b"\n"
+
+
+class _StopWithDashboard(Callback):
+    """Ends the work when the pipe from the dashboard closes, as it does however that ends."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._waiter = threading.Thread(target=pipe.read, args=[1], daemon=True)
+        self._waiter.start()
+
+    def on_progress(self, record: object) -> None:
+        if not self._waiter.is_alive():
+            raise Stop(DASHBOARD_CLOSED)
 
 
 def warm_up() -> None:
@@ -17,15 +47,18 @@ def warm_up() -> None:
 
 
 def carry_out() -> None:
-    order, dashboard = receive()
+    # On Windows, a thread that waits on standard input blocks the loading of libraries, so wait on a copy.
+    pipe = os.fdopen(os.dup(0), "rb", buffering=0)
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    if not (line := pipe.readline()):
+        sys.exit()
+    name, named, scheduler = json.loads(line)
+    path, callback = Path(name), _StopWithDashboard(pipe)
     with suppress(InputError):
-        with opened(order.path) as journal:
+        if path.is_dir():
+            return run_study(path, named, scheduler, listener=callback.on_progress)
+        with opened(path) as journal:
             origin, plan = journal.origin, journal.plans[-1]
-        load_solver_file(plan.solver_origin, order.named)
-        execute_file(order.path, lambda: rebuild(origin, order.named), order.scheduler, dashboard)
-
-
-if __name__ == "__main__":
-    if "--warm" in sys.argv:
-        warm_up()
-    carry_out()
+        load_solver_file(plan.solver_origin, named)
+        execute_file(path, lambda: rebuild(origin, named), scheduler, callback)

@@ -13,10 +13,9 @@ from ..problems import Problem
 from ..problems.errors import warn
 from ..problems.problem import as_problem
 from . import saving
-from .earlier import Source, read_source
+from .engine.callbacks import Callback
 from .engine.driver import Driver, Past
-from .engine.keeper import Audience
-from .engine.observer import Observer, Stop
+from .engine.pacing import Pacer
 from .execution import Caller, execute_file
 from .planning import first_record, note_identity
 from .progress_line import ProgressLine, is_watched
@@ -24,8 +23,10 @@ from .record.evaluations import Evaluations
 from .record.iteration import Iteration
 from .record.options import DEFAULT_BUDGET, Options
 from .record.result import Result, carry
+from .record.status import Stop, StopKind, StopReason
 from .registry import RECOMMENDED, get_solver
 from .solver import Solver
+from .warm_start import WarmStart, read_source
 
 
 @dataclass(frozen=True)
@@ -48,14 +49,15 @@ class Progress:
         return self._record.y[self._record.front(self._count), : len(self._record.layout.objectives)]
 
 
-class _Person(Audience):
-    """Whoever has called `minimize`."""
+class _ToCaller(Callback):
+    """Tells the caller of `minimize` what the run does."""
 
     def __init__(self, callback: Callable[[Progress], Any] | None, line: ProgressLine | None) -> None:
-        self._callback, self._line = callback, line
+        self._callback = callback
+        self._line = line
         self._record: Evaluations | None = None
 
-    def see(self, record: Evaluations) -> None:
+    def on_progress(self, record: Evaluations) -> None:
         self._record = record
         if self._line:
             self._line.show(record)
@@ -64,44 +66,24 @@ class _Person(Audience):
         if self._line and self._record is not None:
             self._line.end(self._record)
 
-    def hear(self, news: str) -> None:
+    def on_news(self, news: str) -> None:
         if self._line:
             self.end_line()
             print(news, file=sys.stderr)
 
-    def heed(self, warning: str) -> None:
+    def on_warning(self, warning: str) -> None:
         self.end_line()
         warn(warning)
 
-    def take_advice(self, advice: str) -> None:
-        self.heed(advice)
+    def on_advice(self, advice: str) -> None:
+        self.on_warning(advice)
 
-    def follow(self, iteration: Iteration, record: Evaluations) -> None:
+    def on_iteration(self, iteration: Iteration, record: Evaluations) -> None:
         if self._callback:
             facts = (record.paid, iteration.step_size, iteration.violation, iteration.note)
             answer = self._callback(Progress(*facts, record, len(record)))
             if isinstance(answer, bool | np.bool_) and answer:
-                raise Stop("The callback asked to stop.")
-
-
-class _Unkept(Observer):
-    """Passes on what a run that has no file does."""
-
-    def __init__(self, person: _Person, record: Evaluations) -> None:
-        self._person, self._record = person, record
-
-    def watch(self, idle: bool) -> bool:
-        self._person.see(self._record)
-        return True
-
-    def iterated(self, iteration: Iteration) -> None:
-        self._person.follow(iteration, self._record)
-
-    def noticed(self, warning: str) -> None:
-        self._person.heed(warning)
-
-    def advised(self, advice: str) -> None:
-        self._person.take_advice(advice)
+                raise Stop(StopReason(StopKind.CALLBACK, "The callback asked to stop."))
 
 
 def minimize(
@@ -147,21 +129,21 @@ def minimize(
     path = None if save is None else Path(save).expanduser().absolute()
     earlier = None if start_from is None or (path and path.exists()) else read_source(start_from)
     shown = is_watched() if progress is None else progress
-    person = _Person(callback, ProgressLine(options.max_evaluations) if shown else None)
+    to_caller = _ToCaller(callback, ProgressLine(options.max_evaluations) if shown else None)
     try:
         if path is None:
-            return _run_unkept(problem, Caller(method, options, executor), earlier, person)
+            return _run_unkept(problem, Caller(method, options, executor), earlier, to_caller)
         saving.prepare(path, problem, method, options, earlier)
-        return execute_file(path, lambda: problem, audience=person, caller=Caller(method, options, executor))
+        return execute_file(path, lambda: problem, callback=to_caller, caller=Caller(method, options, executor))
     finally:
-        person.end_line()
+        to_caller.end_line()
 
 
-def _run_unkept(problem: Problem, caller: Caller, earlier: Source | None, person: _Person) -> Result:
+def _run_unkept(problem: Problem, caller: Caller, earlier: WarmStart | None, to_caller: _ToCaller) -> Result:
     record = first_record(problem, earlier, caller.options)
     try:
-        own, observer = problem.laid_out_as(record.layout), _Unkept(person, record)
-        return Driver(own, caller.solver, caller.options, record, Past(len(record)), observer, caller.executor).run()
+        own, past = problem.laid_out_as(record.layout), Past(len(record))
+        return Driver(own, caller.solver, caller.options, record, past, to_caller, Pacer(record), caller.executor).run()
     except BaseException as error:
         carry(error, record)
         raise

@@ -1,6 +1,7 @@
 """Carry out a run's plan in this process, keeping its journal."""
 
 import sqlite3
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -8,27 +9,50 @@ from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem
-from .engine.driver import INTERRUPTED, Driver, Past
-from .engine.keeper import STOPPED, Audience, Keeper
+from .engine.callbacks import Callback, Callbacks
+from .engine.driver import Driver, Past
+from .engine.journal_writer import JournalWriter
+from .engine.pacing import Pacer
+from .noise_estimates import estimate
 from .planning import note_identity
 from .record import home
+from .record.evaluations import Evaluations
 from .record.files import save_new
 from .record.journal import Journal
 from .record.locks import Lock
 from .record.options import Options
 from .record.plan import Plan
-from .record.result import Result, carry, final_rows
+from .record.result import Result, carry, final_rows, stop_of
 from .record.run_file import opened
-from .record.status import DASHBOARD_CLOSED, State
 from .registry import as_recorded
 from .solver import Solver
 
-#: The state of a run that was ended from outside, by its reason.
-_CUT_SHORT: dict[str, State] = {STOPPED: "stopped", INTERRUPTED: "stopped", DASHBOARD_CLOSED: "interrupted"}
+#: The share of the time that may go into the estimates of a noisy run while it is going.
+_ESTIMATE_SHARE = 0.15
+
+
+class _LiveEstimates(Callback):
+    """Renews a noisy run's estimates now and then, so that whoever watches it sees no front of lucky draws."""
+
+    _count, _due = 0, 0.0
+
+    def on_progress(self, record: Evaluations) -> None:
+        began = time.monotonic()
+        if record.layout.noisy and self._count < len(record) and began >= self._due:
+            estimate(record)
+            self._count = len(record)
+            self._due = began + (time.monotonic() - began) / _ESTIMATE_SHARE
+
+
+def _past(journal: Journal, record: Evaluations) -> Past:
+    plan, iterations = journal.plans[-1], journal.read_iterations(0)
+    # A resumed solver reports its old iterations again, but not those that an outage had misled.
+    repeats = sum(step.evaluations - 1 not in record.excused for step in iterations[plan.iterations :])
+    return Past(plan.first, plan.options.workers, journal.read_side_calls(plan.first), iterations, repeats)
 
 
 def _workers(plan: Plan, on_cluster: bool) -> int | None:
-    """What suits a cluster does not suit one machine, nor the other way round. None is all that there are."""
+    """The workers to go on with; None for all. A cluster's number does not suit one machine, nor the reverse."""
     if plan.on_cluster not in (None, on_cluster):
         return None
     return plan.chosen_workers if on_cluster else plan.options.workers
@@ -47,17 +71,18 @@ def execute(
     journal: Journal,
     problem: Problem,
     executor: Any = None,
-    audience: Audience | None = None,
+    callback: Callback | None = None,
     workers: int | None = None,
     caller: Caller | None = None,
 ) -> Result:
     """Run or resume the journal's last plan. An `InputError` is noted in the journal and raised."""
-    record, audience = journal.record(), audience or Audience()
+    record, callback = journal.record(), callback or Callback()
     problem = problem.laid_out_as(record.layout)
     journal.upgrade()
-    side_calls = journal.read_side_calls(journal.plans[-1].first)
-    keeper = Keeper(journal, record, audience, problem.model.foreign)
-    plan, on_cluster = keeper.plan, hasattr(executor, "nthreads")
+    past = _past(journal, record)
+    pacer = Pacer(record, lambda: journal.control)
+    writer = JournalWriter(journal, record, pacer, problem.model.runs_user_code)
+    plan, on_cluster = journal.plans[-1], hasattr(executor, "nthreads")
     try:
         solver = caller.solver if caller else as_recorded(plan.solver, plan.settings)
         options = (
@@ -65,17 +90,17 @@ def execute(
             if caller
             else replace(plan.options, workers=workers or _workers(plan, on_cluster), isolate=True)
         )
-        keeper.amend(on_cluster=on_cluster, chosen_workers=options.workers)
+        writer.amend_plan(on_cluster=on_cluster, chosen_workers=options.workers)
         if on_cluster and not executor.nthreads():
-            audience.hear("The cluster has no workers yet. The run will use them as they arrive.")
-        past = Past(plan.first, plan.options.workers, side_calls)
-        keeper.status("running")
-        result = Driver(problem, solver, options, record, past, keeper, executor).run()
+            callback.on_news("The cluster has no workers yet. The run will use them as they arrive.")
+        writer.write_status()
+        callbacks = Callbacks(_LiveEstimates(), writer, callback)
+        result = Driver(problem, solver, options, record, past, callbacks, pacer, executor).run()
         if caller:
             note_identity(record, problem)
-        keeper.flush()
+        writer.flush()
         journal.put(final_list=final_rows(result))
-        keeper.status(_CUT_SHORT.get(result.stop_reason, "finished"), result.stop_reason, len(result.f))
+        writer.write_status(stop_of(result).state, result.stop_reason, len(result.f))
         return result
     except BaseException as error:
         passes = isinstance(error, InputError) or not isinstance(error, Exception)
@@ -86,9 +111,9 @@ def execute(
         if caller:
             note_identity(record, problem)
         with suppress(sqlite3.Error):
-            keeper.flush()
+            writer.flush()
         with suppress(sqlite3.Error):
-            keeper.status("failed", str(failure), len(record.front()))
+            writer.write_status("failed", str(failure), len(record.front()))
         raise failure from (None if failure is error else error)
 
 
@@ -119,21 +144,23 @@ def connect(scheduler: str) -> Any:
         raise InputError(f"no Dask scheduler answers at {scheduler}: {error}") from None
 
 
-def _restore_if_gone(path: Path, identity: int, journal: Journal, audience: Audience) -> None:
-    """An open file lives on after it is deleted or moved, so all that the run found can be written again."""
+def _restore_if_gone(path: Path, identity: int, journal: Journal, callback: Callback) -> None:
+    """Write the run again if its file was deleted or moved, since an open file lives on."""
     if path.exists() and path.stat().st_ino == identity:
         return
     target = home.new_run_path() if path.exists() else path
     with suppress(InputError, sqlite3.Error):
         save_new(target, journal.to_bytes())
-        audience.heed(f"{path.name} was deleted, moved or replaced during the run. The whole run is now in {target}.")
+        callback.on_warning(
+            f"{path.name} was deleted, moved or replaced during the run. The whole run is now in {target}."
+        )
 
 
 def execute_file(
     path: Path,
     problem: Callable[[], Problem],
     scheduler: str | None = None,
-    audience: Audience | None = None,
+    callback: Callback | None = None,
     workers: int | None = None,
     caller: Caller | None = None,
 ) -> Result:
@@ -143,13 +170,13 @@ def execute_file(
         identity = path.stat().st_ino
         try:
             with _cluster(scheduler) as executor:
-                return execute(journal, problem(), caller.executor if caller else executor, audience, workers, caller)
+                return execute(journal, problem(), caller.executor if caller else executor, callback, workers, caller)
         except InputError as error:
             if error.result is None:
                 journal.put(status=replace(journal.status, state="failed", reason=str(error)))
             raise
         finally:
-            _restore_if_gone(path, identity, journal, audience or Audience())
+            _restore_if_gone(path, identity, journal, callback or Callback())
             # Back to a single file. That fails while a reader has it open, and it is whole all the same.
             with suppress(sqlite3.Error):
                 journal.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")

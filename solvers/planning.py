@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem
-from ..problems.identity import digest_of, identity_of
-from .earlier import Source, record_from
+from ..problems.changes.identity import digest_of, identity_of
 from .record.evaluations import Evaluations
 from .record.journal import Journal
 from .record.options import Options
@@ -18,11 +17,12 @@ from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, main_plan, thi
 from .record.run_file import opened
 from .record.status import Control, Status
 from .registry import RECOMMENDED, as_recorded, get_solver
+from .reloading import signed, solver_origin
 from .solver import Solver
-from .sources import signed, solver_origin
+from .warm_start import WarmStart, record_from
 
 
-def first_record(problem: Problem, earlier: Source | None, options: Options) -> Evaluations:
+def first_record(problem: Problem, earlier: WarmStart | None, options: Options) -> Evaluations:
     """What a run begins with: nothing, or the earlier evaluations."""
     problem.model.require_runnable()
     if earlier is not None:
@@ -62,7 +62,7 @@ def new_journal(
     settings: dict[str, Any],
     options: Options,
     *,
-    earlier: Source | None = None,
+    earlier: WarmStart | None = None,
     owner: str = "",
     pace: float | None = None,
     name: str = "",

@@ -46,13 +46,13 @@ class AsTheyCome(NamedTuple):
 Steps = Generator[Evaluate | Constraints | Jacobian | Begin | AsTheyCome, Any, T]
 
 
-def lanes(workers: int, backlog: int) -> int:
+def parallel_tasks(workers: int, backlog: int) -> int:
     """How many line searches to run together: one per worker, and more for a long backlog, as batches cost less."""
     return max(workers, min(backlog // 16, 32))
 
 
 def bunch_size(workers: int, affordable: int) -> int:
-    """How many points each worker's lane takes at once, as the rows of arrays, if so many in all are `affordable`."""
+    """How many points each worker's task takes at once, as the rows of arrays, if so many in all are `affordable`."""
     return min(1 + affordable // workers, _LARGEST_BUNCH)
 
 

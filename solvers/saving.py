@@ -7,29 +7,29 @@ from pathlib import Path
 import numpy as np
 
 from ..problems import InputError, Problem
+from ..problems.changes.identity import digest_of
 from ..problems.errors import listed, warn
-from ..problems.identity import digest_of
 from ..problems.layout import Layout
 from . import planning
-from .earlier import Source
 from .engine.probe import probe
 from .record import home
+from .record.diagnostics import warnings_of
 from .record.evaluations import EARLIER, Evaluations
-from .record.findings import warnings_of
 from .record.journal import Damage, Journal
 from .record.options import Options
 from .record.plan import GOES_ON_BY_HAND
 from .record.result import Result
 from .record.run_file import create, opened
 from .registry import get_solver, list_solvers
+from .reloading import unchanged
 from .solver import Solver
-from .sources import unchanged
+from .warm_start import WarmStart
 
 #: A value counts as the same if it differs by less than this share of it.
 _SAME = 1e-9
 
 
-def prepare(path: Path, problem: Problem, solver: Solver, options: Options, earlier: Source | None) -> None:
+def prepare(path: Path, problem: Problem, solver: Solver, options: Options, earlier: WarmStart | None) -> None:
     """Make `path` a run that is ready to be executed, and list it among the kept runs."""
     problem.model.require_runnable()
     if path.exists():

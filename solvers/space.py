@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..analysis.gaussian_process.features import Features
 from ..problems.layout import Layout, Variable
 
 
@@ -60,6 +61,10 @@ class Space:
         counts = [(len(v.values) or v.upper - v.lower + 1) if v.discrete else np.inf for v in free]
         #: How many different points there are.
         self.size = float(np.exp(min(np.log(counts).sum(), 700)).round())
+
+    def features(self) -> Features:
+        """How a Gaussian process sees points of this space."""
+        return Features(self.box, self.choices, self.ratios)
 
     def snap(self, u: np.ndarray) -> np.ndarray:
         """The nearest points that the variables allow."""

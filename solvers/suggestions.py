@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..problems import Problem
-from .auto.adviser import Adviser
-from .auto.design import ENOUGH_TO_LEARN_FROM, spread_out, standard_points
-from .engine.probe import ledger_for
+from .auto.acquisition import Acquisition
+from .auto.initial_design import ENOUGH_TO_LEARN_FROM, spread_out, standard_points
+from .engine.probe import budget_for
+from .points import ScaledPoints
 from .record.evaluations import Evaluations
 from .record.options import Options
 from .requests import Constraints, Steps
@@ -44,18 +45,19 @@ def suggest(problem: Problem, record: Evaluations, pending: np.ndarray, count: i
     """
     space = Space(record.layout, problem.start, scale=True)
     abilities = Abilities.of(problem, scale=True)
-    search = Search(space, record, abilities, [seed, len(record), len(pending)], 1, lambda _: None)
+    points = ScaledPoints(record, space.n, scale=True)
+    search = Search(space, points, abilities, [seed, len(record), len(pending)], lambda: 1, lambda _: None)
     if (record.violation >= 0).any():
-        search.absorb(space.encode(record.x), list(range(len(record))))
+        points.add(space.encode(record.x), list(range(len(record))))
     steps, answer = _Planner(search, record, pending, seed).plan(space.encode(problem.start), count), None
-    with ledger_for(problem, Evaluations(problem.layout), Options(isolate=False)) as ledger:
+    with budget_for(problem, Evaluations(problem.layout), Options(isolate=False)) as budget:
         while True:
             try:
                 request = steps.send(answer)
             except StopIteration as end:
                 return end.value
             assert isinstance(request, Constraints)
-            answer = ledger.side_call("conditions", space.decode(space.snap(request.x)))
+            answer = budget.side_call("constraints", space.decode(space.snap(request.x)))
 
 
 class _Planner:
@@ -72,18 +74,18 @@ class _Planner:
         if not can_learn:
             unknown = np.full((len(x), self._m), np.nan)
             return Suggestions(search.space.decode(x), unknown, unknown, unknown, np.full(len(x), np.nan))
-        adviser, waiting = Adviser(search), np.vstack([self._pending, x])
-        adviser.pending.update(zip(keys_of(waiting), waiting, strict=True))
-        adviser.learn(ids, _THOROUGHNESS)
+        acquisition, waiting = Acquisition(search), np.vstack([self._pending, x])
+        acquisition.pending.update(zip(keys_of(waiting), waiting, strict=True))
+        acquisition.learn(ids, _THOROUGHNESS)
         for part in np.array_split(np.arange(count - len(x)), min(max(count - len(x), 1), _MOST_PARTS)):
-            x = np.vstack([x, (yield from adviser.choose(len(part)))])
-            adviser.learn(ids, 0)
+            x = np.vstack([x, (yield from acquisition.choose(len(part)))])
+            acquisition.learn(ids, 0)
         if len(x) < count:
             x = np.vstack([x, (yield from spread_out(search, np.vstack([self._taken, x]), count - len(x)))])
         # What is expected of a design must not count on results that are not there yet.
-        adviser.pending.clear()
-        adviser.learn(ids, 0)
-        return self._described(adviser, x)
+        acquisition.pending.clear()
+        acquisition.learn(ids, 0)
+        return self._described(acquisition, x)
 
     def _spread(self, start: np.ndarray, count: int) -> Steps[np.ndarray]:
         """The user's own start points come first and then, while there are few designs, the standard ones."""
@@ -96,11 +98,11 @@ class _Planner:
             return start
         return np.vstack([start, (yield from spread_out(search, np.vstack([self._taken, start]), count - len(start)))])
 
-    def _described(self, adviser: Adviser, x: np.ndarray) -> Suggestions:
-        search, beliefs = self._search, adviser.beliefs
-        means, deviations, log_chance = beliefs.predict(x)
-        reach = _LIKELY * np.hypot(deviations, [[process.noise] for process in beliefs.objectives])
-        expected, *ends = (beliefs.values(means + side * reach) / search.f_factor for side in (0, -1, 1))
+    def _described(self, acquisition: Acquisition, x: np.ndarray) -> Suggestions:
+        search, surrogates = self._search, acquisition.surrogates
+        means, deviations, log_chance = surrogates.predict(x)
+        reach = _LIKELY * np.hypot(deviations, [[process.noise] for process in surrogates.objectives])
+        expected, *ends = (surrogates.values(means + side * reach) / search.f_factor for side in (0, -1, 1))
         low, high = _plausible(
             np.minimum(*ends), np.maximum(*ends), search.f[search.violation < np.inf] / search.f_factor
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 from paretoscope.problems import load_problem
-from paretoscope.runs.processes import NICE
+from paretoscope.runs.worker_pool import NICE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=150, database=None)
 settings.load_profile("seeded")

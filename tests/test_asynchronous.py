@@ -9,12 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from paretoscope.analysis import hypervolume
-from paretoscope.problems import InputError, Problem, Variable, get_problem
+from paretoscope.problems import InputError, InputWarning, Problem, Variable, get_problem
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
 from paretoscope.solvers.engine.calls import Load
-from paretoscope.solvers.engine.idleness import idleness
-from paretoscope.solvers.registry import get_solver
 
 SOLVERS = ["auto", "dms-filter-ir", "nsga2"]
 
@@ -141,10 +139,17 @@ def test_without_the_option_many_workers_repeat_exactly(solver):
     assert np.array_equal(first.x, second.x) and first.evaluations == 900
 
 
-def test_idle_workers_are_pointed_out_with_the_remedy():
+def test_idle_workers_are_noticed():
     load = Load()
     load.calls, load.busy, load.offered = 100, 40.0, 100.0
-    assert "idle for 60%" in (advice := idleness(load, 8, get_solver("auto")())) and "asynchronous=True" in advice
-    assert "With auto" in idleness(load, 8, get_solver("dfmo")())
+    assert load.idle_share(8) == 0.6
     load.busy = 90.0
-    assert not idleness(load, 8, get_solver("auto")())
+    assert not load.idle_share(8)
+
+
+@pytest.mark.parametrize(("solver", "remedy"), [("nsga2", "With asynchronous=True"), ("dfmo", "With auto")])
+def test_idle_workers_are_pointed_out_once_with_the_remedy(solver, remedy, monkeypatch):
+    monkeypatch.setattr(Load, "idle_share", lambda *_: 0.6)
+    with pytest.warns(InputWarning, match=f"idle for 60%.*{remedy}") as heard:
+        minimize(get_problem("BNH"), solver, max_evaluations=300)
+    assert len(heard) == 1

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from paretoscope.problems import InputError, Problem, Variable
 from paretoscope.problems.formulas.typeset import typeset
-from paretoscope.problems.spec import problem_from_spec
+from paretoscope.problems.loading import problem_from_spec
 from paretoscope.problems.specs.sides import SideReader
 from paretoscope.solvers import minimize
 
@@ -145,7 +145,7 @@ def test_only_arithmetic_on_a_choice_and_a_short_table_are_remarked_on():
 
 def test_each_part_of_a_constraint_tells_its_own_limit_and_sides():
     problem = built(constraint="1 < k <= 3 and n >= k - 4 and (on or t < 1)")
-    told = [(each.written, each.limit, each.at_least) for each in problem.layout.conditions]
+    told = [(each.written, each.limit, each.at_least) for each in problem.layout.all_constraints]
     assert told == [
         ("1 < k", 2, True),
         ("k <= 3", 3, False),

@@ -17,22 +17,22 @@ from hypothesis import strategies as st
 from paretoscope.app import explore
 from paretoscope.app.pages.decide.constraints import restate, verdicts
 from paretoscope.app.pages.decide.details import Details
-from paretoscope.app.pages.decide.experiments import nearest_round, tolerance_test
-from paretoscope.app.pages.decide.keeping import keep, options_of, original_of
 from paretoscope.app.pages.decide.limits import Limits
-from paretoscope.app.pages.decide.options import Options
+from paretoscope.app.pages.decide.options import OptionSet
 from paretoscope.app.pages.decide.options_table import OptionsTable
 from paretoscope.app.pages.decide.report import report_html
-from paretoscope.app.pages.decide.saved import Comparison
+from paretoscope.app.pages.decide.round_and_test import nearest_round, tolerance_test
+from paretoscope.app.pages.decide.saved import PairwiseAnswer
 from paretoscope.app.pages.decide.state import Decision
 from paretoscope.app.pages.decide.suggestions import Suggester
+from paretoscope.app.pages.decide.table_runs import keep, options_of, original_of
 from paretoscope.app.plots.front import View
 from paretoscope.app.ui.columns import Column
 from paretoscope.problems import InputError, InputWarning, get_problem
 from paretoscope.problems.specs.sides import SideReader
 from paretoscope.problems.tables.reader import read_table
-from paretoscope.problems.tables.table import Reading
-from paretoscope.problems.tables.typed import read_typed
+from paretoscope.problems.tables.table import ReadOptions
+from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
 from paretoscope.solvers.engine.probe import probe
@@ -95,7 +95,7 @@ def test_a_limit_on_a_variable_brings_back_the_best_within_it(beam, seed):
     limits = Limits().with_range("height", -inf, height).with_range("cost", -inf, cost)
     f = beam.y[(beam.violation == 0) & (beam.x[:, 2] <= height) & (beam.y[:, 0] <= cost), :2]
     best = {tuple(own) for own in f if not ((f <= own).all(axis=1) & (f < own).any(axis=1)).any()}
-    assert set(map(tuple, beam.y[Options(beam).standing(limits).unbeaten, :2])) == best
+    assert set(map(tuple, beam.y[OptionSet(beam).standing(limits).unbeaten, :2])) == best
 
 
 def test_a_doubtful_choice_is_flagged_with_the_better_option(cars):
@@ -113,7 +113,7 @@ def test_a_doubtful_choice_is_flagged_with_the_better_option(cars):
 
 def test_the_report_tells_the_limits_the_doubts_and_what_was_left_out(cars):
     decision = Decision(options_of(cars))
-    decision.param.update(limits=SUVS, choice=2, answers=[Comparison(3, 1)])
+    decision.param.update(limits=SUVS, choice=2, answers=[PairwiseAnswer(3, 1)])
     text = words(report_html(decision, Details(decision), cars, View(log_up=True)))
     for part in ("It is beaten: Birch (line 3)", "Body: SUV", "Ruled out: Alder", "cannot be compared: Elm", "line 7"):
         assert part in text
@@ -136,7 +136,7 @@ def test_roles_change_without_losing_the_decision(cars):
     decision = Decision(options_of(cars))
     decision.param.update(limits=SUVS, choice=3, pins=[1, 3], note="far")
     cars.decide(decision.saved())
-    table = read_table(CARS, Reading(put_back=(7,)))
+    table = read_table(CARS, ReadOptions(put_back=(7,)))
     again = keep("cars", table, ROLES | {"Range": "minimize", "Secret": "variable"}, None, "", cars)
     later = Decision(options_of(again), again.decision)
     assert again.path == cars.path and len(again.record) == 6 and later.saved() == decision.saved()
@@ -150,7 +150,7 @@ def test_roles_change_without_losing_the_decision(cars):
 def test_constraints_read_as_they_were_written(toml):
     problem = toml(PLATE)
     record = probe(problem, np.array([[7.556, 1.0], [7.6004, 0.5], [3.0, 2.0]]))
-    columns, reader = Options(record).constraints, SideReader(problem.about.formulas)
+    columns, reader = OptionSet(record).constraints, SideReader(problem.about.formulas)
     assert [each[1:] for each in verdicts(columns, record, 0, reader)] == [
         ("13,556 of at most 13,600 psi", "0.32 % to spare", "tight"),
         ("7.556 of at least 6", "26 % to spare", ""),
@@ -163,7 +163,7 @@ def test_constraints_read_as_they_were_written(toml):
 
 
 def test_limits_on_constraints_are_stored_as_the_exports_count_them(toml):
-    options = Options(probe(toml(PLATE), np.array([[7.0, 1.0], [3.0, 5.0]])))
+    options = OptionSet(probe(toml(PLATE), np.array([[7.0, 1.0], [3.0, 5.0]])))
     limits = Limits().with_range("shear", -inf, 13000).with_range("load", 7, inf).with_range("fits", 2, inf)
     stored = limits.stored(options.named)
     assert stored == {"shear": [None, -600], "load": [None, -1], "fits": [None, -2]}
@@ -199,7 +199,7 @@ def test_the_rounded_design_is_the_nearest_feasible_one(toml):
 
 def test_a_tolerance_test_counts_what_breaks_and_is_reported(toml):
     problem = toml(PLATE)
-    decision = Decision(Options(record := probe(problem, np.array([[7.6, 2.0]]))))
+    decision = Decision(OptionSet(record := probe(problem, np.array([[7.6, 2.0]]))))
     test = tolerance_test(problem, record, 0, 2.0, 1000)
     assert test.broken.keys() == {"shear"} and test.feasible == pytest.approx(500, abs=50)
     assert test.quantiles[0] == pytest.approx([7.6 * 0.982, 7.6, 7.6 * 1.018], rel=2e-3)
@@ -210,7 +210,7 @@ def test_a_tolerance_test_counts_what_breaks_and_is_reported(toml):
 
 def test_options_that_read_the_same_take_one_row(toml):
     a = np.append(2 + np.arange(40) * 1e-7, [3, 4])
-    table = OptionsTable(Decision(Options(probe(toml(PLATE), np.column_stack([a, 6.5 / a])))), "")
+    table = OptionsTable(Decision(OptionSet(probe(toml(PLATE), np.column_stack([a, 6.5 / a])))), "")
     table.show([])
     assert table.rows.tolist() == [0, 40, 41] and "and 39 alike" in table.pane.html
 
@@ -232,7 +232,7 @@ def test_a_notebook_says_what_it_guessed():
 
 
 def decision_on(data, **roles):
-    table = read_table(data, Reading(percentages=True))
+    table = read_table(data, ReadOptions(percentages=True))
     return Decision(options_of(keep("t", table, dict.fromkeys(table.frame, "") | roles, None, "", None)))
 
 

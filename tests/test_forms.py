@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import parse_qsl
 
 import pytest
-from paretoscope.app.pages.decide.keeping import keep
+from paretoscope.app.pages.decide.table_runs import keep
 from paretoscope.app.pages.editor.draft import Typed, blank_row, draft_of
 from paretoscope.app.pages.entries import Entry
-from paretoscope.app.pages.solve.setup import Setup
+from paretoscope.app.pages.solve.setup import RunSetup
 from paretoscope.app.pages.visit import Site, Visitor, address
 from paretoscope.app.server.entries import Inbox
 from paretoscope.app.ui.fields import amount, whole_number
@@ -40,7 +40,7 @@ def test_an_amount_may_have_a_decimal_comma(text, value):
 def test_any_set_up_comes_back_from_its_address(seed):
     draw = random.Random(seed)
     visitor = Visitor(Site(None), "")
-    setup, again = Setup(visitor), Setup(visitor)
+    setup, again = RunSetup(visitor), RunSetup(visitor)
     setup.follow({"problem": draw.choice(["ZDT1", "DTLZ2-g3", "CRE22", "own:local-gone"])})
     texts = ["", "7", "1e3", "oops & more=", "0,5"]
     fields = {name: draw.choice(texts) for name in ("budget", "seconds", "seed", "workers", "title", "dms.min_step")}

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
 from paretoscope.problems.formulas.typeset import typeset
-from paretoscope.problems.spec import problem_from_spec
+from paretoscope.problems.loading import problem_from_spec
 from paretoscope.problems.specs.toml_format import read_spec, write_spec
 
 BEAM = """name = "Cantilever"

@@ -9,10 +9,11 @@ import numpy as np
 import psutil
 import pytest
 from paretoscope.problems import get_problem, load_problem
+from paretoscope.problems.processes.fork_server import CAN_FORK
 from paretoscope.runs import launcher as launching
 from paretoscope.runs.launcher import Launcher
-from paretoscope.runs.processes import Spares, best_supply
 from paretoscope.runs.run import Run
+from paretoscope.runs.worker_pool import WorkerPool
 from paretoscope.solvers import minimize, planning
 from paretoscope.solvers.record.options import Options
 from paretoscope.solvers.record.run_file import create, opened
@@ -57,7 +58,7 @@ def new_run(tmp_path):
 
 @pytest.fixture
 def launcher(request, model):
-    launcher = Launcher([str(model)], slots=1, supply=getattr(request, "param", best_supply)())
+    launcher = Launcher([str(model)], slots=1, pool=WorkerPool(getattr(request, "param", CAN_FORK)))
     yield launcher
     launcher.close()
 
@@ -68,8 +69,8 @@ def submitted(launcher, *paths):
     return paths
 
 
-def forker():
-    [process] = [child for child in psutil.Process().children() if "runs.forker" in " ".join(child.cmdline())]
+def fork_server():
+    [process] = [child for child in psutil.Process().children() if "fork_server" in " ".join(child.cmdline())]
     return process
 
 
@@ -104,7 +105,7 @@ def test_only_so_many_watched_runs_go_at_once(launcher, new_run, wait_for, monke
     wait_for(lambda: len(Run(runs[2]).record))
 
 
-@pytest.mark.parametrize("launcher", [best_supply, Spares], indirect=True)
+@pytest.mark.parametrize("launcher", [CAN_FORK, False], indirect=True)
 def test_results_do_not_depend_on_how_a_run_was_started(launcher, new_run, wait_for):
     runs = submitted(launcher, *(new_run(pace, solver="auto", budget=150) for pace in (1000, None)))
     expected = minimize(get_problem("BNH"), "auto", max_evaluations=150).x
@@ -113,7 +114,7 @@ def test_results_do_not_depend_on_how_a_run_was_started(launcher, new_run, wait_
         assert np.array_equal(record.x[record.front()], expected)
 
 
-@pytest.mark.parametrize("launcher", [best_supply, Spares], indirect=True)
+@pytest.mark.parametrize("launcher", [CAN_FORK, False], indirect=True)
 def test_a_run_that_does_not_heed_stop_is_ended_alone(launcher, new_run, wait_for):
     deaf, other = submitted(launcher, new_run(50), new_run(50))
     launcher.enforce_stop(deaf)
@@ -122,11 +123,11 @@ def test_a_run_that_does_not_heed_stop_is_ended_alone(launcher, new_run, wait_fo
 
 
 @linux_only
-def test_forked_runs_stand_alone_and_a_lost_forker_is_replaced(launcher, new_run, wait_for):
+def test_forked_runs_stand_alone_and_a_lost_fork_server_is_replaced(launcher, new_run, wait_for):
     runs = submitted(launcher, new_run(50), new_run(50))
     wait_for(lambda: all(len(Run(path).record) for path in runs))
-    lost = forker()
-    workers = lost.children()
+    lost = fork_server()
+    workers = [worker for reporter in lost.children() for worker in reporter.children()]
     assert all(os.getpgid(worker.pid) == worker.pid for worker in workers)
     wait_for(lambda: [worker.nice() for worker in workers] == [19, 19])
     for process in (lost, workers[0]):

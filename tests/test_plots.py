@@ -21,12 +21,12 @@ from paretoscope.app.plots.elements import frame_of
 from paretoscope.app.plots.front import View, front
 from paretoscope.app.plots.moment import moment_of
 from paretoscope.app.plots.space import box_of, landscape, survey
-from paretoscope.app.plots.still import picture
+from paretoscope.app.plots.static_images import picture
 from paretoscope.problems import InputError, Problem, get_problem
 from paretoscope.problems.library import CATALOGUE
 from paretoscope.problems.library.titles import TITLES
-from paretoscope.problems.spec import problem_from_spec
-from paretoscope.runs.progress import Progress
+from paretoscope.problems.loading import problem_from_spec
+from paretoscope.runs.progress import ProgressSeries
 from paretoscope.solvers import list_solvers, minimize
 from paretoscope.solvers.record.evaluations import Evaluations
 from paretoscope.solvers.record.result import iterations_of, record_of
@@ -41,7 +41,9 @@ def layer(figure, label):
 
 
 def findings_of(result):
-    return {found.name: found for found in Progress(record_of(result), "Step size").findings(iterations_of(result))}
+    return {
+        found.name: found for found in ProgressSeries(record_of(result), "Step size").findings(iterations_of(result))
+    }
 
 
 @pytest.mark.parametrize("solver", list_solvers())

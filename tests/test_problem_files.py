@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.app.pages.editor.draft import Typed, draft_of
 from paretoscope.problems import InputError, load_problem
-from paretoscope.problems.spec import problem_from_spec
-from paretoscope.problems.specs.spellings import Respelling
+from paretoscope.problems.loading import problem_from_spec
+from paretoscope.problems.specs.aliases import Respelling
 from paretoscope.problems.specs.toml_format import read_spec, write_spec
 
 BY_THE_MANUAL = """

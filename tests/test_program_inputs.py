@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, InputWarning, Variable, load_problem
 from paretoscope.problems.errors import EvaluationError
-from paretoscope.problems.program.command import Command
-from paretoscope.problems.program.templates import Template
+from paretoscope.problems.models.model.program.command import Command
+from paretoscope.problems.models.model.program.templates import Template
 from paretoscope.solvers import minimize
-from paretoscope.solvers.sources import unchanged
+from paretoscope.solvers.reloading import unchanged
 
 pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="the programs are shell scripts")
 HEAD = '[variables]\nwidth = { min = 1, max = 5 }\n[minimize]\nf = "a"\ng = "-a"\n[command]\n'

@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError
 from paretoscope.problems.errors import EvaluationError
-from paretoscope.problems.program import log
-from paretoscope.problems.program.numbers import Notation, reading
-from paretoscope.problems.program.outputs import OutputReader, rules_of
-from paretoscope.problems.program.workplace import Workplace
+from paretoscope.problems.models.model.program import log
+from paretoscope.problems.models.model.program.outputs import OutputReader, rules_of
+from paretoscope.problems.models.model.program.printed_numbers import Notation, reading
+from paretoscope.problems.models.model.program.working_folder import Workplace
 
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)
 
@@ -242,7 +242,7 @@ def test_a_long_file_does_not_sit_in_memory(tmp_path, rule):
 
 
 def test_running_a_program_needs_no_pandas():
-    code = "import sys, paretoscope.solvers.engine.isolation; assert 'pandas' not in sys.modules"
+    code = "import sys, paretoscope.solvers.engine.worker_processes; assert 'pandas' not in sys.modules"
     subprocess.run([sys.executable, "-P", "-c", code], check=True)
 
 

@@ -18,12 +18,12 @@ from paretoscope.problems import InputError, Problem, get_problem, load_problem
 from paretoscope.runs.listing import list_runs
 from paretoscope.runs.run import Run
 from paretoscope.solvers import Solver, planning, registry
-from paretoscope.solvers.engine.keeper import Audience
+from paretoscope.solvers.engine.callbacks import Callback
 from paretoscope.solvers.execution import execute, execute_file
 from paretoscope.solvers.record.locks import Lock, is_held
 from paretoscope.solvers.record.options import Options
 from paretoscope.solvers.record.run_file import create, opened
-from paretoscope.solvers.sources import rebuild
+from paretoscope.solvers.reloading import rebuild
 
 RELEASE = Path(__file__).parent / "samples" / "release-1"
 MODEL = """
@@ -243,8 +243,8 @@ class Pondering(Solver):
 
 
 def test_catching_up_is_shown_and_does_not_count_against_the_time_limit(monkeypatch):
-    class Looking(Audience):
-        def see(self, record):
+    class Looking(Callback):
+        def on_progress(self, record):
             behind.append(journal.status.behind)
 
     monkeypatch.setitem(registry._solvers, "pondering", Pondering)
@@ -252,7 +252,7 @@ def test_catching_up_is_shown_and_does_not_count_against_the_time_limit(monkeypa
     journal = planning.new_journal(problem, "pondering", {}, Options(100))
     execute(journal, problem)
     journal.put(plans=[replace(journal.plans[0], options=Options(102, max_seconds=1.5))])
-    assert execute(journal, problem, audience=Looking()).evaluations == 102
+    assert execute(journal, problem, callback=Looking()).evaluations == 102
     assert len(set(filter(None, behind))) > 3 and journal.status.behind is None
 
 

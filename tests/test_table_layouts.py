@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError
 from paretoscope.problems.tables.reader import read_table, sheet_names
-from paretoscope.problems.tables.table import Reading
+from paretoscope.problems.tables.table import ReadOptions
 from paretoscope.runs.tables.guesses import guess_roles
 
 HEAD, BODY = "Option,Unit cost,Speed\n", "Plan 1,100,5\nPlan 2,200,7\nPlan 3,300,9\n"
@@ -20,7 +20,7 @@ ROWS = [list(CLEAN), *map(list, zip(*CLEAN.values(), strict=True))]
 
 
 def read(text, **answers):
-    return read_table(text.encode(), Reading(**answers))
+    return read_table(text.encode(), ReadOptions(**answers))
 
 
 def workbook(sheets, hidden=(), merged=()):
@@ -153,11 +153,11 @@ def test_the_default_sheet_is_visible_and_holds_a_table():
     data = workbook({"Scratch": ROWS, "Start": cover, "Now": ROWS, "Old": ROWS[:3]}, hidden=["Scratch"])
     table = read_table(data)
     assert table.sheet == "Now" and all(name in table.notes[0] for name in sheet_names(data))
-    assert [read_table(data, Reading(sheet=sheet)).sheet for sheet in ("old", "3", "Scratch")] == ["Old"] * 2 + [
+    assert [read_table(data, ReadOptions(sheet=sheet)).sheet for sheet in ("old", "3", "Scratch")] == ["Old"] * 2 + [
         "Scratch"
     ]
     with pytest.raises(InputError, match="unknown sheet '9': choose from Start, Now"):
-        read_table(data, Reading(sheet="9"))
+        read_table(data, ReadOptions(sheet="9"))
     assert sheet_names(b"a,b") == sheet_names(b"PK\x03\x04") == []
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from paretoscope.problems import InputError, Problem, Variable
 from paretoscope.problems.tables.reader import read_table
 from paretoscope.problems.tables.scales import Scale
-from paretoscope.problems.tables.typed import read_typed
+from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.runs.tables.roles import objective_values
 from paretoscope.solvers import minimize
 

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
 from paretoscope.problems.tables.reader import read_table
-from paretoscope.problems.tables.table import Reading
-from paretoscope.runs.tables import export
+from paretoscope.problems.tables.table import ReadOptions
+from paretoscope.runs import export
 from paretoscope.runs.tables.guesses import guess_roles, roles_without_asking
 from paretoscope.runs.tables.imported import as_record
 from paretoscope.solvers import minimize
@@ -53,7 +53,7 @@ def test_ordinary_forms_read_as_the_clean_file(data):
 def test_what_is_ambiguous_or_broken_is_named(text, message):
     with pytest.raises(InputError, match=message):
         read_table(text.encode())
-    assert read_table(b"a;b\n1,200;3\n2,500;4\n", Reading(decimal=",")).frame.a.tolist() == [1.2, 2.5]
+    assert read_table(b"a;b\n1,200;3\n2,500;4\n", ReadOptions(decimal=",")).frame.a.tolist() == [1.2, 2.5]
 
 
 @pytest.mark.parametrize("nothing", ["", "NaN"])

@@ -31,7 +31,7 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Evaluate on th
 FrontFile = Annotated[Path | None, Option(metavar="CSV", help="Write the front here instead of to standard output.")]
 
 
-class Listing(StrEnum):
+class ListKind(StrEnum):
     problems = "problems"
     solvers = "solvers"
     runs = "runs"
@@ -77,7 +77,7 @@ def check(
     m: Objectives = None,
 ) -> None:
     """Make one evaluation, and show what was sent, what came back and how it was read."""
-    from ...solvers.sources import problem_named
+    from ...solvers.reloading import problem_named
     from .check import check_problem
 
     check_problem(problem_named(problem, n=n, m=m), values or [], timeout)
@@ -113,7 +113,7 @@ def run(
 ) -> None:
     """Solve a problem and print its front as CSV."""
     from ...solvers.record.options import Options
-    from ...solvers.sources import problem_named
+    from ...solvers.reloading import problem_named
     from .commands import run_new
 
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, asynchronous=asynchronous)
@@ -188,10 +188,12 @@ def front(
     ] = None,
 ) -> None:
     """Print the non-dominated rows of a table as CSV."""
-    from ...problems.tables.table import Reading
+    from ...problems.tables.table import ReadOptions
     from .front import line_numbers, print_front
 
-    print_front(table, minimize or [], maximize or [], Reading(decimal, sheet, turned, line_numbers(put_back or [])))
+    print_front(
+        table, minimize or [], maximize or [], ReadOptions(decimal, sheet, turned, line_numbers(put_back or []))
+    )
 
 
 @app.command()
@@ -230,7 +232,7 @@ def compare(
 
 @app.command("list")
 def list_things(
-    what: Listing,
+    what: ListKind,
     group: Annotated[
         str | None, Argument(help="For problems, a named set or a tag. For solvers, one whose settings to show.")
     ] = None,

@@ -8,19 +8,19 @@ from contextlib import closing
 import numpy as np
 
 from ...problems import InputError, Problem
-from ...problems.errors import EvaluationError, listed, unknown
-from ...problems.formula_model import FormulaModel
+from ...problems.errors import EvaluationError, Failure, listed, unknown
 from ...problems.labels import choice_position
 from ...problems.layout import Layout, Output, Variable
-from ...problems.matching import matched
-from ...problems.program.command import Command, Transcript
-from ...problems.program.inputs import exact_text
-from ...problems.stand_ins import is_huge_and_round
+from ...problems.models.formula_model import FormulaModel
+from ...problems.models.output_matching import matched
+from ...problems.models.program.command import Command, Transcript
+from ...problems.models.program.inputs import exact_text
+from ...problems.models.returned_values import Values
+from ...problems.sentinels import is_huge_and_round
 from ...problems.tolerances import Tolerances
-from ...problems.values import Values
-from ...solvers.engine.attempt import attempt
-from ...solvers.engine.isolation import Children, Job
-from ...solvers.engine.packing import pack
+from ...solvers.engine.model_call import attempt
+from ...solvers.engine.pickling import pack
+from ...solvers.engine.worker_processes import Children, Job
 from ...solvers.space import Space
 
 _LOG_LINES = 30
@@ -109,7 +109,7 @@ def _evaluate(problem: Problem, x: np.ndarray, timeout: float | None) -> Values:
     model = problem.model.with_timeout(timeout) if timeout else problem.model
     if isinstance(model, FormulaModel) and model.command:
         return _run_program(model, model.command, x)
-    if model.foreign and not model.runs_a_program:
+    if model.runs_user_code and not model.runs_a_program:
         # As in a run, a crash or a hang of the user's code is then a failure like any other.
         with closing(Children(Job(pack(model, problem), timeout))) as children:
             began = time.perf_counter()
@@ -119,8 +119,8 @@ def _evaluate(problem: Problem, x: np.ndarray, timeout: float | None) -> Values:
         began = time.perf_counter()
         outcome = attempt(model, "values", x[None])
         _show_time(began)
-    if isinstance(outcome, str):
-        raise _failure(outcome)
+    if isinstance(outcome, Failure):
+        raise _failure(outcome.text)
     return outcome
 
 
@@ -136,8 +136,8 @@ def _run_program(model: FormulaModel, command: Command, x: np.ndarray) -> Values
         _section(f"{title} ends with" if len(lines) > _LOG_LINES else title, lines[-_LOG_LINES:])
     _section("It wrote", [listed(transcript.written, most=20)] if transcript.written else [])
     _section("Read", (f"{name} = {r.value!r}, from {r.place}" for name, r in transcript.readings.items()))
-    if isinstance(outcome, str):
-        raise _failure(transcript.failure or outcome)
+    if isinstance(outcome, Failure):
+        raise _failure(transcript.failure or outcome.text)
     return outcome
 
 
@@ -162,11 +162,11 @@ def _show_values(layout: Layout, values: Values) -> None:
     _section("Other values", (f"{name} = {column[0]:.10g}" for name, column in (values.extras or {}).items()))
 
 
-def _constraints(layout: Layout, conditions: np.ndarray) -> Iterator[str]:
+def _constraints(layout: Layout, constraints: np.ndarray) -> Iterator[str]:
     tolerances = Tolerances(layout)
-    tolerances.observe(conditions)
-    excesses = tolerances.excess(conditions)[0]
-    for k, (output, value) in enumerate(zip(layout.conditions, conditions[0], strict=True)):
+    tolerances.observe(constraints)
+    excesses = tolerances.excess(constraints)[0]
+    for k, (output, value) in enumerate(zip(layout.all_constraints, constraints[0], strict=True)):
         equality = k >= len(layout.constraints)
         written = output.written or f"{output.name} {'==' if equality else '<='} 0"
         if not np.isfinite(value):

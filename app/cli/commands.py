@@ -12,26 +12,26 @@ from rich.console import Console
 
 from ...problems import InputError, Problem, load_problem
 from ...problems.user_modules import load_module
+from ...runs.export import to_csv
 from ...runs.run import Run
 from ...runs.studies.plan import Study, assignments, plan_study
 from ...runs.studies.runner import run_study, set_wanted
-from ...runs.tables.export import to_csv
 from ...solvers import Result, planning
-from ...solvers.earlier import read_source
-from ...solvers.engine.driver import INTERRUPTED
-from ...solvers.engine.keeper import Audience
-from ...solvers.engine.ledger import Outage
+from ...solvers.engine.budget import Outage
+from ...solvers.engine.callbacks import Callback
 from ...solvers.execution import execute_file
 from ...solvers.record import home
+from ...solvers.record.diagnostics import summary
 from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.files import is_run_file, save_new
-from ...solvers.record.findings import summary
 from ...solvers.record.options import Options
 from ...solvers.record.plan import GOES_ON_BY_HAND
-from ...solvers.record.result import record_of
+from ...solvers.record.result import record_of, stop_of
 from ...solvers.record.run_file import create
+from ...solvers.record.status import StopKind
 from ...solvers.registry import register_from
-from ...solvers.sources import files_named_before, load_solver_file, obstacle, rebuild, unchanged
+from ...solvers.reloading import files_named_before, load_solver_file, obstacle, rebuild, unchanged
+from ...solvers.warm_start import read_source
 
 
 def say(message: str) -> None:
@@ -39,17 +39,17 @@ def say(message: str) -> None:
     print("".join(c if c.isprintable() or c in "\n\t" else " " for c in message), file=sys.stderr, flush=True)
 
 
-class _Terminal(Audience):
+class _Terminal(Callback):
     def __init__(self, show: Callable[[int], None]) -> None:
         self._show = show
 
-    def see(self, record: Evaluations) -> None:
+    def on_progress(self, record: Evaluations) -> None:
         self._show(record.paid)
 
-    def hear(self, news: str) -> None:
+    def on_news(self, news: str) -> None:
         say(news)
 
-    def heed(self, warning: str) -> None:
+    def on_warning(self, warning: str) -> None:
         say(f"Warning: {warning}")
 
 
@@ -169,7 +169,7 @@ def _execute(
     if record.failures:
         say(f"The last failure: {record.failures[max(record.failures)]}")
     say(f"The run is kept in {path}")
-    if result.stop_reason == INTERRUPTED:
+    if stop_of(result).kind is StopKind.CTRL_C:
         sys.exit(130)
 
 

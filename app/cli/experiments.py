@@ -4,20 +4,20 @@ import shlex
 from pathlib import Path
 
 from ...problems import InputError
+from ...runs.export import to_csv
 from ...runs.run import Run
-from ...runs.tables.export import to_csv
-from ...solvers.campaigns.columns import number_label, sheet_frame
-from ...solvers.campaigns.logbook import Logbook, shortfall
-from ...solvers.campaigns.opening import logbook_for, logbook_in
+from ...solvers.campaigns.campaign_file import CampaignFile, shortfall
+from ...solvers.campaigns.frames import number_label, sheet_frame
+from ...solvers.campaigns.opening import begin_campaign, open_campaign
 from ...solvers.record import home
 from ...solvers.record.designs import in_rows
 from ...solvers.record.files import SUFFIX, is_run_file
-from ...solvers.sources import files_named_before, problem_named
+from ...solvers.reloading import files_named_before, problem_named
 from .commands import print_result, run_file_named, say
 
 
-def _taken_up(path: Path, seed: int | None = None) -> Logbook:
-    return logbook_in(path, files_named_before(Run(path).origin), seed)
+def _taken_up(path: Path, seed: int | None = None) -> CampaignFile:
+    return open_campaign(path, files_named_before(Run(path).origin), seed)
 
 
 def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None) -> None:
@@ -25,13 +25,13 @@ def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None
     if is_run_file(path) or path.suffix == SUFFIX:
         if save and save.resolve() != path.resolve():
             raise InputError(f"{path.name} is kept where it is, so leave out --save")
-        logbook = _taken_up(path, seed)
+        campaign = _taken_up(path, seed)
     else:
         path = save or home.new_run_path()
-        logbook = logbook_for(problem_named(source), path.absolute(), seed)
-        for notice in logbook.problem.notices:
+        campaign = begin_campaign(problem_named(source), path.absolute(), seed)
+        for notice in campaign.problem.notices:
             say(f"Warning: {notice}")
-    designs, reading = logbook.ask(count), logbook.read()
+    designs, reading = campaign.ask(count), campaign.read()
     print_result(to_csv(sheet_frame(reading.bench, designs if count else reading.pending)))
     if len(designs) < count:
         say(f"Warning: {shortfall(len(designs), count)}")
@@ -40,12 +40,12 @@ def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None
 
 
 def tell_results(run_file: Path, table: Path) -> None:
-    logbook = _taken_up(run_file_named(run_file))
+    campaign = _taken_up(run_file_named(run_file))
     try:
-        receipt = logbook.tell(table)
+        receipt = campaign.tell(table)
     except InputError as error:
         raise InputError(f"nothing in {table.name} was saved: {error}") from None
-    reading = logbook.read()
+    reading = campaign.read()
     rows, designs = reading.record.front(), in_rows(reading.designs)
     front = reading.record.frame(rows)
     front.insert(0, number_label(reading.bench), [designs[row].number for row in rows], allow_duplicates=True)

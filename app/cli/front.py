@@ -12,9 +12,9 @@ from ...problems import InputError, limits
 from ...problems.errors import listed
 from ...problems.tables.numbers import DecimalMarkError
 from ...problems.tables.reader import read_table, sheet_names
-from ...problems.tables.table import Reading, Table
-from ...problems.text import read_bytes
-from ...runs.tables.export import to_csv
+from ...problems.tables.table import ReadOptions, Table
+from ...problems.text_files import read_bytes
+from ...runs.export import to_csv
 from ...runs.tables.guesses import guess_roles, is_output
 from ...runs.tables.roles import DIRECTIONS, missing_note, objective_values
 from .commands import comma_separated, print_result, say
@@ -32,7 +32,7 @@ def line_numbers(given: list[str]) -> tuple[int, ...]:
     return tuple(map(int, words))
 
 
-def print_front(path: Path, minimize: list[str], maximize: list[str], reading: Reading) -> None:
+def print_front(path: Path, minimize: list[str], maximize: list[str], reading: ReadOptions) -> None:
     data = read_bytes(path, limits.UPLOAD_BYTES)
     try:
         table = _table_with(data, reading, minimize + maximize)
@@ -59,7 +59,7 @@ def print_front(path: Path, minimize: list[str], maximize: list[str], reading: R
     print_result(to_csv(table.as_written().loc[best]))
 
 
-def _table_with(data: bytes, reading: Reading, wanted: list[str]) -> Table:
+def _table_with(data: bytes, reading: ReadOptions, wanted: list[str]) -> Table:
     """The table, read the other way round if only then it has the wanted columns."""
     table = read_table(data, reading)
     if reading.turned is None and not _has_columns(table, wanted):
@@ -83,7 +83,7 @@ def _has_columns(table: Table, wanted: list[str]) -> bool:
         return False
 
 
-def _tell_reading(table: Table, reading: Reading) -> None:
+def _tell_reading(table: Table, reading: ReadOptions) -> None:
     for note in table.notes:
         say(note)
     if len(table.sheets) > 1 and reading.sheet is None:

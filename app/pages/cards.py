@@ -11,7 +11,7 @@ TILES_IN_A_ROW = 12
 _TILES = {name: divmod(k, TILES_IN_A_ROW) for k, name in enumerate(CATALOGUE)}
 
 
-class Card(NamedTuple):
+class ProblemCard(NamedTuple):
     title: str
     name: str
     words: str
@@ -23,8 +23,8 @@ class Card(NamedTuple):
     marks: str = ""
 
 
-def library_card(name: str, link: str, words: str = "") -> Card:
+def library_card(name: str, link: str, words: str = "") -> ProblemCard:
     entry, _ = find_entry(name)
     title, line = TITLES[entry.name], entry.difficulty.partition(". ")[0].rstrip(".") + "."
     line = line.removeprefix(f"{title}: ")
-    return Card(title, entry.name, words or line[0].upper() + line[1:], link, _TILES[entry.name])
+    return ProblemCard(title, entry.name, words or line[0].upper() + line[1:], link, _TILES[entry.name])

@@ -31,7 +31,7 @@ class Reply:
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedEntry:
     """The news, for a page, that one of its entries is in the file."""
 
     target: str

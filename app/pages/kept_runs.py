@@ -5,14 +5,14 @@ import time
 from pathlib import Path
 
 from ...problems.errors import counted
-from ...runs.listing import Card
+from ...runs.listing import RunSummary
 from ...runs.run import Run
 from ...solvers.record import home
 from ...solvers.record.files import SUFFIX, save_new
 from .visit import Visitor
 
 
-def describe(card: Card) -> str:
+def describe(card: RunSummary) -> str:
     size = counted(card.evaluations, "row" if card.solver == "table" else "evaluation")
     begun = time.strftime("%d %b %H:%M:%S", time.localtime(card.created))
     return " · ".join(filter(None, [card.name, card.title, card.solver, size, begun]))

@@ -10,15 +10,15 @@ from urllib.parse import urlencode
 from weakref import WeakValueDictionary
 
 from ...problems import InputError, Problem, get_problem, load_problem
-from ...problems.spec import problem_from_spec
+from ...problems.loading import problem_from_spec
 from ...runs import saved_problems
 from ...runs.launcher import Launcher
-from ...runs.listing import Card, StudyCard, list_runs, list_studies
+from ...runs.listing import RunSummary, StudyCard, list_runs, list_studies
 from ...runs.run import Run
 from ...solvers.record import home
-from ...solvers.sources import rebuild
+from ...solvers.reloading import rebuild
 from ..ui.ticks import Ticks
-from .entries import Saved, Store
+from .entries import SavedEntry, Store
 
 Query = dict[str, str]
 
@@ -62,7 +62,7 @@ class Page(NamedTuple):
     #: Called each time that it comes into view.
     wake: Callable[[], None] = lambda: None
     #: Called while it is in view, when entries of this tab have been saved. It must show the files as they are now.
-    saved: Callable[[list[Saved]], None] = lambda entries: None
+    saved: Callable[[list[SavedEntry]], None] = lambda entries: None
 
 
 class Visitor:
@@ -84,7 +84,7 @@ class Visitor:
         if not self.owns(run.owner):
             raise InputError("this run was shared with you, and only its owner can change it")
 
-    def runs(self) -> list[Card]:
+    def runs(self) -> list[RunSummary]:
         return [card for card in list_runs() if self.owns(card.owner)]
 
     def studies(self) -> list[StudyCard]:

@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 
 from ..ui.markup import plain
-from . import finishing, options
+from . import hooks, options
 from .frames import Frame
 from .options import group_of, mark_options, stroke_options
 from .palette import Mark, Stroke
@@ -124,12 +124,12 @@ def _for_bokeh(frame: Frame) -> dict[str, Any]:
         "default_tools": [],
         "toolbar": "right" if "reset" in frame.tools else None,
         "legend_position": frame.legend or "top_right",
-        "hooks": [partial(finishing.for_bokeh, frame)],
+        "hooks": [partial(hooks.for_bokeh, frame)],
     }
 
 
 def _for_matplotlib(frame: Frame, extent: Extent) -> dict[str, Any]:
-    chosen: dict[str, Any] = {"aspect": 1.6, "fig_inches": 7, "hooks": [partial(finishing.for_matplotlib, frame)]}
+    chosen: dict[str, Any] = {"aspect": 1.6, "fig_inches": 7, "hooks": [partial(hooks.for_matplotlib, frame)]}
     for letter, axis, ends in (("x", frame.x, extent[:, 0]), ("y", frame.y, extent[:, 1])):
         low, high = np.log(ends) if axis.log else ends
         room = frame.padding / 2 * ((high - low) or abs(high) or 1)

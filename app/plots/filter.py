@@ -24,7 +24,7 @@ def filter_of(record: Evaluations, iterations: Sequence[Iteration], count: int) 
     told = next((step.measures for step in reversed(iterations) if H_MAX in step.measures), None)
     if told is None:
         return None
-    weights = [told[WEIGHT.format(k)] for k in range(len(record.layout.conditions))]
+    weights = [told[WEIGHT.format(k)] for k in range(len(record.layout.all_constraints))]
     h = ((record.tolerances.excess(record.y[:, len(record.layout.objectives) :]) * weights) ** 2).sum(axis=1)
     offered = (h[:count] <= told[H_MAX]) & np.array([kind != "gradient" for kind in record.kinds[:count]], dtype=bool)
     values = np.column_stack([record.minimized(np.arange(count)), np.where(offered, h[:count], np.inf)])

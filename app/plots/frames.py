@@ -16,7 +16,7 @@ def place_of_zero(low: float, high: float) -> float:
     return low * (low / high) ** (ZERO_GAP / (1 - ZERO_GAP))
 
 
-class Cell(NamedTuple):
+class AxisSection(NamedTuple):
     """A stretch of an axis that shows a quantity of its own, from `low` to `high`."""
 
     label: str
@@ -51,7 +51,7 @@ class Axis:
     #: For words that would not fit beside each other.
     slanted: bool = False
     #: For a matrix of plots.
-    cells: tuple[Cell, ...] = ()
+    cells: tuple[AxisSection, ...] = ()
     #: Whether only whole numbers get a tick.
     whole: bool = False
     #: The only numbers that get a tick, for a variable that has no others.

@@ -12,7 +12,7 @@ import numpy as np
 from ...solvers.record.evaluations import Evaluations
 from ..ui.columns import Column
 from .elements import Element, broken_line, figure, line, points, tags
-from .frames import Axis, Cell, Frame
+from .frames import Axis, AxisSection, Frame
 from .moment import Layers, to_draw
 from .naming import Naming
 
@@ -20,13 +20,13 @@ from .naming import Naming
 _MOST_POINTS, _ROOM = 3000, 0.08
 
 
-def _cell(column: Column, values: np.ndarray, log: bool) -> Cell:
+def _cell(column: Column, values: np.ndarray, log: bool) -> AxisSection:
     log = log and column.plain and bool((values > 0).any())
     bent = np.log10(values[values > 0]) if log else values
     room = _ROOM * (np.ptp(bent) or abs(bent.max()) or 1)
     ends = np.array([bent.min() - room, bent.max() + room])
     low, high = (10**ends if log else ends).tolist()
-    return Cell(column.label, low, high, log, column.ticks(values.min(), values.max()))
+    return AxisSection(column.label, low, high, log, column.ticks(values.min(), values.max()))
 
 
 class Matrix:

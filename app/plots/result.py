@@ -7,7 +7,7 @@ from typing import Any
 import holoviews as hv
 
 from ...problems import InputError
-from ...runs.progress import Progress
+from ...runs.progress import ProgressSeries
 from ...solvers import Result
 from ...solvers.record.result import iterations_of, record_of, step_meaning_of
 from . import options
@@ -16,7 +16,7 @@ from .front import View, front
 from .moment import moment_of
 from .progress import history
 from .space import box_of, decision_space
-from .still import inline_svg, picture
+from .static_images import inline_svg, picture
 
 _WIDTH, _LARGE, _SMALL, _TITLE_LENGTH = 450, 380, 260, 58
 
@@ -47,7 +47,7 @@ def plot_result(result: Any) -> Element:
         large.append(decision_space(record, moment.layers, box_of(record), None, title="Decision space"))
     small = [
         history(found, moment, len(record), title=f"{found.question}\n{textwrap.fill(found.answer, _TITLE_LENGTH)}")
-        for found in Progress(record, step_meaning_of(result)).findings(iterations_of(result))
+        for found in ProgressSeries(record, step_meaning_of(result)).findings(iterations_of(result))
     ]
     plots = [*(_sized(plot, _LARGE) for plot in large), *(_sized(plot, _SMALL) for plot in small)]
     layout: Any = hv.Layout(plots).cols(2).opts(backend="bokeh", shared_axes=False, merge_tools=False)

@@ -60,7 +60,7 @@ def box_of(record: Evaluations) -> Extent:
 
 def survey(problem: Problem, box: Extent) -> Evaluations:
     """The values on a grid over the box."""
-    side = COSTLY_GRID if problem.model.foreign else CHEAP_GRID
+    side = COSTLY_GRID if problem.model.runs_user_code else CHEAP_GRID
     return probe(problem, np.stack(np.meshgrid(*np.linspace(box[0], box[1], side).T), axis=-1).reshape(-1, 2))
 
 

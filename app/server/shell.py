@@ -13,8 +13,8 @@ from panel_material_ui.theme import MATERIAL_THEME
 from ... import assets
 from ...problems import InputError
 from ...problems.errors import unknown
-from ...problems.records import checked
-from ..pages.entries import Saved
+from ...problems.stored_json import checked
+from ..pages.entries import SavedEntry
 from ..pages.visit import Page, Query, Site, Visit, Visitor, address
 from ..ui.interactive import Interactive
 from ..ui.layouts import PHONE, column, concealed
@@ -119,7 +119,7 @@ class Shell:
         self._router.display(address(**self._built[self._name].visit.query))
 
     def _show_saved(self, entries: list[dict[str, Any]]) -> None:
-        self._built[self._name].page.saved(checked(entries, list[Saved]))
+        self._built[self._name].page.saved(checked(entries, list[SavedEntry]))
 
     def _open(self, query: Query) -> None:
         query = query or dict(self._visitor.site.opening)

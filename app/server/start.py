@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from ...problems import InputError, limits, load_problem
-from ...problems.files import problem_in
-from ...problems.text import read_bytes
+from ...problems.loading import problem_in
+from ...problems.text_files import read_bytes
 from ...problems.user_modules import load_module
 from ...runs.launcher import Launcher
 from ...runs.run import Run

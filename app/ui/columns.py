@@ -199,7 +199,7 @@ def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> lis
     """The objectives, the variables, the constraints, and the other outputs that no constraint shows already."""
     scales, m = scales or {}, len(layout.objectives)
     objectives = layout.objectives or (Output("first objective"), Output("second objective"))
-    limited = {output.quantity for output in layout.conditions if output.limit is not None}
+    limited = {output.quantity for output in layout.all_constraints if output.limit is not None}
     return [
         *(Column(o.name, o.unit, "objective", k, o.maximize, (), scales.get(o.name)) for k, o in enumerate(objectives)),
         *(
@@ -213,6 +213,6 @@ def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> lis
             )
             for k, v in enumerate(layout.variables)
         ),
-        *(_constraint(c, m + k, k >= len(layout.constraints)) for k, c in enumerate(layout.conditions)),
+        *(_constraint(c, m + k, k >= len(layout.constraints)) for k, c in enumerate(layout.all_constraints)),
         *(Column(o.name, o.unit, "extra", k) for k, o in enumerate(layout.extras) if o.name not in limited),
     ]

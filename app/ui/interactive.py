@@ -103,7 +103,7 @@ class Interactive(Answering):
         self._send_msg({"name": file.name, "content": content})
 
 
-class State(Protocol):
+class FormState(Protocol):
     def take(self, fields: Mapping[str, Any]) -> None:
         """Set what these fields stand for."""
 
@@ -112,7 +112,7 @@ class Form(Interactive):
     """Fields that show a state. Before an action is called, the state takes what they held at the click."""
 
     def __init__(
-        self, form: str, state: State, draw: Callable[[], str], actions: Mapping[str, Action], **options: Any
+        self, form: str, state: FormState, draw: Callable[[], str], actions: Mapping[str, Action], **options: Any
     ) -> None:
         super().__init__(actions, form=form, **options)
         self._state = state

@@ -50,7 +50,7 @@ def _constraints(problem: Problem) -> list[Line]:
     """Those that are stated, and the bounds that depend on other variables."""
     spec = problem.about.formulas
     entries = list(spec.get("constraints", {}).items())
-    written = {condition.written for condition in problem.layout.conditions}
+    written = {condition.written for condition in problem.layout.all_constraints}
     for name, entry in spec.get("variables", {}).items():
         for field in [field for field in ("min", "max") if isinstance(entry.get(field), str)]:
             if (text := bound_constraint(name, field, entry)) in written:
@@ -67,7 +67,7 @@ def sizes_of(problem: Problem) -> str:
     counts = [
         (len(layout.variables), "variable"),
         (len(layout.objectives), "objective"),
-        (len(layout.conditions), "constraint"),
+        (len(layout.all_constraints), "constraint"),
     ]
     return ", ".join(counted(count, noun) for count, noun in counts if count)
 

@@ -66,7 +66,7 @@ class Ticks:
                 self._document.remove_periodic_callback(callback)
 
 
-class Receipt:
+class FrameReceipt:
     """The browser confirms each frame once it is painted, so a slow one skips frames instead of queueing them."""
 
     def __init__(self) -> None:

@@ -7,11 +7,11 @@ from numbers import Integral
 
 from .. import limits
 from ..errors import InputError, unknown
-from ..noise import with_noise
+from ..models.noise import with_noise
 from ..origin import Origin
 from ..problem import About, Problem
 from . import cec09, classic, dtlz, engineering, wfg, zdt
-from .entry import Entry
+from .entry import LibraryEntry
 from .families import FAMILIES, with_family
 from .sets import SETS
 
@@ -21,7 +21,7 @@ _BY_KEY |= {f"uf{k}": CATALOGUE[f"CEC09_{k}"] for k in range(1, 11)}
 _BY_KEY |= {"dgo1": CATALOGUE["DG01"], "deb": CATALOGUE["Deb41"]}
 
 
-def tags_of(entry: Entry) -> tuple[str, ...]:
+def tags_of(entry: LibraryEntry) -> tuple[str, ...]:
     return (*entry.tags.split(), *(["scalable"] if entry.least_n else []), f"{entry.m}-objective")
 
 
@@ -38,7 +38,7 @@ def list_problems(group: str | None = None) -> list[str]:
     return names
 
 
-def find_entry(name: str) -> tuple[Entry, int]:
+def find_entry(name: str) -> tuple[LibraryEntry, int]:
     """The entry that a name means, and its constraint family (0 for none)."""
     found = re.fullmatch(r"(.*?)(?:-g([0-9]{1,9}))?", str(name).strip().casefold(), re.DOTALL)
     assert found
@@ -49,7 +49,7 @@ def find_entry(name: str) -> tuple[Entry, int]:
     return _BY_KEY[found[1]], int(found[2] or 0)
 
 
-def _sizes(entry: Entry, n: int | None, m: int | None) -> tuple[int, int]:
+def _sizes(entry: LibraryEntry, n: int | None, m: int | None) -> tuple[int, int]:
     for size, letter in ((n, "n"), (m, "m")):
         if size is not None and not isinstance(size, Integral):
             raise InputError(f"{letter} must be a whole number, not {size!r}")

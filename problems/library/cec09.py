@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .entry import Bound, Entry, curve, formulas, simplex, sphere
+from .entry import Bound, LibraryEntry, curve, formulas, simplex, sphere
 
 _SOURCE = "Zhang, Zhou, Zhao, Suganthan, Liu and Tiwari, report CES-487, 2009"
 _ANGLE = "6 * pi * x1 + j * pi / n"
@@ -35,7 +35,7 @@ def _entry(
     difficulty: str,
     front: Callable[[int, int], np.ndarray],
     **definitions: str,
-) -> Entry:
+) -> LibraryEntry:
     """Each objective is its shape plus a `penalty` on the `offsets` Y of its own variables J."""
     m = len(shapes)
     objectives = [

@@ -6,7 +6,7 @@ from math import cos, pi, sin, sqrt
 import numpy as np
 
 from ..problem import Problem
-from .entry import Entry, array_problem, curve, formulas
+from .entry import LibraryEntry, array_problem, curve, formulas
 from .zdt import OTHER_INSTANCE
 
 _REVIEW = "As listed by Huband, Hingston, Barone and While, IEEE TEVC 10(5), 2006"
@@ -70,7 +70,7 @@ def _osy_segments(t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return -((x - [2, 2, 1, 1]) ** 2 @ [25, 1, 1, 1]) - 16, (x**2).sum(axis=1)
 
 
-def _lovison(number: int) -> Entry:
+def _lovison(number: int) -> LibraryEntry:
     def build(n: int, m: int) -> Problem:
         rng = np.random.default_rng(2010 + number)
         centres, weights = rng.uniform(-1, 1, (4, 3)), rng.uniform(0, 1, (4, 3))
@@ -88,7 +88,7 @@ def _lovison(number: int) -> Entry:
         return array_problem(objectives, np.full(3, -1.0), np.full(3, 4.0), 3, smooth=True)
 
     difficulty = "Three bowls with ripples that split the optimal set." + OTHER_INSTANCE
-    return Entry(f"lovison{number}", build, 3, 3, difficulty, _LOVISON, "multimodal")
+    return LibraryEntry(f"lovison{number}", build, 3, 3, difficulty, _LOVISON, "multimodal")
 
 
 # fmt: off

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...analysis import non_dominated
+from ..loading import problem_from_spec
 from ..problem import Problem
-from ..spec import problem_from_spec
-from .entry import Entry, box_spec, simplex, sphere
+from .entry import LibraryEntry, box_spec, simplex, sphere
 
 _SOURCE = "Deb, Thiele, Laumanns and Zitzler, Scalable test problems, 2005"
 _DIFFICULTY = {
@@ -57,13 +57,13 @@ def _sampled_front(number: int, m: int) -> np.ndarray:
     return f[non_dominated(f)]
 
 
-def _entry(number: int) -> Entry:
+def _entry(number: int) -> LibraryEntry:
     def front(n: int, m: int) -> np.ndarray:
         return simplex(m) / 2 if number == 1 else sphere(n, m) if number < 5 else _sampled_front(number, m)
 
     difficulty, tags = _DIFFICULTY[number]
     size = {1: 7, 7: 22}.get(number, 12)
-    return Entry(
+    return LibraryEntry(
         f"DTLZ{number}", lambda n, m: _build(number, n, m), size, 3, difficulty, _SOURCE, tags, lambda m: m, True, front
     )
 

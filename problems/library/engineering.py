@@ -3,8 +3,8 @@
 from math import sqrt
 from typing import Any
 
-from ..spec import problem_from_spec
-from .entry import Entry
+from ..loading import problem_from_spec
+from .entry import LibraryEntry
 
 _SOURCE = "Tanabe and Ishibuchi, Applied Soft Computing 89, 2020"
 
@@ -16,7 +16,7 @@ def _entry(
     objectives: dict[str, tuple[str, str]],
     constraints: dict[str, tuple[str, str]] | None = None,
     **definitions: Any,
-) -> Entry:
+) -> LibraryEntry:
     """Each objective and constraint is a formula and a unit."""
     spec = {
         "variables": {key: {"min": lower, "max": upper, "unit": unit} for key, lower, upper, unit in variables},
@@ -27,7 +27,9 @@ def _entry(
         },
     }
     tags = "engineering constrained" if constraints else "engineering"
-    return Entry(name, lambda n, m: problem_from_spec(spec), len(variables), len(objectives), difficulty, _SOURCE, tags)
+    return LibraryEntry(
+        name, lambda n, m: problem_from_spec(spec), len(variables), len(objectives), difficulty, _SOURCE, tags
+    )
 
 
 def _total_violation(constraints: dict[str, tuple[str, str]]) -> tuple[str, str]:

@@ -8,16 +8,16 @@ import numpy as np
 
 from ...analysis import non_dominated
 from ..layout import Layout, Output, Variable
-from ..models import Model, complex_step
+from ..loading import problem_from_spec
+from ..models.model import Model, complex_step
+from ..models.returned_values import Values
 from ..problem import Problem
-from ..spec import problem_from_spec
-from ..values import Values
 
 Bound = float | Sequence[float]
 
 
 @dataclass(frozen=True)
-class Entry:
+class LibraryEntry:
     """How to build a problem with n variables and m objectives, and what to say about it."""
 
     name: str
@@ -63,7 +63,7 @@ def formulas(
     least_n: int | None = None,
     front: Callable[[int, int], np.ndarray] | None = None,
     **definitions: str,
-) -> Entry:
+) -> LibraryEntry:
     """A problem made of formulas. `box` is the number of variables, then their bounds."""
 
     def build(n: int, m: int) -> Problem:
@@ -71,12 +71,12 @@ def formulas(
 
     least = None if least_n is None else lambda m: least_n
     tags += " constrained" if constraints else ""
-    return Entry(name, build, box[0], len(objectives), difficulty, source, tags, least, front=front)
+    return LibraryEntry(name, build, box[0], len(objectives), difficulty, source, tags, least, front=front)
 
 
 class _Arrays(Model):
     vectorized = separate_constraints = True
-    foreign = False
+    runs_user_code = False
 
     def __init__(self, function: Callable[[np.ndarray], np.ndarray], smooth: bool) -> None:
         self._function, self.has_jacobian = function, smooth
@@ -85,7 +85,7 @@ class _Arrays(Model):
         with np.errstate(all="ignore"):
             return Values(self._function(x), x[:, :0], x[:, :0])
 
-    def conditions(self, x: np.ndarray) -> Values:
+    def constraints(self, x: np.ndarray) -> Values:
         return Values(x[:, :0], x[:, :0], x[:, :0])
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..layout import Output
-from ..models import Model
+from ..loading import problem_from_spec
+from ..models.model import Model
+from ..models.returned_values import Values
 from ..problem import About, Problem
-from ..spec import problem_from_spec
-from ..values import Values
 from .entry import box_spec
 
 _TRIDIAGONAL = "(3 - {} * x[j + 1]) * x[j + 1] - x[j] - 2 * x[j + 2] + {}"
@@ -29,7 +29,7 @@ FAMILIES = {
 
 class _Constrained(Model):
     vectorized = separate_constraints = True
-    foreign = False
+    runs_user_code = False
 
     def __init__(self, base: Model, family: Model) -> None:
         self._base, self._family, self.has_jacobian = base, family, base.has_jacobian
@@ -39,13 +39,13 @@ class _Constrained(Model):
         return True
 
     def _extended(self, own: Values, x: np.ndarray) -> Values:
-        return Values(own.f, np.hstack([own.g, self._family.conditions(x).g]), own.h)
+        return Values(own.f, np.hstack([own.g, self._family.constraints(x).g]), own.h)
 
     def values(self, x: np.ndarray) -> Values:
         return self._extended(self._base.values(x), x)
 
-    def conditions(self, x: np.ndarray) -> Values:
-        return self._extended(self._base.conditions(x), x)
+    def constraints(self, x: np.ndarray) -> Values:
+        return self._extended(self._base.constraints(x), x)
 
     def jacobian(self, x: np.ndarray) -> np.ndarray:
         return np.vstack([self._base.jacobian(x), self._family.jacobian(x)[2:]])

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem import Problem
-from .entry import Entry, array_problem, sphere
+from .entry import LibraryEntry, array_problem, sphere
 
 _Transform = Callable[[np.ndarray], np.ndarray]
 
@@ -112,7 +112,7 @@ def _scales(name: str, count: int) -> np.ndarray:
     return 2.0 * np.arange(1, count + 1) if name.startswith("WFG") else np.ones(count)
 
 
-def _entry(name: str, difficulty: str, tags: str) -> Entry:
+def _entry(name: str, difficulty: str, tags: str) -> LibraryEntry:
     def build(n: int, m: int) -> Problem:
         k, upper = _positions(m), _scales(name, n)
         if name in ("WFG2", "WFG3") and (n - k) % 2:
@@ -127,7 +127,9 @@ def _entry(name: str, difficulty: str, tags: str) -> Entry:
 
     front = None if name in ("WFG1", "WFG2", "WFG3") else lambda n, m: sphere(n, m) * _scales(name, m)
     source = "Huband, Barone, While and Hingston, EMO 2005"
-    return Entry(name, build, 8, 3, difficulty, source, f"{tags} nonsmooth", lambda m: _positions(m) + 2, True, front)
+    return LibraryEntry(
+        name, build, 8, 3, difficulty, source, f"{tags} nonsmooth", lambda m: _positions(m) + 2, True, front
+    )
 
 
 ENTRIES = [

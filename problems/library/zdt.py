@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..problem import Problem
-from .entry import Entry, array_problem, curve, formulas
+from .entry import LibraryEntry, array_problem, curve, formulas
 
 _ZDT = "Zitzler, Deb and Thiele, Evolutionary Computation 8(2), 2000"
 _LINKED = "Deb, Sinha and Kukkonen, GECCO 2006"
@@ -18,7 +18,7 @@ def _rastrigin(y: np.ndarray) -> np.ndarray:
     return 1 + (10 + y**2 - 10 * np.cos(4 * np.pi * y)).sum(axis=1)
 
 
-def _linked(kind: str, number: int, n: int) -> Entry:
+def _linked(kind: str, number: int, n: int) -> LibraryEntry:
     def build(n: int, m: int) -> Problem:
         matrix = np.random.default_rng(2006).uniform(-1, 1, (n, n))
         lower, upper = np.zeros(n), np.ones(n)
@@ -37,7 +37,7 @@ def _linked(kind: str, number: int, n: int) -> Entry:
 
     mixed = "the variables' squares" if kind == "L3" else "the variables"
     difficulty = f"ZDT{number} on a random mix of {mixed}, so that no variable can be tuned alone."
-    return Entry(f"{kind}ZDT{number}", build, n, 2, difficulty + OTHER_INSTANCE, _LINKED, "linked", lambda m: 2)
+    return LibraryEntry(f"{kind}ZDT{number}", build, n, 2, difficulty + OTHER_INSTANCE, _LINKED, "linked", lambda m: 2)
 
 
 def _dpam1(n: int, m: int) -> Problem:
@@ -79,7 +79,7 @@ ENTRIES = [
            curve(lambda t: (t, 1 - t**0.25 - t**4)))]),
     _linked("L1", 4, 10),
     *(_linked(kind, number, 10 if number == 6 else 30) for kind in ("L2", "L3") for number in (1, 2, 3, 4, 6)),
-    Entry("DPAM1", _dpam1, 10, 2, "A rotated function with many local optima." + OTHER_INSTANCE,
+    LibraryEntry("DPAM1", _dpam1, 10, 2, "A rotated function with many local optima." + OTHER_INSTANCE,
           "Deb, Pratap, Agarwal and Meyarivan, IEEE TEVC 6(2), 2002", "linked multimodal", lambda m: 2),
 ]
 # fmt: on

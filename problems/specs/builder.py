@@ -4,20 +4,19 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from .. import limits, remarks
+from .. import definition_warnings, limits
 from ..errors import FieldError
-from ..formula_model import FormulaModel, Program
 from ..formulas.compiler import column, stems
 from ..formulas.grammar import is_name
 from ..labels import numbers_of
 from ..layout import Layout, Output, Variable
-from ..measured import Measured
-from ..program.command import Command
-from ..source import Source
+from ..models.formula_model import CompiledFormulas, FormulaModel
+from ..models.measured import Measured, OutputSource
+from ..models.program.command import Command
 from .bounds import Bounds
 from .entries import Spec, objective_entries
 from .mistakes import MistakeList
-from .outputs import Columns, OutputReader
+from .outputs import Columns, OutputCompiler
 from .scope import Scope
 from .variables import read_variable, start_point
 
@@ -29,7 +28,7 @@ class Builder:
         self,
         spec: Spec,
         folder: Path | None = None,
-        given: tuple[Sequence[Variable], Source] | None = None,
+        given: tuple[Sequence[Variable], OutputSource] | None = None,
         earlier: Sequence[FieldError] = (),
         lost: Collection[str] = (),
     ) -> None:
@@ -46,24 +45,24 @@ class Builder:
         self._source = self._take_variables(*given) if given else self._read_variables(folder)
         self._measured = self._source.outputs if self._source else []
         self._read_definitions()
-        reader = OutputReader(spec, self._scope, self._variables, self._measured)
+        reader = OutputCompiler(spec, self._scope, self._variables, self._measured)
         objectives = [columns for entry in self._objectives for columns in reader.objective(*entry)]
         stated = reader.constraints(self._bound_constraints)
         #: The constraints, then the equalities.
-        self.conditions = sorted(stated, key=lambda each: each.equality)
+        self.constraints = sorted(stated, key=lambda each: each.equality)
         self._check_whole(complete=not lost)
         self._mistakes.raise_any()
         self._assemble(objectives)
         self.notices = self._remarks(self._all_names_in(objectives + stated))
 
-    def _take_variables(self, variables: Sequence[Variable], source: Source) -> Source:
+    def _take_variables(self, variables: Sequence[Variable], source: OutputSource) -> OutputSource:
         self._variables = list(variables)
         for position, variable in enumerate(variables):
             if is_name(variable.name):
                 self._scope.declare_variable(variable, position)
         return source
 
-    def _read_variables(self, folder: Path | None) -> Source | None:
+    def _read_variables(self, folder: Path | None) -> OutputSource | None:
         """Declare the variables, and return what gives the costly values, if there are any."""
         table, command = self._spec.get("variables", {}), self._spec.get("command")
         outputs = command.get("outputs") if command else None
@@ -126,7 +125,7 @@ class Builder:
 
     def _assemble(self, objectives: list[Columns]) -> None:
         source, noisy = self._source, self._spec.get("noisy", False)
-        entries = objectives + self.conditions
+        entries = objectives + self.constraints
         measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
         for each, names in zip(entries, measured, strict=True):
             each.outputs[:] = [
@@ -134,9 +133,9 @@ class Builder:
                 for output in each.outputs
             ]
         f = tuple(output for each in objectives for output in each.outputs)
-        g = tuple(output for each in self.conditions if not each.equality for output in each.outputs)
-        h = tuple(output for each in self.conditions if each.equality for output in each.outputs)
-        # Without a program or a case, no formula can return a stand-in for a failure.
+        g = tuple(output for each in self.constraints if not each.equality for output in each.outputs)
+        h = tuple(output for each in self.constraints if each.equality for output in each.outputs)
+        # Without a program or a case, no formula can return a sentinel for a failure.
         stand_ins = (source is not None and not isinstance(source, Measured)) or self._compiler.has_cases
         name = str(self._spec.get("name", "Problem"))
         layout = Layout(
@@ -145,7 +144,7 @@ class Builder:
         extras = self._extras(layout)
         self.layout = replace(layout, extras=tuple(each.outputs[0] for each in extras))
         uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
-        programs = self.program(entries + extras), self.program(self.conditions)
+        programs = self.program(entries + extras), self.program(self.constraints)
         self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])
         used, gets_numbers = self._all_names_in(entries), isinstance(source, Command) and source.convention == "nomad"
         as_numbers = [variable for variable in self._variables if variable.name in used or gets_numbers]
@@ -156,13 +155,15 @@ class Builder:
 
     def _remarks(self, used: set[str]) -> list[str]:
         by_position = used & self._compiler.used_by_position
-        notices = remarks.on_choices_in_formulas(v for v in self._variables if v.name in by_position)
-        notices += remarks.on_short_tables(self._compiler.short_tables)
+        notices = definition_warnings.on_choices_in_formulas(v for v in self._variables if v.name in by_position)
+        notices += definition_warnings.on_short_tables(self._compiler.short_tables)
         if isinstance(self._source, Command):
-            notices += remarks.on_shell_signs(self._source.words)
+            notices += definition_warnings.on_shell_signs(self._source.words)
         elif not self._source:
             entries = {stem for name in used for stem in stems(name)}
-            notices += remarks.on_unused_variables([name for name in self._spec["variables"] if name not in entries])
+            notices += definition_warnings.on_unused_variables(
+                [name for name in self._spec["variables"] if name not in entries]
+            )
         return notices
 
     def _shown(self) -> dict[str, str]:
@@ -173,7 +174,7 @@ class Builder:
     def _extras(self, layout: Layout) -> list[Columns]:
         """The measured values that are not columns already, and the definitions that ask to be shown."""
         taken = {*layout.names, *(objective.quantity for objective in layout.objectives)}
-        units = {each.quantity: each.unit for each in layout.conditions}
+        units = {each.quantity: each.unit for each in layout.all_constraints}
         kept = {name: self._unit_of(name) or units.get(name, "") for name in self._measured} | self._shown()
         names = [name for name in kept if name not in taken]
         return [Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
@@ -182,8 +183,8 @@ class Builder:
         """The names that these entries use, directly or through definitions."""
         return self._scope.closure(name for each in entries for name in each.names)
 
-    def program(self, entries: list[Columns]) -> Program:
+    def program(self, entries: list[Columns]) -> CompiledFormulas:
         """What computes these entries, with only the definitions that they need."""
         needed = self._all_names_in(entries)
         steps = {name: term for name, term in self._scope.definitions.items() if name in needed}
-        return Program(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
+        return CompiledFormulas(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))

@@ -17,7 +17,7 @@ NEEDS_A_COMPARISON = "a constraint needs <=, >= or ==, as in: stress <= 250"
 _MOST_OPENED = 20
 
 
-class Comparison(NamedTuple):
+class Relation(NamedTuple):
     """Two sides. A strict comparison of whole numbers has its limit moved, so that it is one of these three."""
 
     left: Term
@@ -38,7 +38,7 @@ class Part(NamedTuple):
     tree: Node
     term: Term
     #: None unless it is a plain comparison.
-    comparison: Comparison | None
+    comparison: Relation | None
 
 
 def _split(tree: Node) -> list[Node]:
@@ -85,15 +85,15 @@ class Grader:
         grain = common_grain(left.grain, right.grain)
         return 0.0 if grain is None else float(grain or 1)
 
-    def _comparison(self, link: Node, sign: str) -> Comparison:
+    def _comparison(self, link: Node, sign: str) -> Relation:
         left, right = self._sides(link)
         if sign not in ("<", ">"):
-            return Comparison(left, sign, right)
+            return Relation(left, sign, right)
         gap = self._gap(link, [left, right])
         room = np.float64(gap if sign == "<" else -gap)
         if callable(right) and not callable(left):
-            return Comparison(left + room, f"{sign}=", right)
-        return Comparison(left, f"{sign}=", difference(right, room))
+            return Relation(left + room, f"{sign}=", right)
+        return Relation(left, f"{sign}=", difference(right, room))
 
     def _violation(self, node: Node, negated: bool) -> Term:
         if node.kind == "not":

@@ -12,7 +12,7 @@ from ..errors import FieldError
 from ..formulas.compiler import Counters, Term, names_in, stems
 from ..formulas.grammar import CONDITIONS, Node, parts_of
 from ..layout import Output, Variable
-from .constraints import NEEDS_A_COMPARISON, Comparison, Grader, Part
+from .constraints import NEEDS_A_COMPARISON, Grader, Part, Relation
 from .entries import GOALS, Spec, formula_of, objective_entries
 from .scope import Scope
 
@@ -24,14 +24,14 @@ class Columns(NamedTuple):
     term: Term
     #: The names in its formula.
     names: set[str]
-    comparison: Comparison | None = None
+    comparison: Relation | None = None
 
     @property
     def equality(self) -> bool:
         return self.comparison is not None and self.comparison.sign == "=="
 
 
-class OutputReader:
+class OutputCompiler:
     """For a `scope` that holds all names, among them those of the `variables` and the `measured` values."""
 
     def __init__(self, spec: Spec, scope: Scope, variables: Sequence[Variable], measured: Sequence[str]) -> None:
@@ -123,7 +123,7 @@ class OutputReader:
         return hashlib.sha256(repr([_shape(tree), entries]).encode()).hexdigest()[:16]
 
 
-def _limits_of(comparison: Comparison | None, count: int) -> list[float | None]:
+def _limits_of(comparison: Relation | None, count: int) -> list[float | None]:
     """The constant side of a comparison, if it has just one, for each of its columns."""
     if not comparison or callable(comparison.left) == callable(comparison.right):
         return [None] * count

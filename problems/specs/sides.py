@@ -21,9 +21,9 @@ class SideReader:
 
     def __init__(self, spec: Spec) -> None:
         builder = Builder(spec)
-        conditions = builder.conditions
-        self._comparisons = [each.comparison for each in conditions for _ in each.outputs]
-        right_sides = [each._replace(term=each.comparison.right) if each.comparison else each for each in conditions]
+        constraints = builder.constraints
+        self._comparisons = [each.comparison for each in constraints for _ in each.outputs]
+        right_sides = [each._replace(term=each.comparison.right) if each.comparison else each for each in constraints]
         self._right_sides = builder.program(right_sides)
 
     def sides(self, x: np.ndarray, position: int, written: str, difference: float) -> Sides:

@@ -9,7 +9,7 @@ import tomli_w
 from .. import limits
 from ..errors import FieldError
 from ..formulas.grammar import DECIMAL_COMMA
-from ..text import decode
+from ..text_files import decode
 from .mistakes import as_one
 from .toml_lines import Lines
 
@@ -28,7 +28,7 @@ _ENTRY = re.compile(r"""\s*("[^"]*"|[\w-]+(?: [\w-]+)*)\s*([=:])(?!=)\s*(.*?)\s*
 _MOST_UNREAD_LINES = 40
 
 
-class Reading(NamedTuple):
+class ParsedToml(NamedTuple):
     """A problem file's tables, without the lines that are not TOML, for each of which there is a mistake."""
 
     spec: dict[str, Any]
@@ -128,7 +128,7 @@ def _advice(line: str) -> str:
     return "a value is missing" if not value else ""
 
 
-def read_tables(data: bytes) -> Reading:
+def read_tables(data: bytes) -> ParsedToml:
     """Read on past each line that is not TOML, so that all mistakes can be told at once."""
     limits.check(len(data), limits.PROBLEM_FILE_BYTES, "bytes in a problem file")
     text = _tidy(decode(data)[0])
@@ -146,7 +146,7 @@ def read_tables(data: bytes) -> Reading:
         leave_out(number, f"'{found}': {DECIMAL_COMMA}")
     while len(mistakes) <= _MOST_UNREAD_LINES:
         try:
-            return Reading(tomllib.loads("\n".join(rows)), mistakes, lines)
+            return ParsedToml(tomllib.loads("\n".join(rows)), mistakes, lines)
         except (ValueError, RecursionError) as error:
             cause, _, place = str(error).partition(" (at ")
             number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(rows)

@@ -25,7 +25,7 @@ _UNIT = re.compile(r"""(?:[^\W\d]|[%‰°º"″×/$€£¥])[\w%°/·^$€£¥.*
 _MULTIPLIER = re.compile(r"(k|thousand|[mM]n|[mM]io|[mM]illion|[bB]n|[bB]illion|[KMmB])\b\.?\s*(.*)")
 
 
-class Dress(NamedTuple):
+class Affixes(NamedTuple):
     """What stands around a number."""
 
     sign: float = 1.0
@@ -43,10 +43,10 @@ class Dress(NamedTuple):
 
 
 class Amounts(NamedTuple):
-    #: For each cell, its number as text, empty if it has none, and its place among the `dresses`.
+    #: For each cell, its number as text, empty if it has none, and its place among the `affixes`.
     numbers: list[str]
     codes: np.ndarray
-    dresses: list[Dress | None]
+    affixes: list[Affixes | None]
 
 
 def take_apart(cells: Sequence[str] | np.ndarray) -> Amounts:
@@ -58,7 +58,7 @@ def take_apart(cells: Sequence[str] | np.ndarray) -> Amounts:
         if text.count("\n") >= len(batch):
             text = "\n".join(cell.replace("\n", " ") for cell in batch)
         text = tidy(text)
-        if alike := _dressed_alike(text):
+        if alike := _with_same_affixes(text):
             numbers += alike[1]
             surroundings += [alike[0]] * len(batch)
             continue
@@ -66,13 +66,13 @@ def take_apart(cells: Sequence[str] | np.ndarray) -> Amounts:
         numbers += [number for _, number, _ in parts]
         surroundings += [f"{before}\n{after}" if number else "" for before, number, after in parts]
     codes, distinct = pd.factorize(np.array(surroundings, dtype=object))
-    dresses = [_dress(*around.split("\n")) if around else None for around in distinct]
-    for k in np.flatnonzero(np.array([dress is None for dress in dresses], dtype=bool)[codes]):
+    affixes = [_affix(*around.split("\n")) if around else None for around in distinct]
+    for k in np.flatnonzero(np.array([affix is None for affix in affixes], dtype=bool)[codes]):
         numbers[k] = ""
-    return Amounts(numbers, codes, dresses)
+    return Amounts(numbers, codes, affixes)
 
 
-def _dressed_alike(text: str) -> tuple[str, list[str]] | None:
+def _with_same_affixes(text: str) -> tuple[str, list[str]] | None:
     """The fast way, for lines that all have the same around their number: that, and the numbers."""
     first = _PARTS.match(text)
     if not first or not first[2]:
@@ -86,15 +86,15 @@ def _dressed_alike(text: str) -> tuple[str, list[str]] | None:
     return (f"{before}\n{after}", numbers) if all(map(_NUMBER.fullmatch, shapes(numbers))) else None
 
 
-def amount_in(cell: str) -> tuple[str, Dress] | None:
-    """One cell's number and dress."""
+def amount_in(cell: str) -> tuple[str, Affixes] | None:
+    """One cell's number and affix."""
     parts = _PARTS.match(tidy(cell.replace("\n", " ")))
-    dress = _dress(parts[1], parts[3]) if parts and parts[2] else None
-    return (parts[2], dress) if parts and dress else None
+    affix = _affix(parts[1], parts[3]) if parts and parts[2] else None
+    return (parts[2], affix) if parts and affix else None
 
 
 @lru_cache(maxsize=4096)
-def _dress(before: str, after: str) -> Dress | None:
+def _affix(before: str, after: str) -> Affixes | None:
     given = (before.strip(), after.strip())
     before, after = _without_marks(before, after)
     marked, spaced = (before, after.strip()) != given, after.startswith(" ")
@@ -113,7 +113,7 @@ def _dress(before: str, after: str) -> Dress | None:
         return None
     if currency and after and standard(after) != standard(currency):
         after = currency + after if after.startswith("/") else f"{currency} {after}"
-    return Dress(sign, factor, after or currency, spaced, marked)
+    return Affixes(sign, factor, after or currency, spaced, marked)
 
 
 def _without_marks(before: str, after: str) -> tuple[str, str]:

@@ -6,9 +6,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from .columns import Column, Incomparable, quoted
 from .durations import time_of_day
-from .scales import DAY, EPOCH, Scale
+from .scales import DAY, EPOCH, Incomparable, ParsedColumn, Scale, quoted
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _MONTH_NUMBERS = {word: k for k, month in enumerate(_MONTHS, 1) for word in (month, month[:3], month[:4])}
@@ -70,7 +69,7 @@ def is_date(cell: str) -> bool:
     return days_in(cell, True) is not None or days_in(cell, False) is not None
 
 
-def read_dates(name: str, cells: Sequence[str]) -> Column:
+def read_dates(name: str, cells: Sequence[str]) -> ParsedColumn:
     """`cells` are the column's distinct ones. One date that can be read in only one way settles them all."""
     by_day = np.array([days_in(cell, True) for cell in cells], dtype=float)
     by_month = by_day.copy()
@@ -91,7 +90,7 @@ def read_dates(name: str, cells: Sequence[str]) -> Column:
             f"holds {quoted(cells[k])}, which may be {scale.text(by_day[k])} or {scale.text(by_month[k])}",
             "Write its dates with the year first",
         )
-    column = Column(by_month if only_month else by_day, scale=scale)
+    column = ParsedColumn(by_month if only_month else by_day, scale=scale)
     if either:
         first, proof = ("month", only_month[0]) if only_month else ("day", only_day[0])
         column.notes.append(f"In '{name}', dates were read with the {first} first, as in {quoted(cells[proof])}.")

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..labels import split_unit
-from .columns import Column, Incomparable, quoted
 from .numbers import is_missing
-from .scales import DAY, HOUR, MINUTE, Scale
+from .scales import DAY, HOUR, MINUTE, Incomparable, ParsedColumn, Scale, quoted
 from .units import SECONDS, standard
 
 _CLOCK = re.compile(
@@ -68,7 +67,7 @@ def is_duration(cell: str) -> bool:
     return (":" in cell or len(re.findall(_PIECE, cell.lower())) > 1) and seconds_in(cell, True) is not None
 
 
-def read_durations(name: str, unit: str, cells: Sequence[str]) -> Column:
+def read_durations(name: str, unit: str, cells: Sequence[str]) -> ParsedColumn:
     """`cells` are the column's distinct ones, and `unit` is from a row of units."""
     clocks = [clock for cell in cells if (clock := _CLOCK.fullmatch(cell.strip()))]
     short = [clock for clock in clocks if _counts_hours(clock) is None]
@@ -89,7 +88,7 @@ def read_durations(name: str, unit: str, cells: Sequence[str]) -> Column:
         beside = long[0][0] if long else others[0]
         raise Incomparable(f"holds {quoted(short[0][0])} beside {quoted(beside)}, and it may be hours or minutes")
     form = "units" if not clocks else "h:mm:ss" if long else "h:mm" if in_hours else "m:ss"
-    column = Column(values, scale=Scale("duration", form=form))
+    column = ParsedColumn(values, scale=Scale("duration", form=form))
     if short:
         meaning = "hours and minutes" if in_hours else "minutes and seconds"
         same = (

@@ -5,18 +5,18 @@ import re
 from collections.abc import Callable
 
 from .. import InputError, limits
-from ..text import decode
+from ..text_files import decode
 from .cells import COLUMNS, Cells, numbered
 from .delimiters import split_text
 from .markdown import is_markdown, split_markdown
-from .optimizers import ansys_names, is_result_file, split_result_file
-from .table import Reading
+from .optimizer_files import ansys_names, is_result_file, split_result_file
+from .table import ReadOptions
 from .workbook import is_workbook, read_workbook
 
 _SAMPLE_BYTES = 200_000
 
 
-def read_cells(data: bytes, reading: Reading, on_progress: Callable[[float], None]) -> Cells:
+def read_cells(data: bytes, reading: ReadOptions, on_progress: Callable[[float], None]) -> Cells:
     limits.check(len(data), limits.UPLOAD_BYTES, "bytes in a table")
     if is_workbook(data):
         return read_workbook(data, reading)

@@ -10,11 +10,11 @@ from typing import Any
 from .. import InputError
 from .aligned import COMMENT
 from .cells import Cells, Row, filled
+from .header_words import MEASURES, role_of_group, words_of
 from .kinds import VALUES, Kind, kinds_of
-from .legends import is_direction_row, is_units_row
 from .numbered_header import is_numbered_header
+from .unit_rows import is_direction_row, is_units_row
 from .values import unescaped
-from .words import MEASURES, role_of_group, words_of
 
 #: A longer upper header is a caption, and no part of a name.
 _GROUP_WORDS = 4

@@ -3,7 +3,7 @@
 import re
 from enum import Enum, auto
 
-from .amounts import DOUBTFUL_MULTIPLIERS, Dress, amount_in
+from .amounts import DOUBTFUL_MULTIPLIERS, Affixes, amount_in
 from .dates import is_date
 from .durations import is_duration
 from .levels import is_level
@@ -58,10 +58,10 @@ def is_value(cell: str) -> bool:
     return kind_of(cell) in VALUES
 
 
-def may_be_unit(dress: Dress) -> bool:
+def may_be_unit(affix: Affixes) -> bool:
     """5 seats and 20kVA are amounts, but 4WD, 2nd and 3b are not."""
-    unit = dress.unit
-    if not unit or is_unit(unit) or unit in DOUBTFUL_MULTIPLIERS or dress.spaced or not unit[0].isalpha():
+    unit = affix.unit
+    if not unit or is_unit(unit) or unit in DOUBTFUL_MULTIPLIERS or affix.spaced or not unit[0].isalpha():
         return True
     return len(unit) > 1 and not unit.isupper() and unit not in _ORDINAL and not re.search(r"[\d_-]", unit)
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .columns import Column, Incomparable, quoted
 from .numbers import is_missing
-from .scales import Scale
+from .scales import Incomparable, ParsedColumn, Scale, quoted
 
 #: From the least to the most. Bars part the words for one level; a level in brackets counts only where it is used.
 _LADDERS = (
@@ -50,7 +49,7 @@ def level_on(scale: Scale, text: str) -> float | None:
     return None
 
 
-def read_levels(name: str, cells: Sequence[str]) -> Column:
+def read_levels(name: str, cells: Sequence[str]) -> ParsedColumn:
     """`cells` are the column's distinct ones."""
     words = [_word(cell) for cell in cells]
     steps, ranks = max(zip(_STEPS, _RANKS, strict=True), key=lambda ladder: len(ladder[1].keys() & set(words)))
@@ -69,4 +68,4 @@ def read_levels(name: str, cells: Sequence[str]) -> Column:
     kept = [k for k in span if k in used or not steps[k].startswith("(")]
     scale = Scale("levels", tuple(used.get(k, steps[k].split("|")[0]) for k in kept))
     values = np.array([kept.index(ranks[word]) if word in ranks else np.nan for word in words], dtype=float)
-    return Column(values, scale=scale, notes=[f"In '{name}', the order is {' < '.join(scale.words)}."])
+    return ParsedColumn(values, scale=scale, notes=[f"In '{name}', the order is {' < '.join(scale.words)}."])

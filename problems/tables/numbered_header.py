@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from .amounts import amount_in
+from .header_words import is_naming
 from .kinds import Kind, is_value, kind_of, rough_number
-from .words import is_naming
 
 _YEARS = range(1900, 2101)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .. import InputError
-from ..text import fortran_float
+from ..text_files import fortran_float
 
 MISSING = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
 MISSING |= {"#n/a", "#value!", "#div/0!", "#num!", "#ref!", "#name?"}

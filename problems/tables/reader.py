@@ -9,16 +9,16 @@ import pandas as pd
 from .. import InputError, limits
 from ..errors import counted
 from .aligned import COMMENT
-from .asides import DIRECTIONS, UNITS, rows_aside
 from .cells import Cells, Row, filled
 from .formats import read_cells
 from .grid import Grid, collect
 from .header import Header, find_header
-from .legends import unit_in
-from .table import Aside, Reading, Table
-from .turning import looks_turned, turned
+from .header_words import direction_in
+from .skipped_rows import DIRECTIONS, UNITS, rows_aside
+from .table import ReadOptions, SkippedRow, Table
+from .transposed import looks_turned, turned
+from .unit_rows import unit_in
 from .values import ValueReader
-from .words import direction_in
 from .workbook import is_workbook, sheets_in
 
 #: The header is looked for among so many rows, not counting comments.
@@ -39,7 +39,7 @@ def sheet_names(data: bytes) -> list[str]:
 
 def read_table(
     data: bytes,
-    reading: Reading = Reading(),  # noqa: B008
+    reading: ReadOptions = ReadOptions(),  # noqa: B008
     on_progress: Callable[[float], None] | None = None,
 ) -> Table:
     """A text or a workbook as a table of options. `on_progress` hears of the share that is done."""
@@ -115,7 +115,7 @@ def _usual_width(rows: list[Row]) -> int:
     return widths[len(widths) // 2]
 
 
-def _check_widths(grid: Grid, aside: dict[int, str], cells: Cells, reading: Reading) -> None:
+def _check_widths(grid: Grid, aside: dict[int, str], cells: Cells, reading: ReadOptions) -> None:
     for k, row in grid.too_long.items():
         if k not in aside and grid.lines[k] not in reading.put_back:
             hints = {
@@ -154,7 +154,7 @@ def _set_aside(table: Table, grid: Grid, aside: dict[int, str], places: dict[str
     table.units = {name: unit for name, (_, unit) in table.described.items() if unit and name in places}
     for k, reason in aside.items():
         row = grid.row(k)
-        table.set_aside.append(Aside(int(grid.lines[k]), _first_words(row), reason))
+        table.set_aside.append(SkippedRow(int(grid.lines[k]), _first_words(row), reason))
         if reason == UNITS:
             table.units |= {name: unit for name, place in places.items() if (unit := unit_in(row[place]))}
         elif reason == DIRECTIONS:

@@ -1,12 +1,15 @@
 """What the numbers of a column stand for, where they are not plain amounts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Literal
+
+import numpy as np
 
 EPOCH = datetime(1970, 1, 1)
 MINUTE, HOUR, DAY = 60, 3600, 86400
 _MICROSECONDS = 10**6
+_QUOTED_LENGTH = 40
 
 
 @dataclass(frozen=True)
@@ -52,3 +55,27 @@ class Scale:
 def _date(days: float) -> str:
     moment = EPOCH + timedelta(seconds=round(days * DAY))
     return moment.isoformat(" ").removesuffix(":00").removesuffix(" 00:00")
+
+
+class Incomparable(Exception):
+    """The cells are values, but not on one scale. The cause goes on from "the column 'Cost'"."""
+
+    def __init__(self, cause: str, remedy: str = "Write all its cells in one way") -> None:
+        super().__init__(cause, remedy)
+
+
+@dataclass
+class ParsedColumn:
+    #: NaN where a cell has no value.
+    values: np.ndarray
+    unit: str = ""
+    scale: Scale | None = None
+    notes: list[str] = field(default_factory=list)
+    #: Whether most cells are plain numbers, and whether some were brought into another unit.
+    plain: bool = False
+    converted: bool = False
+
+
+def quoted(cell: str) -> str:
+    text = " ".join(cell.split())
+    return f"'{text}'" if len(text) <= _QUOTED_LENGTH else f"'{text[:_QUOTED_LENGTH]}…'"

@@ -13,7 +13,7 @@ from .scales import Scale
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadOptions:
     """A person's answers about a file. What is None is worked out."""
 
     decimal: str | None = None
@@ -28,7 +28,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Aside:
+class SkippedRow:
     """A row that is not an option."""
 
     line: int
@@ -54,7 +54,7 @@ class Table:
     unnamed: set[str] = field(default_factory=set)
     #: What the numbers in `lines` count: "line", a sheet's "row", or in a turned table "column".
     line_word: str = "line"
-    set_aside: list[Aside] = field(default_factory=list)
+    set_aside: list[SkippedRow] = field(default_factory=list)
     #: A workbook's sheets that hold something, and the one that was read.
     sheets: list[str] = field(default_factory=list)
     sheet: str = ""

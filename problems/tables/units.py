@@ -2,7 +2,7 @@
 
 import re
 
-from .words import vocabulary
+from .header_words import vocabulary
 
 _CODES = vocabulary("USD EUR GBP JPY CNY RMB CHF CAD AUD NZD INR SEK NOK DKK PLN CZK BRL MXN KRW RUB ZAR SGD HKD TRY")
 _SIGNS = vocabulary("$ € £ ¥ ₹ ₩ ₽ ₺ ₪ ¢ R$ C$ A$ CA$ AU$ NZ$ HK$ S$ kr zł Kč Fr Rs 円 元")

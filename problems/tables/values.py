@@ -11,16 +11,16 @@ import pandas as pd
 from ..errors import counted
 from ..labels import split_unit
 from .amounts import Amounts, amount_in, take_apart
-from .columns import Column, Incomparable, quoted
 from .dates import read_dates
 from .durations import read_durations
+from .header_words import MEASURES, is_naming, words_of
 from .kinds import VALUES, Kind, kinds_of, may_be_unit
 from .levels import read_levels
 from .numbers import BATCH, DecimalMarkError, batches, decimal_marks, first_doubt, is_missing, plain_numbers, to_numbers
-from .quantities import in_one_unit
+from .scales import Incomparable, ParsedColumn, quoted
 from .table import Table
+from .unit_conversion import in_one_unit
 from .units import is_unit, ratio
-from .words import MEASURES, is_naming, words_of
 
 #: A column's kind is judged by this many cells, spread over its length.
 _SAMPLE = 300
@@ -78,14 +78,14 @@ class ValueReader:
             return Kind.NUMBER
         return Kind.TEXT if _are_names(name, sample, is_first) else Kind.AMOUNT
 
-    def _column(self, name: str, cells: np.ndarray, kind: Kind) -> Column | None:
+    def _column(self, name: str, cells: np.ndarray, kind: Kind) -> ParsedColumn | None:
         stated = self._table.units.get(name, "")
         if kind in (Kind.TEXT, Kind.EMPTY):
             return None
         if kind == Kind.NUMBER and not self._may_group_by_dots(cells) and (plain := plain_numbers(cells)) is not None:
-            return Column(plain, stated, plain=True)
+            return ParsedColumn(plain, stated, plain=True)
         if kind == Kind.NUMBER and self._has_decimal_commas() and (plain := plain_numbers(cells, ",")) is not None:
-            return Column(plain, stated, plain=True)
+            return ParsedColumn(plain, stated, plain=True)
         codes, distinct = _distinct(cells)
         if kind == Kind.LEVEL:
             column = read_levels(name, distinct.tolist())
@@ -149,14 +149,14 @@ class ValueReader:
         """Dollars and pounds go with a decimal point. So does 1.234 kg, unless the file hints at commas."""
         if self._delimiter == ";" or self._marks:
             return None
-        units = {dress.unit for dress in amounts.dresses if dress}
+        units = {affix.unit for affix in amounts.affixes if affix}
         commas = any("," in number for number in amounts.numbers)
         dots = any("." in number for number in amounts.numbers)
         if units & {"$", "£"} or (not commas and "€" not in units) or not (commas or dots):
             return "."
         return None
 
-    def _keep(self, name: str, cells: np.ndarray, column: Column | None) -> None:
+    def _keep(self, name: str, cells: np.ndarray, column: ParsedColumn | None) -> None:
         table = self._table
         table.units.pop(name, None)
         if column is None:
@@ -203,11 +203,11 @@ def _are_names(header: str, sample: list[str], is_first: bool) -> bool:
         return True
     if not is_first or MEASURES.intersection(words_of(header)):
         return False
-    dresses = [amount[1] for cell in sample if (amount := amount_in(cell))]
+    affixes = [amount[1] for cell in sample if (amount := amount_in(cell))]
     return any(
-        dress.factor != 1 or (dress.unit and not (is_unit(dress.unit) and (dress.spaced or len(dress.unit) > 1)))
-        for dress in dresses
-        if not dress.plain
+        affix.factor != 1 or (affix.unit and not (is_unit(affix.unit) and (affix.spaced or len(affix.unit) > 1)))
+        for affix in affixes
+        if not affix.plain
     )
 
 
@@ -215,23 +215,23 @@ def _grouped_beside_hundreds(amounts: Amounts) -> str:
     """A number such as 1,200 if it stands beside one such as 950 in the same unit, which leaves little doubt."""
     grouped = [number for number in amounts.numbers if "," in number]
     hundreds = any(len(number) == 3 and number.isdecimal() for number in amounts.numbers)
-    alike = len({dress.unit for dress in amounts.dresses if dress}) == 1
+    alike = len({affix.unit for affix in amounts.affixes if affix}) == 1
     return grouped[0] if grouped and hundreds and alike and "." not in "".join(amounts.numbers) else ""
 
 
 def _without_remarks(amounts: Amounts, kind: Kind) -> Amounts:
     """Among plain numbers, 3b or "2 failed" is a stray cell, and no second unit."""
-    units = {dress.unit for dress in amounts.dresses if dress and is_unit(dress.unit)}
+    units = {affix.unit for affix in amounts.affixes if affix and is_unit(affix.unit)}
     stray = [
-        dress is not None
-        and bool(dress.unit)
-        and not any(ratio(dress.unit, unit) for unit in units)
-        and (kind == Kind.NUMBER or not may_be_unit(dress))
-        for dress in amounts.dresses
+        affix is not None
+        and bool(affix.unit)
+        and not any(ratio(affix.unit, unit) for unit in units)
+        and (kind == Kind.NUMBER or not may_be_unit(affix))
+        for affix in amounts.affixes
     ]
     for k in np.flatnonzero(np.array(stray)[amounts.codes]):
         amounts.numbers[k] = ""
-    return amounts._replace(dresses=[None if out else d for d, out in zip(amounts.dresses, stray, strict=True)])
+    return amounts._replace(affixes=[None if out else d for d, out in zip(amounts.affixes, stray, strict=True)])
 
 
 def _texts(cells: np.ndarray) -> np.ndarray:

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 from .. import InputError, limits
 from ..errors import listed, unknown
+from .cell_formats import column_number, dress
 from .cells import COLUMNS, Cells, filled, numbered
-from .dress import column_number, dress
 from .kinds import Kind, kind_of
-from .table import Reading
+from .table import ReadOptions
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -103,7 +103,7 @@ def sheets_in(data: bytes) -> list[str]:
         return _Book(data).filled
 
 
-def read_workbook(data: bytes, reading: Reading) -> Cells:
+def read_workbook(data: bytes, reading: ReadOptions) -> Cells:
     with _reported():
         book = _Book(data)
         if not book.filled:

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 from ...problems import InputError, get_problem, limits, list_problems
 from ...problems.library.sets import SETS
 from ...problems.origin import Origin
-from ...problems.records import checked, plain
+from ...problems.stored_json import checked, plain
 from ...solvers.record.files import save_new
 from ...solvers.record.options import Options
 from ...solvers.registry import get_solver
-from ...solvers.sources import problem_named, signed, solver_origin
+from ...solvers.reloading import problem_named, signed, solver_origin
 
 _FILE = "study.json"
 FORMAT_VERSION = 1
 
 
-class Cell(NamedTuple):
+class StudyRun(NamedTuple):
     """One run of a study."""
 
     number: int
@@ -59,9 +59,9 @@ class Study:
         Options(self.max_evaluations, self.max_seconds)
 
     @property
-    def cells(self) -> list[Cell]:
+    def cells(self) -> list[StudyRun]:
         grid = product(self.problems, self.solvers, range(1, self.seeds + 1))
-        return [Cell(number, *cell) for number, cell in enumerate(grid)]
+        return [StudyRun(number, *cell) for number, cell in enumerate(grid)]
 
     def save(self, folder: Path) -> Path:
         """Put the study in `folder`, where the same study may have been begun before."""

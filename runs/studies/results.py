@@ -15,7 +15,7 @@ from ...problems import InputError
 from ...problems.layout import Layout, Output
 from ...solvers.record.files import SUFFIX
 from ...solvers.record.run_file import opened
-from .plan import Cell, load_study
+from .plan import StudyRun, load_study
 from .runner import checkpoints
 
 #: Each measure's column, its name for people, and whether more is better.
@@ -45,13 +45,13 @@ class StudyResults:
         self.folder, self.study = folder, load_study(folder)
         self.cells = self.study.cells
         self.checkpoints = checkpoints(self.study.max_evaluations)
-        self.traces: dict[Cell, Trace] = {}
-        self.failures: dict[Cell, str] = {}
+        self.traces: dict[StudyRun, Trace] = {}
+        self.failures: dict[StudyRun, str] = {}
         #: The runs' reasons to doubt their fronts, each with its problem's label and only once.
         self.warnings: dict[str, None] = {}
-        self._measures: dict[Cell, dict[str, float]] = {}
-        self._curves: dict[Cell, np.ndarray] = {}
-        self._by_problem: dict[str, list[Cell]] = {}
+        self._measures: dict[StudyRun, dict[str, float]] = {}
+        self._curves: dict[StudyRun, np.ndarray] = {}
+        self._by_problem: dict[str, list[StudyRun]] = {}
         for cell in self.cells:
             self._by_problem.setdefault(cell.problem, []).append(cell)
 
@@ -74,10 +74,10 @@ class StudyResults:
             self._measure(self.done(problem))
         return bool(new) or before != self.failures
 
-    def done(self, problem: str, solver: str | None = None) -> list[Cell]:
+    def done(self, problem: str, solver: str | None = None) -> list[StudyRun]:
         return [cell for cell in self._by_problem[problem] if cell in self.traces and solver in (None, cell.solver)]
 
-    def _measure(self, cells: list[Cell]) -> None:
+    def _measure(self, cells: list[StudyRun]) -> None:
         fronts = [self.traces[cell].front for cell in cells]
         measures = measure_fronts(fronts)
         for k, cell in enumerate(cells):
@@ -100,7 +100,7 @@ class StudyResults:
                 return journal.get("layout", Layout).objectives
         return ()
 
-    def median_run(self, problem: str, solver: str, measure: str = "hypervolume") -> Cell | None:
+    def median_run(self, problem: str, solver: str, measure: str = "hypervolume") -> StudyRun | None:
         cells = self.done(problem, solver)
         return cells[self.samples(problem, solver, measure).argsort()[len(cells) // 2]] if cells else None
 

@@ -17,21 +17,21 @@ import numpy as np
 
 from ...problems import Problem
 from ...problems.origin import Origin
-from ...problems.processes import end_tree
-from ...problems.records import checked, plain
-from ...solvers.engine.observer import Stop
+from ...problems.processes import cores
+from ...problems.processes.killing import end_tree
+from ...problems.stored_json import checked, plain
 from ...solvers.execution import connect, execute
 from ...solvers.planning import new_journal
 from ...solvers.record import home
+from ...solvers.record.diagnostics import warnings_of
 from ...solvers.record.files import SUFFIX, save_new
-from ...solvers.record.findings import warnings_of
 from ...solvers.record.locks import Lock, is_held
 from ...solvers.record.options import Options
 from ...solvers.record.result import final_rows, record_of
+from ...solvers.record.status import STOPPED_BY_HAND, Stop
 from ...solvers.registry import get_solver
-from ...solvers.sources import load_solver_file, rebuild
-from ..launcher import cores
-from .plan import Cell, Method, load_study
+from ...solvers.reloading import load_solver_file, rebuild
+from .plan import Method, StudyRun, load_study
 
 #: In a study's folder: the name that its lock goes by, and the wish that it be carried out.
 _WORK, _WANTED = "study", "wanted"
@@ -130,9 +130,9 @@ def _run_missing(
     present = {path.name for path in folder.iterdir()}
     waiting = deque(cell for cell in study.cells if f"{cell.number}.npz" not in present)
 
-    def work(queue: deque[Cell], alone: bool) -> list[Cell]:
+    def work(queue: deque[StudyRun], alone: bool) -> list[StudyRun]:
         """Empty the queue. If a process dies, return the runs that were under way instead."""
-        running: dict[Any, Cell] = {}
+        running: dict[Any, StudyRun] = {}
         with _pool(scheduler, 1 if alone else workers) as (pool, width):
             while queue or running:
                 try:
@@ -146,7 +146,7 @@ def _run_missing(
                         ] = queue.popleft()
                     listener(len(waiting) + len(running))
                     if not (folder / _WANTED).exists():
-                        raise Stop
+                        raise Stop(STOPPED_BY_HAND)
                     for future in wait(running, 0.2, FIRST_COMPLETED).done:
                         _keep(folder, running[future], future)
                         del running[future]
@@ -161,7 +161,7 @@ def _run_missing(
                 save_new(folder / f"{suspect.number}.failed", b"its process crashed")
 
 
-def _keep(folder: Path, cell: Cell, future: Any) -> None:
+def _keep(folder: Path, cell: StudyRun, future: Any) -> None:
     failed = folder / f"{cell.number}.failed"
     try:
         run, trace = future.result()

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.labels import split_unit
+from ...problems.tables.header_words import HIGHER_IS_BETTER, LOWER_IS_BETTER, vocabulary, words_of
 from ...problems.tables.levels import is_merit, level_on
 from ...problems.tables.table import Table
 from ...problems.tables.units import SECONDS, is_unit, ratio, standard
-from ...problems.tables.words import HIGHER_IS_BETTER, LOWER_IS_BETTER, vocabulary, words_of
 
 
 class Guess(NamedTuple):

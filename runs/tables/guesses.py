@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...problems import limits
+from ...problems.tables.header_words import is_naming, role_of_group, vocabulary, words_of
 from ...problems.tables.numbers import is_missing
 from ...problems.tables.table import Table
-from ...problems.tables.words import is_naming, role_of_group, vocabulary, words_of
 from .directions import ASK, Guess, likely_direction, marked_direction
 from .roles import DIRECTIONS
 

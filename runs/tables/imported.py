@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...analysis.dominance import finite_rows
 from ...problems import InputError, Variable, limits
+from ...problems.errors import Failure
 from ...problems.layout import Layout, Output
-from ...problems.tables.table import Aside, Table
+from ...problems.tables.table import SkippedRow, Table
 from ...solvers.record.evaluations import EARLIER, Evaluations
 from .facts import TableFacts
 from .roles import objective_values
@@ -69,12 +70,12 @@ def as_record(table: Table, roles: Mapping[str, str], name: str) -> Evaluations:
         raise InputError("no row has a value for every objective")
     record.append(np.column_stack(x), np.where(missing[:, None], np.nan, f * record.layout.signs), [EARLIER] * len(f))
     record.failures = {
-        k: f"'{objectives[np.isfinite(f[k]).argmin()]}' has no value" for k in np.flatnonzero(missing).tolist()
+        k: Failure(f"'{objectives[np.isfinite(f[k]).argmin()]}' has no value") for k in np.flatnonzero(missing).tolist()
     }
     return record
 
 
-def aside_text(table: Table, aside: Aside) -> str:
+def aside_text(table: Table, aside: SkippedRow) -> str:
     return f"{table.line_word} {aside.line:,}, “{aside.text}”, taken for {aside.reason}"
 
 

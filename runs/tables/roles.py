@@ -6,9 +6,9 @@ import numpy as np
 
 from ...problems import InputError
 from ...problems.errors import listed
-from ...problems.tables.columns import quoted
 from ...problems.tables.kinds import is_value
 from ...problems.tables.numbers import is_missing
+from ...problems.tables.scales import quoted
 from ...problems.tables.table import Table
 
 ROLES = ("minimize", "maximize", "variable", "name", "ignore")

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.linear_algebra import one_thread
 from ..parts.descent import shortest_combination
-from ..regression.threads import one_thread
 from ..requests import Steps
 from .frontier import Target
 from .subproblem import descent_step, repair

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..parts.surrogate import Surrogate, nearest
-from ..regression.threads import one_thread
+from ...analysis.linear_algebra import one_thread
+from ..parts.local_model import Surrogate, nearest
 from ..requests import Steps
 from .gradient_step import restore
 from .subproblem import repair

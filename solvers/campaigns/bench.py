@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems import InputError, Problem
-from ...problems.formula_model import FormulaModel
 from ...problems.layout import Layout, Output
-from ...problems.matching import default_names, matched
-from ...problems.measured import Measured
-from ...problems.models import BlackBox
-from ...problems.named_function import NamedFunction
+from ...problems.models.formula_model import FormulaModel
+from ...problems.models.measured import Measured
+from ...problems.models.model import BlackBox
+from ...problems.models.named_function import NamedFunction
+from ...problems.models.output_matching import default_names, matched
+from ...problems.models.returned_values import Values
 from ...problems.specs.builder import Builder
-from ...problems.values import Values
-from ..record.designs import Design, Setup
+from ..record.designs import CampaignSetup, Design
 from ..record.evaluations import Evaluations
 from ..space import Space
 
@@ -34,7 +34,7 @@ class Quantity(NamedTuple):
     needed: bool = True
 
 
-def problem_in_setup(setup: Setup, layout: Layout) -> Problem | None:
+def problem_in_setup(setup: CampaignSetup, layout: Layout) -> Problem | None:
     """The problem of a campaign that was begun in Python; None if that takes code of the user's."""
     if setup.formulas is None:
         return None if setup.needs_problem else Problem.from_layout(layout, BlackBox(None, vectorized=False))
@@ -53,7 +53,7 @@ class Bench:
         #: The problem's own, whose choices are the objects that the user gave.
         self.variables = problem.layout.variables
         if not self.layout.complete and self._model.screens:
-            self.problem.learn(self._first_conditions(), objectives=False)
+            self.problem.learn(self._first_constraints(), objectives=False)
         if not self.layout.complete and self.layout.objectives and self._model.separate_constraints:
             self.problem.layout = replace(self.layout, complete=True)
 
@@ -74,13 +74,13 @@ class Bench:
                 for key, label in zip(model.measured, labels, strict=True)
             ]
         objectives = layout.objectives or tuple(map(Output, default_names(0, 2)))
-        conditions = () if model.separate_constraints else layout.conditions
-        return [Quantity(output.name, output.unit, output.name) for output in objectives + conditions]
+        constraints = () if model.separate_constraints else layout.all_constraints
+        return [Quantity(output.name, output.unit, output.name) for output in objectives + constraints]
 
-    def setup(self, seed: int) -> Setup:
+    def setup(self, seed: int) -> CampaignSetup:
         formulas = self._model.formulas if isinstance(self._model, FormulaModel) else None
         needs_problem = self._model.screens or bool(self._model.measured) or not self.layout.objectives
-        return Setup(seed, {each.key: each.name for each in self.quantities}, formulas, needs_problem)
+        return CampaignSetup(seed, {each.key: each.name for each in self.quantities}, formulas, needs_problem)
 
     def middle(self) -> list[float]:
         """A design to begin one's own from: the first start point, or else the middle."""
@@ -97,29 +97,29 @@ class Bench:
         whole = [variable.discrete and not variable.values for variable in variables]
         return np.where(whole, x.round(), np.where([variable.discrete for variable in variables], lower, x))
 
-    def _first_conditions(self) -> Values:
+    def _first_constraints(self) -> Values:
         error = None
         for x in np.vstack([self.problem.start, self._sample()]):
             try:
-                return matched(self._model.conditions(x[None]), self.layout, lambda _: None)
+                return matched(self._model.constraints(x[None]), self.layout, lambda _: None)
             except InputError:
                 raise
             except Exception as failure:
                 error = failure
         raise InputError(f"the constraints fail at every point that was tried. The last error was: {error!r}")
 
-    def conditions(self, x: np.ndarray) -> np.ndarray:
+    def constraints(self, x: np.ndarray) -> np.ndarray:
         """The constraints that need no measurement at these points; 0 for the others, and NaN where they fail."""
-        values = np.zeros((len(x), len(self.layout.conditions)))
+        values = np.zeros((len(x), len(self.layout.all_constraints)))
         if not self._model.screens or not len(x):
             return values
-        if self._model.has_free_conditions:
-            return self._model.conditions(x).joined()
+        if self._model.has_free_constraints:
+            return self._model.constraints(x).joined()
         values[:] = np.nan
         for k, point in enumerate(x):
             # The user's constraints may not be defined everywhere.
             with suppress(Exception):
-                values[k] = matched(self._model.conditions(point[None]), self.layout, lambda _: None).joined()[0]
+                values[k] = matched(self._model.constraints(point[None]), self.layout, lambda _: None).joined()[0]
         return values
 
     def exact_objectives(self, x: np.ndarray) -> dict[int, np.ndarray]:
@@ -130,7 +130,7 @@ class Bench:
     def empty_record(self) -> Evaluations:
         """It knows the sizes of the constraints, which designs that all meet them could not show."""
         record = Evaluations(self.layout)
-        record.observe(self.conditions(self._sample()))
+        record.observe(self.constraints(self._sample()))
         return record
 
     def values(self, designs: Sequence[Design]) -> np.ndarray:
@@ -147,6 +147,8 @@ class Bench:
             columns |= {layout.outputs[k].name: values for k, values in model.derived(x, measured).items()}
             columns |= model.derived_extras(x, measured)
         elif model.separate_constraints:
-            columns |= {each.name: values for each, values in zip(layout.conditions, self.conditions(x).T, strict=True)}
+            columns |= {
+                each.name: values for each, values in zip(layout.all_constraints, self.constraints(x).T, strict=True)
+            }
         y = np.array([columns[column.name] for column in layout.outputs + layout.extras]).T
         return np.where(np.isfinite(y), y, np.nan).reshape(len(x), len(layout.outputs + layout.extras))

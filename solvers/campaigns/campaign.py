@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from ...problems.errors import warn
 from ...problems.problem import as_problem
 from ..record.result import Result
-from .columns import expectations_frame, settings_frame, states_frame
-from .logbook import shortfall
-from .opening import logbook_for
+from .campaign_file import shortfall
+from .frames import expectations_frame, settings_frame, states_frame
+from .opening import begin_campaign
 from .receipt import Receipt
 
 if TYPE_CHECKING:
@@ -27,14 +27,14 @@ class Campaign:
 
     def __init__(self, problem: Any, save: str | os.PathLike[str] | None = None, *, seed: int | None = None) -> None:
         path = None if save is None else Path(save).expanduser().absolute()
-        self._logbook = logbook_for(as_problem(problem), path, seed)
+        self._campaign = begin_campaign(as_problem(problem), path, seed)
 
     def ask(self, count: int = 1) -> "pd.DataFrame":
         """New designs to try, with a column for each variable. They differ from those that are still `pending`."""
-        designs = self._logbook.ask(count)
+        designs = self._campaign.ask(count)
         if len(designs) < count:
             warn(shortfall(len(designs), count))
-        return settings_frame(self._logbook.read().bench, designs)
+        return settings_frame(self._campaign.read().bench, designs)
 
     def tell(self, results: Any) -> None:
         """Take a data frame, a dict, a list of dicts or the path of a table, with variables and measured values.
@@ -43,36 +43,36 @@ class Campaign:
         that is the word "failed", and a blank is still to come. A row that is known already is not counted again.
         In a column `design`, a number stands for that design, and corrects it if it has a result.
         """
-        _warn_of(self._logbook.tell(results))
+        _warn_of(self._campaign.tell(results))
 
     def correct(self, design: int, /, **values: Any) -> None:
         """Change some variables or measured values of the design with this number. The file keeps the old ones."""
-        _warn_of(self._logbook.correct(design, values))
+        _warn_of(self._campaign.correct(design, values))
 
     def drop(self, designs: int | Iterable[int]) -> None:
         """Give up the designs with these numbers. Any results that they have no longer count."""
-        self._logbook.drop(list(designs) if isinstance(designs, Iterable) else [designs])
+        self._campaign.drop(list(designs) if isinstance(designs, Iterable) else [designs])
 
     @property
     def pending(self) -> "pd.DataFrame":
         """The designs that wait for results, with their numbers and what was expected of them when suggested."""
-        reading = self._logbook.read()
+        reading = self._campaign.read()
         return expectations_frame(reading.bench, reading.pending)
 
     @property
     def designs(self) -> "pd.DataFrame":
         """Every design with its number, its measured values and its state: pending, measured, failed or dropped."""
-        reading = self._logbook.read()
+        reading = self._campaign.read()
         return states_frame(reading.bench, reading.designs)
 
     @property
     def result(self) -> Result:
         """The front of all results so far."""
-        reading = self._logbook.read()
+        reading = self._campaign.read()
         return Result(reading.record, reading.status.reason, [], [])
 
     def __repr__(self) -> str:
-        return f"<Campaign {self._logbook.problem.name!r}: {self._logbook.read().status.reason}>"
+        return f"<Campaign {self._campaign.problem.name!r}: {self._campaign.read().status.reason}>"
 
 
 def _warn_of(receipt: Receipt) -> None:

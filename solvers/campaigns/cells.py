@@ -15,7 +15,7 @@ from ...problems.errors import listed
 from ...problems.labels import choice_position
 from ...problems.tables.amounts import amount_in
 from ...problems.tables.numbers import decimal_marks, first_doubt, tidy, to_numbers
-from ...problems.tables.typed import read_typed
+from ...problems.tables.typed_values import read_typed
 
 
 class Word(Enum):

@@ -12,14 +12,14 @@ from ...problems.layout import Layout
 from ...problems.origin import Origin
 from ..planning import campaign_journal
 from ..record import home
-from ..record.designs import Setup, in_rows, read_versions
+from ..record.designs import CampaignSetup, in_rows, read_versions
 from ..record.journal import Journal
 from ..record.options import Options
 from ..record.run_file import create, opened
+from ..reloading import obstacle, rebuild
 from ..saving import difference_of
-from ..sources import obstacle, rebuild
 from .bench import Bench, problem_in_setup
-from .logbook import Logbook
+from .campaign_file import CampaignFile
 from .storing import record_of_designs, status_of
 
 _SEED = 1
@@ -32,11 +32,11 @@ def new_campaign(problem: Problem, seed: int | None = None, owner: str = "") -> 
     return campaign_journal(record, problem, owner, campaign=setup, designs=[], status=status_of([], record))
 
 
-def logbook_for(problem: Problem, path: Path | None, seed: int | None = None) -> Logbook:
+def begin_campaign(problem: Problem, path: Path | None, seed: int | None = None) -> CampaignFile:
     """A campaign of this problem: in memory, in a new file, or the one that the file holds already."""
     seed = None if seed is None else Options(seed=seed).seed
     if path is None:
-        return Logbook(problem, new_campaign(problem, seed))
+        return CampaignFile(problem, new_campaign(problem, seed))
     if path.exists():
         with opened(path) as journal, journal.transaction("DEFERRED"):
             _require_a_campaign(journal, path)
@@ -50,14 +50,14 @@ def logbook_for(problem: Problem, path: Path | None, seed: int | None = None) ->
     # A machine without a data folder still gets its campaign.
     with suppress(InputError):
         home.link(path)
-    return Logbook(problem, path, seed)
+    return CampaignFile(problem, path, seed)
 
 
-def logbook_in(path: Path, named: Collection[str] = (), seed: int | None = None) -> Logbook:
+def open_campaign(path: Path, named: Collection[str] = (), seed: int | None = None) -> CampaignFile:
     """The campaign in a file. No code is run but that of the `named` files, and that only if it is needed."""
     with opened(path) as journal, journal.transaction("DEFERRED"):
         _require_a_campaign(journal, path)
-        origin, setup, layout = journal.origin, journal.get("campaign", Setup), journal.get("layout", Layout)
+        origin, setup, layout = journal.origin, journal.get("campaign", CampaignSetup), journal.get("layout", Layout)
         problem = None if origin and origin.self_contained else problem_in_setup(setup, layout)
         if problem is None and origin is None:
             raise InputError(
@@ -69,7 +69,7 @@ def logbook_in(path: Path, named: Collection[str] = (), seed: int | None = None)
         problem = problem or rebuild(origin, () if origin and origin.self_contained else named)
         if difference := _difference(journal, problem):
             raise InputError(f"{path.name} does not fit its own problem: {difference}")
-    return Logbook(problem, path, None if seed is None else Options(seed=seed).seed)
+    return CampaignFile(problem, path, None if seed is None else Options(seed=seed).seed)
 
 
 def _require_a_campaign(journal: Journal, path: Path) -> None:
@@ -89,7 +89,7 @@ def _difference(journal: Journal, problem: Problem) -> str:
     if len(entries - {None}) > 1:
         return f"that was {record.layout.name}"
     bench = Bench(problem, record.layout)
-    then, now = set(journal.get("campaign", Setup).measured.values()), {each.name for each in bench.quantities}
+    then, now = set(journal.get("campaign", CampaignSetup).measured.values()), {each.name for each in bench.quantities}
     if then != now and (problem.layout.complete or then - now):
         return f"its measured values differ in {listed(sorted(then ^ now))}"
     again = record_of_designs(bench, in_rows(read_versions(journal, record.layout)))

@@ -15,10 +15,10 @@ from ...problems.labels import find
 from ...problems.tables.aligned import COMMENT
 from ...problems.tables.cells import Cells, Row, filled
 from ...problems.tables.formats import read_cells
-from ...problems.tables.legends import unit_in
-from ...problems.tables.table import Reading
+from ...problems.tables.table import ReadOptions
+from ...problems.tables.unit_rows import unit_in
 from ...problems.tables.values import unescaped
-from ...problems.text import read_bytes
+from ...problems.text_files import read_bytes
 from ..record.files import is_run_file
 from .cells import word_in
 
@@ -43,7 +43,7 @@ class Sheet:
 
 def sheet_in_bytes(data: bytes, names: Sequence[str]) -> Sheet:
     """A text or a workbook. Its header is the first row that has the most of these `names`."""
-    cells = read_cells(data, Reading(percentages=True), lambda _: None)
+    cells = read_cells(data, ReadOptions(percentages=True), lambda _: None)
     rows = list(islice(cells.rows, limits.DESIGNS + _HEAD_ROWS + 1))
     if len(rows) > limits.DESIGNS + _HEAD_ROWS:
         raise InputError(f"the sheet has more rows than the limit of {limits.DESIGNS:,} designs")

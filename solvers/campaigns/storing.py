@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...problems.errors import counted
-from ..record.designs import Design, Setup, in_rows, latest
+from ...problems.errors import Failure, counted
+from ..noise_estimates import estimate
+from ..record.designs import CampaignSetup, Design, in_rows, latest
 from ..record.evaluations import Correction, Evaluations
 from ..record.journal import Journal
 from ..record.status import Status
-from ..regression.estimates import estimate
 from .bench import Bench
 
-_FAILED, _WITHDRAWN = "the experiment failed", "its result was taken back"
+_FAILED = Failure("the experiment failed")
+_WITHDRAWN = Failure("its result was taken back")
 
 
 def record_of_designs(bench: Bench, designs: list[Design]) -> Evaluations:
@@ -27,7 +28,7 @@ def record_of_designs(bench: Bench, designs: list[Design]) -> Evaluations:
         if design.state != "measured":
             failures[row] = _FAILED if design.state == "failed" else _WITHDRAWN
         elif len(lacking):
-            failures[row] = f"{outputs[lacking[0]].name} cannot be worked out from its values"
+            failures[row] = Failure(f"{outputs[lacking[0]].name} cannot be worked out from its values")
     values[list(failures)] = np.nan
     y, extras = np.split(values, [len(outputs)], axis=1)
     record.append(np.array([each.x for each in designs]), y, [each.kind for each in designs], failures, extras)
@@ -58,7 +59,7 @@ def store(journal: Journal, bench: Bench, versions: list[Design], changed: list[
     else:
         record.take_estimates(before.estimates)
     # The first results may have shown what a problem's outputs are.
-    setup = bench.setup(journal.get("campaign", Setup).seed)
+    setup = bench.setup(journal.get("campaign", CampaignSetup).seed)
     with journal.transaction():
         journal.write_evaluations(record, len(before))
         journal.put(layout=record.layout, notes=record.notes, estimates=record.estimates, designs=versions)
@@ -68,4 +69,6 @@ def store(journal: Journal, bench: Bench, versions: list[Design], changed: list[
 def _correction(record: Evaluations, row: int) -> Correction:
     failure = record.failures.get(row)
     values = [] if failure else np.append(record.measured[row], record.extras[row]).tolist()
-    return Correction(row, record.x[row].tolist(), [None if np.isnan(value) else value for value in values], failure)
+    return Correction(
+        row, record.x[row].tolist(), [None if np.isnan(value) else value for value in values], failure and failure.text
+    )

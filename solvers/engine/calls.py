@@ -9,6 +9,10 @@ from typing import Any
 import numpy as np
 
 _POLL_SECONDS = 0.05
+#: Workers that are busy for less than this share of the time are often idle.
+_BUSY_ENOUGH = 0.7
+#: That is clear after so many calls for each worker, and seconds, if a call takes longer than handing it over.
+_CALLS, _SECONDS, _SLOW = 4, 2.0, 0.03
 
 
 class Load:
@@ -19,10 +23,16 @@ class Load:
         self._since: float | None = None
 
     def offer(self, workers: int) -> None:
-        """They have been there since this was last called."""
+        """Count these workers as having been there since the last call."""
         now = time.monotonic()
         self.offered += workers * (now - (self._since or now))
         self._since = now
+
+    def idle_share(self, workers: int) -> float:
+        """The share of the time for which the workers were idle, if that is worth telling; else 0."""
+        is_clear = workers > 1 and self.calls >= _CALLS * workers and self.offered >= _SECONDS * workers
+        is_idle = is_clear and _SLOW * self.calls <= self.busy < _BUSY_ENOUGH * self.offered
+        return 1 - self.busy / self.offered if is_idle else 0.0
 
 
 def _went_wrong(future: Any) -> bool:

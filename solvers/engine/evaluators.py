@@ -12,18 +12,19 @@ from typing import Any
 import numpy as np
 
 from ...problems import InputError, Problem, limits
-from ...problems.models import Model
+from ...problems.errors import Failure
+from ...problems.models.model import Model
 from ..record.options import Options
 from . import remote
-from .attempt import attempt
 from .calls import Calls, Load
-from .isolation import Children, Job
-from .packing import pack, uses_dask
+from .model_call import attempt
+from .pickling import pack, uses_dask
+from .worker_processes import Children, Job
 
 #: Called often, with whether no evaluation is under way. It raises to stop the run, may block if
 #: none is under way, and returns whether another may start.
 Watch = Callable[[bool], bool]
-#: Each finished part of some points, as its rows and either their values or the reason for a failure.
+#: Each finished part of some points, as its rows and either their values or a `Failure`.
 Results = Iterator[tuple[slice, Any]]
 #: How often a Dask scheduler is asked for the size of its cluster.
 _CENSUS_SECONDS = 1.0
@@ -37,7 +38,8 @@ class Evaluator:
     """Calls the model here, one call after another."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self.load = model, Load()
+        self._model = model
+        self.load = Load()
 
     @property
     def workers(self) -> int:
@@ -55,7 +57,7 @@ class Evaluator:
 
     def _is_free(self, method: str) -> bool:
         """Constraints that are formulas run none of the user's code."""
-        return method == "conditions" and self._model.has_free_conditions
+        return method == "constraints" and self._model.has_free_constraints
 
     def close(self) -> None:
         """End whatever was started."""
@@ -109,7 +111,7 @@ def _outcome(future: Any) -> Any:
         # Nor does the death of a worker, which takes all its points with it.
         if type(error).__name__ == "KilledWorker":
             raise InputError(f"the cluster's workers keep dying, and no point can be blamed: {error}") from None
-        return f"{type(error).__name__}: {error}"
+        return Failure(f"{type(error).__name__}: {error}")
 
 
 def _job(model: Model, problem: Problem, timeout: float | None) -> Job:
@@ -178,7 +180,7 @@ class OnDask(OnExecutor):
 
     def _isolates(self, options: Options, job: Job | None = None) -> bool:
         """A crash would kill the worker, and Dask would repeat all its points. But a function may need the worker."""
-        by_default = options.isolate is None and self._model.foreign and not (job and uses_dask(job.model))
+        by_default = options.isolate is None and self._model.runs_user_code and not (job and uses_dask(job.model))
         return by_default or super()._isolates(options)
 
     @property
@@ -220,7 +222,7 @@ def _needs_a_process(model: Model, options: Options) -> bool:
     So does a function with its own folder, since a process has only one current folder.
     """
     wanted = options.isolate or options.timeout or model.runs_a_program or model.own_folder is not None
-    return model.foreign and bool(wanted)
+    return model.runs_user_code and bool(wanted)
 
 
 def make_evaluator(problem: Problem, options: Options, executor: Any = None) -> Evaluator:

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...problems import Problem
-from ...problems.dependencies import ChangeWatch, changed_files, digest
-from ...problems.values import Values
+from ...problems.changes.dependencies import ChangeWatch, changed_files, digest
+from ...problems.models.returned_values import Values
 from ..record.evaluations import Evaluations
 
 #: A model may use other files at every point, so only this many are remembered: to pass data, and to read.

@@ -9,22 +9,18 @@ from ...problems import Problem
 from ..record.evaluations import Evaluations
 from ..record.options import Options
 from ..space import Space
+from .budget import Budget
+from .callbacks import Callback
 from .evaluators import make_evaluator
-from .ledger import Ledger
-from .observer import Observer
+from .pacing import Pacer
 from .replay import Replay
 
 
-class _Silent(Observer):
-    def noticed(self, warning: str) -> None:
-        """The record keeps it."""
-
-
 @contextmanager
-def ledger_for(problem: Problem, record: Evaluations, options: Options) -> Iterator[Ledger]:
+def budget_for(problem: Problem, record: Evaluations, options: Options) -> Iterator[Budget]:
     evaluator = make_evaluator(problem, options)
     try:
-        yield Ledger(problem, record, options, evaluator, _Silent(), Replay(record, len(record)))
+        yield Budget(problem, record, options, evaluator, Callback(), Pacer(record), Replay(record, len(record)))
     finally:
         evaluator.close()
 
@@ -42,6 +38,6 @@ def probe(problem: Problem, x: np.ndarray, like: Evaluations | None = None, isol
     record = Evaluations(problem.layout)
     if like:
         record.observe(like.tolerances.extremes)
-    with ledger_for(problem, record, Options(len(x), retries=0, isolate=isolate)) as ledger:
-        ledger.obtain(x, ["probe"] * len(x))
+    with budget_for(problem, record, Options(len(x), retries=0, isolate=isolate)) as budget:
+        budget.obtain(x, ["probe"] * len(x))
     return record

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .attempt import attempt
-from .isolation import Children, Job
-from .packing import unpack
+from .model_call import attempt
+from .pickling import unpack
+from .worker_processes import Children, Job
 
 #: A run that was killed cannot say that it has ended, so its children go after this long without work.
 _IDLE_SECONDS = 60

@@ -19,7 +19,9 @@ def key_of(point: np.ndarray) -> int:
 
 
 def request_of(method: str, x: np.ndarray) -> bytes:
-    return hashlib.blake2b(method.encode() + x.tobytes(), digest_size=16).digest()
+    # Run files hold digests that were made with this word for the constraints.
+    word = "conditions" if method == "constraints" else method
+    return hashlib.blake2b(word.encode() + x.tobytes(), digest_size=16).digest()
 
 
 class Replay:

@@ -8,15 +8,15 @@ import numpy as np
 import param
 
 from ...problems import InputError
-from ..auto.adviser import Adviser
-from ..auto.design import first_points
+from ..auto.acquisition import Acquisition
+from ..auto.budget_shares import PROCESS, RESTART, Shares
 from ..auto.frontier import Frontier
+from ..auto.gp_step import GPStep
 from ..auto.gradient_step import GradientStep
+from ..auto.initial_design import first_points
 from ..auto.model_step import model_step
 from ..auto.mutation_step import mutation
-from ..auto.process_step import ProcessStep
 from ..auto.restart_step import Restart
-from ..auto.shares import PROCESS, RESTART, Shares
 from ..auto.workspace import Attempt, Workspace
 from ..parts.screens import Mending
 from ..requests import Steps, together
@@ -55,11 +55,11 @@ class Auto(Solver):
         abilities, aim = search.abilities, self._scaled_aim(search)
         if abilities.noisy:
             # Every other kind trusts each value as it came.
-            return {PROCESS: ProcessStep(Adviser(search, aim))}
+            return {PROCESS: GPStep(Acquisition(search, aim))}
         steps: dict[str, Step] = {}
         # A chance of being feasible cannot lead to a surface, so equalities must be cheap to check.
         if abilities.costly and all(map(abilities.is_cheap, search.equality_columns)):
-            steps[PROCESS] = ProcessStep(Adviser(search, aim))
+            steps[PROCESS] = GPStep(Acquisition(search, aim))
         if not search.space.discrete.all():
             steps["gradient"] = GradientStep()
         return {**steps, "model": model_step, "mutation": mutation, RESTART: Restart()}

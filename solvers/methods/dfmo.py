@@ -13,7 +13,7 @@ from ..parts.directions import bases, moves
 from ..parts.polling import shrunk
 from ..parts.restarts import Restarting
 from ..parts.starts import start_setting
-from ..requests import Steps, lanes, together
+from ..requests import Steps, parallel_tasks, together
 from ..search import Search
 from ..solver import fraction, positive
 
@@ -73,7 +73,7 @@ class Dfmo(Restarting):
     def _improve(self, search: Search, archive: Archive, values: penalty.Penalty) -> Steps[None]:
         for basis in bases(search, self.directions, "Sobol"):  # The outer loop of Algorithm DFMO.
             share = int(self.sweep * len(archive))
-            width = lanes(search.workers, max(share, len(archive) // _LONG_LIST))
+            width = parallel_tasks(search.workers, max(share, len(archive) // _LONG_LIST))
             queue = self.centers(search, archive, max(share, _PER_LANE * (width - 1) + 1))[::-1]
             if not queue:
                 break

@@ -11,8 +11,8 @@ from ...problems.errors import counted
 from ..engine.restoration import Restorer
 from ..parts.directions import bases
 from ..parts.filter import Filter
+from ..parts.local_model import promising_points
 from ..parts.polling import Polling
-from ..parts.surrogate import promising_points
 from ..requests import Steps, together
 from ..search import Search
 
@@ -89,8 +89,8 @@ class DmsFilterIr(Polling):
         if search.asynchronous:
             yield from search.as_they_come(next_iteration, lambda late: archive.offer(late, self.initial_step, 0.0))
         elif search.workers >= _MANY_WORKERS:
-            lanes = self.batch_of_centers(search, 0)
-            yield from together([_one_after_another(search, archive, next_iteration) for _ in range(lanes)])
+            parallel_tasks = self.batch_of_centers(search, 0)
+            yield from together([_one_after_another(search, archive, next_iteration) for _ in range(parallel_tasks)])
         while centers := self._centers(search, archive, self.batch_of_centers(search, len(archive))):  # Step 1.
             basis, step = next(directions), archive.step(centers[0])
             tasks = [self._iterate(search, archive, center, archive.step(center), basis) for center in centers]

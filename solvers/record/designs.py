@@ -9,7 +9,7 @@ import numpy as np
 from ...problems.layout import Layout
 from .journal import Damage, Journal, check_choices
 
-State = Literal["pending", "measured", "failed", "dropped"]
+DesignState = Literal["pending", "measured", "failed", "dropped"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Design:
     x: list[float]
     #: What has been measured so far, by name.
     values: dict[str, float]
-    state: State
+    state: DesignState
     #: How it came to be, as the kind of its evaluation.
     kind: str
     #: When its first version was entered, and when this one was, in seconds since 1970.
@@ -47,7 +47,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Setup:
+class CampaignSetup:
     """What a campaign needs beside its layout and origin."""
 
     seed: int

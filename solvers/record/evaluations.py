@@ -8,9 +8,9 @@ import numpy as np
 
 from ...analysis import non_dominated
 from ...problems import Point
-from ...problems.errors import listed
+from ...problems.errors import Failure
 from ...problems.layout import Layout
-from ...problems.stand_ins import StandIns
+from ...problems.sentinels import Sentinels
 from ...problems.tolerances import Tolerances
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ class Evaluations:
 
     def __init__(self, layout: Layout) -> None:
         self.kinds: list[str] = []
-        self.failures: dict[int, str] = {}
+        self.failures: dict[int, Failure] = {}
         self.earlier = 0
         #: The rows that failed in an outage. They cost nothing, and their points are tried again.
         self.excused: set[int] = set()
@@ -99,7 +99,7 @@ class Evaluations:
         self._extras = np.empty((0, len(layout.extras)))
         self._violation = np.empty(0)
         self.layout = layout
-        self._tolerances, self._stand_ins = Tolerances(layout), StandIns(layout)
+        self._tolerances, self._sentinels = Tolerances(layout), Sentinels(layout)
         self._forget_verdicts()
 
     def __len__(self) -> int:
@@ -118,7 +118,7 @@ class Evaluations:
             self._y = np.full((len(self._x), len(layout.outputs)), np.nan)
         if layout.sizes[1:] != self.layout.sizes[1:]:
             self._tolerances = Tolerances(layout)
-        self.layout, self._stand_ins = layout, StandIns(layout)
+        self.layout, self._sentinels = layout, Sentinels(layout)
         self._forget_verdicts()
 
     @property
@@ -137,7 +137,7 @@ class Evaluations:
         x: np.ndarray,
         y: np.ndarray | float,
         kinds: Sequence[str],
-        failures: Mapping[int, str] | None = None,
+        failures: Mapping[int, Failure] | None = None,
         extras: np.ndarray | float = np.nan,
     ) -> None:
         """`failures` has the reason for each of these points that failed, by its position among them."""
@@ -160,9 +160,9 @@ class Evaluations:
         self._x[row], self._y[row], self._extras[row] = correction.x, values[:count], values[count:]
         self.failures.pop(row, None)
         if correction.failure is not None:
-            self.failures[row] = correction.failure
+            self.failures[row] = Failure(correction.failure)
         self.corrections += 1
-        self._tolerances, self._stand_ins = Tolerances(self.layout), StandIns(self.layout)
+        self._tolerances, self._sentinels = Tolerances(self.layout), Sentinels(self.layout)
         self._estimated_y = np.empty((0, 0))
         self._forget_verdicts()
 
@@ -206,9 +206,9 @@ class Evaluations:
         """The objectives of these rows, with the maximized ones negated."""
         return self.y[rows, : len(self.layout.objectives)] * self.layout.signs
 
-    def observe(self, conditions: np.ndarray) -> None:
+    def observe(self, constraints: np.ndarray) -> None:
         """Learn the constraints' sizes from values that belong to no row."""
-        if self._tolerances.observe(conditions):
+        if self._tolerances.observe(constraints):
             self._forget_verdicts()
 
     def _forget_verdicts(self) -> None:
@@ -216,15 +216,15 @@ class Evaluations:
         self._front, self._front_of = np.empty(0, dtype=int), 0
 
     def _judge(self) -> None:
-        """New rows may show that a tolerance was wrong, or that an earlier value was a stand-in."""
+        """New rows may show that a tolerance was wrong, or that an earlier value was a sentinel."""
         count, m = len(self), len(self.layout.objectives)
         if self._judged == count:
             return
         new = self.y[self._judged :]
-        if self._tolerances.observe(new[:, m:]) | self._stand_ins.observe(new):
+        if self._tolerances.observe(new[:, m:]) | self._sentinels.observe(new):
             self._forget_verdicts()
         new = self.y[self._judged :]
-        failed = np.isnan(new).all(axis=1) | self._stand_ins.among(new).any(axis=1)
+        failed = np.isnan(new).all(axis=1) | self._sentinels.among(new).any(axis=1)
         broken = self._tolerances.excess(new[:, m:]).sum(axis=1)
         self._violation = with_room(self._violation, count)
         self._violation[self._judged : count] = np.where(failed, np.nan, broken)
@@ -240,26 +240,23 @@ class Evaluations:
 
     @property
     def violation(self) -> np.ndarray:
-        """The sum of each row's broken constraints: 0 if it is feasible, NaN if it failed or has a stand-in."""
+        """The sum of each row's broken constraints: 0 if it is feasible, NaN if it failed or has a sentinel."""
         self._judge()
         return self._violation[: len(self)]
 
     def worked(self, row: int) -> bool:
-        """Whether a row has values that are no stand-ins. Few rows need judging for that."""
+        """Whether a row has values that are no sentinels. Few rows need judging for that."""
         if row in self.failures:
             return False
-        return not (self._stand_ins.may_be_among(self._y[row].tolist()) and np.isnan(self.violation[row]))
+        return not (self._sentinels.may_be_among(self._y[row].tolist()) and np.isnan(self.violation[row]))
 
-    def stand_in_rows(self) -> list[int]:
+    def sentinel_rows(self) -> list[int]:
         return [row for row in np.flatnonzero(np.isnan(self.violation)).tolist() if row not in self.failures]
 
-    def reason(self, row: int) -> str:
-        """Why a row that failed, or that has a stand-in, is of no use."""
-        if row in self.failures:
-            return self.failures[row]
+    def sentinel_column(self, row: int) -> int:
+        """The position of the first output that holds a sentinel in one of the `sentinel_rows`."""
         self._judge()
-        column = int(self._stand_ins.among(self.y[[row]]).argmax())
-        return f"{self.layout.outputs[column].name} is {self.y[row, column]:g}, which is read as a failure"
+        return int(self._sentinels.among(self.y[[row]]).argmax())
 
     def non_dominated_among(self, rows: np.ndarray) -> np.ndarray:
         """The feasible, non-dominated ones of `rows`, by their first objective.
@@ -304,13 +301,6 @@ class Evaluations:
             g, h = np.split(np.array(self.miss.conditions), [p])
             return Point(np.array(self.miss.x), np.full(max(m, 2), np.nan), g, h, False)
         return None
-
-    def broken(self, point: int | Point) -> str:
-        """The constraints that a row or a point breaks, and by how much, in words."""
-        excess = self.tolerances.excess(np.append(point.g, point.h)) if isinstance(point, Point) else self.excess(point)
-        pairs = zip(self.layout.conditions, excess, strict=True)
-        amounts = [(output, format(by, ",.0f" if 999 < by < 1e9 else ".3g")) for output, by in pairs if by > 0]
-        return listed(f"{output.title} by {amount} {output.unit}".strip() for output, amount in amounts)
 
     def frame(self, rows: Any, *, measured: bool = False) -> "pd.DataFrame":
         """These rows under the bare names of their columns, indexed by evaluation number from 1.

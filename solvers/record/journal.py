@@ -1,6 +1,7 @@
 """What a run file holds: an append-only SQLite journal, checked as it is read. docs/formats.md describes it."""
 
 import json
+import re
 import sqlite3
 import time
 from collections.abc import Iterator, Sequence
@@ -9,10 +10,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ...problems.errors import SLIPS, Failure, FailureKind
 from ...problems.labels import numbers_of
 from ...problems.layout import Layout
 from ...problems.origin import Origin
-from ...problems.records import checked, plain
+from ...problems.stored_json import checked, plain
 from .evaluations import Correction, Estimates, Evaluations, Notes
 from .iteration import Iteration
 from .plan import Heading, Plan
@@ -21,7 +23,7 @@ from .status import Control, Status
 T = TypeVar("T")
 FORMAT_VERSION = 2
 APPLICATION = 0x50525453
-#: The seconds to wait for another process's lock, and for readers before the log is folded into the file.
+#: The seconds to wait for another process's lock, and for readers before a checkpoint.
 PATIENCE, _PATIENCE_WITH_READERS = 10, 0.5
 _TABLES = {
     "meta": "(key TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -32,6 +34,8 @@ _TABLES = {
     "height INTEGER NOT NULL, answer BLOB NOT NULL)",
 }
 _NEW_IN_FORMAT_2 = "side_calls"
+#: A file holds only the text of a failure, which begins with the name of its exception.
+_STORED_SLIP = re.compile(rf"{'|'.join(error.__name__ for error in SLIPS)}|.* is minus infinity$")
 
 
 class Damage(Exception):
@@ -116,7 +120,7 @@ class Journal:
                     raise
                 time.sleep(0.02)
 
-    def fold_log(self) -> bool:
+    def checkpoint(self) -> bool:
         """Move the write-ahead log into the file and onto the disk. False if a reader stood in the way."""
         self.connection.execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE_WITH_READERS:.0f}")
         try:
@@ -231,7 +235,7 @@ class Journal:
                 record.kinds[k],
                 point.tobytes(),
                 None if k in record.failures else values.tobytes(),
-                record.failures.get(k),
+                str(record.failures[k]) if k in record.failures else None,
             )
             for k, (point, values) in enumerate(zip(x, y, strict=True), first)
         )
@@ -301,7 +305,12 @@ def _append(record: Evaluations, rows: list[Any]) -> None:
     if (np.isfinite(y).all(axis=1) & layout.complete == failed).any():
         raise ValueError("a row has both or neither of values and a failure")
     check_choices(layout, x)
-    record.append(x, y, checked(kinds, list[str]), {k: failures[k] for k in np.flatnonzero(failed).tolist()}, extras)
+    causes = {k: _stored_failure(failures[k]) for k in np.flatnonzero(failed).tolist()}
+    record.append(x, y, checked(kinds, list[str]), causes, extras)
+
+
+def _stored_failure(text: str) -> Failure:
+    return Failure(text, FailureKind.SLIP if _STORED_SLIP.match(text) else FailureKind.OTHER)
 
 
 def check_choices(layout: Layout, x: np.ndarray) -> None:
@@ -323,11 +332,11 @@ def _check_correction(correction: Correction, record: Evaluations) -> None:
 
 
 def _check_notes(notes: Notes, record: Evaluations) -> None:
-    conditions, miss = len(record.layout.conditions), notes.miss
+    constraints, miss = len(record.layout.all_constraints), notes.miss
     if not all(0 <= row < len(record) for row in notes.excused):
         raise ValueError("an outage covers an evaluation that is not there")
-    fits = miss is None or (len(miss.x), len(miss.conditions)) == (len(record.layout.variables), conditions)
-    if not fits or np.shape(notes.extremes) != (2, conditions):
+    fits = miss is None or (len(miss.x), len(miss.conditions)) == (len(record.layout.variables), constraints)
+    if not fits or np.shape(notes.extremes) != (2, constraints):
         raise ValueError("the number of constraints is not the problem's")
 
 

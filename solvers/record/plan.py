@@ -50,8 +50,9 @@ class Plan:
         if min(self.first, self.iterations) < 0:
             raise ValueError("a leg cannot begin before the first evaluation")
 
-    def announcement(self) -> str:
-        return f"A new leg began after evaluation {self.first:,}, from all that was found until then: {self.reason}."
+
+def news_of_restart(first: int, reason: str) -> str:
+    return f"A new leg began after evaluation {first:,}, from all that was found until then: {reason}."
 
 
 def main_plan(plans: Sequence[Plan]) -> Plan:

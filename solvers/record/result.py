@@ -10,9 +10,10 @@ import numpy as np
 
 from ...problems import InputError, Point
 from ...problems.errors import counted
+from .diagnostics import failure_text, summary
 from .evaluations import Evaluations
-from .findings import summary
 from .iteration import Iteration
+from .status import StopReason
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,7 @@ class Result:
     def __init__(
         self,
         record: Evaluations,
-        stop_reason: str,
+        stop_reason: StopReason | str,
         iterations: list[Iteration],
         final: list[int],
         constraint_calls: int = 0,
@@ -37,7 +38,10 @@ class Result:
         seconds: float = 0.0,
         step_meaning: str = "Step size",
     ) -> None:
-        self._record, self._iterations, self._final, self._rows = record, iterations, final, record.front()
+        self._record = record
+        self._iterations = iterations
+        self._final = final
+        self._rows = record.front()
         m, p, _ = record.layout.sizes
         self.x = record.x[self._rows]
         self.f, self.g, self.h = np.split(record.y[self._rows], [m, m + p], axis=1)
@@ -45,7 +49,11 @@ class Result:
         if not m:
             # The objectives were never called, so all that is known of them is that there are at least two.
             self.f, self.f_error = np.empty((0, 2)), np.empty((0, 2))
-        self.evaluations, self.stop_reason, self.seconds = record.paid, stop_reason, seconds
+        self.evaluations = record.paid
+        self.seconds = seconds
+        #: None unless the run has just ended in this process.
+        self._stop = stop_reason if isinstance(stop_reason, StopReason) else None
+        self.stop_reason = self._stop.words if self._stop else str(stop_reason)
         self._step_meaning = step_meaning
         self.constraint_calls, self.jacobian_calls = constraint_calls, jacobian_calls
 
@@ -59,7 +67,7 @@ class Result:
         """Each point that gave no values, with the reason."""
         record = self._record
         rows = np.flatnonzero(np.isnan(record.violation)).tolist()
-        return [(record.x[row].copy(), record.reason(row)) for row in rows]
+        return [(record.x[row].copy(), failure_text(record, row)) for row in rows]
 
     @cached_property
     def final_list(self) -> "Result":
@@ -126,3 +134,8 @@ def step_meaning_of(result: Result) -> str:
 
 def final_rows(result: Result) -> list[int]:
     return result._final
+
+
+def stop_of(result: Result) -> StopReason:
+    assert result._stop
+    return result._stop

@@ -1,6 +1,7 @@
 """How a run stands, and what its readers wish of it."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from pathlib import Path
 from typing import Literal
 
@@ -8,15 +9,52 @@ from ...problems import InputError
 from . import locks
 
 #: Experiments by hand are "waiting" for results, or "ready" for more designs.
-State = Literal["queued", "running", "paused", "finished", "stopped", "interrupted", "failed", "waiting", "ready"]
+RunState = Literal["queued", "running", "paused", "finished", "stopped", "interrupted", "failed", "waiting", "ready"]
 ACTIVE = ("queued", "running", "paused")
-#: The reason of a run that ended because its dashboard did. Run files hold these very words.
-DASHBOARD_CLOSED = "The dashboard was closed."
+
+
+class StopKind(Enum):
+    BUDGET = auto()
+    TIME_LIMIT = auto()
+    #: The solver has ended by itself, or finds no new point.
+    SOLVER = auto()
+    EXHAUSTED = auto()
+    CALLBACK = auto()
+    BY_HAND = auto()
+    CTRL_C = auto()
+    DASHBOARD_CLOSED = auto()
+
+
+@dataclass(frozen=True)
+class StopReason:
+    """Why a run has ended. The `words` are for people, and code looks at the `kind`."""
+
+    kind: StopKind
+    words: str
+
+    @property
+    def state(self) -> RunState:
+        if self.kind in (StopKind.BY_HAND, StopKind.CTRL_C):
+            return "stopped"
+        return "interrupted" if self.kind is StopKind.DASHBOARD_CLOSED else "finished"
+
+
+class Stop(BaseException):
+    """Ends a run. It passes through solvers' own error handling."""
+
+    def __init__(self, reason: StopReason) -> None:
+        super().__init__(reason.words)
+        self.reason = reason
+
+
+STOPPED_BY_HAND = StopReason(StopKind.BY_HAND, "It was stopped by hand.")
+#: Older run files are known by these very words; see `Status.upgraded`.
+DASHBOARD_CLOSED = StopReason(StopKind.DASHBOARD_CLOSED, "The dashboard was closed.")
 
 
 @dataclass(frozen=True)
 class Status:
-    state: State
+    state: RunState
     reason: str = ""
     #: The time spent on it so far, without pauses and catching up.
     seconds: float = 0.0
@@ -33,7 +71,7 @@ class Status:
 
     def upgraded(self) -> "Status":
         """This stored status as it is read today. Older files call a run finished that its dashboard cut off."""
-        is_cut_off = self.state == "finished" and self.reason == DASHBOARD_CLOSED
+        is_cut_off = self.state == "finished" and self.reason == DASHBOARD_CLOSED.words
         return replace(self, state="interrupted") if is_cut_off else self
 
     def current(self, path: Path) -> "Status":

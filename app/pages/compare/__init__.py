@@ -1,1 +1,5 @@
 """The Compare page: runs side by side, races, and studies."""
+
+from ...ui.markup import macros
+
+part = macros("compare.html")

@@ -19,7 +19,7 @@ _TEXTS = ("budget", "seeds", "title", "preset")
 _LISTS = ("problems", "solvers")
 
 
-class Comparison(Fields):
+class ComparisonSetup(Fields):
     #: Each in the words of the command line: ZDT1:n=10, a named set, dms:directions=dense. Or a problem's key.
     problems: Any = param.List(["ZDT1", "BNH", "Kursawe"])
     solvers: Any = param.List(["auto", "dms-filter-ir", "nsga2"])

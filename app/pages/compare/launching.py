@@ -8,9 +8,9 @@ from ....solvers import planning
 from ....solvers.record import home
 from ....solvers.record.options import Options
 from ....solvers.record.run_file import create
-from ....solvers.sources import rebuild, signed
+from ....solvers.reloading import rebuild, signed
 from ..visit import Visitor
-from .comparison import Comparison
+from .comparison import ComparisonSetup
 
 _RACE_SECONDS = 12
 _MOST_RACERS = 6
@@ -26,7 +26,7 @@ def own_labels(visitor: Visitor) -> dict[str, str]:
     return labels
 
 
-def study_of(visitor: Visitor, comparison: Comparison, seeds: int) -> Study:
+def study_of(visitor: Visitor, comparison: ComparisonSetup, seeds: int) -> Study:
     labels = {key: label for label, key in own_labels(visitor).items()}
     known = {}
     for key in [key for key in comparison.problems if key.startswith(("own:", "file:"))]:
@@ -54,7 +54,7 @@ def begin_study(visitor: Visitor, study: Study) -> str:
     return folder.name
 
 
-def begin_race(visitor: Visitor, comparison: Comparison) -> list[str]:
+def begin_race(visitor: Visitor, comparison: ComparisonSetup) -> list[str]:
     """Start a run of each solver at once, and return their ids."""
     study, launcher = study_of(visitor, comparison, seeds=1), visitor.site.launcher
     if len(study.problems) > 1 or len(study.solvers) > _MOST_RACERS:

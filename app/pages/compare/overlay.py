@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 from ....analysis.indicators import measure_fronts, shared_scale
 from ....problems import InputError
 from ....problems.layout import label
-from ....runs.history import FrontHistory
+from ....runs.hypervolume_history import FrontHistory
 from ....runs.run import Run
 from ...plots import comparison
 from ...plots.frames import Axis
@@ -18,8 +18,8 @@ from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number, thinned
 from ...ui.widgets import FIELD, Notice
 from ..visit import Visit, address
+from . import part
 from .charts import Chart
-from .parts import part
 
 _MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}
 
@@ -115,4 +115,4 @@ class Overlay:
         ]
         for plot, figure in zip(self._plots, figures, strict=True):
             plot.show(figure)
-        self._plots[-1].layout.visible = any(run.layout.conditions for run in runs.values())
+        self._plots[-1].layout.visible = any(run.layout.all_constraints for run in runs.values())

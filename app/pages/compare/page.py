@@ -17,9 +17,9 @@ from ...ui.widgets import Notice
 from ..cards import library_card
 from ..kept_runs import describe
 from ..visit import Page, Query, Visit, address
-from .comparison import Comparison, query_of
+from . import part
+from .comparison import ComparisonSetup, query_of
 from .launching import begin_race, begin_study, own_labels, study_of
-from .parts import part
 
 _MOST_RUNS, _MOST_STUDIES = 200, 12
 #: Each example's set-up, the problem whose picture it has, its title, and what to look for in it.
@@ -42,7 +42,7 @@ _EXAMPLES = (
 class ComparePage:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._comparison = Comparison()
+        self._comparison = ComparisonSetup()
         #: The part of the address that names the study or the runs on show.
         self._shown: Query = {}
         #: What there is to pick from: the visitor's problems by their labels, and their runs by id.

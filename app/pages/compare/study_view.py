@@ -12,11 +12,11 @@ from ....analysis import attainment_surface
 from ....problems import InputError
 from ....problems.layout import Output, label
 from ....problems.library.titles import titled
+from ....runs import export
 from ....runs.studies.plan import load_study
 from ....runs.studies.results import MEASURES, SOLVED, StudyResults
 from ....runs.studies.runner import is_running, set_wanted
 from ....runs.studies.verdict import verdict
-from ....runs.tables import export
 from ....solvers.record import home
 from ...plots import comparison
 from ...plots.frames import Axis
@@ -25,8 +25,8 @@ from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number, sentence
 from ...ui.widgets import FIELD, Notice
 from ..visit import Visit, address
+from . import part
 from .charts import Chart
-from .parts import part
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.
 _BATCH, _REDRAW_SECONDS = 150, 4

@@ -3,7 +3,7 @@
 from ...ui.interactive import Form
 from ...ui.layouts import column
 from .look import Look
-from .parts import pane_for, part
+from .panes import pane_for, part
 from .state import Decision
 from .suggestions import Suggester
 

@@ -8,10 +8,10 @@ from typing import Any
 
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
-from ....problems.tables.typed import read_typed
+from ....problems.tables.typed_values import read_typed
 from ...ui.columns import Column
 from .limits import OPEN, Limits
-from .saved import Comparison
+from .saved import PairwiseAnswer
 from .state import MOST_PINS, Decision
 
 #: Takes the key and the value of a control, and may raise `InputError`.
@@ -69,7 +69,7 @@ def _balance(decision: Decision, _: str, wanted: Any) -> None:
 def _prefer(decision: Decision, key: str, _: Any) -> None:
     """The key has the preferred row, the other, whether the person is torn, and the number of answers before."""
     preferred, other, torn, before = key.split(":")
-    answer = Comparison(row_in(decision, preferred), row_in(decision, other), torn == "1")
+    answer = PairwiseAnswer(row_in(decision, preferred), row_in(decision, other), torn == "1")
     if answer not in decision.answers[int(before) :]:
         decision.answers = [*decision.answers, answer]
 

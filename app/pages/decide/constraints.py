@@ -10,7 +10,7 @@ from ....problems.errors import EvaluationError
 from ....problems.specs.sides import SideReader
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
-from ....solvers.sources import rebuild
+from ....solvers.reloading import rebuild
 from ...ui.columns import Column, figures
 from .explanations import percent
 
@@ -34,7 +34,7 @@ class Verdict(NamedTuple):
 def restate(run: Run) -> SideReader | None:
     """Complete what an older run says of its constraints, and get their two sides, if that runs no code of a user's."""
     layout = run.layout
-    if not layout.conditions or not run.origin:
+    if not layout.all_constraints or not run.origin:
         return None
     if run.origin.self_contained:
         with suppress(InputError):
@@ -43,7 +43,7 @@ def restate(run: Run) -> SideReader | None:
                 own = problem.layout
                 run.record.adopt(replace(layout, constraints=own.constraints, equalities=own.equalities))
                 formulas = problem.about.formulas
-                whole = formulas and all(output.limit is not None or output.written for output in own.conditions)
+                whole = formulas and all(output.limit is not None or output.written for output in own.all_constraints)
                 return SideReader(formulas) if formulas and whole else None
     if run.plans and run.plans[0].version is None and (run.origin.file or "").lower().endswith(".toml"):
         # Format 1 kept only the distance from a limit.

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ....problems.specs.sides import SideReader
+from ....solvers.record.diagnostics import broken_constraints
 from ....solvers.record.evaluations import Evaluations
 from . import explanations
 from .constraints import verdicts
-from .parts import part
-from .saved import Design
+from .panes import part
+from .saved import NearbyDesign
 from .state import Decision
 
 
@@ -34,7 +35,7 @@ class Details:
             live=live,
         )
 
-    def design(self, found: Design) -> Evaluations:
+    def design(self, found: NearbyDesign) -> Evaluations:
         """A record of one design, which is judged as the options are."""
         record = self._decision.options.record
         design, count = Evaluations(record.layout), len(record.layout.extras)
@@ -43,7 +44,7 @@ class Details:
         design.append(np.array([found.x]), np.array([found.y]), ["probe"], extras=extras)
         return design
 
-    def changed(self, found: Design, word: str) -> str:
+    def changed(self, found: NearbyDesign, word: str) -> str:
         """An option beside a changed design, which is called by this `word`."""
         decision, options, design = self._decision, self._decision.options, self.design(found)
         lines = []
@@ -59,7 +60,7 @@ class Details:
             word,
             lines,
             constraints=verdicts(options.constraints, design, 0, self._sides),
-            broken=design.broken(0),
+            broken=broken_constraints(design, 0),
             outside=decision.limits.broken_by(options.named, design, 0),
         )
 

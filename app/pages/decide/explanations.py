@@ -6,8 +6,9 @@ import numpy as np
 
 from ....analysis.decision import neighbours
 from ....problems.errors import listed
+from ....solvers.record.diagnostics import broken_constraints
 from ...ui.columns import Column, figures
-from .options import Options
+from .options import OptionSet
 from .state import Decision
 
 _MOST_TRADES, _MOST_VARIABLES = 3, 300
@@ -31,7 +32,7 @@ def joined(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
-def _contrast(options: Options, column: Column, row: int, other: int) -> str:
+def _contrast(options: OptionSet, column: Column, row: int, other: int) -> str:
     """Such as "mass (5 kg instead of 7 kg)", for going from `row` to `other`."""
     own, theirs = (float(options.values(column, each)) for each in (row, other))
     digits = column.digits_between(own, theirs)
@@ -40,7 +41,7 @@ def _contrast(options: Options, column: Column, row: int, other: int) -> str:
     return f"{column.title} ({column.quantity(theirs, digits)} instead of {column.quantity(own, digits)}{doubt})"
 
 
-def difference(options: Options, row: int, other: int) -> str:
+def difference(options: OptionSet, row: int, other: int) -> str:
     """What the other option is like, beside this one. The sentence lacks its subject."""
     change = options.record.minimized(other) - options.record.minimized(row)
     better, worse = (
@@ -58,7 +59,7 @@ def doubts(decision: Decision, row: int) -> list[Remark]:
     """The reasons not to choose an option. Where there is a better one, they name it."""
     options, unbeaten, remarks = decision.options, decision.standing.unbeaten, []
     if options.record.violation[row] > 0:
-        remarks.append(Remark(f"It cannot be used: it breaks {options.record.broken(row)}."))
+        remarks.append(Remark(f"It cannot be used: it breaks {broken_constraints(options.record, row)}."))
     if broken := decision.limits.broken_by(options.named, options.record, row):
         remarks.append(Remark(f"It is outside your limits: {'; '.join(broken)}."))
     if not len(unbeaten):
@@ -101,7 +102,7 @@ def objective_rows(decision: Decision, row: int) -> list[list[str]]:
     return rows
 
 
-def variable_rows(options: Options, row: int) -> list[list[str]]:
+def variable_rows(options: OptionSet, row: int) -> list[list[str]]:
     """For each variable: its name, the option's value, and for a run where that lies between the bounds."""
     rows: list[list[str]] = []
     for column in [column for column in options.variables if column not in options.name_columns][:_MOST_VARIABLES]:
@@ -126,7 +127,7 @@ def percent(share: float) -> str:
     return f"{figures(100 * share, digits)} %"
 
 
-def left_out(options: Options) -> list[str]:
+def left_out(options: OptionSet) -> list[str]:
     """Which rows and columns of a table are no part of the comparison."""
     facts, failures, words = options.facts, options.record.failures, []
     if options.lines and failures:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...ui.columns import Column
 from .limits import Limits
-from .parts import pane_for, part
+from .panes import pane_for, part
 from .state import Decision
 
 #: A text with more different values than this is searched, not ticked.

@@ -12,19 +12,19 @@ from ....problems.tables.table import Table
 from ....runs.tables.guesses import roles_without_asking
 from ....runs.tables.imported import as_record, facts_of
 from ....solvers import Result
-from ....solvers.record.findings import summary
+from ....solvers.record.diagnostics import summary
 from ....solvers.record.result import record_of
 from ...ui.interactive import Interactive
 from .details import Details
 from .explanations import left_out
-from .options import Options
-from .parts import part
+from .options import OptionSet
+from .panes import part
 from .state import Decision
 from .view import DecideView
 
 
 class Explorer(Viewer):
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: OptionSet) -> None:
         super().__init__()
         self._decision = Decision(options)
         heading = Interactive(html=part("heading", options.record.layout.name, left_out(options)), min_width=200)
@@ -44,7 +44,7 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
     if isinstance(data, Result):
         if not len(data.f):
             raise InputError(summary(record_of(data)))
-        return Explorer(Options(record_of(data)))
+        return Explorer(OptionSet(record_of(data)))
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore takes a Result or a data frame, not {type(data).__name__}")
     columns = {
@@ -64,4 +64,4 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
     elif directions:
         guesses = ", ".join(f"{role} {name}" for name, role in directions.items())
         warn(f"The objectives are a guess: {guesses}. To say otherwise, give minimize= and maximize=.")
-    return Explorer(Options(as_record(table, roles, "Table"), table.lines, facts_of(table, roles)))
+    return Explorer(OptionSet(as_record(table, roles, "Table"), table.lines, facts_of(table, roles)))

@@ -36,7 +36,7 @@ class Standing(NamedTuple):
         return np.concatenate([self.unbeaten, self.beaten, self.outside])
 
 
-class Options:
+class OptionSet:
     """An option is known by its row in the record. Every row of a table is one, but only the best of a run."""
 
     def __init__(

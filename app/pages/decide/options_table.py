@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ui.columns import Column
-from .options import Options
-from .parts import pane_for, part
+from .options import OptionSet
+from .panes import pane_for, part
 from .state import Decision
 
 _PAGE, _MOST_COLUMNS = 25, 80
@@ -14,7 +14,7 @@ _PAGE, _MOST_COLUMNS = 25, 80
 _BY_MERIT, _BY_NAME = -2, -1
 
 
-class Line(NamedTuple):
+class OptionRow(NamedTuple):
     row: int
     title: str
     #: "", "beaten" or "outside".
@@ -28,7 +28,7 @@ class OptionsTable:
     def __init__(self, decision: Decision, link: str) -> None:
         self._decision, self._page, self._alike_too = decision, 0, False
         self._key, self._descending = _BY_MERIT, False
-        self._sorted: tuple[tuple[Options, int, bool], np.ndarray] | None = None
+        self._sorted: tuple[tuple[OptionSet, int, bool], np.ndarray] | None = None
         self._listed: tuple[Any, ...] = ()
         self._suggested: list[int] = []
         #: The rows on the page that is on show, and all that the search finds.
@@ -54,7 +54,7 @@ class OptionsTable:
         self._alike_too, self._page = wanted, 0
         self.show(self._suggested)
 
-    def _sort_values(self, options: Options) -> np.ndarray:
+    def _sort_values(self, options: OptionSet) -> np.ndarray:
         everything = np.arange(len(options.record))
         if self._key == _BY_MERIT:
             return options.record.minimized(everything)[:, 0]
@@ -107,7 +107,9 @@ class OptionsTable:
         self.rows = rows[start : start + _PAGE]
         cells = zip(*(map(column.text, options.values(column, self.rows)) for column in columns.values()), strict=True)
         lines = [
-            Line(row, title, ("", "beaten", "outside")[kinds[row]], 0 if self._alike_too else more - 1, list(texts))
+            OptionRow(
+                row, title, ("", "beaten", "outside")[kinds[row]], 0 if self._alike_too else more - 1, list(texts)
+            )
             for row, title, more, texts in zip(
                 self.rows.tolist(), options.titles(self.rows), sizes[options.likeness[self.rows]], cells, strict=True
             )

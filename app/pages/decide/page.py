@@ -9,22 +9,22 @@ import panel as pn
 from ....problems import InputError
 from ....runs.run import Run, rename_run
 from ....solvers.record import home
-from ....solvers.record.findings import summary
-from ....solvers.sources import obstacle, rebuild
+from ....solvers.record.diagnostics import summary
+from ....solvers.reloading import obstacle, rebuild
 from ...ui.interactive import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
 from ..kept_runs import import_run
 from ..visit import Page, Visit, address
-from .bring import Bring
 from .details import Details
-from .experiments import Experiments
 from .explanations import left_out
-from .keeping import take_opened
-from .parts import part
+from .opening_page import OpeningPage
+from .panes import part
 from .refining import Refining
+from .round_and_test import Experiments
 from .state import KEPT, Decision
 from .store import DecisionStore
+from .table_runs import take_opened
 from .view import DecideView
 
 _LOOK_MILLISECONDS = 500
@@ -172,7 +172,7 @@ def build(visit: Visit) -> Page:
     run_id = visit.query.get("run")
     if not run_id or "setup" in visit.query:
         visit.carries_run_to = ()
-        bring = Bring(visit)
+        bring = OpeningPage(visit)
         return Page([], [bring.layout], wake=bring.list_runs, stale=lambda: bring.is_done)
     run = take_opened(visit, run_id) or visit.open_run(run_id)
     visit.carries_run_to = ("solve",) if run.plans else ()

@@ -15,10 +15,10 @@ from ...plots.weak import heard
 from ...ui.columns import Column
 from ...ui.interactive import Form
 from ...ui.layouts import SHRINKING, column
-from .drawings import Drawing
+from .canvas_views import Drawing
 from .limits import OPEN
 from .look import Look
-from .parts import part
+from .panes import part
 from .scene import Scene
 from .state import Decision
 

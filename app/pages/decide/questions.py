@@ -11,7 +11,7 @@ from ....analysis.preferences import Answer, Preferences
 from ....problems.errors import counted
 from .explanations import Remark, difference, joined
 from .options import Standing
-from .parts import pane_for, part
+from .panes import pane_for, part
 from .shortlist import side_by_side
 from .state import Decision
 

@@ -13,7 +13,7 @@ from ....solvers import planning
 from ...ui.fields import Fields, whole_number
 from ...ui.interactive import Form
 from .limits import OPEN
-from .parts import part
+from .panes import part
 from .state import Decision
 
 

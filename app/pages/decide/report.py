@@ -16,7 +16,7 @@ from ...plots.front import View, front
 from ...ui.markup import isolated, template
 from .details import Details
 from .explanations import left_out
-from .parts import part
+from .panes import part
 from .questions import Inference
 from .scene import NAMES, scene_of
 from .shortlist import side_by_side
@@ -30,7 +30,7 @@ _NAMED = 25
 
 def picture_of(decision: Decision, kind: str, view: View, fit: bool) -> bytes:
     """A "png" or "svg" file."""
-    from ...plots.still import picture
+    from ...plots.static_images import picture
 
     scene = scene_of(decision, fit)
     layers = scene.sample(_MOST_DRAWN)
@@ -90,7 +90,7 @@ def _advice(decision: Decision) -> str:
 
 def report_html(decision: Decision, details: Details, run: Run | None, view: View) -> str:
     """`view` is how the person looks at the scatter. The pictures fit the limits, unless the choice is outside them."""
-    from ...plots.still import inline_svg
+    from ...plots.static_images import inline_svg
 
     options, standing, choice = decision.options, decision.standing, decision.choice
     chosen = [] if choice is None else [choice]

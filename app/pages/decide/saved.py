@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 
 @dataclass(frozen=True)
-class Comparison:
+class PairwiseAnswer:
     """An answer to "which would you rather have?". If the person was `torn`, neither was preferred."""
 
     preferred: int
@@ -29,7 +29,7 @@ class ToleranceTest:
 
 
 @dataclass(frozen=True)
-class Design:
+class NearbyDesign:
     """A design near the option in this `row`, with its objectives and constraints, and its other outputs."""
 
     row: int
@@ -39,7 +39,7 @@ class Design:
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedDecision:
     #: Ranges of the values that the record holds, with None for an open end.
     limits: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
     ticked: dict[str, list[str]] = field(default_factory=dict)
@@ -50,9 +50,9 @@ class Saved:
     goals: dict[str, str] = field(default_factory=dict)
     weights: dict[str, int] = field(default_factory=dict)
     balanced: bool = False
-    answers: list[Comparison] = field(default_factory=list)
+    answers: list[PairwiseAnswer] = field(default_factory=list)
     tests: list[ToleranceTest] = field(default_factory=list)
-    rounded: list[Design] = field(default_factory=list)
+    rounded: list[NearbyDesign] = field(default_factory=list)
 
     @property
     def rows(self) -> set[int]:
@@ -60,14 +60,14 @@ class Saved:
         examined = (each.row for each in (*self.tests, *self.rounded))
         return {*self.pins, *compared, *examined, *([] if self.choice is None else [self.choice])}
 
-    def moved(self, to: Mapping[int, int]) -> "Saved":
+    def moved(self, to: Mapping[int, int]) -> "SavedDecision":
         """With the rows that these have become. What speaks of any other row is dropped."""
         return replace(
             self,
             choice=None if self.choice is None else to.get(self.choice),
             pins=[to[row] for row in self.pins if row in to],
             answers=[
-                Comparison(to[each.preferred], to[each.other], each.torn)
+                PairwiseAnswer(to[each.preferred], to[each.other], each.torn)
                 for each in self.answers
                 if each.preferred in to and each.other in to
             ],

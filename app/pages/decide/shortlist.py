@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...ui.columns import Column
-from .options import Options
+from .options import OptionSet
 from .state import Decision
 
 _MOST_ROWS = 150
@@ -20,7 +20,7 @@ class Head(NamedTuple):
     flag: str
 
 
-class Entry(NamedTuple):
+class ComparedValue(NamedTuple):
     text: str
     #: "best", "worst" or nothing.
     kind: str
@@ -36,15 +36,17 @@ def flag_of(decision: Decision, row: int) -> str:
     return "" if beater is None else f"beaten by {options.title(beater)}"
 
 
-def _entries(options: Options, column: Column, rows: list[int]) -> list[Entry]:
+def _entries(options: OptionSet, column: Column, rows: list[int]) -> list[ComparedValue]:
     values = options.values(column, np.array(rows))
     if column.role != "objective" or not np.ptp(values):
-        return [Entry(column.text(value), "") for value in values]
+        return [ComparedValue(column.text(value), "") for value in values]
     # The marked ones must not read like their neighbours.
     distinct = np.unique(values)
     digits = max(column.digits_between(*distinct[:2]), column.digits_between(*distinct[-2:]))
     best, worst = distinct[[-1, 0] if column.maximize else [0, -1]]
-    return [Entry(column.text(value, digits), {best: "best", worst: "worst"}.get(value, "")) for value in values]
+    return [
+        ComparedValue(column.text(value, digits), {best: "best", worst: "worst"}.get(value, "")) for value in values
+    ]
 
 
 def side_by_side(decision: Decision, rows: list[int]) -> dict[str, object]:

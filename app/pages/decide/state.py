@@ -7,24 +7,24 @@ import param
 
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
-from ....problems.records import checked, plain
+from ....problems.stored_json import checked, plain
 from .limits import Limits
-from .options import Options, Standing
-from .saved import Saved
+from .options import OptionSet, Standing
+from .saved import SavedDecision
 
 MOST_PINS = 6
 #: The parameters that the run file keeps.
 KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "tests", "rounded"]
 
 
-def read_saved(stored: dict[str, Any]) -> Saved:
+def read_saved(stored: dict[str, Any]) -> SavedDecision:
     try:
-        return checked(stored, Saved)
+        return checked(stored, SavedDecision)
     except ValueError as error:
         raise InputError(f"the decision saved in this run file is damaged: {error}") from None
 
 
-def _values_in(options: Options, stored: dict[str, Any]) -> dict[str, Any]:
+def _values_in(options: OptionSet, stored: dict[str, Any]) -> dict[str, Any]:
     """The kept parameters of a stored decision, as far as they fit these options."""
     saved, record = read_saved(stored), options.record
     saved = saved.moved({row: row for row in saved.rows if 0 <= row < len(record) and record.violation[row] >= 0})
@@ -63,7 +63,7 @@ class Decision(param.Parameterized):
     search: Any = param.String(default="")
 
     def __init__(
-        self, options: Options, stored: dict[str, Any] | None = None, target: str = "", shared: bool = False
+        self, options: OptionSet, stored: dict[str, Any] | None = None, target: str = "", shared: bool = False
     ) -> None:
         """Its changes are entries for the `target`, if it has one. A `shared` one is someone else's."""
         values = _values_in(options, stored or {})
@@ -71,7 +71,7 @@ class Decision(param.Parameterized):
         self.target = target
         self.shared = shared
         self._earlier_limits: list[Limits] = []
-        self._judged: tuple[Options, Limits, Standing] | None = None
+        self._judged: tuple[OptionSet, Limits, Standing] | None = None
 
     def saved(self) -> dict[str, Any]:
         """As the run file keeps it, also with the limits that have been added and ask nothing yet."""
@@ -81,7 +81,7 @@ class Decision(param.Parameterized):
         kept = {name: plain(getattr(self, name)) for name in KEPT if name != "limits"}
         return {"limits": limits, "ticked": ticked} | kept
 
-    def adopt(self, options: Options, stored: dict[str, Any]) -> None:
+    def adopt(self, options: OptionSet, stored: dict[str, Any]) -> None:
         """Become the decision that a file holds about these options. A change of the limits can be undone."""
         values, own = _values_in(options, stored), self.saved()
         # Limits that went to the file and back may differ in their last digits.

@@ -8,8 +8,8 @@ from ..entries import Entry, Reply
 from ..visit import Visitor
 from .changes import CHANGES
 from .constraints import restate
-from .keeping import options_of
 from .state import Decision
+from .table_runs import options_of
 
 
 def _merged(part: str, stored: Any, before: Any, after: Any) -> Any:

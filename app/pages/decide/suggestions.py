@@ -9,7 +9,7 @@ from ....analysis.dominance import normalized
 from ....analysis.weighting import HEAVIEST, Stability, Weighting
 from ....problems import InputError
 from ....problems.errors import listed
-from ....problems.tables.typed import read_typed
+from ....problems.tables.typed_values import read_typed
 from ...ui.columns import Column
 from .explanations import joined
 from .state import Decision

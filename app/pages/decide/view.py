@@ -13,16 +13,16 @@ from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
 from .advice import Advice
 from .details import Details
-from .experiments import Experiments
+from .downloads import Sharing
 from .limits_bar import LimitsBar
 from .look import VIEWS, Look
 from .options_table import OptionsTable
+from .panes import pane_for, part
 from .parallel_panel import ParallelPanel
-from .parts import pane_for, part
 from .plot_panel import PlotPanel
 from .questions import Questions
+from .round_and_test import Experiments
 from .scene import NAMES, scene_of
-from .sharing import Sharing
 from .shortlist import side_by_side
 from .state import KEPT, MOST_PINS, Decision
 

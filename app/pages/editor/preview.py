@@ -8,7 +8,7 @@ import numpy as np
 from ....problems import InputError, Problem
 from ....problems.errors import FieldError, counted
 from ....problems.layout import label
-from ....problems.spec import problem_from_spec
+from ....problems.loading import problem_from_spec
 from ....problems.specs.mistakes import each_of
 from ....solvers.engine.probe import probe
 from ...ui.markup import fragment, quantity
@@ -45,7 +45,7 @@ def _test_evaluation(problem: Problem) -> str:
     rows: list[list[Any]] = [
         [o.name, quantity(o, value)] for o, value in zip(layout.objectives, record.y[0], strict=False)
     ]
-    for condition, amount in list(zip(layout.conditions, record.excess(0), strict=True))[:20]:
+    for condition, amount in list(zip(layout.all_constraints, record.excess(0), strict=True))[:20]:
         verdict = {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds"
         rows.append([label(condition), verdict])
     return warnings + fragment("table", "Test evaluation", [], rows, f"At {point}.")

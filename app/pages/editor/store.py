@@ -15,12 +15,12 @@ from typing import Any
 from .... import assets
 from ....problems import InputError, get_problem, list_problems
 from ....problems.errors import unknown
-from ....problems.records import checked
-from ....problems.spec import problem_from_spec
+from ....problems.loading import problem_from_spec
+from ....problems.specs.aliases import Respelling
 from ....problems.specs.entries import SECTIONS, Spec
 from ....problems.specs.mistakes import each_of
-from ....problems.specs.spellings import Respelling
 from ....problems.specs.toml_format import read_tables
+from ....problems.stored_json import checked
 from ....runs import saved_problems
 from ....solvers.record import home
 from ....solvers.record.files import save_new

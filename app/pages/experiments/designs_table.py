@@ -9,11 +9,12 @@ import numpy as np
 from ....problems import Variable
 from ....problems.layout import Output
 from ....solvers.campaigns.bench import Bench
-from ....solvers.campaigns.logbook import Reading
+from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.record.designs import Design
+from ....solvers.record.diagnostics import broken_constraints, failure_text
 from ...ui.columns import figures
 from ...ui.interactive import Interactive
-from .parts import part
+from . import part
 
 _PAGE_ROWS = 50
 _FILTERS = {"all": "All", "pending": "Pending", "front": "On the front"}
@@ -23,7 +24,7 @@ _NARROWEST, _WIDEST = 6, 13
 _CHARACTER, _PADDING, _OTHER_COLUMNS = 7, 22, 430
 
 
-class Cell(NamedTuple):
+class DesignCell(NamedTuple):
     #: The design's number and the column's position.
     key: str
     text: str
@@ -34,9 +35,9 @@ class Cell(NamedTuple):
     choices: tuple[str, ...] = ()
 
 
-class Line(NamedTuple):
+class DesignRow(NamedTuple):
     number: int
-    cells: list[Cell]
+    cells: list[DesignCell]
     #: For each objective its name, value and spread; then how the design stands, the class for that, and more on it.
     objectives: list[tuple[str, str, str]]
     standing: str
@@ -67,7 +68,7 @@ def width_for(bench: Bench) -> int:
 class DesignsTable:
     def __init__(self, on_repeat: Callable[[int], object], entries: list[str], target: str) -> None:
         """Without a `target` for its entries, nothing can be changed."""
-        self._reading: Reading | None = None
+        self._reading: CampaignState | None = None
         self._filter = "all"
         self._page = 0
         #: The numbers of the designs that the filter has let through since it was chosen.
@@ -85,7 +86,7 @@ class DesignsTable:
         self._page += 1 if key == "next" else -1
         self.draw()
 
-    def show(self, reading: Reading) -> None:
+    def show(self, reading: CampaignState) -> None:
         self._reading = reading
         self.draw()
 
@@ -93,7 +94,7 @@ class DesignsTable:
         self._filter = "pending" if self._filter == "pending" else "all"
         self._page = 0
 
-    def _groups(self, reading: Reading) -> dict[str, list[Design]]:
+    def _groups(self, reading: CampaignState) -> dict[str, list[Design]]:
         """The newest batch comes first, and within it the lowest number."""
         designs = sorted(reading.designs, key=lambda design: -design.entered)
         front = set(reading.record.front().tolist())
@@ -114,7 +115,9 @@ class DesignsTable:
         pages = max(-(-len(designs) // _PAGE_ROWS), 1)
         self._page = min(max(self._page, 0), pages - 1)
         shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
-        lines = [Line(design.number, cells_of(reading.bench, design), *_outcome(reading, design)) for design in shown]
+        lines = [
+            DesignRow(design.number, cells_of(reading.bench, design), *_outcome(reading, design)) for design in shown
+        ]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
@@ -131,20 +134,20 @@ class DesignsTable:
         )
 
 
-def cells_of(bench: Bench, design: Design) -> list[Cell]:
-    cells: list[Cell] = []
+def cells_of(bench: Bench, design: Design) -> list[DesignCell]:
+    cells: list[DesignCell] = []
     for variable, value in zip(bench.variables, design.x, strict=True):
         choices = _choices(variable)
         text = choices[int(value)] if choices else _digits(value)
-        cells.append(Cell(f"{design.number}:{len(cells)}", text, variable.name, variable.unit, False, choices))
+        cells.append(DesignCell(f"{design.number}:{len(cells)}", text, variable.name, variable.unit, False, choices))
     for quantity in bench.quantities:
         value, failed = design.values.get(quantity.name), design.state == "failed" and quantity.needed
         text = _digits(value) if value is not None else "failed" if failed else ""
-        cells.append(Cell(f"{design.number}:{len(cells)}", text, quantity.name, quantity.unit, True))
+        cells.append(DesignCell(f"{design.number}:{len(cells)}", text, quantity.name, quantity.unit, True))
     return cells
 
 
-def _outcome(reading: Reading, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:
+def _outcome(reading: CampaignState, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:
     record, objectives = reading.record, reading.bench.layout.objectives
     if design.state == "pending":
         if not (expected := design.expected):
@@ -160,13 +163,13 @@ def _outcome(reading: Reading, design: Design) -> tuple[list[tuple[str, str, str
     if design.state != "measured" or (row := design.row) is None:
         return [], design.state, design.state, ""
     if np.isnan(record.violation[row]):
-        return [], "failed", "failed", record.reason(row)
+        return [], "failed", "failed", failure_text(record, row)
     texts = [
         (o.name, _with_unit(figures(value, 4), o), f"± {figures(error, 2)}" if error > 0 else "")
         for o, value, error in zip(objectives, record.y[row], record.errors(row), strict=False)
     ]
     if record.violation[row] > 0:
-        return texts, "infeasible", "infeasible", f"breaks {record.broken(row)}"
+        return texts, "infeasible", "infeasible", f"breaks {broken_constraints(record, row)}"
     front = record.front()
     if row in front:
         return texts, "on the front", "front", ""

@@ -7,7 +7,7 @@ from typing import Any
 
 from .... import assets
 from ....problems import InputError, Problem
-from ....problems.spec import problem_from_spec
+from ....problems.loading import problem_from_spec
 from ....solvers.campaigns.opening import new_campaign
 from ....solvers.record import home
 from ....solvers.record.plan import BY_HAND
@@ -16,7 +16,7 @@ from ...ui.interactive import Interactive
 from ...ui.layouts import column
 from ...ui.problem_view import problem_html, sizes_of, title_of
 from ..visit import Visit, address
-from .parts import part
+from . import part
 
 #: The table of examples.toml that shows measured values.
 EXAMPLE = "reaction"
@@ -39,7 +39,7 @@ class Landing:
         under_way = [
             (
                 card.name or card.title,
-                card.note.removeprefix("Experiments by hand, with "),
+                card.note,
                 time.strftime("Begun on %d %b %Y at %H:%M", time.localtime(card.created)),
                 address(page="experiments", run=card.id),
             )

@@ -10,22 +10,22 @@ import param
 
 from ....problems import InputError, limits
 from ....problems.errors import counted
+from ....runs.export import to_csv, to_excel
 from ....runs.run import Run
-from ....runs.tables.export import to_csv, to_excel
-from ....solvers.campaigns.columns import names_of, sheet_frame
-from ....solvers.campaigns.logbook import shortfall
-from ....solvers.campaigns.opening import logbook_in
+from ....solvers.campaigns.campaign_file import shortfall
+from ....solvers.campaigns.frames import names_of, sheet_frame
+from ....solvers.campaigns.opening import open_campaign
 from ....solvers.campaigns.receipt import Receipt
 from ...ui.fields import Fields, whole_number
 from ...ui.interactive import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
 from ...ui.markup import sentence
 from ...ui.threads import aside, on_the_page
-from ..entries import Saved
+from ..entries import SavedEntry
 from ..visit import Page, Visit, address
+from . import part
 from .designs_table import DesignsTable, width_for
 from .landing import Landing
-from .parts import part
 from .plots import Plots
 from .store import ENTRIES, CampaignStore
 
@@ -45,9 +45,9 @@ class ExperimentsPage:
         self._run = run
         self._run_id = visit.query["run"]
         self._own = visit.owns(run.owner)
-        self._logbook = logbook_in(run.path, visit.site.launcher.named if self._own else ())
-        self._store = CampaignStore(self._logbook)
-        self._reading = self._logbook.read()
+        self._campaign = open_campaign(run.path, visit.site.launcher.named if self._own else ())
+        self._store = CampaignStore(self._campaign)
+        self._reading = self._campaign.read()
         self._asking = Asking()
         #: The HTML of the line under the buttons.
         self._message = part("hint", self._next_step())
@@ -103,7 +103,7 @@ class ExperimentsPage:
     def _read(self, news: list[str] | None = None, warnings: list[str] | None = None) -> None:
         """Show the file as it is now, with what there is to say about the last change."""
         try:
-            self._reading = self._logbook.read()
+            self._reading = self._campaign.read()
         except InputError as error:
             self._form.mistake = sentence(f"these experiments cannot be read any more: {error}")
             return
@@ -116,12 +116,12 @@ class ExperimentsPage:
         with self._form.catching():
             name = self._run.name
             self._run.read_decision()
-            if not self._is_working and self._logbook.revision() != self._reading.revision:
+            if not self._is_working and self._campaign.revision() != self._reading.revision:
                 self._read()
             elif name != self._run.name:
                 self._form.refresh()
 
-    def show_saved(self, entries: list[Saved]) -> None:
+    def show_saved(self, entries: list[SavedEntry]) -> None:
         own = [entry for entry in entries if entry.target == self._form.target]
         if any(entry.do == "paste" for entry in own):
             self._asking.param.update(is_pasting=False, sheet="")
@@ -153,22 +153,22 @@ class ExperimentsPage:
         count = whole_number("How many", self._asking.count, 1, limits.SUGGESTIONS)
 
         def work() -> Receipt:
-            found = len(self._logbook.ask(count))
+            found = len(self._campaign.ask(count))
             lead = f"Suggested {counted(found, 'design')}. Type each result into the table, or fill in the sheet."
             return Receipt(notes=[shortfall(found, count)] if found < count else [], lead=lead if found else "")
 
         return self._change(work, f"Choosing {counted(count, 'design')}…", "no design was suggested")
 
     def _add(self, like: int | None) -> Awaitable[None]:
-        return self._change(partial(self._logbook.add, like), "Adding a design…", "no design was added")
+        return self._change(partial(self._campaign.add, like), "Adding a design…", "no design was added")
 
     def _upload(self, name: str, content: bytes) -> Awaitable[None]:
         name = name[:60]
-        return self._change(partial(self._logbook.tell, content), f"Reading {name}…", f"nothing in {name} was saved")
+        return self._change(partial(self._campaign.tell, content), f"Reading {name}…", f"nothing in {name} was saved")
 
     def _download(self, suffix: str, _: Any) -> Download:
         """The whole campaign, so that one sheet serves as its record and can be handed in again and again."""
-        reading = self._logbook.read()
+        reading = self._campaign.read()
         sheet = sheet_frame(reading.bench, [each for each in reading.designs if each.state != "dropped"], True)
         stem = re.sub(r"\W+", "-", self._run.heading).strip("-").lower()[:60] or "experiments"
         if suffix == "xlsx":

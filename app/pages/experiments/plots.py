@@ -6,9 +6,9 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ....problems.layout import Output, label
-from ....runs.history import FrontHistory
+from ....runs.hypervolume_history import FrontHistory
 from ....runs.progress import worth
-from ....solvers.campaigns.logbook import Reading
+from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.record.evaluations import Evaluations
 from ...plots.expected import MOST_TAGGED, expected_front, layers_of
 from ...plots.front import View
@@ -19,7 +19,7 @@ from ...plots.progress import history
 from ...ui.layouts import column, row
 from ...ui.markup import fragment, html
 from ...ui.widgets import FIELD
-from .parts import part
+from . import part
 
 _NAMES = {"non-dominated": "on the front", "beaten": "beaten", "infeasible": "infeasible", "suggested": "expected"}
 #: Fewer results show no trend.
@@ -30,7 +30,7 @@ class Plots:
     """A plot joins the page when it has something to show."""
 
     def __init__(self) -> None:
-        self._reading: Reading | None = None
+        self._reading: CampaignState | None = None
         self._front, self._trend = LivePlot(), LivePlot()
         self._axes: list[Any] = []
         self._chooser, self._legend, self._answer = row(), html(margin=0), html(margin=(8, 8, 0, 8))
@@ -52,7 +52,7 @@ class Plots:
         if self._reading:
             self.show(self._reading)
 
-    def show(self, reading: Reading) -> None:
+    def show(self, reading: CampaignState) -> None:
         self._reading, record = reading, reading.record
         if not (record.violation >= 0).any():
             return self._arrange([self._empty])
@@ -77,7 +77,7 @@ class Plots:
             self.layout.objects = parts
 
 
-def _key(reading: Reading) -> str:
+def _key(reading: CampaignState) -> str:
     expected = sum(design.expected is not None for design in reading.pending)
     looks = [look for look, rows in layers_of(reading.record).items() if len(rows)] + ["suggested"] * bool(expected)
     entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]

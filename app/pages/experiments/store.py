@@ -6,11 +6,11 @@ from typing import Any
 from ....problems import InputError
 from ....problems.errors import counted
 from ....problems.labels import find
-from ....solvers.campaigns.columns import names_of, number_label
-from ....solvers.campaigns.entries import typed_entry
-from ....solvers.campaigns.logbook import Logbook, Reading
-from ....solvers.campaigns.opening import logbook_in
+from ....solvers.campaigns.campaign_file import CampaignFile, CampaignState
+from ....solvers.campaigns.frames import names_of, number_label
+from ....solvers.campaigns.opening import open_campaign
 from ....solvers.campaigns.receipt import Receipt
+from ....solvers.campaigns.result_rows import typed_entry
 from ...ui.threads import aside
 from ..entries import Entry, Reply
 from ..visit import Visitor
@@ -21,8 +21,8 @@ ENTRIES = ["type", "block", "paste", "drop", "restore"]
 
 
 class CampaignStore:
-    def __init__(self, logbook: Logbook) -> None:
-        self.logbook = logbook
+    def __init__(self, campaign: CampaignFile) -> None:
+        self.campaign = campaign
 
     async def take(self, entry: Entry) -> Reply:
         receipt = await aside(partial(self._change, entry))
@@ -32,26 +32,26 @@ class CampaignStore:
         if entry.do == "paste":
             return self._tell(entry.value)
         if entry.do == "drop":
-            return self.logbook.drop([int(entry.key)])
+            return self.campaign.drop([int(entry.key)])
         if entry.do == "restore":
-            return self.logbook.restore(int(entry.key))
+            return self.campaign.restore(int(entry.key))
         number, position = map(int, entry.key.split(":"))
         if entry.do == "block":
             return self._tell(self._sheet_of_block(position, **entry.value))
-        reading = self.logbook.read()
+        reading = self.campaign.read()
         name = names_of(reading.bench)[1:][position]
         if entry.replaces is not None:
             _require_unchanged(reading, number, position, [*entry.replaces, str(entry.value)])
-        return self.logbook.correct(number, {name: str(entry.value)})
+        return self.campaign.correct(number, {name: str(entry.value)})
 
     def _tell(self, text: Any) -> Receipt:
         if not str(text).strip():
             raise InputError("paste the cells into the field first")
-        return self.logbook.tell(str(text).encode(errors="replace"))
+        return self.campaign.tell(str(text).encode(errors="replace"))
 
     def _sheet_of_block(self, position: int, text: str, rows: list[str]) -> str:
         """Cells fill the pending results of the designs in `rows`, if they fit. Else they must be a whole sheet."""
-        reading = self.logbook.read()
+        reading = self.campaign.read()
         names = names_of(reading.bench)[1:]
         block = [line.split("\t") for line in text.splitlines()]
         if any(find(name, [cell]) is not None for name in names for cells in block for cell in cells):
@@ -74,7 +74,7 @@ class CampaignStore:
         return "sep=\t\n" + "\n".join(map("\t".join, lines))
 
 
-def _require_unchanged(reading: Reading, number: int, position: int, known: list[str]) -> None:
+def _require_unchanged(reading: CampaignState, number: int, position: int, known: list[str]) -> None:
     """Refuse to overwrite a cell that holds none of the `known` texts, since someone else has written to it."""
     design = next((each for each in reading.designs if each.number == number), None)
     if design is None:
@@ -96,4 +96,4 @@ def _require_unchanged(reading: Reading, number: int, position: int, known: list
 def open_store(visitor: Visitor, run_id: str) -> CampaignStore:
     run = visitor.open_run(run_id)
     visitor.require_own(run)
-    return CampaignStore(logbook_in(run.path, visitor.site.launcher.named))
+    return CampaignStore(open_campaign(run.path, visitor.site.launcher.named))

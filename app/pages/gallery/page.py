@@ -11,7 +11,7 @@ from ....problems.errors import counted
 from ....problems.library import CATALOGUE, tags_of
 from ....problems.library.sets import SETS
 from ...ui.markup import fragment
-from ..cards import Card, library_card
+from ..cards import ProblemCard, library_card
 from ..visit import Page, Visit, address
 
 #: Each group's mark, its title, and the named set of the paper whose problems it holds.
@@ -54,7 +54,7 @@ class Gallery(JSComponent):
 
 
 @cache
-def _library_cards() -> list[Card]:
+def _library_cards() -> list[ProblemCard]:
     in_set = {key: {name.partition("-g")[0] for name in SETS[key]} for _, _, key in _GROUPS if key}
     in_set["cec09"].add("MAN")
     cards = []
@@ -70,9 +70,9 @@ def _library_cards() -> list[Card]:
     return sorted(cards, key=lambda card: ("engineering" not in card.marks, card.name not in _TEXTBOOK))
 
 
-def _own_cards(own: dict[str, str]) -> list[Card]:
+def _own_cards(own: dict[str, str]) -> list[ProblemCard]:
     return [
-        Card(
+        ProblemCard(
             name,
             key.removeprefix("file:") if key.startswith("file:") else "",
             "Named on the command line." if key.startswith("file:") else "Written in the editor.",

@@ -12,7 +12,7 @@ from ....solvers.record.result import record_of
 from ...plots.frames import Axis
 from ...plots.palette import DASHES, RED, SERIES, SHAPES, Stroke
 from .fronts import known_front
-from .stage import Space, Stage, chart, counted, first_of, marked, once, plane, started_at, stroke
+from .stage import SpacePlot, Stage, chart, counted, first_of, marked, once, plane, started_at, stroke
 
 _POLLING = {"start": "given", "directions": "dense", "expansion": 2}
 _WAYS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -38,7 +38,7 @@ def constrained_runs() -> dict[str, Evaluations]:
 
 
 def constraints(stage: Stage) -> None:
-    space = Space(get_problem("TNK"), "Decision space. Shaded: infeasible", [[0, 0], [_SIDE, _SIDE]], contours=0)
+    space = SpacePlot(get_problem("TNK"), "Decision space. Shaded: infeasible", [[0, 0], [_SIDE, _SIDE]], contours=0)
     known = known_front("TNK")
     known = known[known[:, 0].argsort()]
     pieces = np.split(known, 1 + np.flatnonzero(np.linalg.norm(np.diff(known, axis=0), axis=1) > _BREAK))

@@ -8,7 +8,7 @@ from ....solvers.record.evaluations import Evaluations
 from ...plots.elements import points, polygon
 from ...plots.frames import Axis
 from ...plots.palette import BLUE, GREY, ORANGE, RED, Stroke
-from .stage import Judged, Space, Stage, chart, first_of, marked, plane, stroke, within
+from .stage import Judged, SpacePlot, Stage, chart, first_of, marked, plane, stroke, within
 
 UNIT = (-0.05, 1.12)
 _FAR = 9
@@ -70,7 +70,7 @@ _NO_GAIN = 0.05
 
 def two_spaces(stage: Stage) -> None:
     problem, marker = get_problem("BK1"), np.array([6.0, -1.0])
-    space, nothing = Space(problem, "Decision space: what you set"), Evaluations(problem.layout)
+    space, nothing = SpacePlot(problem, "Decision space: what you set"), Evaluations(problem.layout)
     sample = problem.model.values(np.random.default_rng(0).uniform(-5, 10, (900, 2))).f
     optimal = stroke("optimal set", Stroke(BLUE, 6), [(0, 0), (5, 5)])
     left = space.figure(nothing, {}, optimal, marked("shortlist", marker[None], 20))

@@ -11,7 +11,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ....problems import Problem
-from ....problems.spec import problem_from_spec
+from ....problems.loading import problem_from_spec
 from ....solvers.record.evaluations import Evaluations
 from ...plots.elements import Element, broken_line, figure, line, points, styled
 from ...plots.frames import Axis, Frame
@@ -174,7 +174,7 @@ def plane(
     return chart(title, Axis(x), Axis(y), [[low, low], [high, high]], layers, **framing)
 
 
-class Space:
+class SpacePlot:
     """A problem's decision space, whose landscape is worked out once."""
 
     def __init__(self, problem: Problem, title: str, box: Any = None, contours: int = 2) -> None:

@@ -16,7 +16,7 @@ from ...plots.frames import Axis
 from ...plots.palette import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Stroke
 from .stage import (
     Judged,
-    Space,
+    SpacePlot,
     Stage,
     angle_between,
     arrow,
@@ -47,7 +47,7 @@ def _optimal_set() -> np.ndarray:
 
 def descent(stage: Stage) -> None:
     problem = plane_problem("(x1 + 1)^2 + 2 * x2^2", "2 * (x1 - 1)^2 + (x2 - 1)^2", -2.5, 2.5)
-    space, nothing = Space(problem, "The ways down, at 30 % of their lengths"), Evaluations(problem.layout)
+    space, nothing = SpacePlot(problem, "The ways down, at 30 % of their lengths"), Evaluations(problem.layout)
     optimal = stroke("optimal set", Stroke(ORANGE, 6), _optimal_set())
     front = stroke("front", Stroke(ORANGE, 6), problem.model.values(_optimal_set()).f)
 
@@ -91,7 +91,7 @@ _BOTTOM = 1
 
 def direct_search(stage: Stage) -> None:
     problem = plane_problem("3 * abs(x1 - x2) + abs(x1 + x2 + 2)", "3 * abs(x1 - x2) + abs(x1 + x2 + 2.4)", -2.5, 2.5)
-    space = Space(problem, "Contours of f₁: a valley with a kink", contours=1)
+    space = SpacePlot(problem, "Contours of f₁: a valley with a kink", contours=1)
 
     @cache
     def solve(directions: str, x: tuple[float, ...]) -> Result:
@@ -151,10 +151,10 @@ def noise(stage: Stage) -> None:
     problem = plane_problem("(x1 + 1)^2 + x2^2 + x2^4 / 2", "(x1 + 2)^2 + (x2 + 1)^2", -3, 3)
     x = np.array([1.0, 0.5])
     space, nothing = (
-        Space(problem, "Downhill for f₁: true (blue), estimated (red)", contours=1),
+        SpacePlot(problem, "Downhill for f₁: true (blue), estimated (red)", contours=1),
         Evaluations(problem.layout),
     )
-    ground = Space(problem, "Where each run goes")
+    ground = SpacePlot(problem, "Where each run goes")
     truth, draws = problem.model.jacobian(x)[0], np.random.default_rng(1).standard_normal((300, 4))
 
     def estimates(h: float, sigma: float) -> np.ndarray:

@@ -18,7 +18,7 @@ from ...ui.markup import macros
 from ...ui.paging import Paging
 from ..kept_runs import import_run
 from ..visit import Page, Visit, address
-from .things import KINDS, Thing, find, is_going, things_of
+from .rows import KINDS, Thing, find, is_going, things_of
 
 _PAGE_ROWS = 25
 _LOOK_MILLISECONDS = 3000

@@ -7,7 +7,7 @@ from ....runs.studies.plan import rename_study
 from ....solvers.record import home
 from ..entries import Entry, Reply
 from ..visit import Visitor
-from .things import Thing, find
+from .rows import Thing, find
 
 _LONGEST = 200
 

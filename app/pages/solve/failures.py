@@ -4,13 +4,13 @@ from collections.abc import Collection
 from pathlib import Path
 
 from ....problems import InputError
-from ....problems.formula_model import FormulaModel
-from ....problems.program.command import Command
-from ....problems.program.inputs import exact_text
+from ....problems.models.formula_model import FormulaModel
+from ....problems.models.program.command import Command
+from ....problems.models.program.inputs import exact_text
 from ....runs.run import Run
-from ....solvers.sources import files_named_before, rebuild
+from ....solvers.reloading import files_named_before, rebuild
 from ...ui.markup import fragment
-from .parts import part
+from . import part
 
 _MOST_FAILURES, _MOST_VARIABLES, _MOST_LINES = 30, 200, 60
 
@@ -40,6 +40,6 @@ def failures_html(run: Run, named: Collection[str] | None) -> str:
         x = record.x[row]
         values = [f"{v.name} = {exact_text(v, value)}" for v, value in zip(run.layout.variables, x, strict=True)]
         sent = _at_most(command.sent(x), _MOST_LINES) if command else []
-        reason, _, log = record.failures[row].partition("\n")
+        reason, _, log = record.failures[row].text.partition("\n")
         blocks.append(part("failure", row + 1, reason, _at_most(values, _MOST_VARIABLES), sent, log, not blocks))
     return fragment("text", lead) + "".join(blocks)

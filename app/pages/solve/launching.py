@@ -5,18 +5,18 @@ from dataclasses import replace
 from ....problems import InputError, Problem
 from ....runs.run import Run
 from ....solvers import planning
-from ....solvers.earlier import Source
 from ....solvers.record import home
 from ....solvers.record.run_file import create
-from ....solvers.sources import obstacle
+from ....solvers.reloading import obstacle
+from ....solvers.warm_start import WarmStart
 from ..uploads import kept_upload
 from ..visit import Visitor
-from .setup import Setup
+from .setup import RunSetup
 
 UPLOADED = "upload:"
 
 
-def _problem(setup: Setup) -> Problem:
+def _problem(setup: RunSetup) -> Problem:
     """The problem to solve. A file is read again, but a saved problem must still be the one that is shown."""
     shown, problem = setup.problem, setup.current_problem(fresh=True)
     setup.read_problem()
@@ -25,18 +25,18 @@ def _problem(setup: Setup) -> Problem:
     return problem
 
 
-def _earlier(visitor: Visitor, setup: Setup, problem: Problem) -> Source | None:
+def _earlier(visitor: Visitor, setup: RunSetup, problem: Problem) -> WarmStart | None:
     if setup.earlier.startswith(UPLOADED):
-        return Source.of_table(kept_upload(setup.earlier.removeprefix(UPLOADED)).content)
+        return WarmStart.of_table(kept_upload(setup.earlier.removeprefix(UPLOADED)).content)
     if not setup.earlier:
         return None
     record = visitor.open_run(setup.earlier).record
     if record.layout.name != problem.name:
         raise InputError(f"the earlier evaluations are of {record.layout.name}, not of {problem.name}")
-    return Source.of_record(record)
+    return WarmStart.of_record(record)
 
 
-def launch(visitor: Visitor, setup: Setup) -> str:
+def launch(visitor: Visitor, setup: RunSetup) -> str:
     """Start a run of what is set up, and return its id."""
     problem, options = _problem(setup), setup.options()
     journal = planning.new_journal(
@@ -69,7 +69,7 @@ def total_after(run: Run, budget: int) -> int:
     return budget if budget > run.record.paid else run.record.paid + budget
 
 
-def continue_run(visitor: Visitor, setup: Setup, run: Run) -> int:
+def continue_run(visitor: Visitor, setup: RunSetup, run: Run) -> int:
     """Go on with a run as it is set up now, and return its new budget."""
     visitor.require_own(run)
     launcher = visitor.site.launcher

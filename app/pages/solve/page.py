@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from ....problems import InputError, Problem
 from ....runs.run import Run
-from ....solvers.earlier import Source
+from ....solvers.warm_start import WarmStart
 from ...ui.interactive import Form
 from ...ui.layouts import column, concealed
 from ...ui.markup import html, sentence
 from ...ui.widgets import Notice
 from ..uploads import Upload, keep_upload
 from ..visit import Page, Visit, address
+from . import part
 from .launching import UPLOADED, continue_run, launch
-from .parts import part
-from .setup import Setup, query_of
+from .setup import RunSetup, query_of
 from .sidebar import Steering, earlier_runs, sidebar_html, steering_of
 from .welcome import welcome_html
 
@@ -30,7 +30,7 @@ _IDLE_FRAMES = 12
 class SolvePage:
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._setup = Setup(visit)
+        self._setup = RunSetup(visit)
         self._run: Run | None = None
         self._run_id: str | None = None
         self._run_view: RunView | None = None
@@ -172,7 +172,7 @@ class SolvePage:
         self._news = f"{name} has been loaded again. The next run uses this version."
 
     def _take_table(self, name: str, content: bytes) -> None:
-        Source.of_table(content)
+        WarmStart.of_table(content)
         self._setup.earlier = UPLOADED + keep_upload(Upload(name, content))
 
     def _follow_the_run(self, refresh: bool) -> None:

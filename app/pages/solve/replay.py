@@ -17,7 +17,7 @@ _TICKS_PER_STEP = 4
 _IN_VIEW = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
 
 
-class Replay:
+class ReplayControls:
     """`position` is the iteration on show, or None for the present."""
 
     def __init__(self, on_move: Callable[[], None]) -> None:

@@ -8,26 +8,26 @@ import panel as pn
 
 from ....problems import InputError, Problem
 from ....problems.layout import Layout
-from ....runs.progress import Progress
+from ....runs.progress import ProgressSeries
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.status import Status
 from ....solvers.registry import get_solver, list_solvers
-from ....solvers.sources import obstacle, rebuild
+from ....solvers.reloading import obstacle, rebuild
 from ...plots.moment import NONE, Moment, moment_of
 from ...plots.palette import legend
 from ...ui.interactive import Interactive
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
-from ...ui.ticks import Receipt
+from ...ui.ticks import FrameReceipt
 from ...ui.widgets import Notice
 from ..visit import Visit, address
+from . import part
 from .failures import failures_html
 from .filter_panel import FilterPanel
 from .front_panel import FrontPanel
-from .parts import part
 from .progress_panel import ProgressPanel
-from .replay import Replay
+from .replay import ReplayControls
 from .selection_table import SelectionTable
 from .space_panel import SpacePanel
 from .status_line import StatusLine, finding
@@ -77,8 +77,8 @@ class RunView:
         self._warnings = Notice()
         self._status = html()
         self._legend = html(margin=0, align="center", styles={"flex": "1 1 220px"})
-        self._replay = Replay(self.draw)
-        self._receipt = Receipt()
+        self._replay = ReplayControls(self.draw)
+        self._receipt = FrameReceipt()
         self._front = FrontPanel(self._select, self.draw)
         self._space = SpacePanel(self.draw)
         self._filter = FilterPanel()
@@ -124,7 +124,7 @@ class RunView:
     def _set_up(self, record: Evaluations, solver: str, cheap: Problem | None, costly: Any = None) -> None:
         self._selected, self._chosen = NONE, None
         self._known = cheap.about.front() if cheap and cheap.about.front else None
-        self._progress = Progress(record, _step_meaning(solver), self._known)
+        self._progress = ProgressSeries(record, _step_meaning(solver), self._known)
         self._front.open(record, self._known)
         self._space.open(record, cheap, costly)
         stacked = self._space.layout.visible

@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....problems import InputError
-from ....runs.tables.export import to_csv
+from ....runs.export import to_csv
+from ....solvers.record.diagnostics import broken_constraints
 from ....solvers.record.evaluations import Evaluations
 from ...ui.columns import Column, columns_of
 from ...ui.interactive import Download, Interactive
 from ...ui.paging import Paging
-from .parts import part
+from . import part
 
 _PAGE_ROWS, _MOST_COLUMNS = 50, 80
 
 
-class Line(NamedTuple):
+class PointRow(NamedTuple):
     row: int
     cells: list[str]
 
@@ -30,7 +31,7 @@ def _summary(record: Evaluations, row: int) -> str:
 def doubt_about(record: Evaluations, chosen: int) -> str:
     """Why a choice is not among the best, if it is not."""
     if record.violation[chosen] > 0:
-        return f"Your choice breaks {record.broken(chosen)}."
+        return f"Your choice breaks {broken_constraints(record, chosen)}."
     front = record.front()
     gains = record.minimized(chosen) - record.minimized(front)
     beaters = front[(gains >= 0).all(axis=1) & (gains > 0).any(axis=1)]
@@ -122,7 +123,7 @@ class SelectionTable:
             each.fitted_to(each.values(record, self._rows)) for each in columns_of(record.layout)[:_MOST_COLUMNS]
         ]
         lines = [
-            Line(
+            PointRow(
                 row,
                 [
                     *(column.text(column.values(record, row)) for column in columns),

@@ -27,7 +27,7 @@ _OPTIONS = ("budget", "seconds", "seed", "workers", "timeout", "retries", "earli
 _OF_THE_PROBLEM = ("page", "problem", *_SIZES, "earlier", "asynchronous")
 
 
-class Setup(Fields):
+class RunSetup(Fields):
     """Numbers are kept as they were typed, so that a mistake stays in its field until it is mended."""
 
     #: The key of the problem; for one from the library, without its family of added constraints.
@@ -120,7 +120,7 @@ class Setup(Fields):
     @property
     def _usually_asynchronous(self) -> bool:
         # Only the user's own code can be slow enough for a batch to wait long for its slowest.
-        return bool(self.problem and self.problem.model.foreign)
+        return bool(self.problem and self.problem.model.runs_user_code)
 
     def query(self) -> Query:
         """The address of this set-up. An empty value is left out of an address, so a cleared field has a space."""

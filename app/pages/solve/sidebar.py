@@ -11,13 +11,13 @@ from ....solvers.registry import get_solver, list_solvers
 from ...ui.markup import sentence
 from ...ui.problem_view import problem_html, sizes_of
 from ...ui.settings_form import settings_fields
-from ..cards import Card, library_card
+from ..cards import ProblemCard, library_card
 from ..kept_runs import describe
 from ..uploads import upload_name
 from ..visit import Visitor, address
+from . import part
 from .launching import UPLOADED, is_of, total_after
-from .parts import part
-from .setup import Setup
+from .setup import RunSetup
 
 _MOST_EARLIER = 30
 _formulas = lru_cache(maxsize=8)(problem_html)
@@ -34,7 +34,7 @@ class Steering(NamedTuple):
     remark: str = ""
 
 
-def steering_of(visitor: Visitor, setup: Setup, run: Run | None) -> Steering:
+def steering_of(visitor: Visitor, setup: RunSetup, run: Run | None) -> Steering:
     if not (run and run.plans and visitor.owns(run.owner)):
         return Steering(shown=run is not None)
     if run.active:
@@ -55,7 +55,7 @@ def earlier_runs(visitor: Visitor, problem: Problem | None) -> dict[str, str]:
     return {card.id: describe(card) for card in cards[:_MOST_EARLIER]}
 
 
-def _earlier_options(setup: Setup, runs: dict[str, str]) -> dict[str, str]:
+def _earlier_options(setup: RunSetup, runs: dict[str, str]) -> dict[str, str]:
     options = {"": "none"} | runs
     if setup.earlier.startswith(UPLOADED):
         name = upload_name(setup.earlier.removeprefix(UPLOADED))
@@ -63,27 +63,27 @@ def _earlier_options(setup: Setup, runs: dict[str, str]) -> dict[str, str]:
     return options | ({} if setup.earlier in options else {setup.earlier: "a run that is not in this list"})
 
 
-def _card(setup: Setup) -> Card:
+def _card(setup: RunSetup) -> ProblemCard:
     problem = setup.problem
     sizes = sizes_of(problem) if problem else ""
     if setup.key in CATALOGUE:
         return library_card(setup.key, "")._replace(name=problem.name if problem else setup.key, sizes=sizes)
     if problem is None:
-        return Card("No problem is set up", "", "", "")
+        return ProblemCard("No problem is set up", "", "", "")
     words = "As this run holds it." if setup.key.startswith("run:") else problem.about.description
-    return Card(problem.name, "", words, "", sizes=sizes)
+    return ProblemCard(problem.name, "", words, "", sizes=sizes)
 
 
-def _about_the_solver(setup: Setup) -> tuple[str, str]:
+def _about_the_solver(setup: RunSetup) -> tuple[str, str]:
     """What it does, and why it cannot take this problem."""
     solver, layout = setup.method, setup.problem and setup.problem.layout
-    constrained = layout and (layout.conditions or not layout.complete)
+    constrained = layout and (layout.all_constraints or not layout.complete)
     words = [solver.summary, solver.constraint_handling if constrained else "", solver.paper and f"({solver.paper})"]
     misfit = solver.misfit(layout) if layout else ""
     return " ".join(filter(None, words)), misfit and sentence(f"the solver {misfit}")
 
 
-def sidebar_html(setup: Setup, steering: Steering, runs: dict[str, str], hosted: bool, news: str) -> str:
+def sidebar_html(setup: RunSetup, steering: Steering, runs: dict[str, str], hosted: bool, news: str) -> str:
     problem = setup.problem
     origin = problem and problem.origin
     editable = ":" in setup.key and origin and origin.spec

@@ -13,7 +13,7 @@ from ...ui.interactive import Interactive
 from ...ui.layouts import SHRINKING, column, on_phone
 from ...ui.markup import fragment, html
 from ...ui.threads import aside, on_the_page
-from .parts import part
+from . import part
 
 _SIGNS = ("―", "╌", "┈")
 

@@ -4,7 +4,8 @@ import time
 from collections import Counter, deque
 
 from ....runs.run import Run
-from ....solvers.record.findings import summary
+from ....solvers.record.diagnostics import summary
+from ....solvers.record.plan import news_of_restart
 from ...ui.markup import duration, fragment
 
 _STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}
@@ -37,7 +38,7 @@ class StatusLine:
         elif run.status.behind:
             words = f"The solver is going through what was recorded: {run.status.behind:,} evaluations are left."
         elif run.plans and run.plans[-1].reason:
-            words += f" {run.plans[-1].announcement()}"
+            words += f" {news_of_restart(run.plans[-1].first, run.plans[-1].reason)}"
         elif len(front) > 1:
             kinds = Counter(record.kinds[k] for k in front[:: 1 + len(front) // 2000])
             words += (

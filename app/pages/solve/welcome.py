@@ -4,7 +4,7 @@ from ....problems import Problem
 from ...ui.problem_view import problem_html, title_of
 from ..cards import library_card
 from ..visit import address
-from .parts import part
+from . import part
 from .setup import OPENING
 
 #: Each example's set-up, and what to look for in it.

@@ -1,0 +1,104 @@
+"""Keep a table as a run, and set it up anew later.
+
+The file itself is kept beside the run and not in it, so that a shared run holds no column or sheet that was left out.
+"""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import msgspec
+
+from ....problems import InputError
+from ....problems.stored_json import plain
+from ....problems.tables.table import ReadOptions, Table
+from ....runs.run import Run
+from ....runs.tables.imported import as_record, facts_of, facts_of_unmarked
+from ....solvers import planning
+from ....solvers.record import home
+from ....solvers.record.files import save_new
+from ....solvers.record.run_file import create
+from ..visit import Visit
+from .options import OptionSet
+from .state import read_saved
+
+
+@dataclass(frozen=True)
+class TableFile:
+    """A table's file, and how it is read."""
+
+    name: str
+    data: bytes
+    reading: ReadOptions
+
+
+def options_of(run: Run) -> OptionSet:
+    facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
+    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers)
+
+
+def _source_path(run_id: str) -> Path:
+    return home.folder("runs") / f"{run_id}.source"
+
+
+def kept_source(run_id: str) -> TableFile | None:
+    """None for a run that came from someone else."""
+    with suppress(OSError, msgspec.DecodeError):
+        return msgspec.msgpack.decode(_source_path(run_id).read_bytes(), type=TableFile)
+    return None
+
+
+def original_of(run: Run) -> Run:
+    """A table that came as a run file, with all the columns that it had then."""
+    path = home.folder("runs") / f"{run.path.stem}.original"
+    return Run(path) if path.exists() else run
+
+
+def keep(
+    name: str, table: Table, roles: Mapping[str, str], source: TableFile | None, owner: str, before: Run | None
+) -> Run:
+    """A new run, or one in the place of the run `before`, whose decision it takes over."""
+    record = as_record(table, roles, name)
+    facts, original = facts_of(table, roles), original_of(before) if before and not source else None
+    if original and original.table:
+        earlier = original.table
+        facts = replace(facts, set_aside=earlier.set_aside, left_out=earlier.left_out + facts.left_out)
+    meta: dict[str, object] = {"table": facts}
+    if before and before.row_numbers:
+        before.read_decision()
+        meta |= {"name": before.name} if before.name else {}
+        saved, rows = read_saved(before.decision), {line: row for row, line in enumerate(table.lines)}
+        lines = {row: before.row_numbers[row] for row in saved.rows if 0 <= row < len(before.row_numbers)}
+        moved = saved.moved({row: rows[line] for row, line in lines.items() if rows.get(line, -1) >= 0})
+        if saved.choice is not None and (moved.choice is None or moved.choice in record.failures):
+            cause = (
+                "is no longer an option" if moved.choice is None else f"would be lost: {record.failures[moved.choice]}"
+            )
+            raise InputError(f"your choice, {options_of(before).title(saved.choice)}, {cause}. Undo that change here")
+        was, now = ({v.name: bool(v.choices) for v in each.layout.variables} for each in (before.record, record))
+        limits = {name: ends for name, ends in moved.limits.items() if was.get(name, False) == now.get(name, False)}
+        meta["decision"] = plain(replace(moved, limits=limits))
+    journal = planning.table_journal(record, owner, table.lines, **meta)
+    kept = original.to_bytes(owner) if original else None
+    if before and before.path.parent == home.folder("runs"):
+        save_new(path := before.path, journal.to_bytes())
+    else:
+        # A file that lies elsewhere is the person's own, and stays as it is.
+        path = create(home.new_run_path(), journal)
+    if source:
+        save_new(_source_path(path.stem), msgspec.msgpack.encode(source))
+    if kept:
+        save_new(path.with_suffix(".original"), kept)
+    return Run(path)
+
+
+def hand_over(visit: Visit, run: Run) -> None:
+    """Go to a run that has just been read, which for a large table takes too long to do again."""
+    visit.memory["opened"] = run
+    visit.go(page="decide", run=run.path.stem)
+
+
+def take_opened(visit: Visit, run_id: str) -> Run | None:
+    run = visit.memory.pop("opened", None)
+    return run if run and run.path.stem == run_id and run.is_as_read() else None

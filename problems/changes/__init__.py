@@ -1,0 +1,1 @@
+"""Tell whether a model, or a file that it needs, has changed."""

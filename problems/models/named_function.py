@@ -1,0 +1,207 @@
+"""A Python function that takes its arguments by name and returns its results by name."""
+
+import inspect
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import is_dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ..errors import EvaluationError, FieldError, InputError, listed, unknown
+from ..formulas.compiler import names_in
+from ..formulas.grammar import is_name, parse, parse_mended, parts_of
+from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
+from ..labels import entries_of, find
+from ..layout import Layout, Variable, given_choices
+from ..specs.builder import Builder
+from .formula_model import FormulaModel
+from .measured import Measured, Measurement
+
+#: The names or formulas of objectives or constraints, or such formulas by their own names.
+Formulas = str | Iterable[str] | Mapping[str, str]
+_SPACES = "If that is one name, write _ for each space in it"
+_ONE_NUMBER = 'each result is one number: have the function return the one that counts, as in {"peak": max(values)}'
+
+
+def argument(variable: Variable, value: float) -> Any:
+    """A variable's value in its own type."""
+    if variable.choices:
+        return given_choices(variable)[round(value)]
+    return bool(round(value)) if variable.boolean else round(value) if variable.integer else float(value)
+
+
+def _number(entry: Any) -> float | None:
+    """None for what is no single number, such as a text or a mesh."""
+    if entry is None:
+        return math.nan
+    if isinstance(entry, Real | np.bool_):
+        return float(entry)
+    if isinstance(entry, complex):
+        return entry.real if entry.imag == 0 else math.nan
+    if isinstance(entry, str | bytes) or np.size(np.asarray(entry, dtype=object)) != 1:
+        return None
+    try:
+        return float(np.ravel(entry)[0])
+    except (TypeError, ValueError):
+        return None
+
+
+class NamedFunction:
+    """`labels` has, for each name that formulas use, the label under which the function returns it.
+
+    The formulas use the `reserved` names in another meaning, as a constant or a choice.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], variables: Sequence[Variable], labels: dict[str, str], reserved: set[str]
+    ) -> None:
+        self.function, self._variables, self.labels = function, variables, list(labels.values())
+        self.outputs, self._has_worked = list(labels), False
+        self._reserved = reserved
+
+    def run(self, x: np.ndarray) -> Measurement:
+        returned = self.function(**{v.name: argument(v, value) for v, value in zip(self._variables, x, strict=True)})
+        if (entries := entries_of(returned)) is None:
+            if returned is None or (isinstance(returned, float) and not math.isfinite(returned)):
+                raise EvaluationError(f"the function returned {returned}")
+            example = ", ".join(f'"{label}": ...' for label in self.labels[:3])
+            raise InputError(f"the function must return its results by name, as {{{example}}}, not {returned!r:.80}")
+        computed = [label for label in self.labels if isinstance(getattr(type(returned), label, None), property)]
+        entries += [(label, getattr(returned, label)) for label in computed if is_dataclass(returned)]
+        results = {label: number for label, entry in entries if (number := _number(entry)) is not None}
+        for label in sorted(self._reserved.intersection(results)):
+            raise InputError(f"in a formula '{label}' is a constant or a choice, so give that result another name")
+        labels = list(results)
+        places = [find(label, labels, self.labels) for label in self.labels]
+        if None in places:
+            self._refuse(self.labels[places.index(None)], dict(entries), len(results))
+        self._has_worked = True
+        others = {label: results[label] for k, label in enumerate(labels) if k not in places}
+        return Measurement(np.array([results[labels[k or 0]] for k in places]), others=others)
+
+    def _refuse(self, label: str, entries: dict[str, Any], numbers: int) -> None:
+        if label in entries:
+            reason = f"the function's '{label}' must be one number, not {entries[label]!r:.60}"
+        else:
+            known = [*entries, *(variable.name for variable in self._variables)]
+            reason = f"the function returned {listed(entries, 12) or 'nothing'}; {unknown('result', label, known)}"
+            if not is_name(label) and any(sign in label for sign in "+-*/^("):
+                reason += f'. A formula needs a name, as in minimize={{"cost": "{label}"}}'
+        # A short answer, or one after others that were whole, says something about the point and not about the names.
+        is_whole = numbers >= len(self.labels) - 1 > 0 and not isinstance(entries.get(label), str)
+        raise InputError(reason) if is_whole and not self._has_worked else EvaluationError(reason)
+
+
+def parameters_of(function: Callable[..., Any]) -> inspect.Signature | None:
+    if not callable(function):
+        raise InputError(f"from_function takes the function itself first, not {function!r:.60}")
+    try:
+        return inspect.signature(function)
+    except (TypeError, ValueError):
+        return None
+
+
+def _check_arguments(function: Callable[..., Any], names: list[str]) -> None:
+    if (signature := parameters_of(function)) is None:
+        return
+    try:
+        signature.bind(**dict.fromkeys(names))
+    except TypeError as error:
+        taken = list(signature.parameters)
+        if len(taken) == 1 < len(names):
+            hint = "For a function of one array, use Problem(...) or Problem.from_blackbox(...)"
+        elif strangers := [name for name in names if name not in taken]:
+            hint = unknown("argument", strangers[0], taken).capitalize()
+        else:
+            hint = "Make it a variable, give it a default, or fix it with functools.partial"
+        raise InputError(f"the function cannot be called with {listed(names, 12)} by name: {error}. {hint}") from None
+
+
+def _by_name(given: Formulas, what: str) -> list[tuple[str | None, str]]:
+    """Each text, with the name that the user gave it."""
+    texts = [given] if isinstance(given, str) or callable(given) else given
+    pairs: list[tuple[Any, Any]] = (
+        list(texts.items()) if isinstance(texts, Mapping) else [(None, text) for text in texts]
+    )
+    for _, text in pairs:
+        if not isinstance(text, str):
+            example = '"stress <= 250"' if what == "constraints" else '"mass"'
+            raise InputError(f"{what} takes texts such as {example}, not {text!r:.60}")
+    return pairs
+
+
+def function_model(
+    function: Callable[..., Any] | None,
+    variables: Sequence[Variable],
+    aims: Mapping[str, Formulas],
+    constraints: Formulas,
+    units: Mapping[str, str],
+    **settings: Any,
+) -> tuple[Layout, FormulaModel]:
+    """`aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file."""
+    names = [variable.name for variable in variables]
+    if function is not None:
+        _check_arguments(function, names)
+    labels: dict[str, str] = {}
+    reserved: set[str] = set()
+    spec: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
+
+    def note_results(text: str) -> set[str]:
+        hint = ""
+        try:
+            tree, missing_stars = parse_mended(text)
+            if missing_stars:
+                hint = f". {_SPACES}" if re.search(r"[^\W\d] +[^\W\d]", text) else ""
+                raise missing_stars
+        except FieldError as error:
+            raise InputError(f"in '{text:.80}', {error}{hint}") from None
+        used = set(names_in(tree))
+        for part in parts_of(tree):
+            of_one_name = part.kind == "call" and [child.kind for child in part.children] == ["name"]
+            if part.kind == "index" or (of_one_name and part.text in REDUCTIONS):
+                raise InputError(f"in '{text:.80}', {_ONE_NUMBER}")
+        choices = {choice for variable in variables for choice in variable.choices}
+        labels.update({name: name for name in sorted(used.difference(names, CONSTANTS, SPARE_CONSTANTS, choices))})
+        reserved.update(used.difference(names, labels))
+        return used
+
+    for section, given in aims.items():
+        spec[section] = {}
+        for name, text in _by_name(given, section):
+            if name is not None:
+                note_results(text)
+            elif text in names:
+                name = f"{text} (objective)"
+            else:
+                name, text = text, text if is_name(text) else f"result_{len(labels)}_"
+                labels[text] = name
+            if any(name in spec.get(each, ()) for each in aims):
+                raise InputError(f"'{name}' is named twice among the objectives")
+            spec[section][name] = {"formula": text, "unit": units.get(name, units.get(text, ""))}
+    spec["constraints"] = {}
+    for k, (name, text) in enumerate(_by_name(constraints, "constraints"), 1):
+        used = note_results(text)
+        own = {variable.name: variable.unit for variable in variables} | dict(units)
+        unit = own.get(next(iter(used)), "") if len(used) == 1 and _is_simple(text) else ""
+        spec["constraints"][name or f"g{k}"] = {"formula": text, "unit": units.get(name or "", unit)}
+    if (count := sum(len(spec[section]) for section in aims)) < 2:
+        raise InputError(f"name at least two results under minimize= and maximize=, and not {count}")
+    if function is None:
+        source = Measured(labels, units)
+    else:
+        source = NamedFunction(function, variables, labels, reserved - labels.keys())
+    try:
+        builder = Builder(spec, given=(variables, source))
+    except FieldError as error:
+        entry = spec.get(error.section, {}).get(error.key)
+        raise InputError(f"in '{entry['formula']:.80}', {error.reason}" if entry else error.reason) from None
+    builder.model.formulas = spec
+    return builder.layout, builder.model
+
+
+def _is_simple(text: str) -> bool:
+    """Whether a constraint compares one name as it stands, so that it has that name's unit."""
+    return all(side.kind in ("name", "number", "negate") for side in parse(text).children)

@@ -1,0 +1,73 @@
+"""The files and folders that a [command] puts into each working folder."""
+
+import glob
+import os
+from collections.abc import Collection, Iterator
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from ...errors import FieldError, unknown
+from .working_folder import KEPT, Workplace
+
+#: More than this is a mistake, or a folder that links to itself.
+_MOST_FILES = 20_000
+#: These change by themselves, and no program needs them.
+_LEFT_OUT = (KEPT, "__pycache__", ".git", ".DS_Store", "*.pareto", "*.pareto[-.]*")
+
+
+def name_inside(entry: str) -> str:
+    """A file keeps its path from the problem's folder. One from elsewhere keeps only its last name."""
+    path = Path(os.path.normpath(entry))
+    return path.name if path.anchor or ".." in path.parts else path.as_posix()
+
+
+def not_found(entry: str, key: str, folder: Path) -> FieldError:
+    parent = (folder / entry).parent
+    near = [path.name for path in parent.iterdir()] if parent.is_dir() else []
+    return FieldError(
+        f"'{entry}' in '{key}' is not beside the problem file ({unknown('file', Path(entry).name, near)})"
+    )
+
+
+def matches(name: str, patterns: Collection[str]) -> bool:
+    return any(name == pattern or fnmatchcase(name, pattern) for pattern in patterns)
+
+
+class Copies:
+    """Whatever matches `results` is left out, so that an old result cannot pass for a new one."""
+
+    def __init__(self, entries: list[str], folder: Path, results: Collection[str]) -> None:
+        #: By its name in the working folder, where each file comes from.
+        self.files: dict[str, Path] = {}
+        self.folders: list[str] = []
+        for entry in entries:
+            found = [entry] if (folder / entry).exists() else sorted(glob.glob(entry, root_dir=folder))
+            if not found:
+                raise not_found(entry, "files", folder)
+            for each in found:
+                for name, path in _walk(name_inside(each), Path(os.path.normpath(folder / each))):
+                    self._add(name, path, results)
+
+    def _add(self, name: str, path: Path, results: Collection[str]) -> None:
+        if path.is_dir():
+            self.folders.append(name)
+        elif not (path.is_file() and os.access(path, os.R_OK)):
+            raise FieldError(f"{path} in 'files' cannot be read")
+        elif not matches(name, results) and self.files.setdefault(name, path) != path:
+            raise FieldError(f"two entries of 'files' would both be put there as {name}")
+        if len(self.files) + len(self.folders) > _MOST_FILES:
+            raise FieldError(f"'files' holds more than {_MOST_FILES:,} files. Point the program to {{folder}} instead")
+
+    def put_into(self, place: Workplace) -> None:
+        for name in self.folders:
+            (place.work / name).mkdir(parents=True, exist_ok=True)
+        for name, path in self.files.items():
+            place.copy(path, name)
+
+
+def _walk(name: str, path: Path) -> Iterator[tuple[str, Path]]:
+    if matches(path.name, _LEFT_OUT):
+        return
+    yield name, path
+    for inner in sorted(path.iterdir()) if path.is_dir() else ():
+        yield from _walk(Path(name, inner.name).as_posix(), inner)

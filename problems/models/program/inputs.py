@@ -1,0 +1,76 @@
+"""A point as a program gets it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...labels import numbers_of
+from ...layout import Variable
+
+#: A stepped value that is off by no more than this share of a step is off by rounding.
+_ROUNDING = 1e-6
+
+
+def _on_its_step(variable: Variable, value: float) -> float:
+    assert variable.step
+    position = min(max(round((value - variable.lower) / variable.step), 0), len(variable.values) - 1)
+    if math.isclose(value, variable.values[position], abs_tol=_ROUNDING * variable.step):
+        value = variable.values[position]
+    whole = variable.step.is_integer() and variable.lower.is_integer() and value.is_integer()
+    return round(value) if whole else value
+
+
+def exact_text(variable: Variable, value: float) -> str:
+    """For a person who wants to try this very value again."""
+    if variable.choices:
+        return variable.choices[round(value)]
+    if variable.boolean:
+        return "yes" if round(value) else "no"
+    return repr(float(value)).removesuffix(".0")
+
+
+class Inputs:
+    def __init__(self, variables: Sequence[Variable], choices: Mapping[str, list[Any]]) -> None:
+        """`choices` are those that the file gives as a list, whose numbers and truth values keep their types."""
+        self.variables = variables
+        self._choices = {v.name: list({str(c): c for c in choices.get(v.name, v.choices)}.values()) for v in variables}
+
+    def _typed(self, variable: Variable, value: float) -> Any:
+        if variable.choices:
+            return self._choices[variable.name][round(value)]
+        if variable.boolean:
+            return bool(round(value))
+        if variable.integer:
+            return round(value)
+        return _on_its_step(variable, value) if variable.step else value
+
+    def by_name(self, x: np.ndarray) -> dict[str, Any]:
+        return {v.name: self._typed(v, value) for v, value in zip(self.variables, x.tolist(), strict=True)}
+
+    def for_text(self, x: np.ndarray) -> dict[str, Any]:
+        """In arguments and templates, yes and no are 1 and 0."""
+        values = self.by_name(x)
+        return values | {v.name: int(values[v.name]) for v in self.variables if v.boolean}
+
+    def as_numbers(self, x: np.ndarray) -> str:
+        """A choice is its name if all names are numbers, and else its position."""
+        words = []
+        for variable, value, given in zip(self.variables, x, self.for_text(x).values(), strict=True):
+            numbers = numbers_of(variable)
+            words.append(f"{numbers[round(value)]:.17g}" if numbers else round(value) if variable.choices else given)
+        return " ".join(map(str, words))
+
+    def example(self) -> np.ndarray:
+        return np.array([np.clip(0, v.lower, v.upper) for v in self.variables], dtype=float)
+
+    def samples(self, variable: Variable) -> list[Any]:
+        """Values on which to try a number format: its choices, or its ends and a value close to the lower one."""
+        if variable.choices:
+            return self._choices[variable.name]
+        values = [*variable.values[:3], *(end for end in (variable.lower, variable.upper) if math.isfinite(end))]
+        if not variable.discrete and len(values) == 2:
+            span = variable.lower if variable.log else variable.upper - variable.lower
+            values += [variable.lower + span * share for share in (1 / 7, 3 / 7)]
+        return [self._typed(variable, value) for value in values or [0.0]]

@@ -1,0 +1,69 @@
+"""The first points, which are spread out since there is nothing to learn from yet."""
+
+import numpy as np
+
+from ..parts.starts import diagonal, latin_hypercube
+from ..requests import Steps
+from ..search import Search
+from . import candidates
+from .allowed import Allowed
+
+#: The centre, the two corners, and halfway to each: all variables low or high is often an end of the front.
+_ON_THE_DIAGONAL = (0.5, 0, 1, 0.25, 0.75)
+#: Beyond a few more, a point that a model chooses teaches as much and is better.
+_SAMPLED = 2
+ENOUGH_TO_LEARN_FROM = len(_ON_THE_DIAGONAL) + _SAMPLED
+#: The random points that each spread one is picked among. Many more would favour the corners.
+_CHOICE, _MOST_DRAWS = 20, 10
+
+
+def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:
+    """Up to so many points that the cheap constraints allow, each far from those `taken` and from the others."""
+    allowed, features = Allowed(search), search.space.features()
+    yield from allowed.linearize(diagonal(search, [0.5])[0])
+    x = np.empty((0, search.n))
+    for draw in range(1, _MOST_DRAWS + 1):
+        drawn = allowed.moved(candidates.anywhere(search, draw * _CHOICE * count))
+        x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
+        if len(x) >= _CHOICE * count:
+            break
+    places, chosen = features(x).places, []
+    room = np.full(len(x), np.inf)
+    for place in features(taken).places:
+        room = np.minimum(room, ((places - place) ** 2).sum(axis=1))
+    while len(chosen) < count and room.max(initial=0) > 1e-12:
+        chosen.append(int(room.argmax()))
+        room = np.minimum(room, ((places - places[chosen[-1]]) ** 2).sum(axis=1))
+    return x[chosen]
+
+
+def first_points(search: Search) -> Steps[np.ndarray]:
+    """The user's start points, and as many more as the earlier evaluations leave to be desired."""
+    wanted = max(ENOUGH_TO_LEARN_FROM, search.workers)
+    if search.known:
+        lacking = ENOUGH_TO_LEARN_FROM - len(search.known)
+        more = (yield from spread_out(search, search.x, lacking)) if lacking > 0 else search.start[:0]
+        return np.vstack([search.start, more])
+    if search.abilities.screens and search.equalities:
+        # On the plane of a mixture, the whole diagonal is one recipe.
+        centre = diagonal(search, [0.5])
+        if len(more := (yield from spread_out(search, np.vstack([search.start, centre]), wanted - 1))):
+            return np.vstack([search.start, centre, more])
+    sample = latin_hypercube(search, wanted - len(_ON_THE_DIAGONAL))
+    x = np.vstack([diagonal(search, _ON_THE_DIAGONAL), sample])
+    return np.vstack([search.start, _with_choices_in_turn(search, x, search.rng)])
+
+
+def standard_points(search: Search, rng: np.random.Generator) -> Steps[np.ndarray]:
+    """Those on the diagonal that the cheap constraints allow."""
+    x = search.space.snap(_with_choices_in_turn(search, diagonal(search, _ON_THE_DIAGONAL), rng))
+    return x[(yield from Allowed(search).among(x))]
+
+
+def _with_choices_in_turn(search: Search, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Choices have no low and high, so each is tried about as often as any other."""
+    for k in np.flatnonzero(search.space.choices).tolist():
+        count = search.space.choices[k]
+        turns = np.resize(rng.permutation(count), len(x)) / (count - 1)
+        x[:, k] = search.lower[k] + turns * (search.upper - search.lower)[k]
+    return x
