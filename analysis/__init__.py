@@ -1,4 +1,8 @@
-"""Judge fronts and choose among their points. Arrays in, arrays out; every objective is minimized."""
+"""Judge fronts and choose among their points. Arrays in, arrays out.
+
+A front may also be a `Result`, which knows its directions. An array is minimized unless `maximize` says otherwise,
+with True or False for each objective. Reference points and goals are in the same direction as the front.
+"""
 
 from .decision import best_in_each, by_weights, knee, nearest_to_goals, representatives
 from .dominance import non_dominated

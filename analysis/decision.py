@@ -6,14 +6,14 @@ All work on objectives scaled to the front's own ranges, so no advice depends on
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dominance import as_points, non_dominated, normalized, spans
+from .dominance import Front, Maximize, as_points, minimized, non_dominated, normalized, spans
 
 #: Breaks ties in a largest shortfall in favour of the point that is better overall.
 AUGMENTATION = 1e-6
 
 
-def _front(f: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    points = as_points(f)
+def _front(f: Front, maximize: Maximize) -> tuple[np.ndarray, np.ndarray]:
+    points = as_points(minimized(maximize, f)[0])
     rows = np.flatnonzero(non_dominated(points, keep_duplicates=False))
     if not len(rows):
         raise ValueError("there is no point to choose from")
@@ -29,16 +29,16 @@ def _least_shortfall(shortfall: np.ndarray, scaled: np.ndarray) -> int:
     return _first_least(shortfall.max(axis=1) + AUGMENTATION * scaled.sum(axis=1))
 
 
-def best_in_each(f: ArrayLike) -> np.ndarray:
+def best_in_each(f: Front, *, maximize: Maximize = None) -> np.ndarray:
     """For each objective, the row that is best in it."""
-    rows, front = _front(f)
+    rows, front = _front(f, maximize)
     total = normalized(front).sum(axis=1)
     return rows[[np.lexsort((total, column))[0] for column in front.T]]
 
 
-def knee(f: ArrayLike) -> int:
+def knee(f: Front, *, maximize: Maximize = None) -> int:
     """The row where the front bulges most towards the ideal; the most balanced if it does not bulge."""
-    rows, front = _front(f)
+    rows, front = _front(f, maximize)
     scaled = normalized(front)
     total = scaled.sum(axis=1)
     if total.min() < total[scaled.argmin(axis=0)].min() - 1e-9:
@@ -46,9 +46,10 @@ def knee(f: ArrayLike) -> int:
     return int(rows[_least_shortfall(scaled, scaled)])
 
 
-def nearest_to_goals(f: ArrayLike, goals: ArrayLike) -> int:
+def nearest_to_goals(f: Front, goals: ArrayLike, *, maximize: Maximize = None) -> int:
     """The row whose worst miss of `goals` is smallest (achievement scalarizing). NaN means no goal."""
-    rows, front = _front(f)
+    f, goals = minimized(maximize, f, goals)
+    rows, front = _front(f, None)
     wanted = _one_per_objective(goals, front, "goals")
     given = ~np.isnan(wanted)
     if not given.any():
@@ -56,9 +57,9 @@ def nearest_to_goals(f: ArrayLike, goals: ArrayLike) -> int:
     return int(rows[_least_shortfall(((front - wanted) / spans(front))[:, given], normalized(front))])
 
 
-def by_weights(f: ArrayLike, weights: ArrayLike) -> int:
+def by_weights(f: Front, weights: ArrayLike, *, maximize: Maximize = None) -> int:
     """The row with the smallest weighted worst shortfall (Chebyshev), so non-convex parts can win."""
-    rows, front = _front(f)
+    rows, front = _front(f, maximize)
     importance = _one_per_objective(weights, front, "weights")
     if not (importance >= 0).all() or not importance.any():
         raise ValueError("weights cannot be negative, and one must be above zero")
@@ -66,9 +67,9 @@ def by_weights(f: ArrayLike, weights: ArrayLike) -> int:
     return int(rows[_least_shortfall(scaled * importance / importance.sum(), scaled)])
 
 
-def representatives(f: ArrayLike, count: int = 5) -> np.ndarray:
+def representatives(f: Front, count: int = 5, *, maximize: Maximize = None) -> np.ndarray:
     """Up to `count` rows that differ as much as possible, beginning with the knee."""
-    rows, front = _front(f)
+    rows, front = _front(f, maximize)
     scaled = normalized(front)
     chosen, distance = [knee(front)], np.full(len(rows), np.inf)
     while len(chosen) < min(count, len(rows)):

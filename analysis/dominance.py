@@ -1,11 +1,28 @@
 """Pareto dominance, and how crowded each point of a front is."""
 
+from collections.abc import Sequence
+from typing import Any, Protocol, TypeAlias
+
 import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
 
-def as_points(f: ArrayLike) -> np.ndarray:
+class Solved(Protocol):
+    """A `Result`, as far as it is needed here."""
+
+    f: np.ndarray
+
+    @property
+    def maximize(self) -> list[bool]: ...
+
+
+#: A row for each point, or a `Result`; and for each objective, whether higher is better.
+Front: TypeAlias = ArrayLike | Solved
+Maximize: TypeAlias = Sequence[bool] | np.ndarray | None
+
+
+def as_points(f: Any) -> np.ndarray:
     """One row per point. A flat list is one point, and an empty list is no point."""
     points = np.asarray(f, dtype=float)
     if points.ndim == 2:
@@ -15,14 +32,45 @@ def as_points(f: ArrayLike) -> np.ndarray:
     return points.reshape(1, -1) if points.size else np.empty((0, 0))
 
 
+def _is_solved(front: Any) -> bool:
+    return hasattr(type(front), "maximize")
+
+
+def signs_of(maximize: Maximize, *fronts: Any) -> np.ndarray:
+    """-1 for each maximized objective and 1 for the others, as `maximize` and any `Result` say; empty if none does."""
+    stated = [front.maximize for front in fronts if _is_solved(front) and front.maximize]
+    if maximize is not None:
+        if np.asarray(maximize).dtype != bool or np.ndim(maximize) != 1:
+            raise ValueError(f"maximize needs True or False for each objective, not {maximize!r}")
+        stated.append(list(maximize))
+    if any(each != stated[0] for each in stated):
+        raise ValueError(f"the directions of the objectives disagree: maximize is {' and '.join(map(str, stated))}")
+    return np.where(stated[0], -1.0, 1.0) if stated else np.empty(0)
+
+
+def minimized(maximize: Maximize, *fronts: Any) -> Sequence[Any]:
+    """Fronts and single points, all in the user's direction, with the maximized objectives negated."""
+    if maximize is None and not any(map(_is_solved, fronts)):
+        return fronts
+    signs = signs_of(maximize, *fronts)
+
+    def turned(front: Any) -> np.ndarray:
+        values = np.asarray(front.f if _is_solved(front) else front, dtype=float)
+        if values.size and signs.size and values.shape[-1:] not in ((), signs.shape):
+            raise ValueError(f"{values.shape[-1]} values were given for {len(signs)} objectives")
+        return values * signs if values.size and signs.size else values
+
+    return [None if front is None else turned(front) for front in fronts]
+
+
 def finite_rows(values: np.ndarray) -> np.ndarray:
     """A mask of the rows with no NaN and no infinity."""
     return np.asarray(np.isfinite(values).all(axis=1))
 
 
-def non_dominated(f: ArrayLike, *, keep_duplicates: bool = True) -> np.ndarray:
+def non_dominated(f: Front, *, keep_duplicates: bool = True, maximize: Maximize = None) -> np.ndarray:
     """A mask of the rows that no other row beats. A row with a NaN or an infinity is never kept."""
-    points = as_points(f)
+    points = as_points(f if maximize is None and type(f) is np.ndarray else minimized(maximize, f)[0])
     mask = finite_rows(points)
     if mask.any():
         finite = points[mask]

@@ -6,19 +6,20 @@ import moocore
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dominance import as_points, non_dominated, spans
+from .dominance import Front, Maximize, as_points, minimized, non_dominated, spans
 
 #: The reference point, in each objective, once the front is scaled to the unit box.
 REFERENCE = 1.1
 
 
-def _distinct(f: ArrayLike) -> np.ndarray:
+def _distinct(f: Front) -> np.ndarray:
     points = as_points(f)
     return np.unique(points[np.isfinite(points).all(axis=1)], axis=0) if len(points) else points
 
 
-def hypervolume(f: ArrayLike, reference: ArrayLike) -> float:
+def hypervolume(f: Front, reference: ArrayLike, *, maximize: Maximize = None) -> float:
     """The volume that `f` dominates up to the `reference` point; 0 for an empty front."""
+    f, reference = minimized(maximize, f, reference)
     points, corner = as_points(f), np.asarray(reference, dtype=float)
     if not len(points):
         return 0.0
@@ -53,9 +54,9 @@ def joint_front(fronts: Sequence[ArrayLike]) -> np.ndarray:
     return union[non_dominated(union, keep_duplicates=False)]
 
 
-def non_dominated_counts(fronts: Sequence[ArrayLike]) -> np.ndarray:
+def non_dominated_counts(fronts: Sequence[Front], *, maximize: Maximize = None) -> np.ndarray:
     """For each front, how many of its points no point of any front beats."""
-    distinct = [_distinct(front) for front in fronts]
+    distinct = [_distinct(front) for front in minimized(maximize, *fronts)]
     sizes = [len(points) for points in distinct]
     if not any(sizes):
         return np.zeros(len(sizes), dtype=int)
@@ -63,31 +64,34 @@ def non_dominated_counts(fronts: Sequence[ArrayLike]) -> np.ndarray:
     return np.bincount(np.repeat(np.arange(len(sizes)), sizes)[kept], minlength=len(sizes))
 
 
-def purity(fronts: Sequence[ArrayLike]) -> np.ndarray:
+def purity(fronts: Sequence[Front], *, maximize: Maximize = None) -> np.ndarray:
     """For each front, the share of its points that no point of any front beats; 0 for an empty one."""
+    fronts = minimized(maximize, *fronts)
     return non_dominated_counts(fronts) / np.maximum([len(_distinct(front)) for front in fronts], 1)
 
 
-def _gaps(points: np.ndarray, extremes: ArrayLike | None) -> np.ndarray:
+def _gaps(points: np.ndarray, extremes: Front | None) -> np.ndarray:
     ends = points if extremes is None else np.vstack([points, as_points(extremes)])
     return np.diff(np.vstack([ends.min(axis=0), np.sort(points, axis=0), ends.max(axis=0)]), axis=0)
 
 
-def gamma_spread(f: ArrayLike, extremes: ArrayLike | None = None) -> float:
+def gamma_spread(f: Front, extremes: Front | None = None, *, maximize: Maximize = None) -> float:
     """Γ, the largest gap in any objective; infinite for an empty front.
 
     `extremes` holds points, such as a reference front, whose best and worst values close the first
     and last gap. Without it the front's own ends do.
     """
+    f, extremes = minimized(maximize, f, extremes)
     points = _distinct(f)
     return float(_gaps(points, extremes).max()) if len(points) else np.inf
 
 
-def delta_spread(f: ArrayLike, extremes: ArrayLike | None = None) -> float:
+def delta_spread(f: Front, extremes: Front | None = None, *, maximize: Maximize = None) -> float:
     """Δ, how uneven the gaps are: 0 is even. Infinite for an empty front.
 
     `extremes` is as for `gamma_spread`. One point has 1, or 0 if it is also the only extreme.
     """
+    f, extremes = minimized(maximize, f, extremes)
     points = _distinct(f)
     if not len(points):
         return np.inf
@@ -98,13 +102,14 @@ def delta_spread(f: ArrayLike, extremes: ArrayLike | None = None) -> float:
     return float((unevenness / np.where(total > 0, total, 1.0)).max())
 
 
-def generational_distance(f: ArrayLike, reference_front: ArrayLike) -> float:
+def generational_distance(f: Front, reference_front: Front, *, maximize: Maximize = None) -> float:
     """GD as Cocchi et al. define it: a point that the reference front does not beat is at distance 0.
 
     Infinite for an empty front.
     """
     from scipy.spatial import KDTree
 
+    f, reference_front = minimized(maximize, f, reference_front)
     points, front = _distinct(f), _reference(reference_front)
     if not len(points):
         return np.inf
@@ -112,13 +117,14 @@ def generational_distance(f: ArrayLike, reference_front: ArrayLike) -> float:
     return float(np.linalg.norm(KDTree(front).query(points)[0] * beaten) / len(points))
 
 
-def igd_plus(f: ArrayLike, reference_front: ArrayLike) -> float:
+def igd_plus(f: Front, reference_front: Front, *, maximize: Maximize = None) -> float:
     """IGD+, the mean amount by which `f` falls short of each reference point; infinite if empty."""
+    f, reference_front = minimized(maximize, f, reference_front)
     points, front = _distinct(f), _reference(reference_front)
     return float(moocore.igd_plus(points, ref=front)) if len(points) else np.inf
 
 
-def _reference(front: ArrayLike) -> np.ndarray:
+def _reference(front: Front) -> np.ndarray:
     points = _distinct(front)
     if not len(points):
         raise ValueError("the reference front is empty")

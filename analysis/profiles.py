@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .dominance import as_points
+from .dominance import Front, Maximize, as_points, minimized, signs_of
 
 
 def _table(values: ArrayLike) -> np.ndarray:
@@ -46,9 +46,9 @@ def data_profile(evaluations: ArrayLike, sizes: ArrayLike) -> tuple[np.ndarray, 
     return _shares_within(_table(evaluations) / (np.asarray(sizes, dtype=float)[:, None] + 1), 0.0)
 
 
-def attainment_surface(fronts: Sequence[ArrayLike], share: float = 0.5) -> np.ndarray:
+def attainment_surface(fronts: Sequence[Front], share: float = 0.5, *, maximize: Maximize = None) -> np.ndarray:
     """The corners of the region that at least `share` of these two-objective fronts dominate."""
-    filled = [points for points in map(as_points, fronts) if len(points)]
+    filled = [points for points in map(as_points, minimized(maximize, *fronts)) if len(points)]
     needed = max(1, int(np.ceil(share * len(fronts))))
     if len(filled) < needed:
         return np.empty((0, 2))
@@ -62,7 +62,8 @@ def attainment_surface(fronts: Sequence[ArrayLike], share: float = 0.5) -> np.nd
         reached.append(lowest[np.searchsorted(first, grid, side="right")])
     level = np.sort(reached, axis=0)[needed - 1]
     corner = level < np.append(np.inf, level[:-1])
-    return np.column_stack([grid[corner], level[corner]])
+    corners, signs = np.column_stack([grid[corner], level[corner]]), signs_of(maximize, *fronts)
+    return corners * signs if signs.size else corners
 
 
 def holm(p_values: ArrayLike) -> np.ndarray:

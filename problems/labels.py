@@ -1,8 +1,10 @@
 """Match the labels that a person wrote to the names that a problem uses."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,8 @@ import numpy as np
 from .errors import InputError, listed, warn
 from .layout import Variable
 
-_WITH_UNIT = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]]")
+_WITH_UNIT = re.compile(r"(.*\S)\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+_SEPARATOR = re.compile(r"[_()\[\]]|(?<=\w)-(?=\w)|^# ")
 
 
 def split_unit(label: str) -> tuple[str, str]:
@@ -19,27 +22,51 @@ def split_unit(label: str) -> tuple[str, str]:
     return (found[1], found[2].strip()) if found else (label, "")
 
 
-def _loosely(label: str) -> str:
-    return re.sub(r"[\s_]+", " ", label).strip().casefold()
+@lru_cache(maxsize=20_000)
+def loosely(label: str) -> str:
+    """A label's words, whatever their case and whatever parts them."""
+    return " ".join(_SEPARATOR.sub(" ", unicodedata.normalize("NFKC", label)).casefold().split())
+
+
+@lru_cache(maxsize=20_000)
+def _forms(label: str) -> tuple[set[str], ...]:
+    """What a label may mean, from the surest: itself, without its unit, loosely, and without stars."""
+    bare = split_unit(label)[0].strip()
+    plain = split_unit(label.strip("* "))[0].strip("* ")
+    return {label}, {bare}, {loosely(label), loosely(bare)}, {loosely(plain)}
+
+
+def candidates(name: str, labels: Sequence[str], others: Sequence[str] = ()) -> list[int]:
+    """The positions of the labels that mean `name` in the surest way in which any does.
+
+    A label that means one of the `others` more surely belongs to that, so `t` never takes the column of `T`.
+    """
+    if name in labels:
+        return [k for k, label in enumerate(labels) if label == name]
+    own, exact = loosely(name), set(others)
+    rivals = set(map(loosely, others)) - {own}
+    for level, wanted in enumerate((name, own, loosely(name.strip("*"))), 1):
+        found = [k for k, label in enumerate(labels) if wanted in _forms(label)[level] and label not in exact]
+        # Strength (Std) is the column of Strength_Std, if there is one, and no Strength in a unit called Std.
+        found = [k for k in found if loosely(labels[k]) not in rivals]
+        found = [k for k in found if level == 1 or loosely(labels[k]) == own or exact.isdisjoint(_forms(labels[k])[1])]
+        if found:
+            return found
+    return []
 
 
 def find(name: str, labels: Sequence[str], others: Sequence[str] = ()) -> int | None:
-    """The position of the label that means `name`: as it stands, in other case and spacing, or with a unit.
+    """The position of the one label that means `name`, as `candidates` has it."""
+    found = candidates(name, labels, others)
+    if len(found) > 1:
+        raise InputError(f"both '{labels[found[0]]}' and '{labels[found[1]]}' could mean '{name}': rename one")
+    return found[0] if found else None
 
-    A label that is exactly one of the `others` belongs to that name, so that `t` never takes the column of `T`.
-    """
-    bare = [label.strip() if label == name else split_unit(label)[0].strip() for label in labels]
-    free = [k for k, label in enumerate(labels) if name in (label, bare[k]) or {label, bare[k]}.isdisjoint(others)]
-    for found in (
-        [k for k in free if labels[k] == name],
-        [k for k in free if bare[k] == name],
-        [k for k in free if _loosely(name) in (_loosely(labels[k]), _loosely(bare[k]))],
-    ):
-        if len(found) > 1:
-            raise InputError(f"both '{labels[found[0]]}' and '{labels[found[1]]}' could mean '{name}': rename one")
-        if found:
-            return found[0]
-    return None
+
+def count_named(names: Sequence[str], labels: Sequence[str]) -> int:
+    """How many of the names some label may mean."""
+    meant = {form for label in labels if names for forms in _forms(label)[2:] for form in forms}
+    return sum(loosely(name) in meant for name in names)
 
 
 def entries_of(value: Any) -> list[tuple[str, Any]] | None:
@@ -62,11 +89,19 @@ def entries_of(value: Any) -> list[tuple[str, Any]] | None:
 def choice_position(variable: Variable, cell: Any) -> int | None:
     """Which of a variable's choices a cell names, whatever its spacing and case, or its way to write a number."""
     text = str(cell).strip()
-    for form in (str.strip, str.casefold, as_number):
+    for form in (str.strip, _spaced_alike, _number_with_either_mark):
         found = [k for k, choice in enumerate(variable.choices) if form(choice) == form(text)]
         if len(found) == 1 and form(text) is not None:
             return found[0]
     return None
+
+
+def _spaced_alike(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _number_with_either_mark(text: str) -> float | None:
+    return as_number(text.replace(",", "."))
 
 
 def as_number(text: str) -> float | None:

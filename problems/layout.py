@@ -99,6 +99,13 @@ def given_choices(variable: Variable) -> tuple[Any, ...]:
     return vars(variable)["_given_choices"]
 
 
+def argument(variable: Variable, value: float) -> Any:
+    """A variable's value in its own type."""
+    if variable.choices:
+        return given_choices(variable)[round(value)]
+    return bool(round(value)) if variable.boolean else round(value) if variable.integer else float(value)
+
+
 @dataclass(frozen=True)
 class Output:
     """An objective, a constraint, or another value that is kept."""
@@ -126,6 +133,27 @@ class Output:
     @property
     def title(self) -> str:
         return f"{self.name} ({self.written})" if self.is_unnamed and len(self.written or "") < 60 else self.name
+
+    @property
+    def subject(self) -> str:
+        """What the pages call it. A constraint without a name goes by what it limits, or else by its formula."""
+        if not (self.is_unnamed and self.written):
+            return self.name
+        sides = [side.strip() for side in re.split("[<>=≤≥]=?", self.written)]
+        limited = [side for side in sides if not re.fullmatch(r"[-+]?[\d.]+([eE][-+]?\d+)?", side)]
+        return limited[0] if self.limit is not None and len(limited) == 1 else self.written
+
+    @property
+    def is_margin(self) -> bool:
+        """Whether the pages show the room that this constraint has left, since neither side of it is a constant."""
+        return self.limit is None and self.written is not None
+
+    def shown(self, values: Any) -> Any:
+        """A constraint's values as the pages show them."""
+        return -values if self.is_margin else self.quantity_from(values)
+
+    def stored(self, shown: Any) -> Any:
+        return -shown if self.is_margin else self.values_from(shown)
 
     def quantity_from(self, values: np.ndarray) -> np.ndarray:
         """The quantity itself, from this output's values, which for a constraint are measured from its limit."""
@@ -157,6 +185,8 @@ class Layout:
     extras: tuple[Output, ...] = ()
     #: Whether the same point gives other values each time.
     noisy: bool = False
+    #: By how much an equality may be off, where that is another matter than for an inequality.
+    equality_tolerance: float | None = None
 
     def __post_init__(self) -> None:
         if not self.variables:

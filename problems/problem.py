@@ -22,7 +22,7 @@ from .models.model import BlackBox, Functions, Model
 from .models.named_function import Formulas, function_model, parameters_of
 from .models.output_matching import default_names, matched
 from .models.own_folder import Wish, files_for, working_folder
-from .models.pymoo_model import PymooModel, is_pymoo_problem
+from .models.pymoo_model import EQUALITY_TOLERANCE, PymooModel, is_pymoo_problem
 from .models.returned_values import ReturnForm, Values
 from .origin import Origin
 from .tolerances import LOOSEST, Tolerances
@@ -328,4 +328,7 @@ def as_problem(candidate: Any) -> Problem:
     if not is_pymoo_problem(candidate):
         raise InputError(f"expected a Problem or a pymoo problem, got {type(candidate).__name__}")
     model = PymooModel(candidate)
-    return Problem(model, model.variables, name=type(candidate).__name__)
+    problem = Problem(model, model.variables, name=type(candidate).__name__)
+    if getattr(candidate, "n_eq_constr", 0):
+        problem.layout = replace(problem.layout, equality_tolerance=EQUALITY_TOLERANCE)
+    return problem

@@ -60,8 +60,3 @@ def decode(data: bytes) -> tuple[str, str]:
         raise InputError("this is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text), "" if encoding.startswith("utf") else encoding
-
-
-def fortran_float(text: str) -> float:
-    """A number as programs print it, including 1.0D+03 and the 1.0+100 of a full exponent field."""
-    return float(re.sub(r"(?<=[0-9.])(?:[dD]([-+]?[0-9]+)|([-+][0-9]{3}))$", r"e\1\2", text))

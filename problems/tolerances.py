@@ -26,7 +26,9 @@ class Tolerances:
     """
 
     def __init__(self, layout: Layout) -> None:
-        self._first_equality, self._equalities = len(layout.constraints), bool(layout.equalities)
+        self._first_equality = len(layout.constraints)
+        self._equalities = bool(layout.equalities)
+        self._of_equalities = layout.equality_tolerance
         self._limits = np.array([abs(output.limit or 0.0) for output in layout.all_constraints])
         self._automatic = layout.tolerance is None
         #: The largest value of each constraint above 0, and in a second row below 0, without its sign.
@@ -45,7 +47,8 @@ class Tolerances:
         # Until an inequality has held, nothing shows its size, and only a rounding error is forgiven.
         seen = np.where(inequality & (below == 0), np.minimum(least / 100, _ROUNDING / SHARE), seen)
         stated = np.where(inequality, self._limits, np.maximum(self._limits, least))
-        return _for_size(np.where(self._limits > 0, stated, seen))
+        values = _for_size(np.where(self._limits > 0, stated, seen))
+        return np.where(inequality, values, self._of_equalities or values)
 
     def observe(self, constraints: np.ndarray) -> bool:
         """Take in rows of constraint values, with NaN for none. Returns whether a tolerance has changed."""

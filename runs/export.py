@@ -1,19 +1,21 @@
-"""Write tables for other tools. Numbers keep every digit, and users' text stays text."""
+"""The one way out for a table: CSV, Excel, JSON and LaTeX. Numbers keep every digit, and users' text stays text."""
 
-import csv
 import io
 import json
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.tables.cells import COLUMNS
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_EXCEL_ROWS = 1_048_576
+_USE_CSV = "download the CSV instead"
 
 
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
@@ -25,17 +27,31 @@ def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
     ]
 
 
-def _csv_cell(value: Any) -> Any:
-    if isinstance(value, str) and re.match(r"'*[=+\-@\t]", value):
-        # A spreadsheet would run this as a formula; our own reader takes the apostrophe off again.
-        return f"'{value}"
-    return repr(value).removesuffix(".0") if isinstance(value, float) else value
+def _csv_cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return (
+            "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else _quoted(str(value))
+        )
+    # A spreadsheet would run this as a formula; our own reader takes the apostrophe off again.
+    return _quoted(f"'{value}" if re.match(r"'*\s*[=+\-@\t]", value) else value)
+
+
+def _quoted(text: str) -> str:
+    # Python's csv module leaves a carriage return bare, unless its own lines end in one.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
 def to_csv(frame: "pd.DataFrame") -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in _rows(frame))
-    return text.getvalue()
+    return "".join((",".join(map(_csv_cell, row)) or '""') + "\n" for row in _rows(frame))
+
+
+def to_file(name: str, sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
+    """A file to download, by the ending of its `name`. Only a workbook holds more than the first sheet."""
+    first = next(iter(sheets.values()))
+    if name.endswith(".xlsx"):
+        return to_excel(sheets)
+    # The mark at the start has Excel read the text as UTF-8.
+    return to_latex(first).encode() if name.endswith(".tex") else to_csv(first).encode("utf-8-sig")
 
 
 class _Exact(float):
@@ -48,6 +64,10 @@ class _Exact(float):
 def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
     import xlsxwriter
 
+    for frame in [frame for frame in sheets.values() if len(frame) >= _EXCEL_ROWS]:
+        raise InputError(
+            f"Excel holds {_EXCEL_ROWS - 1:,} rows below a header, and these are {len(frame):,}: {_USE_CSV}"
+        )
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
@@ -59,8 +79,8 @@ def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
                 for j, value in enumerate(row):
                     if isinstance(value, int | float) and math.isfinite(value):
                         sheet.write_number(i, j, _Exact(value))
-                    elif value is not None:
-                        sheet.write_string(i, j, str(value), None if i else bold)
+                    elif value is not None and sheet.write_string(i, j, str(value), None if i else bold):
+                        raise InputError(f"row {i + 1:,} has a text that is too long for a cell of Excel: {_USE_CSV}")
     return file.getvalue()
 
 
@@ -90,26 +110,13 @@ def to_latex(frame: "pd.DataFrame") -> str:
     )
 
 
-def column_roles(layout: Layout, frame: "pd.DataFrame") -> list[dict[str, str]]:
-    stated = {column.name for column in layout.variables + layout.outputs + layout.extras}
-    errors = [replace(each, name=f"{each.name}_error") for each in layout.outputs]
-    others = (*layout.extras, *(each for each in errors if each.name in frame and each.name not in stated))
-    roles = [
-        *("label" if variable.choices else "variable" for variable in layout.variables),
-        *("maximize" if objective.maximize else "minimize" for objective in layout.objectives),
-        *["constraint"] * len(layout.all_constraints),
-        *["variable"] * len(others),
-    ]
-    columns = layout.variables + layout.outputs + others
-    return [
-        {"name": column.name, "role": role, "unit": column.unit} for column, role in zip(columns, roles, strict=True)
-    ]
-
-
-def points_to_excel(layout: Layout, frame: "pd.DataFrame") -> bytes:
-    import pandas as pd
-
-    return to_excel({"points": frame, COLUMNS: pd.DataFrame(column_roles(layout, frame))})
+def _column_roles(layout: Layout, frame: "pd.DataFrame") -> list[dict[str, str]]:
+    roles = {variable.name: "label" if variable.choices else "variable" for variable in layout.variables}
+    roles |= {objective.name: "maximize" if objective.maximize else "minimize" for objective in layout.objectives}
+    roles |= {constraint.name: "constraint" for constraint in layout.all_constraints}
+    units = {f"{output.name}_error": output.unit for output in layout.outputs}
+    units |= {column.name: column.unit for column in layout.variables + layout.outputs + layout.extras}
+    return [{"name": name, "role": roles.get(name, "variable"), "unit": units[name]} for name in map(str, frame)]
 
 
 def as_mappings(frame: "pd.DataFrame") -> list[dict[str, Any]]:
@@ -121,7 +128,7 @@ def points_to_json(layout: Layout, frame: "pd.DataFrame", **more: Any) -> str:
     content = {
         "problem": layout.name,
         **more,
-        COLUMNS: column_roles(layout, frame),
+        COLUMNS: _column_roles(layout, frame),
         "points": as_mappings(frame),
     }
     return json.dumps(content, indent=1, ensure_ascii=False)

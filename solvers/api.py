@@ -26,7 +26,7 @@ from .record.result import Result, carry
 from .record.status import Stop, StopKind, StopReason
 from .registry import RECOMMENDED, get_solver
 from .solver import Solver
-from .warm_start import WarmStart, read_source
+from .warm_start.source import WarmStart, read_warm_start
 
 
 @dataclass(frozen=True)
@@ -127,13 +127,13 @@ def minimize(
     seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, isolate, bool(asynchronous))
     path = None if save is None else Path(save).expanduser().absolute()
-    earlier = None if start_from is None or (path and path.exists()) else read_source(start_from)
     shown = is_watched() if progress is None else progress
     to_caller = _ToCaller(callback, ProgressLine(options.max_evaluations) if shown else None)
     try:
         if path is None:
+            earlier = None if start_from is None else read_warm_start(start_from, problem.layout)
             return _run_unkept(problem, Caller(method, options, executor), earlier, to_caller)
-        saving.prepare(path, problem, method, options, earlier)
+        saving.prepare(path, problem, method, options, start_from)
         return execute_file(path, lambda: problem, callback=to_caller, caller=Caller(method, options, executor))
     finally:
         to_caller.end_line()

@@ -77,6 +77,7 @@ def execute(
 ) -> Result:
     """Run or resume the journal's last plan. An `InputError` is noted in the journal and raised."""
     record, callback = journal.record(), callback or Callback()
+    record.take_choices(problem.layout)
     problem = problem.laid_out_as(record.layout)
     journal.upgrade()
     past = _past(journal, record)

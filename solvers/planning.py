@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 from ..problems import InputError, Problem
 from ..problems.changes.identity import digest_of, identity_of
+from ..problems.layout import given_choices
 from .record.evaluations import Evaluations
-from .record.journal import Journal
+from .record.journal import NEWEST_FORMAT, Journal
 from .record.options import Options
 from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, main_plan, this_version
 from .record.run_file import opened
@@ -19,7 +21,8 @@ from .record.status import Control, Status
 from .registry import RECOMMENDED, as_recorded, get_solver
 from .reloading import signed, solver_origin
 from .solver import Solver
-from .warm_start import WarmStart, record_from
+from .warm_start.source import WarmStart
+from .warm_start.values import record_from
 
 
 def first_record(problem: Problem, earlier: WarmStart | None, options: Options) -> Evaluations:
@@ -50,6 +53,17 @@ def _plan(solver: Solver, options: Options, first: int, iterations: int = 0) -> 
 def _journal(record: Evaluations, solver: str, owner: str, **meta: Any) -> Journal:
     journal = Journal.in_memory()
     heading = Heading(record.layout.name, solver, time.time(), owner, this_version())
+    if record.layout.equality_tolerance:
+        journal.upgrade(NEWEST_FORMAT)
+    typed = {
+        v.name: given_choices(v)
+        for v in record.layout.variables
+        if any(type(each) is not str for each in given_choices(v))
+    }
+    if typed := {
+        name: each for name, each in typed.items() if set(map(type, each)) <= {str, int, float, bool, NoneType}
+    }:
+        meta["choices"] = typed
     with journal.transaction():
         journal.put(card=heading, layout=record.layout, notes=record.notes, estimates=record.estimates, **meta)
         journal.write_evaluations(record, 0)

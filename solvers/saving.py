@@ -3,12 +3,13 @@
 import os
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..problems import InputError, Problem
 from ..problems.changes.identity import digest_of
-from ..problems.errors import listed, warn
+from ..problems.errors import counted, listed, warn
 from ..problems.layout import Layout
 from . import planning
 from .engine.probe import probe
@@ -23,13 +24,14 @@ from .record.run_file import create, opened
 from .registry import get_solver, list_solvers
 from .reloading import unchanged
 from .solver import Solver
-from .warm_start import WarmStart
+from .warm_start.source import read_warm_start
+from .warm_start.values import count_unknown
 
 #: A value counts as the same if it differs by less than this share of it.
 _SAME = 1e-9
 
 
-def prepare(path: Path, problem: Problem, solver: Solver, options: Options, earlier: WarmStart | None) -> None:
+def prepare(path: Path, problem: Problem, solver: Solver, options: Options, start_from: Any) -> None:
     """Make `path` a run that is ready to be executed, and list it among the kept runs."""
     problem.model.require_runnable()
     if path.exists():
@@ -43,12 +45,29 @@ def prepare(path: Path, problem: Problem, solver: Solver, options: Options, earl
                 raise InputError(
                     f"{path.name} holds a run of a different problem: {error}. Save this one under another name"
                 ) from None
+            if start_from is not None:
+                _warn_of_unused_start(path, problem, start_from, journal.record())
             planning.go_on(journal, solver, options)
     else:
+        earlier = None if start_from is None else read_warm_start(start_from, problem.layout)
         create(path, planning.new_journal(problem, solver, {}, options, earlier=earlier))
     # A machine without a data folder still gets its run.
     with suppress(InputError):
         home.link(path)
+
+
+def _warn_of_unused_start(path: Path, problem: Problem, start_from: Any, record: Evaluations) -> None:
+    """A run keeps the start that it was begun with. That is worth a warning unless `start_from` has nothing new."""
+    lead = f"{path.name} exists, and goes on without start_from"
+    try:
+        count = count_unknown(problem, read_warm_start(start_from, record.layout), record)
+    except InputError as error:
+        return warn(f"{lead}, which could not be compared with it: {error}.")
+    if count:
+        warn(
+            f"{lead}, which has {counted(count, 'evaluation')} that it lacks. To use both, save under another name, "
+            "and start from one table with all their rows."
+        )
 
 
 def difference_of(then: Layout, now: Layout) -> str:

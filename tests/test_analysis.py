@@ -3,10 +3,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+from paretoscope import analysis
 from paretoscope import analysis as a
 from paretoscope.analysis.decision import least_relaxation
 from paretoscope.analysis.indicators import measure_fronts, unit_hypervolume
 from paretoscope.analysis.profiles import holm
+from paretoscope.problems import Problem
+from paretoscope.solvers import minimize
 from pymoo.indicators.igd_plus import IGDPlus
 
 grids = arrays(float, st.tuples(st.integers(1, 12), st.integers(2, 4)), elements=st.integers(0, 4))
@@ -86,3 +89,37 @@ def test_advice_does_not_depend_on_a_unit(f, factor):
 
     units = np.append(factor, np.ones(f.shape[1] - 1))
     assert advice(f, 1.5 * np.ones_like(units)) == advice(f * units, 1.5 * units)
+
+
+@pytest.fixture(scope="module")
+def planned():
+    problem = Problem(lambda x: [x[0] ** 2 + x[1], 3 * x[0]], [(0, 1)] * 2, maximize=[1])
+    return minimize(problem, "nsga2", max_evaluations=150)
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        *[(name, ()) for name in ("knee", "best_in_each", "representatives", "non_dominated", "gamma_spread")],
+        ("hypervolume", ([2, -1],)),
+        ("nearest_to_goals", ([0.2, 2.5],)),
+        *[(name, ([[0, 0.1], [1, 3.5]],)) for name in ("igd_plus", "generational_distance", "delta_spread")],
+    ],
+)
+def test_a_result_brings_its_directions(planned, name, arguments):
+    function = getattr(analysis, name)
+    expected = function(planned.f * [1, -1], *(np.multiply(each, [1, -1]) for each in arguments))
+    assert np.array_equal(function(planned, *arguments), expected)
+    assert np.array_equal(function(planned.f, *arguments, maximize=[False, True]), expected)
+
+
+def test_several_fronts_share_their_directions(planned):
+    worse = planned.f - [0, 1]
+    assert (
+        analysis.purity([planned, worse]).tolist() == [1, 0]
+        and analysis.by_weights(planned, [0, 1]) == planned.f[:, 1].argmax()
+    )
+    assert np.array_equal(analysis.attainment_surface([planned, worse]), planned.f)
+    for maximize in ([True, False], [1], [True]):
+        with pytest.raises(ValueError, match="maximize"):
+            analysis.knee(planned, maximize=maximize)

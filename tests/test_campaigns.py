@@ -235,7 +235,7 @@ def test_settings_that_differ_from_those_suggested_are_kept_or_named(examples):
         (",,2,steel,1,2,3", "line 3, column 'width': a value is needed"),
         ("8,,,,1,2,3", "line 3: there is no design 8"),
         ("1,40,1,steel,7,8,9", "line 3: design 1 has other settings and other results"),
-        (",20,2,steel,1,5,2,3", "line 3 has more cells than the header"),
+        (",20,2,steel,1,5,2,3", "line 3 has 8 cells, but the table has 7"),
     ],
 )
 def test_a_refused_sheet_names_the_cell_and_changes_nothing(tmp_path, tell_text, row, message):
@@ -250,8 +250,9 @@ def test_a_refused_sheet_names_the_cell_and_changes_nothing(tmp_path, tell_text,
 def test_columns_are_found_as_people_label_them(tmp_path, tell_text):
     campaign = Campaign(beam_problem())
     sheet = "Beam tests\n\nStress;Metal;Width [mm];plies;Mass (kg);stiffness;by\n200;STEEL;20,5;2;1500 g;1 234,5;Ann"
-    with pytest.warns(InputWarning, match="not kept: 'by'"):
+    with pytest.warns(InputWarning, match="not kept: 'by'|1 line before the table|'1500 g' is 1.5 kg") as heard:
         tell_text(campaign, sheet)
+    assert len(heard) == 3
     row = {"width": [30], "plies": 1, "metal": "=alloy", "mass": 1.234, "stiffness": 9, "stress": 1}
     (tmp_path / "book.xlsx").write_bytes(to_excel({"tests": pd.DataFrame(row)}))
     campaign.tell(tmp_path / "book.xlsx")

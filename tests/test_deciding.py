@@ -30,8 +30,8 @@ from paretoscope.app.plots.front import View
 from paretoscope.app.ui.columns import Column
 from paretoscope.problems import InputError, InputWarning, get_problem
 from paretoscope.problems.specs.sides import SideReader
-from paretoscope.problems.tables.reader import read_table
-from paretoscope.problems.tables.table import ReadOptions
+from paretoscope.problems.tables.inferred_values import read_table
+from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize

@@ -16,7 +16,7 @@ from paretoscope.app.ui.fields import amount, whole_number
 from paretoscope.app.ui.interactive import Interactive
 from paretoscope.app.ui.markup import isolated
 from paretoscope.problems import InputError
-from paretoscope.problems.tables.reader import read_table
+from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.runs.run import Run
 
 

@@ -211,3 +211,33 @@ def test_workers_get_what_a_script_has_set_in_its_modules(tmp_path, monkeypatch)
     problem = Problem.from_function(module.run, {"a": (0, 1)}, minimize=["mass", "rest"])
     rows = minimize(problem, max_evaluations=4, isolate=True).to_frame(everything=True)
     assert np.allclose(rows.mass, 15.6 * rows.a + 5) and rows.own.all() and (rows.words == 3).all()
+
+
+@pytest.mark.parametrize("depths", [[2, 4, None], [(8,), (8, 8)]])
+def test_arguments_come_back_in_the_functions_own_types(depths, tmp_path):
+    def model(rate, depth, trees, bagged):
+        return {"a": rate + depths.index(depth), "b": trees * bagged - rate - depths.index(depth)}
+
+    variables = [
+        Variable("rate", 0, 1),
+        Variable("depth", choices=depths),
+        Variable("trees", 1, 3, integer=True),
+        Variable("bagged", boolean=True),
+    ]
+    problem = Problem.from_function(model, variables, minimize=["a", "b"], units={"depth": "levels"})
+    results = [
+        minimize(problem, "nsga2", max_evaluations=40, save=save) for save in (None, *[tmp_path / "a.pareto"] * 2)
+    ]
+    for result in results + [load_result(tmp_path / "a.pareto")] * (None in depths):
+        assert [list(model(**arguments).values()) for arguments in result.arguments] == result.f.tolist()
+        assert [type(result.arguments[0][name]) for name in ("rate", "trees", "bagged")] == [float, int, bool]
+
+
+def test_a_result_may_have_to_differ_from_a_code():
+    def wall(depth):
+        return {"cost": depth, "movement": 1 / depth, "status": 10 if depth < 5 else 10.5}
+
+    problem = Problem.from_function(
+        wall, {"depth": (1, 9)}, minimize=["cost", "movement"], constraints=["status != 10"]
+    )
+    assert set(minimize(problem, "nsga2", max_evaluations=40).to_frame().status) == {10.5}

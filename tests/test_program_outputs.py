@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError
 from paretoscope.problems.errors import EvaluationError
-from paretoscope.problems.models.model.program import log
-from paretoscope.problems.models.model.program.outputs import OutputReader, rules_of
-from paretoscope.problems.models.model.program.printed_numbers import Notation, reading
-from paretoscope.problems.models.model.program.working_folder import Workplace
+from paretoscope.problems.models.program import log
+from paretoscope.problems.models.program.outputs import OutputReader, rules_of
+from paretoscope.problems.models.program.printed_numbers import Notation, reading
+from paretoscope.problems.models.program.working_folder import Workplace
 
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)
 

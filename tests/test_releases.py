@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import runpy
 import shutil
 import warnings
@@ -150,4 +151,6 @@ def test_a_program_that_uses_every_public_name_runs(release, tmp_path, monkeypat
 
 @pytest.mark.parametrize("command", OPTIONS)
 def test_every_option_is_still_offered(cli, command):
-    assert {f"--{option}" for option in OPTIONS[command].split()} <= set(cli(command, "--help").stdout.split())
+    assert {f"--{option}" for option in OPTIONS[command].split()} <= set(
+        re.findall(r"--[a-z-]+", cli(command, "--help").stdout)
+    )

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from paretoscope.problems.tables.reader import read_table
+from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.table import Table
 from paretoscope.runs.tables.guesses import guess_roles, roles_without_asking
 
@@ -17,13 +17,15 @@ def roles_of(text):
 @pytest.mark.parametrize(
     ("role", "names"),
     [
-        ("minimize", "PriceEuro|top1_err|Stress (max)|max stress|accuracy loss|Lead time"),
+        ("minimize", "PriceEuro|top1_err|Stress (max)|max stress|Weight (kg)|accuracy loss|Lead time"),
         ("minimize", "Energy (Negated)|Size ↓|f2|Cost per mile"),
         ("maximize", "val_accuracy|top1|Range (km)|Efficiency (%)|Size ↑"),
         ("maximize", "economy (mpg)|Battery life (min)"),
         ("variable", "in:Cost|params_weight|x1|year"),
         ("", "Min Elev|Efficiency (Wh/km)|Accuracy (mm)|Cost savings|weight_decay|Flight time|Temp (max)|Costume"),
         ("", "Risk score|Autonomy (min)|Price/Quality|Power|param_count|Stress limit"),
+        ("", "On-time delivery (%)|Price discount %|Tow weight|Weight loss|Trade-in price|Yield stress|Pain score"),
+        ("", "Weight (%)|Cost recovery|Time to failure|Delivery on time|Noise isolation|Error correction"),
         ("", "Mass flow|Lift to drag|Power rating (W)"),
     ],
 )
@@ -55,7 +57,7 @@ def test_the_other_columns_and_the_values_count_too(text, roles):
 @given(st.lists(st.sampled_from(["id", "x1", "x2", "cost", "score", "a", "b", "seed"]), min_size=2, unique=True))
 def test_without_asking_there_are_two_objectives(names):
     frame = pd.DataFrame({name: [1.0, 2.0] for name in names})
-    roles = list(roles_without_asking(Table(frame, [1, 2], [])).values())
+    roles = list(roles_without_asking(Table(frame, lines=[1, 2])).values())
     assert "" not in roles and roles.count("minimize") + roles.count("maximize") >= 2
 
 

@@ -10,8 +10,9 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError
-from paretoscope.problems.tables.reader import read_table, sheet_names
-from paretoscope.problems.tables.table import ReadOptions
+from paretoscope.problems.tables.inferred_values import read_table
+from paretoscope.problems.tables.sheet import ReadOptions
+from paretoscope.problems.tables.workbook import sheet_names
 from paretoscope.runs.tables.guesses import guess_roles
 
 HEAD, BODY = "Option,Unit cost,Speed\n", "Plan 1,100,5\nPlan 2,200,7\nPlan 3,300,9\n"

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, Problem, Variable
-from paretoscope.problems.tables.reader import read_table
+from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.scales import Scale
 from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.runs.tables.roles import objective_values
@@ -174,5 +174,6 @@ def test_earlier_evaluations_keep_their_choices_and_units(tmp_path):
     sheet = tmp_path / "sheet.csv"
     sheet.write_text("grade,bolt,t,f1,f2\nlow,6 mm,2 mm,1,2\nhigh,8 mm,3 mm,2,1\nTotal,,,3,3\n")
     assert minimize(problem("mm"), start_from=sheet, max_evaluations=1).x.tolist() == [[1, 1, 2], [0, 0, 3]]
-    with pytest.raises(InputError, match="is in mm, but 't' is in m"):
-        minimize(problem("m"), start_from=sheet, max_evaluations=1)
+    assert minimize(problem("m"), start_from=sheet, max_evaluations=1).x[:, 2].tolist() == [0.002, 0.003]
+    with pytest.raises(InputError, match=r"'t' is not a number \('2 mm', '3 mm'\)"):
+        minimize(problem("kg"), start_from=sheet, max_evaluations=1)

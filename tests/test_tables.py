@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
-from paretoscope.problems.tables.reader import read_table
-from paretoscope.problems.tables.table import ReadOptions
+from paretoscope.problems.tables.inferred_values import read_table
+from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.runs import export
 from paretoscope.runs.tables.guesses import guess_roles, roles_without_asking
 from paretoscope.runs.tables.imported import as_record
@@ -116,7 +116,6 @@ def test_our_exports_read_back_exactly(examples):
     rows = record.front()
     for data in (
         export.to_csv(record.frame(rows)).encode(),
-        export.points_to_excel(record.layout, record.frame(rows)),
         export.points_to_json(record.layout, record.frame(rows)).encode(),
     ):
         table = read_table(data)

@@ -150,3 +150,38 @@ def test_the_command_line_says_the_same_and_python_reads_its_run_file(cli, toml,
     said = cli("run", "p.toml", "--start-from", "sheet.csv", "--max-evaluations", 3, "--save", "a.pareto").stderr
     assert "Starting from 1 of the 2" in said and "Warning: " in said and "ine 3: 't' is outside its bounds" in said
     assert len(minimize(problem, start_from=tmp_path / "a.pareto", max_evaluations=1).to_frame(everything=True)) == 5
+
+
+def concept_model(x, concept="A"):
+    return {"a": x + (concept == "A"), "b": 1 - x + (concept == "A")}
+
+
+@pytest.mark.parametrize(("function", "kept"), [(concept_model, {"A"}), (lambda x: concept_model(x), set())])
+def test_rows_of_a_variable_that_is_gone_count_only_at_the_value_that_it_has_now(function, kept):
+    variables = [Variable("x", 0, 1), Variable("concept", choices=["A", "B"])]
+    earlier = minimize(
+        Problem.from_function(concept_model, variables, minimize=["a", "b"]), "nsga2", max_evaluations=20
+    )
+    problem, frame = (
+        Problem.from_function(function, variables[:1], minimize=["a", "b"]),
+        earlier.to_frame(everything=True),
+    )
+    rows, said = start(problem, earlier)
+    assert len(rows) == frame.concept.isin(kept).sum() and (rows.a >= 1).all() and "the variable 'concept'" in said
+    assert "Not used: 'concept'" in start(problem, frame)[1]
+
+
+def test_the_same_call_again_keeps_its_history_and_speaks_only_of_new_rows(tmp_path):
+    problem = Problem(lambda x: [x[0], 1 - x[0] + x[1]], [(0, 1)] * 2)
+    earlier, call = (
+        minimize(problem, "nsga2", max_evaluations=5),
+        {"max_evaluations": 40, "save": tmp_path / "a.pareto"},
+    )
+    first, again = (minimize(problem, "dms", start_from=earlier, **call) for _ in range(2))
+    pd.testing.assert_frame_equal(first.history, again.history)
+    assert first.history.evaluations.nunique() > 5
+    frame = earlier.to_frame(everything=True)
+    minimize(problem, "dms", start_from=frame, **call)
+    for changed in (frame.assign(x1=frame.x1 / 2 + 0.1), frame.assign(f1=frame.f1 + 1)):
+        with pytest.warns(InputWarning, match="goes on without start_from, which has 5 evaluations"):
+            minimize(problem, "dms", start_from=changed, **call)

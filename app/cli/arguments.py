@@ -188,7 +188,7 @@ def front(
     ] = None,
 ) -> None:
     """Print the non-dominated rows of a table as CSV."""
-    from ...problems.tables.table import ReadOptions
+    from ...problems.tables.sheet import ReadOptions
     from .front import line_numbers, print_front
 
     print_front(

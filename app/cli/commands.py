@@ -31,7 +31,7 @@ from ...solvers.record.run_file import create
 from ...solvers.record.status import StopKind
 from ...solvers.registry import register_from
 from ...solvers.reloading import files_named_before, load_solver_file, obstacle, rebuild, unchanged
-from ...solvers.warm_start import read_source
+from ...solvers.warm_start.source import read_warm_start
 
 
 def say(message: str) -> None:
@@ -99,11 +99,11 @@ def run_new(
     path = save or home.new_run_path()
     source = Path(problem.origin.file) if problem.origin and problem.origin.file else None
     _check_output(out, *filter(None, [path, source]))
-    earlier = read_source(start_from) if start_from else None
+    earlier = read_warm_start(start_from, problem.layout) if start_from else None
     journal = planning.new_journal(problem, _solver_named(solver), assignments(settings), options, earlier=earlier)
     create(path, journal)
     if earlier:
-        say(f"Starting from {journal.count('evaluations'):,} of the {len(earlier.frame):,} earlier evaluations.")
+        say(f"Starting from {journal.count('evaluations'):,} of the {len(earlier.sheet.lines):,} earlier evaluations.")
     if save:
         home.link(path)
     _execute(path, problem, options.max_evaluations, out, scheduler)

@@ -31,11 +31,11 @@ def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None
         campaign = begin_campaign(problem_named(source), path.absolute(), seed)
         for notice in campaign.problem.notices:
             say(f"Warning: {notice}")
-    designs, reading = campaign.ask(count), campaign.read()
-    print_result(to_csv(sheet_frame(reading.bench, designs if count else reading.pending)))
+    designs, state = campaign.ask(count), campaign.read()
+    print_result(to_csv(sheet_frame(state.bench, designs if count else state.pending)))
     if len(designs) < count:
         say(f"Warning: {shortfall(len(designs), count)}")
-    say(reading.status.reason)
+    say(state.status.reason)
     say(f"Fill in the results, then: {shlex.join(['paretoscope', 'tell', str(path), 'SHEET.csv'])}")
 
 
@@ -45,10 +45,10 @@ def tell_results(run_file: Path, table: Path) -> None:
         receipt = campaign.tell(table)
     except InputError as error:
         raise InputError(f"nothing in {table.name} was saved: {error}") from None
-    reading = campaign.read()
-    rows, designs = reading.record.front(), in_rows(reading.designs)
-    front = reading.record.frame(rows)
-    front.insert(0, number_label(reading.bench), [designs[row].number for row in rows], allow_duplicates=True)
+    state = campaign.read()
+    rows, designs = state.record.front(), in_rows(state.designs)
+    front = state.record.frame(rows)
+    front.insert(0, number_label(state.bench), [designs[row].number for row in rows], allow_duplicates=True)
     print_result(to_csv(front))
-    for words in [*receipt.news, *(f"Warning: {warning}" for warning in receipt.warnings), reading.status.reason]:
+    for words in [*receipt.news, *(f"Warning: {warning}" for warning in receipt.warnings), state.status.reason]:
         say(words)

@@ -10,9 +10,11 @@ import numpy as np
 from ...analysis import non_dominated
 from ...problems import InputError, limits
 from ...problems.errors import listed
+from ...problems.tables.inferred_values import read_table
 from ...problems.tables.numbers import DecimalMarkError
-from ...problems.tables.reader import read_table, sheet_names
-from ...problems.tables.table import ReadOptions, Table
+from ...problems.tables.sheet import ReadOptions
+from ...problems.tables.table import Table
+from ...problems.tables.workbook import sheet_names
 from ...problems.text_files import read_bytes
 from ...runs.export import to_csv
 from ...runs.tables.guesses import guess_roles, is_output
@@ -112,7 +114,7 @@ def _given_roles(table: Table, minimize: list[str], maximize: list[str]) -> dict
 def _default_roles(table: Table) -> dict[str, str]:
     """Every column of plain numbers is minimized, or if there are out: columns, every one of these."""
     outputs = [name for name in table.numeric if is_output(name) and name not in table.scales]
-    names = outputs or [name for name in table.numeric if name not in table.written]
+    names = outputs or [name for name in table.numeric if name not in table.as_typed]
     unused = [name for name in [*table.numeric, *table.troubles] if name not in names]
     if not names and unused:
         raise InputError(f"no column holds plain numbers. Choose among {listed(unused)} with --minimize and --maximize")

@@ -24,13 +24,13 @@ def _path(upload_id: str, ending: str) -> Path:
     return home.folder("uploads") / f"{upload_id}.{ending}"
 
 
-def keep_upload(upload: Upload) -> str:
+def keep_upload(upload: Upload, upload_id: str = "") -> str:
     """Store an upload and return its id. Those that are a month old are cleared away."""
     for old in home.folder("uploads").iterdir():
         with suppress(OSError):
             if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
                 old.unlink()
-    upload_id = home.new_id()
+    upload_id = upload_id or home.new_id()
     save_new(_path(upload_id, "content"), upload.content)
     save_new(_path(upload_id, "name"), upload.name.encode(errors="replace"))
     return upload_id

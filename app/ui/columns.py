@@ -8,7 +8,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...problems.labels import as_number
 from ...problems.layout import Layout, Output
 from ...problems.tables.scales import Scale
 from ...solvers.record.evaluations import Evaluations
@@ -69,7 +68,7 @@ class Column:
     @property
     def is_margin(self) -> bool:
         """Whether it shows the room that a constraint has left, since neither side of that is a constant."""
-        return self.output is not None and self.output.limit is None and self.output.written is not None
+        return self.output is not None and self.output.is_margin
 
     @property
     def demand(self) -> str:
@@ -100,14 +99,10 @@ class Column:
 
     def shown(self, stored: Any) -> Any:
         """The values to show for those that a record holds, which for a constraint are measured from its limit."""
-        if self.output is None:
-            return stored
-        return -stored if self.is_margin else self.output.quantity_from(stored)
+        return self.output.shown(stored) if self.output else stored
 
     def stored(self, shown: Any) -> Any:
-        if self.output is None:
-            return shown
-        return -shown if self.is_margin else self.output.values_from(shown)
+        return self.output.stored(shown) if self.output else shown
 
     def values(self, record: Evaluations, rows: Any) -> Any:
         block = record.x if self.role == "variable" else record.extras if self.role == "extra" else record.y
@@ -185,16 +180,6 @@ class Column:
         return tuple((place, self.text(place)) for place in (places.round() if high - low > 10 else places).tolist())
 
 
-def _constraint(output: Output, position: int, equality: bool) -> Column:
-    """One without a name goes by what it limits, or else by its formula."""
-    bare = ""
-    if output.is_unnamed and output.written:
-        sides = [side.strip() for side in re.split("[<>=≤≥]=?", output.written)]
-        limited = [side for side in sides if as_number(side) is None]
-        bare = limited[0] if output.limit is not None and len(limited) == 1 else output.written
-    return Column(output.name, output.unit, "constraint", position, output=output, equality=equality, bare=bare)
-
-
 def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> list[Column]:
     """The objectives, the variables, the constraints, and the other outputs that no constraint shows already."""
     scales, m = scales or {}, len(layout.objectives)
@@ -213,6 +198,9 @@ def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> lis
             )
             for k, v in enumerate(layout.variables)
         ),
-        *(_constraint(c, m + k, k >= len(layout.constraints)) for k, c in enumerate(layout.all_constraints)),
+        *(
+            Column(c.name, c.unit, "constraint", m + k, output=c, equality=k >= len(layout.constraints), bare=c.subject)
+            for k, c in enumerate(layout.all_constraints)
+        ),
         *(Column(o.name, o.unit, "extra", k) for k, o in enumerate(layout.extras) if o.name not in limited),
     ]

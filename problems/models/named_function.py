@@ -15,7 +15,7 @@ from ..formulas.compiler import names_in
 from ..formulas.grammar import is_name, parse, parse_mended, parts_of
 from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
 from ..labels import entries_of, find
-from ..layout import Layout, Variable, given_choices
+from ..layout import Layout, Variable, argument
 from ..specs.builder import Builder
 from .formula_model import FormulaModel
 from .measured import Measured, Measurement
@@ -24,13 +24,6 @@ from .measured import Measured, Measurement
 Formulas = str | Iterable[str] | Mapping[str, str]
 _SPACES = "If that is one name, write _ for each space in it"
 _ONE_NUMBER = 'each result is one number: have the function return the one that counts, as in {"peak": max(values)}'
-
-
-def argument(variable: Variable, value: float) -> Any:
-    """A variable's value in its own type."""
-    if variable.choices:
-        return given_choices(variable)[round(value)]
-    return bool(round(value)) if variable.boolean else round(value) if variable.integer else float(value)
 
 
 def _number(entry: Any) -> float | None:

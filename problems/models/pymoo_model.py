@@ -1,12 +1,19 @@
 """A pymoo problem, used through its attributes so that pymoo need not be installed."""
 
+import re
 from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..layout import Variable
 from .model import Model
 from .returned_values import KINDS, Values, read_block
+
+_MISCOUNT = re.compile(r"Problem Error: ([FGH]) can not be set, expected shape (\(.*?\)) but provided (\(.*?\))")
+_ONE_VALUE = ("()", "(1,)", "(1, 1)")
+#: By how much pymoo lets an equality be off.
+EQUALITY_TOLERANCE = 1e-4
 
 
 def is_pymoo_problem(candidate: Any) -> bool:
@@ -33,6 +40,7 @@ class PymooModel(Model):
 
     def __init__(self, problem: Any) -> None:
         self._problem = problem
+        self._has_worked = False
         self.vectorized = not getattr(problem, "elementwise", False)
         self._mixed: dict[str, Any] = getattr(problem, "vars", None) or {}
         if self._mixed:
@@ -61,5 +69,16 @@ class PymooModel(Model):
 
     def values(self, x: np.ndarray) -> Values:
         points = np.array([self._named(row) for row in x]) if self._mixed else x.astype(self._type)
-        returned = self._problem.evaluate(points, return_values_of=["F", "G", "H"])
+        try:
+            returned = self._problem.evaluate(points, return_values_of=["F", "G", "H"])
+        except Exception as error:
+            # pymoo raises a plain Exception for this.
+            found = _MISCOUNT.search(str(error))
+            # A model that gives up may set one value in place of all.
+            if found and not (found[3] in _ONE_VALUE and (found[1] == "F" or self._has_worked)):
+                what, declared = {"F": "n_obj", "G": "n_ieq_constr", "H": "n_eq_constr"}[found[1]], found[2]
+                counts = f"out['{found[1]}'] has the shape {found[3]}, but its {what} asks for {declared}"
+                raise InputError(f"the pymoo problem returns a wrong number of values: {counts}") from None
+            raise
+        self._has_worked = True
         return Values.of(*(read_block(block, len(x), what) for block, what in zip(returned, KINDS, strict=True)))

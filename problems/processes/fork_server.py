@@ -37,7 +37,7 @@ def _interpreter(code: str, session: bool, **streams: Any) -> subprocess.Popen[b
     """
     group = {"process_group": 0, "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
     streams |= {"start_new_session": True} if session else group
-    return subprocess.Popen([sys.executable, "-P", "-u", "-c", code], text=False, **streams)
+    return subprocess.Popen[bytes]([sys.executable, "-P", "-u", "-c", code], **streams)
 
 
 def spawn(*functions: Function, session: bool = False, **options: Any) -> subprocess.Popen[bytes]:

@@ -93,6 +93,7 @@ class Builder:
 
     def _read_definitions(self) -> None:
         """Compile the definitions, and the objectives so that formulas can use them too."""
+        self._scope.measured.update(self._measured)
         for position, name in enumerate(self._measured, len(self._variables)):
             with self._mistakes.entry(*(("measured", name) if "measured" in self._spec else ("command",))):
                 self._scope.declare(name, column(position))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import FieldError
-from ..formulas.compiler import Counters, Term, apply, difference
+from ..formulas.compiler import Counters, Term, apply, difference, names_in
 from ..formulas.grammar import CONDITIONS, Node, links_of
 from ..formulas.operations import FUNCTIONS, OPERATORS
 from ..formulas.spans import common_grain, span_of_numbers
@@ -126,7 +126,11 @@ class Grader:
         distance = apply(FUNCTIONS["abs"][0], [difference(*sides)])
         if sign == "==":
             return distance
-        if not (gap := self._gap(link, sides)):
+        gap = self._gap(link, sides)
+        if not gap and not self._scope.measured.isdisjoint(self._scope.closure(names_in(link))):
+            # Nothing says that a result is a whole number, but it may well be a code.
+            return self._of_truth(link, negated)
+        if not gap:
             reason = "real numbers almost always differ: say by how much, as in abs(a - b) >= 0.1"
             raise FieldError(reason, link.position)
         return difference(np.float64(gap), distance)

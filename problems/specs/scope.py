@@ -50,6 +50,8 @@ class Scope:
         self.definitions: dict[str, Term] = {}
         #: The definitions that are conditions.
         self.conditions: dict[str, Node] = {}
+        #: The results of a program, a function or a measurement.
+        self.measured: set[str] = set()
         self._mentioned: set[str] = set()
         self._all_parsed = True
         self._needs: dict[str, set[str]] = {}

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from .numbers import NUMBER, batches, shapes, tidy
 from .units import CURRENCIES, is_unit, standard
@@ -50,7 +49,9 @@ class Amounts(NamedTuple):
 
 
 def take_apart(cells: Sequence[str] | np.ndarray) -> Amounts:
-    """Cells seldom differ in more than their number, so what surrounds it is read only once."""
+    """Split cells into their numbers and their affixes. These seldom differ, so each is read only once."""
+    import pandas as pd
+
     numbers: list[str] = []
     surroundings: list[str] = []
     for batch in batches(cells):

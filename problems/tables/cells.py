@@ -1,14 +1,21 @@
 """A table file as rows of text cells, whatever its format."""
 
+import math
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
+from decimal import Decimal
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from .scales import Scale
 
 #: The name of the sheet, and the key in JSON, under which our own exports describe their columns.
 COLUMNS = "columns"
+_QUOTED_LENGTH = 60
 
 #: A row's line number and its cells.
 Row = tuple[int, list[str]]
@@ -44,10 +51,33 @@ def numbered(rows: Iterable[Iterable[Any]]) -> Iterator[Row]:
 
 
 def as_text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
     if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
+        text = repr(float(value)).removesuffix(".0")
         # A fourth decimal keeps a true 1.234 from being taken for thousands beside another column's 0,5.
         return f"{text}0" if text[-4:-3] == "." and text[-3:].isdigit() else text
     if isinstance(value, timedelta):
         return Scale("duration").text(value.total_seconds())
     return "" if value is None else str(value)
+
+
+def as_texts(cells: np.ndarray) -> np.ndarray:
+    """Python's values as texts. True is 1, and whatever is missing or not finite is nan."""
+
+    def text(cell: Any) -> str:
+        if isinstance(cell, Real | Decimal | np.bool_):
+            return as_text(float(cell)) if math.isfinite(cell) else "nan"
+        return "nan" if cell is None or repr(cell) == "<NA>" else as_text(cell)
+
+    return np.array([cell if isinstance(cell, str) else text(cell) for cell in cells.tolist()], dtype=object)
+
+
+def unescaped(cell: str) -> str:
+    """Undo the apostrophe that keeps a spreadsheet from running an exported text."""
+    return cell[1:] if re.match(r"'+\s*[=+\-@\t]", cell) else cell
+
+
+def first_words(row: list[str], between: str = "") -> str:
+    text = " ".join((between or ", ").join(filled(row)).split())
+    return text if len(text) <= _QUOTED_LENGTH else f"{text[:_QUOTED_LENGTH]}…"

@@ -43,13 +43,13 @@ def split_text(text: str, on_progress: Callable[[float], None]) -> Cells:
     if "```" in text[:_PIECE]:
         text = _FENCE.sub("", text)
     if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        return Cells(_at(stated[1], _lines("\n" + text[stated.end() :], on_progress)), stated[1])
+        return Cells(split_at(stated[1], _lines("\n" + text[stated.end() :], on_progress)), stated[1])
     delimiter, splitter = _best_splitter(text)
     return Cells(splitter(_lines(text, on_progress)), delimiter)
 
 
 def _best_splitter(text: str) -> tuple[str, Splitter]:
-    splitters: list[tuple[str, Splitter]] = [(delimiter, partial(_at, delimiter)) for delimiter in "\t;,|"]
+    splitters: list[tuple[str, Splitter]] = [(delimiter, partial(split_at, delimiter)) for delimiter in "\t;,|"]
     fits = [_fit(splitter(_lines(text))) for _, splitter in splitters]
     best = max(range(len(fits)), key=lambda k: fits[k].score)
     # Rows that disagree with such a header are a mistake to report, and no reason to try spaces.
@@ -75,7 +75,7 @@ def _lines(text: str, on_progress: Callable[[float], None] | None = None) -> Ite
     return chain.from_iterable(pieces())
 
 
-def _at(delimiter: str, lines: Iterable[str]) -> Iterator[Row]:
+def split_at(delimiter: str, lines: Iterable[str]) -> Iterator[Row]:
     # A quote that is never closed swallows this last line, and so gives itself away.
     end = "\0"
     reader = csv.reader(chain(lines, [end]), delimiter=delimiter, skipinitialspace=True)

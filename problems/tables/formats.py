@@ -10,18 +10,18 @@ from .cells import COLUMNS, Cells, numbered
 from .delimiters import split_text
 from .markdown import is_markdown, split_markdown
 from .optimizer_files import ansys_names, is_result_file, split_result_file
-from .table import ReadOptions
+from .sheet import ReadOptions
 from .workbook import is_workbook, read_workbook
 
 _SAMPLE_BYTES = 200_000
 
 
-def read_cells(data: bytes, reading: ReadOptions, on_progress: Callable[[float], None]) -> Cells:
+def read_cells(data: bytes, options: ReadOptions, on_progress: Callable[[float], None]) -> Cells:
     limits.check(len(data), limits.UPLOAD_BYTES, "bytes in a table")
     if is_workbook(data):
-        return read_workbook(data, reading)
-    if reading.sheet not in (None, "1"):
-        raise InputError(f"this file is not a workbook, so it has no sheet '{reading.sheet}'")
+        return read_workbook(data, options)
+    if options.sheet not in (None, "1"):
+        raise InputError(f"this file is not a workbook, so it has no sheet '{options.sheet}'")
     _check_counts(data)
     text, guessed = decode(data)
     head = text[:_SAMPLE_BYTES]

@@ -1,7 +1,7 @@
 """The rows below the header, as one array of text."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain, islice
 
 import numpy as np
@@ -16,6 +16,7 @@ class Grid:
     lines: np.ndarray
     #: By position: the rows that have filled cells beyond the last column.
     too_long: dict[int, list[str]]
+    short_lines: list[int] = field(default_factory=list)
 
     def row(self, position: int) -> list[str]:
         return self.too_long.get(position) or self.cells[position].tolist()
@@ -26,12 +27,15 @@ def collect(rows: Iterator[Row], width: int) -> Grid:
     most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
     lines: list[int] = []
     too_long: dict[int, list[str]] = {}
+    short_lines: list[int] = []
 
     def fitted() -> Iterator[list[str]]:
         for line, row in islice(rows, most_rows + 1):
             if len(row) != width:
                 if "".join(row[width:]).strip():
                     too_long[len(lines)] = row
+                elif len(row) < width:
+                    short_lines.append(line)
                 row = row[:width] + [""] * (width - len(row))
             lines.append(line)
             yield row
@@ -39,4 +43,4 @@ def collect(rows: Iterator[Row], width: int) -> Grid:
     cells = np.fromiter(chain.from_iterable(fitted()), dtype=object)
     limits.check(len(lines), limits.TABLE_ROWS, "rows")
     limits.check(len(cells), limits.TABLE_CELLS, "cells")
-    return Grid(cells.reshape(-1, width), np.array(lines, dtype=int), too_long)
+    return Grid(cells.reshape(-1, width), np.array(lines, dtype=int), too_long, short_lines)

@@ -1,20 +1,21 @@
 """Find the header among a table's first rows, and the columns that hold values."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from statistics import median
 from typing import Any
 
 from .. import InputError
+from ..labels import count_named
 from .aligned import COMMENT
-from .cells import Cells, Row, filled
+from .cells import Cells, Row, filled, unescaped
 from .header_words import MEASURES, role_of_group, words_of
 from .kinds import VALUES, Kind, kinds_of
 from .numbered_header import is_numbered_header
+from .numbers import Word, word_in
 from .unit_rows import is_direction_row, is_units_row
-from .values import unescaped
 
 #: A longer upper header is a caption, and no part of a name.
 _GROUP_WORDS = 4
@@ -34,12 +35,32 @@ class Header:
     notes: list[str] = field(default_factory=list)
 
 
-def find_header(head: list[Row], cells: Cells, put_back: Collection[int]) -> Header:
+def find_header(head: list[Row], cells: Cells, put_back: Collection[int], names: Sequence[str]) -> Header:
+    """The rows above the values, unless another row has more of the `names` that are expected."""
     rows = [row for _, row in head]
     kinds = [[Kind.TEXT] * len(row) if _is_comment(row) else kinds_of(row) for row in rows]
-    valued, first, width = _body(kinds, VALUES) or _body(kinds, (Kind.LEVEL,)) or ([], 0, 0)
-    if not valued:
+    header = _above_values(head, kinds, cells, put_back)
+    counts = [count_named(names, _names(row, cells.delimiter, [])) for row in rows] if names else [0]
+    if max(counts) > (count_named(names, [*header.names, *header.cells, *cells.full_names.values()]) if header else 0):
+        k = counts.index(max(counts))
+        valued = (_body(kinds[k + 1 :], VALUES) or [[]])[0]
+        found = _names(rows[k], cells.delimiter, rows[k + 1 :])
+        return Header(valued, k + 1, found, [""] * len(found), rows[k], 1)
+    if header is None:
         raise InputError("no column of numbers was found")
+    return header
+
+
+def _above_values(head: list[Row], kinds: list[list[Kind]], cells: Cells, put_back: Collection[int]) -> Header | None:
+    rows = [row for _, row in head]
+    body = _body(kinds, VALUES) or _body(kinds, (Kind.LEVEL,))
+    # Where no result has come yet, the words that stand in their place show the columns.
+    body = body or _body(
+        [[Kind.NUMBER if word_in(c) is Word.PENDING else Kind.TEXT for c in row] for row in rows], VALUES
+    )
+    if body is None:
+        return None
+    valued, first, width = body
     best = _best_header(rows[:first], kinds, valued, width)
     notes = []
     is_whole = best is not None and all(_at(rows[best], valued)) and len(set(_at(rows[best], valued))) == len(valued)
@@ -54,7 +75,9 @@ def find_header(head: list[Row], cells: Cells, put_back: Collection[int]) -> Hea
     names = _names(rows[lower], cells.delimiter, rows[first:])
     header = Header(valued, lower + 1, names, [""] * len(names), rows[lower], 1, notes)
     if upper is not None:
-        _add_upper(header, [_tidy(cell) for cell in rows[upper]], cells.merged.get(head[upper][0], []), upper == best)
+        _add_upper(
+            header, [tidy_header(cell) for cell in rows[upper]], cells.merged.get(head[upper][0], []), upper == best
+        )
     return header
 
 
@@ -110,16 +133,16 @@ def _two_rows(rows: list[list[str]], best: int, valued: list[int], width: int) -
     return None, best
 
 
-def _tidy(cell: str) -> str:
+def tidy_header(cell: str) -> str:
     return unescaped(re.sub(r"^\*\*(.+)\*\*$", r"\1", " ".join(cell.replace("\u200b", "").split())))
 
 
 def _names(row: list[str], delimiter: str, body: list[list[str]]) -> list[str]:
-    names = [_tidy(cell) for cell in row]
+    names = [tidy_header(cell) for cell in row]
     mark = r"^[#%] +|^// *|^#(?=[A-Za-z])" if delimiter == " " else r"^# +(?!of\b)"
     names[0] = re.sub(mark, "", names[0])
     # R and pandas write no cell above the rows' names. With commas, one cell more is more often a decimal comma.
-    if delimiter != "," and all(len(row) == len(names) + 1 and row[-1].strip() for row in body):
+    if delimiter != "," and body and all(len(row) == len(names) + 1 and row[-1].strip() for row in body):
         return ["", *names]
     return names
 

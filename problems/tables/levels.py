@@ -33,6 +33,14 @@ def is_level(cell: str) -> bool:
     return any(_word(cell) in ranks for ranks in _RANKS)
 
 
+def truth_in(cell: str) -> float | None:
+    """1 for yes and 0 for no, in any of the ways to say them."""
+    for steps, ranks in zip(_STEPS[:2], _RANKS, strict=False):
+        if (rank := ranks.get(_word(cell))) in (0, len(steps) - 1):
+            return float(rank != 0)
+    return None
+
+
 def is_merit(scale: Scale) -> bool:
     """Whether the levels themselves say that more is better."""
     return any(_word(word) in ("good", "very good", "excellent") or word[:1] in ("★", "⭐") for word in scale.words)

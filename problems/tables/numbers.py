@@ -1,15 +1,13 @@
-"""Digits as people and spreadsheets write them: decimal marks, groups of thousands, exponents."""
+"""Numbers as people and spreadsheets write them, and the words that they write in their place."""
 
 import re
 from collections.abc import Iterator, Sequence
+from enum import Enum
 
 import numpy as np
 
 from .. import InputError
-from ..text_files import fortran_float
 
-MISSING = {"", "-", "--", "—", "–", "?", "na", "n/a", "n.a.", "nan", "null", "none", "<na>", "nat"}
-MISSING |= {"#n/a", "#value!", "#div/0!", "#num!", "#ref!", "#name?"}
 #: So many cells go into one call of compiled code, which keeps other threads waiting. They also fit the cache.
 BATCH = 2_000
 
@@ -35,8 +33,42 @@ _PROOF = {
 }
 
 
+class Word(Enum):
+    """What a cell may say in place of a value, with the ways to say it."""
+
+    BLANK = ("", "-", "--", "–", "—", "?")
+    PENDING = ("pending", "tbd", "todo", "waiting", "running")
+    FAILED = ("failed", "fail", "failure", "error", "broken", "broke", "crashed", "nan")
+    DROPPED = ("dropped", "drop", "skip", "skipped", "cancelled", "canceled")
+    #: It says that there is no value, but not whether one will come.
+    MISSING = ("na", "n/a", "n.a", "null", "none", "<na>", "nat", "#n/a", "#value", "#div/0", "#num", "#ref", "#name?")
+
+
+_WORDS = {spelling: word for word in Word for spelling in word.value}
+_MISSING = {"nan", *Word.BLANK.value, *(word + end for word in Word.MISSING.value for end in ("", ".", "!"))}
+
+
 class DecimalMarkError(InputError):
     """A number has no one meaning until the person says which decimal mark the file uses."""
+
+    REMEDY = "Say which decimal mark the file uses, or write all numbers alike"
+
+    def __init__(self, place: str, column: str, cell: str, cause: str) -> None:
+        super().__init__(place, column, cell, cause)
+        self.cell, self.cause = cell, cause
+        self.doubt = f"{place}, column '{column}': the separator in {cell} {cause}"
+
+    def __str__(self) -> str:
+        return f"{self.doubt}. {self.REMEDY}"
+
+
+def word_in(cell: str) -> Word | None:
+    return _WORDS.get(cell.strip().casefold().rstrip(".!"))
+
+
+def fortran_float(text: str) -> float:
+    """A number as programs print it, including 1.0D+03 and the 1.0+100 of a full exponent field."""
+    return float(re.sub(r"(?<=[0-9.])(?:[dD]([-+]?[0-9]+)|([-+][0-9]{3}))$", r"e\1\2", text))
 
 
 def batches(cells: Sequence[str] | np.ndarray) -> Iterator[list[str]]:
@@ -46,7 +78,7 @@ def batches(cells: Sequence[str] | np.ndarray) -> Iterator[list[str]]:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.strip().casefold() in MISSING
+    return cell.strip().casefold() in _MISSING
 
 
 def tidy(text: str) -> str:

@@ -1,100 +1,128 @@
-"""Read a table from another tool: its cells, its header, the rows that are options, and their values."""
+"""The one way in for a table: from a file, pasted text or Python's values to a `Sheet` of named columns."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, islice
+from pathlib import Path
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from .. import InputError, limits
-from ..errors import counted
+from ..errors import counted, listed
+from ..labels import count_named
+from ..text_files import read_bytes
 from .aligned import COMMENT
-from .cells import Cells, Row, filled
+from .cells import Cells, Row, as_texts, first_words
 from .formats import read_cells
 from .grid import Grid, collect
 from .header import Header, find_header
-from .header_words import direction_in
-from .skipped_rows import DIRECTIONS, UNITS, rows_aside
-from .table import ReadOptions, SkippedRow, Table
+from .sheet import ExpectedColumn, ReadOptions, Sheet
+from .skipped_rows import skip_rows
 from .transposed import looks_turned, turned
-from .unit_rows import unit_in
-from .values import ValueReader
-from .workbook import is_workbook, sheets_in
 
 #: The header is looked for among so many rows, not counting comments.
 _HEAD_ROWS = 120
 _HEAD_COMMENTS = 10_000
-#: The share of the work that is done once the file is split into cells.
-_SPLIT = 0.5
-_ASIDE_LENGTH = 60
 
 
-def sheet_names(data: bytes) -> list[str]:
-    """The sheets that hold something; none unless the file is a workbook that can be opened."""
-    try:
-        return sheets_in(data) if is_workbook(data) else []
-    except InputError:
-        return []
+def sheet_of(given: Any, expected: Sequence[ExpectedColumn]) -> Sheet | None:
+    """A path, a file's bytes, a data frame, a dict or a list of dicts as a sheet; None if it is none of these."""
+    if isinstance(given, str | os.PathLike):
+        given = read_bytes(Path(given).expanduser(), limits.UPLOAD_BYTES)
+    if isinstance(given, bytes):
+        return read_sheet(given, ReadOptions(percentages=True), expected)
+    if hasattr(given, "iloc") and hasattr(given, "columns"):
+        # A variable may have become the index, as after groupby or set_index.
+        names = [each.name for each in expected]
+        levels = [name for name in given.index.names if count_named(names, [str(name)]) and name not in given.columns]
+        frame = given.reset_index(levels) if levels else given
+        return _of_values([(label, cells.to_numpy()) for label, cells in frame.items()], list(given.index), expected)
+    if _is_labelled(given):
+        return _of_lists(dict(given.items()), expected)
+    if isinstance(given, list | tuple) and all(map(_is_labelled, given)):
+        labels = dict.fromkeys(label for row in given for label, _ in row.items())
+        columns = [(label, np.fromiter((row.get(label, "") for row in given), object)) for label in labels]
+        return _of_values(columns, list(range(len(given))), expected)
+    return None
 
 
-def read_table(
+def _is_labelled(given: Any) -> bool:
+    return isinstance(given, Mapping) or (hasattr(given, "iloc") and not hasattr(given, "columns"))
+
+
+def _of_lists(given: dict[Any, Any], expected: Sequence[ExpectedColumn]) -> Sheet:
+    """From a list for each column. A single value stands for all rows."""
+    lists = {label: list(cells) for label, cells in given.items() if np.ndim(np.asarray(cells, dtype=object)) == 1}
+    lengths = {label: len(cells) for label, cells in lists.items()}
+    if len(set(lengths.values())) > 1:
+        raise InputError(f"the lists differ in length: {listed(f'{label} has {n}' for label, n in lengths.items())}")
+    count = max(lengths.values(), default=int(bool(given)))
+    columns = [(label, np.fromiter(lists.get(label, [given[label]] * count), object)) for label in given]
+    return _of_values(columns, list(range(count)), expected)
+
+
+def _of_values(columns: list[tuple[Any, np.ndarray]], lines: list[Any], expected: Sequence[ExpectedColumn]) -> Sheet:
+    sheet = Sheet(lines=lines, line_word="row", written=False)
+    for position, (label, cells) in enumerate(columns):
+        sheet.add_column(str(label), position, cells if cells.dtype.kind in "fiub" else cells.astype(object))
+    # A data frame's total is named in its index, or in a column of texts.
+    index = [np.array(lines, dtype=object)] if any(isinstance(line, str) for line in lines) else []
+    if len(lines) > 1 and (index or any(cells.dtype == object for cells in sheet.cells.values())):
+        texts = np.column_stack([as_texts(cells) for cells in [*index, *sheet.cells.values()]])
+        places = {name: k for k, name in enumerate(sheet.cells, len(index))}
+        valued = [places[name] for name, cells in sheet.cells.items() if cells.dtype != object]
+        skip_rows(sheet, Grid(texts, np.arange(len(lines)), {}), Header(valued, 0), places, expected)
+    return sheet
+
+
+def read_sheet(
     data: bytes,
-    reading: ReadOptions = ReadOptions(),  # noqa: B008
-    on_progress: Callable[[float], None] | None = None,
-) -> Table:
-    """A text or a workbook as a table of options. `on_progress` hears of the share that is done."""
-    if reading.decimal not in (None, ".", ","):
-        raise InputError(f"the decimal mark must be . or , and not '{reading.decimal}'")
-    report = on_progress or (lambda share: None)
-    cells = read_cells(data, reading, lambda share: report(_SPLIT * share))
-    cells, head = _with_options_in_rows(cells, reading.turned)
-    header = find_header(head, cells, reading.put_back)
+    options: ReadOptions,
+    expected: Sequence[ExpectedColumn] = (),
+    on_progress: Callable[[float], None] = lambda share: None,
+) -> Sheet:
+    """A text or a workbook as a sheet. The `expected` columns help to find its header and its rows of data."""
+    if options.decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be . or , and not '{options.decimal}'")
+    names = [each.name for each in expected]
+    cells, head = _with_data_in_rows(read_cells(data, options, on_progress), options.turned, names)
+    header = find_header(head, cells, options.put_back, names)
     body = head[header.end :]
     grid = collect(chain(body, cells.rows), len(header.names) or _usual_width(body))
-    aside, namesakes = rows_aside(grid, header)
-    aside = {k: reason for k, reason in aside.items() if grid.lines[k] not in reading.put_back}
-    _check_widths(grid, aside, cells, reading)
-    options = np.delete(np.arange(len(grid.lines)), list(aside))
-    if not len(options):
-        raise InputError("the table has no rows of options")
-    table = Table(
-        pd.DataFrame(),
-        grid.lines[options].tolist(),
-        _notes(cells, header, grid, namesakes),
-        described=cells.described,
+    sheet = Sheet(
+        lines=grid.lines.tolist(),
         line_word=cells.line_word,
+        delimiter=cells.delimiter,
+        notes=cells.notes + header.notes,
         sheets=cells.sheets,
         sheet=cells.sheet,
-        turned=cells.line_word == "column",
+        described=cells.described,
     )
-    places = _name_columns(table, header, cells, grid, options)
-    _set_aside(table, grid, aside, places)
-    columns = {name: grid.cells[options, k] if aside else grid.cells[:, k] for name, k in places.items()}
-    reader = ValueReader(table, reading.decimal, cells.delimiter)
-    reader.read(columns, lambda share: report(_SPLIT + (1 - _SPLIT) * share))
-    return table
+    if skipped := header.end - header.height:
+        verb = "was" if skipped == 1 else "were"
+        sheet.notes.append(f"{counted(skipped, cells.line_word)} before the table {verb} skipped.")
+    places = _add_columns(sheet, header, cells, grid)
+    skip_rows(sheet, grid, header, places, expected, options.put_back)
+    _check_widths(sheet, grid, options)
+    for name in sheet.cells.keys() - sheet.headers.keys():
+        if not any(cell.strip() for cell in sheet.cells[name]):
+            del sheet.cells[name]
+    return sheet
 
 
-def _with_options_in_rows(cells: Cells, is_turned: bool | None) -> tuple[Cells, list[Row]]:
+def _with_data_in_rows(cells: Cells, is_turned: bool | None, names: list[str]) -> tuple[Cells, list[Row]]:
     """The cells, turned if need be, and the first rows, which are taken out of them."""
     head = _head(cells)
     if is_turned is None:
-        is_turned = len(head) < _HEAD_ROWS and not cells.described and looks_turned(head)
+        across = max(count_named(names, row) for _, row in head)
+        down = count_named(names, [row[0] for _, row in head])
+        may_be = len(head) < _HEAD_ROWS and not cells.described
+        is_turned = may_be and (down > across if max(across, down) > 1 else looks_turned(head))
     if not is_turned:
         return cells, head
     cells = turned(cells, [*head, *islice(cells.rows, limits.TABLE_COLUMNS + 1)])
     return cells, _head(cells)
-
-
-def _notes(cells: Cells, header: Header, grid: Grid, namesakes: list[int]) -> list[str]:
-    notes = cells.notes + header.notes
-    if skipped := header.end - header.height:
-        verb = "was" if skipped == 1 else "were"
-        notes.append(f"{counted(skipped, cells.line_word)} before the table {verb} skipped.")
-    for k in namesakes:
-        place = f"{cells.line_word.capitalize()} {grid.lines[k]}"
-        notes.append(f"{place} is named like a summary, but seems to be an option: '{_first_words(grid.row(k))}'.")
-    return notes
 
 
 def _head(cells: Cells) -> list[Row]:
@@ -115,52 +143,34 @@ def _usual_width(rows: list[Row]) -> int:
     return widths[len(widths) // 2]
 
 
-def _check_widths(grid: Grid, aside: dict[int, str], cells: Cells, reading: ReadOptions) -> None:
+def _check_widths(sheet: Sheet, grid: Grid, options: ReadOptions) -> None:
+    exempt = {*options.put_back, *(row.line for row in sheet.set_aside)}
+    sheet.short_lines = [line for line in grid.short_lines if line not in exempt and sheet.delimiter == " "]
     for k, row in grid.too_long.items():
-        if k not in aside and grid.lines[k] not in reading.put_back:
+        if grid.lines[k] not in exempt:
             hints = {
                 ",": " Does a number have a decimal comma or a thousands separator without quotes?",
                 " ": " If a cell holds spaces, put it in quotes, or put two spaces between the columns.",
             }
             raise InputError(
-                f"{cells.line_word} {grid.lines[k]} has {len(row)} cells, but the table has {grid.cells.shape[1]} "
-                f"columns: '{_first_words(row, cells.delimiter)}'.{hints.get(cells.delimiter, '')}"
+                f"{sheet.line_word} {grid.lines[k]} has {len(row)} cells, but the table has {grid.cells.shape[1]} "
+                f"columns: '{first_words(row, sheet.delimiter)}'.{hints.get(sheet.delimiter, '')}"
             )
 
 
-def _name_columns(table: Table, header: Header, cells: Cells, grid: Grid, options: np.ndarray) -> dict[str, int]:
-    """By name, the place of each column that has a header or holds something."""
+def _add_columns(sheet: Sheet, header: Header, cells: Cells, grid: Grid) -> dict[str, int]:
+    """Give the sheet its columns. Returns their places in the grid."""
     places: dict[str, int] = {}
     for k in range(grid.cells.shape[1]):
         given = header.names[k] if header.names else ""
-        if not given and not any(cell.strip() for cell in grid.cells[options, k]):
-            continue
-        name = cells.full_names.get(given, given) or f"column{k + 1}"
-        while name in places:
-            name += f" ({k + 1})"
+        name = sheet.add_column(cells.full_names.get(given, given), k, grid.cells[:, k])
         places[name] = k
         if header.names and not given:
-            table.unnamed.add(name)
+            sheet.unnamed.add(name)
         if given and header.groups[k]:
-            table.groups[name] = header.groups[k]
-        short = given.removeprefix(header.groups[k]).strip() if given else ""
-        if short and short != name and not name.startswith(f"{given} ("):
-            table.short_names[name] = short
+            sheet.groups[name] = header.groups[k]
+        if given and (short := given.removeprefix(header.groups[k]).strip()) not in ("", sheet.headers[name]):
+            sheet.short_names[name] = short
+        if unit := sheet.described.get(name, ("", ""))[1]:
+            sheet.units[name] = unit
     return places
-
-
-def _set_aside(table: Table, grid: Grid, aside: dict[int, str], places: dict[str, int]) -> None:
-    """Name the rows that are no options, and keep what they say about the columns."""
-    table.units = {name: unit for name, (_, unit) in table.described.items() if unit and name in places}
-    for k, reason in aside.items():
-        row = grid.row(k)
-        table.set_aside.append(SkippedRow(int(grid.lines[k]), _first_words(row), reason))
-        if reason == UNITS:
-            table.units |= {name: unit for name, place in places.items() if (unit := unit_in(row[place]))}
-        elif reason == DIRECTIONS:
-            table.directions |= {name: way for name, place in places.items() if (way := direction_in(row[place]))}
-
-
-def _first_words(row: list[str], between: str = "") -> str:
-    text = " ".join((between or ", ").join(filled(row)).split())
-    return text if len(text) <= _ASIDE_LENGTH else f"{text[:_ASIDE_LENGTH]}…"

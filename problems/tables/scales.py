@@ -1,4 +1,4 @@
-"""What the numbers of a column stand for, where they are not plain amounts."""
+"""A column once it is read, and what its numbers stand for where they are dates, durations or levels."""
 
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -71,9 +71,8 @@ class ParsedColumn:
     unit: str = ""
     scale: Scale | None = None
     notes: list[str] = field(default_factory=list)
-    #: Whether most cells are plain numbers, and whether some were brought into another unit.
+    #: Whether most cells are plain numbers.
     plain: bool = False
-    converted: bool = False
 
 
 def quoted(cell: str) -> str:

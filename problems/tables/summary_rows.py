@@ -60,6 +60,7 @@ def summaries(
     for row, reason in named.items():
         # A word that recurs is a category, such as a choice between max and mean.
         is_category = repeats[labels[row]] > 1 or (graded and reason in (EXTREME, AVERAGE))
+        is_category |= reason == EXTREME and columns[-1] > valued[0] and len(set(labels.values())) < len(labels)
         is_likely = not is_category and options.end_at(row) and not options.contradict(row, reason)
         if reason == SUBTOTAL or is_likely or options.give(row, reason):
             found[row] = reason

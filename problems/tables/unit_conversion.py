@@ -28,8 +28,13 @@ class _Group(NamedTuple):
     example: str
 
 
-def in_one_unit(name: str, stated: str, cells: np.ndarray, amounts: Amounts, numbers: np.ndarray) -> ParsedColumn:
-    """`stated` is the unit from a row of units, and `numbers` are the cells' digits as floats."""
+def in_one_unit(
+    name: str, stated: str, cells: np.ndarray, amounts: Amounts, numbers: np.ndarray, declared: bool = False
+) -> ParsedColumn:
+    """The values of cells whose digits are these `numbers`. `stated` is the unit from a row of units.
+
+    If a problem has `declared` that unit, bare numbers are in it, and a cell that cannot be brought into it is NaN.
+    """
     stated = stated or (split_unit(name)[1] if is_unit(split_unit(name)[1]) else "")
     affixes = _with_multipliers([affix or Affixes() for affix in amounts.affixes], name, stated)
     column = ParsedColumn(numbers * np.array([affix.sign for affix in affixes])[amounts.codes])
@@ -47,7 +52,12 @@ def in_one_unit(name: str, stated: str, cells: np.ndarray, amounts: Amounts, num
         first = column.values[multiplied.rows[0]]
         column.notes.append(f"In '{name}', {multiplied.example} was read as {first:,.15g}, and the like.")
     groups = {unit: group([d.unit == unit for d in affixes]) for unit in dict.fromkeys(d.unit for d in affixes)}
-    _convert(column, name, stated, {unit: each for unit, each in groups.items() if each.example})
+    groups = {unit: each for unit, each in groups.items() if each.example}
+    for unit in [unit for unit in groups if declared and unit and ratio(unit, stated) is None]:
+        column.values[groups.pop(unit).rows] = np.nan
+    if declared and "%" in groups and (bare := groups.get("")):
+        column.notes.append(f"In '{name}', numbers without a unit, such as {bare.example}, were taken as %.")
+    _convert(column, name, stated, {unit: each for unit, each in groups.items() if unit or not declared})
     return column
 
 
@@ -59,10 +69,11 @@ def _with_multipliers(affixes: list[Affixes], name: str, stated: str) -> list[Af
     others = {standard(unit) for unit in units - DOUBTFUL_MULTIPLIERS.keys()}
     if others - CURRENCIES:
         return affixes
-    is_money = bool(others or words & _MONEY) or standard(stated) in CURRENCIES
+    is_money = bool(others or (words & _MONEY and not stated)) or standard(stated) in CURRENCIES
     sizes = {DOUBTFUL_MULTIPLIERS.get(affix.unit, affix.factor) for affix in affixes} - {1.0}
     attached = all(affix.unit in ("K", "M") and not affix.spaced for affix in affixes if affix.unit)
-    if not (is_money or len(sizes) > 1 or (attached and not words & _KELVIN_OR_MOLAR)):
+    may_be_units = words & _KELVIN_OR_MOLAR or "°" in stated or "mol" in stated
+    if not (is_money or len(sizes) > 1 or (attached and not may_be_units)):
         return affixes
     return [
         affix._replace(factor=DOUBTFUL_MULTIPLIERS[affix.unit], unit="")
@@ -89,7 +100,6 @@ def _convert(column: ParsedColumn, name: str, stated: str, groups: dict[str, _Gr
             raise Incomparable(f"mixes {what}, such as {groups[commonest].example} and {group.example}")
         if factor != 1:
             _multiply(column.values, group.rows, factor)
-            column.converted = True
             first = f"{column.values[group.rows[0]]:,.6g} {column.unit}"
             column.notes.append(f"In '{name}', {unit} was converted to {column.unit}: {group.example} is {first}.")
     if column.unit in DOUBTFUL_MULTIPLIERS and not stated and len(groups) == 1 and commonest != "B":
@@ -97,7 +107,13 @@ def _convert(column: ParsedColumn, name: str, stated: str, groups: dict[str, _Gr
         if commonest != "m" or " " not in example:
             column.notes.append(f"In '{name}', the {commonest} of {example} was read as a unit, and not as {number}.")
     if bare and column.values[bare.rows].any() and (column.unit == "%" or not fits_header):
-        _adopt(column, name, bare, groups[commonest], len(groups) > 1 and column.converted)
+        _adopt(
+            column,
+            name,
+            bare,
+            groups[commonest],
+            len(groups) > 1 and any(ratio(unit, column.unit) != 1 for unit in groups),
+        )
 
 
 def _adopt(column: ParsedColumn, name: str, bare: _Group, with_unit: _Group, several_units: bool) -> None:
@@ -107,7 +123,6 @@ def _adopt(column: ParsedColumn, name: str, bare: _Group, with_unit: _Group, sev
     if column.unit == "%":
         if sizes.max() <= 1 and known.max() > _SMALL_PERCENT:
             _multiply(column.values, bare.rows, 100.0)
-            column.converted = True
             first = column.values[bare.rows[0]]
             column.notes.append(f"In '{name}', {bare.example} beside {with_unit.example} was read as {first:g}%.")
             return

@@ -9,6 +9,8 @@ from .numbers import is_missing
 from .units import is_unit
 
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]|in (.+)")
+#: Such as S/cm or wt%, which we do not know, but which no word looks like.
+_COMPOUND = re.compile(r"\w{1,4} ?%|\w{1,4}[/·]\w{1,4}")
 _UNITS_LABEL = re.compile(r"[(\[]?(units?|uom|einheit(en)?|unités?)[)\]:]?", re.IGNORECASE)
 _DIRECTION_LABEL = re.compile(r"direction|goal|sense|objective|better|type|optimi[sz]e|min ?/ ?max|max ?/ ?min", re.I)
 
@@ -33,8 +35,11 @@ def is_units_row(row: list[str], valued: list[int]) -> bool:
         return bool(cells)
     if any(is_value(cell) and not is_unit(cell) for cell in cells) or is_direction_row(row, valued):
         return False
-    known = sum(is_unit(cell) or bool(_BRACKETED.fullmatch(cell)) for cell in cells)
-    return known == len(cells) if unit_in(label) else known >= len(cells) / 2
+    known = [cell for cell in cells if is_unit(cell) or _BRACKETED.fullmatch(cell) or _COMPOUND.fullmatch(cell)]
+    # A row of tags, such as in, in, out, out, repeats a word that is no unit.
+    if any(cells.count(cell) > 1 for cell in cells if cell not in known) and len(set(known)) < 2:
+        return False
+    return len(known) == len(cells) if unit_in(label) else len(known) >= len(cells) / 2
 
 
 def is_direction_row(row: list[str], valued: list[int]) -> bool:

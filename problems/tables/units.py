@@ -1,6 +1,7 @@
 """The units that people write beside numbers, and which of them convert into each other."""
 
 import re
+import unicodedata
 
 from .header_words import vocabulary
 
@@ -81,7 +82,7 @@ _SPELLINGS |= {unit.lower(): unit for unit in ("min", "mph", "ml", "mAh", "MHz",
 
 def standard(unit: str) -> str:
     """One spelling for all the ways to write a unit."""
-    unit = unit.strip().replace("μ", "µ").replace("º", "°").replace("° ", "°").removesuffix(".")
+    unit = " ".join(unit.split()).replace("μ", "µ").replace("º", "°").replace("° ", "°").removesuffix(".")
     unit = re.sub(r"(?<=[mt])\^?3$", "³", re.sub(r"(?<=[mts])\^?2$", "²", unit))
     if unit not in _KNOWN:
         unit = "kB" if unit == "KB" else _SPELLINGS.get(unit.lower(), unit)
@@ -113,3 +114,13 @@ def ratio(unit: str, target: str) -> float | None:
 
 def _singular(unit: str) -> str:
     return unit if unit in _KNOWN else unit.casefold().replace(" ", "").removesuffix("s")
+
+
+def same_unit(a: str, b: str) -> bool:
+    return bool(a and b) and (_spelling(a) == _spelling(b) or ratio(a, b) == 1)
+
+
+def _spelling(unit: str) -> str:
+    """A unit in one spelling. Letter case counts only in a prefix, where it tells milli from mega."""
+    unit = "".join(unicodedata.normalize("NFKC", unit).split()).replace("^", "")
+    return unit.casefold() if unit[:1] not in "mM" or unit.isupper() else unit[0] + unit[1:].casefold()

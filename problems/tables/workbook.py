@@ -5,16 +5,16 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from .. import InputError, limits
+from .. import InputError
 from ..errors import listed, unknown
-from .cell_formats import column_number, dress
-from .cells import COLUMNS, Cells, filled, numbered
-from .kinds import Kind, kind_of
-from .table import ReadOptions
+from .cells import COLUMNS, Cells, as_text, filled, numbered
+from .kinds import Kind, is_value, kind_of
+from .sheet import ReadOptions
+from .xlsx import add_details, check_package
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -38,6 +38,14 @@ def _reported() -> Iterator[None]:
         yield
     except (CalamineError, zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as error:
         raise InputError(f"the workbook cannot be read: {error}") from None
+    except BaseException as error:
+        # A panic of calamine's Rust is no Exception, and its class cannot be imported.
+        if type(error).__name__ not in ("PanicException", "OverflowError"):
+            raise
+        raise InputError(
+            f"the workbook has a cell that cannot be read ({error}). It may be formatted as a date or a time, and "
+            "hold a number that is none. Mend that cell, or save the sheet as CSV"
+        ) from None
 
 
 class _Book:
@@ -45,7 +53,7 @@ class _Book:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         if data.startswith(b"PK"):
-            _check_package(data)
+            check_package(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         self.sheets = {each.name: book.get_sheet_by_name(each.name) for each in found}
@@ -98,34 +106,37 @@ def _look(sheet: "CalamineSheet") -> int:
     return _LIST if any(counts) else _PROSE
 
 
-def sheets_in(data: bytes) -> list[str]:
-    with _reported():
-        return _Book(data).filled
+def sheet_names(data: bytes) -> list[str]:
+    """The sheets that hold something; none unless the file is a workbook that can be opened."""
+    with suppress(InputError), _reported():
+        return _Book(data).filled if is_workbook(data) else []
+    return []
 
 
-def read_workbook(data: bytes, reading: ReadOptions) -> Cells:
+def read_workbook(data: bytes, options: ReadOptions) -> Cells:
     with _reported():
         book = _Book(data)
         if not book.filled:
             raise InputError("the workbook has no sheet with a table")
-        name, notes = book.default() if reading.sheet is None else (book.named(reading.sheet), [])
-        sheet = book.sheets[name]
-        values: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-    dress(values, data, name, reading.percentages)
-    rows = numbered(values)
-    cells = Cells(rows, notes=notes, described=book.described, line_word="row", sheets=book.filled, sheet=name)
-    # The oldest python-calamine that we allow does not tell of merged cells.
-    for (top, left), (_, right) in getattr(sheet, "merged_cell_ranges", None) or []:
+        name, notes = book.default() if options.sheet is None else (book.named(options.sheet), [])
+        values: list[list[Any]] = book.sheets[name].to_python(skip_empty_area=False)
+        merged = sorted(book.sheets[name].merged_cell_ranges or [])
+    notes += add_details(values, data, name, options.percentages)
+    _fill_merged(values, merged)
+    cells = Cells(numbered(values), "", notes, book.described, line_word="row", sheets=book.filled, sheet=name)
+    for (top, left), (_, right) in merged:
         cells.merged.setdefault(top + 1, []).append(range(left, right + 1))
     return cells
 
 
-def _check_package(data: bytes) -> None:
-    """Refuse a workbook that is huge once unpacked, or whose few cells lie very far apart."""
-    with zipfile.ZipFile(io.BytesIO(data)) as package:
-        limits.check(sum(entry.file_size for entry in package.infolist()), limits.UNPACKED_BYTES, "unpacked bytes")
-        for name in [name for name in package.namelist() if name.startswith("xl/worksheets/")]:
-            xml = package.read(name)
-            letters = max(set(re.findall(rb'<c r="([A-Z]+)', xml)), key=lambda text: (len(text), text), default=b"A")
-            height = max(map(int, re.findall(rb'<row r="(\d{1,9})', xml)), default=0)
-            limits.check(column_number(letters) * height, limits.TABLE_CELLS, "cells")
+def _fill_merged(rows: list[list[Any]], merged: list[tuple[tuple[int, int], tuple[int, int]]]) -> None:
+    """Give a merged cell's content to all its rows, and a value to all its columns too. The header is left alone."""
+    has_begun = False
+    for (top, left), (bottom, right) in [
+        each for each in merged if each[0][0] < len(rows) and each[0][1] < len(rows[0])
+    ]:
+        content, spanned = rows[top][left], rows[top : bottom + 1]
+        has_begun = has_begun or any(is_value(as_text(cell)) for row in spanned[1:] for cell in row)
+        width = min(right + 1, len(rows[0])) - left if is_value(as_text(content)) else 1
+        for row in [row for row in (spanned if has_begun else spanned[:1]) if any(cell != "" for cell in row)]:
+            row[left : left + width] = [content] * width

@@ -26,15 +26,14 @@ _MARKS = {
 }
 _MIN_OR_MAX = re.compile(r"(.*?)\s*[(\[](?:.*, *)?(min|max)\.?[)\]]\s*(?:[(\[].*[)\]])?", re.IGNORECASE)
 _NEGATED = re.compile(r"(?<![a-z])(negated|neg)(?![a-z])|^-\s?[a-z]", re.IGNORECASE)
-#: These turn a measure round, or make it a setting: cost savings, weight decay, stress limit.
+#: Before a measure, these turn it round or make it a setting: avoided cost, target accuracy.
 _UNSETTLING = vocabulary("""
-    saving savings saved reduction reduced reductions avoided avoidance improvement gain decrease drop cut abatement
-    resistance tolerance protection cancellation cancelling capacity limit threshold budget target allowable allowed cap
-    decay factor coefficient coef multiplier scale ratio rank ranking class type id level free inverse inv negative
-    non not no un change delta diff difference gap std sd stdev stddev variance var margin index adjusted year date
-    function fn mode init sample samples payload towing molecular captured removed recovered recovery
-    to over flow fraction center centre selling resale sale residual effectiveness low high relief
+    saving savings saved reduction reduced avoided improvement gain decrease drop limit threshold budget target
+    allowable allowed rank free inverse inv negative non not no un change delta diff difference std sd stdev stddev
+    variance var adjusted init sample samples captured removed recovered to over low high
 """)
+#: These count only alone, since it depends on the thing: tow weight, resale price, yield stress, pain score.
+_OF_SOMETHING = vocabulary("price preis prix precio prezzo fee rent mass weight gewicht poids stress score rating")
 #: Beside a higher-is-better word, these still mean that lower is better: accuracy loss.
 _FAULTS = vocabulary("error err loss")
 #: In a whole sentence, one word tells little.
@@ -82,8 +81,8 @@ def likely_direction(table: Table, name: str) -> Guess:
         return Guess("maximize", f"“{scale.words[-1]}” is better than “{scale.words[0]}”")
     if scale and len(scale.words) == 2 and level_on(scale, "yes") is not None:
         return ASK
-    stem, bracket = split_unit(name)
-    words = words_of(stem) + ([] if is_unit(bracket) else words_of(bracket))
+    stem, bracket = split_unit(re.sub(r"^(out ?:|values?_|obj(ective)?[_:])", "", name, flags=re.IGNORECASE))
+    words = ([] if is_unit(bracket) else words_of(bracket)) + words_of(stem)
     guess = _by_words(table, name, words)
     values = table.frame[name].to_numpy(dtype=float)
     if guess.role and (values < 0).any() and not (values > 0).any():
@@ -102,20 +101,33 @@ def _by_words(table: Table, name: str, words: list[str]) -> Guess:
         words = words[: words.index("per")]
     elif "/" in split_unit(name)[0]:
         return ASK
-    lower = [word for word in words if word in LOWER_IS_BETTER] or _waits(words, unit)
-    higher = [word for word in words if word in HIGHER_IS_BETTER] or _reaches(words, unit)
-    if lower and (not higher or words[-1] in _FAULTS):
-        lasts = lower[0] == "runtime" and (_LASTING.intersection(words) or standard(unit) == "h")
-        return ASK if lasts else Guess("minimize", f"“{lower[-1]}” in its name")
-    if higher and not lower and not (_SHARES.intersection(higher) and not _is_share(table, name)):
-        return Guess("maximize", f"“{higher[-1]}” in its name")
+    while len(words) > 1 and (is_unit(words[-1]) or words[-1].isdecimal()):
+        words = words[:-1]
+    # The last word says what is measured: a price discount is a discount.
+    measure, before = "".join(words[-1:]), words[:-1]
+    if (
+        measure in _OF_SOMETHING
+        and words != ["max", "stress"]
+        and (before or ("%" in name + unit and measure in LOWER_IS_BETTER))
+    ):
+        return ASK
+    if lower := [measure] if measure in LOWER_IS_BETTER else _waits(words, unit):
+        lasts = measure == "runtime" and (_LASTING.intersection(words) or standard(unit) == "h")
+        # An accuracy loss is a fault, but a weight loss may be the aim.
+        is_turned = (LOWER_IS_BETTER if measure in _FAULTS else HIGHER_IS_BETTER).intersection(before)
+        return ASK if lasts or is_turned else Guess("minimize", f"“{lower[0]}” in its name")
+    higher = [measure] if measure in HIGHER_IS_BETTER else _reaches(words, unit)
+    if higher and LOWER_IS_BETTER.isdisjoint(before) and (measure not in _SHARES or _is_share(table, name)):
+        return Guess("maximize", f"“{higher[0]}” in its name")
     return ASK
 
 
 def _waits(words: list[str], unit: str) -> list[str]:
-    """Lead time is better short, but flight time is not."""
-    if _TIMES.intersection(words) or standard(unit) in SECONDS:
-        return [word for word in words if word in _WAITS][:1]
+    """The word that makes it a wait or a demand. Lead time is better short, but flight time is not."""
+    if _TIMES.intersection(words[-1:]):
+        return [word for word in words[-2:-1] if word in _WAITS]
+    if standard(unit) in SECONDS:
+        return [word for word in words[-1:] if word in _WAITS]
     is_energy = ratio(unit, "kWh") is not None
     return [word for word in words if is_energy and word in ("cooling", "heating", "lighting")]
 

@@ -30,8 +30,9 @@ _BOOKKEEPING = re.compile(
     r"datetime_|system_attrs_|timestamp|(created|updated|modified)([ _](at|on))?$|(seed|nfe|url|link|img)$",
     re.IGNORECASE,
 )
-#: These are bookkeeping only in Optuna's and Dakota's files, which another column gives away.
+#: These are bookkeeping only in Optuna's, Dakota's and our own files, which another column gives away.
 _BOOKKEEPING_BESIDE = {"duration": "datetime_start", "state": "number", "interface": "%eval_id"}
+_BOOKKEEPING_BESIDE |= {"beaten": "chosen", "pinned": "chosen", "chosen": "pinned"}
 _ADDRESS = re.compile(r"https?://|www\.|.*\.(png|jpe?g|json|pdf)$", re.IGNORECASE)
 _MAKERS = vocabulary("brand make manufacturer maker")
 #: Names are judged by this many rows, of which this share must differ.
@@ -121,7 +122,9 @@ def _direction(table: Table, name: str, marked: set[str]) -> Guess:
         return Guess("minimize", "solvers minimize objectives named like this")
     if name in marked and any("negated" in other.casefold() for other in marked):
         return Guess("minimize", "other objectives are negated, so all are minimized")
-    return likely_direction(table, name) if name not in table.unnamed else ASK
+    guess = likely_direction(table, name) if name not in table.unnamed else ASK
+    # A few numbers among many an "auto" are settings, unless the name says otherwise.
+    return Guess("variable") if not guess.role and name in table.codes and name in table.strays else guess
 
 
 def _is_f1_score(table: Table) -> bool:

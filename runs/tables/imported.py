@@ -9,7 +9,8 @@ from ...analysis.dominance import finite_rows
 from ...problems import InputError, Variable, limits
 from ...problems.errors import Failure
 from ...problems.layout import Layout, Output
-from ...problems.tables.table import SkippedRow, Table
+from ...problems.tables.sheet import SkippedRow
+from ...problems.tables.table import Table
 from ...solvers.record.evaluations import EARLIER, Evaluations
 from .facts import TableFacts
 from .roles import objective_values
@@ -41,7 +42,7 @@ def _as_variable(table: Table, column: str, role: str) -> tuple[Variable, np.nda
         return Variable(column, finite.min(), finite.max(), _unit(table, column)), values
     cells = table.frame[column].tolist()
     if column in table.codes:
-        cells = table.written[column].tolist()
+        cells = table.as_typed[column].tolist()
     elif column in table.numeric:
         strays = table.strays.get(column, {})
         cells = [strays.get(k) or cell_text(table, column, cell) for k, cell in enumerate(cells)]
@@ -107,4 +108,6 @@ def as_table(record: Evaluations, lines: list[int], facts: TableFacts) -> tuple[
     units = {column.name: column.unit for column in layout.variables + layout.objectives}
     roles = {v.name: "name" if v.name in facts.names else "variable" for v in layout.variables}
     roles |= {o.name: "maximize" if o.maximize else "minimize" for o in layout.objectives}
-    return Table(frame, lines, facts.notes, line_word=facts.line_word, units=units, scales=facts.scales), roles
+    return Table(
+        frame, lines=lines, notes=facts.notes, line_word=facts.line_word, units=units, scales=facts.scales
+    ), roles

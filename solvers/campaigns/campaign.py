@@ -56,20 +56,21 @@ class Campaign:
     @property
     def pending(self) -> "pd.DataFrame":
         """The designs that wait for results, with their numbers and what was expected of them when suggested."""
-        reading = self._campaign.read()
-        return expectations_frame(reading.bench, reading.pending)
+        state = self._campaign.read()
+        return expectations_frame(state.bench, state.pending)
 
     @property
     def designs(self) -> "pd.DataFrame":
         """Every design with its number, its measured values and its state: pending, measured, failed or dropped."""
-        reading = self._campaign.read()
-        return states_frame(reading.bench, reading.designs)
+        state = self._campaign.read()
+        return states_frame(state.bench, state.designs)
 
     @property
     def result(self) -> Result:
         """The front of all results so far."""
-        reading = self._campaign.read()
-        return Result(reading.record, reading.status.reason, [], [])
+        state = self._campaign.read()
+        state.record.take_choices(self._campaign.problem.layout)
+        return Result(state.record, state.status.reason, [], [])
 
     def __repr__(self) -> str:
         return f"<Campaign {self._campaign.problem.name!r}: {self._campaign.read().status.reason}>"

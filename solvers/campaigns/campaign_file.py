@@ -1,5 +1,6 @@
 """A campaign as Python, the command line and the page all use it. Each call reads its journal afresh."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -11,22 +12,24 @@ import numpy as np
 
 from ...problems import InputError, Problem, limits
 from ...problems.layout import Layout
+from ...problems.tables.matched_values import ColumnQuestion
+from ...problems.tables.reader import sheet_of
+from ...problems.tables.sheet import Sheet
 from ..record.designs import CampaignSetup, Design, Expectation, latest, read_versions
 from ..record.evaluations import Evaluations
+from ..record.files import is_run_file
 from ..record.journal import Journal
 from ..record.locks import Lock
 from ..record.run_file import opened
 from ..record.status import Status
 from ..suggestions import Suggestions, suggest
-from ..warm_start.source import WarmStart
 from ..warm_start.values import complete_layout
 from .bench import Bench
 from .design_matching import OWN, SUGGESTED, DesignMatcher
 from .frames import names_of
 from .receipt import Receipt
-from .result_rows import EntryReader, ResultRow, typed_entry
+from .result_rows import ResultRow, RowReader, expected_columns, typed_row
 from .rounding import in_few_digits
-from .sheets import sheet_in_bytes, sheet_of
 from .storing import record_of_designs, store
 
 #: The seconds to wait for another process that is changing the same campaign.
@@ -102,27 +105,49 @@ class CampaignFile:
             store(journal, bench, versions, new)
         return new
 
-    def tell(self, results: Any) -> Receipt:
-        """`results` are what `Campaign.tell` takes, or the bytes of a table."""
+    def tell(self, results: Any, matched_columns: dict[str, str] | None = None) -> Receipt:
+        """Take what `Campaign.tell` does, or the bytes of a table. Its `matched_columns` are remembered."""
         with self._journal(write=True) as journal:
             bench, versions = self._begin(journal)
-            sheet = (sheet_in_bytes if isinstance(results, bytes) else sheet_of)(results, names_of(bench))
-            if not sheet.rows:
+            sheet, remembered = _sheet_of(results, bench), _remembered(journal) | (matched_columns or {})
+            if not sheet.lines:
                 return Receipt(notes=sheet.notes)
-            _learn_outputs(bench, sheet.labels)
-            reader = EntryReader(sheet, bench)
+            _learn_outputs(bench, list(sheet.cells))
+            reader = RowReader(sheet, bench, list(latest(versions).values()), remembered)
+            rows = [row for row in reader.rows() if not row.is_blank or any(value is not None for value in row.x)]
             matcher = DesignMatcher(bench, versions, Receipt(notes=reader.notes))
-            matcher.take(reader.entries(), may_be_old=sheet.written)
+            for header in [header for header in sheet.headers.values() if remembered.get(header)]:
+                matcher.receipt.remark("Read as you matched them", f"'{header}' as {remembered[header]}")
+            matcher.take(rows, may_be_old=sheet.written)
+            if matched_columns:
+                journal.put(matched_columns=remembered)
             return _finish(journal, bench, versions, matcher)
+
+    def question_about(self, table: bytes) -> ColumnQuestion | None:
+        """What a person should say about a table's columns before it is told; None if they are clear."""
+        with self._journal() as journal:
+            bench = self._begin(journal)[0]
+            return RowReader(_sheet_of(table, bench), bench, (), _remembered(journal)).question()
+
+    @property
+    def matched_columns(self) -> dict[str, str]:
+        """By header, what the person has said that such a column holds; empty for nothing that is needed."""
+        with self._journal() as journal:
+            return _remembered(journal)
+
+    def forget_matched_columns(self) -> Receipt:
+        with self._journal(write=True) as journal:
+            journal.put(matched_columns={})
+        return Receipt(lead="The next sheet's columns will be asked about again. The results stay as they are.")
 
     def correct(self, number: int, cells: dict[str, Any]) -> Receipt:
         """Set some settings or measurements of one design. A blank takes a measurement back."""
         with self._journal(write=True) as journal:
             bench, versions = self._begin(journal)
-            entry = typed_entry(bench, number, cells)
+            typed = typed_row(bench, list(latest(versions).values()), number, cells)
             _learn_outputs(bench, names_of(bench))
             matcher = DesignMatcher(bench, versions, Receipt(), typed=True)
-            matcher.amend(entry)
+            matcher.amend(typed)
             return _finish(journal, bench, versions, matcher)
 
     def drop(self, numbers: Sequence[int]) -> Receipt:
@@ -162,6 +187,19 @@ def shortfall(found: int, count: int) -> str:
     """What to say when fewer designs were found than were asked for."""
     lead = f"Only {found:,} of {count:,} designs were found" if found else "No new design was found"
     return f"{lead}: all others have been tried, are pending, or break a constraint on the variables."
+
+
+def _remembered(journal: Journal) -> dict[str, str]:
+    return journal.optional("matched_columns", dict[str, str]) or {}
+
+
+def _sheet_of(results: Any, bench: Bench) -> Sheet:
+    if isinstance(results, str | os.PathLike) and is_run_file(path := Path(results).expanduser()):
+        raise InputError(f"{path.name} is a run file, and not a table of results")
+    if sheet := sheet_of(results, expected_columns(bench)):
+        return sheet
+    kinds = "a data frame, a dict, a list of dicts or the path of a table"
+    raise InputError(f"results must be {kinds}, not {type(results).__name__}")
 
 
 def _finish(journal: Journal, bench: Bench, versions: list[Design], matcher: DesignMatcher) -> Receipt:
@@ -206,8 +244,4 @@ def _expectation(found: Suggestions, k: int) -> Expectation | None:
 
 def _learn_outputs(bench: Bench, labels: list[str]) -> None:
     """The outputs that a function's author has not named are f1, f2, g1 and so on, as far as the first results go."""
-    if not bench.layout.complete:
-        import pandas as pd
-
-        names = [*labels, *(each.name for each in bench.quantities if each.name not in labels)]
-        complete_layout(bench.problem, WarmStart(pd.DataFrame(columns=pd.Index(names)), "row", []))
+    complete_layout(bench.problem, [*labels, *(each.name for each in bench.quantities if each.name not in labels)])

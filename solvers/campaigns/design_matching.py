@@ -1,4 +1,4 @@
-"""Work out which design each entry is about, and what it changes."""
+"""Work out which design each row is about, and what it changes."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...problems import InputError, limits
-from ...problems.models.named_function import argument
+from ...problems.layout import argument
 from ..record.designs import Design, DesignState, latest
 from ..record.evaluations import REPEAT
 from .bench import Bench
@@ -22,7 +22,7 @@ _AS_NEW = "For a new design or a repeat, leave its number blank"
 
 
 class DesignMatcher:
-    """`changed` collects the new versions. The entries are `typed` for one design, or come in a table."""
+    """`changed` collects the new versions. The rows are `typed` for one design, or come in a table."""
 
     def __init__(self, bench: Bench, versions: list[Design], receipt: Receipt, typed: bool = False) -> None:
         self._bench, self._layout, self.receipt, self._typed = bench, bench.layout, receipt, typed
@@ -39,79 +39,79 @@ class DesignMatcher:
         self._claimed: set[int] = set()
         self.changed: list[Design] = []
 
-    def take(self, entries: list[ResultRow], may_be_old: bool = False) -> None:
+    def take(self, rows: list[ResultRow], may_be_old: bool = False) -> None:
         """A sheet that people add to `may_be_old` in part, so its rows are first held against the known results."""
         unnumbered = []
-        for entry in sorted(entries, key=self._claim_to_its_number):
-            if entry.number is None:
-                unnumbered.append(entry)
-            elif entry.number in self._claimed:
-                unnumbered.append(replace(entry, x=[*self._settings(entry, self._designs[entry.number])]))
+        for row in sorted(rows, key=self._claim_to_its_number):
+            if row.number is None:
+                unnumbered.append(row)
+            elif row.number in self._claimed:
+                unnumbered.append(replace(row, x=[*self._settings(row, self._designs[row.number])]))
             else:
-                self._take_numbered(entry, entry.number)
-        known = [may_be_old and self._is_known(entry) for entry in unnumbered]
-        is_old = any(known) or (may_be_old and any(self._claim_to_its_number(entry) < 0 for entry in entries))
-        for entry, is_known in sorted(zip(unnumbered, known, strict=True), key=lambda p: (p[0].is_blank, not p[1])):
-            if is_old and not is_known and (replaced := self._left_out(entry)):
-                self._correct_in_place(replaced, entry)
+                self._take_numbered(row, row.number)
+        known = [may_be_old and self._is_known(row) for row in unnumbered]
+        is_old = any(known) or (may_be_old and any(self._claim_to_its_number(row) < 0 for row in rows))
+        for row, is_known in sorted(zip(unnumbered, known, strict=True), key=lambda p: (p[0].is_blank, not p[1])):
+            if is_old and not is_known and (replaced := self._left_out(row)):
+                self._correct_in_place(replaced, row)
             else:
-                self._take_unnumbered(entry, may_be_old)
+                self._take_unnumbered(row, may_be_old)
         limits.check(len(self._designs), limits.DESIGNS, "designs")
 
-    def _claim_to_its_number(self, entry: ResultRow) -> int:
+    def _claim_to_its_number(self, row: ResultRow) -> int:
         """Of rows with one number, that with the design's own results comes first, and that of a known repeat last."""
-        if not (history := self._history.get(entry.number or 0)):
+        if not (history := self._history.get(row.number or 0)):
             return 0
-        if _agrees(entry, history[-1]):
+        if _agrees(row, history[-1]):
             return -1
-        return int(any(each.x == history[-1].x and _agrees(entry, each) for each in self._designs.values()))
+        return int(any(each.x == history[-1].x and _agrees(row, each) for each in self._designs.values()))
 
-    def _is_known(self, entry: ResultRow) -> bool:
+    def _is_known(self, row: ResultRow) -> bool:
         versions = (
-            each for design in self._near(self._settings(entry, None)) for each in self._history.get(design.number, ())
+            each for design in self._near(self._settings(row, None)) for each in self._history.get(design.number, ())
         )
-        return any(_agrees(entry, version) for version in versions)
+        return any(_agrees(row, version) for version in versions)
 
-    def _left_out(self, entry: ResultRow) -> Design | None:
+    def _left_out(self, row: ResultRow) -> Design | None:
         """A design with these very settings, whose own result the sheet no longer holds."""
-        x = self._settings(entry, None)
+        x = self._settings(row, None)
         free = (design for design in self._near(x) if design.number not in self._claimed)
-        return next((each for each in free if each.has_result and each.x == x and _conflicts(entry, each)), None)
+        return next((each for each in free if each.has_result and each.x == x and _conflicts(row, each)), None)
 
-    def _correct_in_place(self, design: Design, entry: ResultRow) -> None:
+    def _correct_in_place(self, design: Design, row: ResultRow) -> None:
         heading = "The sheet was handed in before, so a changed row is a correction (for a repeat, add a row)"
-        self.receipt.doubt(heading, f"{entry.place} of design {design.number}")
-        self._update(design, self._without_overruled(entry, design))
+        self.receipt.doubt(heading, f"{row.place} of design {design.number}")
+        self._update(design, self._without_overruled(row, design))
 
-    def amend(self, entry: ResultRow) -> None:
+    def amend(self, row: ResultRow) -> None:
         """Change a design that must be there."""
-        if entry.number is None or entry.number not in self._designs:
-            raise InputError(f"there is no design {entry.number!r}")
-        self._update(self._designs[entry.number], entry)
+        if row.number is None or row.number not in self._designs:
+            raise InputError(f"there is no design {row.number!r}")
+        self._update(self._designs[row.number], row)
 
-    def _take_numbered(self, entry: ResultRow, number: int) -> None:
+    def _take_numbered(self, row: ResultRow, number: int) -> None:
         if (design := self._designs.get(number)) is None:
-            if all(value is None for value in entry.x):
-                raise InputError(f"{entry.place}: there is no design {number}")
-            return self._add(entry, number)
-        entry = self._without_overruled(entry, design)
-        self._require_the_same_design(entry, design)
-        self._update(design, entry)
+            if all(value is None for value in row.x):
+                raise InputError(f"{row.place}: there is no design {number}")
+            return self._add(row, number)
+        row = self._without_overruled(row, design)
+        self._require_the_same_design(row, design)
+        self._update(design, row)
 
-    def _require_the_same_design(self, entry: ResultRow, design: Design) -> None:
+    def _require_the_same_design(self, row: ResultRow, design: Design) -> None:
         """Numbers from another list, or a column that was sorted alone, must not overwrite results."""
-        x = self._settings(entry, design)
+        x = self._settings(row, design)
         if nearest(self._layout, np.array([design.x]), x):
             return
         for other in [each for each in self._near(x) if each.state == "pending" and each.x == x]:
             reason = f"these are the settings of design {other.number}, and not of design {design.number}"
-            raise InputError(f"{entry.place}: {reason}. {_AS_NEW}")
-        if (design.values or design.has_result) and not _agrees(entry, design) and None not in entry.x:
-            raise InputError(f"{entry.place}: design {design.number} has other settings and other results. {_AS_NEW}")
+            raise InputError(f"{row.place}: {reason}. {_AS_NEW}")
+        if (design.values or design.has_result) and not _agrees(row, design) and None not in row.x:
+            raise InputError(f"{row.place}: design {design.number} has other settings and other results. {_AS_NEW}")
 
-    def _without_overruled(self, entry: ResultRow, design: Design) -> ResultRow:
+    def _without_overruled(self, row: ResultRow, design: Design) -> ResultRow:
         """A sheet that still holds a mistake must not undo the correction that was typed since."""
-        kept = entry
+        kept = row
         for old, new in pairwise(self._history[design.number]):
             if not new.typed:
                 continue
@@ -125,9 +125,9 @@ class DesignMatcher:
             kept = replace(kept, x=x, values=values)
             if old.state == "failed" and "failed" not in (new.state, design.state):
                 kept = replace(kept, failed=False, void=set())
-            if old.has_result and new.state == design.state == "dropped" and _agrees(entry, old):
+            if old.has_result and new.state == design.state == "dropped" and _agrees(row, old):
                 kept = replace(kept, values={}, failed=False)
-        if kept != entry:
+        if kept != row:
             heading = "The sheet has values that were corrected since, and the corrections stay"
             self.receipt.doubt(heading, f"design {design.number}")
         return kept
@@ -137,15 +137,15 @@ class DesignMatcher:
         numbers = dict.fromkeys(self._versions[k].number for k in nearest(self._layout, self._x, x))
         return [self._designs[number] for number in numbers]
 
-    def _meant(self, entry: ResultRow, x: list[float], may_be_old: bool) -> Design | None:
+    def _meant(self, row: ResultRow, x: list[float], may_be_old: bool) -> Design | None:
         """The design whose result a row without a number gives, or has given before; None for a new one."""
         free = [design for design in self._near(x) if design.number not in self._claimed]
-        pending = [design for design in free if design.state == "pending" and not _conflicts(entry, design)]
+        pending = [design for design in free if design.state == "pending" and not _conflicts(row, design)]
         told_before = [
             version
             for design in free
             for version in self._history[design.number]
-            if is_rounded(self._layout, x, version.x) and (entry.is_blank or _agrees(entry, version))
+            if is_rounded(self._layout, x, version.x) and (row.is_blank or _agrees(row, version))
         ]
         candidates = told_before + pending if may_be_old else pending + told_before
         exact = [each for each in candidates if same(np.array(x), np.array(each.x)).all()]
@@ -153,37 +153,37 @@ class DesignMatcher:
         found = exact + told_before + ([] if is_repeat else pending)
         return self._designs[found[0].number] if found else None
 
-    def _take_unnumbered(self, entry: ResultRow, may_be_old: bool) -> None:
-        x = self._settings(entry, None)
-        design = self._meant(entry, x, may_be_old)
+    def _take_unnumbered(self, row: ResultRow, may_be_old: bool) -> None:
+        x = self._settings(row, None)
+        design = self._meant(row, x, may_be_old)
         if design is None:
-            return self._add(entry, max(self._designs, default=0) + 1)
-        if entry.is_blank:
+            return self._add(row, max(self._designs, default=0) + 1)
+        if row.is_blank:
             return self._claimed.add(design.number)
-        entry = self._without_overruled(entry, design)
+        row = self._without_overruled(row, design)
         # It is known by an earlier version, and only a design's number can make a row a correction.
-        self._update(design, ResultRow(entry.place, None, [None] * len(x)) if _conflicts(entry, design) else entry)
+        self._update(design, ResultRow(row.place, None, [None] * len(x)) if _conflicts(row, design) else row)
 
-    def _settings(self, entry: ResultRow, design: Design | None) -> list[float]:
+    def _settings(self, row: ResultRow, design: Design | None) -> list[float]:
         """A blank cell stands for the design's own setting."""
         x = []
-        for k, (variable, value) in enumerate(zip(self._layout.variables, entry.x, strict=True)):
+        for k, (variable, value) in enumerate(zip(self._layout.variables, row.x, strict=True)):
             if design and (value is None or same(value, design.x[k])):
                 value = design.x[k]
             elif value is None and variable.lower < variable.upper:
-                unknown = "" if entry.number is None else f", since there is no design {entry.number} to take it from"
-                raise InputError(f"{entry.place}, column '{variable.name}': a value is needed{unknown}")
+                unknown = "" if row.number is None else f", since there is no design {row.number} to take it from"
+                raise InputError(f"{row.place}, column '{variable.name}': a value is needed{unknown}")
             x.append(tidied(variable, variable.lower if value is None else value))
         return x
 
-    def _oddities(self, entry: ResultRow, x: list[float]) -> list[str]:
+    def _oddities(self, row: ResultRow, x: list[float]) -> list[str]:
         found = []
         for variable, value in zip(self._layout.variables, x, strict=True):
             try:
                 if words := oddity(variable, value):
                     found.append(f"{variable.name} = {value:.12g} is {words}")
             except InputError as error:
-                raise InputError(f"{entry.place}, column '{variable.name}': {error}") from None
+                raise InputError(f"{row.place}, column '{variable.name}': {error}") from None
         return found
 
     def _broken(self, x: list[float]) -> list[str]:
@@ -192,55 +192,53 @@ class DesignMatcher:
             f"{each.title} by {by:.3g}" for each, by in zip(self._layout.all_constraints, excess, strict=True) if by > 0
         ]
 
-    def _vet(self, entry: ResultRow, number: int, x: list[float]) -> None:
-        for words in self._oddities(entry, x):
+    def _vet(self, row: ResultRow, number: int, x: list[float]) -> None:
+        for words in self._oddities(row, x):
             self.receipt.doubt("Kept as entered", f"design {number}, whose {words}")
         if broken := self._broken(x):
             heading = "Kept and learned from, but not on the front"
             self.receipt.doubt(heading, f"design {number}, which breaks {' and '.join(broken)}")
 
-    def _state(self, entry: ResultRow, values: dict[str, float]) -> DesignState:
-        if entry.dropped or entry.failed:
-            return "dropped" if entry.dropped else "failed"
+    def _state(self, row: ResultRow, values: dict[str, float]) -> DesignState:
+        if row.dropped or row.failed:
+            return "dropped" if row.dropped else "failed"
         return "measured" if self._needed <= values.keys() else "pending"
 
-    def _add(self, entry: ResultRow, number: int) -> None:
-        x = self._settings(entry, None)
-        self._vet(entry, number, x)
-        self._keep(Design(number, x, entry.values, self._state(entry, entry.values), OWN), None)
+    def _add(self, row: ResultRow, number: int) -> None:
+        x = self._settings(row, None)
+        self._vet(row, number, x)
+        self._keep(Design(number, x, row.values, self._state(row, row.values), OWN), None)
 
-    def _update(self, design: Design, entry: ResultRow) -> None:
+    def _update(self, design: Design, row: ResultRow) -> None:
         self._claimed.add(design.number)
-        x = self._as_made(design, entry)
-        values = {name: value for name, value in design.values.items() if name not in entry.void}
-        values |= {
-            name: v for name, v in entry.values.items() if name not in values or not self._is_as(v, values[name])
-        }
-        says_more = values != design.values or entry.failed or entry.dropped or (self._typed and entry.void)
-        revived = design.state == "dropped" and entry.values
-        new = replace(design, values=values, state=self._state(entry, values) if says_more or revived else design.state)
+        x = self._as_made(design, row)
+        values = {name: value for name, value in design.values.items() if name not in row.void}
+        values |= {name: v for name, v in row.values.items() if name not in values or not self._is_as(v, values[name])}
+        says_more = values != design.values or row.failed or row.dropped or (self._typed and row.void)
+        revived = design.state == "dropped" and row.values
+        new = replace(design, values=values, state=self._state(row, values) if says_more or revived else design.state)
         if x != design.x:
-            self._vet(entry, design.number, x)
+            self._vet(row, design.number, x)
             new = replace(
                 new, x=x, expected=design.expected if nearest(self._layout, np.array([x]), design.x) else None
             )
         if new != design:
             self._keep(new, design)
-        elif not entry.is_blank and entry.number is None:
+        elif not row.is_blank and row.number is None:
             heading = "Known already, and not counted again (to add an equal repeat, give it a new design number)"
-            self.receipt.doubt(heading, f"{entry.place} as design {design.number}")
+            self.receipt.doubt(heading, f"{row.place} as design {design.number}")
 
     def _is_as(self, told: float, known: float) -> bool:
         return told == known if self._typed else bool(same(told, known))
 
-    def _as_made(self, design: Design, entry: ResultRow) -> list[float]:
+    def _as_made(self, design: Design, row: ResultRow) -> list[float]:
         """The person's own numbers count, unless they are the design's with too few digits to be allowed."""
-        x = self._settings(entry, design)
+        x = self._settings(row, design)
         if x == design.x or self._typed or not is_rounded(self._layout, x, design.x):
             return x
-        if design.has_result or entry.is_blank:
+        if design.has_result or row.is_blank:
             return design.x
-        if self._oddities(entry, x) or self._broken(x):
+        if self._oddities(row, x) or self._broken(x):
             heading = "Rounded settings that miss a step or a constraint were taken for those suggested"
             self.receipt.doubt(heading, f"design {design.number}")
             return design.x
@@ -302,12 +300,12 @@ def _text(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _conflicts(entry: ResultRow, design: Design) -> bool:
-    differs = any(not same(value, design.values.get(name, value)) for name, value in entry.values.items())
-    return differs or (entry.failed and design.state == "measured")
+def _conflicts(row: ResultRow, design: Design) -> bool:
+    differs = any(not same(value, design.values.get(name, value)) for name, value in row.values.items())
+    return differs or (row.failed and design.state == "measured")
 
 
-def _agrees(entry: ResultRow, design: Design) -> bool:
+def _agrees(row: ResultRow, design: Design) -> bool:
     """Whether they have a result in common, and none that differs."""
-    ended_alike = (entry.failed and design.state == "failed") or (entry.dropped and design.state == "dropped")
-    return (ended_alike or not entry.values.keys().isdisjoint(design.values)) and not _conflicts(entry, design)
+    ended_alike = (row.failed and design.state == "failed") or (row.dropped and design.state == "dropped")
+    return (ended_alike or not row.values.keys().isdisjoint(design.values)) and not _conflicts(row, design)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...problems.models.named_function import argument
+from ...problems.labels import split_unit
+from ...problems.layout import argument
 from ..record.designs import Design
 from .bench import Bench
 
@@ -83,6 +84,5 @@ def sheet_frame(bench: Bench, designs: Sequence[Design], with_units: bool = Fals
     if any(design.expected for design in designs):
         columns |= _expectations(bench, designs)
     units = {each.name: each.unit for each in [*bench.variables, *bench.quantities] if each.unit and with_units}
-    # A unit with brackets of its own could not be told from the name again.
-    labels = {name: f"{name} ({unit})" for name, unit in units.items() if set(unit).isdisjoint("()[]")}
+    labels = {name: f"{name} ({unit})" for name, unit in units.items() if split_unit(f"{name} ({unit})")[0] == name}
     return _frame(columns).rename(columns=labels)

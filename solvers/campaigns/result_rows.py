@@ -1,22 +1,26 @@
-"""Match a sheet's columns to a problem, and read what each row says about one design."""
+"""What each row of a sheet says about one design, and which sheets a campaign refuses."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from numbers import Real
 from typing import Any
 
-from ...problems import InputError, limits
+import numpy as np
+
+from ...problems import InputError, Variable, limits
 from ...problems.errors import listed, unknown
-from ...problems.labels import find, split_unit
-from ..warm_start.source import units_differ
+from ...problems.labels import split_unit
+from ...problems.tables.matched_values import ColumnQuestion, MatchedColumn, MatchedSheet
+from ...problems.tables.matching import likely_label, look_alikes
+from ...problems.tables.numbers import Word, word_in
+from ...problems.tables.reader import sheet_of
+from ...problems.tables.sheet import ExpectedColumn, Sheet
+from ..record.designs import Design
 from .bench import Bench, Quantity
-from .cells import CellReader, Word, word_in
 from .frames import expectation_labels, names_of, number_label
-from .sheets import Sheet
 
 _HIGHEST_NUMBER = 10**9
+_NO_VALUE = (Word.BLANK, Word.PENDING, Word.MISSING)
 
 
 @dataclass
@@ -37,133 +41,193 @@ class ResultRow:
         return not (self.values or self.failed or self.dropped)
 
 
-@contextmanager
-def _in_cell(place: str, label: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}, column '{label}': {error}") from None
+def expected_columns(bench: Bench) -> list[ExpectedColumn]:
+    """The design's number, its settings and its measurements."""
+    limited = {o.quantity or o.name: o for o in bench.layout.all_constraints if o.quantity or not o.written}
+    return [
+        *map(ExpectedColumn.of, [Variable(number_label(bench), integer=True), *bench.layout.variables]),
+        *(ExpectedColumn(each.name, each.unit, constraint=limited.get(each.key)) for each in bench.quantities),
+    ]
 
 
-class EntryReader:
-    """From Python, further columns of numbers are kept as extras. `notes` names the columns that are not kept."""
+class RowReader:
+    """`designs` are those so far, and `remembered` has the name that a person has given to some headers."""
 
-    def __init__(self, sheet: Sheet, bench: Bench) -> None:
-        limits.check(len(sheet.rows), limits.DESIGNS, "rows of results")
-        self._sheet, self._bench, self.notes = sheet, bench, sheet.notes[:]
-        self._variables, self._quantities = bench.layout.variables, bench.quantities
-        self._number = self._position(number_label(bench))
-        self._settings = [self._position(each.name, each.unit) for each in self._variables]
-        self._measurements = {q: k for q in self._quantities if (k := self._position(q.name, q.unit)) is not None}
+    def __init__(
+        self, sheet: Sheet, bench: Bench, designs: Sequence[Design] = (), remembered: Mapping[str, str] | None = None
+    ) -> None:
+        limits.check(len(sheet.lines), limits.DESIGNS, "rows of results")
+        if sheet.cells and not sheet.headers:
+            raise InputError(
+                f"the sheet needs a header row with the names of its columns ({listed(names_of(bench), 12)})"
+            )
+        self._sheet = sheet
+        self._bench = bench
+        self._designs = designs
+        self._matched = MatchedSheet(sheet, names_of(bench), remembered)
+        self._expected = {each.name: each for each in expected_columns(bench)}
+        self._labels, self._doubts = self._matched.match(self._expected.values())
         self._others = self._other_columns()
-        self._require_columns()
-        self._take_extras()
-        numeric = [k for k, v in zip(self._settings, self._variables, strict=True) if k is not None and not v.choices]
-        numeric += self._measurements.values()
-        self._cells = CellReader((cells[k] for _, cells in sheet.rows for k in numeric), sheet.delimiter)
 
-    def _position(self, name: str, unit: str = "") -> int | None:
-        position = find(name, self._sheet.labels, names_of(self._bench))
-        if position is not None:
-            label = self._sheet.labels[position]
-            stated = self._sheet.units.get(position) or (split_unit(label)[1] if label != name else "")
-            if units_differ(stated, unit):
-                raise InputError(
-                    f"the column '{label}' is in {stated}, but '{name}' is in {unit}. "
-                    "Convert its values, or if the two are the same unit, spell them alike"
-                )
-        return position
+    @property
+    def notes(self) -> list[str]:
+        return self._matched.notes
 
-    def _other_columns(self) -> list[int]:
-        """Those that hold something, and are neither read nor worked out by us."""
-        layout, labels = self._bench.layout, self._sheet.labels
-        ours = {*(output.name for output in layout.outputs), *expectation_labels(self._bench), "state"}
-        read = {self._number, *self._settings, *self._measurements.values()}
+    def _other_columns(self) -> list[str]:
+        """The columns that hold something, and are neither read nor worked out by us."""
+        ours = {*(output.name for output in self._bench.layout.outputs), *expectation_labels(self._bench), "state"}
+        ours -= self._doubts.keys()
         return [
-            k
-            for k, label in enumerate(labels)
-            if k not in read
+            label
+            for label in self._sheet.cells
+            if label not in self._labels.values()
             and ours.isdisjoint({label, split_unit(label)[0]})
-            and any(word_in(cells[k]) is not Word.BLANK for _, cells in self._sheet.rows)
+            and not self._matched.is_as_shown(label)
+            and any(word_in(text) not in _NO_VALUE for text in self._matched.texts(label))
         ]
 
+    def _lacking(self) -> tuple[list[str], list[str]]:
+        """The names of the settings and of the measurements that have no column."""
+        variables = [each.name for each in self._bench.variables if each.lower < each.upper]
+        kinds = variables, [each.name for each in self._bench.quantities]
+        unset, unmeasured = ([name for name in names if name not in self._labels] for names in kinds)
+        return unset, unmeasured
+
+    def question(self) -> ColumnQuestion | None:
+        """What to ask if a column may hold something that the problem needs, and nobody has said whether it does."""
+        unset, unmeasured = self._lacking()
+        lacking = [each for name, each in self._expected.items() if name not in self._labels and (unset or unmeasured)]
+        is_needed = bool(self._doubts or (unset and number_label(self._bench) not in self._labels))
+        return self._matched.question(lacking, self._others, is_needed)
+
     def _require_columns(self) -> None:
-        labels = self._sheet.labels
-        pairs = zip(self._variables, self._settings, strict=True)
-        unset = [variable.name for variable, k in pairs if k is None and variable.lower < variable.upper]
-        unmeasured = [each.name for each in self._quantities if each not in self._measurements]
-        strangers = {split_unit(labels[k])[0].casefold(): labels[k] for k in self._others}
+        for doubt in self._doubts.values():
+            raise doubt
+        unset, unmeasured = self._lacking()
+        unsaid = [label for label in self._others if self._sheet.headers.get(label) not in self._matched.answers]
         for name in unset + unmeasured:
-            for close in get_close_matches(name.casefold(), strangers, n=1, cutoff=0.75):
-                raise InputError(f"there is no column '{name}', but there is '{strangers[close]}': rename that")
-        theirs = f"The columns are {listed(filter(None, labels), 12) or 'missing'}"
-        if unset and self._number is None:
-            raise InputError(f"there is no column '{unset[0]}', nor one of design numbers. {theirs}")
-        if self._others and not self._measurements:
-            raise InputError(f"there is no column for {listed(unmeasured)}. {theirs}")
+            if alike := [f"'{label}'" for label in look_alikes(name, unsaid)]:
+                advice = (
+                    f"is {alike[0]}: rename that" if len(alike) == 1 else f"are {listed(alike)}: rename the one meant"
+                )
+                raise InputError(f"there is no column '{name}', but there {advice}")
+        likely = [f"'{label}' to {name}" for name in unset + unmeasured if (label := likely_label(name, unsaid))]
+        advice = f"The columns are {listed(self._sheet.cells, 12) or 'missing'}"
+        advice += f". If they are meant, rename {listed(likely, 12)}" if likely else ""
+        if unset and number_label(self._bench) not in self._labels:
+            raise InputError(f"there is no column '{unset[0]}', nor one of design numbers. {advice}")
+        if unsaid and len(unmeasured) == len(self._bench.quantities):
+            raise InputError(f"there is no column for {listed(unmeasured)}. {advice}")
+        for line in self._sheet.short_lines:
+            reason = "has fewer cells than the header, and spaces do not show which is blank: use commas or tabs"
+            raise InputError(f"line {line} {reason}")
 
-    def _take_extras(self) -> None:
-        sheet, problem = self._sheet, self._bench.problem
-        numeric = [k for k in self._others if all(isinstance(c[k], Real) or word_in(c[k]) for _, c in sheet.rows)]
-        if not sheet.written:
-            problem.learn_extras([sheet.labels[k] for k in numeric])
-        kept = {extra.name: extra for extra in problem.layout.extras}
-        for k in [k for k in self._others if sheet.labels[k] in kept]:
-            extra = kept[sheet.labels[k]]
-            self._measurements[Quantity(extra.name, extra.unit, extra.name, needed=False)] = k
-            self._others.remove(k)
+    def _extras(self) -> list[Quantity]:
+        """The other columns that are kept. From Python, that is every column of numbers."""
+        problem, cells = self._bench.problem, self._sheet.cells
+        if not self._sheet.written:
+            numeric = [
+                k for k in self._others if all(isinstance(c, Real) or c is None or word_in(str(c)) for c in cells[k])
+            ]
+            problem.learn_extras(numeric)
+        kept = [
+            Quantity(each.name, each.unit, each.name, False)
+            for each in problem.layout.extras
+            if each.name in self._others
+        ]
+        self._others = [label for label in self._others if label not in [each.name for each in kept]]
         if self._others:
-            names = listed(f"'{sheet.labels[k]:.40}'" if sheet.labels[k] else f"column {k + 1}" for k in self._others)
+            names = listed(f"'{label:.40}'" for label in self._others)
             self.notes.append(f"Columns that the problem does not have are not kept: {names}.")
+        return kept
 
-    def entries(self) -> list[ResultRow]:
-        entries = [self.entry(place, cells) for place, cells in self._sheet.rows]
-        if grouped := self._cells.grouped:
-            self.notes.append(f"Going by the other numbers, these are read as thousands: {listed(grouped)}.")
-        return [each for each in entries if not each.is_blank or any(value is not None for value in each.x)]
+    def rows(self) -> list[ResultRow]:
+        """A row for each of the sheet's. A cell that cannot be read refuses them all."""
+        self._require_columns()
+        number, *settings = (
+            self._matched.read(self._expected[name]) for name in list(self._expected)[: 1 + len(self._bench.variables)]
+        )
+        measured = {}
+        for each in self._bench.quantities + self._extras():
+            if column := self._matched.read(self._expected.get(each.name) or ExpectedColumn(each.name, each.unit)):
+                measured[each] = self._vetted(each, column)
+        rows = []
+        for k in range(len(self._sheet.lines)):
+            row = ResultRow(
+                self._sheet.place(k), self._number(number, k), [self._setting(each, k) for each in settings]
+            )
+            for quantity, column in measured.items():
+                self._measure(row, quantity, column, k)
+            if row.is_blank:
+                # People also say so in a column of remarks.
+                remarks = [self._sheet.cells[label][k] for label in self._others]
+                said = {word_in(cell) for cell in remarks if isinstance(cell, str)}
+                row.failed, row.dropped = Word.FAILED in said, Word.DROPPED in said
+            rows.append(row)
+        return rows
 
-    def entry(self, place: str, cells: list[Any]) -> ResultRow:
-        entry, labels = ResultRow(place, self._design_number(place, cells), []), self._sheet.labels
-        for variable, k in zip(self._variables, self._settings, strict=True):
-            with _in_cell(place, variable.name if k is None else labels[k]):
-                entry.x.append(None if k is None else self._cells.setting(cells[k], variable))
-        for quantity, k in self._measurements.items():
-            with _in_cell(place, labels[k]):
-                value = self._cells.measurement(cells[k], quantity.unit)
-            if isinstance(value, float):
-                entry.values[quantity.name] = value
-            elif value is Word.FAILED:
-                entry.void.add(quantity.name)
-                entry.failed |= quantity.needed
-            entry.dropped |= value is Word.DROPPED
-        if entry.is_blank:
-            # People also say so in a column of remarks.
-            said = {word_in(cells[k]) for k in self._others if isinstance(cells[k], str)}
-            entry.failed, entry.dropped = Word.FAILED in said, Word.DROPPED in said
-        return entry
+    def _refusal(self, column: MatchedColumn, k: int, reason: str) -> InputError:
+        return InputError(f"{self._sheet.place(k)}, column '{column.label}': {reason}")
 
-    def _design_number(self, place: str, cells: list[Any]) -> int | None:
-        if self._number is None or word_in(cell := cells[self._number]):
+    def _cell(self, column: MatchedColumn, k: int) -> str:
+        return f"'{self._matched.texts(column.label)[k].strip():.40}'"
+
+    def _number(self, column: MatchedColumn | None, k: int) -> int | None:
+        if column is None or k in column.words:
             return None
-        try:
-            number = float(str(cell).replace(",", "."))
-        except ValueError:
-            number = 0.0
-        with _in_cell(place, self._sheet.labels[self._number]):
-            if not (1 <= number < _HIGHEST_NUMBER and number.is_integer()):
-                raise InputError(f"'{cell!s:.40}' is not a design's number. For a design of your own, leave it blank")
-        return int(number)
+        if not (1 <= column.values[k] < _HIGHEST_NUMBER and column.values[k].is_integer()) or k in column.truths:
+            reason = "is not a design's number. For a design of your own, leave it blank"
+            raise self._refusal(column, k, f"{self._cell(column, k)} {reason}")
+        return int(column.values[k])
+
+    def _setting(self, column: MatchedColumn | None, k: int) -> float | None:
+        if column is None or column.words.get(k) in _NO_VALUE:
+            return None
+        if k in column.faults:
+            raise self._refusal(column, k, column.faults[k])
+        if k in column.words and isinstance(self._sheet.cells[column.label][k], str):
+            raise self._refusal(column, k, f"{self._cell(column, k)} belongs in the column of a measured value")
+        return None if k in column.words else float(column.values[k])
+
+    def _vetted(self, quantity: Quantity, column: MatchedColumn) -> MatchedColumn:
+        """Refuse yes and no unless the measurement is of that kind, and point out what may not be meant as blank."""
+        layout = self._bench.layout
+        known = [design.values[quantity.name] for design in self._designs if quantity.name in design.values]
+        limits = [each.limit for each in layout.all_constraints if each.quantity == quantity.key]
+        is_objective = any(quantity.key in (each.quantity, each.name) for each in layout.objectives)
+        is_lone = is_objective and not known and np.isfinite(column.values).sum() < 2
+        if is_lone or not set(known) <= {0, 1} or not set(limits) <= {0, 0.5, 1}:
+            column.faults |= {k: f"{self._cell(column, k)} is not a number" for k in column.truths}
+        if missing := [k for k, word in column.words.items() if word is Word.MISSING]:
+            self.notes.append(
+                f"In '{column.label}', {self._cell(column, missing[0])} in {listed(map(self._sheet.place, missing))} "
+                "was read as still to come. If there will be no result, write failed."
+            )
+        return column
+
+    def _measure(self, row: ResultRow, quantity: Quantity, column: MatchedColumn, k: int) -> None:
+        if k in column.faults:
+            advice = "Write a number, or failed, or leave it blank until it is known"
+            raise self._refusal(column, k, f"{column.faults[k]}. {advice}")
+        if (word := column.words.get(k)) is None:
+            row.values[quantity.name] = float(column.values[k])
+        elif word is Word.FAILED:
+            row.void.add(quantity.name)
+            row.failed |= quantity.needed
+        row.dropped |= word is Word.DROPPED
 
 
-def typed_entry(bench: Bench, number: int, cells: dict[str, Any]) -> ResultRow:
-    """Some cells of one design. Here a blank says that a measurement has no value."""
+def typed_row(bench: Bench, designs: Sequence[Design], number: int, cells: dict[str, Any]) -> ResultRow:
+    """Some cells of one design. Here a blank takes a measurement back."""
     names = [*names_of(bench)[1:], *(extra.name for extra in bench.layout.extras)]
     for name in [name for name in cells if name not in names]:
         raise InputError(unknown("variable or measured value", name, names))
-    sheet = Sheet([number_label(bench), *cells], [(f"design {number}", [number, *cells.values()])])
-    entry = EntryReader(sheet, bench).entry(*sheet.rows[0])
-    for variable, value in zip(bench.variables, entry.x, strict=True):
+    sheet = sheet_of([{number_label(bench): number, **cells}], [])
+    assert sheet
+    sheet.line_word, sheet.lines = "design", [number]
+    [row] = RowReader(sheet, bench, designs).rows()
+    for variable, value in zip(bench.variables, row.x, strict=True):
         if value is None and variable.name in cells:
-            raise InputError(f"{entry.place}, column '{variable.name}': a value is needed")
-    entry.void |= {name for name, cell in cells.items() if word_in(cell) is Word.BLANK}
-    return entry
+            raise InputError(f"{row.place}, column '{variable.name}': a value is needed")
+    row.void |= {name for name, cell in cells.items() if isinstance(cell, str) and word_in(cell) in _NO_VALUE}
+    return row

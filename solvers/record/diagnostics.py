@@ -193,6 +193,7 @@ def _tolerances(record: Evaluations) -> list[str]:
         # An equality that holds by itself, but for rounding, cannot be told from a tiny one except by its effect.
         tiny[:split] &= not len(front)
         tiny[split:] &= (largest[split:] < _ROUNDING) | ((record.violation == 0).mean() < _FEW)
+        tiny[split:] &= not layout.equality_tolerance
         if names := [layout.all_constraints[k].name for k in np.flatnonzero(tiny)]:
             texts.append(
                 f"All values of {listed(names)} are below {LOOSEST:g}, so it must hold to a small share of that. "

@@ -1,7 +1,7 @@
 """Everything that a run has evaluated, in the user's units and in the order of arrival."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -120,6 +120,11 @@ class Evaluations:
             self._tolerances = Tolerances(layout)
         self.layout, self._sentinels = layout, Sentinels(layout)
         self._forget_verdicts()
+
+    def take_choices(self, problem: Layout) -> None:
+        """Take the problem's own variables, whose choices are the user's objects and not only their names."""
+        if self.layout.variables == problem.variables:
+            self.layout = replace(self.layout, variables=problem.variables)
 
     @property
     def notes(self) -> Notes:

@@ -6,6 +6,7 @@ import sqlite3
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -21,7 +22,8 @@ from .plan import Heading, Plan
 from .status import Control, Status
 
 T = TypeVar("T")
-FORMAT_VERSION = 2
+#: A file has the newest format only if a reader of the usual one would misread it.
+USUAL_FORMAT, NEWEST_FORMAT = 2, 3
 APPLICATION = 0x50525453
 #: The seconds to wait for another process's lock, and for readers before a checkpoint.
 PATIENCE, _PATIENCE_WITH_READERS = 10, 0.5
@@ -76,13 +78,13 @@ class Journal:
     def version(self) -> int:
         return self.connection.execute("PRAGMA user_version").fetchone()[0]
 
-    def upgrade(self) -> None:
-        """Bring the file to the present format, which only adds to the first."""
-        if self.version < FORMAT_VERSION:
+    def upgrade(self, version: int = USUAL_FORMAT) -> None:
+        """Bring the file to a later format. Each only adds to the one before."""
+        if self.version < version:
             with self.transaction():
                 for name, columns in _TABLES.items():
                     self.connection.execute(f"CREATE TABLE IF NOT EXISTS {name} {columns}")
-                self.connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+                self.connection.execute(f"PRAGMA user_version = {version}")
 
     def check_tables(self) -> None:
         """A view or a trigger in a foreign file would be code of its author's, and might never end."""
@@ -153,6 +155,14 @@ class Journal:
         return self.get("card", Heading)
 
     @property
+    def layout(self) -> Layout:
+        """The layout, with the choices in their own types as far as JSON has those."""
+        layout, typed = self.get("layout", Layout), self.optional("choices", dict[str, list[Any]]) or {}
+        fitting = [v for v in layout.variables if v.choices and tuple(map(str, typed.get(v.name, ()))) == v.choices]
+        variables = tuple(replace(v, choices=typed[v.name]) if v in fitting else v for v in layout.variables)
+        return replace(layout, variables=variables) if fitting else layout
+
+    @property
     def status(self) -> Status:
         return self.get("status", Status).upgraded()
 
@@ -190,7 +200,7 @@ class Journal:
 
     def record(self) -> Evaluations:
         """All evaluations so far."""
-        record = Evaluations(self.get("layout", Layout))
+        record = Evaluations(self.layout)
         self.update(record)
         by_position = self.version == 1 and (origin := self.origin) and origin.spec
         if by_position and (numbered := [v.name for v in record.layout.variables if numbers_of(v)]):
@@ -203,18 +213,18 @@ class Journal:
     def update(self, record: Evaluations) -> None:
         """Bring `record` up to date."""
         if not record.layout.complete:
-            record.adopt(self.get("layout", Layout))
+            record.adopt(self.layout)
         query = "SELECT number, kind, x, y, failure FROM evaluations WHERE number >= ? ORDER BY number"
         cursor = self.connection.execute(query, (len(record),))
         with _damage_in("evaluations"):
             while rows := cursor.fetchmany(20_000):
                 if max(len(row[3] or b"") for row in rows) > _width(record.layout):
                     # The run has come upon a further output.
-                    record.adopt(self.get("layout", Layout))
+                    record.adopt(self.layout)
                 _append(record, rows)
         for correction in self.corrections[record.corrections :]:
             if 8 * len(correction.y) > _width(record.layout):
-                record.adopt(self.get("layout", Layout))
+                record.adopt(self.layout)
             with _damage_in("corrections"):
                 _check_correction(correction, record)
             record.correct(correction)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...problems import InputError, Point
 from ...problems.errors import counted
+from ...problems.layout import argument
 from .diagnostics import failure_text, summary
 from .evaluations import Evaluations
 from .iteration import Iteration
@@ -56,6 +57,17 @@ class Result:
         self.stop_reason = self._stop.words if self._stop else str(stop_reason)
         self._step_meaning = step_meaning
         self.constraint_calls, self.jacobian_calls = constraint_calls, jacobian_calls
+
+    @property
+    def maximize(self) -> list[bool]:
+        """For each objective, whether higher is better."""
+        return [objective.maximize for objective in self._record.layout.objectives]
+
+    @property
+    def arguments(self) -> list[dict[str, Any]]:
+        """For each point of the front its variables by name, in the types that the function gets them in."""
+        variables = self._record.layout.variables
+        return [{v.name: argument(v, value) for v, value in zip(variables, x, strict=True)} for x in self.x.tolist()]
 
     @property
     def least_infeasible(self) -> Point | None:

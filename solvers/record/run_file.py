@@ -12,7 +12,7 @@ from pathlib import Path
 from ...problems import InputError
 from . import locks
 from .files import MAGIC, connect, save_new
-from .journal import APPLICATION, FORMAT_VERSION, PATIENCE, Damage, Journal
+from .journal import APPLICATION, NEWEST_FORMAT, PATIENCE, Damage, Journal
 
 #: The endings of SQLite's own files beside a database.
 _COMPANIONS = ("-wal", "-shm", "-journal")
@@ -67,7 +67,7 @@ def _check_bytes(path: Path, write: bool) -> None:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if not header.startswith(MAGIC) or int.from_bytes(header[68:72]) != APPLICATION:
         raise InputError(f"{path.name} is damaged, or is not a run file")
-    if (version := int.from_bytes(header[60:64])) > FORMAT_VERSION:
+    if (version := int.from_bytes(header[60:64])) > NEWEST_FORMAT:
         raise InputError(
             f"{path.name} comes from a newer version of Paretoscope (format {version}): upgrade to open it"
         )

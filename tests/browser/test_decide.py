@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from driving import Tab
 from paretoscope.problems import Problem
-from paretoscope.problems.tables.reader import read_table
+from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.runs.export import to_excel
 from paretoscope.solvers import minimize
 from playwright.sync_api import expect

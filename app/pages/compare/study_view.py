@@ -12,7 +12,6 @@ from ....analysis import attainment_surface
 from ....problems import InputError
 from ....problems.layout import Output, label
 from ....problems.library.titles import titled
-from ....runs import export
 from ....runs.studies.plan import load_study
 from ....runs.studies.results import MEASURES, SOLVED, StudyResults
 from ....runs.studies.runner import is_running, set_wanted
@@ -20,6 +19,7 @@ from ....runs.studies.verdict import verdict
 from ....solvers.record import home
 from ...plots import comparison
 from ...plots.frames import Axis
+from ...ui.downloads import download
 from ...ui.interactive import Download, Interactive
 from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number, sentence
@@ -93,11 +93,9 @@ class StudyView:
 
     def _download(self, name: str, _: Any) -> Download:
         results = self._results
-        if name.endswith(".csv"):
-            return Download(name, export.to_csv(results.table()))
         if name.endswith(".tex"):
-            return Download(name, export.to_latex(results.summary()))
-        return Download(name, export.to_excel({"runs": results.table(), "summary": results.summary()}))
+            return download(name, summary=results.summary())
+        return download(name, runs=results.table(), summary=results.summary())
 
     def _follow(self, most: int = _BATCH) -> None:
         try:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
-
 from ....problems import InputError
 from ....runs import export
 from ....runs.run import Run
+from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.files import SUFFIX
 from ...plots.front import View
+from ...ui.downloads import download_points
 from ...ui.interactive import Download
 from . import report
 from .details import Details
@@ -27,18 +27,7 @@ class Sharing:
         self._details = details
         self._run = run
         self._looking = looking
-        #: What makes each file, by its name.
-        self._files: dict[str, Callable[[], str | bytes]] = {
-            "report.html": lambda: report.report_html(decision, details, run, looking()[0]),
-            "choice.csv": lambda: export.to_csv(self._frame([self._choice()])),
-            "rounded.csv": self._rounded_csv,
-            "options.csv": lambda: export.to_csv(self._within()),
-            "options.xlsx": lambda: export.points_to_excel(decision.options.record.layout, self._within()),
-            "options.json": self._json,
-        }
-        if run:
-            self._files[f"run{SUFFIX}"] = run.to_bytes
-        actions = {"download": lambda name, _: Download(name, self._files[name]()), "picture": self._picture}
+        actions = {"download": self._download, "picture": self._picture}
         self.pane = pane_for(decision, actions)
 
     def show(self) -> None:
@@ -46,31 +35,44 @@ class Sharing:
         rounded = any(each.row == decision.choice for each in decision.rounded)
         self.pane.html = part("sharing", decision, rounded, f"run{SUFFIX}" if self._run else "")
 
-    def _frame(self, rows: object) -> pd.DataFrame:
-        return self._decision.options.frame(rows)
-
-    def _within(self) -> pd.DataFrame:
-        return self._frame(self._decision.standing.within)
+    def _download(self, name: str, _: Any) -> Download:
+        decision, run = self._decision, self._run
+        if name == "report.html":
+            return Download(name, report.report_html(decision, self._details, run, self._looking()[0]))
+        if name == f"run{SUFFIX}" and run:
+            return Download(name, run.to_bytes())
+        if name == "options.json":
+            return Download(name, self._json())
+        if name == "rounded.csv":
+            return download_points(name, self._rounded(), [0])
+        options, chosen = decision.options, [] if decision.choice is None else [decision.choice]
+        # A choice that is outside the limits, or has been overtaken, is judged against those within them.
+        overtaken = [row for row in chosen if options.best_beater(row, decision.standing.unbeaten) is not None]
+        marks = {"beaten": [*decision.standing.beaten, *overtaken], "pinned": decision.pins, "chosen": chosen}
+        rows = [self._choice()] if name == "choice.csv" else decision.standing.within
+        return download_points(name, options.record, rows, marks, options.facts.scales)
 
     def _choice(self) -> int:
         if self._decision.choice is None:
             raise InputError("choose an option first")
         return self._decision.choice
 
-    def _rounded_csv(self) -> str:
+    def _rounded(self) -> Evaluations:
         for design in self._decision.rounded:
             if design.row == self._choice():
-                return export.to_csv(self._details.design(design).frame([0]))
+                return self._details.design(design)
         raise InputError("this choice has not been rounded yet")
 
     def _json(self) -> str:
         decision, columns = self._decision, self._decision.options.named
         return export.points_to_json(
             decision.options.record.layout,
-            self._within(),
+            decision.options.frame(decision.standing.within),
             limits=decision.limits.stored(columns),
             ticked={name: list(choices) for name, choices in decision.limits.ticked.items() if choices},
-            choice=None if decision.choice is None else export.as_mappings(self._frame([decision.choice]))[0],
+            choice=None
+            if decision.choice is None
+            else export.as_mappings(decision.options.frame([decision.choice]))[0],
             note=decision.note,
             limits_in_words=decision.limits.in_words(columns),
         )

@@ -8,6 +8,8 @@ from panel.viewable import Viewer
 
 from ....problems import InputError
 from ....problems.errors import warn
+from ....problems.tables.inferred_values import table_of
+from ....problems.tables.sheet import Sheet
 from ....problems.tables.table import Table
 from ....runs.tables.guesses import roles_without_asking
 from ....runs.tables.imported import as_record, facts_of
@@ -39,6 +41,17 @@ class Explorer(Viewer):
         return None if row is None else self._decision.options.frame([row]).iloc[0]
 
 
+def _read_texts(table: Table, objectives: list[str]) -> None:
+    """Read the objectives that are texts, such as 450 km, as any table's. The other columns stay as they are."""
+    texts = {name: table.frame[name].to_numpy(dtype=object) for name in objectives if name not in table.numeric}
+    read = table_of(Sheet(lines=table.lines, line_word="row", cells=texts))
+    for name in texts:
+        table.frame[name] = read.frame[name]
+    table.units, table.scales, table.troubles = read.units, read.scales, read.troubles
+    for note in read.notes:
+        warn(note)
+
+
 def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer:
     pn.extension(inline=True)
     if isinstance(data, Result):
@@ -53,7 +66,8 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
         else column.astype(object).where(column.notna(), "").astype(str).tolist()
         for name, column in data.items()
     }
-    table = Table(pd.DataFrame(columns), list(range(1, len(data) + 1)), [], line_word="row")
+    table = Table(pd.DataFrame(columns), lines=list(range(1, len(data) + 1)), line_word="row")
+    _read_texts(table, [table.column(name) for name in minimize + maximize])
     # The choice is a row of the person's own frame, so no column is left out of it.
     roles = {name: "variable" if role == "ignore" else role for name, role in roles_without_asking(table).items()}
     directions = {name: role for name, role in roles.items() if role in ("minimize", "maximize")}

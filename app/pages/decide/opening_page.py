@@ -12,8 +12,9 @@ import param
 
 from .... import assets
 from ....problems import InputError, limits
-from ....problems.tables.reader import read_table, sheet_names
-from ....problems.tables.table import ReadOptions
+from ....problems.tables.inferred_values import read_table
+from ....problems.tables.sheet import ReadOptions
+from ....problems.tables.workbook import sheet_names
 from ....problems.text_files import read_bytes
 from ....runs.run import Run
 from ....runs.tables.imported import as_table

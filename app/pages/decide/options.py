@@ -150,6 +150,8 @@ class OptionSet:
 
     def best_beater(self, row: int, rivals: np.ndarray) -> int | None:
         """Of the `rivals` that beat a row, the one that gains most."""
+        if not len(rivals):
+            return None
         values = self.record.minimized(rivals)
         gain = self.record.minimized(row) - values
         beats = (gain >= 0).all(axis=1) & (gain > 0).any(axis=1)

@@ -12,7 +12,8 @@ import msgspec
 
 from ....problems import InputError
 from ....problems.stored_json import plain
-from ....problems.tables.table import ReadOptions, Table
+from ....problems.tables.sheet import ReadOptions
+from ....problems.tables.table import Table
 from ....runs.run import Run
 from ....runs.tables.imported import as_record, facts_of, facts_of_unmarked
 from ....solvers import planning

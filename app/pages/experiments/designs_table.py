@@ -68,7 +68,7 @@ def width_for(bench: Bench) -> int:
 class DesignsTable:
     def __init__(self, on_repeat: Callable[[int], object], entries: list[str], target: str) -> None:
         """Without a `target` for its entries, nothing can be changed."""
-        self._reading: CampaignState | None = None
+        self._state: CampaignState | None = None
         self._filter = "all"
         self._page = 0
         #: The numbers of the designs that the filter has let through since it was chosen.
@@ -86,18 +86,18 @@ class DesignsTable:
         self._page += 1 if key == "next" else -1
         self.draw()
 
-    def show(self, reading: CampaignState) -> None:
-        self._reading = reading
+    def show(self, state: CampaignState) -> None:
+        self._state = state
         self.draw()
 
     def show_newest(self) -> None:
         self._filter = "pending" if self._filter == "pending" else "all"
         self._page = 0
 
-    def _groups(self, reading: CampaignState) -> dict[str, list[Design]]:
+    def _groups(self, state: CampaignState) -> dict[str, list[Design]]:
         """The newest batch comes first, and within it the lowest number."""
-        designs = sorted(reading.designs, key=lambda design: -design.entered)
-        front = set(reading.record.front().tolist())
+        designs = sorted(state.designs, key=lambda design: -design.entered)
+        front = set(state.record.front().tolist())
         return {
             "all": designs,
             "pending": [design for design in designs if design.state == "pending"],
@@ -105,19 +105,17 @@ class DesignsTable:
         }
 
     def draw(self) -> None:
-        if not (reading := self._reading) or not reading.designs:
+        if not (state := self._state) or not state.designs:
             self.pane.html = part("no_designs", bool(self.pane.target))
             return
-        groups, bench = self._groups(reading), reading.bench
+        groups, bench = self._groups(state), state.bench
         # A row must not vanish from under the hands of someone who is typing into it.
         self._listed |= {design.number for design in groups[self._filter]}
         designs = [design for design in groups["all"] if design.number in self._listed]
         pages = max(-(-len(designs) // _PAGE_ROWS), 1)
         self._page = min(max(self._page, 0), pages - 1)
         shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
-        lines = [
-            DesignRow(design.number, cells_of(reading.bench, design), *_outcome(reading, design)) for design in shown
-        ]
+        lines = [DesignRow(design.number, cells_of(state.bench, design), *_outcome(state, design)) for design in shown]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
@@ -147,8 +145,8 @@ def cells_of(bench: Bench, design: Design) -> list[DesignCell]:
     return cells
 
 
-def _outcome(reading: CampaignState, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:
-    record, objectives = reading.record, reading.bench.layout.objectives
+def _outcome(state: CampaignState, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:
+    record, objectives = state.record, state.bench.layout.objectives
     if design.state == "pending":
         if not (expected := design.expected):
             return [], "pending", "pending", ""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,18 +11,20 @@ import param
 
 from ....problems import InputError, limits
 from ....problems.errors import counted
-from ....runs.export import to_csv, to_excel
 from ....runs.run import Run
 from ....solvers.campaigns.campaign_file import shortfall
 from ....solvers.campaigns.frames import names_of, sheet_frame
 from ....solvers.campaigns.opening import open_campaign
 from ....solvers.campaigns.receipt import Receipt
+from ...ui.downloads import download
 from ...ui.fields import Fields, whole_number
 from ...ui.interactive import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
 from ...ui.markup import sentence
 from ...ui.threads import aside, on_the_page
+from ..column_matching import ColumnMatching
 from ..entries import SavedEntry
+from ..uploads import Upload, drop_upload, kept_upload
 from ..visit import Page, Visit, address
 from . import part
 from .designs_table import DesignsTable, width_for
@@ -46,8 +49,8 @@ class ExperimentsPage:
         self._run_id = visit.query["run"]
         self._own = visit.owns(run.owner)
         self._campaign = open_campaign(run.path, visit.site.launcher.named if self._own else ())
-        self._store = CampaignStore(self._campaign)
-        self._reading = self._campaign.read()
+        self._store = CampaignStore(self._campaign, self._run_id)
+        self._state = self._campaign.read()
         self._asking = Asking()
         #: The HTML of the line under the buttons.
         self._message = part("hint", self._next_step())
@@ -55,6 +58,9 @@ class ExperimentsPage:
         target = visit.target("campaign", self._run_id, self._store) if self._own else ""
         self._table = DesignsTable(self._add, ENTRIES, target)
         self._plots = Plots()
+        self._matching = ColumnMatching(
+            self._run_id, self._match_columns, discard=self._discard_sheet, forget=self._forget_columns
+        )
         actions = {
             "ask": self._ask,
             "add": lambda *_: self._add(None),
@@ -67,47 +73,49 @@ class ExperimentsPage:
         )
         top = column(self._form, styles=_PINNED, stylesheets=on_phone("position: static;"))
         # A table that leaves no room beside it has the plots below.
-        room = {"flex": f"3 1 {width_for(self._reading.bench)}px", "min-width": "0"}
-        left = column(top, self._table.pane, styles=room)
+        room = {"flex": f"3 1 {width_for(self._state.bench)}px", "min-width": "0"}
+        left = column(top, self._matching.form, self._table.pane, styles=room)
         self.layout = wrapping(left, self._plots.layout, align="flex-start", margin=(8, 10), gap=12)
         self._show()
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
 
     def _draw(self) -> str:
-        reading = self._reading
-        results, front = sum(design.has_result for design in reading.designs), len(reading.record.front())
-        facts = [counted(results, "result"), f"{len(reading.pending):,} pending", f"{front:,} on the front"]
+        state = self._state
+        results, front = sum(design.has_result for design in state.designs), len(state.record.front())
+        facts = [counted(results, "result"), f"{len(state.pending):,} pending", f"{front:,} on the front"]
         links = {"Choose in Decide": address(page="decide", run=self._run_id)} if front else {}
         links["Other experiments"] = address(page="experiments")
         heading = part("heading", self._run.heading, facts, links)
-        return heading + part("controls", self._asking, self._own, self._message, names_of(reading.bench))
+        return heading + part("controls", self._asking, self._own, self._message, names_of(state.bench))
 
     def _show(self) -> None:
         with pn.io.hold():
             self._form.refresh()
-            self._table.show(self._reading)
-            self._plots.show(self._reading)
+            if self._own:
+                self._ask_about_columns()
+            self._table.show(self._state)
+            self._plots.show(self._state)
 
     def _next_step(self) -> str:
-        reading = self._reading
+        state = self._state
         if not self._own:
             return "These experiments were shared with you, and only their owner can change them."
-        if reading.pending:
+        if state.pending:
             return "Try the pending designs. Type each result into the table, or fill in the sheet and bring it back."
-        if not reading.designs:
+        if not state.designs:
             return "Bring any past results first, since suggestions learn from them. Then press Suggest designs."
-        if not len(reading.record.front()):
+        if not len(state.record.front()):
             return "No design has worked and met the constraints yet. Press Suggest designs to look further."
         return "All results are in. Press Suggest designs to improve the front, or choose from it in Decide."
 
     def _read(self, news: list[str] | None = None, warnings: list[str] | None = None) -> None:
         """Show the file as it is now, with what there is to say about the last change."""
         try:
-            self._reading = self._campaign.read()
+            self._state = self._campaign.read()
         except InputError as error:
             self._form.mistake = sentence(f"these experiments cannot be read any more: {error}")
             return
-        advice = "" if news and self._reading.pending else self._next_step()
+        advice = "" if news and (self._state.pending or not self._state.designs) else self._next_step()
         self._message = part("receipt", [*(news or []), advice], warnings or [])
         self._show()
 
@@ -116,7 +124,7 @@ class ExperimentsPage:
         with self._form.catching():
             name = self._run.name
             self._run.read_decision()
-            if not self._is_working and self._campaign.revision() != self._reading.revision:
+            if not self._is_working and self._campaign.revision() != self._state.revision:
                 self._read()
             elif name != self._run.name:
                 self._form.refresh()
@@ -141,6 +149,7 @@ class ExperimentsPage:
                 receipt = await aside(work)
             except InputError as error:
                 self._message = part("hint", self._next_step())
+                await on_the_page(self._form.refresh)
                 raise InputError(f"{refusal}: {error}") from None
             finally:
                 self._is_working = False
@@ -164,17 +173,39 @@ class ExperimentsPage:
 
     def _upload(self, name: str, content: bytes) -> Awaitable[None]:
         name = name[:60]
-        return self._change(partial(self._campaign.tell, content), f"Reading {name}…", f"nothing in {name} was saved")
+        work = partial(self._store.hand_in, Upload(name, content))
+        return self._change(work, f"Reading {name}…", f"nothing in {name} was saved")
+
+    def _ask_about_columns(self) -> None:
+        name, question = "", None
+        with suppress(InputError):
+            name, content = kept_upload(self._store.waiting_id)
+            question = self._campaign.question_about(content)
+        self._matching.show(name, question, self._campaign.matched_columns)
+
+    def _match_columns(self, names: dict[str, str]) -> Awaitable[None]:
+        name, content = kept_upload(self._store.waiting_id)
+
+        def work() -> Receipt:
+            receipt = self._campaign.tell(content, names)
+            drop_upload(self._store.waiting_id)
+            return receipt
+
+        return self._change(work, f"Reading {name}…", f"nothing in {name} was saved")
+
+    def _discard_sheet(self, *_: Any) -> None:
+        drop_upload(self._store.waiting_id)
+        self._read(["The sheet was discarded."])
+
+    def _forget_columns(self, *_: Any) -> Awaitable[None]:
+        return self._change(self._campaign.forget_matched_columns, "Forgetting the columns…", "nothing was forgotten")
 
     def _download(self, suffix: str, _: Any) -> Download:
         """The whole campaign, so that one sheet serves as its record and can be handed in again and again."""
-        reading = self._campaign.read()
-        sheet = sheet_frame(reading.bench, [each for each in reading.designs if each.state != "dropped"], True)
+        state = self._campaign.read()
+        sheet = sheet_frame(state.bench, [each for each in state.designs if each.state != "dropped"], True)
         stem = re.sub(r"\W+", "-", self._run.heading).strip("-").lower()[:60] or "experiments"
-        if suffix == "xlsx":
-            return Download(f"{stem}.xlsx", to_excel({"designs": sheet}))
-        # The mark at the start has Excel read the text as UTF-8.
-        return Download(f"{stem}.csv", "\ufeff" + to_csv(sheet))
+        return download(f"{stem}.{'xlsx' if suffix == 'xlsx' else 'csv'}", designs=sheet)
 
 
 def build(visit: Visit) -> Page:

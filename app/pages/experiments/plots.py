@@ -30,7 +30,7 @@ class Plots:
     """A plot joins the page when it has something to show."""
 
     def __init__(self) -> None:
-        self._reading: CampaignState | None = None
+        self._state: CampaignState | None = None
         self._front, self._trend = LivePlot(), LivePlot()
         self._axes: list[Any] = []
         self._chooser, self._legend, self._answer = row(), html(margin=0), html(margin=(8, 8, 0, 8))
@@ -49,18 +49,18 @@ class Plots:
         self._chooser.objects = self._axes
 
     def _redraw(self, _: Any) -> None:
-        if self._reading:
-            self.show(self._reading)
+        if self._state:
+            self.show(self._state)
 
-    def show(self, reading: CampaignState) -> None:
-        self._reading, record = reading, reading.record
+    def show(self, state: CampaignState) -> None:
+        self._state, record = state, state.record
         if not (record.violation >= 0).any():
             return self._arrange([self._empty])
         if len(record.layout.objectives) > 2 and not self._axes:
             self._offer(record.layout.objectives)
         view = View(*(axis.value for axis in self._axes))
-        self._front.show(expected_front(record, reading.designs, replace(view, coloured=-1)))
-        self._legend.object = _key(reading)
+        self._front.show(expected_front(record, state.designs, replace(view, coloured=-1)))
+        self._legend.object = _key(state)
         parts = [self._chooser, self._upper, self._legend]
         if record.paid >= _FEWEST_FOR_A_TREND and len(record.front()):
             self._show_trend(record)
@@ -77,10 +77,10 @@ class Plots:
             self.layout.objects = parts
 
 
-def _key(reading: CampaignState) -> str:
-    expected = sum(design.expected is not None for design in reading.pending)
-    looks = [look for look, rows in layers_of(reading.record).items() if len(rows)] + ["suggested"] * bool(expected)
+def _key(state: CampaignState) -> str:
+    expected = sum(design.expected is not None for design in state.pending)
+    looks = [look for look, rows in layers_of(state.record).items() if len(rows)] + ["suggested"] * bool(expected)
     entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]
     remarks = ["Most results should lie within the lines of their triangle."] if 0 < expected <= MOST_TAGGED else []
-    remarks += ["Dots are estimates, and their bars one standard error."] if reading.record.estimates else []
+    remarks += ["Dots are estimates, and their bars one standard error."] if state.record.estimates else []
     return fragment("legend", entries) + fragment("legend", [], " ".join(remarks))

@@ -5,14 +5,17 @@ from typing import Any
 
 from ....problems import InputError
 from ....problems.errors import counted
-from ....problems.labels import find
+from ....problems.labels import count_named
+from ....problems.tables.kinds import Kind, kind_of
+from ....problems.tables.numbers import word_in
 from ....solvers.campaigns.campaign_file import CampaignFile, CampaignState
 from ....solvers.campaigns.frames import names_of, number_label
 from ....solvers.campaigns.opening import open_campaign
 from ....solvers.campaigns.receipt import Receipt
-from ....solvers.campaigns.result_rows import typed_entry
+from ....solvers.campaigns.result_rows import typed_row
 from ...ui.threads import aside
 from ..entries import Entry, Reply
+from ..uploads import Upload, keep_upload
 from ..visit import Visitor
 from .designs_table import cells_of
 
@@ -21,8 +24,16 @@ ENTRIES = ["type", "block", "paste", "drop", "restore"]
 
 
 class CampaignStore:
-    def __init__(self, campaign: CampaignFile) -> None:
+    def __init__(self, campaign: CampaignFile, run_id: str) -> None:
         self.campaign = campaign
+        #: The id of the upload as which a sheet waits for its columns to be matched.
+        self.waiting_id = f"sheet-{run_id}"
+
+    def hand_in(self, sheet: Upload) -> Receipt:
+        if self.campaign.question_about(sheet.content) is None:
+            return self.campaign.tell(sheet.content)
+        keep_upload(sheet, self.waiting_id)
+        return Receipt(lead=f"Nothing in {sheet.name} is saved yet: say below which column is which.")
 
     async def take(self, entry: Entry) -> Reply:
         receipt = await aside(partial(self._change, entry))
@@ -38,27 +49,28 @@ class CampaignStore:
         number, position = map(int, entry.key.split(":"))
         if entry.do == "block":
             return self._tell(self._sheet_of_block(position, **entry.value))
-        reading = self.campaign.read()
-        name = names_of(reading.bench)[1:][position]
+        state = self.campaign.read()
+        name = names_of(state.bench)[1:][position]
         if entry.replaces is not None:
-            _require_unchanged(reading, number, position, [*entry.replaces, str(entry.value)])
+            _require_unchanged(state, number, position, [*entry.replaces, str(entry.value)])
         return self.campaign.correct(number, {name: str(entry.value)})
 
     def _tell(self, text: Any) -> Receipt:
         if not str(text).strip():
             raise InputError("paste the cells into the field first")
-        return self.campaign.tell(str(text).encode(errors="replace"))
+        return self.hand_in(Upload("the pasted cells", str(text).encode(errors="replace")))
 
     def _sheet_of_block(self, position: int, text: str, rows: list[str]) -> str:
         """Cells fill the pending results of the designs in `rows`, if they fit. Else they must be a whole sheet."""
-        reading = self.campaign.read()
-        names = names_of(reading.bench)[1:]
+        state = self.campaign.read()
+        names = names_of(state.bench)[1:]
         block = [line.split("\t") for line in text.splitlines()]
-        if any(find(name, [cell]) is not None for name in names for cells in block for cell in cells):
+        has_header = len(block) > 1 and all(kind_of(cell) is Kind.TEXT and not word_in(cell) for cell in block[0])
+        if has_header or any(count_named(names, cells) for cells in block):
             return text
         width, numbers = max(map(len, block)), rows[: len(block)]
-        pending = {str(design.number) for design in reading.pending}
-        is_among_results = len(reading.bench.variables) <= position <= len(names) - width
+        pending = {str(design.number) for design in state.pending}
+        is_among_results = len(state.bench.variables) <= position <= len(names) - width
         if not is_among_results or len(numbers) < len(block):
             raise InputError(
                 f"{counted(len(block), 'row')} of {counted(width, 'cell')} do not fit into the results "
@@ -69,22 +81,22 @@ class CampaignStore:
                 f"the cells reach design {number}, which is not pending, and pasting overwrites nothing. "
                 "Paste fewer, or type a correction into its cell"
             )
-        header = [number_label(reading.bench), *names[position : position + width]]
+        header = [number_label(state.bench), *names[position : position + width]]
         lines = [header, *([number, *cells] for number, cells in zip(numbers, block, strict=True))]
         return "sep=\t\n" + "\n".join(map("\t".join, lines))
 
 
-def _require_unchanged(reading: CampaignState, number: int, position: int, known: list[str]) -> None:
+def _require_unchanged(state: CampaignState, number: int, position: int, known: list[str]) -> None:
     """Refuse to overwrite a cell that holds none of the `known` texts, since someone else has written to it."""
-    design = next((each for each in reading.designs if each.number == number), None)
+    design = next((each for each in state.designs if each.number == number), None)
     if design is None:
         return
-    cell = cells_of(reading.bench, design)[position]
+    cell = cells_of(state.bench, design)[position]
     stored = design.values.get(cell.name) if cell.measured else design.x[position]
 
     def means_the_same(text: str) -> bool:
         try:
-            typed = typed_entry(reading.bench, number, {cell.name: text})
+            typed = typed_row(state.bench, state.designs, number, {cell.name: text})
         except InputError:
             return False
         return stored == (typed.values.get(cell.name) if cell.measured else typed.x[position])
@@ -96,4 +108,4 @@ def _require_unchanged(reading: CampaignState, number: int, position: int, known
 def open_store(visitor: Visitor, run_id: str) -> CampaignStore:
     run = visitor.open_run(run_id)
     visitor.require_own(run)
-    return CampaignStore(open_campaign(run.path, visitor.site.launcher.named))
+    return CampaignStore(open_campaign(run.path, visitor.site.launcher.named), run_id)

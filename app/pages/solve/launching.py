@@ -8,12 +8,10 @@ from ....solvers import planning
 from ....solvers.record import home
 from ....solvers.record.run_file import create
 from ....solvers.reloading import obstacle
-from ....solvers.warm_start import WarmStart
-from ..uploads import kept_upload
+from ....solvers.warm_start.source import WarmStart, warm_start_of
 from ..visit import Visitor
+from .earlier_table import UPLOADED, uploaded_table
 from .setup import RunSetup
-
-UPLOADED = "upload:"
 
 
 def _problem(setup: RunSetup) -> Problem:
@@ -27,13 +25,13 @@ def _problem(setup: RunSetup) -> Problem:
 
 def _earlier(visitor: Visitor, setup: RunSetup, problem: Problem) -> WarmStart | None:
     if setup.earlier.startswith(UPLOADED):
-        return WarmStart.of_table(kept_upload(setup.earlier.removeprefix(UPLOADED)).content)
+        return uploaded_table(visitor, problem, setup.earlier)
     if not setup.earlier:
         return None
     record = visitor.open_run(setup.earlier).record
     if record.layout.name != problem.name:
         raise InputError(f"the earlier evaluations are of {record.layout.name}, not of {problem.name}")
-    return WarmStart.of_record(record)
+    return warm_start_of(record)
 
 
 def launch(visitor: Visitor, setup: RunSetup) -> str:

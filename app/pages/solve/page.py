@@ -6,15 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 from ....problems import InputError, Problem
 from ....runs.run import Run
-from ....solvers.warm_start import WarmStart
+from ....solvers.warm_start.source import read_warm_start
 from ...ui.interactive import Form
 from ...ui.layouts import column, concealed
 from ...ui.markup import html, sentence
 from ...ui.widgets import Notice
-from ..uploads import Upload, keep_upload
+from ..column_matching import ColumnMatching
+from ..uploads import Upload, keep_upload, upload_name
 from ..visit import Page, Visit, address
 from . import part
-from .launching import UPLOADED, continue_run, launch
+from .earlier_table import UPLOADED, matched_columns, remember_columns, uploaded_table
+from .launching import continue_run, launch
 from .setup import RunSetup, query_of
 from .sidebar import Steering, earlier_runs, sidebar_html, steering_of
 from .welcome import welcome_html
@@ -51,6 +53,10 @@ class SolvePage:
             "table": self._take_table,
         }
         self._form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
+        self._matching = ColumnMatching(
+            "solve", self._match_columns, discard=self._discard_table, forget=lambda *_: self._match_columns({})
+        )
+        self._asked: tuple[Problem | None, str] | None = None
         self._notice = Notice()
         self._welcome = html(margin=(8, 18))
         self._stage = column(margin=0)
@@ -59,7 +65,7 @@ class SolvePage:
         visit.ticks.every(_FRAME_MILLISECONDS, self._frame)
 
     def page(self) -> Page:
-        main = [self._notice.pane, self._welcome, self._stage]
+        main = [self._notice.pane, self._matching.form, self._welcome, self._stage]
         return Page([self._form], main, follow=self.follow, wake=self._wake, saved=lambda _: self._wake())
 
     @property
@@ -114,6 +120,8 @@ class SolvePage:
         if self._previewed != (self._setup.problem, self._run):
             self._previewed = self._setup.problem, self._run
             self._preview()
+        if self._asked != (self._setup.problem, self._setup.earlier):
+            self._ask_about_columns()
         news, self._news = self._news, ""
         return sidebar_html(self._setup, self._steering, self._earlier_runs, self._visit.site.hosted, news)
 
@@ -172,8 +180,27 @@ class SolvePage:
         self._news = f"{name} has been loaded again. The next run uses this version."
 
     def _take_table(self, name: str, content: bytes) -> None:
-        WarmStart.of_table(content)
+        read_warm_start(content, self._setup.current_problem().layout)
         self._setup.earlier = UPLOADED + keep_upload(Upload(name, content))
+
+    def _ask_about_columns(self) -> None:
+        problem, key = self._asked = self._setup.problem, self._setup.earlier
+        question, remembered = None, {}
+        if problem and key.startswith(UPLOADED):
+            with suppress(InputError):
+                table = uploaded_table(self._visit, problem, key)
+                question, remembered = table.question(problem), table.matched_columns
+        self._matching.show(upload_name(key.removeprefix(UPLOADED)) or "", question, remembered)
+
+    def _match_columns(self, names: dict[str, str]) -> None:
+        """Add to what is remembered. Without `names`, all is forgotten."""
+        problem = self._setup.current_problem()
+        remember_columns(self._visit, problem, names and matched_columns(self._visit, problem) | names)
+        self._ask_about_columns()
+
+    def _discard_table(self, *_: Any) -> None:
+        self._setup.earlier = ""
+        self._form.refresh()
 
     def _follow_the_run(self, refresh: bool) -> None:
         if not (run := self._run):

@@ -155,7 +155,7 @@ class RunView:
         self._set_up(run.record, run.solver, cheap, (lambda: rebuild(origin, named)) if may_evaluate else None)
         self._chosen = _stored_choice(run)
         target = self._visit.target("decision", f"{run_id}/{run.created}") if self._visit.owns(run.owner) else ""
-        self._table.open(address(page="decide", run=run_id), target)
+        self._table.open(run, address(page="decide", run=run_id), target)
         self.update(refresh=False)
 
     def _list_failures(self, *_: Any) -> None:

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....problems import InputError
-from ....runs.export import to_csv
+from ....runs.run import Run
 from ....solvers.record.diagnostics import broken_constraints
 from ....solvers.record.evaluations import Evaluations
 from ...ui.columns import Column, columns_of
+from ...ui.downloads import download_points
 from ...ui.interactive import Download, Interactive
 from ...ui.paging import Paging
 from . import part
@@ -28,16 +29,18 @@ def _summary(record: Evaluations, row: int) -> str:
     return f"evaluation {row + 1:,} ({values})"
 
 
+def _beater(record: Evaluations, row: int) -> int | None:
+    front = record.front()
+    gains = record.minimized(row) - record.minimized(front)
+    return next(reversed(front[(gains >= 0).all(axis=1) & (gains > 0).any(axis=1)].tolist()), None)
+
+
 def doubt_about(record: Evaluations, chosen: int) -> str:
     """Why a choice is not among the best, if it is not."""
     if record.violation[chosen] > 0:
         return f"Your choice breaks {broken_constraints(record, chosen)}."
-    front = record.front()
-    gains = record.minimized(chosen) - record.minimized(front)
-    beaters = front[(gains >= 0).all(axis=1) & (gains > 0).any(axis=1)]
-    if not len(beaters):
+    if (beater := _beater(record, chosen)) is None:
         return ""
-    beater = int(beaters[-1])
     return f"Your choice is beaten by {'the later ' if beater > chosen else ''}{_summary(record, beater)}."
 
 
@@ -47,6 +50,7 @@ class SelectionTable:
         self._rows = np.empty(0, dtype=int)
         self._chosen: int | None = None
         self._decide_link = ""
+        self._run: Run | None = None
         self._paging = Paging(_PAGE_ROWS)
         #: What the table was last drawn for, and its HTML.
         self._table: tuple[object, str] = (None, "")
@@ -54,8 +58,9 @@ class SelectionTable:
         actions |= {"sort": self._sort, "turn": self._turn}
         self.pane = Interactive(actions, entries=["choose"], margin=(2, 10))
 
-    def open(self, decide_link: str, target: str) -> None:
+    def open(self, run: Run, decide_link: str, target: str) -> None:
         """Turn to another run. Without a `target` for it, no choice can be made."""
+        self._run = run
         self._decide_link = decide_link
         self.pane.param.update(target=target, mistake="")
 
@@ -69,12 +74,22 @@ class SelectionTable:
 
     def _front_file(self, *_: Any) -> Download:
         assert self._record is not None
-        return Download("front.csv", to_csv(self._record.frame(self._record.front())))
+        return self._file("front.csv", self._record.front())
 
     def _choice_file(self, *_: Any) -> Download:
         if self._record is None or self._chosen is None:
             raise InputError("choose a point first")
-        return Download("choice.csv", to_csv(self._record.frame(np.array([self._chosen]))))
+        return self._file("choice.csv", [self._chosen])
+
+    def _file(self, name: str, rows: Any) -> Download:
+        record, chosen = self._record, [] if self._chosen is None else [self._chosen]
+        assert record is not None and self._run
+        marks = {
+            "beaten": [row for row in chosen if _beater(record, row) is not None],
+            "pinned": self._run.decision.get("pins") or [],
+            "chosen": chosen,
+        }
+        return download_points(name, record, rows, marks)
 
     def show(self, record: Evaluations, rows: np.ndarray, chosen: int | None) -> None:
         if not np.array_equal(rows, self._rows):

@@ -16,7 +16,8 @@ from ..kept_runs import describe
 from ..uploads import upload_name
 from ..visit import Visitor, address
 from . import part
-from .launching import UPLOADED, is_of, total_after
+from .earlier_table import UPLOADED
+from .launching import is_of, total_after
 from .setup import RunSetup
 
 _MOST_EARLIER = 30

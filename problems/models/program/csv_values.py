@@ -1,12 +1,19 @@
 """Read a cell in the last row of a table that a program wrote."""
 
-import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 
 from ...errors import InputError
 from ...labels import find, split_unit
+from ...tables.amounts import Affixes, amount_in
+from ...tables.delimiters import split_at
+from ...tables.header import tidy_header
+from ...tables.levels import truth_in
+from ...tables.numbers import decimal_marks, tidy, to_number
+from ...tables.unit_conversion import without_dust
+from ...tables.units import ratio
 from .log import Log, LogLine
 from .named_values import BRACKETS
 from .printed_numbers import Notation, PrintedNumber, Unreadable, reading
@@ -19,8 +26,6 @@ _DELIMITERS = ("\t", ";", "|", ",")
 _SPACED = (re.compile(r"\S+(?: \S+)*"), re.compile(rf'"[^"]*"|\S+(?:\s+(?:{BRACKETS})(?!\S))?'))
 #: So many lines that hold a column's name are tried as the header.
 _HEADERS = 50
-#: Only this could be thousands as well.
-_AMBIGUOUS_COMMA = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}(?![\deE])")
 
 
 def _splits(header: str, row: str) -> Iterator[tuple[list[str], list[str]]]:
@@ -40,16 +45,15 @@ def _splits(header: str, row: str) -> Iterator[tuple[list[str], list[str]]]:
 
 
 def _cells(text: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:
-        return []
-    return [cell.strip().strip("'\"").strip() for cell in cells]
+    with suppress(InputError):
+        for _, cells in split_at(delimiter, [text]):
+            return [cell.strip().strip("'\"").strip() for cell in cells]
+    return []
 
 
 def _position(column: str, names: list[str]) -> int | None:
     try:
-        return find(column.strip(), names)
+        return find(column.strip(), list(map(tidy_header, names)))
     except InputError:
         raise Unreadable(f"several columns could be '{column}': give its whole title, or its position") from None
 
@@ -85,8 +89,7 @@ def last_cell(log: Log, column: str | int, notation: Notation, among_text: bool)
         row = _end_of_table(log, header) if among_text else _last_row(log)
         for names, cells in _splits(header.text, row.text) if row.number > header.number else ():
             if (k := _position(column, names)) is not None:
-                found = _cell(cells[k], f"column '{names[k]}' in {log.place(row)}", notation)
-                return found._replace(unit=found.unit or split_unit(names[k])[1])
+                return _cell(cells[k], f"column '{names[k]}' in {log.place(row)}", notation, split_unit(names[k])[1])
         if not misfit and any(_position(column, names) is not None for names, _ in _splits(header.text, header.text)):
             cause = "the last row does not fit the header" if row.number > header.number else "the table has no rows"
             misfit = f"{cause}\nSee {log.place(row)}"
@@ -94,9 +97,20 @@ def last_cell(log: Log, column: str | int, notation: Notation, among_text: bool)
     raise Unreadable(misfit or f"{log.title} has no column '{column}'" + (f"\nSee {log.place(first)}" if first else ""))
 
 
-def _cell(text: str, place: str, notation: Notation) -> PrintedNumber:
+def _cell(text: str, place: str, notation: Notation, unit: str = "") -> PrintedNumber:
+    """A cell as any table's, in the `unit` of its header. What is in doubt is left to a program's stricter rules."""
     if re.search(r"\d\s+[-+]?\.?\d", text):
         raise Unreadable(f"its cell could be one number or two\nSee {place}")
-    if not notation.decimal and re.match(r"[-+−]?\d+,\d+(?![\d,.])", text) and not _AMBIGUOUS_COMMA.match(text):
-        notation = notation._replace(decimal=",")
-    return reading(text, place, notation)
+    if not unit and (truth := truth_in(text)) is not None:
+        return PrintedNumber(truth, "", place, "A program's yes or true is read as 1, and its no or false as 0.")
+    digits, affixes = amount_in(text) or ("", Affixes())
+    marks = decimal_marks([digits]) | set(notation.decimal)
+    if digits and len(marks) < 2 and (marks or "," not in digits):
+        value = to_number(digits, min(marks, default="."))
+        if affixes.plain:
+            return PrintedNumber(affixes.sign * value, affixes.unit or unit, place)
+        text, notation = tidy(text).replace(digits, repr(value), 1), notation._replace(decimal="")
+    found = reading(text, place, notation)
+    if found.unit and (factor := ratio(found.unit, unit)):
+        return found._replace(value=found.value if factor == 1 else without_dust(found.value * factor), unit=unit)
+    return found._replace(unit=found.unit or unit)

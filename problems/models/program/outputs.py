@@ -7,7 +7,7 @@ from typing import Any
 
 from ...errors import EvaluationError, FieldError, unknown
 from ...processes.killing import tail
-from ...text_files import fortran_float
+from ...tables.numbers import fortran_float
 from . import json_values
 from .after_text import number_after
 from .csv_values import last_cell

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from ...text_files import fortran_float
+from ...tables.numbers import fortran_float
 
 NUMBER = re.compile(
     r"[-+−]?(?:(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eEdD][-+]?\d+|[-+]\d{3}(?![\d.]))?|(?i:nan|inf(?:inity)?)\b)"
