@@ -32,7 +32,7 @@ def loosely(label: str) -> str:
 def _forms(label: str) -> tuple[set[str], ...]:
     """What a label may mean, from the surest: itself, without its unit, loosely, and without stars."""
     bare = split_unit(label)[0].strip()
-    plain = split_unit(label.strip("* "))[0].strip("* ")
+    plain = split_unit(unicodedata.normalize("NFKC", label).strip("* "))[0].strip("* ")
     return {label}, {bare}, {loosely(label), loosely(bare)}, {loosely(plain)}
 
 

@@ -105,7 +105,7 @@ class MatchedSheet(ColumnMatcher):
         self.notes += [note for note in notes if note not in self.notes]
 
     def _numbers(self, label: str, unit: str) -> MatchedColumn:
-        if label not in self._texts:
+        if label not in self._texts or not self.sheet.lines:
             return MatchedColumn(label, self.sheet.cells[label].astype(float))
         texts = self._texts[label]
         if (plain := self._digits.plain(texts)) is not None:

@@ -79,9 +79,10 @@ def _reasons(
     with_values = [k for k, row in rows.items() if _has_values(row, valued) and not COMMENT.match(row[0])]
     first, last = (with_values[0], with_values[-1]) if with_values else (0, len(grid.lines))
     hashed = sum(row[0].startswith("#") for row in rows.values())
-    reasons, designs = {}, set()
+    reasons, designs, whole = {}, set(), set()
     for k, row in rows.items():
         set_at = [place for place, variable in settings.items() if _is_setting(row[place], variable)]
+        whole |= {k} if len(set_at) >= max(len(settings) - 1, 1) else set()
         if set_at and not filled(row[: min(set_at)]):
             designs.add(k)
         elif _is_comment(row, valued) and hashed <= max(len(rows) / 2, len(rows) - len(with_values)):
@@ -94,7 +95,7 @@ def _reasons(
             reasons[k] = SECOND_HEADER
         elif settings and len(filled(row)) == 1 and len(row[0].split()) >= _REMARK_WORDS:
             reasons[k] = NOTE
-    found, namesakes = summaries(grid, valued, sorted(rows.keys() - reasons.keys() - designs), reasons)
+    found, namesakes = summaries(grid, valued, sorted(rows.keys() - reasons.keys() - designs), reasons, whole)
     return found | reasons, namesakes
 
 

@@ -14,7 +14,9 @@ from ...problems.errors import Failure, counted, listed
 from ...problems.labels import split_unit
 from ...problems.layout import Layout, Output
 from ...problems.models.returned_values import PLAIN, ReturnForm, Values
+from ...problems.tables.kinds import is_value
 from ...problems.tables.matched_values import MatchedSheet
+from ...problems.tables.numbers import word_in
 from ...problems.tables.scales import quoted
 from ...problems.tables.sheet import ExpectedColumn
 from ..engine.probe import budget_for
@@ -154,9 +156,6 @@ class _EarlierValues:
         """An output's values as a run stores them, also where the table has them as the pages show them."""
         constraint = output if output in self._problem.layout.all_constraints else None
         column = self._table.read(ExpectedColumn(output.name, output.unit, constraint=constraint))
-        if column and np.isnan(column.values).all() and column.faults:
-            text = quoted(self._table.texts(column.label)[min(column.faults)])
-            raise InputError(f"the column '{column.label}' of the earlier evaluations holds text, such as {text}")
         return column and (output.stored(column.values) if self._table.is_as_shown(column.label) else column.values)
 
     def _measured_in(self, record: Evaluations) -> dict[str, np.ndarray]:
@@ -213,6 +212,8 @@ class _EarlierValues:
                 if (given := self._column(output)) is None:
                     more = ", and it cannot be worked out without evaluating them again"
                     raise no_column(self._table.sheet, output.name, more)
+                if np.isnan(given).all():
+                    self._refuse_text(output)
                 self.copied.append(output)
                 columns[k] = given[kept]
             y[kept, k] = columns[k]
@@ -223,6 +224,12 @@ class _EarlierValues:
                 "They are taken as single measurements, which understates the noise. Start from the run file instead."
             )
         return y
+
+    def _refuse_text(self, output: Output) -> None:
+        label = self._table.label_of(ExpectedColumn(output.name, output.unit))
+        for text in self._table.texts(label) if label else ():
+            if not (word_in(text) or is_value(text)):
+                raise InputError(f"the column '{label}' of the earlier evaluations holds text, such as {quoted(text)}")
 
     def extras(self) -> np.ndarray:
         extras = self._problem.layout.extras
