@@ -25,7 +25,8 @@ class _Repeats:
     """Some rows of a record, grouped by their points."""
 
     def __init__(self, record: Evaluations, rows: np.ndarray) -> None:
-        self.rows, self.y = rows, record.measured[rows]
+        self.rows = rows
+        self.y = record.measured[rows]
         _, self.first, self.group, self.counts = np.unique(
             record.x[rows], axis=0, return_index=True, return_inverse=True, return_counts=True
         )
@@ -49,7 +50,7 @@ class _Repeats:
         return np.sqrt(self._squares / (counts * (counts - 1)))
 
     def as_estimates(self, groups: np.ndarray, values: np.ndarray, errors: np.ndarray) -> Estimates:
-        """`values` and `errors` have a row for every point."""
+        """The estimates to store, from `values` and `errors` with a row for every point."""
         kept = np.isin(self.group, groups)
         stated = np.where(np.isnan(errors), None, errors.astype(object))  # type: ignore[call-overload]
         return Estimates(self.rows[kept].tolist(), values[self.group[kept]].tolist(), stated[self.group[kept]].tolist())

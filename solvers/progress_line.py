@@ -18,7 +18,8 @@ def is_watched() -> bool:
 
 class ProgressLine:
     def __init__(self, budget: int) -> None:
-        self._budget, self._width = budget, 0
+        self._budget = budget
+        self._width = 0
         self._due = time.monotonic() + _QUIET
         #: When it first saw the run, and the evaluations that were paid for by then.
         self._start: tuple[float, int] | None = None

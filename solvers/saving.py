@@ -108,7 +108,7 @@ def _require_the_same(journal: Journal, problem: Problem) -> None:
 
 
 def _spot_check(record: Evaluations, problem: Problem) -> None:
-    """A change in the code or its data may be a mere print or a counter. One evaluation tells most changes apart."""
+    """Make one evaluation again, to tell a real change in the code or its data from a mere print or a counter."""
     rows = [row for row in np.flatnonzero(record.violation >= 0).tolist() if record.kinds[row] != EARLIER]
     if record.layout.noisy:
         record.notices.append(

@@ -107,7 +107,9 @@ class Search:
         on_iteration: Callable[[Iteration], None],
     ) -> None:
         self.space = space
-        self.n, self.lower, self.upper = space.n, space.lower, space.upper
+        self.n = space.n
+        self.lower = space.lower
+        self.upper = space.upper
         self.abilities = abilities
         self.rng = np.random.default_rng(seed)
         #: The user's start points.

@@ -44,7 +44,8 @@ class Space:
         self._any_discrete = bool(self.discrete.any())
         low, high = np.array([_axis(v) for v in free]).reshape(-1, 2).T
         self.bounded = np.isfinite(high - low)
-        self._offset, self._width = np.zeros(self.n), np.ones(self.n)
+        self._offset = np.zeros(self.n)
+        self._width = np.ones(self.n)
         anchor = self.encode(start[:1])[0] if len(start) else np.clip(0.0, low, high)
         if scale:
             self._offset = np.where(self.bounded, low, anchor)

@@ -62,7 +62,9 @@ def suggest(problem: Problem, record: Evaluations, pending: np.ndarray, count: i
 
 class _Planner:
     def __init__(self, search: Search, record: Evaluations, pending: np.ndarray, seed: int) -> None:
-        self._search, self._m, self._seed = search, len(record.layout.objectives), seed
+        self._search = search
+        self._m = len(record.layout.objectives)
+        self._seed = seed
         self._pending = search.space.encode(pending)
         self._taken = np.vstack([search.space.encode(record.x), self._pending])
 
@@ -88,7 +90,7 @@ class _Planner:
         return self._described(acquisition, x)
 
     def _spread(self, start: np.ndarray, count: int) -> Steps[np.ndarray]:
-        """The user's own start points come first and then, while there are few designs, the standard ones."""
+        """Designs that need no model: the user's start points, the standard ones while there are few, then others."""
         search, taken = self._search, set(keys_of(self._taken))
         start = search.space.snap(start)
         if len(taken) < ENOUGH_TO_LEARN_FROM:
@@ -110,7 +112,7 @@ class _Planner:
 
 
 def _plausible(low: np.ndarray, high: np.ndarray, seen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Undoing a warp can throw an end far off. Keep it within a span of the values seen, and on their side of 0."""
+    """Keep ranges within a span of the values seen, and on their side of 0, as undoing a warp can throw them off."""
     least, most = seen.min(axis=0), seen.max(axis=0)
     floor, ceiling = np.minimum(high, least) - (most - least), np.maximum(low, most) + (most - least)
     floor = np.where((least >= 0) & (high > 0), np.maximum(floor, 0), floor)

@@ -233,7 +233,7 @@ def test_matched_columns_are_remembered_and_converted(tmp_path):
         b"t wall,Weight (g),cost,pH\n1,2000,9,7",
     )
     question = campaign.question_about(sheet)
-    assert {each.name: guess for each, guess in question.guesses.items()} == {"design": "", "t": "t wall", "mass": ""}
+    assert {each.name: guess for each, guess in question.guesses.items()} == {"t": "t wall", "mass": ""}
     campaign.tell(sheet, {"t wall": "t", "Weight (g)": "mass", "pH": ""})
     assert campaign.question_about(sheet) is None
     (tmp_path / "more.csv").write_bytes(sheet + b"\n2,3000,7,7")

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import timedelta
 from decimal import Decimal
+from itertools import chain, islice
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .. import limits
 from .scales import Scale
 
 #: The name of the sheet, and the key in JSON, under which our own exports describe their columns.
@@ -81,3 +83,39 @@ def unescaped(cell: str) -> str:
 def first_words(row: list[str], between: str = "") -> str:
     text = " ".join((between or ", ").join(filled(row)).split())
     return text if len(text) <= _QUOTED_LENGTH else f"{text[:_QUOTED_LENGTH]}…"
+
+
+@dataclass
+class Grid:
+    cells: np.ndarray
+    lines: np.ndarray
+    #: By position: the rows that have filled cells beyond the last column.
+    too_long: dict[int, list[str]]
+    short_lines: list[int] = field(default_factory=list)
+
+    def row(self, position: int) -> list[str]:
+        return self.too_long.get(position) or self.cells[position].tolist()
+
+
+def collect(rows: Iterator[Row], width: int) -> Grid:
+    limits.check(width, limits.TABLE_COLUMNS, "columns")
+    most_rows = min(limits.TABLE_ROWS, limits.TABLE_CELLS // width)
+    lines: list[int] = []
+    too_long: dict[int, list[str]] = {}
+    short_lines: list[int] = []
+
+    def fitted() -> Iterator[list[str]]:
+        for line, row in islice(rows, most_rows + 1):
+            if len(row) != width:
+                if "".join(row[width:]).strip():
+                    too_long[len(lines)] = row
+                elif len(row) < width:
+                    short_lines.append(line)
+                row = row[:width] + [""] * (width - len(row))
+            lines.append(line)
+            yield row
+
+    cells = np.fromiter(chain.from_iterable(fitted()), dtype=object)
+    limits.check(len(lines), limits.TABLE_ROWS, "rows")
+    limits.check(len(cells), limits.TABLE_CELLS, "cells")
+    return Grid(cells.reshape(-1, width), np.array(lines, dtype=int), too_long, short_lines)

@@ -70,7 +70,7 @@ def is_date(cell: str) -> bool:
 
 
 def read_dates(name: str, cells: Sequence[str]) -> ParsedColumn:
-    """`cells` are the column's distinct ones. One date that can be read in only one way settles them all."""
+    """A column's distinct `cells` in days. One date that can be read in only one way settles them all."""
     by_day = np.array([days_in(cell, True) for cell in cells], dtype=float)
     by_month = by_day.copy()
     for k, cell in enumerate(cells):

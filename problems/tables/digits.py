@@ -47,7 +47,7 @@ def distinct(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 class DigitReader:
-    """One column's 1,234 is settled by another's 0.5, so it is shown all `columns` of numbers at once."""
+    """Reads digits as numbers. It is shown all such `columns`, since one's 1,234 is settled by another's 0.5."""
 
     def __init__(self, sheet: Sheet, decimal: str | None, columns: list[np.ndarray]) -> None:
         self._sheet = sheet

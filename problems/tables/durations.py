@@ -68,7 +68,7 @@ def is_duration(cell: str) -> bool:
 
 
 def read_durations(name: str, unit: str, cells: Sequence[str]) -> ParsedColumn:
-    """`cells` are the column's distinct ones, and `unit` is from a row of units."""
+    """A column's distinct `cells` in seconds. `unit` is from a row of units."""
     clocks = [clock for cell in cells if (clock := _CLOCK.fullmatch(cell.strip()))]
     short = [clock for clock in clocks if _counts_hours(clock) is None]
     stated = {_counts_hours(clock) for clock in clocks if not clock["third"]} - {None}

@@ -3,22 +3,23 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from statistics import median
 from typing import Any
 
 from .. import InputError
 from ..labels import count_named
 from .aligned import COMMENT
+from .amounts import amount_in
 from .cells import Cells, Row, filled, unescaped
-from .header_words import MEASURES, role_of_group, words_of
-from .kinds import VALUES, Kind, kinds_of
-from .numbered_header import is_numbered_header
+from .header_words import MEASURES, is_naming, role_of_group, words_of
+from .kinds import VALUES, Kind, is_value, kind_of, kinds_of, rough_number
 from .numbers import Word, word_in
 from .unit_rows import is_direction_row, is_units_row
 
 #: A longer upper header is a caption, and no part of a name.
 _GROUP_WORDS = 4
+_YEARS = range(1900, 2101)
 
 
 @dataclass
@@ -64,7 +65,7 @@ def _above_values(head: list[Row], kinds: list[list[Kind]], cells: Cells, put_ba
     best = _best_header(rows[:first], kinds, valued, width)
     notes = []
     is_whole = best is not None and all(_at(rows[best], valued)) and len(set(_at(rows[best], valued))) == len(valued)
-    if not is_whole and head[first][0] not in put_back and is_numbered_header(rows[first:], valued):
+    if not is_whole and head[first][0] not in put_back and _is_numbered_header(rows[first:], valued):
         best = first
         notes.append(
             f"{cells.line_word.capitalize()} {head[first][0]} was read as the header, though it holds numbers."
@@ -182,3 +183,40 @@ def _joined(group: str, name: str, is_needed: bool) -> str:
         len(words) <= _GROUP_WORDS and any(word in MEASURES or word.isdecimal() for word in words)
     )
     return f"{group} {name}".strip() if tells_more and not role_of_group(group) else name
+
+
+def _is_numbered_header(rows: list[list[str]], valued: list[int]) -> bool:
+    """Whether the first of the rows heads the others, although it holds values."""
+    top, below = rows[0], rows[1:]
+    columns = [k for k in valued if k < len(top) and is_value(top[k])]
+    if not below or not columns:
+        return False
+    labels = [cell.strip() for k, cell in enumerate(top) if k not in valued]
+    cells = [top[k].strip() for k in columns]
+    under = [[row[k].strip() for row in below if k < len(row)] for k in columns]
+    if labels and _heads_names(labels[0], below):
+        return True
+    if all(kind_of(cell) != Kind.NUMBER for cell in cells):
+        plain = all(kind_of(cell) in (Kind.NUMBER, Kind.EMPTY) for column in under for cell in column)
+        return plain and not any(amount[1].marked for cell in cells if (amount := amount_in(cell)))
+    if cells == [str(k) for k in range(len(cells))]:
+        # This is how pandas heads the columns of an array.
+        fractions = not any(cell.isdecimal() for column in under for cell in column)
+        return len(cells) > 1 and (not top[0].strip() or (len(cells) > 2 and fractions))
+    return _are_years(cells, under, bool(labels), len(columns) < len(valued))
+
+
+def _heads_names(label: str, below: list[list[str]]) -> bool:
+    """Plan heads a column, unless it is one name among Plan B and Plan C."""
+    return label.isalpha() and is_naming(label) and not any(is_naming(row[0]) or label in row[0] for row in below)
+
+
+def _are_years(cells: list[str], under: list[list[str]], has_label: bool, has_words: bool) -> bool:
+    if not all(len(cell) == 4 and cell.isdecimal() and int(cell) in _YEARS for cell in cells):
+        return False
+    numbers = [[rough_number(cell) for cell in column] for column in under]
+    if any(all(_YEARS[0] <= number <= _YEARS[-1] for number in column) for column in numbers):
+        return False
+    in_order = len(set(cells)) > 1 and all(a < b for a, b in pairwise(dict.fromkeys(cells)))
+    unlike = not any(_YEARS[0] / 2 < number < _YEARS[-1] * 2 for column in numbers for number in column)
+    return (has_words or in_order or unlike) if has_label else in_order and unlike

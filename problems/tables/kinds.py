@@ -59,7 +59,7 @@ def is_value(cell: str) -> bool:
 
 
 def may_be_unit(affix: Affixes) -> bool:
-    """5 seats and 20kVA are amounts, but 4WD, 2nd and 3b are not."""
+    """Whether the letters after a number may be a unit, as in 5 seats and 20kVA, but not in 4WD, 2nd and 3b."""
     unit = affix.unit
     if not unit or is_unit(unit) or unit in DOUBTFUL_MULTIPLIERS or affix.spaced or not unit[0].isalpha():
         return True

@@ -58,7 +58,7 @@ def level_on(scale: Scale, text: str) -> float | None:
 
 
 def read_levels(name: str, cells: Sequence[str]) -> ParsedColumn:
-    """`cells` are the column's distinct ones."""
+    """A column's distinct `cells` as positions in the order that most of them belong to."""
     words = [_word(cell) for cell in cells]
     steps, ranks = max(zip(_STEPS, _RANKS, strict=True), key=lambda ladder: len(ladder[1].keys() & set(words)))
     used: dict[int, str] = {}

@@ -19,7 +19,7 @@ _ALIKE = 0.75
 
 
 class ColumnMatcher:
-    """`names` are all that the problem has. `remembered` has the name that a person has given to some headers."""
+    """Finds the columns of a problem with these `names`. `remembered` has the names given to some headers."""
 
     def __init__(self, sheet: Sheet, names: Sequence[str], remembered: Mapping[str, str] | None = None) -> None:
         self.sheet = sheet

@@ -55,7 +55,8 @@ class DecimalMarkError(InputError):
 
     def __init__(self, place: str, column: str, cell: str, cause: str) -> None:
         super().__init__(place, column, cell, cause)
-        self.cell, self.cause = cell, cause
+        self.cell = cell
+        self.cause = cause
         self.doubt = f"{place}, column '{column}': the separator in {cell} {cause}"
 
     def __str__(self) -> str:

@@ -73,6 +73,6 @@ def _described(head: str, width: int) -> dict[str, tuple[str, str]]:
 
 
 def ansys_names(head: str) -> dict[str, str]:
-    """ANSYS heads its columns P1, P2 and so on, and says in a comment what these are."""
+    """The names of ANSYS's columns P1, P2 and so on, from the comment that gives them."""
     line = re.search(r"""^"?#[\s",;]*P\d+ - .*""", head, re.MULTILINE)
     return dict(_ANSYS_PARAMETER.findall(line[0])) if line else {}

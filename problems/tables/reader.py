@@ -13,9 +13,8 @@ from ..errors import counted, listed
 from ..labels import count_named
 from ..text_files import read_bytes
 from .aligned import COMMENT
-from .cells import Cells, Row, as_texts, first_words
+from .cells import Cells, Grid, Row, as_texts, collect, first_words
 from .formats import read_cells
-from .grid import Grid, collect
 from .header import Header, find_header
 from .sheet import ExpectedColumn, ReadOptions, Sheet
 from .skipped_rows import skip_rows

@@ -8,8 +8,7 @@ import numpy as np
 from ..labels import choice_position
 from ..layout import Variable
 from .aligned import COMMENT
-from .cells import filled, first_words
-from .grid import Grid
+from .cells import Grid, filled, first_words
 from .header import Header
 from .header_words import direction_in, vocabulary
 from .kinds import VALUES, Kind, is_value, kind_of, kinds_of

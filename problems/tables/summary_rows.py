@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .grid import Grid
+from .cells import Grid
 from .header_words import vocabulary, words_of
 from .kinds import rough_number
 
@@ -105,8 +105,10 @@ def _hinted(label: tuple[str, ...]) -> str:
 
 class _Numbers:
     def __init__(self, grid: Grid, valued: list[int]) -> None:
-        self._cells, self._valued = grid.cells, valued
-        self.count, self.checked = len(grid.cells), grid.cells.size <= _CHECKED_CELLS
+        self._cells = grid.cells
+        self._valued = valued
+        self.count = len(grid.cells)
+        self.checked = grid.cells.size <= _CHECKED_CELLS
 
     @cached_property
     def rows(self) -> np.ndarray:

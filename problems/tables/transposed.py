@@ -68,7 +68,7 @@ def _units_run_along_rows(rows: list[list[str]]) -> bool:
 
 
 def _differ_in_kind(units: list[set[str]]) -> bool:
-    """Offers in dollars and in euros, or parts in g and in kg, are still rows of options."""
+    """Whether the units measure different things, as dollars and euros, or g and kg, do not."""
     first, *others = sorted(set().union(*units) - {""})
     return any(ratio(first, unit) is None and not {standard(first), standard(unit)} <= CURRENCIES for unit in others)
 

@@ -47,9 +47,11 @@ def problem_in_setup(setup: CampaignSetup, layout: Layout) -> Problem | None:
 
 
 class Bench:
+    """A problem as it is measured by hand. The `layout` of a campaign under way may know more outputs than it."""
+
     def __init__(self, problem: Problem, layout: Layout | None = None) -> None:
-        """`layout` is that of a campaign under way, which may know more outputs than its problem."""
-        self.problem, self._model = problem.laid_out_as(layout or problem.layout), problem.model
+        self.problem = problem.laid_out_as(layout or problem.layout)
+        self._model = problem.model
         #: The problem's own, whose choices are the objects that the user gave.
         self.variables = problem.layout.variables
         if not self.layout.complete and self._model.screens:

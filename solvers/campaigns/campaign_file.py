@@ -54,10 +54,12 @@ class CampaignState(NamedTuple):
 
 
 class CampaignFile:
-    """`place` is a run file, or a journal in memory. A change is made whole or not at all."""
+    """A campaign in a run file, or in a journal in memory. A change is made whole or not at all."""
 
     def __init__(self, problem: Problem, place: Path | Journal, seed: int | None = None) -> None:
-        self.problem, self._place, self._seed = problem, place, seed
+        self.problem = problem
+        self._place = place
+        self._seed = seed
 
     @contextmanager
     def _journal(self, write: bool = False) -> Iterator[Journal]:
@@ -126,8 +128,8 @@ class CampaignFile:
     def question_about(self, table: bytes) -> ColumnQuestion | None:
         """What a person should say about a table's columns before it is told; None if they are clear."""
         with self._journal() as journal:
-            bench = self._begin(journal)[0]
-            return RowReader(_sheet_of(table, bench), bench, (), _remembered(journal)).question()
+            bench, versions = self._begin(journal)
+            return RowReader(_sheet_of(table, bench), bench, versions, _remembered(journal)).question()
 
     @property
     def matched_columns(self) -> dict[str, str]:

@@ -22,11 +22,15 @@ _AS_NEW = "For a new design or a repeat, leave its number blank"
 
 
 class DesignMatcher:
-    """`changed` collects the new versions. The rows are `typed` for one design, or come in a table."""
+    """Collects in `changed` the new versions of designs. The rows are `typed` for one design, or come in a table."""
 
     def __init__(self, bench: Bench, versions: list[Design], receipt: Receipt, typed: bool = False) -> None:
-        self._bench, self._layout, self.receipt, self._typed = bench, bench.layout, receipt, typed
-        self._versions, self._designs = versions, latest(versions)
+        self._bench = bench
+        self._layout = bench.layout
+        self.receipt = receipt
+        self._typed = typed
+        self._versions = versions
+        self._designs = latest(versions)
         self._x = np.array([version.x for version in versions]).reshape(-1, len(self._layout.variables))
         self._needed = {each.name for each in bench.quantities if each.needed}
         self._judge = bench.empty_record()
@@ -40,7 +44,7 @@ class DesignMatcher:
         self.changed: list[Design] = []
 
     def take(self, rows: list[ResultRow], may_be_old: bool = False) -> None:
-        """A sheet that people add to `may_be_old` in part, so its rows are first held against the known results."""
+        """Apply these rows. If they `may_be_old` in part, they are first held against the known results."""
         unnumbered = []
         for row in sorted(rows, key=self._claim_to_its_number):
             if row.number is None:
@@ -99,7 +103,7 @@ class DesignMatcher:
         self._update(design, row)
 
     def _require_the_same_design(self, row: ResultRow, design: Design) -> None:
-        """Numbers from another list, or a column that was sorted alone, must not overwrite results."""
+        """Refuse a number that seems to be from another list, or from a column that was sorted alone."""
         x = self._settings(row, design)
         if nearest(self._layout, np.array([design.x]), x):
             return
@@ -110,7 +114,7 @@ class DesignMatcher:
             raise InputError(f"{row.place}: design {design.number} has other settings and other results. {_AS_NEW}")
 
     def _without_overruled(self, row: ResultRow, design: Design) -> ResultRow:
-        """A sheet that still holds a mistake must not undo the correction that was typed since."""
+        """The row without the values that were corrected by hand since."""
         kept = row
         for old, new in pairwise(self._history[design.number]):
             if not new.typed:
@@ -165,7 +169,7 @@ class DesignMatcher:
         self._update(design, ResultRow(row.place, None, [None] * len(x)) if _conflicts(row, design) else row)
 
     def _settings(self, row: ResultRow, design: Design | None) -> list[float]:
-        """A blank cell stands for the design's own setting."""
+        """The row's settings, with the design's own for each blank cell."""
         x = []
         for k, (variable, value) in enumerate(zip(self._layout.variables, row.x, strict=True)):
             if design and (value is None or same(value, design.x[k])):
@@ -232,7 +236,7 @@ class DesignMatcher:
         return told == known if self._typed else bool(same(told, known))
 
     def _as_made(self, design: Design, row: ResultRow) -> list[float]:
-        """The person's own numbers count, unless they are the design's with too few digits to be allowed."""
+        """The settings that count: the person's, unless they are the design's with too few digits to be allowed."""
         x = self._settings(row, design)
         if x == design.x or self._typed or not is_rounded(self._layout, x, design.x):
             return x

@@ -51,7 +51,7 @@ def expected_columns(bench: Bench) -> list[ExpectedColumn]:
 
 
 class RowReader:
-    """`designs` are those so far, and `remembered` has the name that a person has given to some headers."""
+    """Reads a sheet for a campaign with these `designs`. `remembered` has the names given to some headers."""
 
     def __init__(
         self, sheet: Sheet, bench: Bench, designs: Sequence[Design] = (), remembered: Mapping[str, str] | None = None
@@ -96,7 +96,8 @@ class RowReader:
     def question(self) -> ColumnQuestion | None:
         """What to ask if a column may hold something that the problem needs, and nobody has said whether it does."""
         unset, unmeasured = self._lacking()
-        lacking = [each for name, each in self._expected.items() if name not in self._labels and (unset or unmeasured)]
+        numbers = [number_label(self._bench)] if self._designs and (unset or unmeasured) else []
+        lacking = [self._expected[name] for name in numbers + unset + unmeasured if name not in self._labels]
         is_needed = bool(self._doubts or (unset and number_label(self._bench) not in self._labels))
         return self._matched.question(lacking, self._others, is_needed)
 

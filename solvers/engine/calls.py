@@ -19,7 +19,9 @@ class Load:
     """The seconds that calls have taken, beside those for which the workers were there."""
 
     def __init__(self) -> None:
-        self.calls, self.busy, self.offered = 0, 0.0, 0.0
+        self.calls = 0
+        self.busy = 0.0
+        self.offered = 0.0
         self._since: float | None = None
 
     def offer(self, workers: int) -> None:
@@ -42,7 +44,7 @@ def _went_wrong(future: Any) -> bool:
 
 
 class Calls:
-    """Each call is known by a tag. `submit` makes futures of points, and `outcomes` reads those that are done."""
+    """The calls under way, each with a tag. `submit` makes futures of points, and `outcomes` reads those that are done."""
 
     def __init__(
         self,
@@ -50,7 +52,9 @@ class Calls:
         outcomes: Callable[[list[Any]], Iterable[Any]],
         load: Load,
     ) -> None:
-        self._submit, self._outcomes, self._load = submit, outcomes, load
+        self._submit = submit
+        self._outcomes = outcomes
+        self._load = load
         self._running: dict[Any, tuple[Any, float]] = {}
         self._finished: queue.SimpleQueue[tuple[Any, float]] = queue.SimpleQueue()
 
@@ -81,7 +85,8 @@ class Calls:
         done = sorted(ended, key=_went_wrong)
         for future, outcome in zip(done, self._outcomes(done), strict=True):
             tag, began = self._running.pop(future)
-            self._load.calls, self._load.busy = self._load.calls + 1, self._load.busy + ended[future] - began
+            self._load.calls = self._load.calls + 1
+            self._load.busy = self._load.busy + ended[future] - began
             yield tag, outcome
 
     def cancel(self) -> None:

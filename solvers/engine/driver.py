@@ -178,7 +178,8 @@ class Driver:
                     else "the solver asked for other points than it had before, as it does after an upgrade"
                 )
             except _Outgrown:
-                before, self._workers = self._workers, self._evaluator.workers
+                before = self._workers
+                self._workers = self._evaluator.workers
                 reason = f"the cluster has grown from {before} to {self._workers} workers"
             self._repeats = 0
             self._callback.on_restart(reason, self._workers)

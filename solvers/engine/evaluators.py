@@ -46,7 +46,7 @@ class Evaluator:
         return 1
 
     def results(self, method: str, x: np.ndarray, watch: Watch, go_on: Callable[[], bool] = _always) -> Results:
-        """Once `go_on` is false, no further call begins."""
+        """Call the model at the rows of `x`. Once `go_on` is false, no further call begins."""
         size = len(x) if self._model.vectorized or self._is_free(method) or method == "jacobian" else 1
         for first in range(0, len(x), size):
             if not go_on():
@@ -115,7 +115,7 @@ def _outcome(future: Any) -> Any:
 
 
 def _job(model: Model, problem: Problem, timeout: float | None) -> Job:
-    """A program's time limit is kept by the model, which can then tell what the program said last."""
+    """The job for a worker. A program keeps its own time limit, so that it can tell what it said last."""
     return Job(pack(model, problem), None if model.runs_a_program else timeout)
 
 
@@ -145,16 +145,20 @@ class OnExecutor(Concurrent):
 
     def __init__(self, model: Model, problem: Problem, executor: Any, options: Options) -> None:
         super().__init__(model)
-        self._executor, self._token = executor, secrets.token_hex(8)
+        self._executor = executor
+        self._token = secrets.token_hex(8)
         self._chosen = options.workers
         self._function: Callable[..., Any]
         if isinstance(executor, ThreadPoolExecutor) and not self._isolates(options):
-            self._function, self._keywords = lambda x, method: attempt(model, method, x), {}
+            self._function = lambda x, method: attempt(model, method, x)
+            self._keywords = {}
             return
         job = _job(model, problem, options.timeout)
-        self._function, self._keywords = remote.attempt_packed, {"job": job}
+        self._function = remote.attempt_packed
+        self._keywords = {"job": job}
         if self._isolates(options, job):
-            self._function, self._keywords = remote.attempt_isolated, {"job": job, "token": self._token}
+            self._function = remote.attempt_isolated
+            self._keywords = {"job": job, "token": self._token}
 
     def _isolates(self, options: Options, job: Job | None = None) -> bool:
         return _needs_a_process(self._model, options)
@@ -179,7 +183,7 @@ class OnDask(OnExecutor):
     _threads, _counted = 0, 0.0
 
     def _isolates(self, options: Options, job: Job | None = None) -> bool:
-        """A crash would kill the worker, and Dask would repeat all its points. But a function may need the worker."""
+        """Whether to call the model in a child, so that a crash spares the worker. Not if it needs the worker."""
         by_default = options.isolate is None and self._model.runs_user_code and not (job and uses_dask(job.model))
         return by_default or super()._isolates(options)
 
@@ -203,7 +207,7 @@ class OnDask(OnExecutor):
             raise _broken(error) from None
 
     def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
-        """Asking Dask for a result is a round trip to its scheduler, so ask for all at once."""
+        """Fetch all results at once, since each request is a round trip to the scheduler."""
         if all(future.status == "finished" for future in futures):
             # After an error, asking one by one tells which evaluation it belongs to.
             with suppress(Exception):
@@ -217,9 +221,10 @@ class OnDask(OnExecutor):
 
 
 def _needs_a_process(model: Model, options: Options) -> bool:
-    """A program always gets one, which clears up after it even if this process is killed.
+    """Whether the model must run in a process of its own.
 
-    So does a function with its own folder, since a process has only one current folder.
+    A program always gets one, which clears up after it even if this process is killed. So does a function
+    with its own folder, since a process has only one current folder.
     """
     wanted = options.isolate or options.timeout or model.runs_a_program or model.own_folder is not None
     return model.runs_user_code and bool(wanted)

@@ -17,7 +17,8 @@ _MIXED = "If that changed its values, the front mixes old and new ones."
 
 class FileLog:
     def __init__(self, problem: Problem, record: Evaluations, notice: Callable[[str], None]) -> None:
-        self._record, self._notice = record, notice
+        self._record = record
+        self._notice = notice
         then = problem.origin.needs if problem.origin else {name: digest(file) for name, file in problem.files.items()}
         self._edits = ChangeWatch(problem.files, then or {})
         #: The worker that first passed data through each file.

@@ -26,7 +26,7 @@ def require_a_success(record: Evaluations) -> None:
 
 
 class FirstEvaluations:
-    """`permitted` keeps those of our own points that the solver would let the objectives see."""
+    """Evaluates start points. `permitted` keeps those of our own points that the solver would let the objectives see."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class FirstEvaluations:
         return self._any_works(rows)
 
     def evaluate_all(self, u: np.ndarray, kinds: list[str], workers: int | None) -> None:
-        """A few go first, unless `workers` is None: a vectorized function takes them all at once."""
+        """Evaluate all these points. A few go first, unless `workers` is None: a vectorized function takes them all at once."""
         space, stride = self._space, -(-len(u) // max(_FIRST_TRIES, workers)) if workers else 1
         works = self._obtain(u[::stride], kinds[::stride])
         # A run that is resumed after these all failed tries others.
@@ -71,7 +71,7 @@ class FirstEvaluations:
         self._obtain(u, kinds)
 
     def evaluate_enough(self, u: np.ndarray, workers: int) -> np.ndarray:
-        """Without waiting for the slowest. Returns the points that are still under way."""
+        """Evaluate these points without waiting for the slowest. Returns the points that are still under way."""
         points = dict(zip(keys_of(u), u, strict=True))
         pending = {key: (x, "start") for key, x in zip(keys_of(u), self._space.decode(u), strict=True)}
         enough = max(_QUORUM * len(points), min(len(points), _FEWEST))

@@ -22,7 +22,8 @@ class Streak:
     """The failures since the last success. Rows are counted in the order of asking, which a resumed run repeats."""
 
     def __init__(self, record: Evaluations, first: int) -> None:
-        self._record, self._alarm = record, _FIRST_ALARM
+        self._record = record
+        self._alarm = _FIRST_ALARM
         self.rows: list[int] = []
         self._good = deque(np.flatnonzero(record.violation[:first] >= 0).tolist(), maxlen=_GOOD_ROWS_KEPT)
         passed = sum(record.kinds[row] == CHECK and self._record.worked(row) for row in range(first, len(record)))
@@ -36,7 +37,8 @@ class Streak:
             return
         self.rows.append(row)
         if len(self.rows) >= self._alarm and self._good:
-            self.alarms, self._alarm = self.alarms + 1, 2 * self._alarm
+            self.alarms = self.alarms + 1
+            self._alarm = 2 * self._alarm
 
     def answered_by(self, row: int) -> bool:
         """Whether this check shows that the model still works."""

@@ -15,7 +15,7 @@ _SLACK = 0.2
 
 
 class Pacer:
-    """`read_control` gives the readers' wishes as they stand."""
+    """Paces a run by the wishes that `read_control` gives."""
 
     def __init__(self, record: Evaluations, read_control: Callable[[], Control] = Control) -> None:
         self._record = record

@@ -46,7 +46,8 @@ class Restorer:
     """
 
     def __init__(self, search: Search, *, cheap: bool = False) -> None:
-        self._search, self._cheap = search, cheap
+        self._search = search
+        self._cheap = cheap
         self._jacobian: np.ndarray | None = None
 
     def reduce_violation(self, x: np.ndarray, c: np.ndarray, share: float) -> Steps[np.ndarray]:

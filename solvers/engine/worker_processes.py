@@ -126,7 +126,9 @@ class _WorkerProcess:
     def _end(self, patience: float = 0) -> int:
         # Whoever closes this child must not return while another thread is still clearing up.
         with self._lock:
-            process, self._process, status = self._process, None, 0
+            process = self._process
+            self._process = None
+            status = 0
             if process is not None:
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(patience)

@@ -21,7 +21,7 @@ _SAME = 2e-7
 
 
 class EarlierPoints:
-    """`x` has a point for each row, of which those in `left_out` are of no use. A row has one reason at most."""
+    """The point `x` of each earlier row, and by reason the rows that are `left_out`, each for one reason."""
 
     def __init__(self, table: MatchedSheet, record: Evaluations | None, problem: Problem) -> None:
         self._table = table
