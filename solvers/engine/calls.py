@@ -44,7 +44,7 @@ def _went_wrong(future: Any) -> bool:
 
 
 class Calls:
-    """The calls under way, each with a tag. `submit` makes futures of points, and `outcomes` reads those that are done."""
+    """The calls under way, each with a tag. `submit` makes futures of points, and `outcomes` reads them."""
 
     def __init__(
         self,

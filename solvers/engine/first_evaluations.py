@@ -26,7 +26,7 @@ def require_a_success(record: Evaluations) -> None:
 
 
 class FirstEvaluations:
-    """Evaluates start points. `permitted` keeps those of our own points that the solver would let the objectives see."""
+    """Evaluates start points. `permitted` keeps those of our own that the solver would let the objectives see."""
 
     def __init__(
         self,
@@ -58,7 +58,7 @@ class FirstEvaluations:
         return self._any_works(rows)
 
     def evaluate_all(self, u: np.ndarray, kinds: list[str], workers: int | None) -> None:
-        """Evaluate all these points. A few go first, unless `workers` is None: a vectorized function takes them all at once."""
+        """Evaluate all these points. A few go first, unless `workers` is None, as for a vectorized function."""
         space, stride = self._space, -(-len(u) // max(_FIRST_TRIES, workers)) if workers else 1
         works = self._obtain(u[::stride], kinds[::stride])
         # A run that is resumed after these all failed tries others.
