@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems import InputError, InputWarning, Variable, load_problem
 from paretoscope.problems.errors import EvaluationError
-from paretoscope.problems.models.model.program.command import Command
-from paretoscope.problems.models.model.program.templates import Template
+from paretoscope.problems.models.program.command import Command
+from paretoscope.problems.models.program.templates import Template
 from paretoscope.solvers import minimize
 from paretoscope.solvers.reloading import unchanged
 
