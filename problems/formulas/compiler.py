@@ -4,8 +4,7 @@ A value has one row per point. Outside a sum it has one column; inside, one colu
 What does not depend on the point is computed once, here.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,11 @@ import numpy as np
 from .. import limits
 from ..errors import FieldError, unknown
 from ..labels import choice_position, numbers_of
-from ..layout import Variable
 from ..specs.mistakes import FollowOnError
-from .grammar import Node, links_of, parts_of
-from .lookups import check_index, interpolation, picked
-from .name_hints import unknown_name
-from .operations import CONSTANTS, FUNCTION_NAMES, FUNCTIONS, OPERATORS, REDUCTIONS, SPARE_CONSTANTS, Operation
-from .spans import Spans
+from .grammar import Node, links_of
+from .namespace import Choice, Namespace, Vector
+from .operations import FUNCTION_NAMES, FUNCTIONS, OPERATORS, REDUCTIONS, Operation, interpolation, picked
+from .spans import Spans, check_index
 
 #: The inputs (a row per point) under the key "", and each definition computed so far under its name.
 Known = dict[str, np.ndarray]
@@ -27,22 +24,6 @@ Known = dict[str, np.ndarray]
 Term = Any
 Counters = dict[str, np.ndarray]
 _TRUTHS = {"yes": 1.0, "y": 1.0, "on": 1.0, "no": 0.0, "n": 0.0, "off": 0.0}
-
-
-@dataclass(frozen=True)
-class Vector:
-    """Input columns that a formula refers to as name[1], name[2] and so on."""
-
-    first: int
-    size: int
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A variable with named choices, and its input column."""
-
-    position: int
-    variable: Variable
 
 
 def column(position: int) -> Term:
@@ -56,15 +37,6 @@ def lookup(position: int, table: np.ndarray) -> Term:
 
 def as_function(term: Term) -> Callable[[Known], Any]:
     return term if callable(term) else lambda known: term
-
-
-def names_in(node: Node) -> Iterator[str]:
-    return (part.text for part in parts_of(node) if part.kind in ("name", "index"))
-
-
-def stems(name: str) -> tuple[str, ...]:
-    """The entries of the file that a name may refer to: itself, a choice by its property, a vector by its element."""
-    return name, name.partition(".")[0], name.rstrip("0123456789")
 
 
 def apply(operation: Operation, terms: list[Term]) -> Term:
@@ -87,18 +59,11 @@ def difference(first: Term, second: Term) -> Term:
     return apply(OPERATORS["-"], [first, second])
 
 
-class Compiler:
+class Compiler(Namespace):
     """Compiles the formulas of one problem against its `names`."""
 
     def __init__(self) -> None:
-        #: A term, a `Vector`, a list of constants, or a constant for each name of a choice.
-        self.names: dict[str, Any] = {name: np.float64(value) for name, value in CONSTANTS.items()}
-        #: The names that the problem's entries give. One that is missing from `names` has a mistake of its own.
-        self.promised: set[str] = set()
-        #: Those of them that may give further names, such as x1 or material.density.
-        self.families: set[str] = set()
-        self.variables: dict[str, Variable] = {}
-        self.choices: dict[str, Choice] = {}
+        super().__init__()
         self.spans = Spans()
         #: The choices that a formula computes with, and does not just compare with a name.
         self.used_by_position: set[str] = set()
@@ -122,11 +87,14 @@ class Compiler:
 
     def condition(self, node: Node, counters: Counters) -> Term:
         """As `compile`, but a choice between yes and no holds at yes, wherever that stands in its list."""
-        choice = self.choices.get(node.text) if node.kind == "name" and node.text not in counters else None
-        truths = [_TRUTHS.get(name.casefold()) for name in choice.variable.choices] if choice else [None]
-        return (
-            lookup(choice.position, np.array(truths)) if choice and None not in truths else self.compile(node, counters)
-        )
+        if choice := self._choice(node, counters):
+            truths = [_TRUTHS.get(name.casefold()) for name in choice.variable.choices]
+            if None not in truths:
+                return lookup(choice.position, np.array(truths))
+        return self.compile(node, counters)
+
+    def _choice(self, node: Node, counters: Counters) -> Choice | None:
+        return self.choices.get(node.text) if node.kind == "name" and node.text not in counters else None
 
     def _term(self, node: Node, counters: Counters) -> Term:
         match node.kind:
@@ -156,28 +124,10 @@ class Compiler:
                 raise FieldError(reason, node.position)
         raise FieldError("'for' belongs in sum(...), mean, prod, min, max, or after a constraint", node.position)
 
-    def has_elements(self, name: str) -> bool:
-        return isinstance(self.names.get(name), Vector | list | dict)
-
-    def is_broken(self, name: str) -> bool:
-        """Whether the name is missing only because its own entry has a mistake."""
-        if name in self.names:
-            return False
-        return name in self.promised or any(stem in self.families and stem not in self.names for stem in stems(name))
-
-    def _meaning(self, node: Node, counters: Counters) -> Any:
-        if node.text in self.names:
-            return self.names[node.text]
-        if self.is_broken(node.text):
-            raise FollowOnError
-        if node.text in SPARE_CONSTANTS:
-            return np.float64(SPARE_CONSTANTS[node.text])
-        raise unknown_name(self, node, list(counters))
-
     def _name(self, node: Node, counters: Counters) -> Term:
         if node.text in counters:
             return counters[node.text]
-        term = self._meaning(node, counters)
+        term = self.meaning(node, counters)
         if isinstance(term, Vector | list):
             example = f"{node.text}[1], or sum({node.text}[i] for i in 1..{_size(term)})"
             raise FieldError(f"'{node.text}' is a vector: write {example}", node.position)
@@ -188,24 +138,21 @@ class Compiler:
             self.used_by_position.add(node.text)
         return term
 
-    def _choice_and_name(self, link: Node) -> tuple[Choice, Node] | None:
+    def named_choice(self, link: Node, counters: Counters) -> tuple[Choice, Node] | None:
+        """The variable and the name of its choice, if a comparison of two sides is like material == "steel"."""
+        if any(side.kind == "name" and side.text in counters for side in link.children):
+            return None
         for side, other in (link.children, link.children[::-1]):
             if side.kind == "name" and self.is_broken(side.text):
                 raise FollowOnError
-            choice = self.choices.get(side.text) if side.kind == "name" else None
+            choice = self._choice(side, counters)
             is_free = other.kind == "name" and other.text not in self.names and not self.is_broken(other.text)
             if choice and (other.kind == "text" or (is_free and not numbers_of(choice.variable))):
                 return choice, other
         return None
 
-    def names_a_choice(self, link: Node, counters: Counters) -> bool:
-        """Whether a comparison of two sides is like material == "steel"."""
-        counted = any(side.kind == "name" and side.text in counters for side in link.children)
-        return not counted and self._choice_and_name(link) is not None
-
     def _link(self, link: Node, counters: Counters) -> Term:
-        found = self._choice_and_name(link) if self.names_a_choice(link, counters) else None
-        if not found:
+        if not (found := self.named_choice(link, counters)):
             return apply(OPERATORS[link.text], [self.compile(side, counters) for side in link.children])
         choice, name = found
         if link.text not in ("==", "!="):
@@ -222,10 +169,9 @@ class Compiler:
             if index.text not in table:
                 raise FieldError(unknown("entry", index.text, table), index.position)
             return np.float64(table[index.text])
-        if index.kind != "name" or index.text not in self.choices:
+        if not (choice := self._choice(index, {})):
             self.compile(index, counters)
             raise FieldError(f"'{node.text}' is looked up by a variable that has named choices", index.position)
-        choice = self.choices[index.text]
         for name in [name for name in choice.variable.choices if name not in table]:
             raise FieldError(f"'{node.text}' has no value for the choice '{name}'", node.position)
         return lookup(choice.position, np.array([table[name] for name in choice.variable.choices], dtype=float))
@@ -237,12 +183,12 @@ class Compiler:
         return lambda known: picked(known[""][:, vector.first : vector.first + vector.size], index(known))
 
     def _element(self, node: Node, counters: Counters) -> Term:
-        vector, inside = self._meaning(node, counters), node.children[0]
+        vector, inside = self.meaning(node, counters), node.children[0]
         if isinstance(vector, dict):
             return self._by_name(node, vector, counters)
         if not isinstance(vector, Vector | list):
             raise FieldError(f"'{node.text}' is one value, not a list or a vector", node.position)
-        choice = self.choices.get(inside.text) if inside.kind == "name" and inside.text not in counters else None
+        choice = self._choice(inside, counters)
         if choice and isinstance(vector, list) and not numbers_of(choice.variable):
             if len(vector) != len(choice.variable.choices):
                 raise FieldError(f"'{node.text}' needs one value for each choice of '{inside.text}'", node.position)
@@ -285,7 +231,7 @@ class Compiler:
         if name == "interp":
             return self._interpolation(node, counters)
         if name not in FUNCTION_NAMES:
-            raise unknown_name(self, node)
+            raise self.unknown_function(node)
         if name not in FUNCTIONS:
             raise FieldError(f"write it as {name}(x[i]^2 for i in 1..10)", node.position)
         function, count = FUNCTIONS[name]
@@ -309,7 +255,7 @@ class Compiler:
         return Node("for", "#", at, (element, Node("number", "1", at), Node("number", str(_size(vector)), at)))
 
     def _constants(self, node: Node) -> np.ndarray:
-        if node.kind == "name" and isinstance(numbers := self._meaning(node, {}), list):
+        if node.kind == "name" and isinstance(numbers := self.meaning(node), list):
             return np.array(numbers, dtype=float)
         terms = [self.compile(item) for item in node.children] if node.kind == "list" else []
         if not terms or any(map(callable, terms)):

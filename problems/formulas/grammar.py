@@ -9,7 +9,50 @@ from typing import NamedTuple
 from .. import limits
 from ..errors import FieldError
 from .operations import FUNCTIONS, function_named
-from .tokens import KEYWORDS, WORD, Token, tokens_of
+
+_KEYWORDS = ("for", "in", "by")
+_WORD = r"[^\W\d⁰¹²³⁴-⁹][^\W⁰¹²³⁴-⁹]*"
+_SAME_SIGN = {
+    "−": "-", "–": "-", "—": "-", "×": "*", "·": "*", "⋅": "*", "∗": "*", "÷": "/", "**": "^",
+    "≤": "<=", "⩽": "<=", "≦": "<=", "=<": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "=>": ">=", "…": "..",
+    "=": "==", "≠": "!=", "<>": "!=", "~=": "!=", "&&": "and", "&": "and", "||": "or", "!": "not",
+}  # fmt: skip
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+_TOKEN = re.compile(
+    r"(?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eEdD][-+−]?[0-9]+)?)"
+    rf"|(?P<name>{_WORD}(?:\.{_WORD})?)|(?P<raised>⁻?[⁰¹²³⁴-⁹]+)"
+    r"""|(?P<text>"[^"]*"|'[^']*'|[“„][^“”]*[”“]|‘[^’]*’)"""
+    r"|(?P<sign>\*\*|[<>=!~]=|=[<>]|<>|&&|\|\||\.\.|\S)"
+)
+
+
+class Token(NamedTuple):
+    #: "number", "name", "text", "sign" or "end".
+    kind: str
+    text: str
+    position: int
+
+    @property
+    def begins_operand(self) -> bool:
+        if self.kind == "name":
+            return self.text.lower() not in _JOINING_WORDS
+        return self.kind == "number" or (self.kind == "sign" and self.text == "(")
+
+
+def _tokens_of(text: str) -> list[Token]:
+    """Cut a formula into numbers, names, quoted texts and signs, whichever way these were typed or pasted."""
+    tokens = []
+    for match in _TOKEN.finditer(text):
+        kind, word, at = match.lastgroup or "", match.group(), match.start()
+        if kind == "raised":
+            tokens += [Token("sign", "^", at), Token("number", word.translate(_RAISED), at)]
+        elif kind == "number":
+            tokens.append(Token(kind, word.replace("−", "-").lower().replace("d", "e"), at))
+        elif kind == "text":
+            tokens.append(Token(kind, word[1:-1], at))
+        else:
+            tokens.append(Token("sign" if word in _KEYWORDS else kind, _SAME_SIGN.get(word, word), at))
+    return [*tokens, Token("end", "", len(text))]
 
 
 class Node(NamedTuple):
@@ -61,7 +104,7 @@ _LONGEST_SHOWN = 100
 
 def is_name(text: str) -> bool:
     """Whether a formula can refer to something called `text`."""
-    return re.fullmatch(WORD, text) is not None and text not in KEYWORDS
+    return re.fullmatch(_WORD, text) is not None and text not in _KEYWORDS
 
 
 def parse(text: str) -> Node:
@@ -87,6 +130,10 @@ def parts_of(node: Node) -> Iterator[Node]:
         yield from parts_of(child)
 
 
+def names_in(node: Node) -> Iterator[str]:
+    return (part.text for part in parts_of(node) if part.kind in ("name", "index"))
+
+
 def links_of(comparison: Node) -> list[Node]:
     """The comparisons of two sides each that a chain of comparisons consists of."""
     sides = comparison.children
@@ -98,7 +145,10 @@ def links_of(comparison: Node) -> list[Node]:
 
 class _Parser:
     def __init__(self, text: str) -> None:
-        self._text, self._tokens, self._at, self._depth = text, tokens_of(text), 0, 0
+        self._text = text
+        self._tokens = _tokens_of(text)
+        self._at = 0
+        self._depth = 0
         #: The numbers of the tokens before which a * is missing.
         self._gaps: list[int] = []
 
@@ -117,11 +167,6 @@ class _Parser:
         found = self._next.kind in ("name", "sign") and self._next.text.lower() == word
         self._at += found
         return found
-
-    def _begins_operand(self, token: Token) -> bool:
-        if token.kind == "name":
-            return token.text.lower() not in _JOINING_WORDS
-        return token.kind == "number" or (token.kind == "sign" and token.text == "(")
 
     def _is_decimal_comma(self, at: int) -> bool:
         return at > 0 and re.fullmatch(r"[0-9],[0-9]", self._text[at - 1 : at + 2]) is not None
@@ -219,7 +264,7 @@ class _Parser:
     def _comparison(self) -> Node:
         token = self._next
         is_not = token.kind != "text" and token.text.lower() == "not"
-        if is_not and (token.kind == "sign" or self._begins_operand(self._tokens[self._at + 1])):
+        if is_not and (token.kind == "sign" or self._tokens[self._at + 1].begins_operand):
             self._at += 1
             self._deeper()
             node = Node("not", "", token.position, (self._comparison(),))
@@ -242,10 +287,10 @@ class _Parser:
 
     def _product(self) -> Node:
         factors, operators = [self._factor()], ""
-        while (sign := self._take("*", "/", "%")) or self._begins_operand(self._next):
+        while (sign := self._take("*", "/", "%")) or self._next.begins_operand:
             if not sign:
                 self._gaps.append(self._at)
-            elif sign.text == "%" and factors[-1].kind == "number" and not self._begins_operand(self._next):
+            elif sign.text == "%" and factors[-1].kind == "number" and not self._next.begins_operand:
                 raise FieldError(_PERCENT, sign.position)
             operators += sign.text if sign else "*"
             factors.append(self._factor())
@@ -281,7 +326,7 @@ class _Parser:
         if token.kind == "name" and self._take("("):
             function = function_named(token.text)
             return Node("call", function, token.position, self._arguments(function))
-        if token.kind == "name" and token.text == "if" and self._begins_operand(self._next):
+        if token.kind == "name" and token.text == "if" and self._next.begins_operand:
             raise FieldError(_CASE, token.position)
         return Node(*token)
 

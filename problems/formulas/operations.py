@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import FieldError
+
 Operation = Callable[..., Any]
 
 
@@ -110,3 +112,32 @@ def function_named(word: str) -> str:
     # In a spreadsheet, LOG has the base 10 and ATAN2 takes x first.
     ambiguous = word in ("LOG", "ATAN2")
     return name if module in ("", "math", "np", "numpy") and name in FUNCTION_NAMES and not ambiguous else word
+
+
+def picked(rows: np.ndarray, index: Any) -> np.ndarray:
+    """From one row of values for all points, or from a row for each, those at `index`. NaN where there is none."""
+    position = np.round(np.real(index)) - 1
+    inside = (position >= 0) & (position < rows.shape[1])
+    return np.where(inside, np.take_along_axis(rows, np.where(inside, position, 0).astype(int), axis=1), np.nan)
+
+
+def interpolation(xs: np.ndarray, ys: np.ndarray, position: int) -> Operation:
+    """Straight lines through the points, and level beyond the ends."""
+    if len(xs) != len(ys) or len(xs) < 2:
+        reason = f"interp needs two lists of one length, at least 2, but these have {len(xs)} and {len(ys)} numbers"
+        raise FieldError(reason, position)
+    if xs[0] > xs[-1]:
+        xs, ys = xs[::-1], ys[::-1]
+    if not (np.diff(xs) > 0).all():
+        raise FieldError("the numbers in the first list of interp must rise, or fall, all the way", position)
+    slopes = np.diff(ys) / np.diff(xs)
+
+    def interpolate(x: Any) -> Any:
+        real = np.real(x)
+        value = np.interp(real, xs, ys)
+        if not np.iscomplexobj(x):
+            return value
+        slope = slopes[np.clip(np.searchsorted(xs, real, side="right") - 1, 0, len(slopes) - 1)]
+        return value + 1j * np.imag(x) * np.where((real < xs[0]) | (real > xs[-1]), 0, slope)
+
+    return interpolate

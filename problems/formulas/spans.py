@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import FieldError
 from ..labels import numbers_of
 from ..layout import Variable
 from .grammar import CONDITIONS, Node
@@ -182,3 +183,27 @@ class Spans:
             fewest = 0 if stride else max(last.low - first.high + 1, 0)
             return _combined("*", body, Span(fewest, max(last.high - first.low + 1, 0), _ONE))
         return Span(grain=_ONE if reduction == "prod" and body.whole else None)
+
+
+def check_index(node: Node, span: Span, size: int) -> None:
+    """Refuse `name[index]` unless every index within the variables' bounds is one of the list."""
+    name, index = node.text, node.children[0]
+    called = f"'{index.text}'" if index.kind == "name" else "the index"
+    if not span.whole:
+        cure = "make it integer = true" if index.kind == "name" else "put round(...) around it"
+        raise FieldError(
+            f"{called} must be a whole number to pick from '{name}': {cure}, or use interp(x, [...], [...]) "
+            "for values in between",
+            index.position,
+        )
+    if span.low >= 1 and span.high <= size:
+        return
+    if span.low == 0 and span.high < size:
+        cure = f"write {name}[{index.written} + 1]"
+    else:
+        cure = "change the bounds, or the length of the list"
+    raise FieldError(
+        f"{called} can run from {span.low:g} to {span.high:g}, but the indices of '{name}' run from 1 to {size}: "
+        + cure,
+        index.position,
+    )

@@ -110,11 +110,9 @@ def _call(node: Node) -> str:
     arguments = "<mo>,</mo>".join(map(_markup, node.children))
     if node.text == "sqrt":
         return f"<msqrt>{arguments}</msqrt>"
-    return (
-        _fenced(arguments, "|", "|")
-        if node.text == "abs"
-        else f"<mrow><mi>{escape(node.text)}</mi>{_fenced(arguments)}</mrow>"
-    )
+    if node.text == "abs":
+        return _fenced(arguments, "|", "|")
+    return f"<mrow><mi>{escape(node.text)}</mi>{_fenced(arguments)}</mrow>"
 
 
 def _markup(node: Node) -> str:
@@ -122,11 +120,8 @@ def _markup(node: Node) -> str:
     match node.kind:
         case "number":
             digits, _, power = node.text.partition("e")
-            return (
-                f"<mrow><mn>{digits}</mn><mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup></mrow>"
-                if power
-                else f"<mn>{digits}</mn>"
-            )
+            number = f"<mn>{digits}</mn>"
+            return f"<mrow>{number}<mo>×</mo><msup><mn>10</mn><mn>{power}</mn></msup></mrow>" if power else number
         case "name":
             return _name(node.text)
         case "text":

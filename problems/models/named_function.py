@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import EvaluationError, FieldError, InputError, listed, unknown
-from ..formulas.compiler import names_in
-from ..formulas.grammar import is_name, parse, parse_mended, parts_of
+from ..formulas.grammar import is_name, names_in, parse, parse_mended, parts_of
 from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
 from ..labels import entries_of, find
 from ..layout import Layout, Variable, argument

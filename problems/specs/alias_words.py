@@ -102,13 +102,3 @@ def respelled_keys(
         else:
             found[word], written[word] = value, key
     return found
-
-
-def with_bounds_apart(entry: dict[str, Any]) -> dict[str, Any]:
-    """The entry with `min` and `max` in the place of `bounds`."""
-    if "bounds" not in entry:
-        return entry
-    pair = entry["bounds"]
-    if not (isinstance(pair, list) and len(pair) == 2) or "min" in entry or "max" in entry:
-        raise FieldError("give the bounds once, as min = 0, max = 1 or as bounds = [0, 1]")
-    return {"min": pair[0], "max": pair[1]} | {key: value for key, value in entry.items() if key != "bounds"}

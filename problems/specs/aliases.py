@@ -9,25 +9,14 @@ from typing import Any
 
 from ..errors import FieldError, unknown
 from ..formulas.grammar import is_name
-from .alias_words import (
-    CONSTRAINT_WORDS,
-    DEFINITION_WORDS,
-    GOAL_WORDS,
-    MEASURED_WORDS,
-    OBJECTIVE_WORDS,
-    TOP_WORDS,
-    VARIABLE_WORDS,
-    meant_by,
-    plain,
-    respelled_keys,
-)
+from . import alias_words, entry_aliases
+from .alias_words import GOAL_WORDS, TOP_WORDS, meant_by, plain, respelled_keys
 from .entries import GOALS, Spec, is_number, is_number_table
-from .formula_aliases import respelled_constraint, respelled_definition, respelled_objective
 from .mistakes import MistakeList
-from .variable_aliases import as_table, looks_like_a_variable, respelled_variable
 
 _HEAD = ("name", "description", "tolerance", "noisy")
 _OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints], [measured] or [command]"
+_BEFORE_SECTIONS = "put a constant under [definitions], or a # before a note"
 #: A section and a key in it.
 Place = tuple[str, str]
 
@@ -73,18 +62,16 @@ class Respelling:
         """Note the mistake, and return what the word is a slip for."""
         meant = meant_by(key, TOP_WORDS)
         if meant and (isinstance(value, dict | list) or TOP_WORDS[meant] in _HEAD):
-            reason = unknown("section or key", key, [meant])
-        elif isinstance(value, dict):
-            reason, meant = f"unknown section '{key}': put its entries under {_OFFERED}", None
+            self.mistakes.add(FieldError(unknown("section or key", key, [meant]), key=key))
+            return TOP_WORDS[meant]
+        if isinstance(value, dict):
             self.lost.update(value)
+            reason = f"unknown section '{key}': put its entries under {_OFFERED}"
         else:
             self.lost.add(key)
-            reason = (
-                f"'{key}' stands before the first section: put a constant under [definitions], or a # before a note"
-            )
-            meant = None
+            reason = f"'{key}' stands before the first section: {_BEFORE_SECTIONS}"
         self.mistakes.add(FieldError(reason, key=key))
-        return TOP_WORDS[meant] if meant else None
+        return None
 
     def _take_section(self, section: str, word: str, content: Any) -> None:
         if word not in ("parameters", "objectives"):
@@ -118,31 +105,32 @@ class Respelling:
         def with_keys(entry: Any, words: Mapping[str, str]) -> Any:
             return respelled_keys(entry, words, self.mistakes, place) if isinstance(entry, dict) else entry
 
+        varies = entry_aliases.looks_like_a_variable(entry)
         if word == "parameters":
-            varies = looks_like_a_variable(entry) or (isinstance(entry, list) and not self._has_variables)
-            word = "variables" if varies else "definitions"
+            word = "variables" if varies or (isinstance(entry, list) and not self._has_variables) else "definitions"
         if word == "variables":
             if isinstance(entry, dict) and "show" in entry:
                 raise FieldError("'show' is for [definitions]: variables are always shown, so leave it out")
-            self._put(word, name, respelled_variable(with_keys(as_table(entry), VARIABLE_WORDS)), place)
+            entry = with_keys(entry_aliases.as_table(entry), alias_words.VARIABLE_WORDS)
+            entry = entry_aliases.respelled_variable(entry)
         elif word == "measured":
-            self._put(word, name, respelled_measured(name, with_keys(entry, MEASURED_WORDS)), place)
+            entry = entry_aliases.respelled_measured(name, with_keys(entry, alias_words.MEASURED_WORDS))
         elif word == "definitions":
-            if looks_like_a_variable(entry):
+            if varies:
                 raise FieldError("this describes a variable: put it under [variables]")
-            is_table = is_number_table(entry) and not any(plain(key) in DEFINITION_WORDS for key in entry)
-            self._put(
-                word, name, entry if is_table else respelled_definition(with_keys(entry, DEFINITION_WORDS)), place
-            )
+            if not is_number_table(entry) or any(plain(key) in alias_words.DEFINITION_WORDS for key in entry):
+                entry = entry_aliases.respelled_definition(with_keys(entry, alias_words.DEFINITION_WORDS))
         elif word == "constraints":
             if name == "tolerance" and is_number(entry):
                 raise FieldError("put the tolerance at the top of the file, before the first section")
-            self._put(word, name, respelled_constraint(name, with_keys(entry, CONSTRAINT_WORDS)), place)
+            entry = entry_aliases.respelled_constraint(name, with_keys(entry, alias_words.CONSTRAINT_WORDS))
         else:
-            self._take_objective(name, with_keys(entry, OBJECTIVE_WORDS), word if word in GOALS else None, place)
+            goal = word if word in GOALS else None
+            return self._take_objective(name, with_keys(entry, alias_words.OBJECTIVE_WORDS), goal, place)
+        self._put(word, name, entry, place)
 
     def _take_objective(self, name: str, written: Any, goal: str | None, place: Place) -> None:
-        goal, entry = respelled_objective(name, written, goal)
+        goal, entry = entry_aliases.respelled_objective(name, written, goal)
         if name in self._objectives:
             raise FieldError(f"the name '{name}' is used twice")
         if not goal:
@@ -187,12 +175,3 @@ def _is_group_of_objectives(entry: Any) -> bool:
     if isinstance(entry, dict):
         return "goal" not in entry
     return _holds_entries("objectives", entry)
-
-
-def respelled_measured(name: str, entry: Any) -> dict[str, str]:
-    """A text is its unit, unless it is the name itself, as in a list of names."""
-    if isinstance(entry, str):
-        entry = {"unit": entry} if entry not in ("", name) else {}
-    if not isinstance(entry, dict) or not isinstance(entry.get("unit", ""), str):
-        raise FieldError(f'a measured value has only a unit, as in {name} = {{ unit = "%" }}, or {name} = {{}}')
-    return entry

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import FieldError
-from ..formulas.compiler import names_in, stems
-from ..formulas.grammar import Node, parse
+from ..formulas.grammar import Node, names_in, parse
+from ..formulas.namespace import stems
 from .entries import Spec
 from .mistakes import MistakeList
 from .scope import Scope, in_order
@@ -47,7 +47,7 @@ class Bounds:
         if len(self.entries) < len(self._written):
             # Mistakes in anything but these formulas are reported when the problem itself is built.
             self._scope = Scope(MistakeList())
-            self._scope.promise(promised, self._written)
+            self._scope.compiler.promise(promised, self._written)
             self._resolve_all(spec.get("definitions", {}))
             self.entries = {name: self.entries[name] for name in self._written if name in self.entries}
 

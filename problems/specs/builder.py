@@ -6,8 +6,9 @@ from pathlib import Path
 
 from .. import definition_warnings, limits
 from ..errors import FieldError
-from ..formulas.compiler import column, stems
+from ..formulas.compiler import column
 from ..formulas.grammar import is_name
+from ..formulas.namespace import stems
 from ..labels import numbers_of
 from ..layout import Layout, Output, Variable
 from ..models.formula_model import CompiledFormulas, FormulaModel
@@ -29,19 +30,18 @@ class Builder:
         spec: Spec,
         folder: Path | None = None,
         given: tuple[Sequence[Variable], OutputSource] | None = None,
-        earlier: Sequence[FieldError] = (),
+        earlier: Iterable[FieldError] = (),
         lost: Collection[str] = (),
     ) -> None:
-        self._spec, self._mistakes = spec, MistakeList()
+        self._spec = spec
+        self._mistakes = MistakeList(earlier)
         self._scope = Scope(self._mistakes)
         self._compiler = self._scope.compiler
         self._objectives = objective_entries(spec)
         self._variables: list[Variable] = []
         self._bound_constraints: dict[tuple[str, str], str] = {}
         self.start: list[float] | None = None
-        for error in earlier:
-            self._mistakes.add(error)
-        self._scope.promise(spec.get("definitions", {}), lost)
+        self._compiler.promise(spec.get("definitions", {}), lost)
         self._source = self._take_variables(*given) if given else self._read_variables(folder)
         self._measured = self._source.outputs if self._source else []
         self._read_definitions()
@@ -68,10 +68,11 @@ class Builder:
         outputs = command.get("outputs") if command else None
         results = {str(name) for name in outputs} if isinstance(outputs, list | dict) else set()
         results.update(self._spec.get("measured", {}), (name for _, name, _ in self._objectives))
-        self._scope.promise(results, table)
+        self._compiler.promise(results, table)
         late = results - table.keys() - self._spec.get("definitions", {}).keys()
-        bounds, starts = Bounds(self._spec, self._mistakes, self._compiler.promised, late), []
-        self._bound_constraints, read_entries = bounds.constraints, 0
+        bounds = Bounds(self._spec, self._mistakes, self._compiler.promised, late)
+        self._bound_constraints = bounds.constraints
+        starts, read_entries = [], 0
         for name, entry in bounds.entries.items():
             with self._mistakes.entry("variables", name):
                 read = read_variable(name, entry, keep_names=command is not None)
@@ -103,7 +104,7 @@ class Builder:
         if "command" in self._spec and not self._source:
             taken.update(name for _, name, _ in self._objectives)
         objectives = [entry for entry in self._objectives if entry[1] not in taken and is_name(entry[1])]
-        self._scope.promise(name for _, name, _ in objectives)
+        self._compiler.promise(name for _, name, _ in objectives)
         self._scope.define([*(("definitions", name, entry) for name, entry in definitions.items()), *objectives])
 
     def _check_whole(self, complete: bool) -> None:
@@ -139,15 +140,15 @@ class Builder:
         # Without a program or a case, no formula can return a sentinel for a failure.
         stand_ins = (source is not None and not isinstance(source, Measured)) or self._compiler.has_cases
         name = str(self._spec.get("name", "Problem"))
-        layout = Layout(
-            name, tuple(self._variables), f, g, h, self._spec.get("tolerance"), True, stand_ins, noisy=noisy
-        )
+        tolerance = self._spec.get("tolerance")
+        layout = Layout(name, tuple(self._variables), f, g, h, tolerance, True, stand_ins, noisy=noisy)
         extras = self._extras(layout)
         self.layout = replace(layout, extras=tuple(each.outputs[0] for each in extras))
         uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
         programs = self.program(entries + extras), self.program(self.constraints)
         self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])
-        used, gets_numbers = self._all_names_in(entries), isinstance(source, Command) and source.convention == "nomad"
+        used = self._all_names_in(entries)
+        gets_numbers = isinstance(source, Command) and source.convention == "nomad"
         as_numbers = [variable for variable in self._variables if variable.name in used or gets_numbers]
         self.model.numbered_choices = [variable.name for variable in as_numbers if numbers_of(variable)]
 
@@ -162,9 +163,8 @@ class Builder:
             notices += definition_warnings.on_shell_signs(self._source.words)
         elif not self._source:
             entries = {stem for name in used for stem in stems(name)}
-            notices += definition_warnings.on_unused_variables(
-                [name for name in self._spec["variables"] if name not in entries]
-            )
+            unused = [name for name in self._spec["variables"] if name not in entries]
+            notices += definition_warnings.on_unused_variables(unused)
         return notices
 
     def _shown(self) -> dict[str, str]:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import FieldError
-from ..formulas.compiler import Counters, Term, apply, difference, names_in
-from ..formulas.grammar import CONDITIONS, Node, links_of
+from ..formulas.compiler import Counters, Term, apply, difference
+from ..formulas.grammar import CONDITIONS, Node, links_of, names_in
 from ..formulas.operations import FUNCTIONS, OPERATORS
 from ..formulas.spans import common_grain, span_of_numbers
 from .scope import Scope
@@ -67,7 +67,7 @@ class Grader:
         trees, parts = _split(tree), []
         for suffix, part in zip(_suffixes(tree, len(trees)), trees, strict=True):
             plain = part.kind == "compare" and part.text != "!="
-            plain = plain and not self._compiler.names_a_choice(part, self._counters)
+            plain = plain and not self._compiler.named_choice(part, self._counters)
             comparison = self._comparison(part, part.text) if plain else None
             term = comparison.excess if comparison else self._violation(part, negated=False)
             parts.append(Part(suffix, part, term, comparison))
@@ -117,7 +117,7 @@ class Grader:
         return self._of_truth(node, negated)
 
     def _of_link(self, link: Node, negated: bool) -> Term:
-        if self._compiler.names_a_choice(link, self._counters):
+        if self._compiler.named_choice(link, self._counters):
             return self._of_truth(link, negated)
         sign = _OPPOSITE[link.text] if negated else link.text
         if sign not in ("==", "!="):

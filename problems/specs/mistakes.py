@@ -1,6 +1,6 @@
 """Gather all the mistakes of a problem, so that a person can mend them in one go."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ..errors import FieldError, InputError
@@ -37,8 +37,10 @@ def as_one(errors: Sequence[FieldError]) -> InputError:
 
 
 class MistakeList:
-    def __init__(self) -> None:
+    def __init__(self, errors: Iterable[FieldError] = ()) -> None:
         self._errors: dict[tuple[object, ...], FieldError] = {}
+        for error in errors:
+            self.add(error)
 
     @property
     def errors(self) -> list[FieldError]:

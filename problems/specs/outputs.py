@@ -9,8 +9,9 @@ import numpy as np
 
 from .. import limits
 from ..errors import FieldError
-from ..formulas.compiler import Counters, Term, names_in, stems
-from ..formulas.grammar import CONDITIONS, Node, parts_of
+from ..formulas.compiler import Counters, Term
+from ..formulas.grammar import CONDITIONS, Node, names_in, parts_of
+from ..formulas.namespace import stems
 from ..layout import Output, Variable
 from .constraints import NEEDS_A_COMPARISON, Grader, Part, Relation
 from .entries import GOALS, Spec, formula_of, objective_entries
@@ -82,13 +83,9 @@ class OutputCompiler:
             raise FieldError(NEEDS_A_COMPARISON, len(text))
         parts, found = Grader(self._scope, counters).parts(tree), []
         for part in parts:
-            output = self._output_of(part, counters)
-            output = replace(output, unit=unit, written=part.tree.written if len(parts) > 1 else text)
+            written = part.tree.written if len(parts) > 1 else text
             names = [self._free_name(name + number + part.suffix) for number in numbers]
-            outputs = [
-                replace(output, name=each, limit=limit)
-                for each, limit in zip(names, _limits_of(part.comparison, len(names)), strict=True)
-            ]
+            outputs = [replace(each, unit=unit, written=written) for each in self._outputs_of(part, names, counters)]
             found.append(Columns(outputs, part.term, set(names_in(part.tree)), part.comparison))
         return found
 
@@ -99,14 +96,18 @@ class OutputCompiler:
         self._taken.add(name)
         return name
 
-    def _output_of(self, part: Part, counters: Counters) -> Output:
+    def _outputs_of(self, part: Part, names: list[str], counters: Counters) -> list[Output]:
+        """The columns of one part. Where just one side of a comparison is constant, it is the other's limit."""
         comparison = part.comparison
         if not comparison or callable(comparison.left) == callable(comparison.right):
-            return Output("", expression=None if counters else self._expression(part.tree))
+            return [Output(name, expression=None if counters else self._expression(part.tree)) for name in names]
         side = part.tree.children[callable(comparison.right)]
         at_least = callable(comparison.left) == (comparison.sign == ">=")
         expression = None if counters else self._expression(side)
-        return Output("", quantity=self._quantity(side), at_least=at_least, expression=expression)
+        output = Output("", quantity=self._quantity(side), at_least=at_least, expression=expression)
+        constant = comparison.right if callable(comparison.left) else comparison.left
+        pairs = zip(names, np.broadcast_to(np.ravel(constant), len(names)).tolist(), strict=True)
+        return [replace(output, name=name, limit=limit if np.isfinite(limit) else None) for name, limit in pairs]
 
     def _quantity(self, tree: Node) -> str | None:
         """The program's output, if the formula is nothing more than that."""
@@ -121,14 +122,6 @@ class OutputCompiler:
         names = sorted({stem for name in self._scope.closure(names_in(tree)) for stem in stems(name)})
         entries = [_essence(table.get(name), table is tables[0]) for name in names for table in tables]
         return hashlib.sha256(repr([_shape(tree), entries]).encode()).hexdigest()[:16]
-
-
-def _limits_of(comparison: Relation | None, count: int) -> list[float | None]:
-    """The constant side of a comparison, if it has just one, for each of its columns."""
-    if not comparison or callable(comparison.left) == callable(comparison.right):
-        return [None] * count
-    constant = comparison.right if callable(comparison.left) else comparison.left
-    return [limit if np.isfinite(limit) else None for limit in np.broadcast_to(np.ravel(constant), count).tolist()]
 
 
 def _essence(entry: Any, is_variable: bool) -> Any:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import FieldError, InputError
-from ..formulas.compiler import Choice, Compiler, Term, Vector, column, lookup, names_in
-from ..formulas.grammar import CONDITIONS, Node, is_name, parse_mended, parts_of
-from ..formulas.name_hints import unknown_names
+from ..formulas.compiler import Compiler, Term, column, lookup
+from ..formulas.grammar import CONDITIONS, Node, is_name, names_in, parse_mended, parts_of
+from ..formulas.namespace import Choice, Vector
 from ..formulas.operations import CONSTANTS
 from ..formulas.spans import Meaning
 from ..labels import numbers_of
@@ -55,11 +55,6 @@ class Scope:
         self._mentioned: set[str] = set()
         self._all_parsed = True
         self._needs: dict[str, set[str]] = {}
-
-    def promise(self, names: Iterable[str], families: Iterable[str] = ()) -> None:
-        """Announce entries of the file. If one has a mistake, its uses are not reported as unknown names."""
-        self.compiler.families.update(families)
-        self.compiler.promised.update(names, self.compiler.families)
 
     def declare(self, name: str, term: Any, meaning: Meaning = ()) -> None:
         if not all(map(is_name, name.split("."))):
@@ -110,7 +105,7 @@ class Scope:
             try:
                 yield
             except (InputError, FollowOnError):
-                for error in unknown_names(self.compiler, tree):
+                for error in self.compiler.unknown_names(tree):
                     self.mistakes.add(error.within(section, name, "formula"))
                 for part in _separate_parts(tree):
                     with self.mistakes.entry(section, name, "formula"):

@@ -7,11 +7,10 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from .. import limits
-from ..errors import FieldError
+from ..errors import FieldError, InputError
 from ..formulas.grammar import DECIMAL_COMMA
 from ..text_files import decode
-from .mistakes import as_one
-from .toml_lines import Lines
+from .mistakes import as_one, each_of
 
 _STRING_OR_COMMENT = re.compile(
     r'''("""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|[“„][^“”\n]*[”“]|#.*)'''
@@ -26,6 +25,55 @@ _SLIPS = (
 )
 _ENTRY = re.compile(r"""\s*("[^"]*"|[\w-]+(?: [\w-]+)*)\s*([=:])(?!=)\s*(.*?)\s*(?:#.*)?""")
 _MOST_UNREAD_LINES = 40
+_KEY = r"""(?:"[^"]*"|'[^']*'|[\w-]+)"""
+_DOTTED = rf"{_KEY}(?:\s*\.\s*{_KEY})*"
+_HEADER = re.compile(rf"\s*\[\[?\s*({_DOTTED})\s*\]\]?\s*(?:#.*)?")
+_ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=(.*)")
+
+
+def _path(dotted: str) -> list[str]:
+    return [key.strip("\"'") for key in re.findall(_KEY, dotted)]
+
+
+class Lines:
+    """Finds the line of a problem file on which an entry stands. Python's TOML reader does not tell."""
+
+    def __init__(self, text: str) -> None:
+        self._lines = [line.rstrip("\r") for line in text.split("\n")]
+        self._numbers: dict[tuple[str, ...], int] = {}
+        #: For each line, the keys that lead to the table that it stands in.
+        self._tables: list[list[str]] = []
+        table: list[str] = []
+        for number, line in enumerate(self._lines, 1):
+            path = []
+            if header := _HEADER.fullmatch(line):
+                path = table = _path(header[1])
+            elif assignment := _ASSIGNMENT.match(line):
+                path = table + _path(assignment[1])
+            self._tables.append(table)
+            # An entry may lie deeper than under its section, as in [objectives.minimize].
+            for depth, key in enumerate(path):
+                self._numbers.setdefault((path[0], key) if depth else (key,), number)
+            if path[1:]:
+                self._numbers.setdefault(("", path[1]), number)
+
+    def section_at(self, number: int) -> list[str]:
+        return self._tables[number - 1]
+
+    def _number_of(self, error: FieldError) -> int | None:
+        place = tuple(filter(None, (error.section, error.key)))
+        if not place or place in self._numbers:
+            return self._numbers.get(place)
+        # An item of a list is known by its text or its name, which follows its section.
+        first = self._numbers.get(place[:1]) or self._numbers.get(("", place[0]))
+        quoted = (f'"{error.key}"', f"'{error.key}'")
+        later = enumerate(self._lines[first - 1 :], first) if first else ()
+        return next((number for number, line in later if any(text in line for text in quoted)), first)
+
+    def located(self, error: InputError) -> InputError:
+        """The same mistakes with their lines, from the top of the file down."""
+        errors = [each.changed(line=each.line or self._number_of(each)) for each in each_of(error)]
+        return as_one(sorted(errors, key=lambda each: (each.line or len(self._lines) + 1, each.position or 0)))
 
 
 class ParsedToml(NamedTuple):
@@ -41,9 +89,8 @@ def _tidy(text: str) -> str:
     parts = _STRING_OR_COMMENT.split(re.sub(r"(?m)^```\w*$", "", text))
     for k, part in enumerate(parts):
         if k % 2 == 0:
-            parts[k] = re.sub(
-                r"\w+", lambda word: word[0] if word[0].isascii() else f'"{word[0]}"', part.translate(_PASTED)
-            )
+            code = part.translate(_PASTED)
+            parts[k] = re.sub(r"\w+", lambda word: word[0] if word[0].isascii() else f'"{word[0]}"', code)
             for slip, mended in _SLIPS:
                 parts[k] = re.sub(slip, mended, parts[k])
         elif part[0] in "“„":
@@ -115,8 +162,7 @@ def _advice(line: str) -> str:
         number, unit = value.split()
         return f'write the number alone, or {{ value = {number}, unit = "{unit}" }}'
     if value and not re.match(r"[\"'{\[]", value):
-        quoted = tomli_w.dumps({"v": value})[4:].strip()[:120]
-        return f"a formula or a text needs quotes around it: {key} = {quoted}"
+        return f"a formula or a text needs quotes around it: {key} = {inline(value)[:120]}"
     if value.startswith('"') and value.count('"') > 2:
         return "inside double quotes, put a choice's name in single ones, as in \"material == 'steel'\""
     if value.count("{") > value.count("}"):

@@ -11,6 +11,7 @@ from ..errors import FieldError, InputError, unknown
 from ..formulas.grammar import DECIMAL_COMMA
 from ..labels import choice_position, numbers_of
 from ..layout import Variable
+from .entries import is_number
 
 
 class VariableEntry(NamedTuple):
@@ -21,7 +22,7 @@ class VariableEntry(NamedTuple):
 
 
 def _number(value: Any, what: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if not is_number(value):
         hint = f": {DECIMAL_COMMA}" if isinstance(value, str) and "," in value else ""
         raise FieldError(f"{what} must be a number, not {value!r:.40}{hint}")
     if isinstance(value, int) and abs(value) > 1e308:
