@@ -1,6 +1,9 @@
 """Warnings about a problem's definition: things that are allowed, but are seldom what the person meant."""
 
+import dis
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -51,6 +54,18 @@ def on_numbers_as_choices(variables: Iterable[Variable]) -> list[str]:
         "give them as values= and not as choices=."
         for variable in variables
         if (numbers := numbers_of(variable)) and numbers != list(range(len(numbers)))
+    ]
+
+
+def on_compared_choices(function: Any, variables: Sequence[Variable]) -> list[str]:
+    """A function of an array that spells a choice's name may well compare it with the position that it gets."""
+    instructions = list(dis.get_instructions(function)) if isinstance(function, FunctionType) else []
+    compared = {a.argval for a, b in pairwise(instructions) if isinstance(a.argval, str) and b.opname == "COMPARE_OP"}
+    return [
+        f"The function compares something with '{listed(named)}', but it gets '{variable.name}' as the position of "
+        "its choice, from 0. To get the name itself, use Problem.from_function."
+        for variable in variables
+        if (named := [choice for choice in variable.choices if choice in compared])
     ]
 
 

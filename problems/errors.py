@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
 from difflib import get_close_matches
 from enum import Enum, auto
 from typing import Any
@@ -32,32 +32,30 @@ class InputWarning(UserWarning):
     """Something that the user gave was read in one of several ways, or makes the result doubtful."""
 
 
+@dataclass(eq=False, repr=False)
 class FieldError(InputError):
     """A mistake in one entry of a problem file or of the editor, at a character of it if known.
 
     Its `field` is the key of the entry that holds the mistake, such as "formula" or "max", or else "name".
     """
 
-    def __init__(
-        self,
-        reason: str,
-        position: int | None = None,
-        section: str = "",
-        key: str = "",
-        field: str = "",
-        line: int | None = None,
-    ) -> None:
-        super().__init__(reason, position, section, key, field, line)
-        self.reason, self.position, self.section, self.key = reason, position, section, key
-        self.field, self.line = field, line
+    reason: str
+    position: int | None = None
+    section: str = ""
+    key: str = ""
+    field: str = ""
+    line: int | None = None
+
+    def __post_init__(self) -> None:
+        # An exception is pickled by these arguments.
+        super().__init__(*astuple(self))
 
     def within(self, section: str, key: str, field: str = "") -> "FieldError":
         """The same error, placed in an entry unless it already has one."""
         return self if self.section else self.changed(section=section, key=key, field=self.field or field)
 
     def changed(self, **parts: Any) -> "FieldError":
-        names = ("reason", "position", "section", "key", "field", "line")
-        return FieldError(**dict(zip(names, self.args, strict=True)) | parts)
+        return replace(self, **parts)
 
     def __str__(self) -> str:
         line = f"line {self.line}" if self.line else ""

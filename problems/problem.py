@@ -1,13 +1,10 @@
 """A problem: its layout, and the functions that compute its values."""
 
 import copy
-import dis
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from pathlib import Path
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -15,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import definition_warnings, limits
 from .bounds import as_list, positions, variables_of
-from .errors import InputError, counted, listed, unknown, warn
+from .errors import InputError, counted, unknown, warn
 from .labels import as_points
 from .layout import Layout, Output, Variable
 from .models.model import BlackBox, Functions, Model
@@ -95,24 +92,19 @@ class Problem:
         own_folder: Wish = False,
         noisy: bool = False,
     ) -> None:
-        self._units, self._maximize = dict({} if units is None else units), as_list(maximize)
+        self._units = dict({} if units is None else units)
+        self._maximize = as_list(maximize)
         variables = variables_of(bounds, variable_names, as_list(integers), self._units)
-        constraint_kinds = [
-            [given] if isinstance(given, str) else given for given in (constraint_names, equality_names)
-        ]
-        names = [[str(name) for name in given] for given in (objective_names, *constraint_kinds)]
-        if objectives is None and constraints is None and equalities is None:
-            objectives = BlackBox(None, vectorized)
-        self.model = (
-            objectives
-            if isinstance(objectives, Model)
-            else Functions(
-                (objectives, constraints, equalities),
-                (jacobian, constraint_jacobian, equality_jacobian),
-                vectorized,
-                [[variable.name for variable in variables], *names],
-            )
-        )
+        of_constraints = [[given] if isinstance(given, str) else given for given in (constraint_names, equality_names)]
+        names = [[str(name) for name in given] for given in (objective_names, *of_constraints)]
+        if isinstance(objectives, Model):
+            self.model: Model = objectives
+        elif objectives is None and constraints is None and equalities is None:
+            self.model = BlackBox(None, vectorized)
+        else:
+            jacobians = jacobian, constraint_jacobian, equality_jacobian
+            all_names = [[variable.name for variable in variables], *names]
+            self.model = Functions((objectives, constraints, equalities), jacobians, vectorized, all_names)
         if own_folder is not False:
             self.model.own_folder = files_for(own_folder)
         stand_ins = self.model.runs_user_code and not self.model.by_hand
@@ -128,7 +120,7 @@ class Problem:
         self.notices = definition_warnings.on_two_lists(bounds) + definition_warnings.on_huge_bounds(variables)
         if isinstance(self.model, Functions | BlackBox):
             self.notices += definition_warnings.on_numbers_as_choices(variables)
-            self.notices += _on_compared_choices(self.model.costly_part, variables)
+            self.notices += definition_warnings.on_compared_choices(self.model.costly_part, variables)
         #: The extreme constraint values so far, by which `evaluate` knows their sizes. Copies share the list.
         self.extremes: list[np.ndarray] = []
 
@@ -156,17 +148,20 @@ class Problem:
         are not objectives are kept as columns. The other keywords are those of `Problem`. For results that are
         measured by hand, in a `Campaign`, the function is None.
         """
-        units, signature = dict(units or {}), None if function is None else parameters_of(function)
+        units = dict(units or {})
+        signature = None if function is None else parameters_of(function)
         unnamed = isinstance(variables, list | tuple) and not any(isinstance(each, Variable) for each in variables)
         names = list(signature.parameters)[: len(variables)] if unnamed and signature else []
         variables = variables_of(variables, names if len(names) > 1 else (), [], units)
-        aims, own_name = {"minimize": minimize, "maximize": maximize}, getattr(function, "__name__", "")
+        aims = {"minimize": minimize, "maximize": maximize}
+        own_name = getattr(function, "__name__", "")
         name = name or (own_name if own_name.isidentifier() else "Problem")
         settings = {"name": name, "tolerance": tolerance, "noisy": bool(noisy)}
         layout, model = function_model(function, variables, aims, constraints, units, **settings)
         problem = cls(model, variables, start=start, own_folder=own_folder)
         extras = tuple(replace(extra, unit=units.get(extra.name, extra.unit)) for extra in layout.extras)
-        problem.layout, problem._units = replace(layout, extras=extras), units
+        problem.layout = replace(layout, extras=extras)
+        problem._units = units
         return problem
 
     @classmethod
@@ -307,18 +302,6 @@ class Problem:
         problem = copy.copy(self)
         problem.layout = layout
         return problem
-
-
-def _on_compared_choices(function: Any, variables: Sequence[Variable]) -> list[str]:
-    """A function of an array that spells a choice's name may well compare it with the position that it gets."""
-    instructions = list(dis.get_instructions(function)) if isinstance(function, FunctionType) else []
-    compared = {a.argval for a, b in pairwise(instructions) if isinstance(a.argval, str) and b.opname == "COMPARE_OP"}
-    return [
-        f"The function compares something with '{listed(named)}', but it gets '{variable.name}' as the position of "
-        "its choice, from 0. To get the name itself, use Problem.from_function."
-        for variable in variables
-        if (named := [choice for choice in variable.choices if choice in compared])
-    ]
 
 
 def as_problem(candidate: Any) -> Problem:

@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 
 from . import limits
@@ -33,11 +34,8 @@ def _encoding(data: bytes) -> str:
     head = data[:2000]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
+    with suppress(UnicodeDecodeError):
         data.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
-    else:
         return "utf-8"
     # Western text has its accents one or two at a time, and is too short on them to be detected.
     words = re.findall(rb"(?:[\x80-\xff][@-~]?)+", data[:1_000_000])

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import sys
+from contextlib import suppress
 from functools import partial
 from numbers import Number
 from pathlib import PurePath
@@ -120,18 +121,14 @@ class _Walk:
 def _enclosed(function: FunctionType) -> list[Any]:
     values = []
     for cell in function.__closure__ or ():
-        try:
+        with suppress(ValueError):
             values.append(cell.cell_contents)
-        except ValueError:
-            continue
     return values
 
 
 def _names_in(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for part in code.co_consts if isinstance(part, CodeType) for name in _names_in(part)),
-    ]
+    inner = [part for part in code.co_consts if isinstance(part, CodeType)]
+    return [*code.co_names, *(name for part in inner for name in _names_in(part))]
 
 
 def _references(function: FunctionType) -> list[Any]:

@@ -32,9 +32,8 @@ def list_problems(group: str | None = None) -> list[str]:
     key = group.casefold()
     names = list(SETS.get(key, ())) or [name for name, entry in CATALOGUE.items() if key in tags_of(entry)]
     if not names:
-        raise InputError(
-            unknown("set or tag", group, [*SETS, *(tag for e in CATALOGUE.values() for tag in tags_of(e))])
-        )
+        tags = [tag for entry in CATALOGUE.values() for tag in tags_of(entry)]
+        raise InputError(unknown("set or tag", group, [*SETS, *tags]))
     return names
 
 
@@ -87,5 +86,6 @@ def get_problem(name: str, *, n: int | None = None, m: int | None = None, noise:
     origin = Origin(problem.name, n, m, float(noise))
     if noise:
         problem = with_noise(problem, noise)
-    problem.origin, problem.notices = origin, []
+    problem.origin = origin
+    problem.notices = []
     return problem

@@ -1,6 +1,7 @@
 """The ten bound-constrained problems of the CEC 2009 competition, also known as UF1-10."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -38,25 +39,12 @@ def _entry(
 ) -> LibraryEntry:
     """Each objective is its shape plus a `penalty` on the `offsets` Y of its own variables J."""
     m = len(shapes)
-    objectives = [
-        f"{shape} + {penalty}".replace("Y", f"({offsets[k % len(offsets)]})").replace(
-            "J", f"for j in {first}..n by {m}"
-        )
-        for k, (shape, first) in enumerate(zip(shapes, [3, 2] if m == 2 else [4, 5, 3], strict=True))
-    ]
-    box, tags = (30, *bounds), f"uf{number} linked"
-    return formulas(
-        f"CEC09_{number}",
-        box,
-        objectives,
-        difficulty,
-        _SOURCE,
-        tags,
-        constraints=(),
-        least_n=2 * m - 1,
-        front=front,
-        **definitions,
-    )
+    objectives = []
+    for k, (shape, first) in enumerate(zip(shapes, [3, 2] if m == 2 else [4, 5, 3], strict=True)):
+        offset, loop = offsets[k % len(offsets)], f"for j in {first}..n by {m}"
+        objectives.append(f"{shape} + {penalty}".replace("Y", f"({offset})").replace("J", loop))
+    options: dict[str, Any] = {"least_n": 2 * m - 1, "front": front, **definitions}
+    return formulas(f"CEC09_{number}", (30, *bounds), objectives, difficulty, _SOURCE, f"uf{number} linked", **options)
 
 
 # fmt: off

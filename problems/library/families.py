@@ -28,15 +28,13 @@ FAMILIES = {
 
 
 class _Constrained(Model):
-    vectorized = separate_constraints = True
+    vectorized = separate_constraints = screens = True
     runs_user_code = False
 
     def __init__(self, base: Model, family: Model) -> None:
-        self._base, self._family, self.has_jacobian = base, family, base.has_jacobian
-
-    @property
-    def screens(self) -> bool:
-        return True
+        self._base = base
+        self._family = family
+        self.has_jacobian = base.has_jacobian
 
     def _extended(self, own: Values, x: np.ndarray) -> Values:
         return Values(own.f, np.hstack([own.g, self._family.constraints(x).g]), own.h)
@@ -62,15 +60,9 @@ def with_family(base: Problem, family: int) -> Problem:
     layout = replace(base.layout, name=f"{base.name}-g{family}", constraints=own + added)
     inside = ((base.lower <= start) & (start <= base.upper)).all()
     problem = Problem.from_layout(layout, _Constrained(base.model, extra.model), [start] * n if inside else None)
-    spec, about = base.about.formulas, base.about
-    problem.about = About(
-        f"{about.description} Constraint family {family} is added.",
-        about.source,
-        (*about.tags, "constrained"),
-        {
-            **spec,
-            "definitions": {"n": n, **spec.get("definitions", {})},
-            "constraints": {**spec.get("constraints", {}), f"family{family}_": text},
-        },
-    )
+    about, spec = base.about, dict(base.about.formulas)
+    spec["definitions"] = {"n": n, **spec.get("definitions", {})}
+    spec["constraints"] = {**spec.get("constraints", {}), f"family{family}_": text}
+    description = f"{about.description} Constraint family {family} is added."
+    problem.about = About(description, about.source, (*about.tags, "constrained"), spec)
     return problem

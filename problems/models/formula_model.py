@@ -20,7 +20,9 @@ class CompiledFormulas:
     """Definitions in the order of their need, then outputs, each with its number of columns."""
 
     def __init__(self, definitions: dict[str, Term], outputs: list[tuple[int, Term]], terms: int) -> None:
-        self._definitions, self._width, self._outputs = definitions, 0, []
+        self._definitions = definitions
+        self._width = 0
+        self._outputs = []
         for width, term in outputs:
             self._outputs.append((slice(self._width, self._width + width), as_function(term)))
             self._width += width
@@ -54,9 +56,14 @@ class FormulaModel(Model):
         uses: Sequence[set[str]],
         extras: Sequence[str],
     ) -> None:
-        self._everything, self._constraints, self.source = everything, constraints, source
-        self._sizes, self._uses, self._extras = sizes, uses, extras
-        self.runs_user_code, self.measured = source is not None, tuple(source.outputs if source else ())
+        self._everything = everything
+        self._constraints = constraints
+        self._sizes = sizes
+        self._uses = uses
+        self._extras = extras
+        self.source = self.costly_part = source
+        self.runs_user_code = source is not None
+        self.measured = tuple(source.outputs if source else ())
         self.by_hand = isinstance(source, Measured)
         #: The measured values that an objective or a constraint is computed from.
         self.needed: set[str] = set().union(*uses)
@@ -65,45 +72,36 @@ class FormulaModel(Model):
         self.vectorized = self.has_jacobian = source is None
         self.costly_constraints = tuple(k for k, outputs in enumerate(uses[sizes[0] :]) if outputs)
         self.separate_constraints = not self.costly_constraints
+        self.screens = len(self.costly_constraints) < sum(sizes[1:])
         #: The choices whose names are numbers that a formula or the program computes with.
         self.numbered_choices: list[str] = []
         if command := self.command:
-            self.timeout, self.retries, self.runs_a_program = command.timeout, command.retries, True
+            self.runs_a_program = True
+            self.program_folder = str(command.folder)
+            self.timeout, self.retries = command.timeout, command.retries
 
     @property
     def command(self) -> Command | None:
         return self.source if isinstance(self.source, Command) else None
 
-    @property
-    def costly_part(self) -> Any:
-        return self.source
-
-    @property
-    def screens(self) -> bool:
-        return len(self.costly_constraints) < sum(self._sizes[1:])
-
-    @property
-    def program_folder(self) -> str | None:
-        return self.command and str(self.command.folder)
-
-    def _measure(self, x: np.ndarray) -> tuple[Measurement | None, str]:
+    def _measure(self, x: np.ndarray) -> Measurement | None:
         def usable(outputs: np.ndarray) -> bool:
             return bool(np.isfinite(self._everything(np.append(x, outputs)[None])[0, : sum(self._sizes)]).all())
 
-        if self.command:
+        if self.command and self.command.keep_failed:
             # A NaN must be noticed while the program's folder is still there to be kept.
-            return self.command.measure(x, usable if self.command.keep_failed else None)
-        return self.source.run(x) if self.source else None, ""
+            return self.command.run(x, usable)
+        return self.source.run(x) if self.source else None
 
     def values(self, x: np.ndarray) -> Values:
-        found, remark = self._measure(x[0])
+        found = self._measure(x[0])
         y = self._everything(np.append(x[0], found.values)[None] if found else x)
         m, p, q = self._sizes
         extras = {name: y[:, k] for k, name in enumerate(self._extras, m + p + q)}
         if found and found.others:
             extras = {name: np.array([value]) for name, value in found.others.items()} | extras
         f, g, h = y[:, :m], y[:, m : m + p], y[:, m + p : m + p + q]
-        forms = (ReturnForm(remark=remark) if remark else PLAIN, PLAIN, PLAIN)
+        forms = (ReturnForm(remark=found.remark) if found and found.remark else PLAIN, PLAIN, PLAIN)
         return Values(f, g, h, forms, units=found.units if found else None, extras=extras)
 
     def _inputs(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> np.ndarray:
@@ -130,6 +128,6 @@ class FormulaModel(Model):
     def with_timeout(self, seconds: float) -> Self:
         limited = copy.copy(self)
         if self.command:
-            limited.source = command = copy.copy(self.command)
+            limited.source = limited.costly_part = command = copy.copy(self.command)
             limited.timeout = command.timeout = seconds
         return limited

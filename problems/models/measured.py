@@ -20,6 +20,8 @@ class Measurement(NamedTuple):
     units: Mapping[str, str] | None = None
     #: The numbers that came along, by name, though nothing asked for them.
     others: Mapping[str, float] | None = None
+    #: What to tell the user about how they were read.
+    remark: str = ""
 
 
 class OutputSource(Protocol):

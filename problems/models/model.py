@@ -23,13 +23,20 @@ class Model:
     separate_constraints = False
     #: The positions of the constraints that `constraints` cannot give, if it can give some.
     costly_constraints: tuple[int, ...] = ()
+    #: Whether `constraints` can rule a point out before it is paid for.
+    screens = False
     has_jacobian = False
     #: Whether it runs code of the user's, which may be slow, hang or crash.
     runs_user_code = True
-    #: The costly values that its formulas use by name, if it is made of formulas around a `Source`.
+    #: The user's object whose values cannot be had without paying, and those that give the other values.
+    costly_part: Any = None
+    cheap_part: Any = None
+    #: The costly values that its formulas use by name, if it is made of formulas around an `OutputSource`.
     measured: tuple[str, ...] = ()
     #: Whether that is an external program. Such a model keeps its own time limit.
     runs_a_program = False
+    #: The folder of that program's problem file.
+    program_folder: str | None = None
     #: Whether it lacks a way to compute its costly values, since a person measures them.
     by_hand = False
     #: If each evaluation gets a working folder of its own: the files to put there.
@@ -39,29 +46,9 @@ class Model:
     retries = 0
 
     @property
-    def screens(self) -> bool:
-        """Whether `constraints` can rule a point out before it is paid for."""
-        return False
-
-    @property
     def has_free_constraints(self) -> bool:
         """Whether `constraints` runs none of the user's code."""
         return bool(self.measured) or not self.runs_user_code
-
-    @property
-    def costly_part(self) -> Any:
-        """The user's object whose values cannot be had without paying."""
-        return None
-
-    @property
-    def cheap_part(self) -> Any:
-        """The user's objects that give the other values."""
-        return None
-
-    @property
-    def program_folder(self) -> str | None:
-        """The folder of the problem file, if it runs an external program."""
-        return None
 
     def require_runnable(self) -> None:
         if self.by_hand:
@@ -94,8 +81,8 @@ def complex_step(function: Callable[[np.ndarray], np.ndarray], x: np.ndarray) ->
         return np.imag(function(x + 1j * step * np.eye(len(x)))).T / step
 
 
-def _require_function(function: Any, what: str) -> None:
-    if not callable(function):
+def _check_function(function: Any, what: str) -> None:
+    if function is not None and not callable(function):
         raise InputError(f"the {what} must be one function of x that returns a list, not {function!r:.80}")
 
 
@@ -120,25 +107,16 @@ class Functions(Model):
         names: Sequence[Sequence[str]],
     ) -> None:
         for function, what in zip(functions, KINDS, strict=True):
-            if function is not None:
-                _require_function(function, what)
-        self.by_hand = functions[0] is None
-        self._functions, self.vectorized, self._variable_names = functions, vectorized, names[0]
+            _check_function(function, what)
+        self._functions = functions
+        self._variable_names = names[0]
+        self.vectorized = vectorized
+        self.costly_part, self.cheap_part = functions[0], functions[1:]
+        self.by_hand = self.costly_part is None
+        self.screens = any(function is not None for function in self.cheap_part)
         self.has_jacobian = jacobians[0] is not None
         needed = [(jacobians[k], names[k + 1]) for k, function in enumerate(functions) if function]
         self._jacobians = needed if all(jacobian for jacobian, _ in needed) else needed[:1]
-
-    @property
-    def screens(self) -> bool:
-        return any(function is not None for function in self._functions[1:])
-
-    @property
-    def costly_part(self) -> Any:
-        return self._functions[0]
-
-    @property
-    def cheap_part(self) -> Any:
-        return self._functions[1:]
 
     def _call(self, k: int, x: np.ndarray) -> tuple[np.ndarray, ReturnForm]:
         function = self._functions[k]
@@ -169,9 +147,8 @@ class Functions(Model):
                 returned = np.array(list(returned.values()))[_by_labels(list(returned), names)]
             block = np.array(returned, dtype=float, ndmin=2)
             if block.shape[1:] != x.shape:
-                raise InputError(
-                    f"a Jacobian has shape {block.shape}, but needs a column for each of {len(x)} variables"
-                )
+                needed = f"a column for each of {len(x)} variables"
+                raise InputError(f"a Jacobian has shape {block.shape}, but needs {needed}")
             blocks.append(block)
         return np.vstack(blocks)
 
@@ -200,18 +177,14 @@ class BlackBox(Model):
     """One Python function for all values."""
 
     def __init__(self, simulate: Callable[[np.ndarray], Any] | None, vectorized: bool) -> None:
-        if simulate is not None:
-            _require_function(simulate, "black box")
-        self._simulate, self.vectorized, self.by_hand = simulate, vectorized, simulate is None
-
-    @property
-    def costly_part(self) -> Any:
-        return self._simulate
+        _check_function(simulate, "black box")
+        self.costly_part = simulate
+        self.vectorized = vectorized
+        self.by_hand = simulate is None
 
     def values(self, x: np.ndarray) -> Values:
-        if self._simulate is None:
-            raise InputError(BY_HAND)
-        returned = self._simulate(x.copy() if self.vectorized else x[0].copy())
+        self.require_runnable()
+        returned = self.costly_part(x.copy() if self.vectorized else x[0].copy())
         if returned is None or (isinstance(returned, float) and not np.isfinite(returned)):
             raise EvaluationError(f"the function returned {returned}")
         count = len(x) if self.vectorized else None

@@ -3,7 +3,7 @@
 import copy
 import hashlib
 from dataclasses import replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,23 +15,20 @@ from .model import Model
 from .output_matching import matched
 from .returned_values import Values
 
+#: The attributes of a model that noise leaves as they are.
+_OF_RUNNING = ("vectorized", "runs_user_code", "measured", "runs_a_program", "own_folder", "timeout", "retries")
+_OF_CONSTRAINTS = ("separate_constraints", "costly_constraints", "screens")
+
 
 class _Noisy(Model):
     def __init__(self, problem: Problem, deviation: np.ndarray, seed: int) -> None:
-        model = self._model = problem.model
-        self._layout, self._deviation, self._seed = problem.layout, deviation, seed
-        self.vectorized, self.runs_user_code, self.measured = model.vectorized, model.runs_user_code, model.measured
-        self.runs_a_program, self.own_folder = model.runs_a_program, model.own_folder
-        self.separate_constraints, self.costly_constraints = model.separate_constraints, model.costly_constraints
-        self.timeout, self.retries = model.timeout, model.retries
-
-    @property
-    def screens(self) -> bool:
-        return self._model.screens
-
-    @property
-    def costly_part(self) -> Any:
-        return self._model.costly_part, self._deviation, self._seed
+        self._model = model = problem.model
+        self._layout = problem.layout
+        self._deviation = deviation
+        self._seed = seed
+        self.costly_part = model.costly_part, deviation, seed
+        for name in _OF_RUNNING + _OF_CONSTRAINTS:
+            setattr(self, name, getattr(model, name))
 
     def values(self, x: np.ndarray) -> Values:
         values = self._model.values(x)

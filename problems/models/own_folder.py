@@ -2,13 +2,12 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..processes.killing import SCRATCH
+from ..processes.killing import scratch_folder
 
 #: Whether to have one, or the files and folders to copy into it.
 Wish = bool | str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
@@ -30,9 +29,7 @@ def working_folder(files: tuple[str, ...] | None) -> Iterator[None]:
     if files is None:
         yield
         return
-    with tempfile.TemporaryDirectory(
-        prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True
-    ) as name:
+    with scratch_folder() as name:
         for path in map(Path, files):
             (shutil.copytree if path.is_dir() else shutil.copy)(path, Path(name, path.name))
         with chdir(name):

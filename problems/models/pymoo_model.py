@@ -30,16 +30,15 @@ def _type_of(vtype: Any) -> type:
 
 def _variable(name: str, kind: type, lower: Any, upper: Any) -> Variable:
     least, most = (0, 1) if kind is bool else (-np.inf, np.inf)
-    return Variable(
-        name, least if lower is None else lower, most if upper is None else upper, integer=kind is not float
-    )
+    bounds = least if lower is None else lower, most if upper is None else upper
+    return Variable(name, *bounds, integer=kind is not float)
 
 
 class PymooModel(Model):
     """Its function gets each variable in the type that pymoo's own operators would give it."""
 
     def __init__(self, problem: Any) -> None:
-        self._problem = problem
+        self.costly_part = problem
         self._has_worked = False
         self.vectorized = not getattr(problem, "elementwise", False)
         self._mixed: dict[str, Any] = getattr(problem, "vars", None) or {}
@@ -57,10 +56,6 @@ class PymooModel(Model):
         lower, upper = (np.broadcast_to(bound, problem.n_var) for bound in (problem.xl, problem.xu))
         self.variables = [_variable(f"x{k + 1}", self._type, lower[k], upper[k]) for k in range(problem.n_var)]
 
-    @property
-    def costly_part(self) -> Any:
-        return self._problem
-
     def _named(self, row: np.ndarray) -> dict[str, Any]:
         return {
             name: kind.options[int(value)] if hasattr(kind, "options") else _type_of(kind.vtype)(value)
@@ -70,7 +65,7 @@ class PymooModel(Model):
     def values(self, x: np.ndarray) -> Values:
         points = np.array([self._named(row) for row in x]) if self._mixed else x.astype(self._type)
         try:
-            returned = self._problem.evaluate(points, return_values_of=["F", "G", "H"])
+            returned = self.costly_part.evaluate(points, return_values_of=["F", "G", "H"])
         except Exception as error:
             # pymoo raises a plain Exception for this.
             found = _MISCOUNT.search(str(error))

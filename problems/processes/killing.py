@@ -4,11 +4,17 @@ import os
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psutil
 
 #: In a worker's environment: a folder that is deleted when the worker ends, however it ends.
 SCRATCH = "PARETOSCOPE_SCRATCH"
+
+
+def scratch_folder() -> TemporaryDirectory[str]:
+    """A fresh folder for one evaluation, which goes with its worker at the latest."""
+    return TemporaryDirectory(prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True)
 
 
 def end_tree(pid: int) -> None:

@@ -6,7 +6,6 @@ import re
 import shlex
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -16,14 +15,14 @@ import numpy as np
 
 from ...errors import EvaluationError, FieldError, unknown
 from ...layout import Variable
-from ...processes.killing import SCRATCH, tail
+from ...processes.killing import scratch_folder, tail
 from ..measured import Measurement
-from . import failure_hints, input_checks, placeholders
-from .copied_files import Copies, matches, name_inside
+from . import input_checks
+from .copied_files import Copies, hint_on_missing_files, matches, name_inside
 from .inputs import Inputs
-from .outputs import OUTPUT_JSON, NoValue, OutputReader, Rule, rules_of, values_in_order
+from .outputs import OUTPUT_JSON, NoValue, OutputReader, Rule, hint_on_missing_value, rules_of, values_in_order
 from .printed_numbers import PrintedNumber
-from .templates import Template, slots_in
+from .templates import Template, filled_argument, slots_in
 from .working_folder import Workplace
 
 #: These keys change no value.
@@ -59,7 +58,7 @@ def _texts(table: dict[str, Any], key: str, example: str, needed: bool = False) 
 
 
 class Command:
-    """For a problem file that lies in `folder`; see docs/programs.md."""
+    """The external program of a problem file that lies in `folder`; see docs/programs.md."""
 
     def __init__(
         self, table: dict[str, Any], folder: Path, variables: Sequence[Variable], choices: Mapping[str, list[Any]]
@@ -123,7 +122,7 @@ class Command:
     def _check_words(self) -> None:
         example = self._inputs.example()
         for word in [word for word in self.words if word not in self._beside]:
-            placeholders.check(word, self._placeholders(example))
+            input_checks.check_argument(word, self._placeholders(example))
             for template in self._templates:
                 if f"{{folder}}/{template.name}" in word:
                     raise FieldError(f"{{folder}}/{template.name} is not filled in: write just {template.name}")
@@ -158,8 +157,7 @@ class Command:
     def _arguments(self, x: np.ndarray, work: Path = Path()) -> list[str]:
         values = self._placeholders(x)
         words = [
-            str(self._beside.get(word) or self._inside(word) or placeholders.filled(word, values))
-            for word in self.words
+            str(self._beside.get(word) or self._inside(word) or filled_argument(word, values)) for word in self.words
         ]
         if self._inside(self.words[0]):
             words[0] = os.path.join(work, words[0])
@@ -180,14 +178,9 @@ class Command:
         lines += [f"{name}: {content.strip()}" for name, content in self._input_file(x).items()]
         return lines + [line for template in self._templates for line in template.filled_lines(self._placeholders(x))]
 
-    def run(self, x: np.ndarray) -> Measurement:
-        return self.measure(x)[0]
-
-    def measure(self, x: np.ndarray, usable: Callable[[np.ndarray], bool] | None = None) -> tuple[Measurement, str]:
-        """The outputs at `x`, and any remark on how they were read. It has failed too if they are not `usable`."""
-        with tempfile.TemporaryDirectory(
-            prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True
-        ) as scratch:
+    def run(self, x: np.ndarray, usable: Callable[[np.ndarray], bool] | None = None) -> Measurement:
+        """The outputs at `x`. It has failed too if they are not `usable`."""
+        with scratch_folder() as scratch:
             place, transcript = Workplace(Path(scratch)), self.transcript or Transcript()
             try:
                 self._evaluate(x, place, transcript)
@@ -200,7 +193,8 @@ class Command:
                 transcript.failure = self._explained(error, place)
                 raise EvaluationError(f"{transcript.failure}\n{said}".strip(), error.failure.kind) from None
         units = {name: found.unit for name, found in transcript.readings.items()}
-        return Measurement(values, units), " ".join(r.remark for r in transcript.readings.values() if r.remark)
+        remark = " ".join(found.remark for found in transcript.readings.values() if found.remark)
+        return Measurement(values, units, remark=remark)
 
     def _evaluate(self, x: np.ndarray, place: Workplace, transcript: Transcript) -> None:
         self._prepare(x, place)
@@ -212,9 +206,8 @@ class Command:
                 transcript.errors = tail(place.errors, _TRANSCRIBED_BYTES)
                 transcript.written = place.written()
         if self.convention == "nomad" and all(rule == Rule() for rule in self._rules.values()):
-            transcript.readings = dict(
-                zip(self.outputs, values_in_order(place.printed, len(self.outputs)), strict=True)
-            )
+            readings = values_in_order(place.printed, len(self.outputs))
+            transcript.readings = dict(zip(self.outputs, readings, strict=True))
             return
         reader = OutputReader(place, self._rules)
         for name in self.outputs:
@@ -231,8 +224,8 @@ class Command:
             raise EvaluationError(f"the program's files could not be put into its folder: {error}") from None
 
     def _explained(self, error: EvaluationError, place: Workplace) -> str:
-        hint = failure_hints.on_missing_files(f"{tail(place.errors)}\n{tail(place.printed)}", self.folder, place)
+        hint = hint_on_missing_files(f"{tail(place.errors)}\n{tail(place.printed)}", self.folder, place)
         if not hint and isinstance(error, NoValue):
-            hint = failure_hints.on_missing_value(error.name, place, self._rules[error.name])
+            hint = hint_on_missing_value(error.name, place, self._rules[error.name])
         kept = place.keep(self.folder, self.keep_failed) if self.keep_failed else ""
         return "\n".join(filter(None, [str(error), hint, kept]))

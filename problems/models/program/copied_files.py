@@ -2,17 +2,27 @@
 
 import glob
 import os
+import re
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from fnmatch import fnmatchcase
+from itertools import islice
 from pathlib import Path
 
-from ...errors import FieldError, unknown
+from ...errors import FieldError, listed, unknown
 from .working_folder import KEPT, Workplace
 
 #: More than this is a mistake, or a folder that links to itself.
 _MOST_FILES = 20_000
 #: These change by themselves, and no program needs them.
 _LEFT_OUT = (KEPT, "__pycache__", ".git", ".DS_Store", "*.pareto", "*.pareto[-.]*")
+_NOT_FOUND = re.compile(
+    r"no such file|not found|not exist"
+    r"|(?:cannot|can't|could not|couldn't|unable to|failed to|error) (?:open|find|read)",
+    re.IGNORECASE,
+)
+#: No more of a crowded folder is looked at.
+_MOST_LOOKED_AT = 500
 
 
 def name_inside(entry: str) -> str:
@@ -71,3 +81,24 @@ def _walk(name: str, path: Path) -> Iterator[tuple[str, Path]]:
     yield name, path
     for inner in sorted(path.iterdir()) if path.is_dir() else ():
         yield from _walk(Path(name, inner.name).as_posix(), inner)
+
+
+def hint_on_missing_files(said: str, folder: Path, place: Workplace) -> str:
+    """Suggest `files` for those in the problem file's `folder` that a failed program `said` it could not find."""
+    names = []
+    with suppress(OSError), os.scandir(folder) as entries:
+        names = sorted(entry.name for entry in islice(entries, _MOST_LOOKED_AT))
+    complains = _NOT_FOUND.search(said)
+    # A file that is named with its full path has been found.
+    said = re.sub(re.escape(os.path.join(folder, "")) + r"\S+", "", said.replace(str(place.work), ""))
+    missed = [
+        name
+        for name in names
+        if (complains or "." in name)
+        and re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w-]|\.\w)", said)
+        and not (place.work / name).exists()
+    ]
+    if not missed:
+        return ""
+    quoted = ", ".join(f'"{name}"' for name in missed)
+    return f"The program runs in a fresh folder, without {listed(missed)}. Add to [command]: files = [{quoted}]"

@@ -11,11 +11,16 @@ from typing import Any
 from ...errors import FieldError, listed, unknown
 from ...layout import Variable
 from .inputs import Inputs
-from .templates import Slot, Template, decoded, slots_in, written
+from .templates import Slot, Template, decoded, filled_argument, slots_in, written
 
 #: Braces around a name or a formula, within one line. A block of statements or a mapping is not meant.
 _BRACES = re.compile(r"(?<!\$)\{([^{}\n\"';=]{1,80})\}")
 _LONE_NAME = re.compile(r"\s*([^\W\d]\w*)\s*(:[-+<>#\d,_.]*[a-zA-Z%])?")
+#: Whatever was probably meant as one in an argument. The shell's ${HOME} and a template's {{name}} are not.
+_ATTEMPT = re.compile(r"(?<![${])\{\s*([^\W\d]\w*)(\[\d+\]|\.\w+)?\s*(:[-+#0-9,_.]*[a-zA-Z%]?)?\}")
+#: The same, if it holds a variable's name: with the shell's dollar, as a formula, or without its end.
+_MISWRITTEN = re.compile(r"\$\{\w+\}|\{[\w.]+(?: ?[-+*/^] ?[\w.]+)+\}|\{\w+(?![^{]*\})")
+_AWK = ("print", "next", "exit", "getline")
 #: The first word of `load = {load}` does not define the second.
 _OWN_LABEL = re.compile(r"\b(\w+)[ \t=:\"']+(?=\{\1[:}])", re.IGNORECASE)
 #: Their braces are code, even around a variable's name.
@@ -24,6 +29,31 @@ _LARGEST_LOOKED_AT, _MOST_LOOKED_AT = 1_000_000, 200
 _MOST_REMARKS = 5
 #: A format that moves a value by more than this share of its range is too coarse.
 _COARSE = 0.02
+
+
+def _sets(script: str, name: str) -> bool:
+    """A script that is given as an argument may have braces of its own, around a name that it sets."""
+    return bool(
+        re.search(rf"\b{name}\b[\w\s,()]*(?:=|\bin\b)|\b(?:as|import|read)\s+{name}\b", _ATTEMPT.sub("", script))
+    )
+
+
+def check_argument(word: str, examples: Mapping[str, Any]) -> None:
+    """Refuse a placeholder that would reach the program unfilled. `examples` has a value for each name."""
+    rest = filled_argument(word, examples)
+    for found in _MISWRITTEN.findall(rest):
+        for name in [name for name in re.findall(r"\w+", found) if name in examples and not _sets(rest, name)]:
+            raise FieldError(f"'{found}' in 'run' would not be filled in: a placeholder is just {{{name}}}")
+    for found in _ATTEMPT.finditer(rest):
+        name = found[1]
+        if _sets(rest, name) or name in _AWK:
+            continue
+        if name in examples and found[3]:
+            raise FieldError(f"'{found[0]}' in 'run': the value of '{name}' cannot be written in that format")
+        meant = name + (found[2] or "").strip("[]")
+        if meant in examples:
+            raise FieldError(f"'{found[0]}' in 'run' would not be filled in: write {{{meant}}}")
+        raise FieldError(f"'{found[0]}' in 'run' would not be filled in: {unknown('variable', meant, examples)}")
 
 
 def on_templates(templates: Sequence[Template], inputs: Inputs, sent: Collection[str]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...labels import numbers_of
-from ...layout import Variable
+from ...layout import Variable, argument
 
 #: A stepped value that is off by no more than this share of a step is off by rounding.
 _ROUNDING = 1e-6
@@ -40,11 +40,7 @@ class Inputs:
     def _typed(self, variable: Variable, value: float) -> Any:
         if variable.choices:
             return self._choices[variable.name][round(value)]
-        if variable.boolean:
-            return bool(round(value))
-        if variable.integer:
-            return round(value)
-        return _on_its_step(variable, value) if variable.step else value
+        return _on_its_step(variable, value) if variable.step and not variable.integer else argument(variable, value)
 
     def by_name(self, x: np.ndarray) -> dict[str, Any]:
         return {v.name: self._typed(v, value) for v, value in zip(self.variables, x.tolist(), strict=True)}

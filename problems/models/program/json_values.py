@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 from ...errors import unknown
@@ -22,11 +23,9 @@ def document(log: Log, among_text: bool, any_size: bool) -> Any:
     except (ValueError, RecursionError) as error:
         cause = str(error)
     line = next(log.backwards(_LINE_OF_JSON if among_text else re.compile(r"\S")), None)
-    try:
-        if line and _LINE_OF_JSON.match(line.text):
+    if line and _LINE_OF_JSON.match(line.text):
+        with suppress(ValueError, RecursionError):
             return json.loads(line.text)
-    except (ValueError, RecursionError):
-        pass
     raise Unreadable(f"{log.title} is not JSON that can be read ({cause})")
 
 

@@ -1,11 +1,12 @@
 """The outputs of a [command]: where each is to be found, and reading them all after the program has ended."""
 
 import os
+import re
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
-from ...errors import EvaluationError, FieldError, unknown
+from ...errors import EvaluationError, FieldError, listed, unknown
 from ...processes.killing import tail
 from ...tables.numbers import fortran_float
 from . import json_values
@@ -52,40 +53,42 @@ def rules_of(outputs: Any) -> dict[str, Rule]:
     if isinstance(outputs, list) and outputs and all(isinstance(name, str) for name in outputs):
         return dict.fromkeys(outputs, Rule())
     if not (isinstance(outputs, dict) and outputs):
-        raise FieldError(
-            '\'outputs\' must be a list of texts, such as ["mass", "stress"], or a [command.outputs] table'
-        )
-    try:
-        return {name: _rule(name, entry) for name, entry in outputs.items()}
-    except FieldError as error:
-        raise FieldError(error.reason, None, "command.outputs", error.key) from None
+        example = '["mass", "stress"]'
+        raise FieldError(f"'outputs' must be a list of texts, such as {example}, or a [command.outputs] table")
+    rules = {}
+    for name, entry in outputs.items():
+        try:
+            rules[name] = _rule(entry)
+        except FieldError as error:
+            raise error.within("command.outputs", name) from None
+    return rules
 
 
-def _rule(name: str, entry: Any) -> Rule:
+def _rule(entry: Any) -> Rule:
     if not isinstance(entry, dict):
-        raise FieldError('write { after = "some text" } or { file = "results.csv", column = "its title" }', key=name)
+        raise FieldError('write { after = "some text" } or { file = "results.csv", column = "its title" }')
     known = [field.name for field in fields(Rule)]
     for key, value in entry.items():
         is_text, is_count = isinstance(value, str) and bool(value.strip()), type(value) is int and value > 0
         if key not in known:
-            raise FieldError(unknown("key", key, known), key=name)
+            raise FieldError(unknown("key", key, known))
         if not {"word": is_count, "column": is_text or is_count}.get(key, is_text):
             wanted = {"word": "a whole number from 1 on", "column": "a title, or a position from 1"}
-            raise FieldError(f"'{key}' must be {wanted.get(key, 'a text that is not empty')}", key=name)
+            raise FieldError(f"'{key}' must be {wanted.get(key, 'a text that is not empty')}")
         if key in _ALLOWED and value not in _ALLOWED[key]:
-            raise FieldError(f"'{key}' must be {' or '.join(map(repr, _ALLOWED[key]))}", key=name)
+            raise FieldError(f"'{key}' must be {' or '.join(map(repr, _ALLOWED[key]))}")
     if len(entry.keys() & {"column", "key", "after"}) > 1:
-        raise FieldError("give only one of 'column', 'key' and 'after'", key=name)
+        raise FieldError("give only one of 'column', 'key' and 'after'")
     if "word" in entry and "after" not in entry:
-        raise FieldError("'word' counts from the text in 'after', which is missing", key=name)
+        raise FieldError("'word' counts from the text in 'after', which is missing")
     if "\n" in entry.get("after", "").strip():
-        raise FieldError("'after' must lie within one line. To reach a later line, add word = N", key=name)
+        raise FieldError("'after' must lie within one line. To reach a later line, add word = N")
     if "file" not in entry:
         return Rule(**entry)
     file = Path(os.path.normpath(entry["file"]))
     if file.anchor or file.parts[:1] in ((), ("..",)) or "{" in entry["file"]:
         reason = "'file' must be a fixed name inside the working folder: elsewhere it could be another evaluation's"
-        raise FieldError(reason, key=name)
+        raise FieldError(reason)
     return replace(Rule(**entry), file=file.as_posix())
 
 
@@ -93,7 +96,8 @@ class OutputReader:
     """For one evaluation. Each file is opened once."""
 
     def __init__(self, place: Workplace, rules: dict[str, Rule]) -> None:
-        self._place, self._rules = place, rules
+        self._place = place
+        self._rules = rules
         self._logs: dict[Path, Log] = {}
         self._documents: dict[Path, Any] = {}
 
@@ -159,9 +163,25 @@ def values_in_order(printed: Path, count: int) -> list[PrintedNumber]:
     if len(words) != count:
         raise EvaluationError(f"the program printed {len(words)} values for {count} outputs")
     where = "the output" if whole else "the output's last line"
+    places = [f"word {k} of {where}: {word}" for k, word in enumerate(words, 1)]
     try:
-        return [
-            PrintedNumber(fortran_float(word), "", f"word {k} of {where}: {word}") for k, word in enumerate(words, 1)
-        ]
+        return [PrintedNumber(fortran_float(word), "", place) for word, place in zip(words, places, strict=True)]
     except ValueError as error:
         raise EvaluationError(f"the program's output cannot be read: {error}") from None
+
+
+def hint_on_missing_value(name: str, place: Workplace, rule: Rule) -> str:
+    """Suggest the entry of [command.outputs] that would probably find it."""
+    lead, written = "To read it from there, write under [command.outputs]:", place.written()
+    if rule.file or rule.after:
+        return f"It wrote {listed(written)}." if written else ""
+    pattern = re.compile(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", re.IGNORECASE)
+    for file in written:
+        if key := {".csv": "column", ".tsv": "column", ".json": "key"}.get(Path(file).suffix.lower()):
+            return f'It wrote {listed(written)}. {lead} {name} = {{ file = "{file}", {key} = "{name}" }}'
+    for log in (Log(place.printed, "the output"), Log(place.errors, "the error output")):
+        if line := next(log.backwards(pattern, name), None):
+            return f'See {log.place(line)}\n{lead} {name} = {{ after = "the text before the number" }}'
+    if written:
+        return f'It wrote {listed(written)}. {lead} {name} = {{ file = "{written[0]}", after = "its label" }}'
+    return f'If it has another label, write under [command.outputs]: {name} = {{ after = "that label" }}'

@@ -35,9 +35,6 @@ class Notation(NamedTuple):
     decimal: str = ""
 
 
-UNSTATED = Notation()
-
-
 class PrintedNumber(NamedTuple):
     value: float
     #: The word after the number, which may be a unit.
@@ -52,13 +49,12 @@ class Unreadable(Exception):
     """The message completes the sentence "The value cannot be read, as"."""
 
 
-def reading(text: str, place: str, notation: Notation = UNSTATED) -> PrintedNumber:
+def reading(text: str, place: str, notation: Notation) -> PrintedNumber:
     """The number with which `text` begins."""
     try:
-        value, unit = _number(text.strip(), notation)
+        return PrintedNumber(*_number(text.strip(), notation), place)
     except Unreadable as error:
         raise Unreadable(f"{error}\nSee {place}") from None
-    return PrintedNumber(value, unit, place)
 
 
 def _number(text: str, notation: Notation) -> tuple[float, str]:

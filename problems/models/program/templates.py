@@ -1,4 +1,4 @@
-"""An input deck with {placeholders}. All else in it, to the last byte, reaches the program as it is."""
+"""The {placeholders} in input decks and arguments. All else, to the last byte, reaches the program as it is."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
@@ -11,6 +11,7 @@ from .log import shortened, wide_encoding
 
 #: The shell's ${name} is none, and nor is a mapping such as {name: 5} or {name:"text"}.
 _PLACEHOLDER = re.compile(r"(?<!\$)\{(\w+)(?::((?: (?=\d*\.\d+[eEfFgG]\}))?[^{}\s\"';]+))?\}")
+_IN_ARGUMENT = re.compile(r"(?<!\$)\{(\w+)(?::([^{}]+))?\}")
 _LARGEST = 50_000_000
 
 
@@ -40,11 +41,22 @@ def written(value: Any, number_format: str) -> str:
     return format(int(value) if isinstance(value, bool) else value, number_format)
 
 
+def filled_argument(word: str, values: Mapping[str, Any]) -> str:
+    def value(found: re.Match[str]) -> str:
+        try:
+            return format(values[found[1]], found[2] or "")
+        except (KeyError, ValueError):
+            return found[0]
+
+    return _IN_ARGUMENT.sub(value, word)
+
+
 class Template:
-    """It is read once, so that an edit during a run changes nothing."""
+    """An input deck. It is read once, so that an edit during a run changes nothing."""
 
     def __init__(self, entry: str, folder: Path, names: Collection[str]) -> None:
-        self.path, self.name = folder / entry, name_inside(entry)
+        self.path = folder / entry
+        self.name = name_inside(entry)
         if self.path.is_dir():
             raise FieldError(f"'{entry}' is a folder: list it in 'files', and its decks one by one in 'templates'")
         if not self.path.is_file():
