@@ -16,22 +16,22 @@ if TYPE_CHECKING:
 
 _EXCEL_ROWS = 1_048_576
 _USE_CSV = "download the CSV instead"
+_SPECIAL = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
+_LATEX_ESCAPES = str.maketrans(_SPECIAL | {sign: f"\\{sign}" for sign in "&%$#_{}"})
 
 
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
     """The header and the rows as Python values, with None for a missing number."""
     columns = [frame.iloc[:, k].tolist() for k in range(frame.shape[1])]
-    return [
-        list(map(str, frame.columns)),
-        *([None if v != v else v for v in row] for row in zip(*columns, strict=True)),
-    ]
+    rows = [[None if v != v else v for v in row] for row in zip(*columns, strict=True)]
+    return [list(map(str, frame.columns)), *rows]
 
 
 def _csv_cell(value: Any) -> str:
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
     if not isinstance(value, str):
-        return (
-            "" if value is None else repr(value).removesuffix(".0") if isinstance(value, float) else _quoted(str(value))
-        )
+        return "" if value is None else _quoted(str(value))
     # A spreadsheet would run this as a formula; our own reader takes the apostrophe off again.
     return _quoted(f"'{value}" if re.match(r"'*\s*[=+\-@\t]", value) else value)
 
@@ -84,30 +84,18 @@ def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
     return file.getvalue()
 
 
+def _latex_cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return "--" if value is None else str(value).translate(_LATEX_ESCAPES)
+
+
 def to_latex(frame: "pd.DataFrame") -> str:
     """A booktabs table."""
-    special = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
-    escapes = str.maketrans(special | {sign: f"\\{sign}" for sign in "&%$#_{}"})
-    lines = [
-        " & ".join(
-            "--" if v is None else f"{v:.4g}" if isinstance(v, float) else str(v).translate(escapes) for v in row
-        )
-        + r" \\"
-        for row in _rows(frame)
-    ]
+    header, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in _rows(frame))
     alignment = "".join("r" if kind.kind in "fi" else "l" for kind in frame.dtypes)
-    return "\n".join(
-        [
-            rf"\begin{{tabular}}{{{alignment}}}",
-            r"\toprule",
-            lines[0],
-            r"\midrule",
-            *lines[1:],
-            r"\bottomrule",
-            r"\end{tabular}",
-            "",
-        ]
-    )
+    rows = [r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
+    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *rows, r"\end{tabular}", ""])
 
 
 def _column_roles(layout: Layout, frame: "pd.DataFrame") -> list[dict[str, str]]:
@@ -125,10 +113,5 @@ def as_mappings(frame: "pd.DataFrame") -> list[dict[str, Any]]:
 
 
 def points_to_json(layout: Layout, frame: "pd.DataFrame", **more: Any) -> str:
-    content = {
-        "problem": layout.name,
-        **more,
-        COLUMNS: _column_roles(layout, frame),
-        "points": as_mappings(frame),
-    }
+    content = {"problem": layout.name, **more, COLUMNS: _column_roles(layout, frame), "points": as_mappings(frame)}
     return json.dumps(content, indent=1, ensure_ascii=False)

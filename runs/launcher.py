@@ -14,11 +14,11 @@ from ..problems.processes import cores
 from ..solvers.record import locks
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import STOPPED_BY_HAND, RunState
-from .worker import Order
 from .worker_pool import Worker, WorkerPool, fresh_worker
 
 #: A run that is slowed for watching needs no slot, but waits while so many are going, for the sake of memory.
 MOST_AT_ONCE = 64
+_KILLED = "Its process was ended. What it found is kept, and it can be continued."
 #: What a run needs of a core.
 Need = Literal["none", "share", "whole"]
 
@@ -47,7 +47,7 @@ def _end_with(path: Path, state: RunState, reason: str) -> None:
 
 
 class Launcher:
-    """`named` are the files that the user named on the command line, the only ones that may be run."""
+    """Starts and ends the processes of runs. Only the files `named` on the command line may be run."""
 
     def __init__(
         self, named: list[str], scheduler: str | None = None, slots: int | None = None, pool: WorkerPool | None = None
@@ -61,7 +61,8 @@ class Launcher:
         #: Shows other processes that a run is in our hands, also before its own process has it.
         self._claims: dict[Path, locks.Lock] = {}
         self._stop_by: dict[Path, float] = {}
-        self._lock, self._closed = threading.RLock(), threading.Event()
+        self._lock = threading.RLock()
+        self._closed = threading.Event()
         threading.Thread(target=self._tend, daemon=True).start()
 
     def submit(self, *paths: Path) -> None:
@@ -125,11 +126,7 @@ class Launcher:
                     if stopped:
                         _end_with(path, "stopped", STOPPED_BY_HAND.words)
                     else:
-                        _end_with(
-                            path,
-                            "interrupted",
-                            "Its process was ended. What it found is kept, and it can be continued.",
-                        )
+                        _end_with(path, "interrupted", _KILLED)
         self._running = [group for group in self._running if group]
         self._release_claims()
 
@@ -155,7 +152,7 @@ class Launcher:
 
     def _start(self, path: Path) -> Worker:
         worker = fresh_worker() if path.is_dir() else self._pool.take()
-        worker.give(Order(path, self.named, self._scheduler))
+        worker.give(path, self.named, self._scheduler)
         return worker
 
     def close(self) -> None:

@@ -82,11 +82,9 @@ def _percent(share: float) -> str:
 def _reported(iterations: Sequence[Iteration], measure: str | None) -> Series:
     """A measure of the solver's own, or its step size, at a sample of the iterations that have one."""
     sample = [iterations[k] for k in _places(len(iterations))]
-    values = np.array(
-        [step.measures.get(measure, np.nan) if measure else step.step_size for step in sample], dtype=float
-    )
-    known = np.isfinite(values)
-    return Series(np.array([step.evaluations for step in sample], dtype=float)[known], values[known])
+    values = [step.measures.get(measure, np.nan) if measure else step.step_size for step in sample]
+    series = Series(np.array([step.evaluations for step in sample], dtype=float), np.array(values, dtype=float))
+    return series.take(np.isfinite(series.values))
 
 
 def _trend(series: Series, parts: int = 12) -> Series:
@@ -115,9 +113,9 @@ def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding
     else:
         proposed = EMPTY
     remark = _hardest_constraint(record)
-    line = Series(ends, shares)
+    question = "How many are feasible?"
     return Finding(
-        "feasible", "How many are feasible?", f"{answer} {remark}", "feasible", line, proposed, remark=remark
+        "feasible", question, f"{answer} {remark}", "feasible", Series(ends, shares), proposed, remark=remark
     )
 
 
@@ -129,9 +127,8 @@ def _hardest_constraint(record: Evaluations) -> str:
     front, inequalities = record.front(), len(record.layout.constraints)
     if len(front) and inequalities:
         values = record.y[front[:: 1 + len(front) // _MOST_JUDGED], len(record.layout.objectives) :][:, :inequalities]
-        counts = (
-            -values <= _AT_ITS_LIMIT * np.median(np.abs(values), axis=0) + record.tolerances.values[:inequalities]
-        ).sum(axis=0)
+        near = _AT_ITS_LIMIT * np.median(np.abs(values), axis=0) + record.tolerances.values[:inequalities]
+        counts = (-values <= near).sum(axis=0)
         if counts.max():
             return f"Most often at its limit: {names[counts.argmax()]}."
     return ""
@@ -261,14 +258,15 @@ class ProgressSeries:
     """The findings of one run, in the order in which a person asks."""
 
     def __init__(self, record: Evaluations, step_meaning: str, known: np.ndarray | None = None) -> None:
-        self._record, self._known, self._history = record, known, FrontHistory(record)
+        self._record = record
+        self._known = known
+        self._history = FrontHistory(record)
         self._step = step_meaning[:1].lower() + step_meaning[1:]
 
     def findings(self, iterations: Sequence[Iteration]) -> list[Finding]:
         record = self._record
-        found = (
-            [violation(record, iterations), feasibility(record, iterations)] if record.layout.all_constraints else []
-        )
+        constrained = bool(record.layout.all_constraints)
+        found = [violation(record, iterations), feasibility(record, iterations)] if constrained else []
         found.append(convergence(iterations, self._step))
-        found += [each for each in own_measures(iterations) if record.layout.all_constraints or each.name != "penalty"]
+        found += [each for each in own_measures(iterations) if constrained or each.name != "penalty"]
         return [*filter(None, found), worth(record, self._history, self._known)]

@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO
 
 from ..problems import InputError
 from ..solvers.engine.callbacks import Callback
@@ -16,17 +16,6 @@ from ..solvers.record.run_file import opened
 from ..solvers.record.status import DASHBOARD_CLOSED, Stop
 from ..solvers.reloading import load_solver_file, rebuild
 from .studies.runner import run_study
-
-
-class Order(NamedTuple):
-    #: A run file or a study's folder.
-    path: Path
-    #: The files that may be run.
-    named: list[str]
-    scheduler: str | None
-
-    def as_line(self) -> bytes:
-        return json.dumps([str(self.path), self.named, self.scheduler]).encode() + b"\n"
 
 
 class _StopWithDashboard(Callback):

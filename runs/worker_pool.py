@@ -1,14 +1,16 @@
 """Start worker processes quickly: forked from a warm one on Linux, and elsewhere with one kept in reserve."""
 
+import json
 import subprocess
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
 from ..problems.processes.fork_server import CAN_FORK, Child, Forked, ForkServer, Function, spawn
 from ..problems.processes.killing import end_tree
-from .worker import Order, carry_out, warm_up
+from .worker import carry_out, warm_up
 
 #: The page comes first when cores are scarce. Many runs together would outweigh it, unless they are nicer still.
 NICE, _NICEST = 10, 19
@@ -44,9 +46,10 @@ class Worker:
             self._gave_way = True
             _set_niceness(self._process.pid, _NICEST)
 
-    def give(self, order: Order) -> None:
+    def give(self, path: Path, named: list[str], scheduler: str | None) -> None:
+        """Order it to carry out a run file or a study's folder. Only the `named` files may be run."""
         with suppress(OSError):
-            self._pipe.write(order.as_line())
+            self._pipe.write(json.dumps([str(path), named, scheduler]).encode() + b"\n")
             self._pipe.flush()
 
     def dismiss(self) -> None:

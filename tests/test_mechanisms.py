@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 from paretoscope.analysis import hypervolume
 from paretoscope.problems import Problem, get_problem, with_noise
 from paretoscope.solvers import minimize
-from paretoscope.solvers.auto.axis_search import valleys
+from paretoscope.solvers.auto.restart_step import valleys
 from paretoscope.solvers.engine.restoration import least_distance
 from paretoscope.solvers.parts.descent import objective_subsets, shortest_combination, steepest_direction
 from paretoscope.solvers.parts.genetics import ranked

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 from paretoscope.runs.studies.plan import plan_study
-from paretoscope.runs.studies.results import StudyResults
-from paretoscope.runs.studies.verdict import verdict
+from paretoscope.runs.studies.results import StudyResults, verdict
 
 PROBLEMS = ["ZDT1", "ZDT2", "ZDT3", "ZDT4", "ZDT6", "BNH", "TNK"]
 

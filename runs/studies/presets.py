@@ -52,6 +52,10 @@ _136 = [
     *_sized(["ZDT1", "ZDT2", "ZDT3", "ZDT4", "MOP2", "MAN"], [2, *_SIZES]),
     *("MOP1", "MOP3"),
 ]
+_GROWING = [
+    *_sized(["ZDT1-narrow", "ZDT2-narrow"], [5, 10, 15, 20, 25, 30]),
+    *_sized(["JOS1", "FON"], [20, 30, 35, 40, 45, 50]),
+]
 
 _BARRIER = published("dms", start="given")
 _FILTER = {"dms-filter-ir": published("dms-filter-ir"), "dfmo": published("dfmo"), "dms": _BARRIER}
@@ -86,6 +90,10 @@ def _moif(title: str, dms: str = _FROM_THE_CENTER, **settings: Any) -> Preset:
 def _timed(title: str, problems: list[str], stride: int, seconds: tuple[float, float], seeds: int) -> Preset:
     differs = _MEDIAN if seeds > 1 else f"One seed, not the best of five, and n = 5 is left out. {_MILLION}"
     return Preset(title, problems, _MEMETIC, 1_000_000, (stride, 1_000_000), differs, seconds, seeds)
+
+
+def _lagrangian(title: str, problems: list[str]) -> Preset:
+    return Preset(title, problems, _LAGRANGIAN, 100_000, (1, 20_000), _BOUNDS)
 
 
 PRESETS = {
@@ -123,25 +131,10 @@ PRESETS = {
     ),
     "nsma-all": _timed("NSMA and its rivals on all 136 instances, for two minutes", _136, 5, (2, 120), 5),
     "nsma-30s": _timed("NSMA and its rivals on all 136 instances, for 30 seconds", _136, 2, (0.5, 30), 5),
-    "lagrangian": Preset(
-        "The augmented Lagrangian on its Table 1, beside NSGA-II",
-        list_problems("lagrangian-14"),
-        _LAGRANGIAN,
-        100_000,
-        (1, 20_000),
-        _BOUNDS,
+    "lagrangian": _lagrangian(
+        "The augmented Lagrangian on its Table 1, beside NSGA-II", list_problems("lagrangian-14")
     ),
-    "lagrangian-sizes": Preset(
-        "The augmented Lagrangian as the number of variables grows",
-        [
-            *_sized(["ZDT1-narrow", "ZDT2-narrow"], [5, 10, 15, 20, 25, 30]),
-            *_sized(["JOS1", "FON"], [20, 30, 35, 40, 45, 50]),
-        ],
-        _LAGRANGIAN,
-        100_000,
-        (1, 20_000),
-        _BOUNDS,
-    ),
+    "lagrangian-sizes": _lagrangian("The augmented Lagrangian as the number of variables grows", _GROWING),
 }
 
 

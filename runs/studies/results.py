@@ -12,6 +12,7 @@ from ...analysis import data_profile, performance_profile
 from ...analysis.indicators import measure_fronts, shared_scale, unit_hypervolume
 from ...analysis.profiles import holm, rank_test
 from ...problems import InputError
+from ...problems.errors import counted, listed
 from ...problems.layout import Layout, Output
 from ...solvers.record.files import SUFFIX
 from ...solvers.record.run_file import opened
@@ -25,8 +26,10 @@ MEASURES = {
     "gamma": ("Γ spread", False),
     "delta": ("Δ spread", False),
 }
+_COLUMNS = ["problem", "solver", "seed", "evaluations", *MEASURES, "non_dominated", "igd_plus", "seconds", "error"]
 #: For a data profile, a problem is solved at this share of the best hypervolume of any run.
 SOLVED = 0.95
+_SIGNIFICANT = 0.05
 
 
 class Trace(NamedTuple):
@@ -39,10 +42,11 @@ class Trace(NamedTuple):
 
 
 class StudyResults:
-    """Call `refresh` to take in new runs; only their problems are measured again."""
+    """The measures of a study's runs. `refresh` takes in new runs, and measures only their problems again."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.study = folder, load_study(folder)
+        self.folder = folder
+        self.study = load_study(folder)
         self.cells = self.study.cells
         self.checkpoints = checkpoints(self.study.max_evaluations)
         self.traces: dict[StudyRun, Trace] = {}
@@ -64,9 +68,8 @@ class StudyResults:
                 *history, own = np.split(saved["f"], saved["sizes"].cumsum()[:-1])
                 evaluations, seconds, variables = saved["facts"]
                 self.warnings |= dict.fromkeys(f"{cell.problem}: {text}" for text in saved.get("warnings", ()))
-            self.traces[cell] = Trace(
-                history, own if self.study.final_lists else history[-1], int(evaluations), seconds, int(variables)
-            )
+            front = own if self.study.final_lists else history[-1]
+            self.traces[cell] = Trace(history, front, int(evaluations), seconds, int(variables))
         before, self.failures = self.failures, {}
         for cell in [cell for cell in self.cells if cell not in self.traces and f"{cell.number}.failed" in present]:
             self.failures[cell] = before.get(cell) or (self.folder / f"{cell.number}.failed").read_text("utf-8")
@@ -106,33 +109,18 @@ class StudyResults:
 
     def table(self) -> pd.DataFrame:
         """One row per run that has ended."""
-        columns = [
-            "problem",
-            "solver",
-            "seed",
-            "evaluations",
-            *MEASURES,
-            "non_dominated",
-            "igd_plus",
-            "seconds",
-            "error",
-        ]
         rows = []
         for cell in self.cells:
             if trace := self.traces.get(cell):
-                rows.append(
-                    cell._asdict() | {"evaluations": trace.evaluations, "seconds": trace.seconds} | self._measures[cell]
-                )
+                cost = {"evaluations": trace.evaluations, "seconds": trace.seconds}
+                rows.append(cell._asdict() | cost | self._measures[cell])
             elif cell in self.failures:
                 rows.append(cell._asdict() | {"error": self.failures[cell]})
-        return pd.DataFrame(rows, columns=pd.Index(columns))
+        return pd.DataFrame(rows, columns=pd.Index(_COLUMNS))
 
     def _complete_problems(self) -> list[str]:
-        return [
-            name
-            for name, cells in self._by_problem.items()
-            if all(c in self.traces or c in self.failures for c in cells)
-        ]
+        ended = self.traces.keys() | self.failures.keys()
+        return [name for name, cells in self._by_problem.items() if ended.issuperset(cells)]
 
     def samples(self, problem: str, solver: str, measure: str) -> np.ndarray:
         return np.array([self._measures[cell][measure] for cell in self.done(problem, solver)])
@@ -141,9 +129,8 @@ class StudyResults:
         """Over the seeds: a row for each problem whose runs have all ended, a column for each solver."""
         worst = 0.0 if MEASURES[measure][1] else np.inf
         samples = (self.samples(p, s, measure) for p in self._complete_problems() for s in self.study.solvers)
-        return np.array([np.median(each) if len(each) else worst for each in samples]).reshape(
-            -1, len(self.study.solvers)
-        )
+        medians = [np.median(each) if len(each) else worst for each in samples]
+        return np.reshape(medians, (-1, len(self.study.solvers)))
 
     def profile(self, measure: str) -> tuple[np.ndarray, np.ndarray]:
         return performance_profile(self.medians(measure), larger_is_better=MEASURES[measure][1])
@@ -170,14 +157,45 @@ class StudyResults:
         for measure, (title, larger) in MEASURES.items() if problems else ():
             values = self.medians(measure)
             best = values == (values.max if larger else values.min)(axis=1, keepdims=True)
-            wins, paired = (best & np.isfinite(values) & ((values > 0) | (not larger))).mean(axis=0), len(problems) > 1
+            wins = (best & np.isfinite(values) & ((values > 0) | (not larger))).mean(axis=0)
+            paired = len(problems) > 1
             samples = list(values.T) if paired else [self.samples(problems[0], solver, measure) for solver in solvers]
             pairs = list(combinations(range(len(solvers)), 2))
-            p = dict(
-                zip(pairs, holm([rank_test(samples[a], samples[b], paired=paired) for a, b in pairs]), strict=True)
-            )
+            tests = [rank_test(samples[a], samples[b], paired=paired) for a, b in pairs]
+            p = dict(zip(pairs, holm(tests), strict=True))
             leader = int(wins.argmax())
             for k, solver in enumerate(solvers):
                 against = p.get((min(k, leader), max(k, leader)), np.nan)
                 rows.append([title, solver, float(np.median(values[:, k])), float(wins[k]), float(against)])
         return pd.DataFrame(rows, columns=pd.Index(["measure", "solver", "median", "share best", "p against leader"]))
+
+
+def verdict(results: StudyResults) -> str:
+    """A study in two sentences: who leads by hypervolume, and whether the evidence suffices."""
+    study, medians = results.study, results.medians("hypervolume")
+    if not len(medians):
+        return "That shows when all runs of a problem have ended."
+    if len(study.solvers) == 1:
+        return "There is only one solver in this study."
+    summary = results.summary()
+    rows = summary[summary.measure == MEASURES["hypervolume"][0]]
+    solvers, wins, p = list(study.solvers), rows["share best"].tolist(), rows["p against leader"].tolist()
+    if not max(wins):
+        return "Nobody: no solver's median run has a hypervolume above 0."
+    leaders = [solver for solver, share in zip(solvers, wins, strict=True) if share == max(wins)]
+    count, so_far = len(medians), " so far" if len(medians) < len(study.problems) else ""
+    where = (
+        f"on {round(max(wins) * count)} of {count} problems" if count > 1 else f"over {counted(study.seeds, 'seed')}"
+    )
+    if len(leaders) > 1:
+        return f"Nobody{so_far}: each of {listed(leaders)} has the best median hypervolume {where}."
+    lead = f"{leaders[0]}{so_far}, with the best median hypervolume {where}."
+    rivals = {solver: value for solver, value in zip(solvers, p, strict=True) if solver != leaders[0]}
+    unsure = [solver for solver, value in rivals.items() if value >= _SIGNIFICANT]
+    if not unsure:
+        return f"{lead} The evidence suffices: its difference from each other solver has p < {_SIGNIFICANT}."
+    advice = f"more {'problems' if count > 1 else 'seeds'} would tell"
+    if sure := [solver for solver in rivals if solver not in unsure]:
+        return f"{lead} The evidence suffices against {listed(sure)}, but not against {listed(unsure)}: {advice}."
+    corrected = ", corrected for testing several pairs" if len(solvers) > 2 else ""
+    return f"{lead} That may be chance (p = {min(rivals.values()):.2g} at best{corrected}): {advice}."

@@ -117,7 +117,7 @@ def run_study(
     workers: int | None = None,
     listener: Callable[[int], None] = lambda remaining: None,
 ) -> None:
-    """A run that fails is marked, and the others go on. `listener` may raise `Stop`."""
+    """Carry out the missing runs. One that fails is marked, and the others go on. `listener` may raise `Stop`."""
     with Lock(folder / _WORK, patience=1, busy=f"the study in {folder} is running already"), suppress(Stop):
         _run_missing(folder, named, scheduler, workers, listener)
         set_wanted(folder, False)
@@ -130,6 +130,11 @@ def _run_missing(
     present = {path.name for path in folder.iterdir()}
     waiting = deque(cell for cell in study.cells if f"{cell.number}.npz" not in present)
 
+    def submit(pool: Any, cell: StudyRun) -> Any:
+        origin, method = study.problems[cell.problem], study.solvers[cell.solver]
+        options = Options(study.max_evaluations, study.max_seconds, cell.seed)
+        return pool.submit(_run_cell, origin, method, options, tuple(named), study.owner)
+
     def work(queue: deque[StudyRun], alone: bool) -> list[StudyRun]:
         """Empty the queue. If a process dies, return the runs that were under way instead."""
         running: dict[Any, StudyRun] = {}
@@ -137,13 +142,8 @@ def _run_missing(
             while queue or running:
                 try:
                     while queue and len(running) < (1 if alone else 2 * width):
-                        cell, method = queue[0], study.solvers[queue[0].solver]
-                        options = Options(study.max_evaluations, study.max_seconds, cell.seed)
-                        running[
-                            pool.submit(
-                                _run_cell, study.problems[cell.problem], method, options, tuple(named), study.owner
-                            )
-                        ] = queue.popleft()
+                        future = submit(pool, queue[0])
+                        running[future] = queue.popleft()
                     listener(len(waiting) + len(running))
                     if not (folder / _WANTED).exists():
                         raise Stop(STOPPED_BY_HAND)

@@ -12,8 +12,6 @@ from ...problems.tables.table import Table
 from .directions import ASK, Guess, likely_direction, marked_direction
 from .roles import DIRECTIONS
 
-__all__ = ["Guess", "guess_roles", "is_output", "roles_without_asking"]
-
 _STATED = "the file says so"
 #: The prefixes of Design Explorer, Optuna and Dakota, and numbered names. A model's param_count is no input.
 _INPUT = re.compile(
@@ -79,9 +77,8 @@ def _is_marked_objective(table: Table, name: str) -> bool:
 
 
 def _stated(table: Table, name: str, is_numeric: bool) -> Guess | None:
-    role = (
-        table.described.get(name, ("",))[0] or table.directions.get(name) or role_of_group(table.groups.get(name, ""))
-    )
+    described = table.described.get(name, ("",))[0]
+    role = described or table.directions.get(name) or role_of_group(table.groups.get(name, ""))
     if role in DIRECTIONS and is_numeric:
         return Guess(role, _STATED)
     if role in ("variable", "label", "constraint"):

@@ -9,8 +9,7 @@ from ...analysis.linear_algebra import one_thread, squared_distances
 from ..requests import Steps
 from ..search import Search
 from ..space import keys_of
-from . import candidates
-from .allowed import Allowed
+from .candidates import Allowed, anywhere, between, near
 from .hypervolume_improvement import ExpectedGain
 from .surrogates import Prediction, Surrogates
 
@@ -54,15 +53,19 @@ class Pool(NamedTuple):
 
 
 class Acquisition:
-    """With an `aim`, only gains below its upper corner count."""
+    """Chooses points by Gaussian processes. With an `aim`, only gains below its upper corner count."""
 
     def __init__(self, search: Search, aim: np.ndarray | None = None) -> None:
-        self._search, self._aim, self.surrogates, self._allowed = search, aim, Surrogates(search), Allowed(search)
+        self._search = search
+        self._aim = aim
+        self._allowed = Allowed(search)
+        self.surrogates = Surrogates(search)
         #: By key, the points that were asked for and have no answer yet.
         self.pending: dict[int, np.ndarray] = {}
         #: By key, the id of each point that was evaluated.
         self.tried: dict[int, int] = {}
-        self._seen, self._modelled = 0, search.x[:0]
+        self._seen = 0
+        self._modelled = search.x[:0]
         self._gain: ExpectedGain | None = None
         #: The ids of the points that seem best, with noise too.
         self.leaders = np.empty(0, dtype=int)
@@ -90,7 +93,7 @@ class Acquisition:
         return self.surrogates.values(self.surrogates.predict(search.x[ids]).means)
 
     def learn(self, ids: np.ndarray, thoroughness: int = 1) -> None:
-        """From these points, of which at least one has values."""
+        """Fit the processes to these points, of which at least one has values."""
         search = self._search
         self.tried.update(zip(keys_of(search.x[self._seen :]), range(self._seen, len(search.x)), strict=True))
         self._seen = len(search.x)
@@ -167,9 +170,8 @@ class Acquisition:
             return pool
         x, crowds = x[new], crowds[new]
         with one_thread():
-            scores = (
-                self._score(self.surrogates.predict(x)) - _CAUTION * self._remoteness(x) - _CROWDING * np.log(crowds)
-            )
+            worth = self._score(self.surrogates.predict(x))
+            scores = worth - _CAUTION * self._remoteness(x) - _CROWDING * np.log(crowds)
         order = (-scores).argsort(kind="stable")
         order = order[(yield from self._allowed.among(x[order]))]
         x, scores = np.vstack([pool.x, x[order]]), np.append(pool.scores, scores[order])
@@ -180,19 +182,14 @@ class Acquisition:
         """Up to so many points, each chosen as if those before it had come out as expected. They become `pending`."""
         search, chosen, parents = self._search, [], self._search.x[self.leaders]
         yield from self._allowed.linearize(parents[search.rng.integers(len(parents))])
-        x = np.vstack(
-            [
-                candidates.anywhere(search, _ANYWHERE),
-                candidates.near(search, parents, _NEAR, *_FIRST_STEPS),
-                candidates.between(search, parents, _BETWEEN),
-            ]
-        )
+        drawn = anywhere(search, _ANYWHERE)
+        x = np.vstack([drawn, near(search, parents, _NEAR, *_FIRST_STEPS), between(search, parents, _BETWEEN)])
         rounds = _ROUNDS
         for _ in range(count):
             pool = yield from self._with(Pool(x[:0], np.empty(0)), x)
             for steps in rounds:
                 best = pool.x[:_BEST] if len(pool.x) else parents
-                pool = yield from self._with(pool, candidates.near(search, best, _REFINED, *steps))
+                pool = yield from self._with(pool, near(search, best, _REFINED, *steps))
             if not len(pool.x):
                 break
             chosen.append(pool.x[0])
@@ -200,5 +197,5 @@ class Acquisition:
             if len(chosen) < count:
                 with one_thread():
                     self._expect(pool.x[0])
-                x, rounds = np.vstack([pool.x, candidates.near(search, parents, _KEPT, *_FIRST_STEPS)]), _ROUNDS[-1:]
+                x, rounds = np.vstack([pool.x, near(search, parents, _KEPT, *_FIRST_STEPS)]), _ROUNDS[-1:]
         return np.reshape(chosen, (-1, search.n))

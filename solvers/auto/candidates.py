@@ -1,11 +1,17 @@
-"""Points for a model to choose among: near good ones, between them, and anywhere."""
+"""Points for a model to choose among: near good ones, between them and anywhere, as cheap constraints allow."""
 
 import numpy as np
 
+from ..requests import Steps
 from ..search import Search
 
 #: How far beyond a bound a random value may fall, to be put on it. Many best designs lie on a bound.
 _OVERHANG = 0.1
+#: Constraints in the user's own code are cheap but not free. They see so many points at a time, and at most so many.
+_AT_ONCE, _MOST_CHECKED = 8, 32
+#: So many stepped variables are rounded one after another.
+_MOST_ROUNDINGS = 12
+_DIFFERENCE = 1e-6
 
 
 def anywhere(search: Search, count: int) -> np.ndarray:
@@ -39,3 +45,54 @@ def between(search: Search, parents: np.ndarray, count: int) -> np.ndarray:
     crossed = (rng.random((count, 1)) < 0.5) | (search.space.choices > 0)
     shares = np.where(crossed, rng.random(a.shape) < 0.5, rng.uniform(-0.5, 1, (count, 1)))
     return search.space.snap(a + shares * (b - a))
+
+
+class Allowed:
+    """Keeps candidates to what the cheap constraints allow."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        #: The equalities as planes: `normals @ x == levels`.
+        self._normals, self._levels = np.empty((0, search.n)), np.empty(0)
+
+    def linearize(self, origin: np.ndarray) -> Steps[None]:
+        """Take the equalities as they are at this point. That is exact for shares that have a fixed sum."""
+        search = self._search
+        if not (search.abilities.screens and search.equalities):
+            return
+        steps = np.maximum(search.space.grain, _DIFFERENCE) * np.where(origin < search.upper - _DIFFERENCE, 1, -1)
+        c = yield from search.cheap_constraints(np.vstack([origin, origin + np.diag(steps)]))
+        h = np.nan_to_num(c[:, -search.equalities :])
+        self._normals = (h[1:] - h[0]).T / steps * (search.space.choices == 0)
+        self._levels = self._normals @ origin - h[0]
+
+    def moved(self, x: np.ndarray) -> np.ndarray:
+        """Each point put on the planes, within the box and as far as its steps allow."""
+        search, normals = self._search, self._normals
+        if not normals.any():
+            return x
+        movable = np.tile(normals.any(axis=0), (len(x), 1))
+        order = search.rng.random(x.shape)
+        for _ in range(min(search.n, _MOST_ROUNDINGS) + 1):
+            rows = normals * movable[:, None]
+            system = rows @ rows.swapaxes(1, 2) + 1e-12 * np.eye(len(normals))
+            pulls = np.linalg.solve(system, (self._levels - x @ normals.T)[:, :, None])
+            wanted = x + (rows * pulls).sum(axis=1)
+            x = search.space.snap(wanted)
+            movable &= (wanted >= search.lower) & (wanted <= search.upper)
+            # One stepped variable after another stays as it was rounded, and the others make up for that.
+            stepped = movable & search.space.discrete
+            movable[np.arange(len(x)), (order * stepped).argmax(axis=1)] &= ~stepped.any(axis=1)
+        return x
+
+    def among(self, x: np.ndarray) -> Steps[np.ndarray]:
+        """The positions of rows that pass. Give the best first, since later ones may not be looked at."""
+        search, abilities = self._search, self._search.abilities
+        if not abilities.screens or not len(x):
+            return np.arange(len(x))
+        most, at_once = (len(x), len(x)) if abilities.free_constraints else (min(len(x), _MOST_CHECKED), _AT_ONCE)
+        for first in range(0, most, at_once):
+            c = yield from search.cheap_constraints(x[first : first + at_once])
+            if (passed := search.excess(c).sum(axis=1) == 0).any():
+                return first + np.flatnonzero(passed)
+        return np.arange(0)

@@ -129,8 +129,8 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
             trial, local = yield from restore(attempt, trial, jacobian, rounds)
         if frontier.merit(trial, target) < frontier.merit(point, target):
             ratio = (target(search.f[point]) - target(search.f[trial])) / promised
-            descent.point, wins = trial, wins + 1
-            jacobian = local
+            descent.point, jacobian = trial, local
+            wins += 1
             if ratio < _KEPT_PROMISE:
                 break
             scale *= _GROWTH
@@ -154,7 +154,8 @@ def _fresh_jacobian(attempt: Attempt, descent: Descent) -> Steps[np.ndarray]:
     jacobian = yield from search.jacobian(descent.point)
     if descent.previous and descent.inverse is not None and descent.previous[0] != descent.point:
         _learn_curvature(attempt, descent, jacobian)
-    descent.previous, descent.rounds = (descent.point, jacobian), descent.rounds + 1
+    descent.previous = descent.point, jacobian
+    descent.rounds += 1
     return jacobian
 
 
@@ -167,9 +168,7 @@ class GradientStep:
 
     def __call__(self, attempt: Attempt) -> Steps[None]:
         frontier = attempt.frontier
-        if self._open and (
-            (frontier.feasible and attempt.search.violation[self._open[-1].point] == 0) or not frontier.feasible
-        ):
+        if self._open and (not frontier.feasible or attempt.search.violation[self._open[-1].point] == 0):
             descent = self._open.pop()
         else:
             self._open.clear()

@@ -5,8 +5,7 @@ import numpy as np
 from ..parts.starts import diagonal, latin_hypercube
 from ..requests import Steps
 from ..search import Search
-from . import candidates
-from .allowed import Allowed
+from .candidates import Allowed, anywhere
 
 #: The centre, the two corners, and halfway to each: all variables low or high is often an end of the front.
 _ON_THE_DIAGONAL = (0.5, 0, 1, 0.25, 0.75)
@@ -23,7 +22,7 @@ def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarra
     yield from allowed.linearize(diagonal(search, [0.5])[0])
     x = np.empty((0, search.n))
     for draw in range(1, _MOST_DRAWS + 1):
-        drawn = allowed.moved(candidates.anywhere(search, draw * _CHOICE * count))
+        drawn = allowed.moved(anywhere(search, draw * _CHOICE * count))
         x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
         if len(x) >= _CHOICE * count:
             break

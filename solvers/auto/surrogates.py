@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...analysis.gaussian_process.features import Points
 from ...analysis.gaussian_process.process import GaussianProcess
 from ..search import Search
 
@@ -24,7 +25,8 @@ class Prediction(NamedTuple):
 
 class Surrogates:
     def __init__(self, search: Search) -> None:
-        self._search, self._features = search, search.space.features()
+        self._search = search
+        self._features = search.space.features()
         self.objectives = [GaussianProcess(self._features, search.abilities.noisy) for _ in range(search.f.shape[1])]
         self._kept: dict[int | str, GaussianProcess] = {}
         #: The processes whose values must be at most 0.
@@ -35,23 +37,21 @@ class Surrogates:
         return self.objectives[0].rounds > 0
 
     def fit(self, ids: np.ndarray, thoroughness: int = 1) -> None:
-        search, self._constraints = self._search, {}
+        search = self._search
+        self._constraints = {}
         good = ids[np.isfinite(search.violation[ids])]
         points = self._features(search.x[good])
 
-        def rounds(process: GaussianProcess) -> int:
-            return thoroughness * (_LATER_ROUNDS if process.rounds else _FIRST_ROUNDS)
+        def fit_one(process: GaussianProcess, points: Points, values: np.ndarray) -> None:
+            process.fit(points, values, thoroughness * (_LATER_ROUNDS if process.rounds else _FIRST_ROUNDS))
 
         for process, values in zip(self.objectives, search.f[good].T, strict=True):
-            process.fit(points, values, rounds(process))
+            fit_one(process, points, values)
         for key, values in self._costly_constraints(good).items():
-            process = self._condition(key)
-            process.fit(points, values, rounds(process))
+            fit_one(self._condition(key), points, values)
         if len(good) < len(ids):
-            process = self._condition(_FAILURES)
-            process.fit(
-                self._features(search.x[ids]), np.where(np.isinf(search.violation[ids]), 1.0, -1.0), rounds(process)
-            )
+            failed = np.where(np.isinf(search.violation[ids]), 1.0, -1.0)
+            fit_one(self._condition(_FAILURES), self._features(search.x[ids]), failed)
 
     def _condition(self, key: int | str) -> GaussianProcess:
         if key not in self._kept:

@@ -1,12 +1,12 @@
 """The multiobjective augmented Lagrangian (Tougma and Somé), with the corrections in docs/departures.md."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 import param
 
 from ..parts.descent import mixed, shortest_combination, slopes_along
-from ..parts.lagrangian import Lagrangian
 from ..parts.line_search import armijo, backtrack
 from ..parts.starts import MultiStart, Turn
 from ..requests import Steps
@@ -23,6 +23,50 @@ _LONGEST_STEP, _FLAT_GROWTH = 1e4, 4
 _SHORTEST_MOVE = 1e-12
 #: Freeing coordinates again can go round in a circle, so after so many rounds they are only blocked.
 _FREEING_ROUNDS = 4
+
+
+@dataclass
+class Lagrangian:
+    """Equation (3.5): the objectives plus one term for all constraints. Each method takes an id for each descent."""
+
+    search: Search
+    #: A row of μ and λ for each descent, and its τ.
+    multipliers: np.ndarray
+    penalties: np.ndarray
+
+    def of(self, descents: np.ndarray) -> "Lagrangian":
+        return Lagrangian(self.search, self.multipliers[descents], self.penalties[descents])
+
+    @property
+    def _equal(self) -> np.ndarray:
+        count = self.multipliers.shape[1]
+        return np.arange(count) >= count - self.search.equalities
+
+    def residuals(self, points: np.ndarray) -> np.ndarray:
+        """The equalities, and the inequalities cut off below at -μ / τ, as in (3.3)."""
+        c = self.search.c[points]
+        return np.where(self._equal, c, np.maximum(c, -self.multipliers / self.penalties[:, None]))
+
+    def __call__(self, points: np.ndarray, descents: np.ndarray | None = None) -> np.ndarray:
+        if not self.multipliers.size:
+            return self.search.f[points]
+        own = self if descents is None else self.of(descents)
+        residuals = own.residuals(points)
+        terms = residuals * (own.multipliers + own.penalties[:, None] / 2 * residuals)
+        return self.search.f[points] + terms.sum(axis=1, keepdims=True)
+
+    def gradients(self, points: np.ndarray, jacobians: np.ndarray) -> np.ndarray:
+        if not (count := self.multipliers.shape[1]):
+            return jacobians
+        pulls = self.multipliers + self.penalties[:, None] * self.residuals(points)
+        return jacobians[:, :-count] + mixed(pulls, jacobians[:, -count:])[:, None]
+
+    def update_multipliers(self, points: np.ndarray, largest: float) -> None:
+        moved = self.multipliers + self.penalties[:, None] * self.search.c[points]
+        self.multipliers = moved.clip(np.where(self._equal, -largest, 0), largest)
+
+    def raise_penalties(self, descents: np.ndarray, factor: float, largest: float) -> None:
+        self.penalties[descents] = np.minimum(self.penalties[descents] * factor, largest)
 
 
 class AugmentedLagrangian(MultiStart):
@@ -71,8 +115,10 @@ class AugmentedLagrangian(MultiStart):
 
     def _solve(self, search: Search, points: np.ndarray, unfinished: list[int]) -> Steps[Turn]:
         """Algorithm 1 from each of these points."""
-        lagrangian, ends = Lagrangian.at_first(search, len(points), self.first_penalty), []
+        multipliers = np.zeros((len(points), search.c.shape[1]))
+        lagrangian = Lagrangian(search, multipliers, np.full(len(points), float(self.first_penalty)))
         tolerance, before, steps = self.first_tolerance, np.full(len(points), np.inf), np.ones(len(points))
+        ends = []
         for k in range(self.outer_iterations):
             # Near feasibility a loose tolerance would leave the point where it is, and τ would only grow.
             wanted = np.where(before > 0, np.minimum(tolerance, 0.1 * before**2), self.tolerance)
@@ -137,10 +183,8 @@ class AugmentedLagrangian(MultiStart):
 
     def _report_update(self, search: Search, lagrangian: Lagrangian, points: np.ndarray, going: bool) -> None:
         if not going:
-            note, line = (
-                f"{'This point is' if len(points) == 1 else 'These points are'} feasible and stationary.",
-                "end",
-            )
+            subject = "This point is" if len(points) == 1 else "These points are"
+            note, line = f"{subject} feasible and stationary.", "end"
         elif lagrangian.multipliers.size:
             largest = np.abs(lagrangian.multipliers).max()
             note, line = f"The multipliers were updated; the largest is now {largest:.3g}.", "update"

@@ -162,11 +162,9 @@ class DmsFilterIr(Polling):
             return picked
         waiting = np.flatnonzero(~feasible & (archive.steps >= self.min_step))
         infeasible = archive.ids[waiting[h[waiting].argsort(kind="stable")]]
-        near = (
-            infeasible[np.linalg.norm(search.x[infeasible] - search.x[ball[0]], axis=1) <= ball[1]]
-            if ball
-            else infeasible[:0]
-        )
+        near = infeasible[:0]
+        if ball:
+            near = infeasible[np.linalg.norm(search.x[infeasible] - search.x[ball[0]], axis=1) <= ball[1]]
         return list(dict.fromkeys([*near[:1].tolist(), *picked, *infeasible[:count].tolist()]))[:count]
 
     def _iterate(self, search: Search, archive: Filter, center: int, step: float, basis: np.ndarray) -> Steps[_Outcome]:
@@ -215,6 +213,5 @@ class DmsFilterIr(Polling):
         added = archive.offer(wanted, step * self.expansion, self.margin(step))
         before, after = archive.h([point, *ids])
         kept = "kept" if added else "did not keep"
-        return _Outcome(
-            ids, added
-        ), f"Restoration took h from {before:.3g} to {after:.3g}; the filter {kept} the point."
+        note = f"Restoration took h from {before:.3g} to {after:.3g}; the filter {kept} the point."
+        return _Outcome(ids, added), note

@@ -73,16 +73,12 @@ class Moif(Stepping, Restarting):
             if h <= self.purity_coefficient * archive.steps.max():
                 point, step, theta = yield from self._descend(search, values, center, h, ids, inside)
             if step and archive.add(point, values(point), step):  # (21b).
-                note, line = (
-                    f"The stencil failed, but its gradient led to a better point with step {step:.3g}.",
-                    "search",
-                )
+                line = "search"
+                note = f"The stencil failed, but its gradient led to a better point with step {step:.3g}."
             else:
                 archive.set_step(center, h * self.contraction)  # (21c).
-                note, line = (
-                    f"Nothing around here was better, so {shrunk(self.contraction, h * self.contraction)}.",
-                    "fail",
-                )
+                line = "fail"
+                note = f"Nothing around here was better, so {shrunk(self.contraction, h * self.contraction)}."
         note += values.tighten(archive, [center], h)
         search.report(note, h, center, stationarity=-theta, **self.line(line))
 

@@ -43,18 +43,15 @@ class _Counting:
         self._largest_violation = None
         return largest
 
-    def _note_violations(self, c: np.ndarray) -> None:
-        """Keep the largest violation of these scaled constraint values, in the record's own units."""
-        if not c.size:
-            return
-        amounts = (self._search.excess(c) / self._search.c_factor).sum(axis=1)
-        if len(known := amounts[np.isfinite(amounts)]):
-            self._largest_violation = max(self._largest_violation or 0.0, float(known.max()))
-
-    def _count(self, passed: np.ndarray) -> None:
+    def _count(self, passed: np.ndarray, c: np.ndarray | None = None) -> None:
+        """Note which proposals passed, and the largest violation of their scaled values `c` in the record's units."""
         for each in passed.tolist():
             self._proposals += 1
             self.passed += (each - self.passed) / min(self._proposals, _RECENT)
+        if c is not None and c.size:
+            amounts = (self._search.excess(c) / self._search.c_factor).sum(axis=1)
+            if len(known := amounts[np.isfinite(amounts)]):
+                self._largest_violation = max(self._largest_violation or 0.0, float(known.max()))
 
 
 class Barrier(_Counting):
@@ -77,8 +74,7 @@ class Barrier(_Counting):
     def admitted(self, x: np.ndarray) -> Steps[np.ndarray]:
         x, c = yield from self._checked(x)
         passed = _violations(self._search, c) == 0
-        self._count(passed)
-        self._note_violations(c)
+        self._count(passed, c)
         return x[passed]
 
     def around(self, center: np.ndarray, trials: np.ndarray) -> Steps[np.ndarray]:
@@ -137,8 +133,7 @@ class Mending(_Counting):
         c = yield from search.cheap_constraints(x)
         violations = _violations(search, c)
         passed = violations == 0
-        self._count(passed)
-        self._note_violations(c)
+        self._count(passed, c)
         # Where the constraints fail, the evaluation is made, so that the failure is recorded and can be seen.
         broken = ~passed & (violations < np.inf)
         for k in np.flatnonzero(broken):

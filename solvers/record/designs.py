@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ...problems.layout import Layout
-from .journal import Damage, Journal, check_choices
+from .journal import Damage, Journal, check_choices, damage_in
 
 DesignState = Literal["pending", "measured", "failed", "dropped"]
 
@@ -76,12 +76,10 @@ def in_rows(versions: list[Design]) -> list[Design]:
 
 def read_versions(journal: Journal, layout: Layout) -> list[Design]:
     versions = journal.get("designs", list[Design])
-    try:
+    with damage_in("designs"):
         for version in versions:
             _check(version, layout)
         check_choices(layout, np.array([version.x for version in versions]).reshape(-1, len(layout.variables)))
-    except ValueError as error:
-        raise Damage(f"in its designs, {error}") from None
     designs = latest(versions).values()
     rows = sorted(design.row for design in designs if design.row is not None)
     if rows != list(range(journal.count("evaluations"))) or any(d.has_result and d.row is None for d in designs):

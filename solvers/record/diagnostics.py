@@ -33,12 +33,10 @@ def summary(record: Evaluations) -> str:
         return f"No feasible point was found. The closest miss breaks {broken_constraints(record, miss)}.{hint}{failed}"
     if size == 1 and (record.violation == 0).sum() > 1:
         stuck = _unchanging(record, np.flatnonzero(record.violation >= 0))
-        names = listed(record.layout.objectives[k].name for k in stuck)
-        cause = (
-            f"{names} never change{'s' if len(stuck) == 1 else ''}"
-            if stuck
-            else "the objectives seem not to conflict, or this solver is stuck"
-        )
+        cause = "the objectives seem not to conflict, or this solver is stuck"
+        if stuck:
+            names = listed(record.layout.objectives[k].name for k in stuck)
+            cause = f"{names} never change{'s' if len(stuck) == 1 else ''}"
         return f"The front is a single point: {cause}.{failed}"
     return f"{counted(size, 'point')} on the front after {counted(record.paid, 'evaluation')}.{failed}"
 
@@ -68,15 +66,8 @@ def warnings_of(record: Evaluations) -> list[str]:
 
 def doubts(record: Evaluations) -> list[str]:
     """The warnings that follow from the values themselves. More evaluations may lay them to rest."""
-    found = (
-        unchanging_outputs(record),
-        _sentinels(record),
-        _marks_of_failure(record),
-        _failures(record),
-        _undeclared_noise(record),
-        *_tolerances(record),
-    )
-    return [text for text in found if text]
+    checks = (unchanging_outputs, _sentinels, _marks_of_failure, _failures, _undeclared_noise, _tolerances)
+    return [text for check in checks if (text := check(record))]
 
 
 def _unchanging(record: Evaluations, rows: np.ndarray) -> list[int]:
@@ -177,13 +168,14 @@ def _undeclared_noise(record: Evaluations) -> str:
     return ""
 
 
-def _tolerances(record: Evaluations) -> list[str]:
-    layout, largest, texts = record.layout, record.tolerances.reach.max(axis=0), []
+def _tolerances(record: Evaluations) -> str:
+    layout = record.layout
+    largest = record.tolerances.reach.max(axis=0)
     split, front = len(layout.constraints), record.y[record.front(), len(layout.objectives) :]
     if layout.tolerance is not None:
         idle = (largest <= layout.tolerance) & (front > 0.01 * largest).any(axis=0)
         if names := [layout.all_constraints[k].name for k in np.flatnonzero(idle[:split])]:
-            texts.append(
+            return (
                 f"The tolerance, {layout.tolerance:g}, is larger than every value of {listed(names)}, "
                 "so points that break it are on the front. Start a run with a smaller tolerance, or with none."
             )
@@ -195,8 +187,8 @@ def _tolerances(record: Evaluations) -> list[str]:
         tiny[split:] &= (largest[split:] < _ROUNDING) | ((record.violation == 0).mean() < _FEW)
         tiny[split:] &= not layout.equality_tolerance
         if names := [layout.all_constraints[k].name for k in np.flatnonzero(tiny)]:
-            texts.append(
+            return (
                 f"All values of {listed(names)} are below {LOOSEST:g}, so it must hold to a small share of that. "
                 "If they are only rounding errors, set a tolerance."
             )
-    return texts
+    return ""

@@ -54,7 +54,8 @@ class SideCall(NamedTuple):
 
 
 @contextmanager
-def _damage_in(part: str) -> Iterator[None]:
+def damage_in(part: str) -> Iterator[None]:
+    """Report whatever is wrong with the data inside as damage to this part of the file."""
     try:
         yield
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
@@ -133,7 +134,7 @@ class Journal:
     def raw(self, key: str) -> Any:
         """An entry of `meta` as plain data; None if there is none."""
         row = self.connection.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
-        with _damage_in(key):
+        with damage_in(key):
             return row and json.loads(row[0])
 
     def get(self, key: str, kind: type[T]) -> T:
@@ -143,7 +144,7 @@ class Journal:
 
     def optional(self, key: str, kind: type[T]) -> T | None:
         data = self.raw(key)
-        with _damage_in(key):
+        with damage_in(key):
             return None if data is None else checked(data, kind)
 
     def put(self, **values: Any) -> None:
@@ -216,7 +217,7 @@ class Journal:
             record.adopt(self.layout)
         query = "SELECT number, kind, x, y, failure FROM evaluations WHERE number >= ? ORDER BY number"
         cursor = self.connection.execute(query, (len(record),))
-        with _damage_in("evaluations"):
+        with damage_in("evaluations"):
             while rows := cursor.fetchmany(20_000):
                 if max(len(row[3] or b"") for row in rows) > _width(record.layout):
                     # The run has come upon a further output.
@@ -225,30 +226,26 @@ class Journal:
         for correction in self.corrections[record.corrections :]:
             if 8 * len(correction.y) > _width(record.layout):
                 record.adopt(self.layout)
-            with _damage_in("corrections"):
+            with damage_in("corrections"):
                 _check_correction(correction, record)
             record.correct(correction)
         if notes := self.optional("notes", Notes):
-            with _damage_in("notes"):
+            with damage_in("notes"):
                 _check_notes(notes, record)
                 record.take_notes(notes)
         estimates = self.optional("estimates", Estimates)
-        with _damage_in("estimates"):
+        with damage_in("estimates"):
             _check_estimates(estimates, record)
         record.take_estimates(estimates)
 
     def write_evaluations(self, record: Evaluations, first: int) -> None:
         x, y = record.x[first:].astype("<f8"), np.hstack([record.measured[first:], record.extras[first:]]).astype("<f8")
-        rows = (
-            (
-                k,
-                record.kinds[k],
-                point.tobytes(),
-                None if k in record.failures else values.tobytes(),
-                str(record.failures[k]) if k in record.failures else None,
-            )
-            for k, (point, values) in enumerate(zip(x, y, strict=True), first)
-        )
+
+        def row(k: int, point: np.ndarray, values: np.ndarray) -> tuple[Any, ...]:
+            outcome = (None, str(record.failures[k])) if k in record.failures else (values.tobytes(), None)
+            return k, record.kinds[k], point.tobytes(), *outcome
+
+        rows = map(row, range(first, len(record)), x, y)
         self.connection.executemany("INSERT OR IGNORE INTO evaluations VALUES (?, ?, ?, ?, ?)", rows)
 
     def write_iterations(self, iterations: Sequence[Iteration], first: int) -> None:
@@ -261,7 +258,7 @@ class Journal:
     def read_iterations(self, first: int) -> list[Iteration]:
         query = "SELECT evaluations, step_size, violation, center, note, measures FROM iterations WHERE number >= ?"
         most = self.count("evaluations")
-        with _damage_in("iterations"):
+        with damage_in("iterations"):
             rows = [
                 (count, np.nan if step is None else step, violation or 0.0, center, note, json.loads(own or "{}"))
                 for count, step, violation, center, note, own in self.connection.execute(query, (first,))
@@ -278,7 +275,7 @@ class Journal:
     def read_side_calls(self, since: int) -> list[SideCall]:
         """Those that were made after `since` or more evaluations."""
         query = "SELECT evaluations, request, height, answer FROM side_calls WHERE evaluations >= ? ORDER BY number"
-        with _damage_in("side calls"):
+        with damage_in("side calls"):
             return [
                 SideCall(int(count), request, np.frombuffer(answer, "<f8").reshape(height, -1 if answer else 0))
                 for count, request, height, answer in self.connection.execute(query, (since,))
@@ -303,12 +300,11 @@ def _append(record: Evaluations, rows: list[Any]) -> None:
     if numbers[-1] != first + len(rows) - 1:
         raise ValueError(f"number {next(k for k, number in enumerate(numbers, first) if number != k)} is missing")
     blank, count = np.full(_width(layout) // 8, np.nan, dtype="<f8").tobytes(), len(layout.outputs)
-    if any(8 * count > size or size > len(blank) for size in {len(values) for values in ys if values is not None}):
+    sizes = {len(values) for values in ys if values is not None}
+    if any(not 8 * count <= size <= len(blank) for size in sizes) or set(map(len, xs)) != {8 * len(layout.variables)}:
         raise ValueError("a row has more or fewer values than the problem has columns")
     # A row from before an extra was first seen ends before it.
     ys = [blank if values is None else values + blank[len(values) :] for values in ys]
-    if set(map(len, xs)) != {8 * len(layout.variables)}:
-        raise ValueError("a row has more or fewer values than the problem has columns")
     x, y = (np.frombuffer(b"".join(blobs), "<f8").reshape(len(rows), len(blobs[0]) // 8) for blobs in (xs, ys))
     y, extras = y[:, :count], y[:, count:]
     failed = np.array([reason is not None for reason in checked(failures, list[str | None])])

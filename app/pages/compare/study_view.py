@@ -13,9 +13,8 @@ from ....problems import InputError
 from ....problems.layout import Output, label
 from ....problems.library.titles import titled
 from ....runs.studies.plan import load_study
-from ....runs.studies.results import MEASURES, SOLVED, StudyResults
+from ....runs.studies.results import MEASURES, SOLVED, StudyResults, verdict
 from ....runs.studies.runner import is_running, set_wanted
-from ....runs.studies.verdict import verdict
 from ....solvers.record import home
 from ...plots import comparison
 from ...plots.frames import Axis
