@@ -18,7 +18,7 @@ _SHELL_SIGNS = ("<", ">", ">>", "2>", "2>&1", "|", "&&")
 
 
 def on_two_lists(bounds: Any) -> list[str]:
-    """With two variables, SciPy's (lowers, uppers) has the shape of our two pairs."""
+    """Warn that with two variables, SciPy's (lowers, uppers) has the shape of our two pairs."""
     if not isinstance(bounds, tuple | list) or not all(isinstance(entry, list | np.ndarray) for entry in bounds):
         return []
     if len(bounds) != 2 or any(np.shape(entry) != (2,) or None in list(entry) for entry in bounds):
@@ -47,7 +47,7 @@ def on_huge_bounds(variables: Iterable[Variable]) -> list[str]:
 
 
 def on_numbers_as_choices(variables: Iterable[Variable]) -> list[str]:
-    """For a Python function, which has always been given positions."""
+    """Warn that a Python function gets the positions of choices that are numbers."""
     return [
         f"The function gets '{variable.name}' as the position of its choice ({listed(range(len(numbers)))}), "
         f"while the results show {listed(variable.choices)}. To get those numbers themselves, "
@@ -58,7 +58,7 @@ def on_numbers_as_choices(variables: Iterable[Variable]) -> list[str]:
 
 
 def on_compared_choices(function: Any, variables: Sequence[Variable]) -> list[str]:
-    """A function of an array that spells a choice's name may well compare it with the position that it gets."""
+    """Warn of a function of an array that compares with a choice's name, although it gets the position."""
     instructions = list(dis.get_instructions(function)) if isinstance(function, FunctionType) else []
     compared = {a.argval for a, b in pairwise(instructions) if isinstance(a.argval, str) and b.opname == "COMPARE_OP"}
     return [

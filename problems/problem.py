@@ -260,7 +260,8 @@ class Problem:
         """Make columns of these further outputs. Returns those for which there is no room."""
         layout = self.layout
         taken = {*layout.names, *(extra.name for extra in layout.extras)}
-        new, room = [name for name in names if name not in taken], limits.EXTRAS - len(layout.extras)
+        new = [name for name in names if name not in taken]
+        room = limits.EXTRAS - len(layout.extras)
         if new[:room]:
             added = tuple(Output(name, self._units.get(name, "")) for name in new[:room])
             self.layout = replace(layout, extras=layout.extras + added)

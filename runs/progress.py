@@ -120,11 +120,13 @@ def feasibility(record: Evaluations, iterations: Sequence[Iteration]) -> Finding
 
 
 def _hardest_constraint(record: Evaluations) -> str:
-    names, broken = [output.title for output in record.layout.all_constraints], np.flatnonzero(record.violation > 0)
+    names = [output.title for output in record.layout.all_constraints]
+    broken = np.flatnonzero(record.violation > 0)
     if len(broken):
         counts = (record.excess(broken[:: 1 + len(broken) // _MOST_JUDGED]) > 0).sum(axis=0)
         return f"Broken most so far: {names[counts.argmax()]}."
-    front, inequalities = record.front(), len(record.layout.constraints)
+    front = record.front()
+    inequalities = len(record.layout.constraints)
     if len(front) and inequalities:
         values = record.y[front[:: 1 + len(front) // _MOST_JUDGED], len(record.layout.objectives) :][:, :inequalities]
         near = _AT_ITS_LIMIT * np.median(np.abs(values), axis=0) + record.tolerances.values[:inequalities]
@@ -205,7 +207,8 @@ def violation(record: Evaluations, iterations: Sequence[Iteration]) -> Finding:
 def convergence(iterations: Sequence[Iteration], quantity: str) -> Finding:
     steps = _reported(iterations, None)
     steps = steps.take(steps.values > 0)
-    answer, trend = "Dots are single iterations, the line their trend.", _trend(steps)
+    answer = "Dots are single iterations, the line their trend."
+    trend = _trend(steps)
     if len(steps.values) >= _FEWEST_STEPS:
         ratio = trend.values[0] / trend.values[-1]
         factor = f"{_rounded(max(ratio, 1 / ratio)):,.0f}"
@@ -224,7 +227,8 @@ def own_measures(iterations: Sequence[Iteration]) -> list[Finding]:
     findings = []
     for name in names:
         question, quantity, meaning = _MEASURES.get(name, ("The solver's own measure", name.replace("_", " "), ""))
-        series, log = _reported(iterations, name), name in ("stationarity", "penalty")
+        series = _reported(iterations, name)
+        log = name in ("stationarity", "penalty")
         if log:
             series = series.take(series.values > 0)
         if series.values.any():
@@ -237,7 +241,8 @@ def own_measures(iterations: Sequence[Iteration]) -> list[Finding]:
 
 
 def worth(record: Evaluations, history: FrontHistory, known: np.ndarray | None) -> Finding:
-    front, question = record.minimized(record.front()), "Is more budget worth it?"
+    front = record.minimized(record.front())
+    question = "Is more budget worth it?"
     if not len(front):
         line = Series(np.array([0.0, len(record)]), np.zeros(2))
         return Finding("hypervolume", question, "There is no front yet.", "hypervolume", line)

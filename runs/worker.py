@@ -43,7 +43,8 @@ def carry_out() -> None:
     if not (line := pipe.readline()):
         sys.exit()
     name, named, scheduler = json.loads(line)
-    path, callback = Path(name), _StopWithDashboard(pipe)
+    path = Path(name)
+    callback = _StopWithDashboard(pipe)
     with suppress(InputError):
         if path.is_dir():
             return run_study(path, named, scheduler, listener=callback.on_progress)

@@ -183,7 +183,8 @@ class Compiler(Namespace):
         return lambda known: picked(known[""][:, vector.first : vector.first + vector.size], index(known))
 
     def _element(self, node: Node, counters: Counters) -> Term:
-        vector, inside = self.meaning(node, counters), node.children[0]
+        vector = self.meaning(node, counters)
+        inside = node.children[0]
         if isinstance(vector, dict):
             return self._by_name(node, vector, counters)
         if not isinstance(vector, Vector | list):
@@ -214,7 +215,8 @@ class Compiler(Namespace):
         if not steps:
             return first
         # A loop, since a long chain of nested closures would overflow the stack.
-        start, functions = as_function(first), [(operation, as_function(term)) for operation, term in steps]
+        start = as_function(first)
+        functions = [(operation, as_function(term)) for operation, term in steps]
 
         def chain(known: Known) -> Any:
             value = start(known)
@@ -248,7 +250,8 @@ class Compiler(Namespace):
         """The loop of sum(x[i] for i in 1..n), which sum(x) is short for."""
         if node.kind == "name" and self.is_broken(node.text):
             raise FollowOnError
-        vector, at = self.names.get(node.text), node.position
+        vector = self.names.get(node.text)
+        at = node.position
         if node.kind != "name" or not isinstance(vector, Vector | list):
             return node if node.kind == "for" else None
         element = Node("index", node.text, at, (Node("name", "#", at),))
@@ -291,8 +294,11 @@ class Compiler(Namespace):
 
     def _reduction(self, name: str, loop: Node, counters: Counters) -> Term:
         inner, counts = self.expand(loop, counters)
-        combine, width, filled = REDUCTIONS[name], counts.sum(), counts > 0
-        starts, none_empty = (counts.cumsum() - counts)[filled], filled.all()
+        combine = REDUCTIONS[name]
+        width = counts.sum()
+        filled = counts > 0
+        starts = (counts.cumsum() - counts)[filled]
+        none_empty = filled.all()
         if combine.identity is None and not none_empty:
             raise FieldError(f"this range is empty, so it has no {name}", loop.position)
         body = self.compile(loop.children[0], inner)

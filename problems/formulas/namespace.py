@@ -35,6 +35,8 @@ def stems(name: str) -> tuple[str, ...]:
 
 
 class Namespace:
+    """The names that one problem's entries give, or were meant to give."""
+
     def __init__(self) -> None:
         #: A term, a `Vector`, a list of constants, or a constant for each name of a choice.
         self.names: dict[str, Any] = {name: np.float64(value) for name, value in CONSTANTS.items()}

@@ -41,7 +41,8 @@ def _entry(
     m = len(shapes)
     objectives = []
     for k, (shape, first) in enumerate(zip(shapes, [3, 2] if m == 2 else [4, 5, 3], strict=True)):
-        offset, loop = offsets[k % len(offsets)], f"for j in {first}..n by {m}"
+        offset = offsets[k % len(offsets)]
+        loop = f"for j in {first}..n by {m}"
         objectives.append(f"{shape} + {penalty}".replace("Y", f"({offset})").replace("J", loop))
     options: dict[str, Any] = {"least_n": 2 * m - 1, "front": front, **definitions}
     return formulas(f"CEC09_{number}", (30, *bounds), objectives, difficulty, _SOURCE, f"uf{number} linked", **options)

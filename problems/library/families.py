@@ -51,7 +51,8 @@ class _Constrained(Model):
 
 def with_family(base: Problem, family: int) -> Problem:
     """`base` with one family of constraints added to its own."""
-    n, own = len(base.lower), base.layout.constraints
+    n = len(base.lower)
+    own = base.layout.constraints
     if n < 3:
         raise InputError(f"the constraint families need three or more variables, and {base.name} has {n}")
     text, start = FAMILIES[family]

@@ -42,8 +42,9 @@ class CompiledFormulas:
 
 
 class FormulaModel(Model):
-    """`everything` gives the objectives, the constraints, and then the `extras` with these names.
+    """A model made of formulas.
 
+    `everything` gives the objectives, the constraints, and then the `extras` with these names.
     `uses` has for each objective and constraint the outputs of the `source` that it is computed from.
     """
 

@@ -33,10 +33,12 @@ class OutputSource(Protocol):
 
 
 class Measured:
-    """`labels` has, for each name that formulas use, what the person calls that value."""
+    """Values entered by hand. `labels` has, for each name that formulas use, what the person calls that value."""
 
     def __init__(self, labels: Mapping[str, str], units: Mapping[str, str] | None = None) -> None:
-        self.outputs, self.labels, self.units = list(labels), list(labels.values()), dict(units or {})
+        self.outputs = list(labels)
+        self.labels = list(labels.values())
+        self.units = dict(units or {})
 
     def run(self, x: np.ndarray) -> Measurement:
         raise InputError(BY_HAND)

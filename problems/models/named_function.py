@@ -42,16 +42,20 @@ def _number(entry: Any) -> float | None:
 
 
 class NamedFunction:
-    """`labels` has, for each name that formulas use, the label under which the function returns it.
+    """A user's function as the source of named values.
 
+    `labels` has, for each name that formulas use, the label under which the function returns it.
     The formulas use the `reserved` names in another meaning, as a constant or a choice.
     """
 
     def __init__(
         self, function: Callable[..., Any], variables: Sequence[Variable], labels: dict[str, str], reserved: set[str]
     ) -> None:
-        self.function, self._variables, self.labels = function, variables, list(labels.values())
-        self.outputs, self._has_worked = list(labels), False
+        self.function = function
+        self._variables = variables
+        self.labels = list(labels.values())
+        self.outputs = list(labels)
+        self._has_worked = False
         self._reserved = reserved
 
     def run(self, x: np.ndarray) -> Measurement:
@@ -133,7 +137,10 @@ def function_model(
     units: Mapping[str, str],
     **settings: Any,
 ) -> tuple[Layout, FormulaModel]:
-    """`aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file."""
+    """The layout and the model of `Problem.from_function`.
+
+    `aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file.
+    """
     names = [variable.name for variable in variables]
     if function is not None:
         _check_arguments(function, names)

@@ -35,7 +35,7 @@ def _variable(name: str, kind: type, lower: Any, upper: Any) -> Variable:
 
 
 class PymooModel(Model):
-    """Its function gets each variable in the type that pymoo's own operators would give it."""
+    """A pymoo problem, which gets each variable in the type that pymoo's own operators would give it."""
 
     def __init__(self, problem: Any) -> None:
         self.costly_part = problem

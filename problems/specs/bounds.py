@@ -35,11 +35,12 @@ def bound_constraint(name: str, field: str, entry: Spec) -> str:
 
 
 class Bounds:
-    """`promised` are all the names of the file, and `results` those of its objectives and a program's outputs."""
+    """Resolves the formulas in [variables]. `promised` are all names of the file, and `results` those of outputs."""
 
     def __init__(self, spec: Spec, mistakes: MistakeList, promised: set[str], results: set[str]) -> None:
         self._written: Spec = spec.get("variables", {})
-        self._mistakes, self._results = mistakes, results
+        self._mistakes = mistakes
+        self._results = results
         #: The entries of [variables] with numbers only, without those whose formulas have a mistake.
         self.entries = {name: entry for name, entry in self._written.items() if not _formulas_in(entry)}
         #: The formula for each variable and field whose bound depends on other variables.
@@ -76,7 +77,8 @@ class Bounds:
                 self._scope.define([("definitions", name, definitions[name])])
 
     def _resolve(self, name: str, trees: dict[str, Node]) -> None:
-        entry, numbers = self._written[name], {}
+        entry = self._written[name]
+        numbers = {}
         for field in [field for field in trees if field in _FIELDS]:
             with self._mistakes.entry("variables", name, field):
                 numbers[field] = self._number(name, field, trees[field])
@@ -87,7 +89,8 @@ class Bounds:
             self._scope.declare_entry(name, read_variable(name, self.entries[name], False), 0)
 
     def _number(self, name: str, field: str, tree: Node) -> float:
-        entry, compiler = self._written[name], self._scope.compiler
+        entry = self._written[name]
+        compiler = self._scope.compiler
         if entry[field].strip() in _INFINITE:
             return _INFINITE[entry[field].strip()]
         if self._results & self._scope.closure(names_in(tree)):

@@ -23,7 +23,7 @@ from .variables import read_variable, start_point
 
 
 class Builder:
-    """`earlier` are the mistakes found in reading the spec, and `lost` the entries that these have cost."""
+    """Compiles a spec. `earlier` are the mistakes found in reading it, and `lost` the entries that these have cost."""
 
     def __init__(
         self,
@@ -126,7 +126,8 @@ class Builder:
             self._mistakes.add(FieldError(reason, None, "definitions", name, "formula"))
 
     def _assemble(self, objectives: list[Columns]) -> None:
-        source, noisy = self._source, self._spec.get("noisy", False)
+        source = self._source
+        noisy = self._spec.get("noisy", False)
         entries = objectives + self.constraints
         measured = [self._all_names_in([each]).intersection(self._measured) if source else set() for each in entries]
         for each, names in zip(entries, measured, strict=True):

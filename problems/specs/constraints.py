@@ -60,11 +60,14 @@ class Grader:
     """Compiles one constraint, for each value of the `counters`."""
 
     def __init__(self, scope: Scope, counters: Counters) -> None:
-        self._scope, self._compiler, self._counters = scope, scope.compiler, counters
+        self._scope = scope
+        self._compiler = scope.compiler
+        self._counters = counters
         self._opened = 0
 
     def parts(self, tree: Node) -> list[Part]:
-        trees, parts = _split(tree), []
+        trees = _split(tree)
+        parts = []
         for suffix, part in zip(_suffixes(tree, len(trees)), trees, strict=True):
             plain = part.kind == "compare" and part.text != "!="
             plain = plain and not self._compiler.named_choice(part, self._counters)

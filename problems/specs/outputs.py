@@ -33,11 +33,14 @@ class Columns(NamedTuple):
 
 
 class OutputCompiler:
-    """For a `scope` that holds all names, among them those of the `variables` and the `measured` values."""
+    """Compiles the outputs, in a `scope` that holds all names, also of the `variables` and the `measured` values."""
 
     def __init__(self, spec: Spec, scope: Scope, variables: Sequence[Variable], measured: Sequence[str]) -> None:
-        self._spec, self._scope, self._measured = spec, scope, measured
-        self._compiler, self._mistakes = scope.compiler, scope.mistakes
+        self._spec = spec
+        self._scope = scope
+        self._measured = measured
+        self._compiler = scope.compiler
+        self._mistakes = scope.mistakes
         self._objectives = objective_entries(spec)
         self._taken = {variable.name for variable in variables}
 
@@ -54,7 +57,8 @@ class OutputCompiler:
             if name in self._taken:
                 raise FieldError(f"the name '{name}' is used twice", field="name")
             self._taken.add(name)
-            unit, maximize = formula_of(entry)[1], goal == "maximize"
+            unit = formula_of(entry)[1]
+            maximize = goal == "maximize"
             output = Output(name, unit, maximize, self._quantity(tree), expression=self._expression(tree))
             return [Columns([output], term, set(names_in(tree)))]
         return []
@@ -81,7 +85,8 @@ class OutputCompiler:
             tree, numbers = whole.children[0], [f"{k:.0f}" for k in counters[whole.text]]
         if tree.kind in ("chain", "power", "negate") and not any(p.kind in CONDITIONS for p in parts_of(tree)):
             raise FieldError(NEEDS_A_COMPARISON, len(text))
-        parts, found = Grader(self._scope, counters).parts(tree), []
+        parts = Grader(self._scope, counters).parts(tree)
+        found = []
         for part in parts:
             written = part.tree.written if len(parts) > 1 else text
             names = [self._free_name(name + number + part.suffix) for number in numbers]
@@ -90,7 +95,7 @@ class OutputCompiler:
         return found
 
     def _free_name(self, name: str) -> str:
-        """A constraint is often called after the variable or the objective that it limits."""
+        """An unused name for a constraint, which is often called after the variable or the objective that it limits."""
         while name in self._taken:
             name += "_limit"
         self._taken.add(name)
@@ -125,7 +130,7 @@ class OutputCompiler:
 
 
 def _essence(entry: Any, is_variable: bool) -> Any:
-    """A variable's bounds change no value, but the properties of its choices do."""
+    """The part of an entry that decides values: not a variable's bounds, but the properties of its choices."""
     if not isinstance(entry, dict):
         return entry
     return entry.get("choices") if is_variable else entry.get("formula", entry)

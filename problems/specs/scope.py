@@ -45,7 +45,8 @@ def _separate_parts(tree: Node) -> Iterator[Node]:
 
 class Scope:
     def __init__(self, mistakes: MistakeList) -> None:
-        self.compiler, self.mistakes = Compiler(), mistakes
+        self.compiler = Compiler()
+        self.mistakes = mistakes
         #: The definitions that depend on the point, each after those that it needs.
         self.definitions: dict[str, Term] = {}
         #: The definitions that are conditions.

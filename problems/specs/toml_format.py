@@ -124,7 +124,8 @@ def _joined_tables(text: str) -> str:
 
 def _decimal_commas(text: str) -> dict[int, str]:
     """The number with a decimal comma on each line that has one."""
-    bare, numbers = _STRING_OR_COMMENT.sub(lambda found: '""' + "\n" * found[0].count("\n"), text), {}
+    bare = _STRING_OR_COMMENT.sub(lambda found: '""' + "\n" * found[0].count("\n"), text)
+    numbers = {}
     for number, line in enumerate(bare.split("\n"), 1):
         # In a list, [1,5] is two numbers; only a mix such as [1,5, 2,5] shows a decimal comma.
         lists = [items for items in re.findall(r"\[([^\[\]]*)\]", line) if re.search(r"[,;] ", items)]
@@ -178,12 +179,14 @@ def read_tables(data: bytes) -> ParsedToml:
     """Read on past each line that is not TOML, so that all mistakes can be told at once."""
     limits.check(len(data), limits.PROBLEM_FILE_BYTES, "bytes in a problem file")
     text = _tidy(decode(data)[0])
-    commas, mistakes = _decimal_commas(text), []
+    commas = _decimal_commas(text)
+    mistakes = []
     text = text if _is_toml(text) else _joined_tables(text)
     lines, rows = Lines(text), text.split("\n")
 
     def leave_out(number: int, reason: str) -> None:
-        entry, table = _ENTRY.fullmatch(rows[number - 1].rstrip("\r")), lines.section_at(number)
+        entry = _ENTRY.fullmatch(rows[number - 1].rstrip("\r"))
+        table = lines.section_at(number)
         section, key, *_ = *table, entry[1].strip('"').replace(" ", "_") if entry else "", ""
         mistakes.append(FieldError(reason, None, *((section, key) if table else ("", section)), line=number))
         rows[number - 1] = ""

@@ -145,7 +145,8 @@ def preset_study(name: str, full: bool = False, **options: Any) -> Study:
     preset = PRESETS[name]
     stride, budget = (1, preset.max_evaluations) if full else preset.short
     options = {"max_seconds": preset.seconds[full] if preset.seconds else None} | options
-    title, seeds = f"{preset.title} ({'full' if full else 'short'})", preset.seeds if full else 1
+    title = f"{preset.title} ({'full' if full else 'short'})"
+    seeds = preset.seeds if full else 1
     study = plan_study(
         preset.problems[::stride], list(preset.solvers.values()), seeds, budget, name=title, final_lists=True, **options
     )

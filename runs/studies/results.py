@@ -153,7 +153,9 @@ class StudyResults:
         With several problems it is Wilcoxon's signed-rank test over them, with one the rank-sum test
         over its seeds. Holm's method corrects for all pairs of solvers.
         """
-        solvers, problems, rows = list(self.study.solvers), self._complete_problems(), []
+        solvers = list(self.study.solvers)
+        problems = self._complete_problems()
+        rows = []
         for measure, (title, larger) in MEASURES.items() if problems else ():
             values = self.medians(measure)
             best = values == (values.max if larger else values.min)(axis=1, keepdims=True)
@@ -172,7 +174,8 @@ class StudyResults:
 
 def verdict(results: StudyResults) -> str:
     """A study in two sentences: who leads by hypervolume, and whether the evidence suffices."""
-    study, medians = results.study, results.medians("hypervolume")
+    study = results.study
+    medians = results.medians("hypervolume")
     if not len(medians):
         return "That shows when all runs of a problem have ended."
     if len(study.solvers) == 1:
@@ -183,7 +186,8 @@ def verdict(results: StudyResults) -> str:
     if not max(wins):
         return "Nobody: no solver's median run has a hypervolume above 0."
     leaders = [solver for solver, share in zip(solvers, wins, strict=True) if share == max(wins)]
-    count, so_far = len(medians), " so far" if len(medians) < len(study.problems) else ""
+    count = len(medians)
+    so_far = " so far" if len(medians) < len(study.problems) else ""
     where = (
         f"on {round(max(wins) * count)} of {count} problems" if count > 1 else f"over {counted(study.seeds, 'seed')}"
     )

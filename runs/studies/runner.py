@@ -57,7 +57,8 @@ def _run_cell(
     settings = get_solver(method.solver).upgraded(method.settings)
     journal = new_journal(problem, method.solver, settings, options, owner=owner)
     result = execute(journal, problem)
-    record, trace = record_of(result), io.BytesIO()
+    record = record_of(result)
+    trace = io.BytesIO()
     rows, front, done = [], np.empty(0, dtype=int), 0
     for count in np.minimum(checkpoints(options.max_evaluations), len(record)):
         front, done = record.non_dominated_among(np.append(front, np.arange(done, count))), count

@@ -72,7 +72,8 @@ class Acquisition:
 
     def _data(self, ids: np.ndarray) -> np.ndarray:
         """Of too many points: the best, and a sample of the others."""
-        search, most = self._search, _MOST_DATA[self._search.abilities.noisy]
+        search = self._search
+        most = _MOST_DATA[self._search.abilities.noisy]
         if len(ids) <= most:
             return ids
         feasible = ids[search.violation[ids] == 0]
@@ -113,7 +114,8 @@ class Acquisition:
                 self._expect(point)
 
     def _measure(self, feasible: np.ndarray, everything: np.ndarray) -> ExpectedGain:
-        rng, front = self._search.rng, feasible[non_dominated(feasible)]
+        rng = self._search.rng
+        front = feasible[non_dominated(feasible)]
         y = normalized(front)
         proper = front[non_dominated(y + _TRADE_OFF * y.sum(axis=1, keepdims=True))]
         ideal, nadir = proper.min(axis=0), proper.max(axis=0)
@@ -180,7 +182,9 @@ class Acquisition:
 
     def choose(self, count: int) -> Steps[np.ndarray]:
         """Up to so many points, each chosen as if those before it had come out as expected. They become `pending`."""
-        search, chosen, parents = self._search, [], self._search.x[self.leaders]
+        search = self._search
+        chosen = []
+        parents = self._search.x[self.leaders]
         yield from self._allowed.linearize(parents[search.rng.integers(len(parents))])
         drawn = anywhere(search, _ANYWHERE)
         x = np.vstack([drawn, near(search, parents, _NEAR, *_FIRST_STEPS), between(search, parents, _BETWEEN)])
@@ -197,5 +201,6 @@ class Acquisition:
             if len(chosen) < count:
                 with one_thread():
                     self._expect(pool.x[0])
-                x, rounds = np.vstack([pool.x, near(search, parents, _KEPT, *_FIRST_STEPS)]), _ROUNDS[-1:]
+                x = np.vstack([pool.x, near(search, parents, _KEPT, *_FIRST_STEPS)])
+                rounds = _ROUNDS[-1:]
         return np.reshape(chosen, (-1, search.n))

@@ -63,7 +63,8 @@ def _updated(attempt: Attempt, jacobian: np.ndarray, start: int, end: int) -> np
 
 def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> Steps[tuple[int, np.ndarray]]:
     """Newton steps back to feasibility. Returns the best point and the updated Jacobian."""
-    search, misses = attempt.search, 0
+    search = attempt.search
+    misses = 0
     for _ in range(rounds):
         if not 0 < search.violation[point] < np.inf:
             break
@@ -88,8 +89,11 @@ def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> 
 def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -> None:
     """A BFGS update, on the mix of objectives whose gradient is shortest at the new point."""
     assert descent.previous and descent.inverse is not None
-    search, (before, old), target = attempt.search, descent.previous, descent.target
-    m, used = attempt.frontier.m, target.weights > 0
+    search = attempt.search
+    before, old = descent.previous
+    target = descent.target
+    m = attempt.frontier.m
+    used = target.weights > 0
     rows, old_rows = ((target.weights[:, None] * j[:m] + target.tie_break @ j[:m])[used] for j in (jacobian, old))
     s = search.x[descent.point] - search.x[before]
     y = (shortest_combination(rows * (s != 0)) if len(rows) > 1 else np.ones(1)) @ (rows - old_rows) * (s != 0)

@@ -18,7 +18,8 @@ _CHOICE, _MOST_DRAWS = 20, 10
 
 def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:
     """Up to so many points that the cheap constraints allow, each far from those `taken` and from the others."""
-    allowed, features = Allowed(search), search.space.features()
+    allowed = Allowed(search)
+    features = search.space.features()
     yield from allowed.linearize(diagonal(search, [0.5])[0])
     x = np.empty((0, search.n))
     for draw in range(1, _MOST_DRAWS + 1):
@@ -26,7 +27,8 @@ def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarra
         x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
         if len(x) >= _CHOICE * count:
             break
-    places, chosen = features(x).places, []
+    places = features(x).places
+    chosen = []
     room = np.full(len(x), np.inf)
     for place in features(taken).places:
         room = np.minimum(room, ((places - place) ** 2).sum(axis=1))

@@ -55,15 +55,19 @@ class AxisSearch:
 
     def __call__(self, attempt: Attempt, start: int, j: int, steps: np.ndarray, target: Target) -> Steps[int]:
         """The best point found along coordinate j. Its signed step in `steps` is adapted for next time."""
-        search, merit = attempt.search, partial(attempt.frontier.merit, target=target)
-        x, axis, tried = search.x[start], np.eye(1, search.n, j)[0], {0.0: start}
+        search = attempt.search
+        merit = partial(attempt.frontier.merit, target=target)
+        x = search.x[start]
+        axis = np.eye(1, search.n, j)[0]
+        tried = {0.0: start}
 
         def probe(offset: float) -> Steps[int]:
             point = yield from attempt.one(x + offset * axis)
             tried[float(search.x[point, j] - x[j])] = point
             return point
 
-        step, best = float(np.copysign(max(abs(steps[j]), search.space.grain[j]), steps[j])), start
+        step = float(np.copysign(max(abs(steps[j]), search.space.grain[j]), steps[j]))
+        best = start
         for length in (step, -step):
             while abs(length) < 1e9 and merit(trial := (yield from probe(length))) < merit(best):
                 best, length = trial, 2 * length

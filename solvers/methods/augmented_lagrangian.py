@@ -117,7 +117,9 @@ class AugmentedLagrangian(MultiStart):
         """Algorithm 1 from each of these points."""
         multipliers = np.zeros((len(points), search.c.shape[1]))
         lagrangian = Lagrangian(search, multipliers, np.full(len(points), float(self.first_penalty)))
-        tolerance, before, steps = self.first_tolerance, np.full(len(points), np.inf), np.ones(len(points))
+        tolerance = self.first_tolerance
+        before = np.full(len(points), np.inf)
+        steps = np.ones(len(points))
         ends = []
         for k in range(self.outer_iterations):
             # Near feasibility a loose tolerance would leave the point where it is, and τ would only grow.

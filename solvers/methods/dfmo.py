@@ -9,8 +9,7 @@ from ...problems.errors import counted
 from ..parts import penalty
 from ..parts.archive import Archive
 from ..parts.centers import center_setting
-from ..parts.directions import bases, moves
-from ..parts.polling import shrunk
+from ..parts.polling import bases, moves, shrunk
 from ..parts.restarts import Restarting
 from ..parts.starts import start_setting
 from ..requests import Steps, parallel_tasks, together

@@ -9,10 +9,9 @@ import param
 
 from ...problems.errors import counted
 from ..engine.restoration import Restorer
-from ..parts.directions import bases
 from ..parts.filter import Filter
 from ..parts.local_model import promising_points
-from ..parts.polling import Polling
+from ..parts.polling import Polling, bases
 from ..requests import Steps, together
 from ..search import Search
 
@@ -92,7 +91,8 @@ class DmsFilterIr(Polling):
             parallel_tasks = self.batch_of_centers(search, 0)
             yield from together([_one_after_another(search, archive, next_iteration) for _ in range(parallel_tasks)])
         while centers := self._centers(search, archive, self.batch_of_centers(search, len(archive))):  # Step 1.
-            basis, step = next(directions), archive.step(centers[0])
+            basis = next(directions)
+            step = archive.step(centers[0])
             tasks = [self._iterate(search, archive, center, archive.step(center), basis) for center in centers]
             self._move_ball(search, archive, centers[0], step, (yield from together(tasks))[0])
             yield from together(iter(partial(self._next_repair, search, archive), None))
@@ -155,7 +155,8 @@ class DmsFilterIr(Polling):
 
     def _centers(self, search: Search, archive: Filter, count: int) -> list[int]:
         """Section 4: the least infeasible point in the ball, else the feasible one that the centre rule picks."""
-        ball, h = archive.ball, archive.z[-1]
+        ball = archive.ball
+        h = archive.z[-1]
         feasible = archive.feasible(h)
         picked = self.centers(search, archive, count, feasible)
         if ball is None and len(picked) == count:
@@ -174,13 +175,17 @@ class DmsFilterIr(Polling):
             ids = yield from search.evaluate(trials, kind)
             return _Outcome(ids, archive.offer(ids, step * self.expansion, self.margin(step)))
 
-        outcome, note, line, h = _Outcome([], []), "", "", archive.h([center])
+        outcome = _Outcome([], [])
+        note = ""
+        line = ""
+        h = archive.h([center])
         if self.search_step:  # Step 2.
             outcome = yield from offer(promising_points(search, center, archive.ids, step), "model")
             note, line = f"The search step's model added {counted(len(outcome.added), 'new point')}.", "search"
         if not outcome.added and self.restoration and not archive.feasible(h)[0]:  # Step 3.
             share = self._share_to_keep(h[0], step)
-            (outcome, note), line = (yield from self._restore(search, archive, center, step, share)), "restore"
+            outcome, note = yield from self._restore(search, archive, center, step, share)
+            line = "restore"
         if not outcome.added:  # Step 4.
             polled, added = yield from self.poll_around(search, center, basis, step, offer)
             outcome = _Outcome([*outcome.evaluated, *polled], added)

@@ -10,8 +10,7 @@ from ..parts import penalty
 from ..parts.archive import Archive
 from ..parts.centers import Stepping, at_once
 from ..parts.descent import steepest_direction
-from ..parts.directions import poll_points
-from ..parts.polling import first_undominated, shrunk
+from ..parts.polling import first_undominated, poll_points, shrunk
 from ..parts.restarts import Restarting
 from ..parts.starts import start_setting
 from ..requests import Steps, together
@@ -86,7 +85,8 @@ class Moif(Stepping, Restarting):
         """Algorithms 4 and 5."""
         point = (yield from self.begin(search))[0]
         values = penalty.Penalty(search, point, self.penalty_growth)
-        h, line_searches = self.initial_step, 0
+        h = self.initial_step
+        line_searches = 0
         search.final_list = lambda: [point]
         while h >= self.min_step:
             center, size, theta = point, h, np.nan

@@ -1,6 +1,7 @@
-"""The settings and the poll step that the two direct multisearch methods share."""
+"""Poll directions, along the axes or dense in the sphere, and the poll step of the direct multisearch methods."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import repeat
 from typing import ClassVar
 
 import numpy as np
@@ -12,11 +13,44 @@ from ..requests import Steps
 from ..search import Search
 from ..solver import fraction
 from .centers import Stepping, at_once
-from .directions import poll_points
 from .starts import start_setting
 
 #: Evaluates trial points and offers them to the list; returns the ids evaluated and the ids added.
 Offer = Callable[[np.ndarray], Steps[tuple[list[int], list[int]]]]
+
+
+def bases(search: Search, directions: str, sequence: str) -> Iterator[np.ndarray]:
+    """An orthonormal basis, as rows, for each iteration. `sequence` is "Halton" or "Sobol".
+
+    A dense basis is the reflection that takes the first axis to the sequence's next direction.
+    Discrete coordinates keep their own axes. With "both", the axes stand before it.
+    """
+    identity, turning = np.eye(search.n), np.flatnonzero(~search.space.discrete)
+    if directions == "coordinate" or len(turning) < 2:
+        yield from repeat(identity)
+    from scipy.stats import qmc
+
+    engine = getattr(qmc, sequence)(len(turning), rng=search.rng)
+    block = np.ix_(turning, turning)
+    while True:
+        for point in 2 * engine.random(64) - 1:
+            normal = point / np.linalg.norm(point)
+            normal[0] -= 1
+            basis = identity.copy()
+            basis[block] -= 2 * np.outer(normal, normal) / (normal @ normal)
+            yield np.vstack([identity, basis]) if directions == "both" else basis
+
+
+def moves(search: Search, directions: np.ndarray, step: float) -> np.ndarray:
+    """`step` along each direction, but at least to the next value of a discrete variable."""
+    return directions * np.maximum(step, search.space.grain)
+
+
+def poll_points(search: Search, center: int, basis: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The 2n points around `center`, forwards and then backwards, and which of them lie in the box."""
+    offsets = moves(search, basis, step)
+    points = search.x[center] + np.concatenate([offsets, -offsets])
+    return points, ((points >= search.lower - 1e-12) & (points <= search.upper + 1e-12)).all(axis=1)
 
 
 def shrunk(contraction: float, step: float) -> str:

@@ -22,8 +22,10 @@ _MOST_COMPARED = 2000
 
 def summary(record: Evaluations) -> str:
     """What was found, in a sentence or two."""
-    size, miss = len(record.front()), record.closest_miss()
-    failures, total = int(np.isnan(record.violation).sum()) - len(record.excused), len(record) - len(record.excused)
+    size = len(record.front())
+    miss = record.closest_miss()
+    failures = int(np.isnan(record.violation).sum()) - len(record.excused)
+    total = len(record) - len(record.excused)
     failed = f" {failures:,} of {total:,} evaluations failed." if failures else ""
     if miss is None:
         return failed.strip() or ("No evaluation has worked." if len(record) else "No point has been evaluated.")
@@ -82,7 +84,8 @@ def _unchanging(record: Evaluations, rows: np.ndarray) -> list[int]:
 def unchanging_outputs(record: Evaluations, *, all_of_them: bool = False) -> str:
     rows = np.flatnonzero(record.violation >= 0)
     rows = rows[rows >= record.earlier]
-    stuck, objectives = _unchanging(record, rows) if len(rows) >= _ENOUGH else [], record.layout.objectives
+    stuck = _unchanging(record, rows) if len(rows) >= _ENOUGH else []
+    objectives = record.layout.objectives
     if not stuck or (all_of_them and len(stuck) < len(objectives)):
         return ""
     values = listed(f"{objectives[k].name} is always {record.y[rows[0], k]:g}" for k in stuck)
@@ -104,7 +107,8 @@ def _sentinels(record: Evaluations) -> str:
 
 def _marks_of_failure(record: Evaluations) -> str:
     """Values such as 0 or -999 may be true ones, so they stay on the front."""
-    front, m = record.front(), len(record.layout.objectives)
+    front = record.front()
+    m = len(record.layout.objectives)
     if not record.layout.stand_ins or not len(front):
         return ""
     advice = "If that is how the model says that it failed, the front is wrong: return NaN instead."
@@ -171,7 +175,8 @@ def _undeclared_noise(record: Evaluations) -> str:
 def _tolerances(record: Evaluations) -> str:
     layout = record.layout
     largest = record.tolerances.reach.max(axis=0)
-    split, front = len(layout.constraints), record.y[record.front(), len(layout.objectives) :]
+    split = len(layout.constraints)
+    front = record.y[record.front(), len(layout.objectives) :]
     if layout.tolerance is not None:
         idle = (largest <= layout.tolerance) & (front > 0.01 * largest).any(axis=0)
         if names := [layout.all_constraints[k].name for k in np.flatnonzero(idle[:split])]:

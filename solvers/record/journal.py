@@ -158,7 +158,8 @@ class Journal:
     @property
     def layout(self) -> Layout:
         """The layout, with the choices in their own types as far as JSON has those."""
-        layout, typed = self.get("layout", Layout), self.optional("choices", dict[str, list[Any]]) or {}
+        layout = self.get("layout", Layout)
+        typed = self.optional("choices", dict[str, list[Any]]) or {}
         fitting = [v for v in layout.variables if v.choices and tuple(map(str, typed.get(v.name, ()))) == v.choices]
         variables = tuple(replace(v, choices=typed[v.name]) if v in fitting else v for v in layout.variables)
         return replace(layout, variables=variables) if fitting else layout
@@ -299,7 +300,8 @@ def _append(record: Evaluations, rows: list[Any]) -> None:
     numbers, kinds, xs, ys, failures = zip(*rows, strict=True)
     if numbers[-1] != first + len(rows) - 1:
         raise ValueError(f"number {next(k for k, number in enumerate(numbers, first) if number != k)} is missing")
-    blank, count = np.full(_width(layout) // 8, np.nan, dtype="<f8").tobytes(), len(layout.outputs)
+    blank = np.full(_width(layout) // 8, np.nan, dtype="<f8").tobytes()
+    count = len(layout.outputs)
     sizes = {len(values) for values in ys if values is not None}
     if any(not 8 * count <= size <= len(blank) for size in sizes) or set(map(len, xs)) != {8 * len(layout.variables)}:
         raise ValueError("a row has more or fewer values than the problem has columns")
@@ -338,7 +340,8 @@ def _check_correction(correction: Correction, record: Evaluations) -> None:
 
 
 def _check_notes(notes: Notes, record: Evaluations) -> None:
-    constraints, miss = len(record.layout.all_constraints), notes.miss
+    constraints = len(record.layout.all_constraints)
+    miss = notes.miss
     if not all(0 <= row < len(record) for row in notes.excused):
         raise ValueError("an outage covers an evaluation that is not there")
     fits = miss is None or (len(miss.x), len(miss.conditions)) == (len(record.layout.variables), constraints)

@@ -65,7 +65,8 @@ class Command:
     ) -> None:
         for key in table.keys() - _KEYS:
             raise FieldError(unknown("key", key, _KEYS))
-        self.folder, self._inputs = folder, Inputs(variables, choices)
+        self.folder = folder
+        self._inputs = Inputs(variables, choices)
         self.words = _texts(table, "run", '["./simulate", "--fast"] (no shell is used)', needed=True)
         self._rules = rules_of(table.get("outputs"))
         self.outputs: list[str] = list(table["outputs"])
@@ -181,7 +182,8 @@ class Command:
     def run(self, x: np.ndarray, usable: Callable[[np.ndarray], bool] | None = None) -> Measurement:
         """The outputs at `x`. It has failed too if they are not `usable`."""
         with scratch_folder() as scratch:
-            place, transcript = Workplace(Path(scratch)), self.transcript or Transcript()
+            place = Workplace(Path(scratch))
+            transcript = self.transcript or Transcript()
             try:
                 self._evaluate(x, place, transcript)
                 values = np.array([transcript.readings[name].value for name in self.outputs])

@@ -44,7 +44,7 @@ def matches(name: str, patterns: Collection[str]) -> bool:
 
 
 class Copies:
-    """Whatever matches `results` is left out, so that an old result cannot pass for a new one."""
+    """The files to copy, without those that match `results`, so that an old result cannot pass for a new one."""
 
     def __init__(self, entries: list[str], folder: Path, results: Collection[str]) -> None:
         #: By its name in the working folder, where each file comes from.

@@ -16,7 +16,7 @@ from .templates import Slot, Template, decoded, filled_argument, slots_in, writt
 #: Braces around a name or a formula, within one line. A block of statements or a mapping is not meant.
 _BRACES = re.compile(r"(?<!\$)\{([^{}\n\"';=]{1,80})\}")
 _LONE_NAME = re.compile(r"\s*([^\W\d]\w*)\s*(:[-+<>#\d,_.]*[a-zA-Z%])?")
-#: Whatever was probably meant as one in an argument. The shell's ${HOME} and a template's {{name}} are not.
+#: Whatever was probably meant as a placeholder in an argument. The shell's ${HOME} and a template's {{name}} are not.
 _ATTEMPT = re.compile(r"(?<![${])\{\s*([^\W\d]\w*)(\[\d+\]|\.\w+)?\s*(:[-+#0-9,_.]*[a-zA-Z%]?)?\}")
 #: The same, if it holds a variable's name: with the shell's dollar, as a formula, or without its end.
 _MISWRITTEN = re.compile(r"\$\{\w+\}|\{[\w.]+(?: ?[-+*/^] ?[\w.]+)+\}|\{\w+(?![^{]*\})")
@@ -32,7 +32,7 @@ _COARSE = 0.02
 
 
 def _sets(script: str, name: str) -> bool:
-    """A script that is given as an argument may have braces of its own, around a name that it sets."""
+    """Whether a script that is given as an argument sets this name, and so may have its own braces around it."""
     return bool(
         re.search(rf"\b{name}\b[\w\s,()]*(?:=|\bin\b)|\b(?:as|import|read)\s+{name}\b", _ATTEMPT.sub("", script))
     )
@@ -105,7 +105,7 @@ def _is_coarse(variable: Variable, value: float, text: str) -> bool:
 
 
 def _on_other_braces(template: Template, variables: Collection[str], lost: Collection[str]) -> Iterator[str]:
-    """A deck may have braces of its own, around names that it sets itself."""
+    """Warn of braces that are not filled in. A deck may have its own, around names that it sets itself."""
     filled, seen = {slot.start for slot in template.slots}, set()
     own_names = set(re.findall(r"[^\W\d]\w*", _BRACES.sub(" ", _OWN_LABEL.sub(" ", template.text)).lower()))
     for found in _BRACES.finditer(template.text):
@@ -136,7 +136,7 @@ def _misspelt(name: str, lost: Collection[str], own_names: Collection[str]) -> s
 
 
 def _is_set_from_placeholder(template: Template, name: str) -> bool:
-    """As in SPICE's `.param R1={R1}`, after which the deck's own {R1*2} has the right value."""
+    """Whether the deck sets the name as in SPICE's `.param R1={R1}`, so that its own {R1*2} has the right value."""
     return bool(re.search(rf"(?<![\w{{])(?i:{name})[\s=:\"']+\{{{name}[:}}]", template.text))
 
 
@@ -152,7 +152,7 @@ def small_texts(files: Mapping[str, Path]) -> dict[str, str]:
 
 
 def on_unfilled_decks(texts: Mapping[str, str], names: Collection[str]) -> list[str]:
-    """`texts` are files that the program gets as they are. These variables would have a place in them."""
+    """Warn of placeholders for these variables in the `texts` of files that the program gets as they are."""
     remarks = []
     for file, text in texts.items():
         is_script = Path(file).suffix.lower() in _SCRIPTS or text.startswith("#!")

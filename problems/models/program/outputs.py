@@ -93,7 +93,7 @@ def _rule(entry: Any) -> Rule:
 
 
 class OutputReader:
-    """For one evaluation. Each file is opened once."""
+    """Reads the outputs of one evaluation. Each file is opened once."""
 
     def __init__(self, place: Workplace, rules: dict[str, Rule]) -> None:
         self._place = place
@@ -172,7 +172,8 @@ def values_in_order(printed: Path, count: int) -> list[PrintedNumber]:
 
 def hint_on_missing_value(name: str, place: Workplace, rule: Rule) -> str:
     """Suggest the entry of [command.outputs] that would probably find it."""
-    lead, written = "To read it from there, write under [command.outputs]:", place.written()
+    lead = "To read it from there, write under [command.outputs]:"
+    written = place.written()
     if rule.file or rule.after:
         return f"It wrote {listed(written)}." if written else ""
     pattern = re.compile(rf"(?<![^\W_]){re.escape(name)}(?![^\W_])", re.IGNORECASE)
