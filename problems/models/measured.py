@@ -20,6 +20,8 @@ class Measurement(NamedTuple):
     units: Mapping[str, str] | None = None
     #: The numbers that came along, by name, though nothing asked for them.
     others: Mapping[str, float] | None = None
+    #: What to tell the user about how they were read.
+    remark: str = ""
 
 
 class OutputSource(Protocol):
@@ -31,10 +33,12 @@ class OutputSource(Protocol):
 
 
 class Measured:
-    """`labels` has, for each name that formulas use, what the person calls that value."""
+    """Values entered by hand. `labels` has, for each name that formulas use, what the person calls that value."""
 
     def __init__(self, labels: Mapping[str, str], units: Mapping[str, str] | None = None) -> None:
-        self.outputs, self.labels, self.units = list(labels), list(labels.values()), dict(units or {})
+        self.outputs = list(labels)
+        self.labels = list(labels.values())
+        self.units = dict(units or {})
 
     def run(self, x: np.ndarray) -> Measurement:
         raise InputError(BY_HAND)

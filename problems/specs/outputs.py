@@ -9,8 +9,9 @@ import numpy as np
 
 from .. import limits
 from ..errors import FieldError
-from ..formulas.compiler import Counters, Term, names_in, stems
-from ..formulas.grammar import CONDITIONS, Node, parts_of
+from ..formulas.compiler import Counters, Term
+from ..formulas.grammar import CONDITIONS, Node, names_in, parts_of
+from ..formulas.namespace import stems
 from ..layout import Output, Variable
 from .constraints import NEEDS_A_COMPARISON, Grader, Part, Relation
 from .entries import GOALS, Spec, formula_of, objective_entries
@@ -32,11 +33,14 @@ class Columns(NamedTuple):
 
 
 class OutputCompiler:
-    """For a `scope` that holds all names, among them those of the `variables` and the `measured` values."""
+    """Compiles the outputs, in a `scope` that holds all names, also of the `variables` and the `measured` values."""
 
     def __init__(self, spec: Spec, scope: Scope, variables: Sequence[Variable], measured: Sequence[str]) -> None:
-        self._spec, self._scope, self._measured = spec, scope, measured
-        self._compiler, self._mistakes = scope.compiler, scope.mistakes
+        self._spec = spec
+        self._scope = scope
+        self._measured = measured
+        self._compiler = scope.compiler
+        self._mistakes = scope.mistakes
         self._objectives = objective_entries(spec)
         self._taken = {variable.name for variable in variables}
 
@@ -53,7 +57,8 @@ class OutputCompiler:
             if name in self._taken:
                 raise FieldError(f"the name '{name}' is used twice", field="name")
             self._taken.add(name)
-            unit, maximize = formula_of(entry)[1], goal == "maximize"
+            unit = formula_of(entry)[1]
+            maximize = goal == "maximize"
             output = Output(name, unit, maximize, self._quantity(tree), expression=self._expression(tree))
             return [Columns([output], term, set(names_in(tree)))]
         return []
@@ -80,33 +85,34 @@ class OutputCompiler:
             tree, numbers = whole.children[0], [f"{k:.0f}" for k in counters[whole.text]]
         if tree.kind in ("chain", "power", "negate") and not any(p.kind in CONDITIONS for p in parts_of(tree)):
             raise FieldError(NEEDS_A_COMPARISON, len(text))
-        parts, found = Grader(self._scope, counters).parts(tree), []
+        parts = Grader(self._scope, counters).parts(tree)
+        found = []
         for part in parts:
-            output = self._output_of(part, counters)
-            output = replace(output, unit=unit, written=part.tree.written if len(parts) > 1 else text)
+            written = part.tree.written if len(parts) > 1 else text
             names = [self._free_name(name + number + part.suffix) for number in numbers]
-            outputs = [
-                replace(output, name=each, limit=limit)
-                for each, limit in zip(names, _limits_of(part.comparison, len(names)), strict=True)
-            ]
+            outputs = [replace(each, unit=unit, written=written) for each in self._outputs_of(part, names, counters)]
             found.append(Columns(outputs, part.term, set(names_in(part.tree)), part.comparison))
         return found
 
     def _free_name(self, name: str) -> str:
-        """A constraint is often called after the variable or the objective that it limits."""
+        """An unused name for a constraint, which is often called after the variable or the objective that it limits."""
         while name in self._taken:
             name += "_limit"
         self._taken.add(name)
         return name
 
-    def _output_of(self, part: Part, counters: Counters) -> Output:
+    def _outputs_of(self, part: Part, names: list[str], counters: Counters) -> list[Output]:
+        """The columns of one part. Where just one side of a comparison is constant, it is the other's limit."""
         comparison = part.comparison
         if not comparison or callable(comparison.left) == callable(comparison.right):
-            return Output("", expression=None if counters else self._expression(part.tree))
+            return [Output(name, expression=None if counters else self._expression(part.tree)) for name in names]
         side = part.tree.children[callable(comparison.right)]
         at_least = callable(comparison.left) == (comparison.sign == ">=")
         expression = None if counters else self._expression(side)
-        return Output("", quantity=self._quantity(side), at_least=at_least, expression=expression)
+        output = Output("", quantity=self._quantity(side), at_least=at_least, expression=expression)
+        constant = comparison.right if callable(comparison.left) else comparison.left
+        pairs = zip(names, np.broadcast_to(np.ravel(constant), len(names)).tolist(), strict=True)
+        return [replace(output, name=name, limit=limit if np.isfinite(limit) else None) for name, limit in pairs]
 
     def _quantity(self, tree: Node) -> str | None:
         """The program's output, if the formula is nothing more than that."""
@@ -123,16 +129,8 @@ class OutputCompiler:
         return hashlib.sha256(repr([_shape(tree), entries]).encode()).hexdigest()[:16]
 
 
-def _limits_of(comparison: Relation | None, count: int) -> list[float | None]:
-    """The constant side of a comparison, if it has just one, for each of its columns."""
-    if not comparison or callable(comparison.left) == callable(comparison.right):
-        return [None] * count
-    constant = comparison.right if callable(comparison.left) else comparison.left
-    return [limit if np.isfinite(limit) else None for limit in np.broadcast_to(np.ravel(constant), count).tolist()]
-
-
 def _essence(entry: Any, is_variable: bool) -> Any:
-    """A variable's bounds change no value, but the properties of its choices do."""
+    """The part of an entry that decides values: not a variable's bounds, but the properties of its choices."""
     if not isinstance(entry, dict):
         return entry
     return entry.get("choices") if is_variable else entry.get("formula", entry)

@@ -63,7 +63,8 @@ def _updated(attempt: Attempt, jacobian: np.ndarray, start: int, end: int) -> np
 
 def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> Steps[tuple[int, np.ndarray]]:
     """Newton steps back to feasibility. Returns the best point and the updated Jacobian."""
-    search, misses = attempt.search, 0
+    search = attempt.search
+    misses = 0
     for _ in range(rounds):
         if not 0 < search.violation[point] < np.inf:
             break
@@ -88,8 +89,11 @@ def restore(attempt: Attempt, point: int, jacobian: np.ndarray, rounds: int) -> 
 def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -> None:
     """A BFGS update, on the mix of objectives whose gradient is shortest at the new point."""
     assert descent.previous and descent.inverse is not None
-    search, (before, old), target = attempt.search, descent.previous, descent.target
-    m, used = attempt.frontier.m, target.weights > 0
+    search = attempt.search
+    before, old = descent.previous
+    target = descent.target
+    m = attempt.frontier.m
+    used = target.weights > 0
     rows, old_rows = ((target.weights[:, None] * j[:m] + target.tie_break @ j[:m])[used] for j in (jacobian, old))
     s = search.x[descent.point] - search.x[before]
     y = (shortest_combination(rows * (s != 0)) if len(rows) > 1 else np.ones(1)) @ (rows - old_rows) * (s != 0)
@@ -129,8 +133,8 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
             trial, local = yield from restore(attempt, trial, jacobian, rounds)
         if frontier.merit(trial, target) < frontier.merit(point, target):
             ratio = (target(search.f[point]) - target(search.f[trial])) / promised
-            descent.point, wins = trial, wins + 1
-            jacobian = local
+            descent.point, jacobian = trial, local
+            wins += 1
             if ratio < _KEPT_PROMISE:
                 break
             scale *= _GROWTH
@@ -154,7 +158,8 @@ def _fresh_jacobian(attempt: Attempt, descent: Descent) -> Steps[np.ndarray]:
     jacobian = yield from search.jacobian(descent.point)
     if descent.previous and descent.inverse is not None and descent.previous[0] != descent.point:
         _learn_curvature(attempt, descent, jacobian)
-    descent.previous, descent.rounds = (descent.point, jacobian), descent.rounds + 1
+    descent.previous = descent.point, jacobian
+    descent.rounds += 1
     return jacobian
 
 
@@ -167,9 +172,7 @@ class GradientStep:
 
     def __call__(self, attempt: Attempt) -> Steps[None]:
         frontier = attempt.frontier
-        if self._open and (
-            (frontier.feasible and attempt.search.violation[self._open[-1].point] == 0) or not frontier.feasible
-        ):
+        if self._open and (not frontier.feasible or attempt.search.violation[self._open[-1].point] == 0):
             descent = self._open.pop()
         else:
             self._open.clear()

@@ -5,8 +5,7 @@ import numpy as np
 from ..parts.starts import diagonal, latin_hypercube
 from ..requests import Steps
 from ..search import Search
-from . import candidates
-from .allowed import Allowed
+from .candidates import Allowed, anywhere
 
 #: The centre, the two corners, and halfway to each: all variables low or high is often an end of the front.
 _ON_THE_DIAGONAL = (0.5, 0, 1, 0.25, 0.75)
@@ -19,15 +18,17 @@ _CHOICE, _MOST_DRAWS = 20, 10
 
 def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:
     """Up to so many points that the cheap constraints allow, each far from those `taken` and from the others."""
-    allowed, features = Allowed(search), search.space.features()
+    allowed = Allowed(search)
+    features = search.space.features()
     yield from allowed.linearize(diagonal(search, [0.5])[0])
     x = np.empty((0, search.n))
     for draw in range(1, _MOST_DRAWS + 1):
-        drawn = allowed.moved(candidates.anywhere(search, draw * _CHOICE * count))
+        drawn = allowed.moved(anywhere(search, draw * _CHOICE * count))
         x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
         if len(x) >= _CHOICE * count:
             break
-    places, chosen = features(x).places, []
+    places = features(x).places
+    chosen = []
     room = np.full(len(x), np.inf)
     for place in features(taken).places:
         room = np.minimum(room, ((places - place) ** 2).sum(axis=1))

@@ -11,11 +11,16 @@ from typing import Any
 from ...errors import FieldError, listed, unknown
 from ...layout import Variable
 from .inputs import Inputs
-from .templates import Slot, Template, decoded, slots_in, written
+from .templates import Slot, Template, decoded, filled_argument, slots_in, written
 
 #: Braces around a name or a formula, within one line. A block of statements or a mapping is not meant.
 _BRACES = re.compile(r"(?<!\$)\{([^{}\n\"';=]{1,80})\}")
 _LONE_NAME = re.compile(r"\s*([^\W\d]\w*)\s*(:[-+<>#\d,_.]*[a-zA-Z%])?")
+#: Whatever was probably meant as a placeholder in an argument. The shell's ${HOME} and a template's {{name}} are not.
+_ATTEMPT = re.compile(r"(?<![${])\{\s*([^\W\d]\w*)(\[\d+\]|\.\w+)?\s*(:[-+#0-9,_.]*[a-zA-Z%]?)?\}")
+#: The same, if it holds a variable's name: with the shell's dollar, as a formula, or without its end.
+_MISWRITTEN = re.compile(r"\$\{\w+\}|\{[\w.]+(?: ?[-+*/^] ?[\w.]+)+\}|\{\w+(?![^{]*\})")
+_AWK = ("print", "next", "exit", "getline")
 #: The first word of `load = {load}` does not define the second.
 _OWN_LABEL = re.compile(r"\b(\w+)[ \t=:\"']+(?=\{\1[:}])", re.IGNORECASE)
 #: Their braces are code, even around a variable's name.
@@ -24,6 +29,31 @@ _LARGEST_LOOKED_AT, _MOST_LOOKED_AT = 1_000_000, 200
 _MOST_REMARKS = 5
 #: A format that moves a value by more than this share of its range is too coarse.
 _COARSE = 0.02
+
+
+def _sets(script: str, name: str) -> bool:
+    """Whether a script that is given as an argument sets this name, and so may have its own braces around it."""
+    return bool(
+        re.search(rf"\b{name}\b[\w\s,()]*(?:=|\bin\b)|\b(?:as|import|read)\s+{name}\b", _ATTEMPT.sub("", script))
+    )
+
+
+def check_argument(word: str, examples: Mapping[str, Any]) -> None:
+    """Refuse a placeholder that would reach the program unfilled. `examples` has a value for each name."""
+    rest = filled_argument(word, examples)
+    for found in _MISWRITTEN.findall(rest):
+        for name in [name for name in re.findall(r"\w+", found) if name in examples and not _sets(rest, name)]:
+            raise FieldError(f"'{found}' in 'run' would not be filled in: a placeholder is just {{{name}}}")
+    for found in _ATTEMPT.finditer(rest):
+        name = found[1]
+        if _sets(rest, name) or name in _AWK:
+            continue
+        if name in examples and found[3]:
+            raise FieldError(f"'{found[0]}' in 'run': the value of '{name}' cannot be written in that format")
+        meant = name + (found[2] or "").strip("[]")
+        if meant in examples:
+            raise FieldError(f"'{found[0]}' in 'run' would not be filled in: write {{{meant}}}")
+        raise FieldError(f"'{found[0]}' in 'run' would not be filled in: {unknown('variable', meant, examples)}")
 
 
 def on_templates(templates: Sequence[Template], inputs: Inputs, sent: Collection[str]) -> list[str]:
@@ -75,7 +105,7 @@ def _is_coarse(variable: Variable, value: float, text: str) -> bool:
 
 
 def _on_other_braces(template: Template, variables: Collection[str], lost: Collection[str]) -> Iterator[str]:
-    """A deck may have braces of its own, around names that it sets itself."""
+    """Warn of braces that are not filled in. A deck may have its own, around names that it sets itself."""
     filled, seen = {slot.start for slot in template.slots}, set()
     own_names = set(re.findall(r"[^\W\d]\w*", _BRACES.sub(" ", _OWN_LABEL.sub(" ", template.text)).lower()))
     for found in _BRACES.finditer(template.text):
@@ -106,7 +136,7 @@ def _misspelt(name: str, lost: Collection[str], own_names: Collection[str]) -> s
 
 
 def _is_set_from_placeholder(template: Template, name: str) -> bool:
-    """As in SPICE's `.param R1={R1}`, after which the deck's own {R1*2} has the right value."""
+    """Whether the deck sets the name as in SPICE's `.param R1={R1}`, so that its own {R1*2} has the right value."""
     return bool(re.search(rf"(?<![\w{{])(?i:{name})[\s=:\"']+\{{{name}[:}}]", template.text))
 
 
@@ -122,7 +152,7 @@ def small_texts(files: Mapping[str, Path]) -> dict[str, str]:
 
 
 def on_unfilled_decks(texts: Mapping[str, str], names: Collection[str]) -> list[str]:
-    """`texts` are files that the program gets as they are. These variables would have a place in them."""
+    """Warn of placeholders for these variables in the `texts` of files that the program gets as they are."""
     remarks = []
     for file, text in texts.items():
         is_script = Path(file).suffix.lower() in _SCRIPTS or text.startswith("#!")
