@@ -15,6 +15,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from paretoscope.app import explore
+from paretoscope.app.pages.decide.advice import Suggester
 from paretoscope.app.pages.decide.constraints import restate, verdicts
 from paretoscope.app.pages.decide.details import Details
 from paretoscope.app.pages.decide.limits import Limits
@@ -24,7 +25,6 @@ from paretoscope.app.pages.decide.report import report_html
 from paretoscope.app.pages.decide.round_and_test import nearest_round, tolerance_test
 from paretoscope.app.pages.decide.saved import PairwiseAnswer
 from paretoscope.app.pages.decide.state import Decision
-from paretoscope.app.pages.decide.suggestions import Suggester
 from paretoscope.app.pages.decide.table_runs import keep, options_of, original_of
 from paretoscope.app.plots.front import View
 from paretoscope.app.ui.columns import Column

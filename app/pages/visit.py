@@ -1,6 +1,7 @@
 """What the server offers to all its visitors, what one of them has, and one page that they have open."""
 
 import hmac
+import shutil
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,6 +17,7 @@ from ...runs.launcher import Launcher
 from ...runs.listing import RunSummary, StudyCard, list_runs, list_studies
 from ...runs.run import Run
 from ...solvers.record import home
+from ...solvers.record.files import SUFFIX, save_new
 from ...solvers.reloading import rebuild
 from ..ui.ticks import Ticks
 from .entries import SavedEntry, Store
@@ -92,6 +94,17 @@ class Visitor:
 
     def open_run(self, run_id: str) -> Run:
         return Run(home.path_of(run_id))
+
+    def import_run(self, data: bytes, path: Path | None = None) -> str:
+        """Keep a run file as the visitor's own, and return its id."""
+        arrived = home.folder("incoming") / home.new_id() / f"the upload{SUFFIX}"
+        path = path or home.new_run_path()
+        try:
+            save_new(arrived, data)
+            save_new(path, Run(arrived).to_bytes(self.owner))
+        finally:
+            shutil.rmtree(arrived.parent, ignore_errors=True)
+        return path.stem
 
     def own_problems(self) -> dict[str, str]:
         """The name of each problem that is not from the library, by its key."""

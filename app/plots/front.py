@@ -9,12 +9,12 @@ import holoviews as hv
 import numpy as np
 
 from ...analysis.dominance import spans
+from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
 from ..ui.columns import Column, columns_of
-from ..ui.markup import thinned
-from .elements import Element, broken_line, extent_of, figure, line, points, tags
+from .elements import Element, broken_line, extent_of, figure, frame_of, line, points, tags
 from .frames import Axis, Frame
-from .moment import Layers, to_draw
+from .moment import Layers, moment_of, thinned, to_draw
 from .naming import Naming, slanted_if_crowded, with_ticks
 from .options import group_of
 
@@ -26,6 +26,8 @@ _TOOLS = ("pan", "wheel_zoom", "box_zoom", "box_select", "lasso_select", "reset"
 _LONGEST_LABEL = 40
 #: With more parallel axes than this, their names slant and their numbers take turns.
 _CROWDED = 6
+#: With more pending designs than this, their numbers and ranges would hide the points.
+MOST_TAGGED = 16
 
 
 @dataclass(frozen=True)
@@ -109,6 +111,43 @@ def front(
     x = slanted_if_crowded(with_ticks(x, axes[0], record.layout, *extent[:, 0]))
     y = with_ticks(y, axes[1], record.layout, *extent[:, 1])
     return figure(replace(frame, x=x, y=y), extent, drawn + _outline(brush))
+
+
+def experiment_layers(record: Evaluations) -> Layers:
+    """The layers of experiments by hand. They are few and dear, so a beaten one is larger than a dominated point."""
+    layers = moment_of(record).layers
+    return {"beaten": layers["dominated"], "infeasible": layers["infeasible"], "non-dominated": layers["non-dominated"]}
+
+
+def expected_front(record: Evaluations, designs: Sequence[Design], view: View) -> Element:
+    """The scatter of experiments by hand, with what is expected of the pending designs.
+
+    A cross shows the range in which about four results in five should lie.
+    """
+    numbers, axes, layers = (
+        [each.number for each in in_rows(list(designs))],
+        [view.across, view.up],
+        experiment_layers(record),
+    )
+    naming = replace(
+        Naming.of_run(record),
+        hovered=("non-dominated", "beaten"),
+        titles=lambda rows: [f"design {numbers[row]}" for row in rows],
+    )
+    everything = np.concatenate(list(layers.values()))
+    measured = front(record, layers, view, lead=everything, naming=naming, tools=("pan", "wheel_zoom", "reset"))
+    pending = {each.number: each.expected for each in designs if each.state == "pending" and each.expected}
+    ranges = np.array([[each.values, each.low, each.high] for each in pending.values()])
+    middle, low, high = ranges[:, :, axes].transpose(1, 0, 2) if pending else np.empty((3, 0, 2))
+    frame = frame_of(measured)
+    extent = extent_of(np.vstack([values_of(record, everything, axes), middle]), frame)
+    few = len(pending) if len(pending) <= MOST_TAGGED else 0
+    arms = (
+        np.where(along, [low[k], high[k]], middle[k]) for k in range(few) for along in ([True, False], [False, True])
+    )
+    marks = [line("expected range", *broken_line(arms)), points("suggested", *middle.T)]
+    marks.append(tags(middle[:few], map(str, list(pending)[:few]), extent, frame))
+    return figure(frame, extent, [*(layer for layer in measured if layer.label != "extent"), *marks])
 
 
 def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:

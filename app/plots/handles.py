@@ -8,7 +8,7 @@ import numpy as np
 from holoviews import streams
 
 from .elements import points
-from .weak import heard
+from .live import subscribed
 
 
 class Handles:
@@ -22,8 +22,8 @@ class Handles:
         self._pipe = streams.Pipe(self.places)
         self.layer = hv.DynamicMap(lambda data: points("handles", *data.T), streams=[self._pipe], cache_size=1)
         self._streams = (
-            heard(streams.PointDraw(source=self.layer, add=False), self._dragged),
-            heard(streams.Tap(source=self.layer), self._tapped),
+            subscribed(streams.PointDraw(source=self.layer, add=False), self._dragged),
+            subscribed(streams.Tap(source=self.layer), self._tapped),
         )
 
     def _dragged(self, data: dict[str, Any]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any
+from weakref import WeakMethod
 
 import holoviews as hv
 import numpy as np
@@ -9,13 +10,32 @@ import panel as pn
 from bokeh.models import DataRange1d
 from holoviews import streams
 
-from ..ui.layouts import SHRINKING
+from ..ui.layouts import SHRINKING, column
 from .elements import Element, frame_of, framing_of, hooked
 from .frames import Frame
-from .weak import weakly
 
 #: Makes the streams by which a person's actions on a plot come back.
 Listen = Callable[[], Sequence[Any]]
+
+
+def weakly(method: Callable[..., None]) -> Callable[..., None]:
+    """A function that calls the method for as long as its object lives.
+
+    HoloViews keeps streams and hooks in tables of its own, from which they must not keep a closed page alive.
+    """
+    reference = WeakMethod(method)
+
+    def call(*arguments: Any, **values: Any) -> None:
+        if alive := reference():
+            alive(*arguments, **values)
+
+    return call
+
+
+def subscribed(stream: Any, method: Callable[..., None]) -> Any:
+    """The stream, whose values now go to this method."""
+    stream.add_subscriber(weakly(method))
+    return stream
 
 
 class LivePlot:
@@ -85,6 +105,15 @@ class LivePlot:
                 start, end, *places = (np.log if axis.log else np.asarray)([shown.start, shown.end, *values])
             columns.append((np.array(places) - start) * pixels / (end - start))
         return np.column_stack(columns)
+
+
+class TiledPlot(LivePlot):
+    """A plot among others, two to a row where there is room."""
+
+    def __init__(self, height: int = 300) -> None:
+        super().__init__()
+        styles = {"flex": "1 1 45%", "min-width": "300px", "overflow": "hidden"}
+        self.layout = column(self.pane, height=height, margin=4, styles=styles)
 
 
 def link_across(plots: Sequence[LivePlot]) -> None:

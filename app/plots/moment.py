@@ -1,5 +1,6 @@
 """A run as it was at one moment, and which of its points are marked. All plots draw from this."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.iteration import Iteration
-from ..ui.markup import thinned
 
 NONE = np.empty(0, dtype=int)
 #: By look, from the lowest layer up: the rows of a record that are drawn in it.
@@ -25,6 +25,14 @@ class Moment(NamedTuple):
     layers: Layers
     sampled: bool
     replaying: bool
+
+
+def thinned(rows: np.ndarray, most: int) -> np.ndarray:
+    """At most about `most` rows, chosen by their numbers so that the sample is steady from frame to frame."""
+    if len(rows) <= most:
+        return rows
+    share = 0.7 ** math.ceil(math.log(most / len(rows), 0.7))
+    return rows[(rows * 0.6180339887498949) % 1 < share]
 
 
 def moment_of(

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from ...runs.progress import Finding, Series
-from ..ui.markup import thinned
 from .elements import Element, extent_of, figure, line, points
 from .frames import Axis, Frame, place_of_zero
-from .moment import Moment
+from .moment import Moment, thinned
 
 _MOST_MARKED = 200
 #: Violations span so many decades that they would flatten their trend. So their axis leaves out this share at each

@@ -1,7 +1,8 @@
-"""The frame around the pages, which all live in one document: which one an address means, the links, the theme."""
+"""The frame around the pages, which all live in one document: the routing, the links, the theme and its files."""
 
 import base64
 from importlib import import_module
+from importlib.resources import files
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
@@ -9,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.util.parameters import edit_readonly
 from panel_material_ui.theme import MATERIAL_THEME
+from tornado.web import RequestHandler
 
 from ... import assets
 from ...problems import InputError
@@ -187,3 +189,20 @@ class Shell:
                 query = {"page": name, "run": run}
             links.append((name.title(), address(**query)))
         self._navigation.html = fragment("navigation", links, PAGES[self._name][1], self._visitor.site.login)
+
+
+class PageScript(RequestHandler):
+    """What must run in the browser before the page is built."""
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/javascript")
+        self.set_header("Cache-Control", "no-cache")
+        self.write("".join(map(assets.read, ("speedups.js", "entries.js", "connection.js", "banner.js", "keys.js"))))
+
+
+class Thumbnails(RequestHandler):
+    """The pictures of all problem cards, as one file."""
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "image/png")
+        self.write(files(assets).joinpath("thumbnails.png").read_bytes())

@@ -1,9 +1,11 @@
-"""Start the dashboard."""
+"""Start the dashboard's process, and keep it small while it runs."""
 
 import asyncio
+import ctypes
 import errno
 import gc
 import logging
+import os
 import secrets
 import signal
 import socket
@@ -25,7 +27,6 @@ from ...runs.studies.runner import unfinished_studies
 from ...solvers.record import home
 from ...solvers.record.files import is_run_file
 from ...solvers.registry import register_from
-from .memory import keep_tidy, restart_with_the_system_allocator
 
 _DEFAULT_PORT = 5006
 
@@ -60,7 +61,7 @@ def _take_files(site: Any, files: list[Path]) -> None:
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """A visitor who leaves while a frame is on its way is no error."""
+    """Whether to log a record. A visitor who leaves while a frame is on its way is no error."""
     from tornado.websocket import WebSocketClosedError
 
     return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
@@ -69,16 +70,49 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
-    from .shell import Shell
+    from .entries import Entries, Inbox
+    from .shell import PageScript, Shell, Thumbnails
 
+    routes = [("/page.js", PageScript), ("/thumbnails.png", Thumbnails), ("/entries", Entries, {"inbox": Inbox(site)})]
+    options |= {"title": "Paretoscope", "extra_patterns": routes}
     for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:
-            return get_server({"/": lambda: Shell(site).frame}, port=attempt, title="Paretoscope", **options)
+            return get_server({"/": lambda: Shell(site).frame}, port=attempt, **options)
         except OSError as error:
             # Windows reports a port that it has reserved as forbidden, not as busy.
             if error.errno != errno.EADDRINUSE and (port is not None or attempt == 0):
                 raise InputError(f"cannot listen on {options['address']}, port {attempt}: {error.strerror}") from None
     raise InputError(f"port {port} is busy: choose another, or leave out --port to get a free one")
+
+
+def _restart_with_the_system_allocator() -> None:
+    """Restart with malloc, since Python's allocator keeps a megabyte for as long as one small object in it lives."""
+    if sys.platform == "linux" and os.environ.pop("PYTHONMALLOC", None) is None:
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONMALLOC": "malloc"})
+
+
+def _release_memory() -> None:
+    gc.collect()
+    # The C library of Linux keeps what was freed unless it is asked.
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
+def _release_memory_of_closed_pages(server: Any) -> None:
+    """Give memory back to the system whenever half of the pages have gone."""
+    most = 0
+
+    def look() -> None:
+        nonlocal most
+        pages = len(server.get_sessions())
+        if most and pages <= most / 2:
+            most = 0
+            # Panel lets go of a page a few seconds after Bokeh does.
+            server.io_loop.call_later(7, _release_memory)
+        most = max(most, pages)
+        server.io_loop.call_later(2, look)
+
+    look()
 
 
 def _stop_on_signal(loop: asyncio.AbstractEventLoop) -> None:
@@ -105,7 +139,7 @@ def serve(
     scheduler: str | None,
 ) -> None:
     if address or hosts:
-        restart_with_the_system_allocator()
+        _restart_with_the_system_allocator()
     # First of all, so that a worker warms up while the page's libraries load.
     launcher = Launcher([], scheduler)
     # Importing makes millions of objects and no garbage, so collecting meanwhile is wasted time.
@@ -118,8 +152,6 @@ def serve(
         from ..ui.threads import keep_pages_on
         from . import outbox, speedups
         from .access import Foreign, Login, Refusal
-        from .entries import Entries, Inbox
-        from .files import ROUTES
         from .turnstile import Turnstile
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
@@ -149,7 +181,6 @@ def serve(
             address=address or "127.0.0.1",
             prefix=prefix,
             location=False,
-            extra_patterns=[*ROUTES, ("/entries", Entries, {"inbox": Inbox(site)})],
             # Our own check of the origin, which is stricter, comes first.
             websocket_origin=["*"],
             session_token_expiration=3600,
@@ -175,7 +206,7 @@ def serve(
         gc.set_threshold(50_000, 10, 10)
         gc.enable()
         server.start()
-        keep_tidy(server)
+        _release_memory_of_closed_pages(server)
         server.io_loop.start()
     finally:
         launcher.close()

@@ -7,7 +7,6 @@ from functools import cache
 from typing import Any
 
 import jinja2
-import numpy as np
 import panel as pn
 
 from ... import assets
@@ -86,11 +85,3 @@ def duration(seconds: float) -> str:
         if seconds >= 2 * size:
             return f"{seconds / size:.0f} {unit}"
     return f"{seconds:.0f} s" if seconds >= 3 else f"{seconds:.1f} s"
-
-
-def thinned(rows: np.ndarray, most: int) -> np.ndarray:
-    """At most about `most` rows, chosen by their numbers so that the sample is steady from frame to frame."""
-    if len(rows) <= most:
-        return rows
-    share = 0.7 ** math.ceil(math.log(most / len(rows), 0.7))
-    return rows[(rows * 0.6180339887498949) % 1 < share]

@@ -13,13 +13,14 @@ from ....runs.hypervolume_history import FrontHistory
 from ....runs.run import Run
 from ...plots import comparison
 from ...plots.frames import Axis
+from ...plots.live import TiledPlot
+from ...plots.moment import thinned
 from ...ui.interactive import Interactive
 from ...ui.layouts import column, row, wrapping
-from ...ui.markup import fragment, html, number, thinned
+from ...ui.markup import fragment, html, number
 from ...ui.widgets import FIELD, Notice
 from ..visit import Visit, address
 from . import part
-from .charts import Chart
 
 _MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}
 
@@ -41,7 +42,7 @@ class Overlay:
             raise InputError("only runs of one and the same problem can be overlaid")
         self._runs = {" · ".join(filter(None, [f"{k}. {run.solver}", run.name])): run for k, run in enumerate(runs, 1)}
         self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
-        self._plots, self._table = [Chart() for _ in range(4)], html()
+        self._plots, self._table = [TiledPlot() for _ in range(4)], html()
         options = {label(objective): k for k, objective in enumerate(runs[0].layout.objectives)} or {"f1": 0, "f2": 1}
         self._axes = [
             pmui.Select(label=title, options=options, value=k, visible=len(options) > 2, **FIELD)

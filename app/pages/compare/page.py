@@ -14,8 +14,7 @@ from ...ui.layouts import column
 from ...ui.markup import html, sentence
 from ...ui.settings_form import settings_fields
 from ...ui.widgets import Notice
-from ..cards import library_card
-from ..kept_runs import describe
+from ..cards import describe, library_card
 from ..visit import Page, Query, Visit, address
 from . import part
 from .comparison import ComparisonSetup, query_of

@@ -19,6 +19,7 @@ from ....runs.studies.verdict import verdict
 from ....solvers.record import home
 from ...plots import comparison
 from ...plots.frames import Axis
+from ...plots.live import TiledPlot
 from ...ui.downloads import download
 from ...ui.interactive import Download, Interactive
 from ...ui.layouts import column, wrapping
@@ -26,7 +27,6 @@ from ...ui.markup import fragment, html, number, sentence
 from ...ui.widgets import FIELD, Notice
 from ..visit import Visit, address
 from . import part
-from .charts import Chart
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.
 _BATCH, _REDRAW_SECONDS = 150, 4
@@ -52,7 +52,7 @@ class StudyView:
         self._kind = pmui.Select(label="Fronts", options=[_MEDIAN_RUN, "Attainment surface"], **size)
         for choice in (self._problem, self._kind):
             choice.param.watch(lambda event: self._draw_problem(), "value")
-        self._profiles, self._details = [Chart() for _ in range(5)], [Chart(380) for _ in range(2)]
+        self._profiles, self._details = [TiledPlot() for _ in range(5)], [TiledPlot(380) for _ in range(2)]
         halves = [
             column(*parts, styles={"flex": "1 1 420px", "min-width": "0"})
             for parts in ((self._measure, self._grid), (self._summary,))

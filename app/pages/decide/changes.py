@@ -3,13 +3,15 @@
 Options are named by their rows and columns by their positions, and no change depends on what another tab has left.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
 from ....problems.tables.typed_values import read_typed
 from ...ui.columns import Column
+from ...ui.interactive import Action, Interactive
 from .limits import OPEN, Limits
 from .saved import PairwiseAnswer
 from .state import MOST_PINS, Decision
@@ -134,3 +136,11 @@ CHANGES: dict[str, Change] = {
     "remove": _remove_limit,
     "clear": _clear_limits,
 }
+
+
+def pane_for(decision: Decision, actions: Mapping[str, Action] | None = None, **options: Any) -> Interactive:
+    """A pane whose controls can look at an option and make any change. Without a file, it is made directly."""
+    changes: dict[str, Action] = {name: partial(change, decision) for name, change in CHANGES.items()}
+    changes["look"] = lambda key, _: decision.look_at(row_in(decision, key))
+    options = {"entries": list(CHANGES), "target": decision.target, "margin": (2, 5)} | options
+    return Interactive({**changes, **(actions or {})}, **options)

@@ -11,7 +11,7 @@ from ....runs.tables.guesses import guess_roles
 from ....runs.tables.imported import aside_text, cell_text
 from ....runs.tables.roles import missing_note, objective_values
 from ...ui.columns import figures
-from .panes import part
+from . import part
 
 _WORDS = {
     "minimize": "Lower is better",

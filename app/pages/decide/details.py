@@ -5,9 +5,8 @@ import numpy as np
 from ....problems.specs.sides import SideReader
 from ....solvers.record.diagnostics import broken_constraints
 from ....solvers.record.evaluations import Evaluations
-from . import explanations
+from . import explanations, part
 from .constraints import verdicts
-from .panes import part
 from .saved import NearbyDesign
 from .state import Decision
 

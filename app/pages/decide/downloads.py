@@ -11,9 +11,9 @@ from ....solvers.record.files import SUFFIX
 from ...plots.front import View
 from ...ui.downloads import download_points
 from ...ui.interactive import Download
-from . import report
+from . import part, report
+from .changes import pane_for
 from .details import Details
-from .panes import pane_for, part
 from .state import Decision
 
 

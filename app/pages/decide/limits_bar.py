@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ui.columns import Column
+from . import part
+from .changes import pane_for
 from .limits import Limits
-from .panes import pane_for, part
 from .state import Decision
 
 #: A text with more different values than this is searched, not ticked.

@@ -17,10 +17,10 @@ from ....solvers import Result
 from ....solvers.record.diagnostics import summary
 from ....solvers.record.result import record_of
 from ...ui.interactive import Interactive
+from . import part
 from .details import Details
 from .explanations import left_out
 from .options import OptionSet
-from .panes import part
 from .state import Decision
 from .view import DecideView
 

@@ -25,11 +25,11 @@ from ...ui.layouts import column, on_phone
 from ...ui.markup import fragment, html
 from ...ui.threads import aside
 from ...ui.widgets import Notice
-from ..kept_runs import describe, import_run
+from ..cards import describe
 from ..uploads import Upload, answers_path, drop_upload, keep_upload, kept_upload, upload_name
 from ..visit import Query, Visit, address
+from . import part
 from .column_roles import ColumnRoles
-from .panes import part
 from .table_runs import TableFile, hand_over, keep, kept_source, options_of, original_of
 
 _RECENT = 12
@@ -145,7 +145,7 @@ class OpeningPage:
 
     def _take(self, name: str, content: bytes) -> Awaitable[None] | None:
         if name.endswith(SUFFIX) or content.startswith(b"SQLite"):
-            return self._visit.go(page="decide", run=import_run(self._visit, content))
+            return self._visit.go(page="decide", run=self._visit.import_run(content))
 
         async def take() -> None:
             self._before = None

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ui.columns import Column
+from . import part
+from .changes import pane_for
 from .options import OptionSet
-from .panes import pane_for, part
 from .state import Decision
 
 _PAGE, _MOST_COLUMNS = 25, 80

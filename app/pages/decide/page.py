@@ -14,12 +14,11 @@ from ....solvers.reloading import obstacle, rebuild
 from ...ui.interactive import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
-from ..kept_runs import import_run
 from ..visit import Page, Visit, address
+from . import part
 from .details import Details
 from .explanations import left_out
 from .opening_page import OpeningPage
-from .panes import part
 from .refining import Refining
 from .round_and_test import Experiments
 from .state import KEPT, Decision
@@ -99,7 +98,7 @@ class DecidePage:
         """Give a visitor the run as their own, with what they have decided so far."""
         if not self._is_outdated:
             first = home.path_of_copy(self._run_id, self._visit.owner)
-            run_id = import_run(self._visit, self._run.to_bytes(), None if first.exists() else first)
+            run_id = self._visit.import_run(self._run.to_bytes(), None if first.exists() else first)
             copy = self._visit.open_run(run_id)
             copy.decide(self._decision.saved())
             rename_run(copy.path, f"{self._run.heading[:60]} (copied {time.strftime('%d %b %H:%M')})")

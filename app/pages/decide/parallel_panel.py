@@ -7,8 +7,8 @@ import numpy as np
 from ...ui.columns import Column
 from ...ui.interactive import Interactive
 from ...ui.layouts import SHRINKING, column
+from . import part
 from .canvas_views import Drawing
-from .panes import part
 from .plot_panel import MOST_CATEGORIES, MOST_IN_THE_OVERVIEW
 from .scene import Scene
 from .state import Decision

@@ -8,19 +8,17 @@ import panel as pn
 from holoviews import streams
 
 from ...plots.front import View, front
-from ...plots.live import LivePlot
+from ...plots.live import LivePlot, subscribed
 from ...plots.matrix import Matrix
 from ...plots.moment import NONE, Layers
-from ...plots.weak import heard
 from ...ui.columns import Column
 from ...ui.interactive import Form
 from ...ui.layouts import SHRINKING, column
+from . import part
 from .canvas_views import Drawing
 from .limits import OPEN
-from .look import Look
-from .panes import part
 from .scene import Scene
-from .state import Decision
+from .state import Decision, Look
 
 _MOST_DRAWN, _CLICK_PIXELS = 2000, 14
 #: An axis with more categories than this could not name them.
@@ -158,7 +156,7 @@ class PlotPanel:
         return np.column_stack([sides[0][[0, 1, 1, 0]], sides[1][[0, 0, 1, 1]]])
 
     def _listen(self) -> list[Any]:
-        return [heard(streams.BoundsXY(), self._boxed), heard(streams.Tap(), self._tapped)]
+        return [subscribed(streams.BoundsXY(), self._boxed), subscribed(streams.Tap(), self._tapped)]
 
     def _boxed(self, bounds: tuple[float, float, float, float] | None) -> None:
         if not bounds or not self._scene:

@@ -9,9 +9,10 @@ import param
 from ....analysis.dominance import spans
 from ....analysis.preferences import Answer, Preferences
 from ....problems.errors import counted
+from . import part
+from .changes import pane_for
 from .explanations import Remark, difference, joined
 from .options import Standing
-from .panes import pane_for, part
 from .shortlist import side_by_side
 from .state import Decision
 

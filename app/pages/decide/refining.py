@@ -12,8 +12,8 @@ from ....runs.run import Run
 from ....solvers import planning
 from ...ui.fields import Fields, whole_number
 from ...ui.interactive import Form
+from . import part
 from .limits import OPEN
-from .panes import part
 from .state import Decision
 
 

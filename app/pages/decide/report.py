@@ -14,14 +14,14 @@ from ....runs.run import Run
 from ....solvers.registry import given_settings
 from ...plots.front import View, front
 from ...ui.markup import isolated, template
+from . import part
+from .advice import Suggester
 from .details import Details
 from .explanations import left_out
-from .panes import part
 from .questions import Inference
 from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import Decision
-from .suggestions import Suggester
 
 _MOST_DRAWN, _ALTERNATIVES = 5000, 3
 #: So many options that the limits rule out are named.

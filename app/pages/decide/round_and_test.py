@@ -19,9 +19,9 @@ from ...ui.fields import Fields, amount, whole_number
 from ...ui.interactive import Action, Form
 from ...ui.layouts import column
 from ...ui.threads import aside, on_the_page
+from . import part
 from .changes import row_in
 from .details import Details
-from .panes import part
 from .saved import NearbyDesign, ToleranceTest
 from .state import Decision
 

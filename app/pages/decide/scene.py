@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plots.moment import NONE, Layers
+from ...plots.moment import NONE, Layers, thinned
 from ...plots.naming import Naming
 from ...ui.columns import Column
-from ...ui.markup import thinned
 from .state import Decision
 
 #: What a legend calls each look.

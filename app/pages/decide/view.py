@@ -11,20 +11,20 @@ from ...plots.palette import MARKS
 from ...ui.interactive import Form
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
-from .advice import Advice
+from . import part
+from .advice import AdviceTab
+from .changes import pane_for
 from .details import Details
 from .downloads import Sharing
 from .limits_bar import LimitsBar
-from .look import VIEWS, Look
 from .options_table import OptionsTable
-from .panes import pane_for, part
 from .parallel_panel import ParallelPanel
 from .plot_panel import PlotPanel
 from .questions import Questions
 from .round_and_test import Experiments
 from .scene import NAMES, scene_of
 from .shortlist import side_by_side
-from .state import KEPT, MOST_PINS, Decision
+from .state import KEPT, MOST_PINS, VIEWS, Decision, Look
 
 _ADVICE, _QUESTIONS, _OPTION, _SHARE = range(4)
 _TABS = {
@@ -56,7 +56,7 @@ class DecideView:
         self._table = OptionsTable(decision, link)
         self._plot = PlotPanel(decision, look, link, self._draw)
         self._parallel = ParallelPanel(decision, link)
-        self._advice = Advice(decision, look)
+        self._advice = AdviceTab(decision, look)
         self._questions = Questions(decision, self._update)
         self._sharing = Sharing(decision, details, run, lambda: (self._plot.view, look.fit))
         self._legend = html(margin=(2, 5))

@@ -10,8 +10,7 @@ from ....runs.hypervolume_history import FrontHistory
 from ....runs.progress import worth
 from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.record.evaluations import Evaluations
-from ...plots.expected import MOST_TAGGED, expected_front, layers_of
-from ...plots.front import View
+from ...plots.front import MOST_TAGGED, View, expected_front, experiment_layers
 from ...plots.live import LivePlot
 from ...plots.moment import moment_of
 from ...plots.palette import MARKS
@@ -79,7 +78,9 @@ class Plots:
 
 def _key(state: CampaignState) -> str:
     expected = sum(design.expected is not None for design in state.pending)
-    looks = [look for look, rows in layers_of(state.record).items() if len(rows)] + ["suggested"] * bool(expected)
+    looks = [look for look, rows in experiment_layers(state.record).items() if len(rows)] + ["suggested"] * bool(
+        expected
+    )
     entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]
     remarks = ["Most results should lie within the lines of their triangle."] if 0 < expected <= MOST_TAGGED else []
     remarks += ["Dots are estimates, and their bars one standard error."] if state.record.estimates else []

@@ -8,8 +8,7 @@ from ...ui.layouts import column, wrapping
 from ...ui.widgets import button
 from ..visit import address
 from . import contests, fronts, steps, verdicts
-from .markup import lesson_fragment, lesson_html, styled_as
-from .stage import WORDS, Stage
+from .stage import WORDS, Stage, lesson_fragment, lesson_html, styled_as
 
 LESSONS = tomllib.loads(assets.read("lessons.toml"))["lesson"]
 #: In the order of the lessons' numbers, which links rely on.

@@ -10,6 +10,7 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
+from .... import assets
 from ....problems import Problem
 from ....problems.loading import problem_from_spec
 from ....solvers.record.evaluations import Evaluations
@@ -21,7 +22,7 @@ from ...plots.moment import Layers
 from ...plots.palette import MARKS, Stroke
 from ...plots.space import box_of, decision_space, landscape, survey
 from ...ui.layouts import column, row, wrapping
-from .markup import lesson_fragment, lesson_html, styled_as
+from ...ui.markup import html, macros
 
 T = TypeVar("T")
 #: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
@@ -37,6 +38,19 @@ _SLIDER: dict[str, Any] = {
 }
 #: A number is judged to so many decimals, so that no rounding error decides a task.
 _DECIMALS = 6
+lesson_fragment = macros("lessons.html")
+
+
+def lesson_html(content: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for HTML that lessons.css styles."""
+    pane = html(content, **options)
+    pane.stylesheets = [*pane.stylesheets, assets.read("lessons.css")]
+    return pane
+
+
+def styled_as(name: str) -> dict[str, Any]:
+    """The options that put a layout or a widget under the `:host` rules of this class in lessons.css."""
+    return {"css_classes": [name], "stylesheets": [assets.read("lessons.css")]}
 
 
 class Judged(float):

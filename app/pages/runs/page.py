@@ -16,7 +16,6 @@ from ...ui.fields import Fields
 from ...ui.interactive import Download, Form
 from ...ui.markup import macros
 from ...ui.paging import Paging
-from ..kept_runs import import_run
 from ..visit import Page, Visit, address
 from .rows import KINDS, Thing, find, is_going, things_of
 
@@ -88,7 +87,7 @@ class RunsPage:
         return part("listing", listing, lists, KINDS[listing.kind][1], shown, paging, len(everything))
 
     def _take(self, name: str, content: bytes) -> None:
-        run_id = import_run(self._visit, content)
+        run_id = self._visit.import_run(content)
         self._visit.go(page="experiments" if self._visit.open_run(run_id).by_hand else "decide", run=run_id)
 
     def _download(self, key: str, _: Any) -> Download:

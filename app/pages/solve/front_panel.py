@@ -11,9 +11,8 @@ from matplotlib.path import Path
 from ....problems.layout import Output, label
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
-from ...plots.live import LivePlot
+from ...plots.live import LivePlot, subscribed
 from ...plots.moment import NONE, Moment
-from ...plots.weak import heard
 from ...ui.layouts import row
 from ...ui.widgets import FIELD, TOGGLES
 
@@ -90,9 +89,9 @@ class FrontPanel:
 
     def _listen(self) -> list[Any]:
         return [
-            heard(streams.BoundsXY(), self._boxed),
-            heard(streams.Lasso(), self._enclose),
-            heard(streams.Tap(), self._tapped),
+            subscribed(streams.BoundsXY(), self._boxed),
+            subscribed(streams.Lasso(), self._enclose),
+            subscribed(streams.Tap(), self._tapped),
         ]
 
     def _candidates(self) -> list[np.ndarray]:

@@ -10,16 +10,17 @@ from ....solvers.warm_start.source import read_warm_start
 from ...ui.interactive import Form
 from ...ui.layouts import column, concealed
 from ...ui.markup import html, sentence
+from ...ui.problem_view import problem_html, title_of
 from ...ui.widgets import Notice
+from ..cards import library_card
 from ..column_matching import ColumnMatching
 from ..uploads import Upload, keep_upload, upload_name
 from ..visit import Page, Visit, address
 from . import part
 from .earlier_table import UPLOADED, matched_columns, remember_columns, uploaded_table
 from .launching import continue_run, launch
-from .setup import RunSetup, query_of
+from .setup import OPENING, RunSetup, query_of
 from .sidebar import Steering, earlier_runs, sidebar_html, steering_of
-from .welcome import welcome_html
 
 if TYPE_CHECKING:
     from .run_view import RunView
@@ -27,6 +28,23 @@ if TYPE_CHECKING:
 _FRAME_MILLISECONDS = 80
 #: A run that waits or has ended is looked at only in every so-manieth frame; another tab may continue it.
 _IDLE_FRAMES = 12
+#: Each example's set-up, and what to look for in it.
+_EXAMPLES = (
+    (OPENING, "A cheap beam or a stiff one? Drag a box on the front, and choose."),
+    (
+        {"problem": "TNK", "solver": "dms-filter-ir", "set.directions": "dense", "set.expansion": 2, "budget": 600},
+        "Watch a direct search feel its way along a constraint, then replay it step by step.",
+    ),
+    ({"problem": "ZDT3", "solver": "nsga2", "budget": 10_000}, "See a population of 100 sink onto a broken front."),
+    ({"problem": "RE41"}, "Four objectives at once, in colour or on parallel axes."),
+)
+
+
+def _welcome_html(problem: Problem | None) -> str:
+    """What the page shows before a run: what to do, the problem that is set up, and a few worked examples."""
+    examples = [library_card(query["problem"], address(page="solve", **query), words) for query, words in _EXAMPLES]
+    links = {name: address(page=name) for name in ("editor", "experiments", "decide", "learn")}
+    return part("welcome", examples, links, problem and title_of(problem), problem and problem_html(problem))
 
 
 class SolvePage:
@@ -132,7 +150,7 @@ class SolvePage:
         elif problem and problem.model.by_hand:
             words = part("by_hand", problem.name, address(page="experiments", problem=self._setup.key))
         if not run:
-            words += welcome_html(problem)
+            words += _welcome_html(problem)
             self._visit.ticks.soon(lambda: self._prepare(problem))
         self._welcome.param.update(object=words, visible=bool(words))
 

@@ -6,10 +6,9 @@ from typing import Any
 from holoviews import streams
 
 from ....runs.progress import Finding
-from ...plots.live import LivePlot, link_across
+from ...plots.live import LivePlot, link_across, subscribed
 from ...plots.moment import Moment
 from ...plots.progress import history
-from ...plots.weak import heard
 from ...ui.layouts import column, on_phone, on_tablet, row
 from ...ui.markup import fragment, html
 
@@ -47,7 +46,7 @@ class ProgressPanel:
             cell.plot.undo_zoom()
 
     def _listen(self) -> list[Any]:
-        return [heard(streams.Tap(), self._tapped)]
+        return [subscribed(streams.Tap(), self._tapped)]
 
     def _tapped(self, x: float | None, y: float | None) -> None:
         if x is not None:

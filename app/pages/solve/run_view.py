@@ -1,5 +1,6 @@
 """One run in linked plots, live or replayed."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -11,20 +12,22 @@ from ....problems.layout import Layout
 from ....runs.progress import ProgressSeries
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
+from ....solvers.record.iteration import Iteration
 from ....solvers.record.status import Status
 from ....solvers.registry import get_solver, list_solvers
 from ....solvers.reloading import obstacle, rebuild
+from ...plots.filter import filter_of, filter_plot
+from ...plots.live import LivePlot
 from ...plots.moment import NONE, Moment, moment_of
-from ...plots.palette import legend
+from ...plots.palette import MARKS, legend
 from ...ui.interactive import Interactive
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
-from ...ui.markup import html
+from ...ui.markup import fragment, html
 from ...ui.ticks import FrameReceipt
 from ...ui.widgets import Notice
 from ..visit import Visit, address
 from . import part
 from .failures import failures_html
-from .filter_panel import FilterPanel
 from .front_panel import FrontPanel
 from .progress_panel import ProgressPanel
 from .replay import ReplayControls
@@ -36,6 +39,7 @@ _PART = {"min-width": "0", "align-self": "stretch", "height": "auto"}
 #: The styles of the whole, of its plots of points and of its histories. Two plots of points take the full width.
 _SIDE_BY_SIDE = ({"flex-direction": "row"}, _PART | {"flex": "1 1 0"}, _PART | {"flex": "0 0 42%"})
 _STACKED = ({"flex-direction": "column"}, _PART | {"flex": "3 0 auto"}, _PART | {"flex": "1 0 auto"})
+_KEY = (("infeasible", "kept"), ("non-dominated", "kept, feasible"), ("dominated", "beaten in h and all objectives"))
 
 
 class _Standing(NamedTuple):
@@ -58,6 +62,29 @@ def _stored_choice(run: Run) -> int | None:
 
 def _step_meaning(solver: str) -> str:
     return get_solver(solver).step_meaning if solver in list_solvers() else "Step size"
+
+
+class FilterPanel:
+    """The filter of a replayed run that has one."""
+
+    def __init__(self) -> None:
+        self._plot = LivePlot()
+        entries = [(MARKS[look].sign, MARKS[look].colour, words) for look, words in _KEY]
+        self._key = html(fragment("legend", entries, "", "The filter:"), margin=0)
+        self.layout = column(
+            sizing_mode="stretch_both",
+            styles=SHRINKING,
+            stylesheets=on_phone("flex: none; height: 320px;"),
+            visible=False,
+        )
+
+    def show(self, record: Evaluations, iterations: Sequence[Iteration], moment: Moment) -> None:
+        """`iterations` are those of the solver on show, up to the moment."""
+        found = filter_of(record, iterations, moment.evaluations)
+        if found:
+            self._plot.show(filter_plot(record, *found, moment))
+            self.layout.objects = self.layout.objects or [self._plot.pane, self._key]
+        self.layout.visible = found is not None
 
 
 class RunView:

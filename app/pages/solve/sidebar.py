@@ -11,8 +11,7 @@ from ....solvers.registry import get_solver, list_solvers
 from ...ui.markup import sentence
 from ...ui.problem_view import problem_html, sizes_of
 from ...ui.settings_form import settings_fields
-from ..cards import ProblemCard, library_card
-from ..kept_runs import describe
+from ..cards import ProblemCard, describe, library_card
 from ..uploads import upload_name
 from ..visit import Visitor, address
 from . import part
