@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from .terminal import say
+
 app = typer.Typer(
     help="Find, watch and choose trade-offs. With no command, or with files, the dashboard opens.",
     add_completion=False,
@@ -218,7 +220,7 @@ def compare(
 ) -> None:
     """Run every solver on every problem, write results.csv, and print a summary."""
     from ...runs.studies.presets import PRESETS, preset_study
-    from .commands import run_comparison, say, study_from_words
+    from .commands import run_comparison, study_from_words
 
     limit = {"max_seconds": max_seconds} if max_seconds is not None else {}
     if preset:

@@ -1,6 +1,5 @@
 """`paretoscope check`: one evaluation, shown in full."""
 
-import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import closing
@@ -22,18 +21,19 @@ from ...solvers.engine.model_call import attempt
 from ...solvers.engine.pickling import pack
 from ...solvers.engine.worker_processes import Children, Job
 from ...solvers.space import Space
+from .terminal import harmless, warn
 
 _LOG_LINES = 30
 _TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 def check_problem(problem: Problem, assignments: list[str], timeout: float | None) -> None:
-    """A failure is raised as an `InputError`, after all that is known of it has been printed."""
+    """Evaluate one point and print all that is known of it. A failure is then raised as an `InputError`."""
     problem.model.require_runnable()
     if timeout is not None and not timeout > 0:
         raise InputError("--timeout must be a number of seconds above 0")
     x = _point(problem, assignments)
-    _warn(problem.notices)
+    warn(*problem.notices)
     origin = "start point" if len(problem.start) else "middle"
     _section(
         f"{problem.name}, at {'the values given, and else ' if assignments else ''}the {origin}",
@@ -41,7 +41,7 @@ def check_problem(problem: Problem, assignments: list[str], timeout: float | Non
     )
     values = _evaluate(problem, x, timeout)
     try:
-        values = matched(values, problem.layout, lambda warning: _warn([warning]))
+        values = matched(values, problem.layout, warn)
     except EvaluationError as error:
         raise _failure(str(error)) from None
     finite = np.isfinite(values.joined()[0])
@@ -53,11 +53,11 @@ def check_problem(problem: Problem, assignments: list[str], timeout: float | Non
         names = [output.name for output, fine in zip(problem.layout.outputs, finite, strict=True) if not fine]
         raise _failure(f"there is no finite number for {listed(names)}")
     if problem.layout.stand_ins and is_huge_and_round(values.joined()).any():
-        _warn(["A value is huge and round. A run takes it for a failure if it lies far beyond the others."])
+        warn("A value is huge and round. A run takes it for a failure if it lies far beyond the others.")
 
 
 def _failure(reason: str) -> InputError:
-    return InputError(_harmless(f"the evaluation failed: {reason}"))
+    return InputError(harmless(f"the evaluation failed: {reason}"))
 
 
 def _usual_point(problem: Problem) -> np.ndarray:
@@ -151,13 +151,11 @@ def _amount(output: Output, value: float) -> str:
 
 
 def _show_values(layout: Layout, values: Values) -> None:
-    _section(
-        "Objectives",
-        (
-            f"{output.name} = {_amount(output, value)} ({'maximize' if output.maximize else 'minimize'})"
-            for output, value in zip(layout.objectives, values.f[0], strict=True)
-        ),
-    )
+    objectives = [
+        f"{output.name} = {_amount(output, value)} ({'maximize' if output.maximize else 'minimize'})"
+        for output, value in zip(layout.objectives, values.f[0], strict=True)
+    ]
+    _section("Objectives", objectives)
     _section("Constraints", _constraints(layout, np.hstack([values.g, values.h])))
     _section("Other values", (f"{name} = {column[0]:.10g}" for name, column in (values.extras or {}).items()))
 
@@ -180,18 +178,8 @@ def _constraints(layout: Layout, constraints: np.ndarray) -> Iterator[str]:
         yield f"{output.name}: {written} {verdict}"
 
 
-def _harmless(text: str) -> str:
-    """A program's output must not be able to steer the terminal."""
-    return "".join(c if c.isprintable() or c in "\n\t" else " " for c in text)
-
-
 def _section(title: str, lines: Iterable[str] | None) -> None:
-    """One without lines is left out, unless its title is all that it has to say."""
+    """Print a title over its lines. Without any it is left out, and with None the title is all there is to say."""
     indented = [f"  {line}".rstrip() for line in lines or ()]
     if indented or lines is None:
-        print(_harmless("\n".join([title, *indented])), end="\n\n", flush=True)
-
-
-def _warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        print(_harmless(f"Warning: {warning}"), file=sys.stderr, flush=True)
+        print(harmless("\n".join([title, *indented])), end="\n\n", flush=True)

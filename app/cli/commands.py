@@ -1,4 +1,4 @@
-"""What the commands that solve and compare do. Results go to standard output, the rest to standard error."""
+"""What the commands that solve and compare do."""
 
 import shlex
 import sys
@@ -32,11 +32,7 @@ from ...solvers.record.status import StopKind
 from ...solvers.registry import register_from
 from ...solvers.reloading import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 from ...solvers.warm_start.source import read_warm_start
-
-
-def say(message: str) -> None:
-    # A text from someone else's file must not be able to steer the terminal.
-    print("".join(c if c.isprintable() or c in "\n\t" else " " for c in message), file=sys.stderr, flush=True)
+from .terminal import print_result, say, warn
 
 
 class _Terminal(Callback):
@@ -50,7 +46,7 @@ class _Terminal(Callback):
         say(news)
 
     def on_warning(self, warning: str) -> None:
-        say(f"Warning: {warning}")
+        warn(warning)
 
 
 @contextmanager
@@ -183,11 +179,6 @@ def _deliver(result: Result, out: Path | None) -> None:
     print_result(text)
 
 
-def print_result(text: str) -> None:
-    sys.stdout.buffer.write(text.encode())
-    sys.stdout.flush()
-
-
 def comma_separated(text: str) -> list[str]:
     return [word.strip() for word in text.split(",") if word.strip()]
 
@@ -195,14 +186,8 @@ def comma_separated(text: str) -> list[str]:
 def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **options: Any) -> Study:
     if not (problems and solvers):
         raise InputError("compare needs --problems and --solvers, or --preset")
-    return plan_study(
-        comma_separated(problems),
-        [_solver_named(word) for word in comma_separated(solvers)],
-        seeds,
-        budget,
-        read_files=True,
-        **options,
-    )
+    names = [_solver_named(word) for word in comma_separated(solvers)]
+    return plan_study(comma_separated(problems), names, seeds, budget, read_files=True, **options)
 
 
 def run_comparison(study: Study, out: Path | None, workers: int | None, scheduler: str | None) -> None:
@@ -222,8 +207,7 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
 
     results = StudyResults(folder)
     results.refresh()
-    for warning in results.warnings:
-        say(f"Warning: {warning}")
+    warn(*results.warnings)
     for cell, reason in results.failures.items():
         say(f"{cell.solver} on {cell.problem}, seed {cell.seed}, failed: {reason}")
     save_new(folder / "results.csv", to_csv(results.table()).encode())

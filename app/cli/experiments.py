@@ -13,7 +13,8 @@ from ...solvers.record import home
 from ...solvers.record.designs import in_rows
 from ...solvers.record.files import SUFFIX, is_run_file
 from ...solvers.reloading import files_named_before, problem_named
-from .commands import print_result, run_file_named, say
+from .commands import run_file_named
+from .terminal import print_result, say, warn
 
 
 def _taken_up(path: Path, seed: int | None = None) -> CampaignFile:
@@ -29,12 +30,11 @@ def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None
     else:
         path = save or home.new_run_path()
         campaign = begin_campaign(problem_named(source), path.absolute(), seed)
-        for notice in campaign.problem.notices:
-            say(f"Warning: {notice}")
+        warn(*campaign.problem.notices)
     designs, state = campaign.ask(count), campaign.read()
     print_result(to_csv(sheet_frame(state.bench, designs if count else state.pending)))
     if len(designs) < count:
-        say(f"Warning: {shortfall(len(designs), count)}")
+        warn(shortfall(len(designs), count))
     say(state.status.reason)
     say(f"Fill in the results, then: {shlex.join(['paretoscope', 'tell', str(path), 'SHEET.csv'])}")
 
@@ -50,5 +50,7 @@ def tell_results(run_file: Path, table: Path) -> None:
     front = state.record.frame(rows)
     front.insert(0, number_label(state.bench), [designs[row].number for row in rows], allow_duplicates=True)
     print_result(to_csv(front))
-    for words in [*receipt.news, *(f"Warning: {warning}" for warning in receipt.warnings), state.status.reason]:
-        say(words)
+    for news in receipt.news:
+        say(news)
+    warn(*receipt.warnings)
+    say(state.status.reason)

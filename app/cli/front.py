@@ -19,7 +19,8 @@ from ...problems.text_files import read_bytes
 from ...runs.export import to_csv
 from ...runs.tables.guesses import guess_roles, is_output
 from ...runs.tables.roles import DIRECTIONS, missing_note, objective_values
-from .commands import comma_separated, print_result, say
+from .commands import comma_separated
+from .terminal import print_result, say, warn
 
 #: moocore compares no more.
 MOST_OBJECTIVES = 255
@@ -99,7 +100,7 @@ def _tell_reading(table: Table, reading: ReadOptions) -> None:
     if table.set_aside:
         say(f"To count such a {table.line_word} as an option, add --put-back {table.set_aside[0].line}.")
     for line in sorted(set(reading.put_back) - set(table.lines)):
-        say(f"Warning: {table.line_word} {line} is no row of the table, so it was not put back.")
+        warn(f"{table.line_word} {line} is no row of the table, so it was not put back.")
 
 
 def _given_roles(table: Table, minimize: list[str], maximize: list[str]) -> dict[str, str]:
@@ -132,9 +133,9 @@ def _warn_of_guesses(table: Table, minimized: list[str]) -> None:
     guesses = guess_roles(table)
     for name in minimized:
         if guesses[name].role == "maximize":
-            say(
-                f"Warning: '{name}' is minimized, though higher seems better ({guesses[name].reason}). "
+            warn(
+                f"'{name}' is minimized, though higher seems better ({guesses[name].reason}). "
                 f"To change that, name the objectives, with --maximize {shlex.quote(name)} among them."
             )
     if others := [name for name in minimized if guesses[name].role not in ("", *DIRECTIONS)]:
-        say(f"Warning: these are minimized, though they do not look like objectives: {listed(others, _LISTED)}.")
+        warn(f"these are minimized, though they do not look like objectives: {listed(others, _LISTED)}.")

@@ -8,6 +8,7 @@ from ...problems.library import find_entry
 from ...runs.listing import list_runs
 from ...solvers.registry import get_solver, list_solvers
 from ...solvers.solver import Solver, allowed
+from .terminal import harmless
 
 
 def _settings(solver: type[Solver]) -> Sequence[Sequence[object]]:
@@ -41,8 +42,7 @@ def _rows(what: str, group: str | None) -> Sequence[Sequence[object]]:
 
 
 def print_listing(what: str, group: str | None) -> None:
-    # A name in someone else's run file must not be able to steer the terminal.
-    rows = [["".join(c if c.isprintable() else " " for c in str(cell)) for cell in row] for row in _rows(what, group)]
+    rows = [[harmless(str(cell), kept="") for cell in row] for row in _rows(what, group)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

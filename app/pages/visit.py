@@ -16,6 +16,8 @@ from ...runs import saved_problems
 from ...runs.launcher import Launcher
 from ...runs.listing import RunSummary, StudyCard, list_runs, list_studies
 from ...runs.run import Run
+from ...runs.studies.plan import Study
+from ...runs.studies.runner import is_running
 from ...solvers.record import home
 from ...solvers.record.files import SUFFIX, save_new
 from ...solvers.reloading import rebuild
@@ -68,10 +70,11 @@ class Page(NamedTuple):
 
 
 class Visitor:
-    """`owner` tells the visitors of a hosted site apart, and is empty for the one user of a local one."""
+    """A person, and what is theirs. `owner` tells a hosted site's visitors apart, and is empty on a local site."""
 
     def __init__(self, site: Site, owner: str) -> None:
         self.site = site
+        self.launcher = site.launcher
         self.owner = owner
 
     @cached_property
@@ -82,9 +85,19 @@ class Visitor:
     def owns(self, owner: str) -> bool:
         return not self.site.hosted or owner == self.owner
 
-    def require_own(self, run: Run) -> None:
-        if not self.owns(run.owner):
-            raise InputError("this run was shared with you, and only its owner can change it")
+    def require_own(self, thing: Run | Study) -> None:
+        if not self.owns(thing.owner):
+            kind = "run" if isinstance(thing, Run) else "study"
+            raise InputError(f"this {kind} was shared with you, and only its owner can change it")
+
+    def stop(self, run: Run) -> None:
+        """Stop a run of the visitor's, whether it is going or waits in the queue."""
+        self.require_own(run)
+        self.launcher.enforce_stop(run.path)
+        run.steer(stop=True)
+
+    def is_going(self, study_folder: Path) -> bool:
+        return self.launcher.has(study_folder) or is_running(study_folder)
 
     def runs(self) -> list[RunSummary]:
         return [card for card in list_runs() if self.owns(card.owner)]
@@ -129,7 +142,7 @@ class Visitor:
     def _problem_in(self, run: Run) -> Problem:
         try:
             is_formulas = run.origin and run.origin.self_contained
-            return rebuild(run.origin, () if is_formulas else self.site.launcher.named)
+            return rebuild(run.origin, () if is_formulas else self.launcher.named)
         except InputError as error:
             raise InputError(f"this run's problem cannot be solved here: {error}") from None
 

@@ -20,7 +20,7 @@ def _line(k: int, name: str, x: Any, y: Any) -> Element:
 
 
 def _stairs(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each value holds until the next x."""
+    """The corners of a line on which each value holds until the next x."""
     return x.repeat(2)[1:], y.repeat(2)[:-1]
 
 
@@ -53,16 +53,13 @@ def bands(curves: Mapping[str, tuple[Any, np.ndarray]], title: str, y: str, log_
     return _figure(Frame(y, across, Axis(y, log_y), title, legend=corner, series=tuple(curves)), layers, shown)
 
 
-def fronts(
-    found: Mapping[str, np.ndarray], title: str, across: Axis, up: Axis, *, stairs: bool = False, **framing: Any
-) -> Element:
+def fronts(found: Mapping[str, np.ndarray], title: str, across: Axis, up: Axis, *, stairs: bool = False) -> Element:
     """Each name's points in two objectives; as `stairs`, the edge of all that they dominate."""
     layers = []
     for k, (name, f) in enumerate(found.items()):
         x, y = f[:: 1 + len(f) // _MOST_POINTS].reshape(-1, 2).T
         mark = Mark(SERIES[k % len(SERIES)], SHAPES[k % len(SHAPES)], 6, "", alpha=0.7)
-        layers.append(
-            _line(k, name, *_stairs(x, y)) if stairs else styled(points("non-dominated", x, y, label=name), mark)
-        )
-    frame = Frame("fronts", across, up, title, **{"legend": "top_right", "series": tuple(found)} | framing)
+        layer = _line(k, name, *_stairs(x, y)) if stairs else styled(points("non-dominated", x, y, label=name), mark)
+        layers.append(layer)
+    frame = Frame("fronts", across, up, title, legend="top_right", series=tuple(found))
     return _figure(frame, layers, [f.reshape(-1, 2) for f in found.values()])

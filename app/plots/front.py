@@ -159,7 +159,7 @@ def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:
 
 
 def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -> Element:
-    """One standard error to each side."""
+    """Bars that reach one standard error to each side."""
     centres, errors = _values(record, rows, axes), np.column_stack([column.errors(record, rows) for column in axes])
     reaches = (
         (centre, reach)
@@ -207,15 +207,8 @@ def _parallel(
     crowded = len(places) > _CROWDED
     objectives, width = naming.columns[: len(places)], _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
     ticks = tuple((float(k), textwrap.fill(column.label, width)) for k, column in enumerate(objectives))
-    frame = replace(
-        frame,
-        x=Axis(
-            f"each line is {'an option' if naming.titles else 'a point'}; better is upward",
-            ticks=ticks,
-            slanted=crowded,
-        ),
-        y=Axis(ticks=()),
-    )
+    words = f"each line is {'an option' if naming.titles else 'a point'}; better is upward"
+    frame = replace(frame, x=Axis(words, ticks=ticks, slanted=crowded), y=Axis(ticks=()), grid=False, padding=0)
     drawn = []
     for look, rows in layers.items():
         if look == "non-dominated" or len(rows):
@@ -232,12 +225,6 @@ def _parallel(
     extent = np.array([[-0.3, -0.06 - away.max()], [len(places) - 0.7, 1.06 + away.max()]])
     if naming.tags:
         ups = heights(record, lead, np.array(list(naming.tags)))[:, -1]
-        drawn.append(
-            tags(
-                np.column_stack([np.full(len(ups), places[-1] + 0.02 * len(places)), ups.clip(0.04, 0.96)]),
-                naming.tags.values(),
-                extent,
-                frame,
-            )
-        )
-    return figure(replace(frame, grid=False, padding=0), extent, drawn + outline)
+        beside = np.column_stack([np.full(len(ups), places[-1] + 0.02 * len(places)), ups.clip(0.04, 0.96)])
+        drawn.append(tags(beside, naming.tags.values(), extent, frame))
+    return figure(frame, extent, drawn + outline)

@@ -39,7 +39,10 @@ def subscribed(stream: Any, method: Callable[..., None]) -> Any:
 
 
 class LivePlot:
-    """`on_drawn` is called for each Bokeh plot that is made for it. A layer `beside` the figure has its own stream."""
+    """A pane that shows one figure after another.
+
+    `on_drawn` is called for each Bokeh plot that is made for it. A layer `beside` the figure has its own stream.
+    """
 
     def __init__(
         self, listen: Listen = lambda: (), on_drawn: Callable[[], None] = lambda: None, beside: Any = None
@@ -59,7 +62,7 @@ class LivePlot:
             document.on_session_destroyed(lambda session_context: release())
 
     def _release(self) -> None:
-        """HoloViews holds on to a plot that listens to clicks until it is told that the plot has gone."""
+        """Tell HoloViews that the plot has gone. Until then it holds on to one that listens to clicks."""
         if self._plot:
             self._plot.cleanup()
 

@@ -18,7 +18,7 @@ _LOWEST = ("outside", "beaten", "dominated", "non-dominated")
 
 
 class Moment(NamedTuple):
-    """So many `evaluations` in. A layer may hold only a sample of its rows."""
+    """A run after so many `evaluations`. A layer may hold only a sample of its rows."""
 
     evaluations: int
     front: np.ndarray
@@ -42,7 +42,7 @@ def moment_of(
     selected: np.ndarray = NONE,
     chosen: int | None = None,
 ) -> Moment:
-    """After the iteration at this `position`, or now."""
+    """The run after the iteration at this `position`, or now."""
     count, tried, centre = len(record), NONE, NONE
     if position is not None:
         step = iterations[position]
@@ -70,5 +70,5 @@ def moment_of(
 
 
 def to_draw(layers: Layers) -> Layers:
-    """An empty layer costs as much as a full one. The lowest are always there, since one that comes later is on top."""
+    """The layers but the empty ones, which cost as much as any. The lowest stay, since a later one would be on top."""
     return {look: rows for look, rows in layers.items() if len(rows) or look in _LOWEST}

@@ -26,7 +26,7 @@ _MATPLOTLIB_SHAPES = {
 
 
 def group_of(look: str) -> str:
-    """With our name in it, so that no plot of the user's in the same notebook is affected."""
+    """A look's group. It has our name in it, so that no plot of the user's in the same notebook is affected."""
     return "Paretoscope_" + look.replace(" ", "_").replace("-", "_")
 
 
@@ -56,23 +56,21 @@ def _register(backend: str) -> None:
     bokeh = backend == "bokeh"
     # In the browser the axes follow the data by themselves, which is what lets a zoom survive a frame.
     common = {"apply_ranges": not bokeh, "show_legend": True} | ({"default_tools": []} if bokeh else {})
-    by_colour = {"size": 7, "line_color": None} if bokeh else {"s": 22}
-    tag = (
-        {"text_font_size": "14px", "text_font_style": "bold", "text_color": INK}
-        if bokeh
-        else {"size": 11, "weight": "bold", "color": INK}
-    )
+    if bokeh:
+        tag = {"text_font_size": "14px", "text_font_style": "bold", "text_color": INK}
+        numbers = {"text_font_size": "11px", "text_color": "#7a828c"}
+        by_colour = {"size": 7, "line_color": None}
+    else:
+        tag = {"size": 11, "weight": "bold", "color": INK}
+        numbers = {"size": 9, "color": "#555"}
+        by_colour = {"s": 22}
     looks = [
         ("Labels", "tags", tag | {"show_legend": False}),
         *(("Points", name, mark_options(mark, backend)) for name, mark in MARKS.items()),
         *(("Curve", name, stroke_options(stroke, backend)) for name, stroke in STROKES.items()),
         ("Points", "coloured", by_colour | {"color": "colour", "cmap": RAMP, "colorbar": True}),
         ("Image", "region", {"cmap": SHADE, "clim": (0, 1)}),
-        (
-            "Labels",
-            "numbers",
-            {"text_font_size": "11px", "text_color": "#7a828c"} if bokeh else {"size": 9, "color": "#555"},
-        ),
+        ("Labels", "numbers", numbers),
     ]
     specs = {f"{kind}.{group_of(name)}": common | options for kind, name, options in looks}
     for name in ("non-dominated", "coloured", "beaten", "outside") if bokeh else ():

@@ -1,5 +1,6 @@
 """A colour and a shape mean the same thing on every page, in the notebook and in the report."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..ui.markup import fragment
@@ -69,7 +70,6 @@ STROKES = {
     "expected range": Stroke(SKY, 1.2, alpha=0.7),
     "axes": Stroke(GREY, 1.5),
     **{f"contours {k}": Stroke(c, 1, DASHES[k], 0.55) for k, c in enumerate((BLUE, GREEN, ORANGE))},
-    "dominated lines": Stroke(GREY, 0.7, alpha=0.3),
     "outside lines": Stroke(GREY, 0.7, alpha=0.12),
     "beaten lines": Stroke(GREY, 0.7, alpha=0.35),
     "non-dominated lines": Stroke(BLUE, 0.8, alpha=0.45),
@@ -85,6 +85,7 @@ STROKES = {
 SHADE = ["#cc79a700", "#cc79a744"]
 
 
-def legend(*names: str, more: str = "") -> str:
-    """HTML for a line under the plots. Unlike a plot's own legend it wraps, and serves several plots."""
-    return fragment("legend", [(MARKS[name].sign, MARKS[name].colour, name) for name in names], more)
+def legend(names: Mapping[str, str], after: str = "", before: str = "") -> str:
+    """HTML that names these looks under the plots. Unlike a plot's own legend it wraps, and serves several plots."""
+    entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in names.items()]
+    return fragment("legend", entries, after, before)

@@ -7,7 +7,6 @@ import re
 import secrets
 import socket
 from collections.abc import Collection
-from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -41,7 +40,7 @@ def _host_name(netloc: str) -> str:
         return ""
 
 
-class Foreign(Matcher):
+class ForeignRequest(Matcher):
     """Matches requests that another web site made a visitor's browser send."""
 
     def __init__(self, hosted: bool, names: Collection[str], address: str) -> None:
@@ -89,17 +88,10 @@ def _has_work(owner: str) -> bool:
     return bool(saved_problems.names(owner)) or any(card.owner == owner for card in (*list_runs(), *list_studies()))
 
 
-@dataclass(frozen=True)
-class _LoginSettings:
-    password: str
-    prefix: str
-    hosted: bool
-
-
 class _LoginPage(RequestHandler):
     """What the pages for logging in and out share."""
 
-    def initialize(self, login: _LoginSettings) -> None:
+    def initialize(self, login: "Login") -> None:
         self._login = login
 
     def set_default_headers(self) -> None:
@@ -212,16 +204,17 @@ class Login(BasicAuthProvider):
     """The password login. All share one password, so a visitor of a hosted site is known by a key in their browser."""
 
     def __init__(self, password: str, prefix: str, hosted: bool) -> None:
-        self._settings = _LoginSettings(password, prefix, hosted)
+        self.password = password
+        self.prefix = prefix
+        self.hosted = hosted
         super().__init__()
 
     @property
     def cookie_secret(self) -> str:
         """The secret that signs logins. A new password ends the old logins, and a local one names no visitor."""
-        scope = "" if self._settings.hosted else "local\0"
-        return hmac.new(home.secret(), f"{scope}{self._settings.password}".encode(), "sha256").hexdigest()
+        scope = "" if self.hosted else "local\0"
+        return hmac.new(home.secret(), f"{scope}{self.password}".encode(), "sha256").hexdigest()
 
     @property
     def endpoints(self) -> list[Any]:
-        arguments = {"login": self._settings}
-        return [("/login", _LogIn, arguments), ("/logout", _LogOut, arguments)]
+        return [("/login", _LogIn, {"login": self}), ("/logout", _LogOut, {"login": self})]

@@ -151,7 +151,7 @@ def serve(
         from ..pages.visit import Site
         from ..ui.threads import keep_pages_on
         from . import outbox, speedups
-        from .access import Foreign, Login, Refusal
+        from .access import ForeignRequest, Login, Refusal
         from .turnstile import Turnstile
 
         site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
@@ -190,7 +190,7 @@ def serve(
         )
         keep_pages_on(server.io_loop.asyncio_loop)
         _stop_on_signal(server.io_loop.asyncio_loop)
-        server._tornado.add_handlers(".*", [Rule(Foreign(site.hosted, hosts, address or ""), Refusal)])
+        server._tornado.add_handlers(".*", [Rule(ForeignRequest(site.hosted, hosts, address or ""), Refusal)])
         if site.hosted:
             server._tornado.applications["/"].application.add(Turnstile())
         for folder in unfinished_studies():

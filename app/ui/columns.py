@@ -8,23 +8,26 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...problems.layout import Layout, Output
+from ...problems.layout import Layout, Output, Variable
 from ...problems.tables.scales import Scale
 from ...solvers.record.evaluations import Evaluations
+from .markup import number
 
 _LEAST_DIGITS, _MOST_DIGITS = 4, 15
 #: A table whose numbers all have at most this many digits is shown as it was written.
 _SHORT = 6
 #: A value below this share of its column's largest is a rounding error.
 _NOISE = 1e-12
+#: Stands for the objectives of a problem that has not returned any yet.
+UNKNOWN_OBJECTIVES = (Output("first objective"), Output("second objective"))
 _YEARS = (1800, 2200)
 _IDENTIFIER = re.compile(r"(?i)(\b|_)(id|no|nr|ref|booking|sku|isbn|zip|\w*code|phone)\b\.?$|\w (number|no)$")
 
 
 def figures(value: float, digits: int, grouped: bool = True) -> str:
-    """To so many significant digits, or more if it has more before the point."""
+    """A number to so many significant digits, or more if it has more before the point."""
     if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
+        return number(value)
     if value and not 1e-5 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
@@ -89,7 +92,7 @@ class Column:
 
     @property
     def label(self) -> str:
-        """For an axis or the head of a table."""
+        """Its title and unit, for an axis or the head of a table."""
         unit = self.unit
         if self.output and self.demand == "room to spare":
             return f"{self.title}, room to spare" + (f" ({unit})" if unit else "")
@@ -120,14 +123,14 @@ class Column:
         return np.nan_to_num(record.errors(rows)[..., self.position])
 
     def estimate(self, value: float, error: float) -> str:
-        """Such as "4.52 ± 0.13 kg", with no more digits than the error leaves a meaning to."""
+        """A value such as "4.52 ± 0.13 kg", with no more digits than the error leaves a meaning to."""
         if not error > 0:
             return self.quantity(value)
         digits = math.floor(math.log10(max(abs(value), error))) - math.floor(math.log10(error)) + 2
         return self.with_unit(f"{self.text(value, digits)} ± {figures(error, 2)}")
 
     def text(self, value: float, digits: int = 0) -> str:
-        """Without the unit."""
+        """A value as it is shown, without the unit."""
         if self.choices:
             return self.choices[int(value)] or "(empty)"
         if self.scale and math.isfinite(value):
@@ -156,7 +159,7 @@ class Column:
             return np.where(np.abs(values) <= self.noise, 0.0, np.round(values / step) * step)
 
     def fitted_to(self, values: np.ndarray) -> "Column":
-        """With the digits that tell apart values that differ by a thousandth of the range of these."""
+        """This column with the digits that tell apart values that differ by a thousandth of the range of these."""
         values = values[np.isfinite(values)]
         if not len(values) or not self.plain or not (largest := float(np.abs(values).max())):
             return self
@@ -180,22 +183,20 @@ class Column:
         return tuple((place, self.text(place)) for place in (places.round() if high - low > 10 else places).tolist())
 
 
+def choices_of(variable: Variable) -> tuple[str, ...]:
+    """The words for a variable's values, if those are no numbers."""
+    return ("no", "yes") if variable.boolean else variable.choices
+
+
 def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> list[Column]:
     """The objectives, the variables, the constraints, and the other outputs that no constraint shows already."""
     scales, m = scales or {}, len(layout.objectives)
-    objectives = layout.objectives or (Output("first objective"), Output("second objective"))
+    objectives = layout.objectives or UNKNOWN_OBJECTIVES
     limited = {output.quantity for output in layout.all_constraints if output.limit is not None}
     return [
         *(Column(o.name, o.unit, "objective", k, o.maximize, (), scales.get(o.name)) for k, o in enumerate(objectives)),
         *(
-            Column(
-                v.name,
-                v.unit,
-                "variable",
-                k,
-                choices=("no", "yes") if v.boolean else v.choices,
-                scale=scales.get(v.name),
-            )
+            Column(v.name, v.unit, "variable", k, choices=choices_of(v), scale=scales.get(v.name))
             for k, v in enumerate(layout.variables)
         ),
         *(

@@ -26,28 +26,27 @@ def download_points(
     marks: Mapping[str, Sequence[int] | np.ndarray] | None = None,
     scales: Mapping[str, Scale] | None = None,
 ) -> Download:
-    """These rows of a record. `marks` has by header the rows that get a yes in a further column."""
+    """A file with these rows of a record. `marks` has by header the rows that get a yes in a further column."""
     rows = np.asarray(rows, dtype=int)
     columns = sorted(columns_of(record.layout, scales), key=lambda column: column.role != "variable")
-    table: list[tuple[str, str, str, Any]] = []
+    points: dict[str, Any] = {}
+    described = []
+
+    def add(header: str, role: str, unit: str, cells: Any) -> None:
+        header = f"{header} ({len(described) + 1})" if header in points else header
+        points[header] = cells
+        described.append((header, role, unit))
+
     for column in columns:
         header = column.label if column.output else _with_unit(column.name, column.unit)
-        table.append((header, _role(column), column.unit, _cells(column, record, rows)))
-    for column in [column for column in columns if column.errors(record, rows).any()]:
-        table.append(
-            (_with_unit(f"{column.name}_error", column.unit), "variable", column.unit, column.errors(record, rows))
-        )
-    table += [
-        (header, "ignore", "", np.where(np.isin(rows, marked), "yes", "no")) for header, marked in (marks or {}).items()
-    ]
-    headers: list[str] = []
-    for header, *_ in table:
-        headers.append(f"{header} ({len(headers) + 1})" if header in headers else header)
-    points = pd.DataFrame({header: cells for header, (*_, cells) in zip(headers, table, strict=True)})
-    described = [(header, role, unit) for header, (_, role, unit, _) in zip(headers, table, strict=True)]
-    return download(
-        name, points=points, **{COLUMNS: pd.DataFrame(described, columns=pd.Index(["name", "role", "unit"]))}
-    )
+        add(header, _role(column), column.unit, _cells(column, record, rows))
+    for column in columns:
+        if (errors := column.errors(record, rows)).any():
+            add(_with_unit(f"{column.name}_error", column.unit), "variable", column.unit, errors)
+    for header, marked in (marks or {}).items():
+        add(header, "ignore", "", np.where(np.isin(rows, marked), "yes", "no"))
+    roles = pd.DataFrame(described, columns=pd.Index(["name", "role", "unit"]))
+    return download(name, points=pd.DataFrame(points), **{COLUMNS: roles})
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -24,9 +24,10 @@ def wrapping(*children: Any, align: str = "center", gap: int = 0, margin: Any = 
     return row(*children, styles=styles, margin=margin, **options)
 
 
-def together(*children: Any) -> pn.Row:
-    """Buttons that stay on one line of a wrapping row."""
-    return pn.Row(*children, margin=0, align="center")
+def plot_column(*children: Any, phone_height: int, **options: Any) -> pn.Column:
+    """A plot with its controls, which fills its share of a row. Where things stack, it is so many pixels high."""
+    stacked = on_phone(f"flex: none; height: {phone_height}px;")
+    return column(*children, sizing_mode="stretch_both", margin=0, styles=SHRINKING, stylesheets=stacked, **options)
 
 
 def on_tablet(rules: str) -> list[str]:

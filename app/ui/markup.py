@@ -10,7 +10,6 @@ import jinja2
 import panel as pn
 
 from ... import assets
-from ...problems.layout import Output, Variable
 
 #: A name in a script that runs from right to left, with the spaces and signs inside it.
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -69,15 +68,6 @@ def number(value: float, digits: int = 4) -> str:
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
-
-
-def quantity(column: Variable | Output, value: float) -> str:
-    """A value with its unit, or the name of a choice."""
-    if isinstance(column, Variable) and column.boolean:
-        return "yes" if value else "no"
-    if isinstance(column, Variable) and column.choices:
-        return column.choices[int(value)]
-    return f"{number(value)} {column.unit}".strip()
 
 
 def duration(seconds: float) -> str:

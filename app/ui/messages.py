@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Awaitable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -42,16 +43,13 @@ class Answering(JSComponent):
                 if rest is None:
                     self._answer(data["id"])
         if rest is not None:
-            self._finish(rest, data["id"])
+            pn.state.execute(partial(self._finish, rest, data["id"]))
 
-    def _finish(self, rest: Awaitable[None], message_id: int) -> None:
-        async def finish() -> None:
-            try:
-                await rest
-            finally:
-                self._answer(message_id)
-
-        pn.state.execute(finish)
+    async def _finish(self, rest: Awaitable[None], message_id: int) -> None:
+        try:
+            await rest
+        finally:
+            self._answer(message_id)
 
     def _answer(self, message_id: int) -> None:
         self.answered = [*self.answered[1 - _REMEMBERED :], message_id]

@@ -1,22 +1,23 @@
 """How a long table is sorted, and which page of it is on show."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 
 @dataclass
 class Paging:
-    """The macros `sortable` and `pager` in controls.html show it, and call the actions `sort` and `turn`."""
+    """A table's order and page. The macros `sortable` and `pager` in controls.html call `sort` and `turn` on it."""
 
     size: int
     #: The position of the column by which it is sorted.
     column: int = 0
     descending: bool = False
     start: int = 0
-    total: int = 0
+    total: int = field(default=0, compare=False)
 
-    def sort(self, position: str) -> None:
-        self.descending = int(position) == self.column and not self.descending
+    def sort(self, position: str, descending_first: bool = False) -> None:
+        """Sort by another column, or the other way round by the same one."""
+        self.descending = not self.descending if int(position) == self.column else descending_first
         self.column = int(position)
         self.start = 0
 

@@ -7,9 +7,10 @@ from typing import Any
 import panel_material_ui as pmui
 
 from ...problems import InputError
+from ...problems.layout import Output, label
 from .markup import fragment, html, sentence
 
-FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 5, 3, 5)}
+_FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": (7, 5, 3, 5)}
 #: For a group of buttons that switch a view.
 TOGGLES: dict[str, Any] = {
     "size": "small",
@@ -42,9 +43,20 @@ class Notice:
             self.show(sentence(str(error)), "error")
 
 
-def button(label: str, on_click: Callable[..., Any], **options: Any) -> pmui.Button:
-    widget = pmui.Button(
-        label=label, **{"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options
-    )
+def button(title: str, on_click: Callable[..., Any], **options: Any) -> pmui.Button:
+    options = {"variant": "outlined", "size": "small", "margin": 4, "align": "center"} | options
+    widget = pmui.Button(label=title, **options)
     widget.on_click(on_click)
     return widget
+
+
+def select(title: str, choices: Any, on_change: Callable[[], object], **options: Any) -> pmui.Select:
+    widget = pmui.Select(label=title, options=choices, **_FIELD | options)
+    widget.param.watch(lambda _: on_change(), "value")
+    return widget
+
+
+def axis_selects(objectives: Sequence[Output], on_change: Callable[[], object], visible: bool = True) -> list[Any]:
+    """The two lists from which the objectives of a scatter are picked, by their positions."""
+    choices = {label(each): k for k, each in enumerate(objectives)} or {"f1": 0, "f2": 1}
+    return [select(title, choices, on_change, value=k, visible=visible) for k, title in enumerate(("Across", "Up"))]

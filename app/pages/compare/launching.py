@@ -50,13 +50,13 @@ def begin_study(visitor: Visitor, study: Study) -> str:
     """Start it, and return its id."""
     folder = study.save(home.folder("studies") / home.new_id())
     set_wanted(folder, True)
-    visitor.site.launcher.submit(folder)
+    visitor.launcher.submit(folder)
     return folder.name
 
 
 def begin_race(visitor: Visitor, comparison: ComparisonSetup) -> list[str]:
     """Start a run of each solver at once, and return their ids."""
-    study, launcher = study_of(visitor, comparison, seeds=1), visitor.site.launcher
+    study, launcher = study_of(visitor, comparison, seeds=1), visitor.launcher
     if len(study.problems) > 1 or len(study.solvers) > _MOST_RACERS:
         raise InputError(f"a race is on one problem: leave one in the list, and at most {_MOST_RACERS} solvers")
     [origin], budget = study.problems.values(), study.max_evaluations

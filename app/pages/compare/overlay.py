@@ -4,11 +4,9 @@ from typing import Any
 
 import numpy as np
 import panel as pn
-import panel_material_ui as pmui
 
 from ....analysis.indicators import measure_fronts, shared_scale
 from ....problems import InputError
-from ....problems.layout import label
 from ....runs.hypervolume_history import FrontHistory
 from ....runs.run import Run
 from ...plots import comparison
@@ -18,38 +16,35 @@ from ...plots.moment import thinned
 from ...ui.interactive import Interactive
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number
-from ...ui.widgets import FIELD, Notice
+from ...ui.widgets import Notice, axis_selects
 from ..visit import Visit, address
 from . import part
 
 _MEASURES = {"hypervolume": "hypervolume", "purity": "purity", "gamma": "Γ", "delta": "Δ", "igd_plus": "IGD+"}
 
 
-def _per_iteration(run: Run, field: str) -> tuple[Any, np.ndarray]:
-    steps = [run.iterations[k] for k in thinned(np.arange(len(run.iterations)), 300)]
-    steps = [step for step in steps if getattr(step, field) > 0]
-    return [step.evaluations for step in steps], np.array([[getattr(step, field) for step in steps]])
+def _per_iteration(runs: dict[str, Run], field: str) -> dict[str, tuple[Any, np.ndarray]]:
+    """For each run, the curve of a field of its iterations, where that is above 0."""
+    curves = {}
+    for name, run in runs.items():
+        steps = [run.iterations[k] for k in thinned(np.arange(len(run.iterations)), 300)]
+        steps = [step for step in steps if getattr(step, field) > 0]
+        curves[name] = [step.evaluations for step in steps], np.array([[getattr(step, field) for step in steps]])
+    return curves
 
 
 class Overlay:
     def __init__(self, visit: Visit, run_ids: list[str]) -> None:
         self._visit, self._ids, self._notice = visit, run_ids, Notice()
         runs = [visit.open_run(run_id) for run_id in run_ids[:12]]
-        if (
-            len({(run.layout.name, run.layout.variables, run.layout.objectives) for run in runs if run.layout.complete})
-            > 1
-        ):
+        layouts = [run.layout for run in runs if run.layout.complete]
+        if len({(layout.name, layout.variables, layout.objectives) for layout in layouts}) > 1:
             raise InputError("only runs of one and the same problem can be overlaid")
         self._runs = {" · ".join(filter(None, [f"{k}. {run.solver}", run.name])): run for k, run in enumerate(runs, 1)}
         self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
         self._plots, self._table = [TiledPlot() for _ in range(4)], html()
-        options = {label(objective): k for k, objective in enumerate(runs[0].layout.objectives)} or {"f1": 0, "f2": 1}
-        self._axes = [
-            pmui.Select(label=title, options=options, value=k, visible=len(options) > 2, **FIELD)
-            for k, title in enumerate(("Across", "Up"))
-        ]
-        for axis in self._axes:
-            axis.param.watch(lambda event: self._draw(), "value")
+        objectives = runs[0].layout.objectives
+        self._axes = axis_selects(objectives, self._draw, visible=len(objectives) > 2)
         self._stop = Interactive({"stop": self._halt}, html=part("race_buttons"), sizing_mode=None, align="center")
         heading = html(fragment("heading", f"{runs[0].title}: {len(runs)} runs"))
         plots = wrapping(*(plot.layout for plot in self._plots))
@@ -59,9 +54,7 @@ class Overlay:
 
     def _halt(self, *_: Any) -> None:
         for run in [run for run in self._runs.values() if run.active]:
-            self._visit.require_own(run)
-            self._visit.site.launcher.enforce_stop(run.path)
-            run.steer(stop=True)
+            self._visit.stop(run)
 
     def _follow(self) -> None:
         if going := [run for run in self._runs.values() if run.active]:
@@ -85,34 +78,22 @@ class Overlay:
             for k, ((name, run), run_id, front) in enumerate(zip(runs.items(), self._ids, fronts, strict=False))
         ]
         note = "All on the scale of the joint front. Higher is better for hypervolume and purity, lower for the others."
-        self._table.object = fragment(
-            "table", "", ["run", "state", "evaluations", "front", *_MEASURES.values()], rows, note
-        )
+        header = ["run", "state", "evaluations", "front", *_MEASURES.values()]
+        self._table.object = fragment("table", "", header, rows, note)
         self._stop.visible = any(run.active for run in runs.values())
         points = {
             name: run.record.y[run.record.front()][:, axes] if len(front) else front
             for (name, run), front in zip(runs.items(), fronts, strict=True)
         }
         volumes = {name: history.hypervolumes(*scale) for name, history in self._histories.items()}
+        curves = {name: (x, np.array([y])) for name, (x, y) in volumes.items()}
+        steps = _per_iteration(runs, "step_size")
+        violations = _per_iteration(runs, "violation")
         figures = [
             comparison.fronts(points, "Fronts", *(Axis(list(self._axes[0].options)[k]) for k in axes)),
-            comparison.bands(
-                {name: (x, np.array([y])) for name, (x, y) in volumes.items()},
-                "Hypervolume",
-                "share of the reference box",
-            ),
-            comparison.bands(
-                {name: _per_iteration(run, "step_size") for name, run in runs.items()},
-                "Step size, or a population's spread",
-                "step",
-                log_y=True,
-            ),
-            comparison.bands(
-                {name: _per_iteration(run, "violation") for name, run in runs.items()},
-                "Violation, where there is any",
-                "violation",
-                log_y=True,
-            ),
+            comparison.bands(curves, "Hypervolume", "share of the reference box"),
+            comparison.bands(steps, "Step size, or a population's spread", "step", log_y=True),
+            comparison.bands(violations, "Violation, where there is any", "violation", log_y=True),
         ]
         for plot, figure in zip(self._plots, figures, strict=True):
             plot.show(figure)

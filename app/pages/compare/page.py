@@ -79,7 +79,7 @@ class ComparePage:
         self._comparison.follow(query)
 
     def _show(self, shown: Query) -> None:
-        """The first screen has no plot, so it need not wait for HoloViews."""
+        """Show a study or an overlay. They are imported here, so that the first screen need not wait for HoloViews."""
         if shown == self._shown:
             return
         self._visit.ticks.end()
@@ -96,7 +96,7 @@ class ComparePage:
         self._shown = shown
 
     def wake(self) -> None:
-        """Meanwhile problems, runs and studies may have come or gone."""
+        """Catch up with the problems, runs and studies that have come or gone."""
         self._own = own_labels(self._visit)
         cards = [card for card in self._visit.runs() if card.evaluations]
         self._runs = {card.id: describe(card) for card in cards[:_MOST_RUNS]}

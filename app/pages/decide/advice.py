@@ -48,14 +48,14 @@ class Weight(NamedTuple):
 
 
 class Suggester:
-    """There must be an option within the limits."""
+    """Works out each kind of suggestion. There must be an option within the limits."""
 
     def __init__(self, decision: Decision) -> None:
         self._decision, self._options, self._rows = decision, decision.options, decision.standing.unbeaten
         self._f = self._options.record.minimized(self._rows)
 
     def _suggest(self, k: int | np.integer, why: str = "") -> Suggestion:
-        """It names the options that are just as good."""
+        """Suggest the k-th unbeaten option, and name those that are just as good."""
         twins = np.flatnonzero((self._f == self._f[k]).all(axis=1))
         if others := self._options.titles(self._rows[twins[twins != k][:_LOOKED_AT]]):
             why += f" The same in every objective: {listed(others, 3)}."
@@ -88,9 +88,8 @@ class Suggester:
         for k, objective in enumerate(options.objectives):
             own, text, mistake = options.values(objective, self._rows), self._decision.goals.get(objective.name, ""), ""
             try:
-                values[k] = (
-                    _printed_as(objective, own, read_typed(text, objective.unit, objective.scale)) if text else np.nan
-                )
+                if text:
+                    values[k] = _printed_as(objective, own, read_typed(text, objective.unit, objective.scale))
             except InputError as error:
                 mistake = f"This goal is not used: {error}."
             best, worst = (own.max(), own.min()) if objective.maximize else (own.min(), own.max())
@@ -107,7 +106,7 @@ class Suggester:
         return goals, [self._suggest(nearest, why)]
 
     def by_weights(self) -> tuple[list[Weight], list[Suggestion], list[str]]:
-        """With the names of the options that come first, which are several in a tie."""
+        """The sliders, the ranking, and the names of the options that come first, which are several in a tie."""
         options, rows = self._options, self._rows
         weights = np.array([self._decision.weights.get(each.name, HEAVIEST // 2) for each in options.objectives])
         if not weights.any():
@@ -126,7 +125,7 @@ class Suggester:
 
 
 def _printed_as(objective: Column, values: np.ndarray, typed: float) -> float:
-    """A goal that is typed as the page prints a value is met by that value."""
+    """The goal that a typed number means. One that is typed as the page prints a value is met by that value."""
     same = np.append(values[np.isclose(objective.rounded(values), typed, rtol=1e-12, atol=0)], typed)
     return float(same.min() if objective.maximize else same.max())
 

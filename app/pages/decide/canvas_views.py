@@ -36,7 +36,7 @@ def _stretch(scene: Scene, column: Column, upright: bool) -> AxisSection:
     return AxisSection(column.label, low, high, False, ticks)
 
 
-class Drawing(Answering):
+class CanvasView(Answering):
     """The browser gets each point's place on each axis as a share, and the words to write. It knows no values."""
 
     kind: Any = param.Selector(objects=["parallel", "space"])

@@ -9,7 +9,7 @@ from ....problems.errors import counted, listed
 from ....problems.tables.table import Table
 from ....runs.tables.guesses import guess_roles
 from ....runs.tables.imported import aside_text, cell_text
-from ....runs.tables.roles import missing_note, objective_values
+from ....runs.tables.roles import DIRECTIONS, missing_note, objective_values
 from ...ui.columns import figures
 from . import part
 
@@ -20,7 +20,6 @@ _WORDS = {
     "name": "Its name",
     "ignore": "Leave out",
 }
-_DIRECTIONS = ("minimize", "maximize")
 _PAGE, _SAMPLES, _MOST_ASIDE = 150, 4, 30
 
 
@@ -37,7 +36,7 @@ class ColumnRow(NamedTuple):
 
 
 class ColumnRoles:
-    """`said` has the roles that the person has given, which outlast another reading of the file."""
+    """The role of each column. `said` has those that the person has given, which outlast another reading."""
 
     def __init__(self, name: str, table: Table, said: Mapping[str, str]) -> None:
         self.name, self.table, self.page = name, table, 0
@@ -49,7 +48,7 @@ class ColumnRoles:
         self.said = {name: role for name, role in said.items() if name in self._guesses and self._can(name, role)}
 
     def _can(self, name: str, role: str) -> bool:
-        return role in _WORDS and (role not in _DIRECTIONS or name in self._numeric)
+        return role in _WORDS and (role not in DIRECTIONS or name in self._numeric)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -86,12 +85,11 @@ class ColumnRoles:
         if strays := table.strays.get(name):
             quoted = listed((f"“{text[:30]}”" for text in dict.fromkeys(strays.values())), 3)
             remark = f"No number in {counted(len(strays), 'cell')}: {quoted}."
-        guessed = name not in self.said and role in _DIRECTIONS
+        guessed = name not in self.said and role in DIRECTIONS
         unit = f" ({table.units[name]})" if table.units.get(name) else ""
         reason = self._guesses[name].reason if guessed else ""
-        return ColumnRow(
-            position, name + unit, self._samples(name), role, roles, reason, remark[:1].upper() + remark[1:]
-        )
+        remark = remark[:1].upper() + remark[1:]
+        return ColumnRow(position, name + unit, self._samples(name), role, roles, reason, remark)
 
     def html(self, **more: Any) -> str:
         table, roles = self.table, self.roles
@@ -104,7 +102,7 @@ class ColumnRoles:
             lines,
             start=start,
             words=_WORDS,
-            aims={role: [name for name, own in roles.items() if own == role] for role in _DIRECTIONS},
+            aims={role: [name for name, own in roles.items() if own == role] for role in DIRECTIONS},
             open_questions=list(roles.values()).count(""),
             notes=table.notes,
             missing=missing_note([table.lines[k] for k in missing], table.line_word) if len(missing) else "",

@@ -1,5 +1,7 @@
 """All that is known of one option, as HTML for the page and for the report."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ....problems.specs.sides import SideReader
@@ -11,23 +13,24 @@ from .saved import NearbyDesign
 from .state import Decision
 
 
+@dataclass
 class Details:
-    def __init__(self, decision: Decision, sides: SideReader | None = None) -> None:
-        self._decision, self._sides = decision, sides
+    decision: Decision
+    sides: SideReader | None = None
 
     def doubts(self, row: int, live: bool = True) -> str:
-        """Unless it is `live`, names are not links."""
-        return part("doubts", self._decision, explanations.doubts(self._decision, row), live)
+        """The reasons not to choose an option. Unless it is `live`, names are not links."""
+        return part("doubts", self.decision, explanations.doubts(self.decision, row), live)
 
     def of(self, row: int, live: bool = True) -> str:
-        decision, options = self._decision, self._decision.options
+        decision, options = self.decision, self.decision.options
         doubted = {remark.other for remark in explanations.doubts(decision, row)}
         return part(
             "details",
             decision,
             objectives=explanations.objective_rows(decision, row),
             trades=[remark for remark in explanations.trades(decision, row) if remark.other not in doubted],
-            constraints=verdicts(options.constraints, options.record, row, self._sides),
+            constraints=verdicts(options.constraints, options.record, row, self.sides),
             variables=explanations.variable_rows(options, row),
             extras=[[column.title, options.quantity(column, row)] for column in options.extras],
             estimated=any(column.errors(options.record, row) for column in options.columns),
@@ -36,7 +39,7 @@ class Details:
 
     def design(self, found: NearbyDesign) -> Evaluations:
         """A record of one design, which is judged as the options are."""
-        record = self._decision.options.record
+        record = self.decision.options.record
         design, count = Evaluations(record.layout), len(record.layout.extras)
         design.observe(record.tolerances.extremes)
         extras = np.append(found.extras, np.full(count, np.nan))[:count]
@@ -45,7 +48,7 @@ class Details:
 
     def changed(self, found: NearbyDesign, word: str) -> str:
         """An option beside a changed design, which is called by this `word`."""
-        decision, options, design = self._decision, self._decision.options, self.design(found)
+        decision, options, design = self.decision, self.decision.options, self.design(found)
         lines = []
         for column in options.objectives + options.variables + options.extras:
             before, after = float(options.values(column, found.row)), float(column.values(design, 0))
@@ -58,16 +61,14 @@ class Details:
             "changed",
             word,
             lines,
-            constraints=verdicts(options.constraints, design, 0, self._sides),
+            constraints=verdicts(options.constraints, design, 0, self.sides),
             broken=broken_constraints(design, 0),
             outside=decision.limits.broken_by(options.named, design, 0),
         )
 
     def rounded(self, row: int | None) -> str:
-        return "".join(self.changed(each, "rounded") for each in self._decision.rounded if each.row == row)
+        return "".join(self.changed(each, "rounded") for each in self.decision.rounded if each.row == row)
 
     def tested(self, row: int | None) -> str:
-        options = self._decision.options
-        return "".join(
-            part("tested", test, options, explanations.percent) for test in self._decision.tests if test.row == row
-        )
+        tests = [test for test in self.decision.tests if test.row == row]
+        return "".join(part("tested", test, self.decision.options, explanations.percent) for test in tests)

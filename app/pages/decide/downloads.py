@@ -17,8 +17,8 @@ from .details import Details
 from .state import Decision
 
 
-class Sharing:
-    """`looking` tells how the person looks at the scatter, and whether its axes fit the limits."""
+class ShareTab:
+    """The note and the downloads. `looking` gives the scatter's view, and whether its axes fit the limits."""
 
     def __init__(
         self, decision: Decision, details: Details, run: Run | None, looking: Callable[[], tuple[View, bool]]
@@ -27,8 +27,7 @@ class Sharing:
         self._details = details
         self._run = run
         self._looking = looking
-        actions = {"download": self._download, "picture": self._picture}
-        self.pane = pane_for(decision, actions)
+        self.pane = pane_for(decision, {"download": self._download, "picture": self._picture})
 
     def show(self) -> None:
         decision = self._decision
@@ -45,7 +44,7 @@ class Sharing:
             return Download(name, self._json())
         if name == "rounded.csv":
             return download_points(name, self._rounded(), [0])
-        options, chosen = decision.options, [] if decision.choice is None else [decision.choice]
+        options, chosen = decision.options, decision.chosen
         # A choice that is outside the limits, or has been overtaken, is judged against those within them.
         overtaken = [row for row in chosen if options.best_beater(row, decision.standing.unbeaten) is not None]
         marks = {"beaten": [*decision.standing.beaten, *overtaken], "pinned": decision.pins, "chosen": chosen}
@@ -64,17 +63,16 @@ class Sharing:
         raise InputError("this choice has not been rounded yet")
 
     def _json(self) -> str:
-        decision, columns = self._decision, self._decision.options.named
+        decision = self._decision
+        options, limits = decision.options, decision.limits
         return export.points_to_json(
-            decision.options.record.layout,
-            decision.options.frame(decision.standing.within),
-            limits=decision.limits.stored(columns),
-            ticked={name: list(choices) for name, choices in decision.limits.ticked.items() if choices},
-            choice=None
-            if decision.choice is None
-            else export.as_mappings(decision.options.frame([decision.choice]))[0],
+            options.record.layout,
+            options.frame(decision.standing.within),
+            limits=limits.stored(options.named),
+            ticked={name: list(choices) for name, choices in limits.ticked.items() if choices},
+            choice=None if decision.choice is None else export.as_mappings(options.frame([decision.choice]))[0],
             note=decision.note,
-            limits_in_words=decision.limits.in_words(columns),
+            limits_in_words=limits.in_words(options.named),
         )
 
     def _picture(self, name: str, _: Any) -> Download:

@@ -13,6 +13,7 @@ from ....problems.tables.sheet import Sheet
 from ....problems.tables.table import Table
 from ....runs.tables.guesses import roles_without_asking
 from ....runs.tables.imported import as_record, facts_of
+from ....runs.tables.roles import DIRECTIONS
 from ....solvers import Result
 from ....solvers.record.diagnostics import summary
 from ....solvers.record.result import record_of
@@ -70,7 +71,7 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
     _read_texts(table, [table.column(name) for name in minimize + maximize])
     # The choice is a row of the person's own frame, so no column is left out of it.
     roles = {name: "variable" if role == "ignore" else role for name, role in roles_without_asking(table).items()}
-    directions = {name: role for name, role in roles.items() if role in ("minimize", "maximize")}
+    directions = {name: role for name, role in roles.items() if role in DIRECTIONS}
     if minimize or maximize:
         roles |= dict.fromkeys(directions, "variable")
         roles |= {table.column(name): "minimize" for name in minimize}

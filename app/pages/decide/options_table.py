@@ -5,20 +5,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...ui.columns import Column
+from ...ui.paging import Paging
 from . import part
 from .changes import pane_for
 from .options import OptionSet
 from .state import Decision
 
-_PAGE, _MOST_COLUMNS = 25, 80
+_PAGE_ROWS, _MOST_COLUMNS = 25, 80
 #: In place of a column's position: the unbeaten first, each group by the first objective; and by name.
 _BY_MERIT, _BY_NAME = -2, -1
+_STANDINGS = ("", "beaten", "outside")
 
 
 class OptionRow(NamedTuple):
     row: int
     title: str
-    #: "", "beaten" or "outside".
+    #: One of `_STANDINGS`.
     standing: str
     #: How many more options read the same, and are not listed.
     alike: int
@@ -27,8 +29,9 @@ class OptionRow(NamedTuple):
 
 class OptionsTable:
     def __init__(self, decision: Decision, link: str) -> None:
-        self._decision, self._page, self._alike_too = decision, 0, False
-        self._key, self._descending = _BY_MERIT, False
+        self._decision = decision
+        self._paging = Paging(_PAGE_ROWS, column=_BY_MERIT)
+        self._alike_too = False
         self._sorted: tuple[tuple[OptionSet, int, bool], np.ndarray] | None = None
         self._listed: tuple[Any, ...] = ()
         self._suggested: list[int] = []
@@ -39,27 +42,26 @@ class OptionsTable:
 
     def _sort(self, key: str, _: Any) -> None:
         columns = self._decision.options.columns
-        best_first = int(key) >= 0 and columns[int(key)].maximize
-        self._key, self._descending = int(key), not self._descending if int(key) == self._key else best_first
-        self._page = 0
+        self._paging.sort(key, descending_first=int(key) >= 0 and columns[int(key)].maximize)
         self.show(self._suggested)
 
     def _turn(self, key: str, _: Any) -> None:
-        self._page += int(key)
+        self._paging.turn(key)
         self.show(self._suggested)
 
     def _search(self, _: str, text: str) -> None:
         self._decision.search = text if text.strip() else ""
 
     def _list_alike(self, _: str, wanted: bool) -> None:
-        self._alike_too, self._page = wanted, 0
+        self._alike_too = wanted
+        self._paging.start = 0
         self.show(self._suggested)
 
     def _sort_values(self, options: OptionSet) -> np.ndarray:
         everything = np.arange(len(options.record))
-        if self._key == _BY_MERIT:
+        if self._paging.column == _BY_MERIT:
             return options.record.minimized(everything)[:, 0]
-        columns = options.name_columns if self._key == _BY_NAME else [options.columns[self._key]]
+        columns = options.name_columns if self._paging.column == _BY_NAME else [options.columns[self._paging.column]]
         values = np.zeros(len(everything)) if columns else everything
         for column in columns:
             own = options.values(column, everything)
@@ -70,11 +72,11 @@ class OptionsTable:
         return values
 
     def _order(self) -> np.ndarray:
-        """All rows of the record."""
-        wanted = (self._decision.options, self._key, self._descending)
+        """All rows of the record, sorted."""
+        wanted = (self._decision.options, self._paging.column, self._paging.descending)
         if self._sorted is None or self._sorted[0] != wanted:
             values = self._sort_values(wanted[0])
-            self._sorted = wanted, (-values if self._descending else values).argsort(kind="stable")
+            self._sorted = wanted, (-values if self._paging.descending else values).argsort(kind="stable")
         return self._sorted[1]
 
     def _columns(self) -> dict[int, Column]:
@@ -86,44 +88,39 @@ class OptionsTable:
         decision, self._suggested = self._decision, suggested
         options, standing, order = decision.options, decision.standing, self._order()
         if self._listed != (listed := (decision.limits, decision.search)):
-            self._listed, self._page = listed, 0
+            self._listed = listed
+            self._paging.start = 0
         kinds = np.full(len(order), -1)
         kinds[standing.unbeaten], kinds[standing.beaten] = 0, 1
         if decision.search:
             kinds[standing.outside] = 2
         rows = order[kinds[order] >= 0]
-        if self._key == _BY_MERIT:
+        if self._paging.column == _BY_MERIT:
             rows = rows[kinds[rows].argsort(kind="stable")]
         self.found = rows[:0]
         if decision.search:
             rows = self.found = options.matching(decision.search, rows)
-        total, groups = len(rows), options.likeness[rows]
+        groups = options.likeness[rows]
         sizes, first = np.bincount(groups, minlength=len(order)), np.full(len(order), len(rows))
         np.minimum.at(first, groups, np.arange(len(rows)))
-        alike = total - np.count_nonzero(sizes)
+        alike = len(rows) - np.count_nonzero(sizes)
         if not self._alike_too:
             rows = rows[first[groups] == np.arange(len(rows))]
-        self._page = max(min(self._page, (len(rows) - 1) // _PAGE), 0)
-        start, columns = self._page * _PAGE, self._columns()
-        self.rows = rows[start : start + _PAGE]
+        self.rows = self._paging.page_of(rows)
+        columns = self._columns()
         cells = zip(*(map(column.text, options.values(column, self.rows)) for column in columns.values()), strict=True)
+        more = np.zeros_like(self.rows) if self._alike_too else sizes[options.likeness[self.rows]] - 1
         lines = [
-            OptionRow(
-                row, title, ("", "beaten", "outside")[kinds[row]], 0 if self._alike_too else more - 1, list(texts)
-            )
-            for row, title, more, texts in zip(
-                self.rows.tolist(), options.titles(self.rows), sizes[options.likeness[self.rows]], cells, strict=True
-            )
+            OptionRow(row, title, _STANDINGS[kinds[row]], count, list(texts))
+            for row, title, count, texts in zip(self.rows.tolist(), options.titles(self.rows), more, cells, strict=True)
         ]
         self.pane.html = part(
             "options_table",
             decision,
             columns,
             lines,
+            self._paging,
             suggested={row: str(k) for k, row in enumerate(suggested, 1)},
-            sorting={self._key: "descending" if self._descending else "ascending"},
-            start=start,
-            total=len(rows),
             alike=alike,
             alike_too=self._alike_too,
             omitted=len(options.columns) - len(options.name_columns) - len(columns),

@@ -20,7 +20,7 @@ from .details import Details
 from .explanations import left_out
 from .opening_page import OpeningPage
 from .refining import Refining
-from .round_and_test import Experiments
+from .round_and_test import RoundAndTest
 from .state import KEPT, Decision
 from .store import DecisionStore
 from .table_runs import take_opened
@@ -46,7 +46,7 @@ class DecidePage:
         self._notice = Notice()
         self._warnings = Notice()
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
-        self._refining = None if self._obstacle() else Refining(decision, run, visit.site.launcher, self._read)
+        self._refining = None if self._obstacle() else Refining(decision, run, visit, self._read)
         details = Details(decision, self._store.sides)
         self._view = DecideView(
             decision, details, self._heading, run, self._above(), self._experiments(details), "max(560px, 100vh - 76px)"
@@ -65,7 +65,7 @@ class DecidePage:
             return "it was shared with you"
         if self._run.by_hand:
             return "it is made by hand, so further designs are suggested and measured in Experiments"
-        return obstacle(self._run.origin, self._visit.site.launcher.named)
+        return obstacle(self._run.origin, self._visit.launcher.named)
 
     def _above(self) -> Any:
         parts: list[Any] = [self._warnings.pane, self._notice.pane]
@@ -77,12 +77,12 @@ class DecidePage:
             parts.append(Interactive({"copy": self._copy}, html=part("shared", link), margin=(2, 5)))
         return column(*parts)
 
-    def _experiments(self, details: Details) -> Experiments | None:
-        run, named = self._run, self._visit.site.launcher.named
+    def _experiments(self, details: Details) -> RoundAndTest | None:
+        run, named = self._run, self._visit.launcher.named
         cheap = bool(run.origin and run.origin.self_contained)
         if obstacle(run.origin, named) or run.by_hand or not (self._own or cheap):
             return None
-        return Experiments(self._decision, details, lambda: rebuild(run.origin, named), cheap)
+        return RoundAndTest(self._decision, details, lambda: rebuild(run.origin, named), cheap)
 
     def _save(self, *_: Any) -> None:
         """Store a change that was no entry, such as a brush. If that fails, the page goes back to the file."""
@@ -153,7 +153,7 @@ class DecidePage:
             self._notice.show(f"The run failed: {run.status.reason}" if failed else "", "error")
 
     def follow(self, *_: Any) -> None:
-        """Another tab, the solver or an entry may have changed the file."""
+        """Show what another tab, the solver or an entry has changed in the file."""
         try:
             self._read()
         except InputError as error:

@@ -8,7 +8,7 @@ from ...ui.columns import Column
 from ...ui.interactive import Interactive
 from ...ui.layouts import SHRINKING, column
 from . import part
-from .canvas_views import Drawing
+from .canvas_views import CanvasView
 from .plot_panel import MOST_CATEGORIES, MOST_IN_THE_OVERVIEW
 from .scene import Scene
 from .state import Decision
@@ -19,11 +19,11 @@ _MOST_OFFERED = 200
 
 
 class ParallelPanel:
-    """Axes are known by the positions of their columns."""
+    """The axes with their menu. An axis is known by the position of its column."""
 
     def __init__(self, decision: Decision, link: str) -> None:
         options = decision.options
-        self._decision, self._drawing = decision, Drawing(kind="parallel", link=link)
+        self._decision, self._drawing = decision, CanvasView(kind="parallel", link=link)
         self._order = [
             k
             for k, each in enumerate(options.columns[:_MOST_OFFERED])
@@ -31,15 +31,16 @@ class ParallelPanel:
         ]
         #: None until the person picks them.
         self._picked: set[int] | None = None
-        self._last: tuple[Scene, np.ndarray, Column | None, bool] | None = None
+        self._alone = False
+        self._last: tuple[Scene, np.ndarray, Column | None] | None = None
         self._menu = Interactive({"axis": self._pick, "move": self._move}, margin=(0, 5), styles={"z-index": "2"})
         self.layout = column(self._drawing, self._menu, sizing_mode="stretch_both", margin=0, styles=SHRINKING)
 
     def _shown(self) -> list[int]:
         if self._picked is not None:
             return [k for k in self._order if k in self._picked]
-        objectives, alone = len(self._decision.options.objectives), self._last and self._last[-1]
-        count = max(objectives, _MANY_AXES) if alone else min(max(objectives, _FEW_AXES), MOST_IN_THE_OVERVIEW)
+        objectives = len(self._decision.options.objectives)
+        count = max(objectives, _MANY_AXES) if self._alone else min(max(objectives, _FEW_AXES), MOST_IN_THE_OVERVIEW)
         first = sorted(self._order)[:count]
         return [k for k in self._order if k in first]
 
@@ -54,12 +55,15 @@ class ParallelPanel:
         self._redraw()
 
     def show(self, scene: Scene, also: np.ndarray, colour: Column | None, alone: bool) -> None:
-        self._last = scene, also, colour, alone
+        self._alone = alone
+        self._last = scene, also, colour
         self._redraw()
 
     def _redraw(self) -> None:
         assert self._last
-        (scene, also, colour, _), columns, shown = self._last, self._decision.options.columns, self._shown()
+        scene, also, colour = self._last
+        columns = self._decision.options.columns
+        shown = self._shown()
         layers = scene.sample(_MOST_LINES, also)
         self._drawing.draw(scene, layers, [columns[k] for k in shown], colour)
         sampled = any(len(rows) < len(scene.layers[look]) for look, rows in layers.items())

@@ -15,7 +15,7 @@ from ...ui.columns import Column
 from ...ui.interactive import Form
 from ...ui.layouts import SHRINKING, column
 from . import part
-from .canvas_views import Drawing
+from .canvas_views import CanvasView
 from .limits import OPEN
 from .scene import Scene
 from .state import Decision, Look
@@ -41,7 +41,7 @@ class PlotPanel:
         self._scene: Scene | None = None
         self._drawn: Layers = {}
         self._matrix: Matrix | None = None
-        self._space: Drawing | None = None
+        self._space: CanvasView | None = None
         self._plot = LivePlot(self._listen)
         if len(decision.options.objectives) > 2 and decision.options.columns[2].plain:
             look.colour = "2"
@@ -66,7 +66,7 @@ class PlotPanel:
         return View(int(look.across), int(look.up), look.log_across, look.log_up, coloured=self._coloured())
 
     def _coloured(self) -> int:
-        """One value cannot be told on a colour bar."""
+        """The position of the colour's column, or -1 if it has only one value, which no colour bar can tell."""
         options, wanted = self._decision.options, int(self._look.colour)
         values = options.values(options.columns[wanted], self._decision.standing.unbeaten)
         values = values[np.isfinite(values)]
@@ -85,7 +85,7 @@ class PlotPanel:
     def _change_view(self, *_: Any) -> None:
         with pn.io.hold():
             if self._look.kind == "3D":
-                self._space = self._space or Drawing(kind="space", link=self._link)
+                self._space = self._space or CanvasView(kind="space", link=self._link)
             shown = self._space if self._look.kind == "3D" else self._plot.pane
             if self.layout.objects != [shown]:
                 self.layout.objects = [shown]
@@ -93,7 +93,7 @@ class PlotPanel:
             self._on_view()
 
     def show(self, scene: Scene, also: np.ndarray, alone: bool) -> list[str]:
-        """Returns what the person should know about this picture."""
+        """Draw a scene, and return what the person should know about the picture."""
         options, view = self._decision.options, self.view
         self._scene, self._matrix, most = scene, None, _MOST_DRAWN
         if self._look.kind == "Matrix":
@@ -110,9 +110,8 @@ class PlotPanel:
         else:
             naming = scene.naming([*self._axes, *filter(None, [self.colour])], self._link)
             box = self._box(scene)
-            self._plot.show(
-                front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, **_FRAMING)
-            )
+            figure = front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, **_FRAMING)
+            self._plot.show(figure)
         return self._remarks(scene)
 
     def _remarks(self, scene: Scene) -> list[str]:
@@ -134,11 +133,8 @@ class PlotPanel:
                 values = options.values(each, scene.lead)
                 lost |= ~(values > 0) if log and each.plain else ~np.isfinite(values)
         if lost.any():
-            cause = (
-                "a logarithmic axis has no place for 0 or less"
-                if view.log_across or view.log_up
-                else "a value is missing"
-            )
+            is_log = view.log_across or view.log_up
+            cause = "a logarithmic axis has no place for 0 or less" if is_log else "a value is missing"
             remarks.append(f"{lost.sum():,} not drawn: {cause}.")
         return remarks
 

@@ -12,7 +12,6 @@ from ....problems.errors import counted
 from . import part
 from .changes import pane_for
 from .explanations import Remark, difference, joined
-from .options import Standing
 from .shortlist import side_by_side
 from .state import Decision
 
@@ -76,9 +75,9 @@ class Inference:
             return "Your answers suggest that the objectives matter about equally to you."
         words = f"Your answers suggest that you care most about {joined(titles[most].tolist())}"
         least &= ~most
-        return words + (
-            f", and least about {joined(titles[least].tolist())}." if len(titles) > 2 and least.any() else "."
-        )
+        if len(titles) > 2 and least.any():
+            words += f", and least about {joined(titles[least].tolist())}"
+        return f"{words}."
 
     def _about_wins(self, row: int) -> str:
         decided = [answer for answer in self._decision.answers if not answer.torn]
@@ -103,7 +102,7 @@ class Questions:
         decision.param.watch(self._take_back, "answers")
 
     def _take_back(self, event: param.parameterized.Event) -> None:
-        """Whoever undoes an answer is asked again, also if they had cut the round short."""
+        """Reopen the round when an answer is undone, also if it had been cut short."""
         if len(event.new) < len(event.old):
             self._end = max(self._end, _ROUND) if event.new else _ROUND
 
@@ -111,27 +110,24 @@ class Questions:
         self._end = count
         self._on_change()
 
-    def _infer(self, standing: Standing) -> Inference:
-        if self._inference is None or self._inference.standing is not standing:
-            self._inference = Inference(self._decision)
-        return self._inference
-
     def show(self) -> list[int]:
-        """Returns the rows to mark in the plots."""
+        """Draw the next question or the recommendation, and return the rows to mark in the plots."""
         decision, standing = self._decision, self._decision.standing
         if not len(standing.unbeaten):
             self.pane.html = part("hint", "No option meets your limits, so there is nothing to ask.")
             return []
-        inference, count = self._infer(standing), len(decision.answers)
+        if self._inference is None or self._inference.standing is not standing:
+            self._inference = Inference(decision)
+        inference = self._inference
+        count = len(decision.answers)
         pair = inference.question()
         if pair and count < self._end:
             self.pane.html = part("question", decision, side_by_side(decision, pair), self._end, count >= _ENOUGH)
             return pair
         if not count:
             row = int(standing.unbeaten[0]) if len(standing.unbeaten) == 1 else inference.recommendation().row
-            found = Recommendation(
-                row, ["There is nothing to ask: no other option within your limits comes close."], []
-            )
+            reason = "There is nothing to ask: no other option within your limits comes close."
+            found = Recommendation(row, [reason], [])
         else:
             found = inference.recommendation()
         self.pane.html = part("recommendation", decision, found, more=bool(pair))

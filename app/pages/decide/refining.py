@@ -7,11 +7,11 @@ from typing import Any
 import param
 
 from ....problems import limits
-from ....runs.launcher import Launcher
 from ....runs.run import Run
 from ....solvers import planning
 from ...ui.fields import Fields, whole_number
 from ...ui.interactive import Form
+from ..visit import Visitor
 from . import part
 from .limits import OPEN
 from .state import Decision
@@ -34,13 +34,14 @@ def aim_of(decision: Decision) -> list[list[float | None]]:
 
 
 class Refining:
-    def __init__(self, decision: Decision, run: Run, launcher: Launcher, refresh: Callable[[], None]) -> None:
+    def __init__(self, decision: Decision, run: Run, visitor: Visitor, refresh: Callable[[], None]) -> None:
         self._decision = decision
         self._run = run
-        self._launcher = launcher
+        self._visitor = visitor
         self._refresh = refresh
         self._state = Refinement(more=str(max(run.record.paid // 4, 20)))
-        self.form = Form("refine", self._state, self._draw, {"refine": self._start, "stop": self._stop}, margin=(2, 5))
+        actions = {"refine": self._start, "stop": lambda *_: visitor.stop(run)}
+        self.form = Form("refine", self._state, self._draw, actions, margin=(2, 5))
         decision.param.watch(lambda _: self.form.refresh(), "limits")
 
     def _draw(self) -> str:
@@ -54,9 +55,5 @@ class Refining:
         more = whole_number("More evaluations", self._state.more, 1, limits.EVALUATIONS)
         self._refresh()
         planning.extend(self._run.path, self._run.record.paid + more, aim=aim_of(self._decision))
-        self._launcher.submit(self._run.path)
+        self._visitor.launcher.submit(self._run.path)
         self._refresh()
-
-    def _stop(self, *_: Any) -> None:
-        self._launcher.enforce_stop(self._run.path)
-        self._run.steer(stop=True)

@@ -89,11 +89,11 @@ def _advice(decision: Decision) -> str:
 
 
 def report_html(decision: Decision, details: Details, run: Run | None, view: View) -> str:
-    """`view` is how the person looks at the scatter. The pictures fit the limits, unless the choice is outside them."""
+    """The report, with the scatter in this `view`. The pictures fit the limits, unless the choice is outside them."""
     from ...plots.static_images import inline_svg
 
     options, standing, choice = decision.options, decision.standing, decision.choice
-    chosen = [] if choice is None else [choice]
+    chosen = decision.chosen
     pinned = [row for row in decision.pins if row != choice]
     others = pinned or _alternatives(decision)
     fit = set(chosen + pinned) <= set(standing.within.tolist())

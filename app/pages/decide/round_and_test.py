@@ -47,9 +47,8 @@ def tolerance_test(problem: Problem, record: Evaluations, focus: int, percent: f
     breaks = np.count_nonzero(tried.excess(worked), axis=0).tolist()
     broken = {output.name: times for output, times in zip(layout.all_constraints, breaks, strict=True) if times}
     feasible = int((tried.violation == 0).sum())
-    return ToleranceTest(
-        focus, percent, len(tried), feasible, len(tried) - len(worked), list(map(tuple, quantiles)), broken
-    )
+    failed = len(tried) - len(worked)
+    return ToleranceTest(focus, percent, len(tried), feasible, failed, list(map(tuple, quantiles)), broken)
 
 
 def _design(focus: int, tried: Evaluations, row: int) -> NearbyDesign:
@@ -108,8 +107,8 @@ class Trial(Fields):
     value: Any = param.String("")
 
 
-class Experiments:
-    """The key of each button is the row of the option that was on show with it."""
+class RoundAndTest:
+    """The forms under the option in focus. The key of each button is the row that was on show with it."""
 
     def __init__(self, decision: Decision, details: Details, problem: Callable[[], Problem], cheap: bool) -> None:
         self._decision = decision
@@ -151,27 +150,27 @@ class Experiments:
         self._changed = None
 
     def _round(self, key: str, _: Any) -> Awaitable[None]:
-        decision, row = self._decision, row_in(self._decision, key)
+        row = row_in(self._decision, key)
         digits = whole_number("Digits to keep", self._trial.digits, 1, _MOST_DIGITS)
-
-        async def work() -> None:
-            record = decision.options.record
-            found = await aside(lambda: nearest_round(self._problem(), record, row, digits, self._batches))
-            await on_the_page(lambda: decision.param.update(rounded=_replacing(decision.rounded, found)))
-
-        return work()
+        return self._keep("rounded", nearest_round, row, digits, self._batches)
 
     def _test(self, key: str, _: Any) -> Awaitable[None]:
-        decision, row = self._decision, row_in(self._decision, key)
+        row = row_in(self._decision, key)
         percent = amount("Off by up to", self._trial.percent.removesuffix("%"), zero=True, most=100)
         count = whole_number("Samples", self._trial.samples, 2, _MOST_SAMPLES)
+        return self._keep("tests", tolerance_test, row, percent, count)
 
-        async def work() -> None:
-            record = decision.options.record
-            found = await aside(lambda: tolerance_test(self._problem(), record, row, percent, count))
-            await on_the_page(lambda: decision.param.update(tests=_replacing(decision.tests, found)))
+    async def _keep(self, name: str, experiment: Callable[..., Any], row: int, *arguments: Any) -> None:
+        """Do an experiment aside, and make its outcome the row's only one in the decision's list of this name."""
+        decision = self._decision
+        record = decision.options.record
+        found = await aside(lambda: experiment(self._problem(), record, row, *arguments))
 
-        return work()
+        def replace_outcome() -> None:
+            others = [each for each in getattr(decision, name) if each.row != row]
+            setattr(decision, name, [*others, found])
+
+        await on_the_page(replace_outcome)
 
     def _try(self, key: str, _: Any) -> Awaitable[None]:
         options, row = self._decision.options, row_in(self._decision, key)
@@ -186,8 +185,3 @@ class Experiments:
                 self._changed = found
 
         return work()
-
-
-def _replacing(outcomes: list[Any], new: NearbyDesign | ToleranceTest) -> list[Any]:
-    """An option keeps only the latest outcome of each kind."""
-    return [*(each for each in outcomes if each.row != new.row), new]

@@ -31,22 +31,17 @@ def _values_in(options: OptionSet, stored: dict[str, Any]) -> dict[str, Any]:
     saved, record = read_saved(stored), options.record
     saved = saved.moved({row: row for row in saved.rows if 0 <= row < len(record) and record.violation[row] >= 0})
     sizes = (len(options.variables), len(record.layout.outputs))
-    return {
+    return {name: getattr(saved, name) for name in KEPT} | {
         "limits": Limits.from_stored(options.named, saved.limits, saved.ticked),
-        "choice": saved.choice,
         "pins": saved.pins[:MOST_PINS],
-        "note": saved.note,
-        "goals": saved.goals,
         "weights": {name: min(max(weight, 0), HEAVIEST) for name, weight in saved.weights.items()},
-        "balanced": saved.balanced,
-        "answers": saved.answers,
         "tests": [test for test in saved.tests if len(test.quantiles) == len(options.objectives) and test.samples > 0],
         "rounded": [design for design in saved.rounded if (len(design.x), len(design.y)) == sizes],
     }
 
 
 class Decision(param.Parameterized):
-    """Options are known by their rows. Lists are replaced, never changed, so that watchers hear of it."""
+    """A decision about some options, known by their rows. Lists are replaced, never changed, so that watchers hear."""
 
     options: Any = param.Parameter()
     limits: Any = param.Parameter(default=Limits())
@@ -76,7 +71,7 @@ class Decision(param.Parameterized):
         self._judged: tuple[OptionSet, Limits, Standing] | None = None
 
     def saved(self) -> dict[str, Any]:
-        """As the run file keeps it, also with the limits that have been added and ask nothing yet."""
+        """The decision as the run file keeps it, also with the limits that have been added and ask nothing yet."""
         stored = self.limits.stored(self.options.named)
         limits = {name: stored.get(name, [None, None]) for name in self.limits.ranges}
         ticked = {name: list(choices) for name, choices in self.limits.ticked.items()}
@@ -117,10 +112,15 @@ class Decision(param.Parameterized):
             self.limits = self._earlier_limits.pop()
 
     def look_at(self, row: int) -> None:
-        """Watchers hear of it even if it is the same option again, whose details may be out of sight."""
+        """Put an option in focus. Watchers hear even of the same one again, whose details may be out of sight."""
         if self.focus == row:
             self.param.trigger("focus")
         self.focus = row
+
+    @property
+    def chosen(self) -> list[int]:
+        """The choice as a list of one row, or of none."""
+        return [] if self.choice is None else [self.choice]
 
     @property
     def letters(self) -> dict[int, str]:

@@ -15,13 +15,13 @@ from . import part
 from .advice import AdviceTab
 from .changes import pane_for
 from .details import Details
-from .downloads import Sharing
+from .downloads import ShareTab
 from .limits_bar import LimitsBar
 from .options_table import OptionsTable
 from .parallel_panel import ParallelPanel
 from .plot_panel import PlotPanel
 from .questions import Questions
-from .round_and_test import Experiments
+from .round_and_test import RoundAndTest
 from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import KEPT, MOST_PINS, VIEWS, Decision, Look
@@ -35,7 +35,7 @@ _TITLE = {"sizing_mode": None, "margin": 0, "styles": {"color": "inherit", "font
 
 
 class DecideView:
-    """The `heading` goes over the views, `above` over the tabs, and `experiments` under the option in focus."""
+    """All of Decide. `heading` goes over the views, `above` over the tabs, `experiments` under the option in focus."""
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class DecideView:
         heading: Any,
         run: Run | None = None,
         above: Any = None,
-        experiments: Experiments | None = None,
+        experiments: RoundAndTest | None = None,
         height: str = "680px",
     ) -> None:
         self._decision = decision
@@ -58,7 +58,7 @@ class DecideView:
         self._parallel = ParallelPanel(decision, link)
         self._advice = AdviceTab(decision, look)
         self._questions = Questions(decision, self._update)
-        self._sharing = Sharing(decision, details, run, lambda: (self._plot.view, look.fit))
+        self._sharing = ShareTab(decision, details, run, lambda: (self._plot.view, look.fit))
         self._legend = html(margin=(2, 5))
         self._choice = pane_for(decision)
         self._option = pane_for(decision, {"shortlist": lambda *_: look.param.update(view="Shortlist")})
@@ -94,11 +94,9 @@ class DecideView:
         self._update()
 
     def _lay_out(self, heading: Any, above: Any, height: str) -> Any:
-        self._plots = row(
-            self._plot.layout, self._parallel.layout, sizing_mode="stretch_both", margin=0, styles=_share(68)
-        )
+        self._plots = row(self._plot.layout, self._parallel.layout, sizing_mode="stretch_both", margin=0)
         self._plot.layout.styles, self._parallel.layout.styles = _share(58), _share(42) | {"overflow": "visible"}
-        self._plots.styles |= {"overflow": "visible"}
+        self._plots.styles = _share(68) | {"overflow": "visible"}
         self._table.pane.styles = _share(32)
         # On a phone the parts are stacked, each with a height of its own.
         self._plots.stylesheets = on_phone("flex: none; flex-direction: column;")
@@ -119,18 +117,9 @@ class DecideView:
             stylesheets=on_tablet("min-height: 760px; max-height: 760px;")
             + on_phone("min-height: 0; max-height: none; height: auto;"),
         )
-        self._side = column(
-            self._choice,
-            *filter(None, [above]),
-            self._tabs,
-            styles={
-                "flex": "1 1 370px",
-                "max-width": "max(390px, 23vw)",
-                "max-height": height,
-                "overflow": "hidden auto",
-            },
-            stylesheets=on_tablet("max-width: none; max-height: none;"),
-        )
+        side = {"flex": "1 1 370px", "max-width": "max(390px, 23vw)", "max-height": height, "overflow": "hidden auto"}
+        self._side = column(self._choice, *filter(None, [above]), self._tabs, styles=side)
+        self._side.stylesheets = on_tablet("max-width: none; max-height: none;")
         return wrapping(main, self._side, align="flex-start", gap=6, sizing_mode="stretch_both", margin=(4, 6, 0, 8))
 
     def _arrange(self, *_: Any) -> None:
@@ -192,10 +181,9 @@ class DecideView:
     def _draw(self) -> None:
         decision, remarks = self._decision, []
         if self._shortlist.visible:
-            rows = list(dict.fromkeys(decision.pins + ([] if decision.choice is None else [decision.choice])))
-            self._shortlist.html = part(
-                "shortlist", decision, side_by_side(decision, rows) if rows else None, MOST_PINS
-            )
+            rows = list(dict.fromkeys(decision.pins + decision.chosen))
+            compared = side_by_side(decision, rows) if rows else None
+            self._shortlist.html = part("shortlist", decision, compared, MOST_PINS)
             return
         self._table.show(self._suggested)
         scene = scene_of(decision, self._look.fit, self._suggested, self._table.found, decision.focus)

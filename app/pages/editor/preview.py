@@ -7,11 +7,12 @@ import numpy as np
 
 from ....problems import InputError, Problem
 from ....problems.errors import FieldError, counted
-from ....problems.layout import label
+from ....problems.layout import Output, Variable, label
 from ....problems.loading import problem_from_spec
 from ....problems.specs.mistakes import each_of
 from ....solvers.engine.probe import probe
-from ...ui.markup import fragment, quantity
+from ...ui.columns import choices_of
+from ...ui.markup import fragment, number
 from ...ui.problem_view import problem_html
 from .draft import Typed, place_of
 from .store import Editing
@@ -28,6 +29,13 @@ class Preview(NamedTuple):
     by_hand: bool
 
 
+def _quantity(column: Variable | Output, value: float) -> str:
+    """A value with its unit, or the name of a choice."""
+    if isinstance(column, Variable) and (choices := choices_of(column)):
+        return choices[int(value)]
+    return f"{number(value)} {column.unit}".strip()
+
+
 def _test_evaluation(problem: Problem) -> str:
     """The values at the start point, or else at the middle of the box."""
     warnings = fragment("warnings", problem.notices) if problem.notices else ""
@@ -35,18 +43,13 @@ def _test_evaluation(problem: Problem) -> str:
         return fragment("text", "This is measured by hand. Save it to get the first designs to try.") + warnings
     middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
     record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
-    point = ", ".join(
-        f"{v.name} = {quantity(v, value)}" for v, value in list(zip(layout.variables, record.x[0], strict=True))[:8]
-    )
+    point = ", ".join(f"{v.name} = {_quantity(v, x)}" for v, x in zip(layout.variables[:8], record.x[0], strict=False))
     if record.failures:
-        return fragment(
-            "notice", f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped.", ""
-        )
-    rows: list[list[Any]] = [
-        [o.name, quantity(o, value)] for o, value in zip(layout.objectives, record.y[0], strict=False)
-    ]
+        words = f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped."
+        return fragment("notice", words, "")
+    rows: list[Any] = [[o.name, _quantity(o, y)] for o, y in zip(layout.objectives, record.y[0], strict=False)]
     for condition, amount in list(zip(layout.all_constraints, record.excess(0), strict=True))[:20]:
-        verdict = {"text": f"broken by {quantity(condition, amount)}", "kind": "bad"} if amount else "holds"
+        verdict = {"text": f"broken by {_quantity(condition, amount)}", "kind": "bad"} if amount else "holds"
         rows.append([label(condition), verdict])
     return warnings + fragment("table", "Test evaluation", [], rows, f"At {point}.")
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....problems import Variable
 from ....problems.layout import Output
 from ....solvers.campaigns.bench import Bench
 from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.record.designs import Design
 from ....solvers.record.diagnostics import broken_constraints, failure_text
-from ...ui.columns import figures
+from ...ui.columns import choices_of, figures
 from ...ui.interactive import Interactive
+from ...ui.paging import Paging
 from . import part
 
 _PAGE_ROWS = 50
@@ -46,12 +46,8 @@ class DesignRow(NamedTuple):
 
 
 def _digits(value: float) -> str:
-    """All of them, and never so that they could be read back as thousands."""
+    """A value with all its digits, and never so that it could be read back as thousands."""
     return f"{value:.12g}"
-
-
-def _choices(variable: Variable) -> tuple[str, ...]:
-    return ("no", "yes") if variable.boolean else variable.choices
 
 
 def _with_unit(text: str, output: Output) -> str:
@@ -70,20 +66,20 @@ class DesignsTable:
         """Without a `target` for its entries, nothing can be changed."""
         self._state: CampaignState | None = None
         self._filter = "all"
-        self._page = 0
+        self._paging = Paging(_PAGE_ROWS)
         #: The numbers of the designs that the filter has let through since it was chosen.
         self._listed: set[int] = set()
-        actions = {"filter": self._choose, "page": self._turn, "repeat": lambda key, _: on_repeat(int(key))}
+        actions = {"filter": self._choose, "turn": self._turn, "repeat": lambda key, _: on_repeat(int(key))}
         self.pane = Interactive(actions, entries=entries, target=target, margin=(2, 5))
 
     def _choose(self, key: str, _: Any) -> None:
         self._filter = key if key in _FILTERS else "all"
-        self._page = 0
+        self._paging.start = 0
         self._listed = set()
         self.draw()
 
     def _turn(self, key: str, _: Any) -> None:
-        self._page += 1 if key == "next" else -1
+        self._paging.turn(key)
         self.draw()
 
     def show(self, state: CampaignState) -> None:
@@ -92,10 +88,10 @@ class DesignsTable:
 
     def show_newest(self) -> None:
         self._filter = "pending" if self._filter == "pending" else "all"
-        self._page = 0
+        self._paging.start = 0
 
     def _groups(self, state: CampaignState) -> dict[str, list[Design]]:
-        """The newest batch comes first, and within it the lowest number."""
+        """The designs of each filter. The newest batch comes first, and within it the lowest number."""
         designs = sorted(state.designs, key=lambda design: -design.entered)
         front = set(state.record.front().tolist())
         return {
@@ -111,31 +107,18 @@ class DesignsTable:
         groups, bench = self._groups(state), state.bench
         # A row must not vanish from under the hands of someone who is typing into it.
         self._listed |= {design.number for design in groups[self._filter]}
-        designs = [design for design in groups["all"] if design.number in self._listed]
-        pages = max(-(-len(designs) // _PAGE_ROWS), 1)
-        self._page = min(max(self._page, 0), pages - 1)
-        shown = designs[self._page * _PAGE_ROWS :][:_PAGE_ROWS]
-        lines = [DesignRow(design.number, cells_of(state.bench, design), *_outcome(state, design)) for design in shown]
+        shown = self._paging.page_of([design for design in groups["all"] if design.number in self._listed])
+        lines = [DesignRow(design.number, cells_of(bench, design), *_outcome(state, design)) for design in shown]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
-        self.pane.html = part(
-            "designs",
-            bench.variables,
-            bench.quantities,
-            lines,
-            widths,
-            filters,
-            self._page,
-            pages,
-            bool(self.pane.target),
-        )
+        self.pane.html = part("designs", bench, lines, widths, filters, self._paging, bool(self.pane.target))
 
 
 def cells_of(bench: Bench, design: Design) -> list[DesignCell]:
     cells: list[DesignCell] = []
     for variable, value in zip(bench.variables, design.x, strict=True):
-        choices = _choices(variable)
+        choices = choices_of(variable)
         text = choices[int(value)] if choices else _digits(value)
         cells.append(DesignCell(f"{design.number}:{len(cells)}", text, variable.name, variable.unit, False, choices))
     for quantity in bench.quantities:

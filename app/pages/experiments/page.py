@@ -29,7 +29,7 @@ from ..visit import Page, Visit, address
 from . import part
 from .designs_table import DesignsTable, width_for
 from .landing import Landing
-from .plots import Plots
+from .plots import CampaignPlots
 from .store import ENTRIES, CampaignStore
 
 _LOOK_MILLISECONDS = 1000
@@ -48,7 +48,7 @@ class ExperimentsPage:
         self._run = run
         self._run_id = visit.query["run"]
         self._own = visit.owns(run.owner)
-        self._campaign = open_campaign(run.path, visit.site.launcher.named if self._own else ())
+        self._campaign = open_campaign(run.path, visit.launcher.named if self._own else ())
         self._store = CampaignStore(self._campaign, self._run_id)
         self._state = self._campaign.read()
         self._asking = Asking()
@@ -57,7 +57,7 @@ class ExperimentsPage:
         self._is_working = False
         target = visit.target("campaign", self._run_id, self._store) if self._own else ""
         self._table = DesignsTable(self._add, ENTRIES, target)
-        self._plots = Plots()
+        self._plots = CampaignPlots()
         self._matching = ColumnMatching(
             self._run_id, self._match_columns, discard=self._discard_sheet, forget=self._forget_columns
         )
@@ -120,7 +120,7 @@ class ExperimentsPage:
         self._show()
 
     def follow(self) -> None:
-        """Another tab, the command line or a notebook may have changed the file."""
+        """Show what another tab, the command line or a notebook has changed in the file."""
         with self._form.catching():
             name = self._run.name
             self._run.read_decision()
@@ -201,7 +201,7 @@ class ExperimentsPage:
         return self._change(self._campaign.forget_matched_columns, "Forgetting the columns…", "nothing was forgotten")
 
     def _download(self, suffix: str, _: Any) -> Download:
-        """The whole campaign, so that one sheet serves as its record and can be handed in again and again."""
+        """A sheet of the whole campaign, which serves as its record and can be handed in again and again."""
         state = self._campaign.read()
         sheet = sheet_frame(state.bench, [each for each in state.designs if each.state != "dropped"], True)
         stem = re.sub(r"\W+", "-", self._run.heading).strip("-").lower()[:60] or "experiments"

@@ -1,11 +1,7 @@
 """The front with what is expected of pending designs, and whether it still improves."""
 
-from dataclasses import replace
 from typing import Any
 
-import panel_material_ui as pmui
-
-from ....problems.layout import Output, label
 from ....runs.hypervolume_history import FrontHistory
 from ....runs.progress import worth
 from ....solvers.campaigns.campaign_file import CampaignState
@@ -13,11 +9,11 @@ from ....solvers.record.evaluations import Evaluations
 from ...plots.front import MOST_TAGGED, View, expected_front, experiment_layers
 from ...plots.live import LivePlot
 from ...plots.moment import moment_of
-from ...plots.palette import MARKS
+from ...plots.palette import legend
 from ...plots.progress import history
 from ...ui.layouts import column, row
-from ...ui.markup import fragment, html
-from ...ui.widgets import FIELD
+from ...ui.markup import html
+from ...ui.widgets import axis_selects
 from . import part
 
 _NAMES = {"non-dominated": "on the front", "beaten": "beaten", "infeasible": "infeasible", "suggested": "expected"}
@@ -25,8 +21,8 @@ _NAMES = {"non-dominated": "on the front", "beaten": "beaten", "infeasible": "in
 _FEWEST_FOR_A_TREND = 10
 
 
-class Plots:
-    """A plot joins the page when it has something to show."""
+class CampaignPlots:
+    """The front and its trend. A plot joins the page when it has something to show."""
 
     def __init__(self) -> None:
         self._state: CampaignState | None = None
@@ -38,16 +34,7 @@ class Plots:
         self._lower = column(self._answer, self._trend.pane, margin=0, height=190)
         self.layout = column(styles={"flex": "2 1 380px", "min-width": "0", "position": "sticky", "top": "0"})
 
-    def _offer(self, objectives: tuple[Output, ...]) -> None:
-        options = {label(each): k for k, each in enumerate(objectives)}
-        self._axes = [
-            pmui.Select(label=title, options=options, value=k, **FIELD) for k, title in enumerate(("Across", "Up"))
-        ]
-        for axis in self._axes:
-            axis.param.watch(self._redraw, "value")
-        self._chooser.objects = self._axes
-
-    def _redraw(self, _: Any) -> None:
+    def _redraw(self) -> None:
         if self._state:
             self.show(self._state)
 
@@ -56,9 +43,9 @@ class Plots:
         if not (record.violation >= 0).any():
             return self._arrange([self._empty])
         if len(record.layout.objectives) > 2 and not self._axes:
-            self._offer(record.layout.objectives)
-        view = View(*(axis.value for axis in self._axes))
-        self._front.show(expected_front(record, state.designs, replace(view, coloured=-1)))
+            self._axes = self._chooser.objects = axis_selects(record.layout.objectives, self._redraw)
+        view = View(*(axis.value for axis in self._axes), coloured=-1)
+        self._front.show(expected_front(record, state.designs, view))
         self._legend.object = _key(state)
         parts = [self._chooser, self._upper, self._legend]
         if record.paid >= _FEWEST_FOR_A_TREND and len(record.front()):
@@ -81,7 +68,7 @@ def _key(state: CampaignState) -> str:
     looks = [look for look, rows in experiment_layers(state.record).items() if len(rows)] + ["suggested"] * bool(
         expected
     )
-    entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in _NAMES.items() if look in looks]
+    names = {look: name for look, name in _NAMES.items() if look in looks}
     remarks = ["Most results should lie within the lines of their triangle."] if 0 < expected <= MOST_TAGGED else []
     remarks += ["Dots are estimates, and their bars one standard error."] if state.record.estimates else []
-    return fragment("legend", entries) + fragment("legend", [], " ".join(remarks))
+    return legend(names) + legend({}, " ".join(remarks))

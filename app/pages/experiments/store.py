@@ -108,4 +108,4 @@ def _require_unchanged(state: CampaignState, number: int, position: int, known: 
 def open_store(visitor: Visitor, run_id: str) -> CampaignStore:
     run = visitor.open_run(run_id)
     visitor.require_own(run)
-    return CampaignStore(open_campaign(run.path, visitor.site.launcher.named), run_id)
+    return CampaignStore(open_campaign(run.path, visitor.launcher.named), run_id)

@@ -6,13 +6,14 @@ import numpy as np
 
 from ....analysis.indicators import joint_front, shared_scale, unit_hypervolume
 from ....problems import get_problem
+from ....problems.errors import counted
 from ....solvers import minimize
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.result import record_of
 from ...plots.frames import Axis
 from ...plots.palette import DASHES, RED, SERIES, SHAPES, Stroke
 from .fronts import known_front
-from .stage import SpacePlot, Stage, chart, counted, first_of, marked, once, plane, started_at, stroke
+from .stage import SpacePlot, Stage, chart, first_of, marked, once, plane, started_at, stroke
 
 _POLLING = {"start": "given", "directions": "dense", "expansion": 2}
 _WAYS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -68,7 +69,7 @@ def constraints(stage: Stage) -> None:
         stage.show(
             f"{way.value}: {len(infeasible)} infeasible ({crosses}) in {len(violation)} evaluations. It has "
             f"{counted(len(front), 'blue point')}, and has reached {reached} of the true front's {len(pieces)} pieces.",
-            space.figure(record, {}, *layers),
+            space.figure(*layers),
             plane("Objective space", -0.05, 1.3, [truth, marked("non-dominated", f, 10, "found")], legend="top_right"),
         )
 
@@ -115,9 +116,8 @@ def evolution(stage: Stage) -> None:
         for j, (way, fronts) in enumerate(memetic_runs()[problem.value].items()):
             inside = (fronts[k] <= box[1]).all(axis=1)
             shown, hidden = fronts[k][inside], hidden + (~inside).sum()
-            found.append(
-                marked("non-dominated", shown[:: 1 + len(shown) // 150], 10, way, colour=SERIES[j], shape=SHAPES[j])
-            )
+            sample = shown[:: 1 + len(shown) // 150]
+            found.append(marked("non-dominated", sample, 10, way, colour=SERIES[j], shape=SHAPES[j]))
             curve = np.column_stack([_BUDGETS, volumes[problem.value][way]])[: k + 1]
             curves.append(stroke(way, Stroke(SERIES[j], 3, DASHES[j]), np.vstack([(0, 0), curve])))
         # Descent's front is the most precise, and would be hidden under the others.
@@ -132,10 +132,8 @@ def evolution(stage: Stage) -> None:
             **now,
         )
         scores = ", ".join(f"{way} {volume:.2f}" for way, volume in now.items())
-        across, extent = (
-            Axis("evaluations", format="0,0"),
-            [[0, 0], [_MOST, np.max(list(volumes[problem.value].values()))]],
-        )
+        across = Axis("evaluations", format="0,0")
+        extent = [[0, 0], [_MOST, np.max(list(volumes[problem.value].values()))]]
         stage.show(
             f"Hypervolume after {budget.value:,.0f} evaluations: {scores}."
             + (f" Outside the picture: {counted(hidden, 'poor point')}." if hidden else ""),

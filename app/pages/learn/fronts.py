@@ -4,7 +4,6 @@ import numpy as np
 
 from .... import analysis
 from ....problems import get_problem
-from ....solvers.record.evaluations import Evaluations
 from ...plots.elements import points, polygon
 from ...plots.frames import Axis
 from ...plots.palette import BLUE, GREY, ORANGE, RED, Stroke
@@ -70,10 +69,10 @@ _NO_GAIN = 0.05
 
 def two_spaces(stage: Stage) -> None:
     problem, marker = get_problem("BK1"), np.array([6.0, -1.0])
-    space, nothing = SpacePlot(problem, "Decision space: what you set"), Evaluations(problem.layout)
+    space = SpacePlot(problem, "Decision space: what you set")
     sample = problem.model.values(np.random.default_rng(0).uniform(-5, 10, (900, 2))).f
     optimal = stroke("optimal set", Stroke(BLUE, 6), [(0, 0), (5, 5)])
-    left = space.figure(nothing, {}, optimal, marked("shortlist", marker[None], 20))
+    left = space.figure(optimal, marked("shortlist", marker[None], 20))
     front, image = known_front("BK1"), problem.evaluate(marker).f
     fixed = [points("dominated", *sample.T), points("non-dominated", *front.T), marked("shortlist", image[None], 20)]
 

@@ -15,13 +15,10 @@ class LearnPage:
     def __init__(self, visit: Visit) -> None:
         self._visit, self._number = visit, 0
         #: A place for each lesson, so that filling one leaves the others alone. Two at most are filled.
-        self._places = [column(margin=0) for _ in LESSONS]
+        self.places = [column(margin=0) for _ in LESSONS]
         #: A plot answers only while its lesson lives.
         self._lessons: dict[int, Lesson] = {}
         self.follow()
-
-    def page(self) -> Page:
-        return Page([], [*self._places], follow=self.follow)
 
     def _wanted(self, key: str, last: int) -> int:
         number = query_number(self._visit.query, key, int)
@@ -35,14 +32,14 @@ class LearnPage:
         self._filled(number).go_to(step)
         if number != self._number:
             self._number = number
-            for k, place in enumerate(self._places, 1):
+            for k, place in enumerate(self.places, 1):
                 place.styles = concealed(k != number)
             self._visit.ticks.soon(lambda: pn.state.execute(self._look_ahead), _PAUSE_MILLISECONDS)
 
     def _filled(self, number: int) -> Lesson:
         if number not in self._lessons:
             self._lessons[number] = Lesson(number)
-            self._places[number - 1].append(self._lessons[number].layout)
+            self.places[number - 1].append(self._lessons[number].layout)
         return self._lessons[number]
 
     async def _look_ahead(self) -> None:
@@ -55,7 +52,7 @@ class LearnPage:
             if number == self._number:
                 with pn.io.hold(freeze=True):
                     for k in self._lessons.keys() - {number, upcoming}:
-                        self._places[k - 1].objects = []
+                        self.places[k - 1].objects = []
                         del self._lessons[k]
                     self._filled(upcoming)
 
@@ -66,4 +63,5 @@ class LearnPage:
 
 
 def build(visit: Visit) -> Page:
-    return LearnPage(visit).page()
+    page = LearnPage(visit)
+    return Page([], [*page.places], follow=page.follow)

@@ -144,17 +144,13 @@ def within(low: float, high: float) -> Callable[[np.ndarray], np.ndarray]:
     return lambda places: places.clip(low, high)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def first_of(**conditions: Any) -> str:
     """The name of the first condition that holds, and "done" if none does."""
     return next((name for name, holds in conditions.items() if holds), "done")
 
 
 def marked(look: str, places: np.ndarray, size: float, label: str = "", **changes: str) -> Element:
-    """Larger than elsewhere, for a projector."""
+    """Points in one of the palette's looks, but larger than elsewhere, for a projector."""
     return styled(points(look, *places.T, label=label), MARKS[look]._replace(size=size, **changes))
 
 
@@ -163,7 +159,7 @@ def stroke(name: str, look: Stroke, *pieces: Any) -> Element:
 
 
 def arrow(name: str, look: Stroke, start: np.ndarray, vector: np.ndarray) -> Element:
-    """Its head has the right shape only at equal scale."""
+    """An arrow, whose head has the right shape only at equal scale."""
     length, tip = float(np.linalg.norm(vector)), start + vector
     barbs = complex(*vector) / (length or 1.0) * min(_HEAD, length / 2) * _BARBS
     left, right = tip + np.column_stack([barbs.real, barbs.imag])
@@ -171,7 +167,7 @@ def arrow(name: str, look: Stroke, start: np.ndarray, vector: np.ndarray) -> Ele
 
 
 def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """In degrees, for vectors of the plane or rows of them."""
+    """The angle in degrees, for vectors of the plane or rows of them."""
     return np.degrees(np.abs(np.angle((a @ [1, 1j]) * (b @ [1, -1j]))))
 
 
@@ -192,11 +188,16 @@ class SpacePlot:
     """A problem's decision space, whose landscape is worked out once."""
 
     def __init__(self, problem: Problem, title: str, box: Any = None, contours: int = 2) -> None:
-        self._box = box_of(Evaluations(problem.layout)) if box is None else np.array(box)
+        self._nothing = Evaluations(problem.layout)
+        self._box = box_of(self._nothing) if box is None else np.array(box)
         ground = landscape(survey(problem, self._box), self._box)
         self._title, self._ground = title, ground._replace(layers=ground.layers[: ground.shaded + contours])
 
-    def figure(self, record: Evaluations, layers: Layers, *more: Element) -> Element:
+    def figure(self, *more: Element) -> Element:
+        """The landscape under these layers."""
+        return self.of_run(self._nothing, {}, *more)
+
+    def of_run(self, record: Evaluations, layers: Layers, *more: Element) -> Element:
         return decision_space(record, layers, self._box, self._ground, more, title=self._title, large=True)
 
 
@@ -210,7 +211,7 @@ def started_at(problem: Problem, x: Any) -> Problem:
 
 
 def once(work: Callable[[], T]) -> Callable[[], T]:
-    """For runs that take a while. A whole class may ask at the same time."""
+    """Cache a function's result under a lock, since a whole class may ask for a slow run at the same time."""
     lock, cached = threading.Lock(), cache(work)
 
     def result() -> T:

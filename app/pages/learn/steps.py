@@ -8,7 +8,6 @@ from ....problems import with_noise
 from ....solvers import Result, minimize
 from ....solvers.methods import Dms
 from ....solvers.parts.descent import shortest_combination
-from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.iteration import LINE
 from ....solvers.record.result import iterations_of, record_of
 from ...plots.elements import Element
@@ -40,14 +39,14 @@ _PUBLISHED = {"as_published": True, "start": "given", "progress": False}
 
 
 def _optimal_set() -> np.ndarray:
-    """Of the descent lesson's problem: where λ∇f₁ + (1 - λ)∇f₂ = 0."""
+    """The optimal designs of the descent lesson's problem: where λ∇f₁ + (1 - λ)∇f₂ = 0."""
     share = np.linspace(0, 1, 60)
     return np.column_stack([(2 - 3 * share) / (2 - share), (1 - share) / (1 + share)])
 
 
 def descent(stage: Stage) -> None:
     problem = plane_problem("(x1 + 1)^2 + 2 * x2^2", "2 * (x1 - 1)^2 + (x2 - 1)^2", -2.5, 2.5)
-    space, nothing = SpacePlot(problem, "The ways down, at 30 % of their lengths"), Evaluations(problem.layout)
+    space = SpacePlot(problem, "The ways down, at 30 % of their lengths")
     optimal = stroke("optimal set", Stroke(ORANGE, 6), _optimal_set())
     front = stroke("front", Stroke(ORANGE, 6), problem.model.values(_optimal_set()).f)
 
@@ -76,7 +75,7 @@ def descent(stage: Stage) -> None:
         path = [front, stroke("path", Stroke(RED), accepted), marked("tried", accepted, 13)]
         stage.show(
             f"The two downhill directions are {angle:.0f}° apart. The common one has length {length:.2f}. {verdict}",
-            space.figure(nothing, {}, optimal, *arrows),
+            space.figure(optimal, *arrows),
             plane("Where descent goes from here", -0.5, 20, path),
         )
 
@@ -129,7 +128,7 @@ def direct_search(stage: Stage) -> None:
         stage.show(
             f"Iteration {k + 1}, at f₁ = {height:.2f}: the poll with a step of {steps[k].step_size:.2g} "
             + ("finds nothing better, so the step is halved." if has_failed else "finds a better point to move to."),
-            space.figure(record, layers),
+            space.of_run(record, layers),
             chart("The least possible f₁ is 0", across, Axis("f₁ at the centre"), extent, course),
         )
 
@@ -150,10 +149,7 @@ _GOOD, _POOR = 5, 15
 def noise(stage: Stage) -> None:
     problem = plane_problem("(x1 + 1)^2 + x2^2 + x2^4 / 2", "(x1 + 2)^2 + (x2 + 1)^2", -3, 3)
     x = np.array([1.0, 0.5])
-    space, nothing = (
-        SpacePlot(problem, "Downhill for f₁: true (blue), estimated (red)", contours=1),
-        Evaluations(problem.layout),
-    )
+    space = SpacePlot(problem, "Downhill for f₁: true (blue), estimated (red)", contours=1)
     ground = SpacePlot(problem, "Where each run goes")
     truth, draws = problem.model.jacobian(x)[0], np.random.default_rng(1).standard_normal((300, 4))
 
@@ -191,12 +187,12 @@ def noise(stage: Stage) -> None:
                 f"From f₁ = {problem.evaluate(x).f[0]:.1f}, tiny differences get to {reached['mopg']:.1f}, "
                 f"and implicit filtering to {reached['moif']:.1f}."
             )
-            left = ground.figure(nothing, {}, *_trails(paths))
+            left = ground.figure(*_trails(paths))
             objectives = _trails({solver: problem.model.values(points).f for solver, points in paths.items()})
             right = plane("The true objectives along each run", -0.5, 13, objectives, legend="bottom_right")
         else:
             words = f"With h = {h:g} and σ = {sigma:g}, the estimated direction is off by {error:.1f}° on average."
-            left, right = space.figure(nothing, {}, *_stencil(x, h, truth, estimate)), _errors(errors, h)
+            left, right = space.figure(*_stencil(x, h, truth, estimate)), _errors(errors, h)
         stage.show(words, left, right)
 
     view = stage.choice("View", [_STENCIL, _RUNS], update)

@@ -90,6 +90,7 @@ def choosing(stage: Stage) -> None:
         ("★", RED, "by the goal"),
         ("■", ORANGE, "by the weight"),
     ]
+    up = Axis("distance from the dashed line")
     profile = stroke("the front", Stroke(BLUE, 4), np.column_stack([front[:, 0], bulge]))
 
     def update() -> None:
@@ -120,13 +121,7 @@ def choosing(stage: Stage) -> None:
         stage.show(
             " ".join(f"{name.capitalize()}: ({costs[k]:.2f}, {front[k, 1]:.2f})." for name, (_, k) in picks.items()),
             plane("The red point is your goal", *UNIT, [*fixed, *left], "cost", "mass"),
-            chart(
-                "How far the front bulges",
-                Axis("cost"),
-                Axis("distance from the dashed line"),
-                [[0, 0], [1, 0.37]],
-                [profile, *right],
-            ),
+            chart("How far the front bulges", Axis("cost"), up, [[0, 0], [1, 0.37]], [profile, *right]),
         )
 
     goal = stage.draggable([(0.65, 0.25)], update, within(*UNIT))

@@ -17,7 +17,7 @@ from ...ui.interactive import Download, Form
 from ...ui.markup import macros
 from ...ui.paging import Paging
 from ..visit import Page, Visit, address
-from .rows import KINDS, Thing, find, is_going, things_of
+from .rows import KINDS, ListRow, find, rows_of
 
 _PAGE_ROWS = 25
 _LOOK_MILLISECONDS = 3000
@@ -31,12 +31,12 @@ class Listing(Fields):
     doomed: Any = param.String("")
 
 
-def _words_of(thing: Thing) -> str:
-    return " ".join([thing.name, *(f"{cell.text} {cell.detail}" for cell in thing.cells)]).casefold()
+def _words_of(row: ListRow) -> str:
+    return " ".join([row.name, *(f"{cell.text} {cell.detail}" for cell in row.cells)]).casefold()
 
 
-def _file_name(thing: Thing, suffix: str) -> str:
-    return (re.sub(r"\W+", "-", thing.name).strip("-")[:60] or thing.kind.removesuffix("s")) + suffix
+def _file_name(row: ListRow, suffix: str) -> str:
+    return (re.sub(r"\W+", "-", row.name).strip("-")[:60] or row.kind.removesuffix("s")) + suffix
 
 
 class RunsPage:
@@ -69,21 +69,21 @@ class RunsPage:
         self._listing.param.update(kind=kind, filter=query.get("filter", ""), doomed="")
         self.form.mistake = ""
 
-    def _order(self, thing: Thing) -> Any:
+    def _order(self, row: ListRow) -> Any:
         if not self._paging.column:
-            return thing.name.casefold()
-        cell = thing.cells[self._paging.column - 1]
+            return row.name.casefold()
+        cell = row.cells[self._paging.column - 1]
         return f"{cell.text} {cell.detail}".casefold() if cell.number is None else cell.number
 
     def _draw(self) -> str:
         listing, paging = self._listing, self._paging
         self._visit.remember(page="runs", list=None if listing.kind == "runs" else listing.kind, filter=listing.filter)
-        everything = things_of(self._visit, listing.kind)
+        everything = rows_of(self._visit, listing.kind)
         words = listing.filter.casefold().split()
-        things = [thing for thing in everything if all(word in _words_of(thing) for word in words)]
-        things.sort(key=self._order, reverse=paging.descending)
+        rows = [row for row in everything if all(word in _words_of(row) for word in words)]
+        rows.sort(key=self._order, reverse=paging.descending)
         lists = {kind: (title, address(page="runs", list=kind)) for kind, (title, _) in KINDS.items()}
-        shown = paging.page_of(things)
+        shown = paging.page_of(rows)
         return part("listing", listing, lists, KINDS[listing.kind][1], shown, paging, len(everything))
 
     def _take(self, name: str, content: bytes) -> None:
@@ -91,30 +91,30 @@ class RunsPage:
         self._visit.go(page="experiments" if self._visit.open_run(run_id).by_hand else "decide", run=run_id)
 
     def _download(self, key: str, _: Any) -> Download:
-        thing = find(self._visit, key)
-        if thing.kind == "runs":
-            return Download(_file_name(thing, SUFFIX), self._visit.open_run(thing.id).to_bytes())
-        return Download(_file_name(thing, ".toml"), write_spec(saved_problems.load(thing.id)))
+        row = find(self._visit, key)
+        if row.kind == "runs":
+            return Download(_file_name(row, SUFFIX), self._visit.open_run(row.id).to_bytes())
+        return Download(_file_name(row, ".toml"), write_spec(saved_problems.load(row.id)))
 
     def _copy(self, key: str, _: Any) -> None:
-        thing, owner = find(self._visit, key), self._visit.owner
-        name = saved_problems.unused_name(thing.name, owner)
-        saved_problems.save(saved_problems.load(thing.id) | {"name": name}, owner)
+        row, owner = find(self._visit, key), self._visit.owner
+        name = saved_problems.unused_name(row.name, owner)
+        saved_problems.save(saved_problems.load(row.id) | {"name": name}, owner)
 
     def _delete(self, key: str, _: Any) -> None:
         self._listing.doomed = ""
-        thing = find(self._visit, key)
-        if thing.kind == "runs":
-            if thing.readable and self._visit.open_run(thing.id).active:
+        row = find(self._visit, key)
+        if row.kind == "runs":
+            if row.readable and self._visit.open_run(row.id).active:
                 raise InputError("this run is still going: open it and stop it first")
-            return home.delete(thing.id)
-        if thing.kind == "studies" and is_going(self._visit, thing.id):
+            return home.delete(row.id)
+        if row.kind == "studies" and self._visit.is_going(home.study_folder(row.id)):
             raise InputError("this study is still going: open it and stop it first")
         try:
-            if thing.kind == "studies":
-                shutil.rmtree(home.study_folder(thing.id))
+            if row.kind == "studies":
+                shutil.rmtree(home.study_folder(row.id))
             else:
-                saved_problems.path_of(thing.id).unlink()
+                saved_problems.path_of(row.id).unlink()
         except OSError as error:
             raise InputError(f"it cannot be deleted: {error.strerror}") from None
 

@@ -9,7 +9,6 @@ from ....problems import InputError
 from ....problems.errors import counted, listed
 from ....runs import saved_problems
 from ....runs.listing import RunSummary, StudyCard
-from ....runs.studies.runner import is_running
 from ....solvers.record import home
 from ....solvers.record.plan import BY_HAND
 from ...ui.markup import duration
@@ -26,7 +25,7 @@ class ListCell(NamedTuple):
     link: str = ""
 
 
-class Thing(NamedTuple):
+class ListRow(NamedTuple):
     kind: str
     id: str
     name: str
@@ -58,7 +57,7 @@ def _time(seconds: float) -> ListCell:
     return ListCell(time.strftime("%Y-%m-%d %H:%M", time.localtime(seconds)), seconds)
 
 
-def _run(card: RunSummary, version: str) -> Thing:
+def _run(card: RunSummary, version: str) -> ListRow:
     options, readable = card.options, card.state != "unreadable"
     first = "experiments" if card.solver == BY_HAND else "solve" if options else "decide"
     links = {page.title(): address(page=page, run=card.id) for page in (first, "decide") if readable}
@@ -68,10 +67,9 @@ def _run(card: RunSummary, version: str) -> Thing:
     earlier = f"after {card.earlier:,} earlier" if card.earlier else ""
     is_timed_out = options and options.max_seconds and card.evaluations - card.earlier < options.max_evaluations
     is_plain = card.state == "running" or (card.state == "finished" and not is_timed_out)
+    variant = ", ".join(filter(None, [*card.variant, version]))
     cells = [
-        ListCell(
-            card.title, detail=", ".join(filter(None, [*card.variant, version])), link=links.get(first.title(), "")
-        ),
+        ListCell(card.title, detail=variant, link=links.get(first.title(), "")),
         ListCell(card.solver, detail=", ".join(how)),
         ListCell(str(options.seed), options.seed) if options else _count(None),
         _count(card.evaluations - card.earlier, earlier),
@@ -81,11 +79,11 @@ def _run(card: RunSummary, version: str) -> Thing:
         _time(card.created),
     ]
     title = f"{card.name or card.title} ({card.solver or card.state}, {counted(card.evaluations, 'evaluation')})"
-    return Thing("runs", card.id, card.name, title, cells, links, readable)
+    return ListRow("runs", card.id, card.name, title, cells, links, readable)
 
 
-def _runs(visitor: Visitor) -> list[Thing]:
-    """Runs of problems that have one name but different formulas say which version they are of."""
+def _runs(visitor: Visitor) -> list[ListRow]:
+    """The visitor's runs. Where problems have one name but different formulas, a run says which version it is of."""
     cards = visitor.runs()
     versions: dict[str, dict[str, int]] = defaultdict(dict)
     for card in [card for card in reversed(cards) if card.version]:
@@ -95,14 +93,11 @@ def _runs(visitor: Visitor) -> list[Thing]:
     return [_run(card, f"version {number}" if number else "") for card, number in zip(cards, numbers, strict=True)]
 
 
-def is_going(visitor: Visitor, study_id: str) -> bool:
-    folder = home.study_folder(study_id)
-    return visitor.site.launcher.has(folder) or is_running(folder)
-
-
-def _study(visitor: Visitor, card: StudyCard) -> Thing:
+def _study(visitor: Visitor, card: StudyCard) -> ListRow:
     link = address(page="compare", study=card.id)
-    state = "finished" if card.done >= card.total else "running" if is_going(visitor, card.id) else "stopped"
+    state = "finished"
+    if card.done < card.total:
+        state = "running" if visitor.is_going(home.study_folder(card.id)) else "stopped"
     cells = [
         ListCell(listed(card.problems, 4), link=link),
         ListCell(listed(card.solvers, 4)),
@@ -112,23 +107,22 @@ def _study(visitor: Visitor, card: StudyCard) -> Thing:
         ListCell(state),
         _time(card.created),
     ]
-    return Thing("studies", card.id, card.name, f"{card.name} ({counted(card.total, 'run')})", cells, {"Open": link})
+    return ListRow("studies", card.id, card.name, f"{card.name} ({counted(card.total, 'run')})", cells, {"Open": link})
 
 
-def _problem(visitor: Visitor, key: str, name: str) -> Thing:
-    sizes, page = "It has a mistake.", "solve"
+def _problem(visitor: Visitor, key: str, name: str) -> ListRow:
+    own = f"own:{key}"
+    sizes = "It has a mistake."
+    page = "solve"
     with suppress(InputError):
-        problem = visitor.problem(f"own:{key}")
+        problem = visitor.problem(own)
         sizes, page = sizes_of(problem), "experiments" if problem.model.by_hand else "solve"
-    links = {
-        words: address(page=each, problem=f"own:{key}") for words, each in ((page.title(), page), ("Edit", "editor"))
-    }
-    return Thing(
-        "problems", key, name, name, [ListCell(sizes), _time(saved_problems.path_of(key).stat().st_mtime)], links
-    )
+    links = {page.title(): address(page=page, problem=own), "Edit": address(page="editor", problem=own)}
+    saved = _time(saved_problems.path_of(key).stat().st_mtime)
+    return ListRow("problems", key, name, name, [ListCell(sizes), saved], links)
 
 
-def things_of(visitor: Visitor, kind: str) -> list[Thing]:
+def rows_of(visitor: Visitor, kind: str) -> list[ListRow]:
     """All of a kind that are the visitor's own."""
     if kind == "runs":
         return _runs(visitor)
@@ -137,8 +131,8 @@ def things_of(visitor: Visitor, kind: str) -> list[Thing]:
     return [_problem(visitor, key, name) for key, name in saved_problems.names(visitor.owner).items()]
 
 
-def find(visitor: Visitor, key: str) -> Thing:
-    for thing in things_of(visitor, key.partition(":")[0]):
-        if thing.key == key:
-            return thing
+def find(visitor: Visitor, key: str) -> ListRow:
+    for row in rows_of(visitor, key.partition(":")[0]):
+        if row.key == key:
+            return row
     raise InputError("it is no longer there: it may have been deleted in another tab")

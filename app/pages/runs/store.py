@@ -1,5 +1,7 @@
 """The names of runs, studies and saved problems."""
 
+from dataclasses import dataclass
+
 from ....problems import InputError
 from ....runs import saved_problems
 from ....runs.run import rename_run
@@ -7,31 +9,31 @@ from ....runs.studies.plan import rename_study
 from ....solvers.record import home
 from ..entries import Entry, Reply
 from ..visit import Visitor
-from .rows import Thing, find
+from .rows import ListRow, find
 
 _LONGEST = 200
 
 
-class Names:
-    def __init__(self, visitor: Visitor) -> None:
-        self._visitor = visitor
+@dataclass
+class NameStore:
+    visitor: Visitor
 
     async def take(self, entry: Entry) -> Reply:
         name = " ".join(str(entry.value).split())
         if len(name) > _LONGEST:
             raise InputError(f"a name has at most {_LONGEST} characters")
-        self._rename(find(self._visitor, entry.key), name)
+        self._rename(find(self.visitor, entry.key), name)
         return Reply()
 
-    def _rename(self, thing: Thing, name: str) -> None:
-        if thing.kind == "runs":
-            return rename_run(home.path_of(thing.id), name)
+    def _rename(self, row: ListRow, name: str) -> None:
+        if row.kind == "runs":
+            return rename_run(home.path_of(row.id), name)
         if not name:
             raise InputError("it needs a name")
-        if thing.kind == "studies":
-            return rename_study(home.study_folder(thing.id), name)
-        saved_problems.save(saved_problems.load(thing.id) | {"name": name}, self._visitor.owner, thing.id)
+        if row.kind == "studies":
+            return rename_study(home.study_folder(row.id), name)
+        saved_problems.save(saved_problems.load(row.id) | {"name": name}, self.visitor.owner, row.id)
 
 
-def open_store(visitor: Visitor, name: str) -> Names:
-    return Names(visitor)
+def open_store(visitor: Visitor, name: str) -> NameStore:
+    return NameStore(visitor)

@@ -8,19 +8,19 @@ import panel_material_ui as pmui
 from holoviews import streams
 from matplotlib.path import Path
 
-from ....problems.layout import Output, label
+from ....problems.layout import Output
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
 from ...plots.live import LivePlot, subscribed
 from ...plots.moment import NONE, Moment
 from ...ui.layouts import row
-from ...ui.widgets import FIELD, TOGGLES
+from ...ui.widgets import TOGGLES, axis_selects
 
 _CLICK_PIXELS = 14
 
 
 class FrontPanel:
-    """The brush is worked out here against all points, so it also finds those that are not drawn."""
+    """The plot of the front. Its brush is worked out against all points, so it also finds those that are not drawn."""
 
     def __init__(self, on_select: Callable[[np.ndarray], None], on_view: Callable[[], None]) -> None:
         self._on_select, self._on_view = on_select, on_view
@@ -43,7 +43,7 @@ class FrontPanel:
         logs = (name in self.logs.value for name in self.logs.options)
         return View(across, up, *logs, parallel=many and self._kind.value != "Scatter")
 
-    def _change_view(self, _: Any) -> None:
+    def _change_view(self, *_: Any) -> None:
         self._brush = None
         for widget in (self.logs, *self._axes):
             widget.visible = not self.view.parallel
@@ -62,13 +62,7 @@ class FrontPanel:
     def _offer(self, objectives: tuple[Output, ...]) -> None:
         self._objectives, self.chooser.visible = objectives, len(objectives) > 2
         if len(objectives) > 2:
-            options, shown = {label(each): k for k, each in enumerate(objectives)}, self._kind.value == "Scatter"
-            self._axes = [
-                pmui.Select(label=title, options=options, value=k, visible=shown, **FIELD)
-                for k, title in enumerate(("Across", "Up"))
-            ]
-            for axis in self._axes:
-                axis.param.watch(self._change_view, "value")
+            self._axes = axis_selects(objectives, self._change_view, visible=self._kind.value == "Scatter")
             self.chooser.objects = [self._kind, *self._axes]
         self.logs.visible = not self.view.parallel
 
@@ -95,7 +89,7 @@ class FrontPanel:
         ]
 
     def _candidates(self) -> list[np.ndarray]:
-        """The front first; other points are picked only where it has none, and only if they are drawn."""
+        """The groups of rows to pick from: the front, and where it has none the other points, if they are drawn."""
         if self._record is None or not self._moment:
             return []
         others = NONE if self.view.parallel else np.flatnonzero(self._record.violation[: self._moment.evaluations] >= 0)
@@ -129,7 +123,8 @@ class FrontPanel:
     def _tapped(self, x: float | None, y: float | None) -> None:
         if x is None or y is None:
             return
-        self._brush, [click] = None, self.plot.in_pixels(np.array([[x, y]]))
+        self._brush = None
+        [click] = self.plot.in_pixels(np.array([[x, y]]))
         for rows in self._candidates():
             places = self._places(rows)
             if self.view.parallel:

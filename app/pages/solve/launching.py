@@ -48,7 +48,7 @@ def launch(visitor: Visitor, setup: RunSetup) -> str:
         name=setup.title.strip(),
     )
     path = create(home.new_run_path(), journal)
-    visitor.site.launcher.submit(path)
+    visitor.launcher.submit(path)
     return path.stem
 
 
@@ -70,7 +70,7 @@ def total_after(run: Run, budget: int) -> int:
 def continue_run(visitor: Visitor, setup: RunSetup, run: Run) -> int:
     """Go on with a run as it is set up now, and return its new budget."""
     visitor.require_own(run)
-    launcher = visitor.site.launcher
+    launcher = visitor.launcher
     if reason := obstacle(run.origin, launcher.named):
         raise InputError(f"this run cannot be continued: {reason}")
     if not is_of(run, _problem(setup)):

@@ -65,12 +65,12 @@ class SolvePage:
             "run": self._launch,
             "pause": lambda *_: self._own_run().steer(pause=True),
             "resume": lambda *_: self._own_run().steer(pause=False),
-            "stop": self._stop,
+            "stop": lambda *_: self._visit.stop(self._own_run()),
             "continue": self._continue,
             "reload": self._read_file_again,
             "table": self._take_table,
         }
-        self._form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
+        self.form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
         self._matching = ColumnMatching(
             "solve", self._match_columns, discard=self._discard_table, forget=lambda *_: self._match_columns({})
         )
@@ -78,17 +78,14 @@ class SolvePage:
         self._notice = Notice()
         self._welcome = html(margin=(8, 18))
         self._stage = column(margin=0)
+        self.main = [self._notice.pane, self._matching.form, self._welcome, self._stage]
         self.follow()
         self._setup.param.watch(self._set_pace, "pace")
         visit.ticks.every(_FRAME_MILLISECONDS, self._frame)
 
-    def page(self) -> Page:
-        main = [self._notice.pane, self._matching.form, self._welcome, self._stage]
-        return Page([self._form], main, follow=self.follow, wake=self._wake, saved=lambda _: self._wake())
-
     @property
     def _view(self) -> "RunView":
-        """The first screen has no plot, so it need not wait for HoloViews."""
+        """The run's view. It is built on demand, so that the first screen need not wait for HoloViews."""
         if self._run_view is None:
             from .run_view import RunView
 
@@ -112,7 +109,7 @@ class SolvePage:
             query = query_of(self._visit, run, run_id) | query
         self._setup.follow(query)
         self._notice.show(missing)
-        self._form.mistake = ""
+        self.form.mistake = ""
         self._show(run, run_id if run else None)
 
     def _show(self, run: Run | None, run_id: str | None) -> None:
@@ -124,12 +121,12 @@ class SolvePage:
             self._run_view.run = None
         self._stage.styles = concealed(run is None)
 
-    def _wake(self) -> None:
-        """Meanwhile another page may have edited the problem, or chosen from the run, continued it or deleted it."""
+    def wake(self, *_: Any) -> None:
+        """Catch up with other pages, which may have edited the problem, or decided, continued or deleted the run."""
         self._setup.read_problem()
         self._earlier_runs = earlier_runs(self._visit, self._setup.problem)
         self._follow_the_run(refresh=True)
-        self._form.refresh()
+        self.form.refresh()
 
     def _draw(self) -> str:
         """The sidebar's HTML. The address and the welcome follow the set-up too."""
@@ -144,7 +141,8 @@ class SolvePage:
         return sidebar_html(self._setup, self._steering, self._earlier_runs, self._visit.site.hosted, news)
 
     def _preview(self) -> None:
-        problem, run, words = self._setup.problem, self._run, ""
+        problem, run = self._setup.problem, self._run
+        words = ""
         if run and run.by_hand:
             words = part("run_by_hand", address(page="experiments", run=self._run_id))
         elif problem and problem.model.by_hand:
@@ -179,11 +177,6 @@ class SolvePage:
         self._setup.budget = str(continue_run(self._visit, self._setup, self._own_run()))
         self._view.update()
 
-    def _stop(self, *_: Any) -> None:
-        run = self._own_run()
-        self._visit.site.launcher.enforce_stop(run.path)
-        run.steer(stop=True)
-
     def _set_pace(self, _: Any) -> None:
         # Following an address is no wish for the run that was on show before.
         is_on_show = self._run_id == self._visit.query.get("run")
@@ -191,7 +184,7 @@ class SolvePage:
             run.steer(pace=self._setup.rate(run.budget))
 
     def _read_file_again(self, *_: Any) -> None:
-        """A broken file raises its mistakes, and leaves the page as it is."""
+        """Load the problem's file anew. A broken one raises its mistakes, and leaves the page as it is."""
         origin = self._setup.current_problem(fresh=True).origin
         self._setup.read_problem()
         name = Path(origin.file or "").name if origin else ""
@@ -218,7 +211,7 @@ class SolvePage:
 
     def _discard_table(self, *_: Any) -> None:
         self._setup.earlier = ""
-        self._form.refresh()
+        self.form.refresh()
 
     def _follow_the_run(self, refresh: bool) -> None:
         if not (run := self._run):
@@ -233,12 +226,13 @@ class SolvePage:
     def _frame(self) -> None:
         if not (run := self._run):
             return
-        is_busy = run.active and not self._visit.site.launcher.place(run.path)
+        is_busy = run.active and not self._visit.launcher.place(run.path)
         self._idle_frames = 0 if is_busy else self._idle_frames + 1
         self._follow_the_run(refresh=self._idle_frames % _IDLE_FRAMES == 0)
         if steering_of(self._visit, self._setup, self._run) != self._steering:
-            self._form.refresh()
+            self.form.refresh()
 
 
 def build(visit: Visit) -> Page:
-    return SolvePage(visit).page()
+    page = SolvePage(visit)
+    return Page([page.form], page.main, follow=page.follow, wake=page.wake, saved=page.wake)

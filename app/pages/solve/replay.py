@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
+import panel as pn
 import param
 from panel.custom import JSComponent
 
@@ -12,7 +13,7 @@ from ....solvers.record.iteration import LINE, Iteration
 from ....solvers.record.plan import Plan
 from ....solvers.registry import get_solver, list_solvers
 from ....solvers.search import PASSED
-from ...ui.layouts import column, together, wrapping
+from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number
 from ...ui.widgets import button
 
@@ -37,18 +38,13 @@ class Scrubber(JSComponent):
     _stylesheets: ClassVar[list[str]] = [assets.read("page.css")]
 
     def __init__(self, label: str, on_move: Callable[[int], None]) -> None:
-        super().__init__(
-            label=label,
-            sizing_mode="stretch_width",
-            align="center",
-            margin=(0, 10),
-            styles={"flex": "1 1 250px", "min-width": "0"},
-        )
+        styles = {"flex": "1 1 250px", "min-width": "0"}
+        super().__init__(label=label, sizing_mode="stretch_width", align="center", margin=(0, 10), styles=styles)
         self.param.watch(lambda event: on_move(int(event.new[1])), "moved")
 
 
 class ReplayControls:
-    """`position` is the iteration on show, or None for the present."""
+    """The buttons and the slider of a replay. `position` is the iteration on show, or None for the present."""
 
     def __init__(self, on_move: Callable[[], None]) -> None:
         self._on_move, self._ticks = on_move, 0
@@ -59,13 +55,12 @@ class ReplayControls:
         self._play = button("Replay", lambda _: self._toggle(), icon="play_arrow", variant="text", width=90)
         self._slider = Scrubber("Iteration", self._scrub)
         self._latest = button("Latest", lambda _: self.go(None), variant="text", visible=False)
-        back, forward = (
-            button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
-        )
+        back = button("Back", lambda _: self._step(-1), variant="text")
+        forward = button("Step", lambda _: self._step(1), variant="text")
+        # These stay on one line when the row wraps.
+        buttons = pn.Row(self._play, back, forward, margin=0, align="center")
         self._sentence = html(visible=False)
-        self.layout = column(
-            self._sentence, wrapping(together(self._play, back, forward), self._slider, self._latest, margin=(0, 5))
-        )
+        self.layout = column(self._sentence, wrapping(buttons, self._slider, self._latest, margin=(0, 5)))
 
     def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
         self._plans = plans
@@ -76,7 +71,7 @@ class ReplayControls:
 
     @property
     def _plan(self) -> Plan | None:
-        """That of the solver which made the iteration on show."""
+        """The plan of the solver which made the iteration on show."""
         position = -1 if self.position is None else self.position
         return next((plan for plan in reversed(self._plans) if plan.iterations <= position), None)
 

@@ -19,10 +19,10 @@ from ....solvers.reloading import obstacle, rebuild
 from ...plots.filter import filter_of, filter_plot
 from ...plots.live import LivePlot
 from ...plots.moment import NONE, Moment, moment_of
-from ...plots.palette import MARKS, legend
+from ...plots.palette import legend
 from ...ui.interactive import Interactive
-from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
-from ...ui.markup import fragment, html
+from ...ui.layouts import column, on_phone, on_tablet, plot_column, row, wrapping
+from ...ui.markup import html
 from ...ui.ticks import FrameReceipt
 from ...ui.widgets import Notice
 from ..visit import Visit, address
@@ -39,10 +39,10 @@ _PART = {"min-width": "0", "align-self": "stretch", "height": "auto"}
 #: The styles of the whole, of its plots of points and of its histories. Two plots of points take the full width.
 _SIDE_BY_SIDE = ({"flex-direction": "row"}, _PART | {"flex": "1 1 0"}, _PART | {"flex": "0 0 42%"})
 _STACKED = ({"flex-direction": "column"}, _PART | {"flex": "3 0 auto"}, _PART | {"flex": "1 0 auto"})
-_KEY = (("infeasible", "kept"), ("non-dominated", "kept, feasible"), ("dominated", "beaten in h and all objectives"))
+_FILTER_KEY = {"infeasible": "kept", "non-dominated": "kept, feasible", "dominated": "beaten in h and all objectives"}
 
 
-class _Standing(NamedTuple):
+class _Snapshot(NamedTuple):
     """All that can change from one frame to the next."""
 
     evaluations: int
@@ -69,17 +69,11 @@ class FilterPanel:
 
     def __init__(self) -> None:
         self._plot = LivePlot()
-        entries = [(MARKS[look].sign, MARKS[look].colour, words) for look, words in _KEY]
-        self._key = html(fragment("legend", entries, "", "The filter:"), margin=0)
-        self.layout = column(
-            sizing_mode="stretch_both",
-            styles=SHRINKING,
-            stylesheets=on_phone("flex: none; height: 320px;"),
-            visible=False,
-        )
+        self._key = html(legend(_FILTER_KEY, before="The filter:"), margin=0)
+        self.layout = plot_column(phone_height=320, visible=False)
 
     def show(self, record: Evaluations, iterations: Sequence[Iteration], moment: Moment) -> None:
-        """`iterations` are those of the solver on show, up to the moment."""
+        """Draw the filter, if there is one. `iterations` are those of the solver on show, up to the moment."""
         found = filter_of(record, iterations, moment.evaluations)
         if found:
             self._plot.show(filter_plot(record, *found, moment))
@@ -99,7 +93,7 @@ class RunView:
         self._selected = NONE
         self._chosen: int | None = None
         #: How the run stood in the last frame.
-        self._drawn: _Standing | None = None
+        self._drawn: _Snapshot | None = None
         self._finding = Notice()
         self._warnings = Notice()
         self._status = html()
@@ -113,20 +107,12 @@ class RunView:
         self._table = SelectionTable(self._list_front)
         self._failed = Interactive({"failures": self._list_failures}, sizing_mode=None, visible=False)
         self._failures = ""
-        both: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0}
-        front = column(
-            self._front.chooser,
-            self._front.plot.pane,
-            wrapping(self._legend, self._front.logs, margin=(0, 5)),
-            styles=SHRINKING,
-            stylesheets=on_phone("flex: none; height: 400px;"),
-            **both,
-        )
+        key = wrapping(self._legend, self._front.logs, margin=(0, 5))
+        front = plot_column(self._front.chooser, self._front.plot.pane, key, phone_height=400)
         plots = row(
             front,
             self._space.layout,
             self._filter.layout,
-            sizing_mode="stretch_width",
             margin=0,
             styles={"flex": "1 1 280px", "min-height": "280px"},
             stylesheets=on_phone("flex: none; flex-direction: column;"),
@@ -175,7 +161,9 @@ class RunView:
         self._drawn = None
         self._failures = ""
         # Nothing is evaluated for experiments by hand, even if their problem has a function.
-        origin, named, cheap = None if run.by_hand else run.origin, self._visit.site.launcher.named, None
+        origin = None if run.by_hand else run.origin
+        named = self._visit.launcher.named
+        cheap = None
         with suppress(InputError):
             cheap = rebuild(origin).laid_out_as(run.layout) if origin and origin.self_contained else None
         may_evaluate = not obstacle(origin, named) and self._visit.owns(run.owner)
@@ -187,9 +175,8 @@ class RunView:
 
     def _list_failures(self, *_: Any) -> None:
         if run := self.run:
-            self._failures = failures_html(
-                run, self._visit.site.launcher.named if self._visit.owns(run.owner) else None
-            )
+            named = self._visit.launcher.named if self._visit.owns(run.owner) else None
+            self._failures = failures_html(run, named)
             self._offer_failures(run)
 
     def _offer_failures(self, run: Run) -> None:
@@ -206,7 +193,7 @@ class RunView:
             self._select(self.run.record.front())
 
     def update(self, refresh: bool = True) -> None:
-        """One frame. Nothing is sent unless the run has changed."""
+        """Draw one frame. Nothing is sent unless the run has changed."""
         if not (run := self.run):
             return
         if refresh:
@@ -216,9 +203,9 @@ class RunView:
             # A correction changes the past, which the histories have taken as settled.
             return self.open(run, self._run_id)
         self._replay.tick()
-        place = self._visit.site.launcher.place(run.path)
+        place = self._visit.launcher.place(run.path)
         record, last = run.record, self._drawn
-        now = _Standing(
+        now = _Snapshot(
             len(record), len(run.iterations), run.status, place, len(record.notices), run.name, self._chosen
         )
         # Until the first points come, only the words could change, and a frame would delay those points.
@@ -267,4 +254,5 @@ class RunView:
             remarks.append("A sample is drawn.")
         if hidden := self._front.hidden_by_logarithm():
             remarks.append(f"The logarithm hides {hidden:,} at or below 0.")
-        return legend(*sorted(looks, key=lambda look: look != "non-dominated"), more=" ".join(remarks))
+        looks.sort(key=lambda look: look != "non-dominated")
+        return legend({look: look for look in looks}, " ".join(remarks))

@@ -1,7 +1,8 @@
 """The marked points with their variables; choose one, and take it or the front away."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +19,6 @@ from . import part
 _PAGE_ROWS, _MOST_COLUMNS = 50, 80
 
 
-class PointRow(NamedTuple):
-    row: int
-    cells: list[str]
-
-
 def _summary(record: Evaluations, row: int) -> str:
     objectives = [column for column in columns_of(record.layout) if column.role == "objective"]
     values = ", ".join(f"{column.title} {column.quantity(column.values(record, row))}" for column in objectives)
@@ -35,7 +31,7 @@ def _beater(record: Evaluations, row: int) -> int | None:
     return next(reversed(front[(gains >= 0).all(axis=1) & (gains > 0).any(axis=1)].tolist()), None)
 
 
-def doubt_about(record: Evaluations, chosen: int) -> str:
+def _doubt_about(record: Evaluations, chosen: int) -> str:
     """Why a choice is not among the best, if it is not."""
     if record.violation[chosen] > 0:
         return f"Your choice breaks {broken_constraints(record, chosen)}."
@@ -100,24 +96,16 @@ class SelectionTable:
         self._draw()
 
     def _draw(self) -> None:
-        record, chosen, paging = self._record, self._chosen, self._paging
+        record, chosen = self._record, self._chosen
         assert record is not None
-        wanted = (
-            record,
-            record.estimates,
-            self._rows.tobytes(),
-            chosen,
-            paging.column,
-            paging.descending,
-            paging.start,
-        )
+        wanted = (record, record.estimates, self._rows.tobytes(), chosen, replace(self._paging))
         if self._table[0] != wanted:
             self._table = wanted, self._table_html(record) if len(self._rows) else ""
         bar = part(
             "selection",
             count=len(self._rows),
             chosen="" if chosen is None else _summary(record, chosen),
-            doubt="" if chosen is None else doubt_about(record, chosen),
+            doubt="" if chosen is None else _doubt_about(record, chosen),
             decide=self._decide_link if len(record.front()) else "",
         )
         self.pane.html = bar + self._table[1]
@@ -134,19 +122,11 @@ class SelectionTable:
         return rows[order[::-1] if self._paging.descending else order]
 
     def _table_html(self, record: Evaluations) -> str:
-        columns = [
-            each.fitted_to(each.values(record, self._rows)) for each in columns_of(record.layout)[:_MOST_COLUMNS]
-        ]
-        lines = [
-            PointRow(
-                row,
-                [
-                    *(column.text(column.values(record, row)) for column in columns),
-                    record.kinds[row],
-                    "yes" if record.violation[row] == 0 else "no",
-                ],
-            )
-            for row in self._paging.page_of(self._sorted(record, columns)).tolist()
-        ]
+        columns = columns_of(record.layout)[:_MOST_COLUMNS]
+        columns = [column.fitted_to(column.values(record, self._rows)) for column in columns]
+        lines = []
+        for row in self._paging.page_of(self._sorted(record, columns)).tolist():
+            values = [column.text(column.values(record, row)) for column in columns]
+            lines.append((row, [*values, record.kinds[row], "yes" if record.violation[row] == 0 else "no"]))
         titles = ["evaluation", *(column.label for column in columns), "found by", "feasible"]
         return part("selected", titles, lines, self._paging, self._chosen, bool(self.pane.target))

@@ -10,7 +10,7 @@ from ...plots.moment import Moment
 from ...plots.palette import STROKES
 from ...plots.space import COSTLY_GRID, Landscape, box_of, decision_space, landscape, survey
 from ...ui.interactive import Interactive
-from ...ui.layouts import SHRINKING, column, on_phone
+from ...ui.layouts import plot_column
 from ...ui.markup import fragment, html
 from ...ui.threads import aside, on_the_page
 from . import part
@@ -27,18 +27,10 @@ class SpacePanel:
         self._surveyed: object = None
         self._plot, self._key = LivePlot(), html(margin=0)
         self._ask = Interactive({"survey": self._survey}, html=part("survey", COSTLY_GRID**2), visible=False)
-        self.layout = column(
-            self._plot.pane,
-            self._key,
-            self._ask,
-            sizing_mode="stretch_both",
-            styles=SHRINKING,
-            stylesheets=on_phone("flex: none; height: 380px;"),
-            visible=False,
-        )
+        self.layout = plot_column(self._plot.pane, self._key, self._ask, phone_height=380, visible=False)
 
     def open(self, record: Evaluations, cheap: Problem | None, costly: Callable[[], Problem] | None) -> None:
-        """The run's problem is given if it is `cheap`, and else the way to it if it may be evaluated."""
+        """Turn to a run. Its problem is given if it is `cheap`, and else the way to it if it may be evaluated."""
         self.layout.visible = len(record.layout.variables) == 2
         self._record, self._problem = record, costly
         if not self.layout.visible:
@@ -57,12 +49,8 @@ class SpacePanel:
             names = [objective.name for objective in self._record.layout.objectives[: ground.contours]]
             entries = [(_SIGNS[k], STROKES[f"contours {k}"].colour, name) for k, name in enumerate(names)]
             entries += [("▇", "#cc79a766", "infeasible")] if ground.shaded else []
-        self._key.object = fragment(
-            "legend",
-            entries,
-            "",
-            "Decision space" + (", with contours:" if ground and ground.contours else ":" if entries else ""),
-        )
+        ending = ", with contours:" if ground and ground.contours else ":" if entries else ""
+        self._key.object = fragment("legend", entries, before=f"Decision space{ending}")
 
     async def _survey(self, *_: Any) -> None:
         record, problem, box = self._record, self._problem, self._box

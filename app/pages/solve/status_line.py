@@ -41,28 +41,22 @@ class StatusLine:
             words += f" {news_of_restart(run.plans[-1].first, run.plans[-1].reason)}"
         elif len(front) > 1:
             kinds = Counter(record.kinds[k] for k in front[:: 1 + len(front) // 2000])
-            words += (
-                " Found by: "
-                + ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5))
-                + "."
-            )
+            shares = ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5))
+            words += f" Found by: {shares}."
         title = " · ".join(filter(None, [run.name, run.title, run.solver]))
         name = "Waiting" if place else "Catching up" if run.status.behind else _STATES.get(state, state.capitalize())
-        return fragment(
-            "status", name, title, record.paid if run.plans else len(record), run.budget, filter(None, facts), words
-        )
+        done = record.paid if run.plans else len(record)
+        return fragment("status", name, title, done, run.budget, filter(None, facts), words)
 
 
 def finding(run: Run) -> tuple[str, str]:
     """What deserves a notice, and its kind: an error, no feasible point, or a front of one point."""
     record = run.record
     if run.status.state == "failed":
-        again = (
-            "\nOnce the cause is mended, Continue tries those points again."
-            if len(record) - 1 in record.excused
-            else ""
-        )
-        return f"The run failed: {run.status.reason}{again}", "error"
+        words = f"The run failed: {run.status.reason}"
+        if len(record) - 1 in record.excused:
+            words += "\nOnce the cause is mended, Continue tries those points again."
+        return words, "error"
     size = len(record.front())
     if size or not (len(record) or record.miss):
         return summary(record) if size == 1 and not run.active else run.status.advice or "", ""
