@@ -192,7 +192,8 @@ def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **opt
 
 def run_comparison(study: Study, out: Path | None, workers: int | None, scheduler: str | None) -> None:
     Options(workers=workers)
-    folder, total = study.save(out or home.folder("studies") / home.new_id()), len(study.cells)
+    folder = study.save(out or home.folder("studies") / home.new_id())
+    total = len(study.cells)
     named = files_named_before(*study.problems.values(), *(method.origin for method in study.solvers.values()))
     set_wanted(folder, True)
     interrupted = False

@@ -31,7 +31,8 @@ def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None
         path = save or home.new_run_path()
         campaign = begin_campaign(problem_named(source), path.absolute(), seed)
         warn(*campaign.problem.notices)
-    designs, state = campaign.ask(count), campaign.read()
+    designs = campaign.ask(count)
+    state = campaign.read()
     print_result(to_csv(sheet_frame(state.bench, designs if count else state.pending)))
     if len(designs) < count:
         warn(shortfall(len(designs), count))
@@ -46,7 +47,8 @@ def tell_results(run_file: Path, table: Path) -> None:
     except InputError as error:
         raise InputError(f"nothing in {table.name} was saved: {error}") from None
     state = campaign.read()
-    rows, designs = state.record.front(), in_rows(state.designs)
+    rows = state.record.front()
+    designs = in_rows(state.designs)
     front = state.record.frame(rows)
     front.insert(0, number_label(state.bench), [designs[row].number for row in rows], allow_duplicates=True)
     print_result(to_csv(front))

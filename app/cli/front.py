@@ -54,7 +54,8 @@ def print_front(path: Path, minimize: list[str], maximize: list[str], reading: R
             "Name the objectives with --minimize and --maximize"
         )
     names, f = objective_values(table, roles)
-    missing, best = np.flatnonzero(~np.isfinite(f).all(axis=1)), non_dominated(f)
+    missing = np.flatnonzero(~np.isfinite(f).all(axis=1))
+    best = non_dominated(f)
     if len(missing):
         say(missing_note([table.lines[k] for k in missing], table.line_word))
     shown = [f"{name} ({table.units[name]})" if name in table.units else name for name in names]

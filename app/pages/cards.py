@@ -28,7 +28,8 @@ class ProblemCard(NamedTuple):
 
 def library_card(name: str, link: str, words: str = "") -> ProblemCard:
     entry, _ = find_entry(name)
-    title, line = TITLES[entry.name], entry.difficulty.partition(". ")[0].rstrip(".") + "."
+    title = TITLES[entry.name]
+    line = entry.difficulty.partition(". ")[0].rstrip(".") + "."
     line = line.removeprefix(f"{title}: ")
     return ProblemCard(title, entry.name, words or line[0].upper() + line[1:], link, _TILES[entry.name])
 

@@ -42,14 +42,16 @@ def profile(levels: np.ndarray, shares: np.ndarray, names: Sequence[str], title:
 
 def bands(curves: Mapping[str, tuple[Any, np.ndarray]], title: str, y: str, log_y: bool = False) -> Element:
     """For each name its x and one row of y per seed: the median, within the band of all seeds."""
-    layers, shown = [], []
+    layers = []
+    shown = []
     for k, (name, (x, rows)) in enumerate(curves.items()):
         if len(rows) > 1:
             band = hv.Area((x, rows.min(axis=0), rows.max(axis=0)), "x", ["y", "y2"], label=f"range of {name}")
             layers.append(shade(band, SERIES[k % len(SERIES)], 0.2))
         layers.append(_line(k, name, x if len(rows) else (), np.median(rows, axis=0) if len(rows) else ()))
         shown += [np.column_stack([x, row]) for row in rows]
-    across, corner = Axis("evaluations", format="0,0", whole=True), "right" if log_y else "bottom_right"
+    across = Axis("evaluations", format="0,0", whole=True)
+    corner = "right" if log_y else "bottom_right"
     return _figure(Frame(y, across, Axis(y, log_y), title, legend=corner, series=tuple(curves)), layers, shown)
 
 

@@ -81,7 +81,8 @@ def front(
 
     The axes hold the rows in `lead`, or else the front and what is marked.
     """
-    naming, names = naming or Naming.of_run(record), names or {}
+    naming = naming or Naming.of_run(record)
+    names = names or {}
     frame = Frame("front", **{"tools": _TOOLS, "legend": "top_right" if names else ""} | framing)
     lead = leading(layers) if lead is None else lead
     if view.parallel:
@@ -101,9 +102,11 @@ def front(
     if record.estimates:
         drawn.append(_error_bars(record, thinned(layers["non-dominated"], _MOST_LINES), axes))
     for look, rows in to_draw(layers).items():
-        name, more = names.get(look, look), naming.tooltip_columns(record, rows, look)
+        name = names.get(look, look)
+        more = naming.tooltip_columns(record, rows, look)
         if look == "non-dominated" and colour:
-            look, more = "coloured", {"colour": _values(record, rows, [colour])[:, 0]} | more
+            look = "coloured"
+            more = {"colour": _values(record, rows, [colour])[:, 0]} | more
         drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:
@@ -124,11 +127,9 @@ def expected_front(record: Evaluations, designs: Sequence[Design], view: View) -
 
     A cross shows the range in which about four results in five should lie.
     """
-    numbers, axes, layers = (
-        [each.number for each in in_rows(list(designs))],
-        [view.across, view.up],
-        experiment_layers(record),
-    )
+    numbers = [each.number for each in in_rows(list(designs))]
+    axes = [view.across, view.up]
+    layers = experiment_layers(record)
     naming = replace(
         Naming.of_run(record),
         hovered=("non-dominated", "beaten"),
@@ -160,7 +161,8 @@ def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:
 
 def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -> Element:
     """Bars that reach one standard error to each side."""
-    centres, errors = _values(record, rows, axes), np.column_stack([column.errors(record, rows) for column in axes])
+    centres = _values(record, rows, axes)
+    errors = np.column_stack([column.errors(record, rows) for column in axes])
     reaches = (
         (centre, reach)
         for centre, error in zip(centres, errors, strict=True)
@@ -202,10 +204,12 @@ def _parallel(
     naming: Naming,
     outline: list[Element],
 ) -> Element:
-    layout, values = record.layout, _finite_values(record, lead)
+    layout = record.layout
+    values = _finite_values(record, lead)
     places = np.arange(len(layout.objectives), dtype=float)
     crowded = len(places) > _CROWDED
-    objectives, width = naming.columns[: len(places)], _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
+    objectives = naming.columns[: len(places)]
+    width = _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
     ticks = tuple((float(k), textwrap.fill(column.label, width)) for k, column in enumerate(objectives))
     words = f"each line is {'an option' if naming.titles else 'a point'}; better is upward"
     frame = replace(frame, x=Axis(words, ticks=ticks, slanted=crowded), y=Axis(ticks=()), grid=False, padding=0)

@@ -152,7 +152,8 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
     # With a few thousand points WebGL gains nothing, and a browser has too few contexts for a page of plots.
     canvas.update(name=frame.name, min_border_top=8, min_border_right=16, output_backend="canvas")
     canvas.toolbar.logo = None
-    canvas.axis.minor_tick_line_color, canvas.axis.axis_label_text_font_style = None, "normal"
+    canvas.axis.minor_tick_line_color = None
+    canvas.axis.axis_label_text_font_style = "normal"
     canvas.x_range, canvas.y_range = (
         DataRange1d(renderers=[drawn["extent"]], range_padding=frame.padding) for _ in range(2)
     )

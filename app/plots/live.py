@@ -47,7 +47,9 @@ class LivePlot:
     def __init__(
         self, listen: Listen = lambda: (), on_drawn: Callable[[], None] = lambda: None, beside: Any = None
     ) -> None:
-        self._listen, self._on_drawn, self._beside = listen, on_drawn, beside
+        self._listen = listen
+        self._on_drawn = on_drawn
+        self._beside = beside
         self._plot: Any = None
         self._frame: Frame | None = None
         self._pipe: Any = None
@@ -72,7 +74,9 @@ class LivePlot:
             if figure is not self._pipe.data:
                 self._pipe.send(figure)
             return
-        self._frame, self._pipe, self.canvas = frame_of(figure), streams.Pipe(hooked(figure, weakly(self._drawn))), None
+        self._frame = frame_of(figure)
+        self._pipe = streams.Pipe(hooked(figure, weakly(self._drawn)))
+        self.canvas = None
         plot = hv.DynamicMap(lambda data, **_: data, streams=[self._pipe, *self._listen()], cache_size=1)
         if self._beside is not None:
             plot = (self._beside * plot).opts(backend="bokeh", **framing_of(self._pipe.data))
@@ -80,7 +84,8 @@ class LivePlot:
 
     def _drawn(self, plot: Any, figure: Element) -> None:
         if self.canvas is not plot.state:
-            self._plot, self.canvas = plot, plot.state
+            self._plot = plot
+            self.canvas = plot.state
             self.canvas.styles = SHRINKING
             self.use_x_range(self.canvas.x_range)
             self._on_drawn()

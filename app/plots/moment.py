@@ -43,7 +43,9 @@ def moment_of(
     chosen: int | None = None,
 ) -> Moment:
     """The run after the iteration at this `position`, or now."""
-    count, tried, centre = len(record), NONE, NONE
+    count = len(record)
+    tried = NONE
+    centre = NONE
     if position is not None:
         step = iterations[position]
         count = min(step.evaluations, count)
@@ -52,7 +54,8 @@ def moment_of(
             # The start points came before the first step, and not from its centre.
             tried = tried[np.array([record.kinds[row] != "start" for row in tried], dtype=bool)]
         centre = np.array([step.center]) if 0 <= step.center < count else NONE
-    front, violation = record.front(count), record.violation[:count]
+    front = record.front(count)
+    violation = record.violation[:count]
     dominated = violation == 0
     dominated[front] = False
     everything = {

@@ -154,10 +154,12 @@ class Shell:
         if built:
             built.visit.ticks.end()
         self._built[name] = _Built(visit, page)
-        self._sidebars[name].objects, self._mains[name].objects = page.sidebar, page.main
+        self._sidebars[name].objects = page.sidebar
+        self._mains[name].objects = page.main
 
     def _show(self, name: str) -> None:
-        before, self._name = self._built.get(self._name), name
+        before = self._built.get(self._name)
+        self._name = name
         for each, built in self._built.items():
             built.visit.ticks.resting = each != name
             self._sidebars[each].styles = self._mains[each].styles = concealed(each != name)
@@ -182,7 +184,8 @@ class Shell:
     def _show_links(self) -> None:
         """A link leads back to a page as it was left. The run on show goes along between Solve and Decide."""
         visit = self._built[self._name].visit
-        run, links = visit.query.get("run"), []
+        run = visit.query.get("run")
+        links = []
         for name in _LINKS:
             query: dict[str, Any] = self._built[name].visit.query if name in self._built else {"page": name}
             if name in visit.carries_run_to and run and query.get("run") != run:

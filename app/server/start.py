@@ -34,7 +34,8 @@ _DEFAULT_PORT = 5006
 def _take_files(site: Any, files: list[Path]) -> None:
     """Offer the problems, solvers, runs and tables that the user has named. The first one is opened."""
     for file in [path.absolute() for path in reversed(files)]:
-        key, suffix = f"file:{file.name}", file.suffix.lower()
+        key = f"file:{file.name}"
+        suffix = file.suffix.lower()
         if key in site.problems:
             key += f"-{len(site.problems)}"
         if suffix == ".py":
@@ -154,7 +155,8 @@ def serve(
         from .access import ForeignRequest, Login, Refusal
         from .turnstile import Turnstile
 
-        site, prefix = Site(launcher, hosted=bool(address or hosts)), f"/{prefix.strip('/')}".rstrip("/")
+        site = Site(launcher, hosted=bool(address or hosts))
+        prefix = f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
         speedups.apply()
         outbox.apply()

@@ -13,7 +13,8 @@ from ...problems.tables.scales import Scale
 from ...solvers.record.evaluations import Evaluations
 from .markup import number
 
-_LEAST_DIGITS, _MOST_DIGITS = 4, 15
+_LEAST_DIGITS = 4
+_MOST_DIGITS = 15
 #: A table whose numbers all have at most this many digits is shown as it was written.
 _SHORT = 6
 #: A value below this share of its column's largest is a rounding error.
@@ -190,7 +191,8 @@ def choices_of(variable: Variable) -> tuple[str, ...]:
 
 def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> list[Column]:
     """The objectives, the variables, the constraints, and the other outputs that no constraint shows already."""
-    scales, m = scales or {}, len(layout.objectives)
+    scales = scales or {}
+    m = len(layout.objectives)
     objectives = layout.objectives or UNKNOWN_OBJECTIVES
     limited = {output.quantity for output in layout.all_constraints if output.limit is not None}
     return [

@@ -19,7 +19,8 @@ class Ticks:
     """The repeated actions of one page. They rest while it is not on show."""
 
     def __init__(self) -> None:
-        self._document, self._callbacks = pn.state.curdoc, []
+        self._document = pn.state.curdoc
+        self._callbacks = []
         self.resting = False
 
     def every(self, milliseconds: int, action: Callable[[], Any]) -> None:
@@ -60,7 +61,8 @@ class Ticks:
         pn.state.onload(begin)
 
     def end(self) -> None:
-        callbacks, self._callbacks = self._callbacks, []
+        callbacks = self._callbacks
+        self._callbacks = []
         if self._document:
             for callback in callbacks:
                 self._document.remove_periodic_callback(callback)
@@ -74,10 +76,12 @@ class FrameReceipt:
         self._model.js_on_change(
             "tags", CustomJS(code="requestAnimationFrame(() => { cb_obj.name = String(cb_obj.tags[0]) })")
         )
-        self.pane, self._asked = pn.pane.Bokeh(self._model, sizing_mode="fixed", width=0, height=0, margin=0), 0.0
+        self.pane = pn.pane.Bokeh(self._model, sizing_mode="fixed", width=0, height=0, margin=0)
+        self._asked = 0.0
 
     def ask(self) -> None:
-        self._model.tags, self._asked = [self._model.tags[0] + 1], time.monotonic()
+        self._model.tags = [self._model.tags[0] + 1]
+        self._asked = time.monotonic()
 
     @property
     def behind(self) -> bool:

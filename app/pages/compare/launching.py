@@ -56,13 +56,14 @@ def begin_study(visitor: Visitor, study: Study) -> str:
 
 def begin_race(visitor: Visitor, comparison: ComparisonSetup) -> list[str]:
     """Start a run of each solver at once, and return their ids."""
-    study, launcher = study_of(visitor, comparison, seeds=1), visitor.launcher
+    study = study_of(visitor, comparison, seeds=1)
     if len(study.problems) > 1 or len(study.solvers) > _MOST_RACERS:
         raise InputError(f"a race is on one problem: leave one in the list, and at most {_MOST_RACERS} solvers")
-    [origin], budget = study.problems.values(), study.max_evaluations
+    [origin] = study.problems.values()
+    budget = study.max_evaluations
     journals = [
         planning.new_journal(
-            rebuild(origin, launcher.named),
+            rebuild(origin, visitor.launcher.named),
             method.solver,
             method.settings,
             Options(budget),
@@ -73,5 +74,5 @@ def begin_race(visitor: Visitor, comparison: ComparisonSetup) -> list[str]:
         for method in study.solvers.values()
     ]
     paths = [create(home.new_run_path(), journal) for journal in journals]
-    launcher.submit(*paths)
+    visitor.launcher.submit(*paths)
     return [path.stem for path in paths]

@@ -35,14 +35,17 @@ def _per_iteration(runs: dict[str, Run], field: str) -> dict[str, tuple[Any, np.
 
 class Overlay:
     def __init__(self, visit: Visit, run_ids: list[str]) -> None:
-        self._visit, self._ids, self._notice = visit, run_ids, Notice()
+        self._visit = visit
+        self._ids = run_ids
+        self._notice = Notice()
         runs = [visit.open_run(run_id) for run_id in run_ids[:12]]
         layouts = [run.layout for run in runs if run.layout.complete]
         if len({(layout.name, layout.variables, layout.objectives) for layout in layouts}) > 1:
             raise InputError("only runs of one and the same problem can be overlaid")
         self._runs = {" · ".join(filter(None, [f"{k}. {run.solver}", run.name])): run for k, run in enumerate(runs, 1)}
         self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
-        self._plots, self._table = [TiledPlot() for _ in range(4)], html()
+        self._plots = [TiledPlot() for _ in range(4)]
+        self._table = html()
         objectives = runs[0].layout.objectives
         self._axes = axis_selects(objectives, self._draw, visible=len(objectives) > 2)
         self._stop = Interactive({"stop": self._halt}, html=part("race_buttons"), sizing_mode=None, align="center")
@@ -64,9 +67,11 @@ class Overlay:
                 self._draw()
 
     def _draw(self) -> None:
-        runs, axes = self._runs, [axis.value for axis in self._axes]
+        runs = self._runs
+        axes = [axis.value for axis in self._axes]
         fronts = [run.record.minimized(run.record.front()) for run in runs.values()]
-        measures, scale = measure_fronts(fronts), shared_scale(fronts)
+        measures = measure_fronts(fronts)
+        scale = shared_scale(fronts)
         rows = [
             [
                 name,

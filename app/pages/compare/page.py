@@ -20,7 +20,8 @@ from . import part
 from .comparison import ComparisonSetup, query_of
 from .launching import begin_race, begin_study, own_labels, study_of
 
-_MOST_RUNS, _MOST_STUDIES = 200, 12
+_MOST_RUNS = 200
+_MOST_STUDIES = 12
 #: Each example's set-up, the problem whose picture it has, its title, and what to look for in it.
 _EXAMPLES = (
     (

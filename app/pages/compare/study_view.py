@@ -35,11 +35,14 @@ _MEDIAN_RUN = "Median run"
 
 class StudyView:
     def __init__(self, visit: Visit, folder: Path) -> None:
-        self._visit, self._folder = visit, folder
+        self._visit = visit
+        self._folder = folder
         self._results = StudyResults(folder)
         self._study = self._results.study
         self._status = html(styles={"flex": "1 1 400px"})
-        self._verdict, self._grid, self._summary = html(), html(), html()
+        self._verdict = html()
+        self._grid = html()
+        self._summary = html()
         self._warnings = Notice()
         actions = {"stop": self._stop, "continue": self._continue, "download": self._download}
         self._buttons = Interactive(actions, sizing_mode=None, align="center")
@@ -50,7 +53,8 @@ class StudyView:
         self._measure = select("Medians of", measures, self._draw_grid, **size)
         self._problem = select("Problem", problems, self._draw_problem, **flexible | {"max_width": 380})
         self._kind = select("Fronts", [_MEDIAN_RUN, "Attainment surface"], self._draw_problem, **flexible)
-        self._profiles, self._details = [TiledPlot() for _ in range(5)], [TiledPlot(380) for _ in range(2)]
+        self._profiles = [TiledPlot() for _ in range(5)]
+        self._details = [TiledPlot(380) for _ in range(2)]
         halves = [
             column(*parts, styles={"flex": "1 1 420px", "min-width": "0"})
             for parts in ((self._measure, self._grid), (self._summary,))
@@ -64,7 +68,8 @@ class StudyView:
             wrapping(*halves, align="flex-start"),
             wrapping(*(plot.layout for plot in self._profiles)),
         )
-        self._stale, self._drawn_at = True, 0.0
+        self._stale = True
+        self._drawn_at = 0.0
         self._follow(most=30)
         visit.ticks.every(700, self._follow)
 
@@ -98,10 +103,12 @@ class StudyView:
         except InputError as error:
             self._status.object = fragment("notice", sentence(str(error)), "error")
             return
-        results, going = self._results, self._visit.is_going(self._folder)
+        results = self._results
+        going = self._visit.is_going(self._folder)
         changed = results.refresh(most)
         self._warnings.warn(list(results.warnings))
-        done, total = len(results.traces) + len(results.failures), len(results.cells)
+        done = len(results.traces) + len(results.failures)
+        total = len(results.cells)
         state = "Running" if going else "Finished" if done == total else "Loading" if changed else "Stopped"
         words = f"{self._study.max_evaluations:,} evaluations a run."
         if place := self._visit.launcher.place(self._folder):
@@ -117,7 +124,8 @@ class StudyView:
                 self._draw_problem()
                 self._draw_grid()
                 self._draw_profiles()
-            self._stale, self._drawn_at = False, time.monotonic()
+            self._stale = False
+            self._drawn_at = time.monotonic()
 
     def _cell(self, problem: str, solver: str) -> tuple[dict[str, Any], float]:
         """A cell of the grid, and the median that it shows."""
@@ -148,7 +156,8 @@ class StudyView:
         self._grid.object = fragment("table", "", ["problem", *self._study.solvers], rows, note, scroll=True)
 
     def _draw_profiles(self) -> None:
-        results, names = self._results, list(self._study.solvers)
+        results = self._results
+        names = list(self._study.solvers)
         summary = results.summary()
         if not len(summary):
             words = "The summary and the profiles appear when all runs of a problem have ended."

@@ -18,7 +18,8 @@ from .changes import pane_for
 from .explanations import joined
 from .state import Decision, Look
 
-_HANDFUL, _RANKED = 5, 5
+_HANDFUL = 5
+_RANKED = 5
 #: Options that read alike are passed over among so many of the first.
 _LOOKED_AT = 1000
 #: Scores that differ by less than this are a tie.
@@ -51,7 +52,9 @@ class Suggester:
     """Works out each kind of suggestion. There must be an option within the limits."""
 
     def __init__(self, decision: Decision) -> None:
-        self._decision, self._options, self._rows = decision, decision.options, decision.standing.unbeaten
+        self._decision = decision
+        self._options = decision.options
+        self._rows = decision.standing.unbeaten
         self._f = self._options.record.minimized(self._rows)
 
     def _suggest(self, k: int | np.integer, why: str = "") -> Suggestion:
@@ -68,7 +71,8 @@ class Suggester:
         scaled = normalized(self._f)
         if not scaled.any():
             return [self._suggest(0, "No other option within your limits is better in any objective.")]
-        average, even = analysis.knee(self._f), analysis.by_weights(self._f, np.ones(self._f.shape[1]))
+        average = analysis.knee(self._f)
+        even = analysis.by_weights(self._f, np.ones(self._f.shape[1]))
         if not (worst := self._titles(scaled[average] == 1)):
             return [self._suggest(average, "A middle way: it is the worst in no objective.")]
         found = [self._suggest(average, f"Good on average, but of the unbeaten options it is the worst in {worst}.")]
@@ -84,9 +88,13 @@ class Suggester:
         return [self._suggest(k) for k in analysis.representatives(self._f, _HANDFUL)]
 
     def by_goals(self) -> tuple[list[Goal], list[Suggestion]]:
-        options, values, goals = self._options, np.full(self._f.shape[1], np.nan), []
+        options = self._options
+        values = np.full(self._f.shape[1], np.nan)
+        goals = []
         for k, objective in enumerate(options.objectives):
-            own, text, mistake = options.values(objective, self._rows), self._decision.goals.get(objective.name, ""), ""
+            own = options.values(objective, self._rows)
+            text = self._decision.goals.get(objective.name, "")
+            mistake = ""
             try:
                 if text:
                     values[k] = _printed_as(objective, own, read_typed(text, objective.unit, objective.scale))
@@ -96,7 +104,8 @@ class Suggester:
             goals.append(Goal(objective, text, objective.quantity(best), objective.quantity(worst), mistake))
         if np.isnan(wanted := values * options.record.layout.signs).all():
             return goals, []
-        nearest, missed = analysis.nearest_to_goals(self._f, wanted), self._f > wanted
+        nearest = analysis.nearest_to_goals(self._f, wanted)
+        missed = self._f > wanted
         if others := int((~missed.any(axis=1)).sum()) - 1:
             why = f"It meets all your goals, as {'does one' if others == 1 else f'do {others:,}'} more of the unbeaten."
         else:
@@ -112,7 +121,8 @@ class Suggester:
         if not weights.any():
             return [Weight(objective, 0) for objective in options.objectives], [], []
         weighting = Weighting(self._f, self._decision.balanced)
-        shortfalls, order = weighting.shortfalls(weights), weighting.ranking(weights)[:_LOOKED_AT]
+        shortfalls = weighting.shortfalls(weights)
+        order = weighting.ranking(weights)[:_LOOKED_AT]
         order = order[np.sort(np.unique(options.likeness[rows[order]], return_index=True)[1])]
         found = [Suggestion(int(rows[k]), f"{100 * (1 - shortfalls[k]):.1f} points.") for k in order[:_RANKED]]
         first = options.titles(rows[order[shortfalls[order] <= shortfalls[order[0]] + _TIE]])
@@ -154,7 +164,9 @@ class AdviceTab:
 
     def show(self) -> list[int]:
         """Draw the suggestions, and return their rows."""
-        decision, method, after = self._decision, self._look.advice, ""
+        decision = self._decision
+        method = self._look.advice
+        after = ""
         if not len(decision.standing.unbeaten):
             self._pane.html = part("hint", "No option meets your limits, so there is nothing to suggest.")
             return []

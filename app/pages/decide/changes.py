@@ -81,7 +81,8 @@ def _keep_answers(decision: Decision, key: str, _: Any) -> None:
 
 
 def _add_limit(decision: Decision, _: str, position: Any) -> None:
-    column, limits = _column(decision.options.columns, str(position)), decision.limits
+    column = _column(decision.options.columns, str(position))
+    limits = decision.limits
     if column.choices:
         decision.limit(limits.with_ticks(column.name, limits.ticked.get(column.name, ())))
     else:

@@ -20,7 +20,9 @@ _WORDS = {
     "name": "Its name",
     "ignore": "Leave out",
 }
-_PAGE, _SAMPLES, _MOST_ASIDE = 150, 4, 30
+_PAGE = 150
+_SAMPLES = 4
+_MOST_ASIDE = 30
 
 
 class ColumnRow(NamedTuple):
@@ -39,8 +41,11 @@ class ColumnRoles:
     """The role of each column. `said` has those that the person has given, which outlast another reading."""
 
     def __init__(self, name: str, table: Table, said: Mapping[str, str]) -> None:
-        self.name, self.table, self.page = name, table, 0
-        self._guesses, self._numeric = guess_roles(table), set(table.numeric)
+        self.name = name
+        self.table = table
+        self.page = 0
+        self._guesses = guess_roles(table)
+        self._numeric = set(table.numeric)
         self._names = list(self._guesses)
         self.take(said)
 
@@ -62,7 +67,8 @@ class ColumnRoles:
         self.said |= {name: role for name, own in self.roles.items() if not own and self._can(name, role)}
 
     def _samples(self, name: str) -> str:
-        table, cells = self.table, self.table.frame[name]
+        table = self.table
+        cells = self.table.frame[name]
         spread = cells.iloc[:: len(cells) // 200 + 1].tolist()
         plain = name in self._numeric and name not in table.scales
         texts = [
@@ -74,7 +80,8 @@ class ColumnRoles:
         return "  ·  ".join(few) + ("  ·  …" if len(distinct) > len(few) else "") if few else "(empty)"
 
     def _line(self, position: int, role: str) -> ColumnRow:
-        table, name = self.table, self._names[position]
+        table = self.table
+        name = self._names[position]
         roles = {each: words for each, words in _WORDS.items() if self._can(name, each)}
         if scale := table.scales.get(name):
             if scale.kind == "date":

@@ -40,7 +40,8 @@ class Details:
     def design(self, found: NearbyDesign) -> Evaluations:
         """A record of one design, which is judged as the options are."""
         record = self.decision.options.record
-        design, count = Evaluations(record.layout), len(record.layout.extras)
+        design = Evaluations(record.layout)
+        count = len(record.layout.extras)
         design.observe(record.tolerances.extremes)
         extras = np.append(found.extras, np.full(count, np.nan))[:count]
         design.append(np.array([found.x]), np.array([found.y]), ["probe"], extras=extras)
@@ -48,7 +49,9 @@ class Details:
 
     def changed(self, found: NearbyDesign, word: str) -> str:
         """An option beside a changed design, which is called by this `word`."""
-        decision, options, design = self.decision, self.decision.options, self.design(found)
+        decision = self.decision
+        options = self.decision.options
+        design = self.design(found)
         lines = []
         for column in options.objectives + options.variables + options.extras:
             before, after = float(options.values(column, found.row)), float(column.values(design, 0))

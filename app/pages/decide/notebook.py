@@ -48,7 +48,9 @@ def _read_texts(table: Table, objectives: list[str]) -> None:
     read = table_of(Sheet(lines=table.lines, line_word="row", cells=texts))
     for name in texts:
         table.frame[name] = read.frame[name]
-    table.units, table.scales, table.troubles = read.units, read.scales, read.troubles
+    table.units = read.units
+    table.scales = read.scales
+    table.troubles = read.troubles
     for note in read.notes:
         warn(note)
 

@@ -48,7 +48,9 @@ class OptionSet:
     ) -> None:
         """A table comes with each row's number in its file, and experiments by hand with that of its design."""
         self._designs = designs
-        self.record, self.lines, self.facts = record, lines, facts or TableFacts()
+        self.record = record
+        self.lines = lines
+        self.facts = facts or TableFacts()
         #: The rows that are options under some limits.
         self.usable = np.flatnonzero(record.violation == 0)
         # A table of nothing but objectives has its line numbers for a variable.

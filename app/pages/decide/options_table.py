@@ -11,7 +11,8 @@ from .changes import pane_for
 from .options import OptionSet
 from .state import Decision
 
-_PAGE_ROWS, _MOST_COLUMNS = 25, 80
+_PAGE_ROWS = 25
+_MOST_COLUMNS = 80
 #: In place of a column's position: the unbeaten first, each group by the first objective; and by name.
 _BY_MERIT, _BY_NAME = -2, -1
 _STANDINGS = ("", "beaten", "outside")
@@ -85,8 +86,11 @@ class OptionsTable:
         return dict(shown[:_MOST_COLUMNS])
 
     def show(self, suggested: list[int]) -> None:
-        decision, self._suggested = self._decision, suggested
-        options, standing, order = decision.options, decision.standing, self._order()
+        decision = self._decision
+        self._suggested = suggested
+        options = decision.options
+        standing = decision.standing
+        order = self._order()
         if self._listed != (listed := (decision.limits, decision.search)):
             self._listed = listed
             self._paging.start = 0
@@ -101,7 +105,8 @@ class OptionsTable:
         if decision.search:
             rows = self.found = options.matching(decision.search, rows)
         groups = options.likeness[rows]
-        sizes, first = np.bincount(groups, minlength=len(order)), np.full(len(order), len(rows))
+        sizes = np.bincount(groups, minlength=len(order))
+        first = np.full(len(order), len(rows))
         np.minimum.at(first, groups, np.arange(len(rows)))
         alike = len(rows) - np.count_nonzero(sizes)
         if not self._alike_too:

@@ -106,7 +106,9 @@ class DecidePage:
             self._visit.go(page="decide", run=run_id)
 
     def _describe(self) -> None:
-        run, options, links = self._run, self._decision.options, {}
+        run = self._run
+        options = self._decision.options
+        links = {}
         self._described = run.status, run.name
         notes = [*left_out(options), *options.facts.notes]
         if not options.lines:

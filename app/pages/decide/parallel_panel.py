@@ -23,7 +23,8 @@ class ParallelPanel:
 
     def __init__(self, decision: Decision, link: str) -> None:
         options = decision.options
-        self._decision, self._drawing = decision, CanvasView(kind="parallel", link=link)
+        self._decision = decision
+        self._drawing = CanvasView(kind="parallel", link=link)
         self._order = [
             k
             for k, each in enumerate(options.columns[:_MOST_OFFERED])

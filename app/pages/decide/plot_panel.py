@@ -20,7 +20,8 @@ from .limits import OPEN
 from .scene import Scene
 from .state import Decision, Look
 
-_MOST_DRAWN, _CLICK_PIXELS = 2000, 14
+_MOST_DRAWN = 2000
+_CLICK_PIXELS = 14
 #: An axis with more categories than this could not name them.
 MOST_CATEGORIES = 30
 #: How many objectives the matrix and the parallel axes can show while they share the page.
@@ -67,7 +68,8 @@ class PlotPanel:
 
     def _coloured(self) -> int:
         """The position of the colour's column, or -1 if it has only one value, which no colour bar can tell."""
-        options, wanted = self._decision.options, int(self._look.colour)
+        options = self._decision.options
+        wanted = int(self._look.colour)
         values = options.values(options.columns[wanted], self._decision.standing.unbeaten)
         values = values[np.isfinite(values)]
         return wanted if len(values) and np.ptp(values) else -1
@@ -95,7 +97,9 @@ class PlotPanel:
     def show(self, scene: Scene, also: np.ndarray, alone: bool) -> list[str]:
         """Draw a scene, and return what the person should know about the picture."""
         options, view = self._decision.options, self.view
-        self._scene, self._matrix, most = scene, None, _MOST_DRAWN
+        self._scene = scene
+        self._matrix = None
+        most = _MOST_DRAWN
         if self._look.kind == "Matrix":
             objectives = options.objectives[: _MOST_IN_A_MATRIX if alone else MOST_IN_THE_OVERVIEW]
             self._matrix = Matrix(options.record, objectives, scene.lead, (view.log_across, view.log_up))
@@ -115,7 +119,8 @@ class PlotPanel:
         return self._remarks(scene)
 
     def _remarks(self, scene: Scene) -> list[str]:
-        options, view, remarks = self._decision.options, self.view, []
+        options, view = self._decision.options, self.view
+        remarks = []
         if any(len(rows) < len(scene.layers[look]) for look, rows in self._drawn.items()):
             remarks.append("A sample is drawn; all are counted.")
         if self._matrix and len(options.objectives) > (count := len(self._matrix.columns[0]) + 1):
@@ -143,7 +148,9 @@ class PlotPanel:
 
         Without limits it is empty, and still drawn: to add a layer later takes as long as a whole frame.
         """
-        ranges, view, sides = self._decision.limits.ranges, self.view, []
+        ranges = self._decision.limits.ranges
+        view = self.view
+        sides = []
         if all(ranges.get(each.name, OPEN) == OPEN for each in self._axes):
             return np.empty((0, 2))
         for each, log in zip(self._axes, (view.log_across, view.log_up), strict=True):
@@ -157,7 +164,8 @@ class PlotPanel:
     def _boxed(self, bounds: tuple[float, float, float, float] | None) -> None:
         if not bounds or not self._scene:
             return
-        sides, view = [(bounds[0], bounds[2]), (bounds[1], bounds[3])], self.view
+        sides = [(bounds[0], bounds[2]), (bounds[1], bounds[3])]
+        view = self.view
         columns, limits = self._axes, self._decision.limits
         if self._matrix:
             if not (brushed := self._matrix.ranges_in(sides)):
@@ -171,7 +179,8 @@ class PlotPanel:
         if x is None or y is None:
             return
         # Of points in one place, the one on top is meant.
-        options, rows = self._decision.options, np.concatenate([NONE, *reversed(self._drawn.values())])
+        options = self._decision.options
+        rows = np.concatenate([NONE, *reversed(self._drawn.values())])
         if self._matrix:
             places, rows = self._matrix.places(rows)
         else:

@@ -33,7 +33,8 @@ class Inference:
     """What the answers say about the options that are unbeaten within the limits."""
 
     def __init__(self, decision: Decision) -> None:
-        self._decision, self.standing = decision, decision.standing
+        self._decision = decision
+        self.standing = decision.standing
         self._rows = self.standing.unbeaten
         self._front = decision.options.record.minimized(self._rows)
         self._preferences = Preferences(self._front)
@@ -49,10 +50,12 @@ class Inference:
         return sorted(int(self._rows[k]) for k in pair or ())
 
     def recommendation(self) -> Recommendation:
-        options, answers = self._decision.options, self._answers()
+        options = self._decision.options
+        answers = self._answers()
         belief = self._preferences.believe(answers)
         ranking = self._preferences.ranking(belief)
-        scaled, picked = self._front[ranking] / spans(self._front), [0]
+        scaled = self._front[ranking] / spans(self._front)
+        picked = [0]
         while len(picked) < min(1 + _RUNNERS_UP, len(ranking)):
             away = np.min([np.abs(scaled - scaled[k]).max(axis=1) for k in picked], axis=0)
             away[picked] = -1
@@ -60,7 +63,8 @@ class Inference:
         row, *others = (int(self._rows[ranking[k]]) for k in picked)
         reasons = [self._about_weights(self._preferences.weights(belief)), self._about_wins(row)]
         if misfits := self._preferences.misfits(belief):
-            numbers, many = joined([str(k + 1) for k in misfits]), len(misfits) > 1
+            numbers = joined([str(k + 1) for k in misfits])
+            many = len(misfits) > 1
             reasons.append(
                 f"{'Answers' if many else 'Answer'} {numbers} {'do' if many else 'does'} not fit well with the "
                 "others, and counted for little."
@@ -90,7 +94,8 @@ class Inference:
 
 class Questions:
     def __init__(self, decision: Decision, on_change: Callable[[], None]) -> None:
-        self._decision, self._on_change = decision, on_change
+        self._decision = decision
+        self._on_change = on_change
         self._inference: Inference | None = None
         #: The number of answers at which this round ends.
         self._end = max(len(decision.answers), _ROUND)

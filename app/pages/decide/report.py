@@ -23,7 +23,8 @@ from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import Decision
 
-_MOST_DRAWN, _ALTERNATIVES = 5000, 3
+_MOST_DRAWN = 5000
+_ALTERNATIVES = 3
 #: So many options that the limits rule out are named.
 _NAMED = 25
 
@@ -46,7 +47,8 @@ def reproduction(run: Run) -> list[str]:
     """The command that repeats a run, and what to know beside it."""
     if not run.plans or not run.origin:
         return []
-    origin, plan = run.origin, run.plans[0]
+    origin = run.origin
+    plan = run.plans[0]
     options = plan.options
     file_name = (origin.file or "problem.toml").replace("\\", "/").rpartition("/")[2]
     words: list[Any] = ["paretoscope", "run", origin.library or file_name]

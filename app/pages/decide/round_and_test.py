@@ -29,7 +29,8 @@ from .state import Decision
 _CHEAP_BATCHES, _COSTLY_BATCHES = (1, 99, 1900), (1, 4, 15)
 #: Each further design costs a step for each variable.
 _MOST_STEPS = 200_000
-_MOST_DIGITS, _MOST_SAMPLES = 8, 5000
+_MOST_DIGITS = 8
+_MOST_SAMPLES = 5000
 
 
 def scattered(problem: Problem, x: np.ndarray, share: float, count: int) -> np.ndarray:
@@ -59,7 +60,8 @@ def nearest_round(
     problem: Problem, record: Evaluations, focus: int, digits: int, batches: tuple[int, ...]
 ) -> NearbyDesign:
     """The first feasible one of the round designs, taken by their distance from an option."""
-    variables, x = record.layout.variables, record.x[focus]
+    variables = record.layout.variables
+    x = record.x[focus]
     spans = np.where([variable.log for variable in variables], np.inf, problem.upper - problem.lower)
     steps = round_steps(x, spans, digits) * [not variable.discrete for variable in variables]
     count = min(sum(batches), max(_MOST_STEPS // len(x), batches[0]))
@@ -173,7 +175,8 @@ class RoundAndTest:
         await on_the_page(replace_outcome)
 
     def _try(self, key: str, _: Any) -> Awaitable[None]:
-        options, row = self._decision.options, row_in(self._decision, key)
+        options = self._decision.options
+        row = row_in(self._decision, key)
         position = int(self._trial.variable)
         value = typed_value(options.record.layout.variables[position], options.variables[position], self._trial.value)
         changes = (self._changes if row == self._focus else {}) | {position: value}

@@ -28,7 +28,8 @@ def read_saved(stored: dict[str, Any]) -> SavedDecision:
 
 def _values_in(options: OptionSet, stored: dict[str, Any]) -> dict[str, Any]:
     """The kept parameters of a stored decision, as far as they fit these options."""
-    saved, record = read_saved(stored), options.record
+    saved = read_saved(stored)
+    record = options.record
     saved = saved.moved({row: row for row in saved.rows if 0 <= row < len(record) and record.violation[row] >= 0})
     sizes = (len(options.variables), len(record.layout.outputs))
     return {name: getattr(saved, name) for name in KEPT} | {
@@ -80,7 +81,8 @@ class Decision(param.Parameterized):
 
     def adopt(self, options: OptionSet, stored: dict[str, Any]) -> None:
         """Become the decision that a file holds about these options. A change of the limits can be undone."""
-        values, own = _values_in(options, stored), self.saved()
+        values = _values_in(options, stored)
+        own = self.saved()
         # Limits that went to the file and back may differ in their last digits.
         if all(own[part] == stored.get(part, {}) for part in ("limits", "ticked")):
             del values["limits"]

@@ -95,7 +95,8 @@ class DecideView:
 
     def _lay_out(self, heading: Any, above: Any, height: str) -> Any:
         self._plots = row(self._plot.layout, self._parallel.layout, sizing_mode="stretch_both", margin=0)
-        self._plot.layout.styles, self._parallel.layout.styles = _share(58), _share(42) | {"overflow": "visible"}
+        self._plot.layout.styles = _share(58)
+        self._parallel.layout.styles = _share(42) | {"overflow": "visible"}
         self._plots.styles = _share(68) | {"overflow": "visible"}
         self._table.pane.styles = _share(32)
         # On a phone the parts are stacked, each with a height of its own.
@@ -179,7 +180,8 @@ class DecideView:
             self._option.html = part("option", decision, doubts + self._details.of(focus), MOST_PINS)
 
     def _draw(self) -> None:
-        decision, remarks = self._decision, []
+        decision = self._decision
+        remarks = []
         if self._shortlist.visible:
             rows = list(dict.fromkeys(decision.pins + decision.chosen))
             compared = side_by_side(decision, rows) if rows else None

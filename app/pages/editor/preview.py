@@ -42,7 +42,8 @@ def _test_evaluation(problem: Problem) -> str:
     if problem.model.by_hand:
         return fragment("text", "This is measured by hand. Save it to get the first designs to try.") + warnings
     middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
-    record, layout = probe(problem, problem.start[:1] if len(problem.start) else middle[None]), problem.layout
+    record = probe(problem, problem.start[:1] if len(problem.start) else middle[None])
+    layout = problem.layout
     point = ", ".join(f"{v.name} = {_quantity(v, x)}" for v, x in zip(layout.variables[:8], record.x[0], strict=False))
     if record.failures:
         words = f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped."

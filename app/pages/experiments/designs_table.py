@@ -104,7 +104,8 @@ class DesignsTable:
         if not (state := self._state) or not state.designs:
             self.pane.html = part("no_designs", bool(self.pane.target))
             return
-        groups, bench = self._groups(state), state.bench
+        groups = self._groups(state)
+        bench = state.bench
         # A row must not vanish from under the hands of someone who is typing into it.
         self._listed |= {design.number for design in groups[self._filter]}
         shown = self._paging.page_of([design for design in groups["all"] if design.number in self._listed])
@@ -122,7 +123,8 @@ def cells_of(bench: Bench, design: Design) -> list[DesignCell]:
         text = choices[int(value)] if choices else _digits(value)
         cells.append(DesignCell(f"{design.number}:{len(cells)}", text, variable.name, variable.unit, False, choices))
     for quantity in bench.quantities:
-        value, failed = design.values.get(quantity.name), design.state == "failed" and quantity.needed
+        value = design.values.get(quantity.name)
+        failed = design.state == "failed" and quantity.needed
         text = _digits(value) if value is not None else "failed" if failed else ""
         cells.append(DesignCell(f"{design.number}:{len(cells)}", text, quantity.name, quantity.unit, True))
     return cells

@@ -81,7 +81,8 @@ class ExperimentsPage:
 
     def _draw(self) -> str:
         state = self._state
-        results, front = sum(design.has_result for design in state.designs), len(state.record.front())
+        results = sum(design.has_result for design in state.designs)
+        front = len(state.record.front())
         facts = [counted(results, "result"), f"{len(state.pending):,} pending", f"{front:,} on the front"]
         links = {"Choose in Decide": address(page="decide", run=self._run_id)} if front else {}
         links["Other experiments"] = address(page="experiments")
@@ -177,7 +178,8 @@ class ExperimentsPage:
         return self._change(work, f"Reading {name}…", f"nothing in {name} was saved")
 
     def _ask_about_columns(self) -> None:
-        name, question = "", None
+        name = ""
+        question = None
         with suppress(InputError):
             name, content = kept_upload(self._store.waiting_id)
             question = self._campaign.question_about(content)

@@ -26,9 +26,12 @@ class CampaignPlots:
 
     def __init__(self) -> None:
         self._state: CampaignState | None = None
-        self._front, self._trend = LivePlot(), LivePlot()
+        self._front = LivePlot()
+        self._trend = LivePlot()
         self._axes: list[Any] = []
-        self._chooser, self._legend, self._answer = row(), html(margin=0), html(margin=(8, 8, 0, 8))
+        self._chooser = row()
+        self._legend = html(margin=0)
+        self._answer = html(margin=(8, 8, 0, 8))
         self._empty = html(part("no_plot"), margin=(8, 5))
         self._upper = column(self._front.pane, margin=0, styles={"height": "max(300px, 100vh - 345px)"})
         self._lower = column(self._answer, self._trend.pane, margin=0, height=190)
@@ -39,7 +42,8 @@ class CampaignPlots:
             self.show(self._state)
 
     def show(self, state: CampaignState) -> None:
-        self._state, record = state, state.record
+        self._state = state
+        record = state.record
         if not (record.violation >= 0).any():
             return self._arrange([self._empty])
         if len(record.layout.objectives) > 2 and not self._axes:

@@ -46,9 +46,12 @@ def constraints(stage: Stage) -> None:
     truth = marked("known front", known, 5, "true front")
 
     def update() -> None:
-        record, count = constrained_runs()[way.value], int(budget.value)
-        violation, front = record.violation[:count], record.front(count)
-        infeasible, f = np.flatnonzero(violation > 0), record.y[front, :2]
+        record = constrained_runs()[way.value]
+        count = int(budget.value)
+        violation = record.violation[:count]
+        front = record.front(count)
+        infeasible = np.flatnonzero(violation > 0)
+        f = record.y[front, :2]
         reached = sum((np.linalg.norm(piece[:, None] - f, axis=2) < _NEAR).any() for piece in pieces)
         stage.judge(
             first_of(way=way.value != "Penalty", early=not len(infeasible)),
@@ -80,7 +83,8 @@ def constraints(stage: Stage) -> None:
 
 _CONVEX, _RUGGED = "Convex", "Rugged"
 _EVOLUTION, _DESCENT, _BOTH = "evolution", "descent", "both"
-_STRIDE, _MOST = 200, 6000
+_STRIDE = 200
+_MOST = 6000
 _BUDGETS = np.arange(_STRIDE, _MOST + 1, _STRIDE)
 
 
@@ -108,14 +112,18 @@ def evolution(stage: Stage) -> None:
         volumes[title] = {way: [unit_hypervolume(f, *scale) for f in fronts] for way, fronts in runs.items()}
 
     def update() -> None:
-        k, box = int(_BUDGETS.searchsorted(budget.value)), boxes[problem.value]
+        k = int(_BUDGETS.searchsorted(budget.value))
+        box = boxes[problem.value]
         # As they are printed, so that no lead is claimed that cannot be seen.
         now = {way: round(curve[k], 2) for way, curve in volumes[problem.value].items()}
         leaders = [way for way, volume in now.items() if volume == max(now.values())]
-        found, curves, hidden = [], [], 0
+        found = []
+        curves = []
+        hidden = 0
         for j, (way, fronts) in enumerate(memetic_runs()[problem.value].items()):
             inside = (fronts[k] <= box[1]).all(axis=1)
-            shown, hidden = fronts[k][inside], hidden + (~inside).sum()
+            shown = fronts[k][inside]
+            hidden += (~inside).sum()
             sample = shown[:: 1 + len(shown) // 150]
             found.append(marked("non-dominated", sample, 10, way, colour=SERIES[j], shape=SHAPES[j]))
             curve = np.column_stack([_BUDGETS, volumes[problem.value][way]])[: k + 1]

@@ -33,7 +33,8 @@ def dominance(stage: Stage) -> None:
     def update() -> None:
         [own] = handle.places
         beaten, better = (others >= own).all(axis=1), (others <= own).all(axis=1)
-        front, ousted = front_before & ~beaten, (front_before & beaten).sum()
+        front = front_before & ~beaten
+        ousted = (front_before & beaten).sum()
         layers = [
             polygon([own[0], _FAR, _FAR, own[0]], [own[1], own[1], _FAR, _FAR], ORANGE),
             marked("dominated", others[~front & ~beaten], 14, "dominated"),
@@ -68,12 +69,14 @@ _NO_GAIN = 0.05
 
 
 def two_spaces(stage: Stage) -> None:
-    problem, marker = get_problem("BK1"), np.array([6.0, -1.0])
+    problem = get_problem("BK1")
+    marker = np.array([6.0, -1.0])
     space = SpacePlot(problem, "Decision space: what you set")
     sample = problem.model.values(np.random.default_rng(0).uniform(-5, 10, (900, 2))).f
     optimal = stroke("optimal set", Stroke(BLUE, 6), [(0, 0), (5, 5)])
     left = space.figure(optimal, marked("shortlist", marker[None], 20))
-    front, image = known_front("BK1"), problem.evaluate(marker).f
+    front = known_front("BK1")
+    image = problem.evaluate(marker).f
     fixed = [points("dominated", *sample.T), points("non-dominated", *front.T), marked("shortlist", image[None], 20)]
 
     def update() -> None:

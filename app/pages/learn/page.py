@@ -13,7 +13,8 @@ _PAUSE_MILLISECONDS = 800
 
 class LearnPage:
     def __init__(self, visit: Visit) -> None:
-        self._visit, self._number = visit, 0
+        self._visit = visit
+        self._number = 0
         #: A place for each lesson, so that filling one leaves the others alone. Two at most are filled.
         self.places = [column(margin=0) for _ in LESSONS]
         #: A plot answers only while its lesson lives.

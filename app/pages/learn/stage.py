@@ -160,7 +160,8 @@ def stroke(name: str, look: Stroke, *pieces: Any) -> Element:
 
 def arrow(name: str, look: Stroke, start: np.ndarray, vector: np.ndarray) -> Element:
     """An arrow, whose head has the right shape only at equal scale."""
-    length, tip = float(np.linalg.norm(vector)), start + vector
+    length = float(np.linalg.norm(vector))
+    tip = start + vector
     barbs = complex(*vector) / (length or 1.0) * min(_HEAD, length / 2) * _BARBS
     left, right = tip + np.column_stack([barbs.real, barbs.imag])
     return stroke(name, look, [start, tip], [left, tip, right])
@@ -191,7 +192,8 @@ class SpacePlot:
         self._nothing = Evaluations(problem.layout)
         self._box = box_of(self._nothing) if box is None else np.array(box)
         ground = landscape(survey(problem, self._box), self._box)
-        self._title, self._ground = title, ground._replace(layers=ground.layers[: ground.shaded + contours])
+        self._title = title
+        self._ground = ground._replace(layers=ground.layers[: ground.shaded + contours])
 
     def figure(self, *more: Element) -> Element:
         """The landscape under these layers."""
@@ -212,7 +214,8 @@ def started_at(problem: Problem, x: Any) -> Problem:
 
 def once(work: Callable[[], T]) -> Callable[[], T]:
     """Cache a function's result under a lock, since a whole class may ask for a slow run at the same time."""
-    lock, cached = threading.Lock(), cache(work)
+    lock = threading.Lock()
+    cached = cache(work)
 
     def result() -> T:
         with lock:

@@ -102,7 +102,8 @@ def direct_search(stage: Stage) -> None:
 
     def update() -> None:
         result = solve(kind.value.lower(), tuple(handle.places[0]))
-        record, steps = record_of(result), iterations_of(result)[:_ITERATIONS]
+        record = record_of(result)
+        steps = iterations_of(result)[:_ITERATIONS]
         k = min(int(moment.value), len(steps)) - 1
         ends = [1, *(step.evaluations for step in steps)]
         layers = {
@@ -151,7 +152,8 @@ def noise(stage: Stage) -> None:
     x = np.array([1.0, 0.5])
     space = SpacePlot(problem, "Downhill for f₁: true (blue), estimated (red)", contours=1)
     ground = SpacePlot(problem, "Where each run goes")
-    truth, draws = problem.model.jacobian(x)[0], np.random.default_rng(1).standard_normal((300, 4))
+    truth = problem.model.jacobian(x)[0]
+    draws = np.random.default_rng(1).standard_normal((300, 4))
 
     def estimates(h: float, sigma: float) -> np.ndarray:
         """The stencil gradient of f₁, for each draw of the noise."""
@@ -166,7 +168,9 @@ def noise(stage: Stage) -> None:
         return record_of(result).x[[step.center for step in iterations_of(result)]]
 
     def update() -> None:
-        h, sigma, whole = size.value, level.value, view.value == _RUNS
+        h = size.value
+        sigma = level.value
+        whole = view.value == _RUNS
         errors = np.array([angle_between(estimates(each, sigma), truth).mean() for each in _SIZES])
         error = Judged(errors[_SIZES.index(h)], _GOOD, _POOR)
         best = _SIZES[errors.argmin()]

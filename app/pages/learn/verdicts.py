@@ -9,7 +9,8 @@ from ...plots.palette import BLUE, GREEN, GREY, MARKS, ORANGE, RED, Stroke
 from .fronts import UNIT, known_front
 from .stage import Judged, Stage, chart, first_of, marked, plane, stroke, within
 
-_REFERENCE, _ENDS = 1.1, np.array([(0.0, 1.0), (1.0, 0.0)])
+_REFERENCE = 1.1
+_ENDS = np.array([(0.0, 1.0), (1.0, 0.0)])
 #: The marks that the three ways of choosing get, so that they look equally large.
 _SIZES = {"shortlist": 32, "chosen": 34, "selected": 18}
 #: A point that is dropped no deeper than this in the grey was meant for its edge.

@@ -97,7 +97,8 @@ class RunsPage:
         return Download(_file_name(row, ".toml"), write_spec(saved_problems.load(row.id)))
 
     def _copy(self, key: str, _: Any) -> None:
-        row, owner = find(self._visit, key), self._visit.owner
+        row = find(self._visit, key)
+        owner = self._visit.owner
         name = saved_problems.unused_name(row.name, owner)
         saved_problems.save(saved_problems.load(row.id) | {"name": name}, owner)
 

@@ -58,7 +58,8 @@ def _time(seconds: float) -> ListCell:
 
 
 def _run(card: RunSummary, version: str) -> ListRow:
-    options, readable = card.options, card.state != "unreadable"
+    options = card.options
+    readable = card.state != "unreadable"
     first = "experiments" if card.solver == BY_HAND else "solve" if options else "decide"
     links = {page.title(): address(page=page, run=card.id) for page in (first, "decide") if readable}
     how = [f"{name} = {value}" for name, value in card.settings]
@@ -116,7 +117,8 @@ def _problem(visitor: Visitor, key: str, name: str) -> ListRow:
     page = "solve"
     with suppress(InputError):
         problem = visitor.problem(own)
-        sizes, page = sizes_of(problem), "experiments" if problem.model.by_hand else "solve"
+        sizes = sizes_of(problem)
+        page = "experiments" if problem.model.by_hand else "solve"
     links = {page.title(): address(page=page, problem=own), "Edit": address(page="editor", problem=own)}
     saved = _time(saved_problems.path_of(key).stat().st_mtime)
     return ListRow("problems", key, name, name, [ListCell(sizes), saved], links)

@@ -23,7 +23,8 @@ class FrontPanel:
     """The plot of the front. Its brush is worked out against all points, so it also finds those that are not drawn."""
 
     def __init__(self, on_select: Callable[[np.ndarray], None], on_view: Callable[[], None]) -> None:
-        self._on_select, self._on_view = on_select, on_view
+        self._on_select = on_select
+        self._on_view = on_view
         self._record: Evaluations | None = None
         self._moment: Moment | None = None
         self._known = self._brush = None
@@ -52,15 +53,20 @@ class FrontPanel:
 
     def open(self, record: Evaluations, known: np.ndarray | None) -> None:
         if self._record is not None and self._record.layout.name != record.layout.name:
-            self._record, self.logs.value = None, []
-        self._record, self._known, self._moment, self._brush = record, known, None, None
+            self._record = None
+            self.logs.value = []
+        self._record = record
+        self._known = known
+        self._moment = None
+        self._brush = None
         self.plot.undo_zoom()
 
     def clear_brush(self) -> None:
         self._brush = None
 
     def _offer(self, objectives: tuple[Output, ...]) -> None:
-        self._objectives, self.chooser.visible = objectives, len(objectives) > 2
+        self._objectives = objectives
+        self.chooser.visible = len(objectives) > 2
         if len(objectives) > 2:
             self._axes = axis_selects(objectives, self._change_view, visible=self._kind.value == "Scatter")
             self.chooser.objects = [self._kind, *self._axes]
@@ -111,7 +117,8 @@ class FrontPanel:
     def _enclose(self, geometry: np.ndarray | None) -> None:
         if geometry is None or len(geometry) < 3:
             return
-        self._brush, selected = np.asarray(geometry, dtype=float), NONE
+        self._brush = np.asarray(geometry, dtype=float)
+        selected = NONE
         outline = Path(self.plot.in_pixels(self._brush))
         for rows in self._candidates():
             places = self._places(rows)

@@ -16,7 +16,8 @@ from .setup import RunSetup
 
 def _problem(setup: RunSetup) -> Problem:
     """The problem to solve. A file is read again, but a saved problem must still be the one that is shown."""
-    shown, problem = setup.problem, setup.current_problem(fresh=True)
+    shown = setup.problem
+    problem = setup.current_problem(fresh=True)
     setup.read_problem()
     if shown is None or (setup.key.startswith("own:") and problem.origin != shown.origin):
         raise InputError("this problem has been changed in another tab. Look at it as it is now, then try again")
@@ -36,7 +37,8 @@ def _earlier(visitor: Visitor, setup: RunSetup, problem: Problem) -> WarmStart |
 
 def launch(visitor: Visitor, setup: RunSetup) -> str:
     """Start a run of what is set up, and return its id."""
-    problem, options = _problem(setup), setup.options()
+    problem = _problem(setup)
+    options = setup.options()
     journal = planning.new_journal(
         problem,
         setup.solver,
@@ -54,7 +56,8 @@ def launch(visitor: Visitor, setup: RunSetup) -> str:
 
 def is_of(run: Run, problem: Problem | None) -> bool:
     """Whether a run is one of this problem, with the same sizes and formulas."""
-    then, now = run.origin, problem and problem.origin
+    then = run.origin
+    now = problem and problem.origin
     if not (then and now):
         return False
     if then.library:
@@ -70,8 +73,7 @@ def total_after(run: Run, budget: int) -> int:
 def continue_run(visitor: Visitor, setup: RunSetup, run: Run) -> int:
     """Go on with a run as it is set up now, and return its new budget."""
     visitor.require_own(run)
-    launcher = visitor.launcher
-    if reason := obstacle(run.origin, launcher.named):
+    if reason := obstacle(run.origin, visitor.launcher.named):
         raise InputError(f"this run cannot be continued: {reason}")
     if not is_of(run, _problem(setup)):
         raise InputError("the problem that is set up is not that of this run. Press Run to solve it afresh")
@@ -82,5 +84,5 @@ def continue_run(visitor: Visitor, setup: RunSetup, run: Run) -> int:
     if misfit := solver.misfit(run.layout):
         raise InputError(misfit)
     planning.continue_with(run.path, solver, options, setup.rate(options.max_evaluations - run.record.paid))
-    launcher.submit(run.path)
+    visitor.launcher.submit(run.path)
     return options.max_evaluations

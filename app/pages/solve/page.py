@@ -98,7 +98,9 @@ class SolvePage:
         query = self._visit.query
         if query.get("keep") == "set-up" and self._setup.key:
             query = self._setup.query_for_another_problem() | query
-        run_id, run, missing = query.get("run"), None, ""
+        run_id = query.get("run")
+        run = None
+        missing = ""
         try:
             run = self._visit.open_run(run_id) if run_id else None
         except InputError as error:
@@ -137,7 +139,8 @@ class SolvePage:
             self._preview()
         if self._asked != (self._setup.problem, self._setup.earlier):
             self._ask_about_columns()
-        news, self._news = self._news, ""
+        news = self._news
+        self._news = ""
         return sidebar_html(self._setup, self._steering, self._earlier_runs, self._visit.site.hosted, news)
 
     def _preview(self) -> None:
@@ -196,11 +199,13 @@ class SolvePage:
 
     def _ask_about_columns(self) -> None:
         problem, key = self._asked = self._setup.problem, self._setup.earlier
-        question, remembered = None, {}
+        question = None
+        remembered = {}
         if problem and key.startswith(UPLOADED):
             with suppress(InputError):
                 table = uploaded_table(self._visit, problem, key)
-                question, remembered = table.question(problem), table.matched_columns
+                question = table.question(problem)
+                remembered = table.matched_columns
         self._matching.show(upload_name(key.removeprefix(UPLOADED)) or "", question, remembered)
 
     def _match_columns(self, names: dict[str, str]) -> None:

@@ -22,16 +22,19 @@ _MOST_IN_A_ROW, _MOST_IN_A_COLUMN = 5, 3
 
 class _Cell:
     def __init__(self, plot: LivePlot) -> None:
-        self.plot, self.words = plot, html(margin=(0, 8))
+        self.plot = plot
+        self.words = html(margin=(0, 8))
         self.layout = column(self.words, plot.pane, sizing_mode=None, styles=_CELL, margin=0)
 
 
 class ProgressPanel:
     def __init__(self, on_pick: Callable[[float], None]) -> None:
-        self._on_pick, self._turn = on_pick, 0
+        self._on_pick = on_pick
+        self._turn = 0
         self._cells: dict[str, _Cell] = {}
         self._drawn: set[str] = set()
-        self._styles, self._in_a_row = {}, False
+        self._styles = {}
+        self._in_a_row = False
         self.layout = row(
             sizing_mode=None,
             margin=0,
@@ -40,7 +43,8 @@ class ProgressPanel:
         )
 
     def open(self, styles: dict[str, str], in_a_row: bool) -> None:
-        self._styles, self._in_a_row = styles, in_a_row
+        self._styles = styles
+        self._in_a_row = in_a_row
         self._drawn.clear()
         for cell in self._cells.values():
             cell.plot.undo_zoom()

@@ -47,7 +47,8 @@ class ReplayControls:
     """The buttons and the slider of a replay. `position` is the iteration on show, or None for the present."""
 
     def __init__(self, on_move: Callable[[], None]) -> None:
-        self._on_move, self._ticks = on_move, 0
+        self._on_move = on_move
+        self._ticks = 0
         self._iterations: list[Iteration] = []
         self._plans: Sequence[Plan] = ()
         self.position: int | None = None
@@ -65,7 +66,9 @@ class ReplayControls:
     def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
         self._plans = plans
         if iterations is not self._iterations:
-            self._iterations, self.position, self._playing = iterations, None, False
+            self._iterations = iterations
+            self.position = None
+            self._playing = False
             self._describe()
         self._place_slider()
 
@@ -125,7 +128,8 @@ class ReplayControls:
                 for name, value in step.shown.items()
                 if value == value and name != PASSED
             )
-            plan, line = self._plan, step.measures.get(LINE)
+            plan = self._plan
+            line = step.measures.get(LINE)
             known = plan and line is not None and plan.solver in list_solvers()
             outline = list(get_solver(plan.solver).outline.values()) if plan and known else []
             words = f"After {step.evaluations:,} evaluations. {step.note}{own}"

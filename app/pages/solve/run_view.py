@@ -135,7 +135,8 @@ class RunView:
         )
 
     def _set_up(self, record: Evaluations, solver: str, cheap: Problem | None, costly: Any = None) -> None:
-        self._selected, self._chosen = NONE, None
+        self._selected = NONE
+        self._chosen = None
         self._known = cheap.about.front() if cheap and cheap.about.front else None
         self._progress = ProgressSeries(record, _step_meaning(solver), self._known)
         self._front.open(record, self._known)
@@ -245,7 +246,8 @@ class RunView:
         self._legend.object = self._key(moment)
 
     def _key(self, moment: Moment) -> str:
-        view, remarks = self._front.view, []
+        view = self._front.view
+        remarks = []
         looks = [look for look, rows in moment.layers.items() if len(rows) or look == "non-dominated"]
         looks += ["known front"] if self._known is not None else []
         if view.parallel:

@@ -16,7 +16,8 @@ from ...ui.interactive import Download, Interactive
 from ...ui.paging import Paging
 from . import part
 
-_PAGE_ROWS, _MOST_COLUMNS = 50, 80
+_PAGE_ROWS = 50
+_MOST_COLUMNS = 80
 
 
 def _summary(record: Evaluations, row: int) -> str:
@@ -78,7 +79,8 @@ class SelectionTable:
         return self._file("choice.csv", [self._chosen])
 
     def _file(self, name: str, rows: Any) -> Download:
-        record, chosen = self._record, [] if self._chosen is None else [self._chosen]
+        record = self._record
+        chosen = [] if self._chosen is None else [self._chosen]
         assert record is not None and self._run
         marks = {
             "beaten": [row for row in chosen if _beater(record, row) is not None],
@@ -111,7 +113,8 @@ class SelectionTable:
         self.pane.html = bar + self._table[1]
 
     def _sorted(self, record: Evaluations, columns: list[Column]) -> np.ndarray:
-        rows, position = self._rows, self._paging.column - 1
+        rows = self._rows
+        position = self._paging.column - 1
         if 0 <= position < len(columns):
             values = columns[position].values(record, rows)
         elif position == len(columns):

@@ -92,7 +92,8 @@ class RunSetup(Fields):
         try:
             problem = self.current_problem()
         except InputError as error:
-            self.problem, self.trouble = None, str(error)
+            self.problem = None
+            self.trouble = str(error)
             return
         self.trouble = ""
         if self.problem is None or problem.origin != self.problem.origin:

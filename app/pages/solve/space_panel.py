@@ -25,14 +25,16 @@ class SpacePanel:
         self._ground: Landscape | None = None
         self._problem: Callable[[], Problem] | None = None
         self._surveyed: object = None
-        self._plot, self._key = LivePlot(), html(margin=0)
+        self._plot = LivePlot()
+        self._key = html(margin=0)
         self._ask = Interactive({"survey": self._survey}, html=part("survey", COSTLY_GRID**2), visible=False)
         self.layout = plot_column(self._plot.pane, self._key, self._ask, phone_height=380, visible=False)
 
     def open(self, record: Evaluations, cheap: Problem | None, costly: Callable[[], Problem] | None) -> None:
         """Turn to a run. Its problem is given if it is `cheap`, and else the way to it if it may be evaluated."""
         self.layout.visible = len(record.layout.variables) == 2
-        self._record, self._problem = record, costly
+        self._record = record
+        self._problem = costly
         if not self.layout.visible:
             return
         self._box = box_of(record)
@@ -40,11 +42,13 @@ class SpacePanel:
         subject = cheap and (cheap.origin, self._box.tolist())
         if subject is None or subject != self._surveyed:
             self._set_ground(landscape(survey(cheap, self._box), self._box) if cheap else None)
-        self._surveyed, self._ask.visible = subject, not cheap and costly is not None
+        self._surveyed = subject
+        self._ask.visible = not cheap and costly is not None
 
     def _set_ground(self, ground: Landscape | None) -> None:
         assert self._record is not None
-        self._ground, entries = ground, []
+        self._ground = ground
+        entries = []
         if ground:
             names = [objective.name for objective in self._record.layout.objectives[: ground.contours]]
             entries = [(_SIGNS[k], STROKES[f"contours {k}"].colour, name) for k, name in enumerate(names)]

@@ -17,7 +17,8 @@ class StatusLine:
         self._recent: deque[tuple[float, int]] = deque(maxlen=25)
 
     def _time_left(self) -> str:
-        run, now = self._run, time.monotonic()
+        run = self._run
+        now = time.monotonic()
         if not self._recent or self._recent[-1][1] != run.record.paid:
             self._recent.append((now, run.record.paid))
         (first, before), (last, after) = self._recent[0], self._recent[-1]
@@ -28,7 +29,8 @@ class StatusLine:
 
     def html(self, place: int | None) -> str:
         run, state = self._run, self._run.status.state
-        record, front = run.record, run.record.front()
+        record = run.record
+        front = run.record.front()
         if state != "running":
             self._recent.clear()
         facts = [f"{len(front):,} on the front", self._time_left() if state == "running" else ""]
