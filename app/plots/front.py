@@ -9,12 +9,12 @@ import holoviews as hv
 import numpy as np
 
 from ...analysis.dominance import spans
+from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
 from ..ui.columns import Column, columns_of
-from ..ui.markup import thinned
-from .elements import Element, broken_line, extent_of, figure, line, points, tags
+from .elements import Element, broken_line, extent_of, figure, frame_of, line, points, tags
 from .frames import Axis, Frame
-from .moment import Layers, to_draw
+from .moment import Layers, moment_of, thinned, to_draw
 from .naming import Naming, slanted_if_crowded, with_ticks
 from .options import group_of
 
@@ -26,6 +26,8 @@ _TOOLS = ("pan", "wheel_zoom", "box_zoom", "box_select", "lasso_select", "reset"
 _LONGEST_LABEL = 40
 #: With more parallel axes than this, their names slant and their numbers take turns.
 _CROWDED = 6
+#: With more pending designs than this, their numbers and ranges would hide the points.
+MOST_TAGGED = 16
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def front(
 
     The axes hold the rows in `lead`, or else the front and what is marked.
     """
-    naming, names = naming or Naming.of_run(record), names or {}
+    naming = naming or Naming.of_run(record)
+    names = names or {}
     frame = Frame("front", **{"tools": _TOOLS, "legend": "top_right" if names else ""} | framing)
     lead = leading(layers) if lead is None else lead
     if view.parallel:
@@ -99,9 +102,11 @@ def front(
     if record.estimates:
         drawn.append(_error_bars(record, thinned(layers["non-dominated"], _MOST_LINES), axes))
     for look, rows in to_draw(layers).items():
-        name, more = names.get(look, look), naming.tooltip_columns(record, rows, look)
+        name = names.get(look, look)
+        more = naming.tooltip_columns(record, rows, look)
         if look == "non-dominated" and colour:
-            look, more = "coloured", {"colour": _values(record, rows, [colour])[:, 0]} | more
+            look = "coloured"
+            more = {"colour": _values(record, rows, [colour])[:, 0]} | more
         drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:
@@ -109,6 +114,41 @@ def front(
     x = slanted_if_crowded(with_ticks(x, axes[0], record.layout, *extent[:, 0]))
     y = with_ticks(y, axes[1], record.layout, *extent[:, 1])
     return figure(replace(frame, x=x, y=y), extent, drawn + _outline(brush))
+
+
+def experiment_layers(record: Evaluations) -> Layers:
+    """The layers of experiments by hand. They are few and dear, so a beaten one is larger than a dominated point."""
+    layers = moment_of(record).layers
+    return {"beaten": layers["dominated"], "infeasible": layers["infeasible"], "non-dominated": layers["non-dominated"]}
+
+
+def expected_front(record: Evaluations, designs: Sequence[Design], view: View) -> Element:
+    """The scatter of experiments by hand, with what is expected of the pending designs.
+
+    A cross shows the range in which about four results in five should lie.
+    """
+    numbers = [each.number for each in in_rows(list(designs))]
+    axes = [view.across, view.up]
+    layers = experiment_layers(record)
+    naming = replace(
+        Naming.of_run(record),
+        hovered=("non-dominated", "beaten"),
+        titles=lambda rows: [f"design {numbers[row]}" for row in rows],
+    )
+    everything = np.concatenate(list(layers.values()))
+    measured = front(record, layers, view, lead=everything, naming=naming, tools=("pan", "wheel_zoom", "reset"))
+    pending = {each.number: each.expected for each in designs if each.state == "pending" and each.expected}
+    ranges = np.array([[each.values, each.low, each.high] for each in pending.values()])
+    middle, low, high = ranges[:, :, axes].transpose(1, 0, 2) if pending else np.empty((3, 0, 2))
+    frame = frame_of(measured)
+    extent = extent_of(np.vstack([values_of(record, everything, axes), middle]), frame)
+    few = len(pending) if len(pending) <= MOST_TAGGED else 0
+    arms = (
+        np.where(along, [low[k], high[k]], middle[k]) for k in range(few) for along in ([True, False], [False, True])
+    )
+    marks = [line("expected range", *broken_line(arms)), points("suggested", *middle.T)]
+    marks.append(tags(middle[:few], map(str, list(pending)[:few]), extent, frame))
+    return figure(frame, extent, [*(layer for layer in measured if layer.label != "extent"), *marks])
 
 
 def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:
@@ -120,8 +160,9 @@ def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:
 
 
 def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -> Element:
-    """One standard error to each side."""
-    centres, errors = _values(record, rows, axes), np.column_stack([column.errors(record, rows) for column in axes])
+    """Bars that reach one standard error to each side."""
+    centres = _values(record, rows, axes)
+    errors = np.column_stack([column.errors(record, rows) for column in axes])
     reaches = (
         (centre, reach)
         for centre, error in zip(centres, errors, strict=True)
@@ -163,20 +204,15 @@ def _parallel(
     naming: Naming,
     outline: list[Element],
 ) -> Element:
-    layout, values = record.layout, _finite_values(record, lead)
+    layout = record.layout
+    values = _finite_values(record, lead)
     places = np.arange(len(layout.objectives), dtype=float)
     crowded = len(places) > _CROWDED
-    objectives, width = naming.columns[: len(places)], _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
+    objectives = naming.columns[: len(places)]
+    width = _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
     ticks = tuple((float(k), textwrap.fill(column.label, width)) for k, column in enumerate(objectives))
-    frame = replace(
-        frame,
-        x=Axis(
-            f"each line is {'an option' if naming.titles else 'a point'}; better is upward",
-            ticks=ticks,
-            slanted=crowded,
-        ),
-        y=Axis(ticks=()),
-    )
+    words = f"each line is {'an option' if naming.titles else 'a point'}; better is upward"
+    frame = replace(frame, x=Axis(words, ticks=ticks, slanted=crowded), y=Axis(ticks=()), grid=False, padding=0)
     drawn = []
     for look, rows in layers.items():
         if look == "non-dominated" or len(rows):
@@ -193,12 +229,6 @@ def _parallel(
     extent = np.array([[-0.3, -0.06 - away.max()], [len(places) - 0.7, 1.06 + away.max()]])
     if naming.tags:
         ups = heights(record, lead, np.array(list(naming.tags)))[:, -1]
-        drawn.append(
-            tags(
-                np.column_stack([np.full(len(ups), places[-1] + 0.02 * len(places)), ups.clip(0.04, 0.96)]),
-                naming.tags.values(),
-                extent,
-                frame,
-            )
-        )
-    return figure(replace(frame, grid=False, padding=0), extent, drawn + outline)
+        beside = np.column_stack([np.full(len(ups), places[-1] + 0.02 * len(places)), ups.clip(0.04, 0.96)])
+        drawn.append(tags(beside, naming.tags.values(), extent, frame))
+    return figure(frame, extent, drawn + outline)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any
+from weakref import WeakMethod
 
 import holoviews as hv
 import numpy as np
@@ -9,22 +10,46 @@ import panel as pn
 from bokeh.models import DataRange1d
 from holoviews import streams
 
-from ..ui.layouts import SHRINKING
+from ..ui.layouts import SHRINKING, column
 from .elements import Element, frame_of, framing_of, hooked
 from .frames import Frame
-from .weak import weakly
 
 #: Makes the streams by which a person's actions on a plot come back.
 Listen = Callable[[], Sequence[Any]]
 
 
+def weakly(method: Callable[..., None]) -> Callable[..., None]:
+    """A function that calls the method for as long as its object lives.
+
+    HoloViews keeps streams and hooks in tables of its own, from which they must not keep a closed page alive.
+    """
+    reference = WeakMethod(method)
+
+    def call(*arguments: Any, **values: Any) -> None:
+        if alive := reference():
+            alive(*arguments, **values)
+
+    return call
+
+
+def subscribed(stream: Any, method: Callable[..., None]) -> Any:
+    """The stream, whose values now go to this method."""
+    stream.add_subscriber(weakly(method))
+    return stream
+
+
 class LivePlot:
-    """`on_drawn` is called for each Bokeh plot that is made for it. A layer `beside` the figure has its own stream."""
+    """A pane that shows one figure after another.
+
+    `on_drawn` is called for each Bokeh plot that is made for it. A layer `beside` the figure has its own stream.
+    """
 
     def __init__(
         self, listen: Listen = lambda: (), on_drawn: Callable[[], None] = lambda: None, beside: Any = None
     ) -> None:
-        self._listen, self._on_drawn, self._beside = listen, on_drawn, beside
+        self._listen = listen
+        self._on_drawn = on_drawn
+        self._beside = beside
         self._plot: Any = None
         self._frame: Frame | None = None
         self._pipe: Any = None
@@ -39,7 +64,7 @@ class LivePlot:
             document.on_session_destroyed(lambda session_context: release())
 
     def _release(self) -> None:
-        """HoloViews holds on to a plot that listens to clicks until it is told that the plot has gone."""
+        """Tell HoloViews that the plot has gone. Until then it holds on to one that listens to clicks."""
         if self._plot:
             self._plot.cleanup()
 
@@ -49,7 +74,9 @@ class LivePlot:
             if figure is not self._pipe.data:
                 self._pipe.send(figure)
             return
-        self._frame, self._pipe, self.canvas = frame_of(figure), streams.Pipe(hooked(figure, weakly(self._drawn))), None
+        self._frame = frame_of(figure)
+        self._pipe = streams.Pipe(hooked(figure, weakly(self._drawn)))
+        self.canvas = None
         plot = hv.DynamicMap(lambda data, **_: data, streams=[self._pipe, *self._listen()], cache_size=1)
         if self._beside is not None:
             plot = (self._beside * plot).opts(backend="bokeh", **framing_of(self._pipe.data))
@@ -57,7 +84,8 @@ class LivePlot:
 
     def _drawn(self, plot: Any, figure: Element) -> None:
         if self.canvas is not plot.state:
-            self._plot, self.canvas = plot, plot.state
+            self._plot = plot
+            self.canvas = plot.state
             self.canvas.styles = SHRINKING
             self.use_x_range(self.canvas.x_range)
             self._on_drawn()
@@ -85,6 +113,15 @@ class LivePlot:
                 start, end, *places = (np.log if axis.log else np.asarray)([shown.start, shown.end, *values])
             columns.append((np.array(places) - start) * pixels / (end - start))
         return np.column_stack(columns)
+
+
+class TiledPlot(LivePlot):
+    """A plot among others, two to a row where there is room."""
+
+    def __init__(self, height: int = 300) -> None:
+        super().__init__()
+        styles = {"flex": "1 1 45%", "min-width": "300px", "overflow": "hidden"}
+        self.layout = column(self.pane, height=height, margin=4, styles=styles)
 
 
 def link_across(plots: Sequence[LivePlot]) -> None:

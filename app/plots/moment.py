@@ -1,5 +1,6 @@
 """A run as it was at one moment, and which of its points are marked. All plots draw from this."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,6 @@ import numpy as np
 
 from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.iteration import Iteration
-from ..ui.markup import thinned
 
 NONE = np.empty(0, dtype=int)
 #: By look, from the lowest layer up: the rows of a record that are drawn in it.
@@ -18,13 +18,21 @@ _LOWEST = ("outside", "beaten", "dominated", "non-dominated")
 
 
 class Moment(NamedTuple):
-    """So many `evaluations` in. A layer may hold only a sample of its rows."""
+    """A run after so many `evaluations`. A layer may hold only a sample of its rows."""
 
     evaluations: int
     front: np.ndarray
     layers: Layers
     sampled: bool
     replaying: bool
+
+
+def thinned(rows: np.ndarray, most: int) -> np.ndarray:
+    """At most about `most` rows, chosen by their numbers so that the sample is steady from frame to frame."""
+    if len(rows) <= most:
+        return rows
+    share = 0.7 ** math.ceil(math.log(most / len(rows), 0.7))
+    return rows[(rows * 0.6180339887498949) % 1 < share]
 
 
 def moment_of(
@@ -34,8 +42,10 @@ def moment_of(
     selected: np.ndarray = NONE,
     chosen: int | None = None,
 ) -> Moment:
-    """After the iteration at this `position`, or now."""
-    count, tried, centre = len(record), NONE, NONE
+    """The run after the iteration at this `position`, or now."""
+    count = len(record)
+    tried = NONE
+    centre = NONE
     if position is not None:
         step = iterations[position]
         count = min(step.evaluations, count)
@@ -44,7 +54,8 @@ def moment_of(
             # The start points came before the first step, and not from its centre.
             tried = tried[np.array([record.kinds[row] != "start" for row in tried], dtype=bool)]
         centre = np.array([step.center]) if 0 <= step.center < count else NONE
-    front, violation = record.front(count), record.violation[:count]
+    front = record.front(count)
+    violation = record.violation[:count]
     dominated = violation == 0
     dominated[front] = False
     everything = {
@@ -62,5 +73,5 @@ def moment_of(
 
 
 def to_draw(layers: Layers) -> Layers:
-    """An empty layer costs as much as a full one. The lowest are always there, since one that comes later is on top."""
+    """The layers but the empty ones, which cost as much as any. The lowest stay, since a later one would be on top."""
     return {look: rows for look, rows in layers.items() if len(rows) or look in _LOWEST}

@@ -1,7 +1,8 @@
-"""The frame around the pages, which all live in one document: which one an address means, the links, the theme."""
+"""The frame around the pages, which all live in one document: the routing, the links, the theme and its files."""
 
 import base64
 from importlib import import_module
+from importlib.resources import files
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
@@ -9,6 +10,7 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.util.parameters import edit_readonly
 from panel_material_ui.theme import MATERIAL_THEME
+from tornado.web import RequestHandler
 
 from ... import assets
 from ...problems import InputError
@@ -152,10 +154,12 @@ class Shell:
         if built:
             built.visit.ticks.end()
         self._built[name] = _Built(visit, page)
-        self._sidebars[name].objects, self._mains[name].objects = page.sidebar, page.main
+        self._sidebars[name].objects = page.sidebar
+        self._mains[name].objects = page.main
 
     def _show(self, name: str) -> None:
-        before, self._name = self._built.get(self._name), name
+        before = self._built.get(self._name)
+        self._name = name
         for each, built in self._built.items():
             built.visit.ticks.resting = each != name
             self._sidebars[each].styles = self._mains[each].styles = concealed(each != name)
@@ -180,10 +184,28 @@ class Shell:
     def _show_links(self) -> None:
         """A link leads back to a page as it was left. The run on show goes along between Solve and Decide."""
         visit = self._built[self._name].visit
-        run, links = visit.query.get("run"), []
+        run = visit.query.get("run")
+        links = []
         for name in _LINKS:
             query: dict[str, Any] = self._built[name].visit.query if name in self._built else {"page": name}
             if name in visit.carries_run_to and run and query.get("run") != run:
                 query = {"page": name, "run": run}
             links.append((name.title(), address(**query)))
         self._navigation.html = fragment("navigation", links, PAGES[self._name][1], self._visitor.site.login)
+
+
+class PageScript(RequestHandler):
+    """What must run in the browser before the page is built."""
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "text/javascript")
+        self.set_header("Cache-Control", "no-cache")
+        self.write("".join(map(assets.read, ("speedups.js", "entries.js", "connection.js", "banner.js", "keys.js"))))
+
+
+class Thumbnails(RequestHandler):
+    """The pictures of all problem cards, as one file."""
+
+    def get(self) -> None:
+        self.set_header("Content-Type", "image/png")
+        self.write(files(assets).joinpath("thumbnails.png").read_bytes())

@@ -7,11 +7,9 @@ from functools import cache
 from typing import Any
 
 import jinja2
-import numpy as np
 import panel as pn
 
 from ... import assets
-from ...problems.layout import Output, Variable
 
 #: A name in a script that runs from right to left, with the spaces and signs inside it.
 _LETTERS = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
@@ -72,25 +70,8 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value + 0.0:.{digits}g}"
 
 
-def quantity(column: Variable | Output, value: float) -> str:
-    """A value with its unit, or the name of a choice."""
-    if isinstance(column, Variable) and column.boolean:
-        return "yes" if value else "no"
-    if isinstance(column, Variable) and column.choices:
-        return column.choices[int(value)]
-    return f"{number(value)} {column.unit}".strip()
-
-
 def duration(seconds: float) -> str:
     for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
             return f"{seconds / size:.0f} {unit}"
     return f"{seconds:.0f} s" if seconds >= 3 else f"{seconds:.1f} s"
-
-
-def thinned(rows: np.ndarray, most: int) -> np.ndarray:
-    """At most about `most` rows, chosen by their numbers so that the sample is steady from frame to frame."""
-    if len(rows) <= most:
-        return rows
-    share = 0.7 ** math.ceil(math.log(most / len(rows), 0.7))
-    return rows[(rows * 0.6180339887498949) % 1 < share]

@@ -174,7 +174,8 @@ def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, t
     assert 8 < exported["choice"]["cost"] < 11 and exported["choice"]["shear"] <= 1e-6
     assert len(exported["points"]) == count(tab)[0] == len(read_table(tab.download("Excel")).frame)
     rounded = pd.read_csv(io.BytesIO(tab.download("Rounded choice as CSV"))).iloc[0]
-    assert rounded.width == float(f"{rounded.width:.2g}") and rounded.shear <= 0
+    assert rounded["width (in)"] == float(f"{rounded['width (in)']:.2g}")
+    assert 5000 < rounded["shear (at most 13,600 psi)"] <= 13_600
     assert tab.download("Scatter PNG").startswith(b"\x89PNG") and b"<svg" in tab.download("Parallel SVG")
     (tmp_path / "report.html").write_bytes(tab.download("Report"))
     run_file, narrowed = tab.download("Run file"), count(tab)
@@ -278,10 +279,10 @@ def test_ticks_search_weights_and_a_shortlist_of_six(tab):
 def test_questions_lead_to_a_recommendation_and_are_kept(tab):
     def answer():
         """As someone who cares only about the price."""
-        asked = tab.page.locator(".question").inner_html()
+        asked = tab.page.locator(".question [data-do=prefer]").first.get_attribute("data-key")
         cheaper = "first" if "better" in tab.page.locator(".question tbody td").first.inner_text() else "second"
         tab.click(f"I would rather have the {cheaper}")
-        tab.until(lambda: tab.page.locator(".question").evaluate_all("(all) => all[0]?.innerHTML") != asked)
+        expect(tab.page.locator(f'.question [data-key="{asked}"]')).to_have_count(0)
 
     example(tab)
     side(tab, "Help me choose")

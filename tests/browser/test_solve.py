@@ -27,9 +27,15 @@ def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(new_tab, start_se
     tab.click(tab.page.get_by_role("button", name="Choose evaluation").nth(1))
     tab.shows("Chosen: evaluation")
     choice = pd.read_csv(io.BytesIO(tab.download("Choice")), float_precision="round_trip").iloc[0]
-    again = get_problem("CRE22").evaluate(choice[["weld_size", "weld_length", "height", "width"]])
-    assert again.feasible and again.f.tolist() == [choice.cost, choice.deflection] and choice.cost in marked
-    assert choice.cost in pd.read_csv(io.BytesIO(tab.download("Front")), float_precision="round_trip").cost.tolist()
+    again = get_problem("CRE22").evaluate(
+        choice[[f"{name} (in)" for name in ("weld_size", "weld_length", "height", "width")]]
+    )
+    assert (
+        again.feasible and again.f.tolist() == [choice["cost ($)"], choice["deflection (in)"]] and again.f[0] in marked
+    )
+    assert choice["bending (at most 30,000 psi)"] == pytest.approx(30_000 + again.g[1])
+    front = pd.read_csv(io.BytesIO(tab.download("Front")), float_precision="round_trip")
+    assert front["cost ($)"][front.chosen == "yes"].tolist() == [choice["cost ($)"]]
 
 
 def test_a_point_is_chosen_with_the_keyboard_alone(tab):

@@ -14,14 +14,14 @@ from ...ui.layouts import column
 from ...ui.markup import html, sentence
 from ...ui.settings_form import settings_fields
 from ...ui.widgets import Notice
-from ..cards import library_card
-from ..kept_runs import describe
+from ..cards import describe, library_card
 from ..visit import Page, Query, Visit, address
 from . import part
 from .comparison import ComparisonSetup, query_of
 from .launching import begin_race, begin_study, own_labels, study_of
 
-_MOST_RUNS, _MOST_STUDIES = 200, 12
+_MOST_RUNS = 200
+_MOST_STUDIES = 12
 #: Each example's set-up, the problem whose picture it has, its title, and what to look for in it.
 _EXAMPLES = (
     (
@@ -80,7 +80,7 @@ class ComparePage:
         self._comparison.follow(query)
 
     def _show(self, shown: Query) -> None:
-        """The first screen has no plot, so it need not wait for HoloViews."""
+        """Show a study or an overlay. They are imported here, so that the first screen need not wait for HoloViews."""
         if shown == self._shown:
             return
         self._visit.ticks.end()
@@ -97,7 +97,7 @@ class ComparePage:
         self._shown = shown
 
     def wake(self) -> None:
-        """Meanwhile problems, runs and studies may have come or gone."""
+        """Catch up with the problems, runs and studies that have come or gone."""
         self._own = own_labels(self._visit)
         cards = [card for card in self._visit.runs() if card.evaluations]
         self._runs = {card.id: describe(card) for card in cards[:_MOST_RUNS]}

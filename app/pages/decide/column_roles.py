@@ -9,9 +9,9 @@ from ....problems.errors import counted, listed
 from ....problems.tables.table import Table
 from ....runs.tables.guesses import guess_roles
 from ....runs.tables.imported import aside_text, cell_text
-from ....runs.tables.roles import missing_note, objective_values
+from ....runs.tables.roles import DIRECTIONS, missing_note, objective_values
 from ...ui.columns import figures
-from .panes import part
+from . import part
 
 _WORDS = {
     "minimize": "Lower is better",
@@ -20,8 +20,9 @@ _WORDS = {
     "name": "Its name",
     "ignore": "Leave out",
 }
-_DIRECTIONS = ("minimize", "maximize")
-_PAGE, _SAMPLES, _MOST_ASIDE = 150, 4, 30
+_PAGE = 150
+_SAMPLES = 4
+_MOST_ASIDE = 30
 
 
 class ColumnRow(NamedTuple):
@@ -37,11 +38,14 @@ class ColumnRow(NamedTuple):
 
 
 class ColumnRoles:
-    """`said` has the roles that the person has given, which outlast another reading of the file."""
+    """The role of each column. `said` has those that the person has given, which outlast another reading."""
 
     def __init__(self, name: str, table: Table, said: Mapping[str, str]) -> None:
-        self.name, self.table, self.page = name, table, 0
-        self._guesses, self._numeric = guess_roles(table), set(table.numeric)
+        self.name = name
+        self.table = table
+        self.page = 0
+        self._guesses = guess_roles(table)
+        self._numeric = set(table.numeric)
         self._names = list(self._guesses)
         self.take(said)
 
@@ -49,7 +53,7 @@ class ColumnRoles:
         self.said = {name: role for name, role in said.items() if name in self._guesses and self._can(name, role)}
 
     def _can(self, name: str, role: str) -> bool:
-        return role in _WORDS and (role not in _DIRECTIONS or name in self._numeric)
+        return role in _WORDS and (role not in DIRECTIONS or name in self._numeric)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -63,7 +67,8 @@ class ColumnRoles:
         self.said |= {name: role for name, own in self.roles.items() if not own and self._can(name, role)}
 
     def _samples(self, name: str) -> str:
-        table, cells = self.table, self.table.frame[name]
+        table = self.table
+        cells = self.table.frame[name]
         spread = cells.iloc[:: len(cells) // 200 + 1].tolist()
         plain = name in self._numeric and name not in table.scales
         texts = [
@@ -75,7 +80,8 @@ class ColumnRoles:
         return "  ·  ".join(few) + ("  ·  …" if len(distinct) > len(few) else "") if few else "(empty)"
 
     def _line(self, position: int, role: str) -> ColumnRow:
-        table, name = self.table, self._names[position]
+        table = self.table
+        name = self._names[position]
         roles = {each: words for each, words in _WORDS.items() if self._can(name, each)}
         if scale := table.scales.get(name):
             if scale.kind == "date":
@@ -86,12 +92,11 @@ class ColumnRoles:
         if strays := table.strays.get(name):
             quoted = listed((f"“{text[:30]}”" for text in dict.fromkeys(strays.values())), 3)
             remark = f"No number in {counted(len(strays), 'cell')}: {quoted}."
-        guessed = name not in self.said and role in _DIRECTIONS
+        guessed = name not in self.said and role in DIRECTIONS
         unit = f" ({table.units[name]})" if table.units.get(name) else ""
         reason = self._guesses[name].reason if guessed else ""
-        return ColumnRow(
-            position, name + unit, self._samples(name), role, roles, reason, remark[:1].upper() + remark[1:]
-        )
+        remark = remark[:1].upper() + remark[1:]
+        return ColumnRow(position, name + unit, self._samples(name), role, roles, reason, remark)
 
     def html(self, **more: Any) -> str:
         table, roles = self.table, self.roles
@@ -104,7 +109,7 @@ class ColumnRoles:
             lines,
             start=start,
             words=_WORDS,
-            aims={role: [name for name, own in roles.items() if own == role] for role in _DIRECTIONS},
+            aims={role: [name for name, own in roles.items() if own == role] for role in DIRECTIONS},
             open_questions=list(roles.values()).count(""),
             notes=table.notes,
             missing=missing_note([table.lines[k] for k in missing], table.line_word) if len(missing) else "",

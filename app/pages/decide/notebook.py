@@ -13,14 +13,15 @@ from ....problems.tables.sheet import Sheet
 from ....problems.tables.table import Table
 from ....runs.tables.guesses import roles_without_asking
 from ....runs.tables.imported import as_record, facts_of
+from ....runs.tables.roles import DIRECTIONS
 from ....solvers import Result
 from ....solvers.record.diagnostics import summary
 from ....solvers.record.result import record_of
 from ...ui.interactive import Interactive
+from . import part
 from .details import Details
 from .explanations import left_out
 from .options import OptionSet
-from .panes import part
 from .state import Decision
 from .view import DecideView
 
@@ -47,7 +48,9 @@ def _read_texts(table: Table, objectives: list[str]) -> None:
     read = table_of(Sheet(lines=table.lines, line_word="row", cells=texts))
     for name in texts:
         table.frame[name] = read.frame[name]
-    table.units, table.scales, table.troubles = read.units, read.scales, read.troubles
+    table.units = read.units
+    table.scales = read.scales
+    table.troubles = read.troubles
     for note in read.notes:
         warn(note)
 
@@ -70,7 +73,7 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
     _read_texts(table, [table.column(name) for name in minimize + maximize])
     # The choice is a row of the person's own frame, so no column is left out of it.
     roles = {name: "variable" if role == "ignore" else role for name, role in roles_without_asking(table).items()}
-    directions = {name: role for name, role in roles.items() if role in ("minimize", "maximize")}
+    directions = {name: role for name, role in roles.items() if role in DIRECTIONS}
     if minimize or maximize:
         roles |= dict.fromkeys(directions, "variable")
         roles |= {table.column(name): "minimize" for name in minimize}

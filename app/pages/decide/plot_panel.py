@@ -8,21 +8,20 @@ import panel as pn
 from holoviews import streams
 
 from ...plots.front import View, front
-from ...plots.live import LivePlot
+from ...plots.live import LivePlot, subscribed
 from ...plots.matrix import Matrix
 from ...plots.moment import NONE, Layers
-from ...plots.weak import heard
 from ...ui.columns import Column
 from ...ui.interactive import Form
 from ...ui.layouts import SHRINKING, column
-from .canvas_views import Drawing
+from . import part
+from .canvas_views import CanvasView
 from .limits import OPEN
-from .look import Look
-from .panes import part
 from .scene import Scene
-from .state import Decision
+from .state import Decision, Look
 
-_MOST_DRAWN, _CLICK_PIXELS = 2000, 14
+_MOST_DRAWN = 2000
+_CLICK_PIXELS = 14
 #: An axis with more categories than this could not name them.
 MOST_CATEGORIES = 30
 #: How many objectives the matrix and the parallel axes can show while they share the page.
@@ -43,7 +42,7 @@ class PlotPanel:
         self._scene: Scene | None = None
         self._drawn: Layers = {}
         self._matrix: Matrix | None = None
-        self._space: Drawing | None = None
+        self._space: CanvasView | None = None
         self._plot = LivePlot(self._listen)
         if len(decision.options.objectives) > 2 and decision.options.columns[2].plain:
             look.colour = "2"
@@ -68,8 +67,9 @@ class PlotPanel:
         return View(int(look.across), int(look.up), look.log_across, look.log_up, coloured=self._coloured())
 
     def _coloured(self) -> int:
-        """One value cannot be told on a colour bar."""
-        options, wanted = self._decision.options, int(self._look.colour)
+        """The position of the colour's column, or -1 if it has only one value, which no colour bar can tell."""
+        options = self._decision.options
+        wanted = int(self._look.colour)
         values = options.values(options.columns[wanted], self._decision.standing.unbeaten)
         values = values[np.isfinite(values)]
         return wanted if len(values) and np.ptp(values) else -1
@@ -87,7 +87,7 @@ class PlotPanel:
     def _change_view(self, *_: Any) -> None:
         with pn.io.hold():
             if self._look.kind == "3D":
-                self._space = self._space or Drawing(kind="space", link=self._link)
+                self._space = self._space or CanvasView(kind="space", link=self._link)
             shown = self._space if self._look.kind == "3D" else self._plot.pane
             if self.layout.objects != [shown]:
                 self.layout.objects = [shown]
@@ -95,9 +95,11 @@ class PlotPanel:
             self._on_view()
 
     def show(self, scene: Scene, also: np.ndarray, alone: bool) -> list[str]:
-        """Returns what the person should know about this picture."""
+        """Draw a scene, and return what the person should know about the picture."""
         options, view = self._decision.options, self.view
-        self._scene, self._matrix, most = scene, None, _MOST_DRAWN
+        self._scene = scene
+        self._matrix = None
+        most = _MOST_DRAWN
         if self._look.kind == "Matrix":
             objectives = options.objectives[: _MOST_IN_A_MATRIX if alone else MOST_IN_THE_OVERVIEW]
             self._matrix = Matrix(options.record, objectives, scene.lead, (view.log_across, view.log_up))
@@ -112,13 +114,13 @@ class PlotPanel:
         else:
             naming = scene.naming([*self._axes, *filter(None, [self.colour])], self._link)
             box = self._box(scene)
-            self._plot.show(
-                front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, **_FRAMING)
-            )
+            figure = front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, **_FRAMING)
+            self._plot.show(figure)
         return self._remarks(scene)
 
     def _remarks(self, scene: Scene) -> list[str]:
-        options, view, remarks = self._decision.options, self.view, []
+        options, view = self._decision.options, self.view
+        remarks = []
         if any(len(rows) < len(scene.layers[look]) for look, rows in self._drawn.items()):
             remarks.append("A sample is drawn; all are counted.")
         if self._matrix and len(options.objectives) > (count := len(self._matrix.columns[0]) + 1):
@@ -136,11 +138,8 @@ class PlotPanel:
                 values = options.values(each, scene.lead)
                 lost |= ~(values > 0) if log and each.plain else ~np.isfinite(values)
         if lost.any():
-            cause = (
-                "a logarithmic axis has no place for 0 or less"
-                if view.log_across or view.log_up
-                else "a value is missing"
-            )
+            is_log = view.log_across or view.log_up
+            cause = "a logarithmic axis has no place for 0 or less" if is_log else "a value is missing"
             remarks.append(f"{lost.sum():,} not drawn: {cause}.")
         return remarks
 
@@ -149,7 +148,9 @@ class PlotPanel:
 
         Without limits it is empty, and still drawn: to add a layer later takes as long as a whole frame.
         """
-        ranges, view, sides = self._decision.limits.ranges, self.view, []
+        ranges = self._decision.limits.ranges
+        view = self.view
+        sides = []
         if all(ranges.get(each.name, OPEN) == OPEN for each in self._axes):
             return np.empty((0, 2))
         for each, log in zip(self._axes, (view.log_across, view.log_up), strict=True):
@@ -158,12 +159,13 @@ class PlotPanel:
         return np.column_stack([sides[0][[0, 1, 1, 0]], sides[1][[0, 0, 1, 1]]])
 
     def _listen(self) -> list[Any]:
-        return [heard(streams.BoundsXY(), self._boxed), heard(streams.Tap(), self._tapped)]
+        return [subscribed(streams.BoundsXY(), self._boxed), subscribed(streams.Tap(), self._tapped)]
 
     def _boxed(self, bounds: tuple[float, float, float, float] | None) -> None:
         if not bounds or not self._scene:
             return
-        sides, view = [(bounds[0], bounds[2]), (bounds[1], bounds[3])], self.view
+        sides = [(bounds[0], bounds[2]), (bounds[1], bounds[3])]
+        view = self.view
         columns, limits = self._axes, self._decision.limits
         if self._matrix:
             if not (brushed := self._matrix.ranges_in(sides)):
@@ -177,7 +179,8 @@ class PlotPanel:
         if x is None or y is None:
             return
         # Of points in one place, the one on top is meant.
-        options, rows = self._decision.options, np.concatenate([NONE, *reversed(self._drawn.values())])
+        options = self._decision.options
+        rows = np.concatenate([NONE, *reversed(self._drawn.values())])
         if self._matrix:
             places, rows = self._matrix.places(rows)
         else:

@@ -9,9 +9,9 @@ import param
 from ....analysis.dominance import spans
 from ....analysis.preferences import Answer, Preferences
 from ....problems.errors import counted
+from . import part
+from .changes import pane_for
 from .explanations import Remark, difference, joined
-from .options import Standing
-from .panes import pane_for, part
 from .shortlist import side_by_side
 from .state import Decision
 
@@ -33,7 +33,8 @@ class Inference:
     """What the answers say about the options that are unbeaten within the limits."""
 
     def __init__(self, decision: Decision) -> None:
-        self._decision, self.standing = decision, decision.standing
+        self._decision = decision
+        self.standing = decision.standing
         self._rows = self.standing.unbeaten
         self._front = decision.options.record.minimized(self._rows)
         self._preferences = Preferences(self._front)
@@ -49,10 +50,12 @@ class Inference:
         return sorted(int(self._rows[k]) for k in pair or ())
 
     def recommendation(self) -> Recommendation:
-        options, answers = self._decision.options, self._answers()
+        options = self._decision.options
+        answers = self._answers()
         belief = self._preferences.believe(answers)
         ranking = self._preferences.ranking(belief)
-        scaled, picked = self._front[ranking] / spans(self._front), [0]
+        scaled = self._front[ranking] / spans(self._front)
+        picked = [0]
         while len(picked) < min(1 + _RUNNERS_UP, len(ranking)):
             away = np.min([np.abs(scaled - scaled[k]).max(axis=1) for k in picked], axis=0)
             away[picked] = -1
@@ -60,7 +63,8 @@ class Inference:
         row, *others = (int(self._rows[ranking[k]]) for k in picked)
         reasons = [self._about_weights(self._preferences.weights(belief)), self._about_wins(row)]
         if misfits := self._preferences.misfits(belief):
-            numbers, many = joined([str(k + 1) for k in misfits]), len(misfits) > 1
+            numbers = joined([str(k + 1) for k in misfits])
+            many = len(misfits) > 1
             reasons.append(
                 f"{'Answers' if many else 'Answer'} {numbers} {'do' if many else 'does'} not fit well with the "
                 "others, and counted for little."
@@ -75,9 +79,9 @@ class Inference:
             return "Your answers suggest that the objectives matter about equally to you."
         words = f"Your answers suggest that you care most about {joined(titles[most].tolist())}"
         least &= ~most
-        return words + (
-            f", and least about {joined(titles[least].tolist())}." if len(titles) > 2 and least.any() else "."
-        )
+        if len(titles) > 2 and least.any():
+            words += f", and least about {joined(titles[least].tolist())}"
+        return f"{words}."
 
     def _about_wins(self, row: int) -> str:
         decided = [answer for answer in self._decision.answers if not answer.torn]
@@ -90,7 +94,8 @@ class Inference:
 
 class Questions:
     def __init__(self, decision: Decision, on_change: Callable[[], None]) -> None:
-        self._decision, self._on_change = decision, on_change
+        self._decision = decision
+        self._on_change = on_change
         self._inference: Inference | None = None
         #: The number of answers at which this round ends.
         self._end = max(len(decision.answers), _ROUND)
@@ -102,7 +107,7 @@ class Questions:
         decision.param.watch(self._take_back, "answers")
 
     def _take_back(self, event: param.parameterized.Event) -> None:
-        """Whoever undoes an answer is asked again, also if they had cut the round short."""
+        """Reopen the round when an answer is undone, also if it had been cut short."""
         if len(event.new) < len(event.old):
             self._end = max(self._end, _ROUND) if event.new else _ROUND
 
@@ -110,27 +115,24 @@ class Questions:
         self._end = count
         self._on_change()
 
-    def _infer(self, standing: Standing) -> Inference:
-        if self._inference is None or self._inference.standing is not standing:
-            self._inference = Inference(self._decision)
-        return self._inference
-
     def show(self) -> list[int]:
-        """Returns the rows to mark in the plots."""
+        """Draw the next question or the recommendation, and return the rows to mark in the plots."""
         decision, standing = self._decision, self._decision.standing
         if not len(standing.unbeaten):
             self.pane.html = part("hint", "No option meets your limits, so there is nothing to ask.")
             return []
-        inference, count = self._infer(standing), len(decision.answers)
+        if self._inference is None or self._inference.standing is not standing:
+            self._inference = Inference(decision)
+        inference = self._inference
+        count = len(decision.answers)
         pair = inference.question()
         if pair and count < self._end:
             self.pane.html = part("question", decision, side_by_side(decision, pair), self._end, count >= _ENOUGH)
             return pair
         if not count:
             row = int(standing.unbeaten[0]) if len(standing.unbeaten) == 1 else inference.recommendation().row
-            found = Recommendation(
-                row, ["There is nothing to ask: no other option within your limits comes close."], []
-            )
+            reason = "There is nothing to ask: no other option within your limits comes close."
+            found = Recommendation(row, [reason], [])
         else:
             found = inference.recommendation()
         self.pane.html = part("recommendation", decision, found, more=bool(pair))

@@ -14,16 +14,17 @@ from ....runs.run import Run
 from ....solvers.registry import given_settings
 from ...plots.front import View, front
 from ...ui.markup import isolated, template
+from . import part
+from .advice import Suggester
 from .details import Details
 from .explanations import left_out
-from .panes import part
 from .questions import Inference
 from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import Decision
-from .suggestions import Suggester
 
-_MOST_DRAWN, _ALTERNATIVES = 5000, 3
+_MOST_DRAWN = 5000
+_ALTERNATIVES = 3
 #: So many options that the limits rule out are named.
 _NAMED = 25
 
@@ -46,7 +47,8 @@ def reproduction(run: Run) -> list[str]:
     """The command that repeats a run, and what to know beside it."""
     if not run.plans or not run.origin:
         return []
-    origin, plan = run.origin, run.plans[0]
+    origin = run.origin
+    plan = run.plans[0]
     options = plan.options
     file_name = (origin.file or "problem.toml").replace("\\", "/").rpartition("/")[2]
     words: list[Any] = ["paretoscope", "run", origin.library or file_name]
@@ -89,11 +91,11 @@ def _advice(decision: Decision) -> str:
 
 
 def report_html(decision: Decision, details: Details, run: Run | None, view: View) -> str:
-    """`view` is how the person looks at the scatter. The pictures fit the limits, unless the choice is outside them."""
+    """The report, with the scatter in this `view`. The pictures fit the limits, unless the choice is outside them."""
     from ...plots.static_images import inline_svg
 
     options, standing, choice = decision.options, decision.standing, decision.choice
-    chosen = [] if choice is None else [choice]
+    chosen = decision.chosen
     pinned = [row for row in decision.pins if row != choice]
     others = pinned or _alternatives(decision)
     fit = set(chosen + pinned) <= set(standing.within.tolist())

@@ -19,9 +19,9 @@ from ...ui.fields import Fields, amount, whole_number
 from ...ui.interactive import Action, Form
 from ...ui.layouts import column
 from ...ui.threads import aside, on_the_page
+from . import part
 from .changes import row_in
 from .details import Details
-from .panes import part
 from .saved import NearbyDesign, ToleranceTest
 from .state import Decision
 
@@ -29,7 +29,8 @@ from .state import Decision
 _CHEAP_BATCHES, _COSTLY_BATCHES = (1, 99, 1900), (1, 4, 15)
 #: Each further design costs a step for each variable.
 _MOST_STEPS = 200_000
-_MOST_DIGITS, _MOST_SAMPLES = 8, 5000
+_MOST_DIGITS = 8
+_MOST_SAMPLES = 5000
 
 
 def scattered(problem: Problem, x: np.ndarray, share: float, count: int) -> np.ndarray:
@@ -47,9 +48,8 @@ def tolerance_test(problem: Problem, record: Evaluations, focus: int, percent: f
     breaks = np.count_nonzero(tried.excess(worked), axis=0).tolist()
     broken = {output.name: times for output, times in zip(layout.all_constraints, breaks, strict=True) if times}
     feasible = int((tried.violation == 0).sum())
-    return ToleranceTest(
-        focus, percent, len(tried), feasible, len(tried) - len(worked), list(map(tuple, quantiles)), broken
-    )
+    failed = len(tried) - len(worked)
+    return ToleranceTest(focus, percent, len(tried), feasible, failed, list(map(tuple, quantiles)), broken)
 
 
 def _design(focus: int, tried: Evaluations, row: int) -> NearbyDesign:
@@ -60,7 +60,8 @@ def nearest_round(
     problem: Problem, record: Evaluations, focus: int, digits: int, batches: tuple[int, ...]
 ) -> NearbyDesign:
     """The first feasible one of the round designs, taken by their distance from an option."""
-    variables, x = record.layout.variables, record.x[focus]
+    variables = record.layout.variables
+    x = record.x[focus]
     spans = np.where([variable.log for variable in variables], np.inf, problem.upper - problem.lower)
     steps = round_steps(x, spans, digits) * [not variable.discrete for variable in variables]
     count = min(sum(batches), max(_MOST_STEPS // len(x), batches[0]))
@@ -108,8 +109,8 @@ class Trial(Fields):
     value: Any = param.String("")
 
 
-class Experiments:
-    """The key of each button is the row of the option that was on show with it."""
+class RoundAndTest:
+    """The forms under the option in focus. The key of each button is the row that was on show with it."""
 
     def __init__(self, decision: Decision, details: Details, problem: Callable[[], Problem], cheap: bool) -> None:
         self._decision = decision
@@ -151,30 +152,31 @@ class Experiments:
         self._changed = None
 
     def _round(self, key: str, _: Any) -> Awaitable[None]:
-        decision, row = self._decision, row_in(self._decision, key)
+        row = row_in(self._decision, key)
         digits = whole_number("Digits to keep", self._trial.digits, 1, _MOST_DIGITS)
-
-        async def work() -> None:
-            record = decision.options.record
-            found = await aside(lambda: nearest_round(self._problem(), record, row, digits, self._batches))
-            await on_the_page(lambda: decision.param.update(rounded=_replacing(decision.rounded, found)))
-
-        return work()
+        return self._keep("rounded", nearest_round, row, digits, self._batches)
 
     def _test(self, key: str, _: Any) -> Awaitable[None]:
-        decision, row = self._decision, row_in(self._decision, key)
+        row = row_in(self._decision, key)
         percent = amount("Off by up to", self._trial.percent.removesuffix("%"), zero=True, most=100)
         count = whole_number("Samples", self._trial.samples, 2, _MOST_SAMPLES)
+        return self._keep("tests", tolerance_test, row, percent, count)
 
-        async def work() -> None:
-            record = decision.options.record
-            found = await aside(lambda: tolerance_test(self._problem(), record, row, percent, count))
-            await on_the_page(lambda: decision.param.update(tests=_replacing(decision.tests, found)))
+    async def _keep(self, name: str, experiment: Callable[..., Any], row: int, *arguments: Any) -> None:
+        """Do an experiment aside, and make its outcome the row's only one in the decision's list of this name."""
+        decision = self._decision
+        record = decision.options.record
+        found = await aside(lambda: experiment(self._problem(), record, row, *arguments))
 
-        return work()
+        def replace_outcome() -> None:
+            others = [each for each in getattr(decision, name) if each.row != row]
+            setattr(decision, name, [*others, found])
+
+        await on_the_page(replace_outcome)
 
     def _try(self, key: str, _: Any) -> Awaitable[None]:
-        options, row = self._decision.options, row_in(self._decision, key)
+        options = self._decision.options
+        row = row_in(self._decision, key)
         position = int(self._trial.variable)
         value = typed_value(options.record.layout.variables[position], options.variables[position], self._trial.value)
         changes = (self._changes if row == self._focus else {}) | {position: value}
@@ -186,8 +188,3 @@ class Experiments:
                 self._changed = found
 
         return work()
-
-
-def _replacing(outcomes: list[Any], new: NearbyDesign | ToleranceTest) -> list[Any]:
-    """An option keeps only the latest outcome of each kind."""
-    return [*(each for each in outcomes if each.row != new.row), new]

@@ -1,4 +1,4 @@
-"""What a person has decided so far about some options."""
+"""The state of the Decide page: what a person has decided so far about some options, and how they look at them."""
 
 from string import ascii_uppercase
 from typing import Any
@@ -8,6 +8,7 @@ import param
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
 from ....problems.stored_json import checked, plain
+from ...ui.fields import Fields
 from .limits import Limits
 from .options import OptionSet, Standing
 from .saved import SavedDecision
@@ -15,6 +16,7 @@ from .saved import SavedDecision
 MOST_PINS = 6
 #: The parameters that the run file keeps.
 KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "tests", "rounded"]
+VIEWS = ("Overview", "Plot", "Parallel axes", "Table", "Shortlist")
 
 
 def read_saved(stored: dict[str, Any]) -> SavedDecision:
@@ -26,25 +28,21 @@ def read_saved(stored: dict[str, Any]) -> SavedDecision:
 
 def _values_in(options: OptionSet, stored: dict[str, Any]) -> dict[str, Any]:
     """The kept parameters of a stored decision, as far as they fit these options."""
-    saved, record = read_saved(stored), options.record
+    saved = read_saved(stored)
+    record = options.record
     saved = saved.moved({row: row for row in saved.rows if 0 <= row < len(record) and record.violation[row] >= 0})
     sizes = (len(options.variables), len(record.layout.outputs))
-    return {
+    return {name: getattr(saved, name) for name in KEPT} | {
         "limits": Limits.from_stored(options.named, saved.limits, saved.ticked),
-        "choice": saved.choice,
         "pins": saved.pins[:MOST_PINS],
-        "note": saved.note,
-        "goals": saved.goals,
         "weights": {name: min(max(weight, 0), HEAVIEST) for name, weight in saved.weights.items()},
-        "balanced": saved.balanced,
-        "answers": saved.answers,
         "tests": [test for test in saved.tests if len(test.quantiles) == len(options.objectives) and test.samples > 0],
         "rounded": [design for design in saved.rounded if (len(design.x), len(design.y)) == sizes],
     }
 
 
 class Decision(param.Parameterized):
-    """Options are known by their rows. Lists are replaced, never changed, so that watchers hear of it."""
+    """A decision about some options, known by their rows. Lists are replaced, never changed, so that watchers hear."""
 
     options: Any = param.Parameter()
     limits: Any = param.Parameter(default=Limits())
@@ -74,7 +72,7 @@ class Decision(param.Parameterized):
         self._judged: tuple[OptionSet, Limits, Standing] | None = None
 
     def saved(self) -> dict[str, Any]:
-        """As the run file keeps it, also with the limits that have been added and ask nothing yet."""
+        """The decision as the run file keeps it, also with the limits that have been added and ask nothing yet."""
         stored = self.limits.stored(self.options.named)
         limits = {name: stored.get(name, [None, None]) for name in self.limits.ranges}
         ticked = {name: list(choices) for name, choices in self.limits.ticked.items()}
@@ -83,7 +81,8 @@ class Decision(param.Parameterized):
 
     def adopt(self, options: OptionSet, stored: dict[str, Any]) -> None:
         """Become the decision that a file holds about these options. A change of the limits can be undone."""
-        values, own = _values_in(options, stored), self.saved()
+        values = _values_in(options, stored)
+        own = self.saved()
         # Limits that went to the file and back may differ in their last digits.
         if all(own[part] == stored.get(part, {}) for part in ("limits", "ticked")):
             del values["limits"]
@@ -115,12 +114,39 @@ class Decision(param.Parameterized):
             self.limits = self._earlier_limits.pop()
 
     def look_at(self, row: int) -> None:
-        """Watchers hear of it even if it is the same option again, whose details may be out of sight."""
+        """Put an option in focus. Watchers hear even of the same one again, whose details may be out of sight."""
         if self.focus == row:
             self.param.trigger("focus")
         self.focus = row
 
     @property
+    def chosen(self) -> list[int]:
+        """The choice as a list of one row, or of none."""
+        return [] if self.choice is None else [self.choice]
+
+    @property
     def letters(self) -> dict[int, str]:
         """The letter of each pinned option."""
         return dict(zip(self.pins, ascii_uppercase, strict=False))
+
+
+class Look(Fields):
+    """How a person looks at the options. None of it is a part of the decision."""
+
+    view: Any = param.String(VIEWS[0])
+    wide: Any = param.Boolean(False)
+    #: "Scatter", "Matrix" or "3D".
+    kind: Any = param.String("Scatter")
+    #: The positions of columns. A colour of -1 is none.
+    across: Any = param.String("0")
+    up: Any = param.String("1")
+    colour: Any = param.String("-1")
+    log_across: Any = param.Boolean(False)
+    log_up: Any = param.Boolean(False)
+    #: Whether the axes fit the limits.
+    fit: Any = param.Boolean(False)
+    #: The kind of suggestion.
+    advice: Any = param.String("")
+
+    def shows(self, view: str) -> bool:
+        return self.view in (view, "Overview")

@@ -10,6 +10,7 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
+from .... import assets
 from ....problems import Problem
 from ....problems.loading import problem_from_spec
 from ....solvers.record.evaluations import Evaluations
@@ -21,7 +22,7 @@ from ...plots.moment import Layers
 from ...plots.palette import MARKS, Stroke
 from ...plots.space import box_of, decision_space, landscape, survey
 from ...ui.layouts import column, row, wrapping
-from .markup import lesson_fragment, lesson_html, styled_as
+from ...ui.markup import html, macros
 
 T = TypeVar("T")
 #: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
@@ -37,6 +38,19 @@ _SLIDER: dict[str, Any] = {
 }
 #: A number is judged to so many decimals, so that no rounding error decides a task.
 _DECIMALS = 6
+lesson_fragment = macros("lessons.html")
+
+
+def lesson_html(content: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for HTML that lessons.css styles."""
+    pane = html(content, **options)
+    pane.stylesheets = [*pane.stylesheets, assets.read("lessons.css")]
+    return pane
+
+
+def styled_as(name: str) -> dict[str, Any]:
+    """The options that put a layout or a widget under the `:host` rules of this class in lessons.css."""
+    return {"css_classes": [name], "stylesheets": [assets.read("lessons.css")]}
 
 
 class Judged(float):
@@ -130,17 +144,13 @@ def within(low: float, high: float) -> Callable[[np.ndarray], np.ndarray]:
     return lambda places: places.clip(low, high)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def first_of(**conditions: Any) -> str:
     """The name of the first condition that holds, and "done" if none does."""
     return next((name for name, holds in conditions.items() if holds), "done")
 
 
 def marked(look: str, places: np.ndarray, size: float, label: str = "", **changes: str) -> Element:
-    """Larger than elsewhere, for a projector."""
+    """Points in one of the palette's looks, but larger than elsewhere, for a projector."""
     return styled(points(look, *places.T, label=label), MARKS[look]._replace(size=size, **changes))
 
 
@@ -149,15 +159,16 @@ def stroke(name: str, look: Stroke, *pieces: Any) -> Element:
 
 
 def arrow(name: str, look: Stroke, start: np.ndarray, vector: np.ndarray) -> Element:
-    """Its head has the right shape only at equal scale."""
-    length, tip = float(np.linalg.norm(vector)), start + vector
+    """An arrow, whose head has the right shape only at equal scale."""
+    length = float(np.linalg.norm(vector))
+    tip = start + vector
     barbs = complex(*vector) / (length or 1.0) * min(_HEAD, length / 2) * _BARBS
     left, right = tip + np.column_stack([barbs.real, barbs.imag])
     return stroke(name, look, [start, tip], [left, tip, right])
 
 
 def angle_between(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """In degrees, for vectors of the plane or rows of them."""
+    """The angle in degrees, for vectors of the plane or rows of them."""
     return np.degrees(np.abs(np.angle((a @ [1, 1j]) * (b @ [1, -1j]))))
 
 
@@ -178,11 +189,17 @@ class SpacePlot:
     """A problem's decision space, whose landscape is worked out once."""
 
     def __init__(self, problem: Problem, title: str, box: Any = None, contours: int = 2) -> None:
-        self._box = box_of(Evaluations(problem.layout)) if box is None else np.array(box)
+        self._nothing = Evaluations(problem.layout)
+        self._box = box_of(self._nothing) if box is None else np.array(box)
         ground = landscape(survey(problem, self._box), self._box)
-        self._title, self._ground = title, ground._replace(layers=ground.layers[: ground.shaded + contours])
+        self._title = title
+        self._ground = ground._replace(layers=ground.layers[: ground.shaded + contours])
 
-    def figure(self, record: Evaluations, layers: Layers, *more: Element) -> Element:
+    def figure(self, *more: Element) -> Element:
+        """The landscape under these layers."""
+        return self.of_run(self._nothing, {}, *more)
+
+    def of_run(self, record: Evaluations, layers: Layers, *more: Element) -> Element:
         return decision_space(record, layers, self._box, self._ground, more, title=self._title, large=True)
 
 
@@ -196,8 +213,9 @@ def started_at(problem: Problem, x: Any) -> Problem:
 
 
 def once(work: Callable[[], T]) -> Callable[[], T]:
-    """For runs that take a while. A whole class may ask at the same time."""
-    lock, cached = threading.Lock(), cache(work)
+    """Cache a function's result under a lock, since a whole class may ask for a slow run at the same time."""
+    lock = threading.Lock()
+    cached = cache(work)
 
     def result() -> T:
         with lock:

@@ -9,7 +9,8 @@ from ...plots.palette import BLUE, GREEN, GREY, MARKS, ORANGE, RED, Stroke
 from .fronts import UNIT, known_front
 from .stage import Judged, Stage, chart, first_of, marked, plane, stroke, within
 
-_REFERENCE, _ENDS = 1.1, np.array([(0.0, 1.0), (1.0, 0.0)])
+_REFERENCE = 1.1
+_ENDS = np.array([(0.0, 1.0), (1.0, 0.0)])
 #: The marks that the three ways of choosing get, so that they look equally large.
 _SIZES = {"shortlist": 32, "chosen": 34, "selected": 18}
 #: A point that is dropped no deeper than this in the grey was meant for its edge.
@@ -90,6 +91,7 @@ def choosing(stage: Stage) -> None:
         ("★", RED, "by the goal"),
         ("■", ORANGE, "by the weight"),
     ]
+    up = Axis("distance from the dashed line")
     profile = stroke("the front", Stroke(BLUE, 4), np.column_stack([front[:, 0], bulge]))
 
     def update() -> None:
@@ -120,13 +122,7 @@ def choosing(stage: Stage) -> None:
         stage.show(
             " ".join(f"{name.capitalize()}: ({costs[k]:.2f}, {front[k, 1]:.2f})." for name, (_, k) in picks.items()),
             plane("The red point is your goal", *UNIT, [*fixed, *left], "cost", "mass"),
-            chart(
-                "How far the front bulges",
-                Axis("cost"),
-                Axis("distance from the dashed line"),
-                [[0, 0], [1, 0.37]],
-                [profile, *right],
-            ),
+            chart("How far the front bulges", Axis("cost"), up, [[0, 0], [1, 0.37]], [profile, *right]),
         )
 
     goal = stage.draggable([(0.65, 0.25)], update, within(*UNIT))

@@ -8,23 +8,23 @@ import panel_material_ui as pmui
 from holoviews import streams
 from matplotlib.path import Path
 
-from ....problems.layout import Output, label
+from ....problems.layout import Output
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
-from ...plots.live import LivePlot
+from ...plots.live import LivePlot, subscribed
 from ...plots.moment import NONE, Moment
-from ...plots.weak import heard
 from ...ui.layouts import row
-from ...ui.widgets import FIELD, TOGGLES
+from ...ui.widgets import TOGGLES, axis_selects
 
 _CLICK_PIXELS = 14
 
 
 class FrontPanel:
-    """The brush is worked out here against all points, so it also finds those that are not drawn."""
+    """The plot of the front. Its brush is worked out against all points, so it also finds those that are not drawn."""
 
     def __init__(self, on_select: Callable[[np.ndarray], None], on_view: Callable[[], None]) -> None:
-        self._on_select, self._on_view = on_select, on_view
+        self._on_select = on_select
+        self._on_view = on_view
         self._record: Evaluations | None = None
         self._moment: Moment | None = None
         self._known = self._brush = None
@@ -44,7 +44,7 @@ class FrontPanel:
         logs = (name in self.logs.value for name in self.logs.options)
         return View(across, up, *logs, parallel=many and self._kind.value != "Scatter")
 
-    def _change_view(self, _: Any) -> None:
+    def _change_view(self, *_: Any) -> None:
         self._brush = None
         for widget in (self.logs, *self._axes):
             widget.visible = not self.view.parallel
@@ -53,23 +53,22 @@ class FrontPanel:
 
     def open(self, record: Evaluations, known: np.ndarray | None) -> None:
         if self._record is not None and self._record.layout.name != record.layout.name:
-            self._record, self.logs.value = None, []
-        self._record, self._known, self._moment, self._brush = record, known, None, None
+            self._record = None
+            self.logs.value = []
+        self._record = record
+        self._known = known
+        self._moment = None
+        self._brush = None
         self.plot.undo_zoom()
 
     def clear_brush(self) -> None:
         self._brush = None
 
     def _offer(self, objectives: tuple[Output, ...]) -> None:
-        self._objectives, self.chooser.visible = objectives, len(objectives) > 2
+        self._objectives = objectives
+        self.chooser.visible = len(objectives) > 2
         if len(objectives) > 2:
-            options, shown = {label(each): k for k, each in enumerate(objectives)}, self._kind.value == "Scatter"
-            self._axes = [
-                pmui.Select(label=title, options=options, value=k, visible=shown, **FIELD)
-                for k, title in enumerate(("Across", "Up"))
-            ]
-            for axis in self._axes:
-                axis.param.watch(self._change_view, "value")
+            self._axes = axis_selects(objectives, self._change_view, visible=self._kind.value == "Scatter")
             self.chooser.objects = [self._kind, *self._axes]
         self.logs.visible = not self.view.parallel
 
@@ -90,13 +89,13 @@ class FrontPanel:
 
     def _listen(self) -> list[Any]:
         return [
-            heard(streams.BoundsXY(), self._boxed),
-            heard(streams.Lasso(), self._enclose),
-            heard(streams.Tap(), self._tapped),
+            subscribed(streams.BoundsXY(), self._boxed),
+            subscribed(streams.Lasso(), self._enclose),
+            subscribed(streams.Tap(), self._tapped),
         ]
 
     def _candidates(self) -> list[np.ndarray]:
-        """The front first; other points are picked only where it has none, and only if they are drawn."""
+        """The groups of rows to pick from: the front, and where it has none the other points, if they are drawn."""
         if self._record is None or not self._moment:
             return []
         others = NONE if self.view.parallel else np.flatnonzero(self._record.violation[: self._moment.evaluations] >= 0)
@@ -118,7 +117,8 @@ class FrontPanel:
     def _enclose(self, geometry: np.ndarray | None) -> None:
         if geometry is None or len(geometry) < 3:
             return
-        self._brush, selected = np.asarray(geometry, dtype=float), NONE
+        self._brush = np.asarray(geometry, dtype=float)
+        selected = NONE
         outline = Path(self.plot.in_pixels(self._brush))
         for rows in self._candidates():
             places = self._places(rows)
@@ -130,7 +130,8 @@ class FrontPanel:
     def _tapped(self, x: float | None, y: float | None) -> None:
         if x is None or y is None:
             return
-        self._brush, [click] = None, self.plot.in_pixels(np.array([[x, y]]))
+        self._brush = None
+        [click] = self.plot.in_pixels(np.array([[x, y]]))
         for rows in self._candidates():
             places = self._places(rows)
             if self.view.parallel:

@@ -10,16 +10,17 @@ from ....solvers.warm_start.source import read_warm_start
 from ...ui.interactive import Form
 from ...ui.layouts import column, concealed
 from ...ui.markup import html, sentence
+from ...ui.problem_view import problem_html, title_of
 from ...ui.widgets import Notice
+from ..cards import library_card
 from ..column_matching import ColumnMatching
 from ..uploads import Upload, keep_upload, upload_name
 from ..visit import Page, Visit, address
 from . import part
 from .earlier_table import UPLOADED, matched_columns, remember_columns, uploaded_table
 from .launching import continue_run, launch
-from .setup import RunSetup, query_of
+from .setup import OPENING, RunSetup, query_of
 from .sidebar import Steering, earlier_runs, sidebar_html, steering_of
-from .welcome import welcome_html
 
 if TYPE_CHECKING:
     from .run_view import RunView
@@ -27,6 +28,23 @@ if TYPE_CHECKING:
 _FRAME_MILLISECONDS = 80
 #: A run that waits or has ended is looked at only in every so-manieth frame; another tab may continue it.
 _IDLE_FRAMES = 12
+#: Each example's set-up, and what to look for in it.
+_EXAMPLES = (
+    (OPENING, "A cheap beam or a stiff one? Drag a box on the front, and choose."),
+    (
+        {"problem": "TNK", "solver": "dms-filter-ir", "set.directions": "dense", "set.expansion": 2, "budget": 600},
+        "Watch a direct search feel its way along a constraint, then replay it step by step.",
+    ),
+    ({"problem": "ZDT3", "solver": "nsga2", "budget": 10_000}, "See a population of 100 sink onto a broken front."),
+    ({"problem": "RE41"}, "Four objectives at once, in colour or on parallel axes."),
+)
+
+
+def _welcome_html(problem: Problem | None) -> str:
+    """What the page shows before a run: what to do, the problem that is set up, and a few worked examples."""
+    examples = [library_card(query["problem"], address(page="solve", **query), words) for query, words in _EXAMPLES]
+    links = {name: address(page=name) for name in ("editor", "experiments", "decide", "learn")}
+    return part("welcome", examples, links, problem and title_of(problem), problem and problem_html(problem))
 
 
 class SolvePage:
@@ -47,12 +65,12 @@ class SolvePage:
             "run": self._launch,
             "pause": lambda *_: self._own_run().steer(pause=True),
             "resume": lambda *_: self._own_run().steer(pause=False),
-            "stop": self._stop,
+            "stop": lambda *_: self._visit.stop(self._own_run()),
             "continue": self._continue,
             "reload": self._read_file_again,
             "table": self._take_table,
         }
-        self._form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
+        self.form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
         self._matching = ColumnMatching(
             "solve", self._match_columns, discard=self._discard_table, forget=lambda *_: self._match_columns({})
         )
@@ -60,17 +78,14 @@ class SolvePage:
         self._notice = Notice()
         self._welcome = html(margin=(8, 18))
         self._stage = column(margin=0)
+        self.main = [self._notice.pane, self._matching.form, self._welcome, self._stage]
         self.follow()
         self._setup.param.watch(self._set_pace, "pace")
         visit.ticks.every(_FRAME_MILLISECONDS, self._frame)
 
-    def page(self) -> Page:
-        main = [self._notice.pane, self._matching.form, self._welcome, self._stage]
-        return Page([self._form], main, follow=self.follow, wake=self._wake, saved=lambda _: self._wake())
-
     @property
     def _view(self) -> "RunView":
-        """The first screen has no plot, so it need not wait for HoloViews."""
+        """The run's view. It is built on demand, so that the first screen need not wait for HoloViews."""
         if self._run_view is None:
             from .run_view import RunView
 
@@ -83,7 +98,9 @@ class SolvePage:
         query = self._visit.query
         if query.get("keep") == "set-up" and self._setup.key:
             query = self._setup.query_for_another_problem() | query
-        run_id, run, missing = query.get("run"), None, ""
+        run_id = query.get("run")
+        run = None
+        missing = ""
         try:
             run = self._visit.open_run(run_id) if run_id else None
         except InputError as error:
@@ -94,7 +111,7 @@ class SolvePage:
             query = query_of(self._visit, run, run_id) | query
         self._setup.follow(query)
         self._notice.show(missing)
-        self._form.mistake = ""
+        self.form.mistake = ""
         self._show(run, run_id if run else None)
 
     def _show(self, run: Run | None, run_id: str | None) -> None:
@@ -106,12 +123,12 @@ class SolvePage:
             self._run_view.run = None
         self._stage.styles = concealed(run is None)
 
-    def _wake(self) -> None:
-        """Meanwhile another page may have edited the problem, or chosen from the run, continued it or deleted it."""
+    def wake(self, *_: Any) -> None:
+        """Catch up with other pages, which may have edited the problem, or decided, continued or deleted the run."""
         self._setup.read_problem()
         self._earlier_runs = earlier_runs(self._visit, self._setup.problem)
         self._follow_the_run(refresh=True)
-        self._form.refresh()
+        self.form.refresh()
 
     def _draw(self) -> str:
         """The sidebar's HTML. The address and the welcome follow the set-up too."""
@@ -122,17 +139,19 @@ class SolvePage:
             self._preview()
         if self._asked != (self._setup.problem, self._setup.earlier):
             self._ask_about_columns()
-        news, self._news = self._news, ""
+        news = self._news
+        self._news = ""
         return sidebar_html(self._setup, self._steering, self._earlier_runs, self._visit.site.hosted, news)
 
     def _preview(self) -> None:
-        problem, run, words = self._setup.problem, self._run, ""
+        problem, run = self._setup.problem, self._run
+        words = ""
         if run and run.by_hand:
             words = part("run_by_hand", address(page="experiments", run=self._run_id))
         elif problem and problem.model.by_hand:
             words = part("by_hand", problem.name, address(page="experiments", problem=self._setup.key))
         if not run:
-            words += welcome_html(problem)
+            words += _welcome_html(problem)
             self._visit.ticks.soon(lambda: self._prepare(problem))
         self._welcome.param.update(object=words, visible=bool(words))
 
@@ -161,11 +180,6 @@ class SolvePage:
         self._setup.budget = str(continue_run(self._visit, self._setup, self._own_run()))
         self._view.update()
 
-    def _stop(self, *_: Any) -> None:
-        run = self._own_run()
-        self._visit.site.launcher.enforce_stop(run.path)
-        run.steer(stop=True)
-
     def _set_pace(self, _: Any) -> None:
         # Following an address is no wish for the run that was on show before.
         is_on_show = self._run_id == self._visit.query.get("run")
@@ -173,7 +187,7 @@ class SolvePage:
             run.steer(pace=self._setup.rate(run.budget))
 
     def _read_file_again(self, *_: Any) -> None:
-        """A broken file raises its mistakes, and leaves the page as it is."""
+        """Load the problem's file anew. A broken one raises its mistakes, and leaves the page as it is."""
         origin = self._setup.current_problem(fresh=True).origin
         self._setup.read_problem()
         name = Path(origin.file or "").name if origin else ""
@@ -185,11 +199,13 @@ class SolvePage:
 
     def _ask_about_columns(self) -> None:
         problem, key = self._asked = self._setup.problem, self._setup.earlier
-        question, remembered = None, {}
+        question = None
+        remembered = {}
         if problem and key.startswith(UPLOADED):
             with suppress(InputError):
                 table = uploaded_table(self._visit, problem, key)
-                question, remembered = table.question(problem), table.matched_columns
+                question = table.question(problem)
+                remembered = table.matched_columns
         self._matching.show(upload_name(key.removeprefix(UPLOADED)) or "", question, remembered)
 
     def _match_columns(self, names: dict[str, str]) -> None:
@@ -200,7 +216,7 @@ class SolvePage:
 
     def _discard_table(self, *_: Any) -> None:
         self._setup.earlier = ""
-        self._form.refresh()
+        self.form.refresh()
 
     def _follow_the_run(self, refresh: bool) -> None:
         if not (run := self._run):
@@ -215,12 +231,13 @@ class SolvePage:
     def _frame(self) -> None:
         if not (run := self._run):
             return
-        is_busy = run.active and not self._visit.site.launcher.place(run.path)
+        is_busy = run.active and not self._visit.launcher.place(run.path)
         self._idle_frames = 0 if is_busy else self._idle_frames + 1
         self._follow_the_run(refresh=self._idle_frames % _IDLE_FRAMES == 0)
         if steering_of(self._visit, self._setup, self._run) != self._steering:
-            self._form.refresh()
+            self.form.refresh()
 
 
 def build(visit: Visit) -> Page:
-    return SolvePage(visit).page()
+    page = SolvePage(visit)
+    return Page([page.form], page.main, follow=page.follow, wake=page.wake, saved=page.wake)

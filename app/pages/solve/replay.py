@@ -2,14 +2,19 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
 
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from .... import assets
 from ....solvers.record.iteration import LINE, Iteration
 from ....solvers.record.plan import Plan
 from ....solvers.registry import get_solver, list_solvers
 from ....solvers.search import PASSED
-from ...ui.layouts import column, together, wrapping
+from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number
-from ...ui.scrubber import Scrubber
 from ...ui.widgets import button
 
 _TICKS_PER_STEP = 4
@@ -17,11 +22,33 @@ _TICKS_PER_STEP = 4
 _IN_VIEW = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
 
 
+class Scrubber(JSComponent):
+    """A slider that follows a growing run, and reports only what a person does to it.
+
+    An ordinary slider has one value for both directions, so the echo of an old one can pass for a person's move.
+    """
+
+    label: Any = param.String(default="")
+    #: To the browser: [position, count], from 1.
+    state: Any = param.List(default=[1, 1])
+    #: From the browser: [a running number, the position that the person has moved it to].
+    moved: Any = param.List(default=[0, 1])
+
+    _esm = assets.read("scrubber.js")
+    _stylesheets: ClassVar[list[str]] = [assets.read("page.css")]
+
+    def __init__(self, label: str, on_move: Callable[[int], None]) -> None:
+        styles = {"flex": "1 1 250px", "min-width": "0"}
+        super().__init__(label=label, sizing_mode="stretch_width", align="center", margin=(0, 10), styles=styles)
+        self.param.watch(lambda event: on_move(int(event.new[1])), "moved")
+
+
 class ReplayControls:
-    """`position` is the iteration on show, or None for the present."""
+    """The buttons and the slider of a replay. `position` is the iteration on show, or None for the present."""
 
     def __init__(self, on_move: Callable[[], None]) -> None:
-        self._on_move, self._ticks = on_move, 0
+        self._on_move = on_move
+        self._ticks = 0
         self._iterations: list[Iteration] = []
         self._plans: Sequence[Plan] = ()
         self.position: int | None = None
@@ -29,24 +56,25 @@ class ReplayControls:
         self._play = button("Replay", lambda _: self._toggle(), icon="play_arrow", variant="text", width=90)
         self._slider = Scrubber("Iteration", self._scrub)
         self._latest = button("Latest", lambda _: self.go(None), variant="text", visible=False)
-        back, forward = (
-            button(title, lambda _, by=by: self._step(by), variant="text") for title, by in (("Back", -1), ("Step", 1))
-        )
+        back = button("Back", lambda _: self._step(-1), variant="text")
+        forward = button("Step", lambda _: self._step(1), variant="text")
+        # These stay on one line when the row wraps.
+        buttons = pn.Row(self._play, back, forward, margin=0, align="center")
         self._sentence = html(visible=False)
-        self.layout = column(
-            self._sentence, wrapping(together(self._play, back, forward), self._slider, self._latest, margin=(0, 5))
-        )
+        self.layout = column(self._sentence, wrapping(buttons, self._slider, self._latest, margin=(0, 5)))
 
     def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
         self._plans = plans
         if iterations is not self._iterations:
-            self._iterations, self.position, self._playing = iterations, None, False
+            self._iterations = iterations
+            self.position = None
+            self._playing = False
             self._describe()
         self._place_slider()
 
     @property
     def _plan(self) -> Plan | None:
-        """That of the solver which made the iteration on show."""
+        """The plan of the solver which made the iteration on show."""
         position = -1 if self.position is None else self.position
         return next((plan for plan in reversed(self._plans) if plan.iterations <= position), None)
 
@@ -100,7 +128,8 @@ class ReplayControls:
                 for name, value in step.shown.items()
                 if value == value and name != PASSED
             )
-            plan, line = self._plan, step.measures.get(LINE)
+            plan = self._plan
+            line = step.measures.get(LINE)
             known = plan and line is not None and plan.solver in list_solvers()
             outline = list(get_solver(plan.solver).outline.values()) if plan and known else []
             words = f"After {step.evaluations:,} evaluations. {step.note}{own}"
