@@ -1,4 +1,4 @@
-"""Summaries over many runs: profiles, attainment surfaces and rank tests."""
+"""Summaries over many runs: performance and data profiles, and attainment surfaces."""
 
 from collections.abc import Sequence
 
@@ -64,23 +64,3 @@ def attainment_surface(fronts: Sequence[Front], share: float = 0.5, *, maximize:
     corner = level < np.append(np.inf, level[:-1])
     corners, signs = np.column_stack([grid[corner], level[corner]]), signs_of(maximize, *fronts)
     return corners * signs if signs.size else corners
-
-
-def holm(p_values: ArrayLike) -> np.ndarray:
-    """Holm's correction of p-values for testing them all at once."""
-    p = np.asarray(p_values, dtype=float)
-    order = p.argsort()
-    corrected = np.empty_like(p)
-    corrected[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
-    return np.minimum(corrected, 1.0)
-
-
-def rank_test(first: np.ndarray, second: np.ndarray, *, paired: bool) -> float:
-    """The two-sided p-value of Wilcoxon's signed-rank test, or of the rank-sum test if not paired."""
-    from scipy import stats
-
-    if min(len(first), len(second)) < 2 or np.array_equal(first, second):
-        return 1.0
-    first, second = (np.nan_to_num(sample, posinf=1e300) for sample in (first, second))
-    test = stats.wilcoxon if paired else stats.mannwhitneyu
-    return float(np.nan_to_num(np.asarray(test(first, second))[1], nan=1.0))

@@ -1,5 +1,5 @@
 // What a person enters stays in the browser until the server says that it is in its file. It goes by plain
-// requests, which outlast the page's socket and the tab. app/server/entries.py is the other side.
+// requests, which outlast the page's socket and the tab. app/server/save_route.py is the other side.
 globalThis.paretoscope ??= {};
 globalThis.paretoscope.entries = (() => {
   const PREFIX = "paretoscope:entry:";

@@ -1,4 +1,4 @@
-// Shows the server's HTML, and reports what a person does with it. app/ui/interactive.py lists the attributes.
+// Shows the server's HTML, and reports what a person does with it. app/ui/html_forms.py lists the attributes.
 
 const TYPING_PAUSE = 250;
 // The same click within this many milliseconds is a double click, also if the server has answered in between.

@@ -15,7 +15,7 @@ from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
 from driving import Server, Tab, launch
-from paretoscope.solvers.record import home
+from paretoscope.solvers.record import data_folder
 
 #: Notes the time of each click, and of each painted frame in which the front has new points.
 WATCH = """() => {
@@ -98,9 +98,9 @@ def lessons(tab: Tab) -> None:
 
 
 def many_runs(tab: Tab) -> None:
-    smallest = min(home.run_paths().values(), key=lambda path: path.stat().st_size)
+    smallest = min(data_folder.run_paths().values(), key=lambda path: path.stat().st_size)
     for _ in range(3000):
-        shutil.copy(smallest, home.new_run_path())
+        shutil.copy(smallest, data_folder.new_run_path())
     first, again = (seconds(lambda: tab.open("?page=runs")) for _ in range(2))
     filtered = seconds(lambda: (tab.page.get_by_label("Filter").fill("nsma"), tab.shows("Runs (1)")))
     print(f"3,000 runs: the list opens in {first:.1f} s, again in {again:.1f} s; a filter takes {filtered:.1f} s")

@@ -10,8 +10,8 @@ from matplotlib import pyplot
 from paretoscope.analysis.dominance import normalized
 from paretoscope.app.pages.cards import TILES_IN_A_ROW
 from paretoscope.app.plots import options
-from paretoscope.app.plots.elements import figure, points, styled
-from paretoscope.app.plots.frames import Axis, Frame
+from paretoscope.app.plots.axes import Axis, Frame
+from paretoscope.app.plots.layers import figure, points, styled
 from paretoscope.app.plots.palette import Mark
 from paretoscope.problems import get_problem, list_problems
 from paretoscope.solvers import minimize

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError, unknown
-from .labels import entries_of
 from .layout import Variable, given_choices
+from .name_matching import entries_of
 
 
 def as_list(entries: Iterable[str | int] | str | int) -> list[str | int]:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from .errors import listed
-from .labels import numbers_of
 from .layout import Variable
+from .name_matching import numbers_of
 
 #: Other optimizers take a bound of this size for infinity.
 _AS_INFINITY = 1e19

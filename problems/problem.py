@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from . import definition_warnings, limits
 from .bounds import as_list, positions, variables_of
 from .errors import InputError, counted, unknown, warn
-from .labels import as_points
 from .layout import Layout, Output, Variable
 from .models.model import BlackBox, Functions, Model
 from .models.named_function import Formulas, function_model, parameters_of
@@ -21,6 +20,7 @@ from .models.output_matching import default_names, matched
 from .models.own_folder import Wish, files_for, working_folder
 from .models.pymoo_model import EQUALITY_TOLERANCE, PymooModel, is_pymoo_problem
 from .models.returned_values import ReturnForm, Values
+from .name_matching import as_points
 from .origin import Origin
 from .tolerances import LOOSEST, Tolerances
 

@@ -9,7 +9,7 @@ from ..problems import InputError
 from ..problems.library import find_entry
 from ..problems.library.titles import titled
 from ..problems.origin import Origin
-from ..solvers.record import home
+from ..solvers.record import data_folder
 from ..solvers.record.journal import Journal
 from ..solvers.record.options import Options
 from ..solvers.record.plan import main_plan
@@ -119,7 +119,7 @@ def _stamp(path: Path) -> object:
 def list_runs() -> list[RunSummary]:
     """Every kept run, the newest first. A file is read again only if it has changed."""
     cards = []
-    for run_id, path in home.run_paths().items():
+    for run_id, path in data_folder.run_paths().items():
         with suppress(FileNotFoundError):
             stamp = _stamp(path)
             seen, card = _cards.get(run_id, (None, None))
@@ -133,11 +133,11 @@ def list_runs() -> list[RunSummary]:
 def list_studies() -> list[StudyCard]:
     """Every kept study that can be read, the newest first."""
     cards = []
-    for folder in sorted(home.folder("studies").iterdir(), reverse=True):
+    for folder in sorted(data_folder.folder("studies").iterdir(), reverse=True):
         with suppress(InputError, OSError):
             study = load_study(folder)
             done = sum(file.suffix in (".npz", ".failed") for file in folder.iterdir())
-            created = home.time_of(folder.name) or folder.stat().st_mtime
+            created = data_folder.time_of(folder.name) or folder.stat().st_mtime
             sizes = list(study.problems), list(study.solvers), study.seeds, study.max_evaluations
             cards.append(StudyCard(folder.name, study.name, study.owner, created, *sizes, done))
     return cards

@@ -8,12 +8,12 @@ from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.library.titles import titled
 from ..solvers.record.designs import in_rows, read_versions
-from ..solvers.record.diagnostics import warnings_of
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
 from ..solvers.record.plan import BY_HAND
 from ..solvers.record.run_file import opened
-from .tables.facts import TableFacts
+from ..solvers.record.run_warnings import warnings_of
+from .tables.table_facts import TableFacts
 
 #: A reader of format 1 would pass over any other part of a decision in silence.
 _DECISION_IN_FORMAT_1 = ("limits", "choice", "pins", "note")

@@ -10,8 +10,8 @@ from typing import Any
 from ..problems import InputError, limits
 from ..problems.specs.toml_format import read_spec, write_spec
 from ..problems.text_files import read_bytes
-from ..solvers.record import home
-from ..solvers.record.files import save_new
+from ..solvers.record import data_folder
+from ..solvers.record.atomic_files import save_new
 
 
 def _prefix(owner: str) -> str:
@@ -24,12 +24,12 @@ def save(spec: dict[str, Any], owner: str, key: str = "") -> str:
     limits.check(len(data), limits.PROBLEM_FILE_BYTES, "bytes in a problem file")
     if key not in names(owner):
         key = _prefix(owner) + secrets.token_hex(12)
-    save_new(home.folder("problems") / f"{key}.toml", data)
+    save_new(data_folder.folder("problems") / f"{key}.toml", data)
     return key
 
 
 def path_of(key: str) -> Path:
-    path = home.folder("problems") / f"{key}.toml"
+    path = data_folder.folder("problems") / f"{key}.toml"
     if not (re.fullmatch(r"\w{1,12}-\w{1,40}", key, re.ASCII) and path.is_file()):
         raise InputError("there is no such saved problem: it may have been deleted, or be on another installation")
     return path
@@ -54,7 +54,7 @@ def unused_name(name: str, owner: str) -> str:
 def names(owner: str) -> dict[str, str]:
     """The name of each of the owner's problems, by key."""
     found = {}
-    for path in sorted(home.folder("problems").glob(f"{_prefix(owner)}*.toml")):
+    for path in sorted(data_folder.folder("problems").glob(f"{_prefix(owner)}*.toml")):
         with suppress(InputError):
             found[path.stem] = str(load(path.stem).get("name", "Problem"))
     return found

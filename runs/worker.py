@@ -14,7 +14,7 @@ from ..solvers.engine.callbacks import Callback
 from ..solvers.execution import execute_file
 from ..solvers.record.run_file import opened
 from ..solvers.record.status import DASHBOARD_CLOSED, Stop
-from ..solvers.reloading import load_solver_file, rebuild
+from ..solvers.resume_checks import load_solver_file, rebuild
 from .studies.runner import run_study
 
 

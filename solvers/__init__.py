@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .api import Progress, minimize
+from .minimize_api import Progress, minimize
 from .record.result import Result
 from .registry import list_solvers
-from .saving import load_result
+from .save_and_load import load_result
 from .search import Search, Steps
 from .solver import Solver
 

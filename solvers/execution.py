@@ -15,9 +15,9 @@ from .engine.journal_writer import JournalWriter
 from .engine.pacing import Pacer
 from .noise_estimates import estimate
 from .planning import note_identity
-from .record import home
+from .record import data_folder
+from .record.atomic_files import save_new
 from .record.evaluations import Evaluations
-from .record.files import save_new
 from .record.journal import Journal
 from .record.locks import Lock
 from .record.options import Options
@@ -149,7 +149,7 @@ def _restore_if_gone(path: Path, identity: int, journal: Journal, callback: Call
     """Write the run again if its file was deleted or moved, since an open file lives on."""
     if path.exists() and path.stat().st_ino == identity:
         return
-    target = home.new_run_path() if path.exists() else path
+    target = data_folder.new_run_path() if path.exists() else path
     with suppress(InputError, sqlite3.Error):
         save_new(target, journal.to_bytes())
         callback.on_warning(

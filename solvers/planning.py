@@ -19,7 +19,7 @@ from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, main_plan, thi
 from .record.run_file import opened
 from .record.status import Control, Status
 from .registry import RECOMMENDED, as_recorded, get_solver
-from .reloading import signed, solver_origin
+from .resume_checks import signed, solver_origin
 from .solver import Solver
 from .warm_start.source import WarmStart
 from .warm_start.values import record_from

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..problems import Problem
 from .finite_differences import fitted_slopes, slopes, stencil
-from .points import ScaledPoints
 from .record.evaluations import REPEAT
 from .record.iteration import Iteration
 from .requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian, Steps, together
+from .scaled_points import ScaledPoints
 from .space import Space
 
 #: The measure that a screened solver reports: the recent share of its proposals that the constraints let pass.

@@ -7,11 +7,11 @@ import numpy as np
 from ..problems import Problem
 from .auto.acquisition import Acquisition
 from .auto.initial_design import ENOUGH_TO_LEARN_FROM, spread_out, standard_points
-from .engine.probe import budget_for
-from .points import ScaledPoints
+from .engine.extra_evaluations import budget_for
 from .record.evaluations import Evaluations
 from .record.options import Options
 from .requests import Constraints, Steps
+from .scaled_points import ScaledPoints
 from .search import Abilities, Search
 from .space import Space, keys_of
 

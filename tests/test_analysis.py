@@ -7,7 +7,7 @@ from paretoscope import analysis
 from paretoscope import analysis as a
 from paretoscope.analysis.decision import least_relaxation
 from paretoscope.analysis.indicators import measure_fronts, unit_hypervolume
-from paretoscope.analysis.profiles import holm
+from paretoscope.analysis.significance import holm
 from paretoscope.problems import Problem
 from paretoscope.solvers import minimize
 from pymoo.indicators.igd_plus import IGDPlus

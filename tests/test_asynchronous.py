@@ -12,7 +12,7 @@ from paretoscope.analysis import hypervolume
 from paretoscope.problems import InputError, InputWarning, Problem, Variable, get_problem
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
-from paretoscope.solvers.engine.calls import Load
+from paretoscope.solvers.engine.running_calls import Load
 
 SOLVERS = ["auto", "dms-filter-ir", "nsga2"]
 

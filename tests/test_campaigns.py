@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from paretoscope.problems import InputError, InputWarning, Problem, Variable, get_problem, load_problem
-from paretoscope.runs.export import to_excel
+from paretoscope.runs.csv_excel_export import to_excel
 from paretoscope.runs.listing import list_runs
 from paretoscope.runs.run import Run
 from paretoscope.solvers import Campaign, load_result, minimize

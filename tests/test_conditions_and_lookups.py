@@ -10,7 +10,7 @@ import pytest
 from paretoscope.problems import InputError, Problem, Variable
 from paretoscope.problems.formulas.typeset import typeset
 from paretoscope.problems.loading import problem_from_spec
-from paretoscope.problems.specs.sides import SideReader
+from paretoscope.problems.specs.constraint_sides import SideReader
 from paretoscope.solvers import minimize
 
 METALS = ["steel", "alloy", "cast iron"]

@@ -27,15 +27,15 @@ from paretoscope.app.pages.decide.saved import PairwiseAnswer
 from paretoscope.app.pages.decide.state import Decision
 from paretoscope.app.pages.decide.table_runs import keep, options_of, original_of
 from paretoscope.app.plots.front import View
-from paretoscope.app.ui.columns import Column
+from paretoscope.app.ui.column_formats import Column
 from paretoscope.problems import InputError, InputWarning, get_problem
-from paretoscope.problems.specs.sides import SideReader
+from paretoscope.problems.specs.constraint_sides import SideReader
 from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
-from paretoscope.solvers.engine.probe import probe
+from paretoscope.solvers.engine.extra_evaluations import probe
 from paretoscope.solvers.record.result import record_of
 
 RELEASE = Path(__file__).parent / "samples/release-1"

@@ -8,12 +8,12 @@ from urllib.parse import parse_qsl
 import pytest
 from paretoscope.app.pages.decide.table_runs import keep
 from paretoscope.app.pages.editor.draft import Typed, blank_row, draft_of
-from paretoscope.app.pages.entries import Entry
+from paretoscope.app.pages.saved_entries import Entry
 from paretoscope.app.pages.solve.setup import RunSetup
 from paretoscope.app.pages.visit import Site, Visitor, address
-from paretoscope.app.server.entries import Inbox
+from paretoscope.app.server.save_route import Inbox
 from paretoscope.app.ui.fields import amount, whole_number
-from paretoscope.app.ui.interactive import Interactive
+from paretoscope.app.ui.html_forms import Interactive
 from paretoscope.app.ui.markup import isolated
 from paretoscope.problems import InputError
 from paretoscope.problems.tables.inferred_values import read_table

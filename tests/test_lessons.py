@@ -7,9 +7,9 @@ from html import unescape
 import moocore
 import numpy as np
 import pytest
-from paretoscope.app.pages.learn import contests
+from paretoscope.app.pages.learn import lessons_contests
 from paretoscope.app.pages.learn.lesson import LESSONS, STAGES, Lesson
-from paretoscope.app.pages.learn.stage import Judged, Stage, angle_between
+from paretoscope.app.pages.learn.lesson_parts import Judged, Stage, angle_between
 from paretoscope.problems import get_problem
 from paretoscope.solvers.registry import get_solver
 from scipy.optimize import brentq
@@ -210,7 +210,7 @@ def test_dominance_is_judged_by_its_definition_on_each_side_of_the_points():
 
 def test_the_constraints_lesson_is_judged_by_tnks_own_formulas():
     def feasible(way, count):
-        x = contests.constrained_runs()[way].x[:count]
+        x = lessons_contests.constrained_runs()[way].x[:count]
         wave = (x**2).sum(axis=1) - 1 - 0.1 * np.cos(16 * np.arctan2(*x.T))
         return x[(wave >= -1e-6) & (((x - 0.5) ** 2).sum(axis=1) <= 0.5 + 1e-6)]
 

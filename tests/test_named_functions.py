@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from paretoscope.app.ui.columns import columns_of
+from paretoscope.app.ui.column_formats import columns_of
 from paretoscope.problems import InputError, InputWarning, Problem, Variable
 from paretoscope.solvers import load_result, minimize
 

@@ -13,9 +13,9 @@ from paretoscope.problems.models.program.csv_values import last_cell
 from paretoscope.problems.models.program.log import Log
 from paretoscope.problems.models.program.printed_numbers import Notation
 from paretoscope.problems.tables.inferred_values import read_table
-from paretoscope.runs.tables.guesses import guess_roles
+from paretoscope.runs.tables.role_guesses import guess_roles
 from paretoscope.solvers import Campaign, minimize
-from paretoscope.solvers.campaigns.opening import begin_campaign
+from paretoscope.solvers.campaigns.open_campaign import begin_campaign
 
 pytestmark = pytest.mark.filterwarnings("ignore::paretoscope.problems.InputWarning")
 VARIABLES = [Variable("t", 0, 10, "mm"), Variable("metal", choices=["steel", "max"]), Variable("ribbed", boolean=True)]

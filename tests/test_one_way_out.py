@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from paretoscope.app.ui.downloads import download_points
+from paretoscope.app.ui.download_columns import download_points
 from paretoscope.problems import InputError, Problem, Variable, get_problem
 from paretoscope.problems.tables.inferred_values import read_table
-from paretoscope.runs import export
-from paretoscope.runs.tables.guesses import guess_roles
+from paretoscope.runs import csv_excel_export
+from paretoscope.runs.tables.role_guesses import guess_roles
 from paretoscope.solvers import Campaign, minimize
 from paretoscope.solvers.record.result import record_of
 
@@ -42,7 +42,7 @@ def cells_of(text):
 
 @given(st.lists(st.text('=+-@\t\r\n ,"a', min_size=1, max_size=6), min_size=1, max_size=4))
 def test_no_text_breaks_a_row_or_becomes_a_formula(texts):
-    rows = cells_of(export.to_csv(pd.DataFrame({"text": texts, "n": 1.0})))[1:]
+    rows = cells_of(csv_excel_export.to_csv(pd.DataFrame({"text": texts, "n": 1.0})))[1:]
     assert [[row[0].removeprefix("'"), *row[1:]] for row in rows] == [[text, "1"] for text in texts]
     assert not any(row[0].lstrip().startswith(tuple("=+-@")) for row in rows)
 
@@ -50,7 +50,7 @@ def test_no_text_breaks_a_row_or_becomes_a_formula(texts):
 def test_what_excel_cannot_hold_is_refused():
     for frame in (pd.DataFrame({"a": np.zeros(1_048_576)}), pd.DataFrame({"a": ["x" * 40_000]})):
         with pytest.raises(InputError, match="download the CSV"):
-            export.to_excel({"points": frame})
+            csv_excel_export.to_excel({"points": frame})
 
 
 def test_a_download_has_the_screens_numbers_with_units_and_marks():
@@ -65,8 +65,8 @@ def test_a_download_has_the_screens_numbers_with_units_and_marks():
 
 def every_export(record, rows):
     marks = dict.fromkeys(("beaten", "pinned", "chosen"), rows[:1])
-    yield export.to_csv(record.frame(rows)).encode()
-    yield export.points_to_json(record.layout, record.frame(rows)).encode()
+    yield csv_excel_export.to_csv(record.frame(rows)).encode()
+    yield csv_excel_export.points_to_json(record.layout, record.frame(rows)).encode()
     yield from (download_points(name, record, rows, marks).content for name in ("a.csv", "a.xlsx"))
 
 

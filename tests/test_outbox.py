@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 from bokeh.document import Document
 from panel.io import document
-from paretoscope.app.server import outbox
+from paretoscope.app.server import panel_patch
 
 
 class Connection:
@@ -33,7 +33,7 @@ async def two_changes_in_quick_succession():
 def test_a_change_that_is_queued_while_another_is_on_its_way_is_sent_too(monkeypatch):
     monkeypatch.setitem(document.extra_socket_handlers, Connection, Connection.write)
     monkeypatch.setattr(document, "_dispatch_msgs", document._dispatch_msgs)
-    outbox.apply()
+    panel_patch.apply()
     # Playwright may be running a loop of its own in this thread.
     with ThreadPoolExecutor() as pool:
         assert pool.submit(asyncio.run, two_changes_in_quick_succession()).result() == ["busy", "done"]

@@ -17,16 +17,16 @@ from paretoscope.app import plot
 from paretoscope.app.pages.cards import TILES_IN_A_ROW
 from paretoscope.app.pages.solve.front_panel import FrontPanel
 from paretoscope.app.pages.solve.setup import OPENING
-from paretoscope.app.plots.elements import frame_of
 from paretoscope.app.plots.front import View, front
-from paretoscope.app.plots.moment import moment_of
+from paretoscope.app.plots.layers import frame_of
+from paretoscope.app.plots.run_snapshot import moment_of
 from paretoscope.app.plots.space import box_of, landscape, survey
 from paretoscope.app.plots.static_images import picture
 from paretoscope.problems import InputError, Problem, get_problem
 from paretoscope.problems.library import CATALOGUE
 from paretoscope.problems.library.titles import TITLES
 from paretoscope.problems.loading import problem_from_spec
-from paretoscope.runs.progress import ProgressSeries
+from paretoscope.runs.progress_curves import ProgressSeries
 from paretoscope.solvers import list_solvers, minimize
 from paretoscope.solvers.record.evaluations import Evaluations
 from paretoscope.solvers.record.result import iterations_of, record_of

@@ -15,7 +15,7 @@ from paretoscope.problems.errors import EvaluationError
 from paretoscope.problems.models.program.command import Command
 from paretoscope.problems.models.program.templates import Template
 from paretoscope.solvers import minimize
-from paretoscope.solvers.reloading import unchanged
+from paretoscope.solvers.resume_checks import unchanged
 
 pytestmark = pytest.mark.skipif(not shutil.which("sh"), reason="the programs are shell scripts")
 HEAD = '[variables]\nwidth = { min = 1, max = 5 }\n[minimize]\nf = "a"\ng = "-a"\n[command]\n'

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from paretoscope.analysis import hypervolume
-from paretoscope.app.cli import commands
+from paretoscope.app.cli import run_and_compare
 from paretoscope.app.plots.filter import filter_of
 from paretoscope.app.ui.settings_form import settings_fields, settings_taken
 from paretoscope.problems import Problem, get_problem, list_problems
@@ -51,9 +51,11 @@ def test_an_interrupted_comparison_does_not_end_as_a_success(tmp_path, monkeypat
     def interrupted(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(commands, "run_study", interrupted)
+    monkeypatch.setattr(run_and_compare, "run_study", interrupted)
     with pytest.raises(SystemExit, match="130"):
-        commands.run_comparison(commands.study_from_words("BNH", "dms", 1, 10), tmp_path / "study", 1, None)
+        run_and_compare.run_comparison(
+            run_and_compare.study_from_words("BNH", "dms", 1, 10), tmp_path / "study", 1, None
+        )
 
 
 def test_the_form_follows_as_published_but_keeps_what_was_typed():

@@ -23,7 +23,7 @@ from paretoscope.solvers.execution import execute, execute_file
 from paretoscope.solvers.record.locks import Lock, is_held
 from paretoscope.solvers.record.options import Options
 from paretoscope.solvers.record.run_file import create, opened
-from paretoscope.solvers.reloading import rebuild
+from paretoscope.solvers.resume_checks import rebuild
 
 RELEASE = Path(__file__).parent / "samples" / "release-1"
 MODEL = """

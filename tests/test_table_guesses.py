@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.table import Table
-from paretoscope.runs.tables.guesses import guess_roles, roles_without_asking
+from paretoscope.runs.tables.role_guesses import guess_roles, roles_without_asking
 
 
 def roles_of(text):

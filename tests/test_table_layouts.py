@@ -13,7 +13,7 @@ from paretoscope.problems import InputError
 from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.problems.tables.workbook import sheet_names
-from paretoscope.runs.tables.guesses import guess_roles
+from paretoscope.runs.tables.role_guesses import guess_roles
 
 HEAD, BODY = "Option,Unit cost,Speed\n", "Plan 1,100,5\nPlan 2,200,7\nPlan 3,300,9\n"
 CLEAN = {"Option": ["Plan 1", "Plan 2", "Plan 3"], "Unit cost": [100, 200, 300], "Speed": [5, 7, 9]}

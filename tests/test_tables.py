@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from paretoscope.problems import InputError, load_problem
 from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.sheet import ReadOptions
-from paretoscope.runs import export
-from paretoscope.runs.tables.guesses import guess_roles, roles_without_asking
+from paretoscope.runs import csv_excel_export
 from paretoscope.runs.tables.imported import as_record
+from paretoscope.runs.tables.role_guesses import guess_roles, roles_without_asking
 from paretoscope.solvers import minimize
 from paretoscope.solvers.record.result import record_of
 
@@ -33,12 +33,12 @@ CLEAN = "name,cost,mass\nCafé,1200.5,0.25\nB,900,1.5\nC,15000,-2\n"
         "name;cost;mass\nCafé;1.200,5;0,25\nB;900;1,5\nC;15.000;-2\n".encode(),
         "name;cost;mass\nCafé;1 200,5 €;0,25\nB;900;1,5\nC;15\u00a0000;(2)\n".encode(),
         CLEAN.replace("1200.5", "￥１２００．５").encode(),
-        export.to_excel({"offers": pd.read_csv(io.StringIO(CLEAN))}),
+        csv_excel_export.to_excel({"offers": pd.read_csv(io.StringIO(CLEAN))}),
     ],
     ids=range(12),
 )
 def test_ordinary_forms_read_as_the_clean_file(data):
-    assert export.to_csv(read_table(data).frame) == CLEAN
+    assert csv_excel_export.to_csv(read_table(data).frame) == CLEAN
 
 
 @pytest.mark.parametrize(
@@ -115,8 +115,8 @@ def test_our_exports_read_back_exactly(examples):
     record = record_of(minimize(load_problem(examples / "cantilever.toml"), "nsga2", max_evaluations=150))
     rows = record.front()
     for data in (
-        export.to_csv(record.frame(rows)).encode(),
-        export.points_to_json(record.layout, record.frame(rows)).encode(),
+        csv_excel_export.to_csv(record.frame(rows)).encode(),
+        csv_excel_export.points_to_json(record.layout, record.frame(rows)).encode(),
     ):
         table = read_table(data)
         assert table.frame.to_numpy().tolist() == record.frame(rows).to_numpy().tolist()
@@ -127,10 +127,12 @@ def test_our_exports_read_back_exactly(examples):
 
 def test_text_never_becomes_a_formula():
     frame = pd.DataFrame({"=1+1": ["=cmd|x", "@a", "'=b"], "a_b & c": [1.0, 2, -3]})
-    assert export.to_csv(frame).splitlines()[:2] == ["'=1+1,a_b & c", "'=cmd|x,1"]
-    assert read_table(export.to_csv(frame).encode()).frame.to_dict("list") == frame.to_dict("list")
-    assert b"<f>" not in zipfile.ZipFile(io.BytesIO(export.to_excel({"s": frame}))).read("xl/worksheets/sheet1.xml")
-    assert r"a\_b \& c" in export.to_latex(frame)
+    assert csv_excel_export.to_csv(frame).splitlines()[:2] == ["'=1+1,a_b & c", "'=cmd|x,1"]
+    assert read_table(csv_excel_export.to_csv(frame).encode()).frame.to_dict("list") == frame.to_dict("list")
+    assert b"<f>" not in zipfile.ZipFile(io.BytesIO(csv_excel_export.to_excel({"s": frame}))).read(
+        "xl/worksheets/sheet1.xml"
+    )
+    assert r"a\_b \& c" in csv_excel_export.to_latex(frame)
 
 
 def test_a_workbook_with_far_flung_cells_is_refused():
@@ -151,6 +153,6 @@ def test_a_workbook_with_far_flung_cells_is_refused():
     ids=["tall", "wide", "full"],
 )
 def test_a_table_beyond_the_limits_is_refused_before_it_is_split(line, count, what, monkeypatch):
-    monkeypatch.delattr("paretoscope.problems.tables.formats.decode")
+    monkeypatch.delattr("paretoscope.problems.tables.file_formats.decode")
     with pytest.raises(InputError, match=f"{what} are more than the limit"):
         read_table(line.encode() * count)

@@ -79,7 +79,7 @@ def check(
     m: Objectives = None,
 ) -> None:
     """Make one evaluation, and show what was sent, what came back and how it was read."""
-    from ...solvers.reloading import problem_named
+    from ...solvers.resume_checks import problem_named
     from .check import check_problem
 
     check_problem(problem_named(problem, n=n, m=m), values or [], timeout)
@@ -115,8 +115,8 @@ def run(
 ) -> None:
     """Solve a problem and print its front as CSV."""
     from ...solvers.record.options import Options
-    from ...solvers.reloading import problem_named
-    from .commands import run_new
+    from ...solvers.resume_checks import problem_named
+    from .run_and_compare import run_new
 
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, asynchronous=asynchronous)
     run_new(
@@ -136,7 +136,7 @@ def resume(
     workers: Annotated[int | None, Option(metavar="N", help="Evaluate this many points at once from now on.")] = None,
 ) -> None:
     """Continue a run that was interrupted, or give a finished one more budget."""
-    from .commands import run_again
+    from .run_and_compare import run_again
 
     run_again(run_file, max_evaluations, problem, out, scheduler, workers)
 
@@ -220,7 +220,7 @@ def compare(
 ) -> None:
     """Run every solver on every problem, write results.csv, and print a summary."""
     from ...runs.studies.presets import PRESETS, preset_study
-    from .commands import run_comparison, study_from_words
+    from .run_and_compare import run_comparison, study_from_words
 
     limit = {"max_seconds": max_seconds} if max_seconds is not None else {}
     if preset:

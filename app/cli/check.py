@@ -8,13 +8,13 @@ import numpy as np
 
 from ...problems import InputError, Problem
 from ...problems.errors import EvaluationError, Failure, listed, unknown
-from ...problems.labels import choice_position
 from ...problems.layout import Layout, Output, Variable
 from ...problems.models.formula_model import FormulaModel
 from ...problems.models.output_matching import matched
 from ...problems.models.program.command import Command, Transcript
 from ...problems.models.program.inputs import exact_text
 from ...problems.models.returned_values import Values
+from ...problems.name_matching import choice_position
 from ...problems.sentinels import is_huge_and_round
 from ...problems.tolerances import Tolerances
 from ...solvers.engine.model_call import attempt

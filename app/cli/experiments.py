@@ -4,16 +4,16 @@ import shlex
 from pathlib import Path
 
 from ...problems import InputError
-from ...runs.export import to_csv
+from ...runs.csv_excel_export import to_csv
 from ...runs.run import Run
 from ...solvers.campaigns.campaign_file import CampaignFile, shortfall
 from ...solvers.campaigns.frames import number_label, sheet_frame
-from ...solvers.campaigns.opening import begin_campaign, open_campaign
-from ...solvers.record import home
+from ...solvers.campaigns.open_campaign import begin_campaign, open_campaign
+from ...solvers.record import data_folder
+from ...solvers.record.atomic_files import SUFFIX, is_run_file
 from ...solvers.record.designs import in_rows
-from ...solvers.record.files import SUFFIX, is_run_file
-from ...solvers.reloading import files_named_before, problem_named
-from .commands import run_file_named
+from ...solvers.resume_checks import files_named_before, problem_named
+from .run_and_compare import run_file_named
 from .terminal import print_result, say, warn
 
 
@@ -22,13 +22,13 @@ def _taken_up(path: Path, seed: int | None = None) -> CampaignFile:
 
 
 def ask_for_designs(source: str, count: int, save: Path | None, seed: int | None) -> None:
-    path = home.run_paths().get(source, Path(source))
+    path = data_folder.run_paths().get(source, Path(source))
     if is_run_file(path) or path.suffix == SUFFIX:
         if save and save.resolve() != path.resolve():
             raise InputError(f"{path.name} is kept where it is, so leave out --save")
         campaign = _taken_up(path, seed)
     else:
-        path = save or home.new_run_path()
+        path = save or data_folder.new_run_path()
         campaign = begin_campaign(problem_named(source), path.absolute(), seed)
         warn(*campaign.problem.notices)
     designs = campaign.ask(count)

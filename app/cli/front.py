@@ -16,10 +16,10 @@ from ...problems.tables.sheet import ReadOptions
 from ...problems.tables.table import Table
 from ...problems.tables.workbook import sheet_names
 from ...problems.text_files import read_bytes
-from ...runs.export import to_csv
-from ...runs.tables.guesses import guess_roles, is_output
+from ...runs.csv_excel_export import to_csv
+from ...runs.tables.role_guesses import guess_roles, is_output
 from ...runs.tables.roles import DIRECTIONS, missing_note, objective_values
-from .commands import comma_separated
+from .run_and_compare import comma_separated
 from .terminal import print_result, say, warn
 
 #: moocore compares no more.

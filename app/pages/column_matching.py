@@ -5,7 +5,7 @@ from typing import Any
 
 from ...problems import InputError
 from ...problems.tables.matched_values import ColumnQuestion
-from ..ui.interactive import Action, Form
+from ..ui.html_forms import Action, Form
 from ..ui.markup import macros
 
 _part = macros("matching.html")

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...problems import InputError
-from ...solvers.record import home
-from ...solvers.record.files import save_new
+from ...solvers.record import data_folder
+from ...solvers.record.atomic_files import save_new
 
 _KEPT_SECONDS = 30 * 86400
 
@@ -21,16 +21,16 @@ class Upload(NamedTuple):
 def _path(upload_id: str, ending: str) -> Path:
     if not re.fullmatch(r"[\w-]{1,100}", upload_id, re.ASCII):
         raise InputError("there is no such upload")
-    return home.folder("uploads") / f"{upload_id}.{ending}"
+    return data_folder.folder("uploads") / f"{upload_id}.{ending}"
 
 
 def keep_upload(upload: Upload, upload_id: str = "") -> str:
     """Store an upload and return its id. Those that are a month old are cleared away."""
-    for old in home.folder("uploads").iterdir():
+    for old in data_folder.folder("uploads").iterdir():
         with suppress(OSError):
             if time.time() - old.stat().st_mtime > _KEPT_SECONDS:
                 old.unlink()
-    upload_id = upload_id or home.new_id()
+    upload_id = upload_id or data_folder.new_id()
     save_new(_path(upload_id, "content"), upload.content)
     save_new(_path(upload_id, "name"), upload.name.encode(errors="replace"))
     return upload_id

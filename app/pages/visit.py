@@ -18,11 +18,11 @@ from ...runs.listing import RunSummary, StudyCard, list_runs, list_studies
 from ...runs.run import Run
 from ...runs.studies.plan import Study
 from ...runs.studies.runner import is_running
-from ...solvers.record import home
-from ...solvers.record.files import SUFFIX, save_new
-from ...solvers.reloading import rebuild
-from ..ui.ticks import Ticks
-from .entries import SavedEntry, Store
+from ...solvers.record import data_folder
+from ...solvers.record.atomic_files import SUFFIX, save_new
+from ...solvers.resume_checks import rebuild
+from ..ui.periodic_updates import Ticks
+from .saved_entries import SavedEntry, Store
 
 Query = dict[str, str]
 
@@ -80,7 +80,7 @@ class Visitor:
     @cached_property
     def key(self) -> str:
         """Tells this visitor's entries from those that their browser keeps for another visitor or installation."""
-        return hmac.new(home.secret(), f"entries of {self.owner}".encode(), "sha256").hexdigest()[:16]
+        return hmac.new(data_folder.secret(), f"entries of {self.owner}".encode(), "sha256").hexdigest()[:16]
 
     def owns(self, owner: str) -> bool:
         return not self.site.hosted or owner == self.owner
@@ -106,12 +106,12 @@ class Visitor:
         return [card for card in list_studies() if self.owns(card.owner)]
 
     def open_run(self, run_id: str) -> Run:
-        return Run(home.path_of(run_id))
+        return Run(data_folder.path_of(run_id))
 
     def import_run(self, data: bytes, path: Path | None = None) -> str:
         """Keep a run file as the visitor's own, and return its id."""
-        arrived = home.folder("incoming") / home.new_id() / f"the upload{SUFFIX}"
-        path = path or home.new_run_path()
+        arrived = data_folder.folder("incoming") / data_folder.new_id() / f"the upload{SUFFIX}"
+        path = path or data_folder.new_run_path()
         try:
             save_new(arrived, data)
             save_new(path, Run(arrived).to_bytes(self.owner))

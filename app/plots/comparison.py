@@ -6,8 +6,8 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 
-from .elements import Element, extent_of, figure, line, points, shade, styled
-from .frames import Axis, Frame
+from .axes import Axis, Frame
+from .layers import Element, extent_of, figure, line, points, shade, styled
 from .palette import DASHES, SERIES, SHAPES, Mark, Stroke
 
 _MOST_POINTS = 1000

@@ -9,9 +9,9 @@ from ...problems.layout import label
 from ...solvers.parts.filter import H_MAX, WEIGHT
 from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.iteration import Iteration
-from .elements import Element, extent_of, figure, points
-from .frames import Axis, Frame, Ticks
-from .moment import Moment, thinned
+from .axes import Axis, Frame, Ticks
+from .layers import Element, extent_of, figure, points
+from .run_snapshot import Moment, thinned
 
 _MOST = 1500
 #: The axis of h has at most so many stretches between its numbers.

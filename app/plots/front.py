@@ -11,12 +11,12 @@ import numpy as np
 from ...analysis.dominance import spans
 from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
-from ..ui.columns import Column, columns_of
-from .elements import Element, broken_line, extent_of, figure, frame_of, line, points, tags
-from .frames import Axis, Frame
-from .moment import Layers, moment_of, thinned, to_draw
+from ..ui.column_formats import Column, columns_of
+from .axes import Axis, Frame
+from .layers import Element, broken_line, extent_of, figure, frame_of, line, points, tags
 from .naming import Naming, slanted_if_crowded, with_ticks
 from .options import group_of
+from .run_snapshot import Layers, moment_of, thinned, to_draw
 
 _MOST_LINES = 300
 #: These layers do not widen the axes, and are too many to be read as lines.

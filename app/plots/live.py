@@ -11,8 +11,8 @@ from bokeh.models import DataRange1d
 from holoviews import streams
 
 from ..ui.layouts import SHRINKING, column
-from .elements import Element, frame_of, framing_of, hooked
-from .frames import Frame
+from .axes import Frame
+from .layers import Element, frame_of, framing_of, hooked
 
 #: Makes the streams by which a person's actions on a plot come back.
 Listen = Callable[[], Sequence[Any]]

@@ -10,11 +10,11 @@ from itertools import combinations
 import numpy as np
 
 from ...solvers.record.evaluations import Evaluations
-from ..ui.columns import Column
-from .elements import Element, broken_line, figure, line, points, tags
-from .frames import Axis, AxisSection, Frame
-from .moment import Layers, to_draw
+from ..ui.column_formats import Column
+from .axes import Axis, AxisSection, Frame
+from .layers import Element, broken_line, figure, line, points, tags
 from .naming import Naming
+from .run_snapshot import Layers, to_draw
 
 #: The points in all cells together, and the room around them as a share of their range.
 _MOST_POINTS, _ROOM = 3000, 0.08

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...problems.layout import Layout
 from ...solvers.record.evaluations import Evaluations
-from ..ui.columns import Column, columns_of
-from .frames import Axis, Hover
+from ..ui.column_formats import Column, columns_of
+from .axes import Axis, Hover
 
 #: With more objectives or variables than this, a tooltip would cover the plot.
 _MOST_IN_A_TOOLTIP = 10

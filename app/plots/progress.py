@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ...runs.progress import Finding, Series
-from .elements import Element, extent_of, figure, line, points
-from .frames import Axis, Frame, place_of_zero
-from .moment import Moment, thinned
+from ...runs.progress_curves import Finding, Series
+from .axes import Axis, Frame, place_of_zero
+from .layers import Element, extent_of, figure, line, points
+from .run_snapshot import Moment, thinned
 
 _MOST_MARKED = 200
 #: Violations span so many decades that they would flatten their trend. So their axis leaves out this share at each

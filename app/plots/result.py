@@ -7,14 +7,14 @@ from typing import Any
 import holoviews as hv
 
 from ...problems import InputError
-from ...runs.progress import ProgressSeries
+from ...runs.progress_curves import ProgressSeries
 from ...solvers import Result
 from ...solvers.record.result import iterations_of, record_of, step_meaning_of
 from . import options
-from .elements import Element
 from .front import View, front
-from .moment import moment_of
+from .layers import Element
 from .progress import history
+from .run_snapshot import moment_of
 from .space import box_of, decision_space
 from .static_images import inline_svg, picture
 

@@ -10,14 +10,14 @@ from contourpy import contour_generator
 
 from ...problems import Problem
 from ...problems.layout import Variable, label
-from ...solvers.engine.probe import probe
+from ...solvers.engine.extra_evaluations import probe
 from ...solvers.record.evaluations import Evaluations
-from ..ui.columns import columns_of
-from .elements import Element, Extent, broken_line, figure, line, points
-from .frames import Axis, Frame
-from .moment import NONE, Layers, to_draw
+from ..ui.column_formats import columns_of
+from .axes import Axis, Frame
+from .layers import Element, Extent, broken_line, figure, line, points
 from .naming import MOST_LISTED, slanted_if_crowded, with_ticks
 from .options import group_of
+from .run_snapshot import NONE, Layers, to_draw
 
 #: Grid points along each side, for formulas and for a user's own code.
 CHEAP_GRID, COSTLY_GRID = 90, 20

@@ -8,7 +8,7 @@ import holoviews as hv
 from matplotlib import pyplot, rc_context
 
 from . import options
-from .elements import Element
+from .layers import Element
 
 #: A name with dollars in it is no formula, and text stays text in an SVG.
 _STYLE: dict[Any, Any] = {"text.parse_math": False, "svg.fonttype": "none", "font.size": 10}

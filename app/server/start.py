@@ -24,8 +24,8 @@ from ...problems.user_modules import load_module
 from ...runs.launcher import Launcher
 from ...runs.run import Run
 from ...runs.studies.runner import unfinished_studies
-from ...solvers.record import home
-from ...solvers.record.files import is_run_file
+from ...solvers.record import data_folder
+from ...solvers.record.atomic_files import is_run_file
 from ...solvers.registry import register_from
 
 _DEFAULT_PORT = 5006
@@ -49,7 +49,7 @@ def _take_files(site: Any, files: list[Path]) -> None:
         elif is_run_file(file):
             run = Run(file)
             page = "experiments" if run.by_hand else "solve" if run.active else "decide"
-            site.opening = {"page": page, "run": home.link(file)}
+            site.opening = {"page": page, "run": data_folder.link(file)}
         else:
             read_bytes(file, limits.UPLOAD_BYTES)
             site.tables[file.name] = file
@@ -71,8 +71,8 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
-    from .entries import Entries, Inbox
-    from .shell import PageScript, Shell, Thumbnails
+    from .navigation import PageScript, Shell, Thumbnails
+    from .save_route import Entries, Inbox
 
     routes = [("/page.js", PageScript), ("/thumbnails.png", Thumbnails), ("/entries", Entries, {"inbox": Inbox(site)})]
     options |= {"title": "Paretoscope", "extra_patterns": routes}
@@ -151,15 +151,15 @@ def serve(
 
         from ..pages.visit import Site
         from ..ui.threads import keep_pages_on
-        from . import outbox, speedups
-        from .access import ForeignRequest, Login, Refusal
-        from .turnstile import Turnstile
+        from . import panel_patch, speedups
+        from .login_and_hosts import ForeignRequest, Login, Refusal
+        from .page_queue import Turnstile
 
         site = Site(launcher, hosted=bool(address or hosts))
         prefix = f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
         speedups.apply()
-        outbox.apply()
+        panel_patch.apply()
         pn.extension(notifications=False, disconnect_notification="", respect_explicit_sizing=True)
         pn.config.js_files = {"page": f"{prefix}/page.js"}
         for chatty in ("bokeh.server.contexts", "bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):

@@ -11,12 +11,12 @@ import numpy as np
 
 from .. import limits
 from ..errors import FieldError, unknown
-from ..labels import choice_position, numbers_of
+from ..name_matching import choice_position, numbers_of
 from ..specs.mistakes import FollowOnError
 from .grammar import Node, links_of
 from .namespace import Choice, Namespace, Vector
 from .operations import FUNCTION_NAMES, FUNCTIONS, OPERATORS, REDUCTIONS, Operation, interpolation, picked
-from .spans import Spans, check_index
+from .value_ranges import Spans, check_index
 
 #: The inputs (a row per point) under the key "", and each definition computed so far under its name.
 Known = dict[str, np.ndarray]

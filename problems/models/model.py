@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..errors import EvaluationError, InputError
-from ..labels import entries_of, find
+from ..name_matching import entries_of, find
 from .measured import BY_HAND
 from .returned_values import KINDS, PLAIN, ReturnForm, Values, read_block
 

@@ -13,8 +13,8 @@ import numpy as np
 from ..errors import EvaluationError, FieldError, InputError, listed, unknown
 from ..formulas.grammar import is_name, names_in, parse, parse_mended, parts_of
 from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
-from ..labels import entries_of, find
 from ..layout import Layout, Variable, argument
+from ..name_matching import entries_of, find
 from ..specs.builder import Builder
 from .formula_model import FormulaModel
 from .measured import Measured, Measurement

@@ -8,8 +8,8 @@ from string import digits
 import numpy as np
 
 from ..errors import EvaluationError, InputError, listed
-from ..labels import find
 from ..layout import Layout, Output
+from ..name_matching import find
 from .returned_values import KINDS, PLAIN, ReturnForm, Values
 
 Notice = Callable[[str], None]

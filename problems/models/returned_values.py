@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import EvaluationError, InputError
-from ..labels import entries_of
+from ..name_matching import entries_of
 
 KINDS = ("objectives", "constraints", "equalities")
 _TRUTH = (bool, np.bool_)

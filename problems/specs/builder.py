@@ -9,11 +9,11 @@ from ..errors import FieldError
 from ..formulas.compiler import column
 from ..formulas.grammar import is_name
 from ..formulas.namespace import stems
-from ..labels import numbers_of
 from ..layout import Layout, Output, Variable
 from ..models.formula_model import CompiledFormulas, FormulaModel
 from ..models.measured import Measured, OutputSource
 from ..models.program.command import Command
+from ..name_matching import numbers_of
 from .bounds import Bounds
 from .entries import Spec, objective_entries
 from .mistakes import MistakeList

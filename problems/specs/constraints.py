@@ -8,7 +8,7 @@ from ..errors import FieldError
 from ..formulas.compiler import Counters, Term, apply, difference
 from ..formulas.grammar import CONDITIONS, Node, links_of, names_in
 from ..formulas.operations import FUNCTIONS, OPERATORS
-from ..formulas.spans import common_grain, span_of_numbers
+from ..formulas.value_ranges import common_grain, span_of_numbers
 from .scope import Scope
 
 _OPPOSITE = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import FieldError, unknown
 from ..formulas.grammar import is_name, parse, parse_mended
-from ..labels import as_number
+from ..name_matching import as_number
 from .alias_words import GOAL_WORDS, TYPE_WORDS, VARIABLE_WORDS, plain
 from .entries import GOALS, is_number
 

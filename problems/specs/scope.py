@@ -12,9 +12,9 @@ from ..formulas.compiler import Compiler, Term, column, lookup
 from ..formulas.grammar import CONDITIONS, Node, is_name, names_in, parse_mended, parts_of
 from ..formulas.namespace import Choice, Vector
 from ..formulas.operations import CONSTANTS
-from ..formulas.spans import Meaning
-from ..labels import numbers_of
+from ..formulas.value_ranges import Meaning
 from ..layout import Variable
+from ..name_matching import numbers_of
 from .entries import formula_of, is_number_table
 from .mistakes import FollowOnError, MistakeList
 from .variables import VariableEntry

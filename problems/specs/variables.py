@@ -9,8 +9,8 @@ import numpy as np
 from .. import limits
 from ..errors import FieldError, InputError, unknown
 from ..formulas.grammar import DECIMAL_COMMA
-from ..labels import choice_position, numbers_of
 from ..layout import Variable
+from ..name_matching import choice_position, numbers_of
 from .entries import is_number
 
 

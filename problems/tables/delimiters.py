@@ -10,9 +10,9 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from .. import InputError
-from .aligned import COMMENT, at_gaps, at_gutters, at_spaces, with_spaced_labels
+from .cell_kinds import Kind, is_value, kinds_of
 from .cells import Cells, Row, filled
-from .kinds import Kind, is_value, kinds_of
+from .space_aligned import COMMENT, at_gaps, at_gutters, at_spaces, with_spaced_labels
 
 Splitter = Callable[[Iterable[str]], Iterator[Row]]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..labels import split_unit
+from ..name_matching import split_unit
 from .numbers import is_missing
 from .scales import DAY, HOUR, MINUTE, Incomparable, ParsedColumn, Scale, quoted
 from .units import SECONDS, standard

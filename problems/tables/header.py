@@ -8,13 +8,13 @@ from statistics import median
 from typing import Any
 
 from .. import InputError
-from ..labels import count_named
-from .aligned import COMMENT
+from ..name_matching import count_named
 from .amounts import amount_in
+from .cell_kinds import VALUES, Kind, is_value, kind_of, kinds_of, rough_number
 from .cells import Cells, Row, filled, unescaped
 from .header_words import MEASURES, is_naming, role_of_group, words_of
-from .kinds import VALUES, Kind, is_value, kind_of, kinds_of, rough_number
 from .numbers import Word, word_in
+from .space_aligned import COMMENT
 from .unit_rows import is_direction_row, is_units_row
 
 #: A longer upper header is a caption, and no part of a name.

@@ -2,7 +2,7 @@
 
 import re
 
-from ..labels import split_unit
+from ..name_matching import split_unit
 
 
 def vocabulary(text: str) -> frozenset[str]:

@@ -9,15 +9,14 @@ import pandas as pd
 
 from .. import InputError
 from ..errors import counted
-from ..labels import split_unit
+from ..name_matching import split_unit
 from .amounts import amount_in
+from .cell_kinds import VALUES, Kind, is_value, kinds_of
 from .cells import unescaped
 from .dates import read_dates
-from .digits import DigitReader, distinct, sample_of
+from .decimal_marks import DigitReader, distinct, sample_of
 from .durations import read_durations
 from .header_words import MEASURES, is_naming, words_of
-from .kinds import VALUES, Kind, is_value, kinds_of
-from .levels import is_level, read_levels
 from .numbers import DecimalMarkError, batches, is_missing, word_in
 from .reader import read_sheet
 from .scales import Incomparable, ParsedColumn, quoted
@@ -25,6 +24,7 @@ from .sheet import ReadOptions, Sheet
 from .table import Table
 from .unit_conversion import in_one_unit
 from .units import is_unit
+from .yes_no_and_levels import is_level, read_levels
 
 #: The share of the work that is done once the file is split into cells.
 _SPLIT = 0.5

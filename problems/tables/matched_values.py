@@ -8,20 +8,20 @@ import numpy as np
 
 from .. import InputError
 from ..errors import listed
-from ..labels import choice_position
 from ..layout import Variable
+from ..name_matching import choice_position
 from .amounts import amount_in
+from .cell_kinds import Kind, kinds_of
 from .cells import as_texts, unescaped
-from .digits import DigitReader, sample_of
+from .decimal_marks import DigitReader, sample_of
 from .durations import is_duration, read_durations
-from .kinds import Kind, kinds_of
-from .levels import truth_in
 from .matching import ColumnMatcher, likely_label
 from .numbers import DecimalMarkError, Word, word_in
 from .scales import Incomparable, quoted
 from .sheet import ExpectedColumn, Sheet
 from .unit_conversion import in_one_unit, without_dust
 from .units import is_unit, ratio
+from .yes_no_and_levels import truth_in
 
 
 @dataclass

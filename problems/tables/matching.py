@@ -7,7 +7,7 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from .. import InputError
-from ..labels import candidates, loosely, split_unit
+from ..name_matching import candidates, loosely, split_unit
 from .header_words import words_of
 from .sheet import ExpectedColumn, Sheet
 from .units import is_unit, ratio, same_unit

@@ -10,14 +10,14 @@ import numpy as np
 
 from .. import InputError, limits
 from ..errors import counted, listed
-from ..labels import count_named
+from ..name_matching import count_named
 from ..text_files import read_bytes
-from .aligned import COMMENT
 from .cells import Cells, Grid, Row, as_texts, collect, first_words
-from .formats import read_cells
+from .file_formats import read_cells
 from .header import Header, find_header
 from .sheet import ExpectedColumn, ReadOptions, Sheet
 from .skipped_rows import skip_rows
+from .space_aligned import COMMENT
 from .transposed import looks_turned, turned
 
 #: The header is looked for among so many rows, not counting comments.

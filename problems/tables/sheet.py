@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..labels import split_unit
 from ..layout import Output, Variable
+from ..name_matching import split_unit
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,19 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from ..labels import choice_position
 from ..layout import Variable
-from .aligned import COMMENT
+from ..name_matching import choice_position
+from .cell_kinds import VALUES, Kind, is_value, kind_of, kinds_of
 from .cells import Grid, filled, first_words
 from .header import Header
 from .header_words import direction_in, vocabulary
-from .kinds import VALUES, Kind, is_value, kind_of, kinds_of
-from .levels import is_level
 from .matching import ColumnMatcher
 from .numbers import is_missing, word_in
 from .sheet import ExpectedColumn, Sheet, SkippedRow
+from .space_aligned import COMMENT
 from .summary_rows import summaries
 from .unit_rows import is_direction_row, is_units_row, unit_in
+from .yes_no_and_levels import is_level
 
 UNITS, DIRECTIONS, NOTE = "a row of units", "a row of directions", "a note"
 SECOND_HEADER = "a second header"

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
+from .cell_kinds import rough_number
 from .cells import Grid
 from .header_words import vocabulary, words_of
-from .kinds import rough_number
 
 TOTAL, SUBTOTAL, AVERAGE, EXTREME = "a total", "a subtotal", "an average", "the best or worst values"
 _WORDS = {

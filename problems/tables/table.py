@@ -8,7 +8,7 @@ import pandas as pd
 
 from .. import InputError
 from ..errors import unknown
-from ..labels import candidates
+from ..name_matching import candidates
 from .scales import Scale
 from .sheet import Sheet
 

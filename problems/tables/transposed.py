@@ -6,12 +6,12 @@ from itertools import zip_longest
 
 from .. import limits
 from ..errors import counted
-from ..labels import split_unit
-from .aligned import COMMENT
+from ..name_matching import split_unit
 from .amounts import amount_in
+from .cell_kinds import Kind, kind_of
 from .cells import Cells, Row, filled
 from .header_words import MEASURES, vocabulary, words_of
-from .kinds import Kind, kind_of
+from .space_aligned import COMMENT
 from .units import CURRENCIES, is_unit, ratio, standard
 
 #: Corner cells that announce criteria, and those that may also head a list of options.

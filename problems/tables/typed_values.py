@@ -6,11 +6,11 @@ from .. import InputError
 from .amounts import DOUBTFUL_MULTIPLIERS, amount_in
 from .dates import days_in
 from .durations import seconds_in
-from .levels import level_on
 from .numbers import to_number
 from .scales import Scale, quoted
 from .unit_conversion import without_dust
 from .units import CURRENCIES, is_unit, ratio, standard
+from .yes_no_and_levels import level_on
 
 
 def read_typed(text: str, unit: str = "", scale: Scale | None = None) -> float:

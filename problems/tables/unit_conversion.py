@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..labels import split_unit
+from ..name_matching import split_unit
 from .amounts import DOUBTFUL_MULTIPLIERS, Affixes, Amounts
 from .header_words import vocabulary, words_of
 from .scales import Incomparable, ParsedColumn, quoted

@@ -2,9 +2,9 @@
 
 import re
 
+from .cell_kinds import is_value
 from .cells import filled
 from .header_words import direction_in
-from .kinds import is_value
 from .numbers import is_missing
 from .units import is_unit
 

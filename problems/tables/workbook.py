@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from .. import InputError
 from ..errors import listed, unknown
+from .cell_kinds import Kind, is_value, kind_of
 from .cells import COLUMNS, Cells, as_text, filled, numbered
-from .kinds import Kind, is_value, kind_of
 from .sheet import ReadOptions
 from .xlsx import add_details, check_package
 

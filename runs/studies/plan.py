@@ -11,10 +11,10 @@ from ...problems import InputError, get_problem, limits, list_problems
 from ...problems.library.sets import SETS
 from ...problems.origin import Origin
 from ...problems.stored_json import checked, plain
-from ...solvers.record.files import save_new
+from ...solvers.record.atomic_files import save_new
 from ...solvers.record.options import Options
 from ...solvers.registry import get_solver
-from ...solvers.reloading import problem_named, signed, solver_origin
+from ...solvers.resume_checks import problem_named, signed, solver_origin
 
 _FILE = "study.json"
 FORMAT_VERSION = 1

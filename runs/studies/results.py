@@ -10,11 +10,11 @@ import pandas as pd
 
 from ...analysis import data_profile, performance_profile
 from ...analysis.indicators import measure_fronts, shared_scale, unit_hypervolume
-from ...analysis.profiles import holm, rank_test
+from ...analysis.significance import holm, rank_test
 from ...problems import InputError
 from ...problems.errors import counted, listed
 from ...problems.layout import Layout, Output
-from ...solvers.record.files import SUFFIX
+from ...solvers.record.atomic_files import SUFFIX
 from ...solvers.record.run_file import opened
 from .plan import StudyRun, load_study
 from .runner import checkpoints

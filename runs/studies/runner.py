@@ -22,15 +22,15 @@ from ...problems.processes.killing import end_tree
 from ...problems.stored_json import checked, plain
 from ...solvers.execution import connect, execute
 from ...solvers.planning import new_journal
-from ...solvers.record import home
-from ...solvers.record.diagnostics import warnings_of
-from ...solvers.record.files import SUFFIX, save_new
+from ...solvers.record import data_folder
+from ...solvers.record.atomic_files import SUFFIX, save_new
 from ...solvers.record.locks import Lock, is_held
 from ...solvers.record.options import Options
 from ...solvers.record.result import final_rows, record_of
+from ...solvers.record.run_warnings import warnings_of
 from ...solvers.record.status import STOPPED_BY_HAND, Stop
 from ...solvers.registry import get_solver
-from ...solvers.reloading import load_solver_file, rebuild
+from ...solvers.resume_checks import load_solver_file, rebuild
 from .plan import Method, StudyRun, load_study
 
 #: In a study's folder: the name that its lock goes by, and the wish that it be carried out.
@@ -178,5 +178,5 @@ def _keep(folder: Path, cell: StudyRun, future: Any) -> None:
 
 def unfinished_studies() -> list[Path]:
     """The kept studies whose process ended before they were done, and that nobody stopped."""
-    folders = [folder for folder in sorted(home.folder("studies").iterdir()) if (folder / _WANTED).exists()]
+    folders = [folder for folder in sorted(data_folder.folder("studies").iterdir()) if (folder / _WANTED).exists()]
     return [folder for folder in folders if not is_running(folder)]

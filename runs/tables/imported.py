@@ -12,8 +12,8 @@ from ...problems.layout import Layout, Output
 from ...problems.tables.sheet import SkippedRow
 from ...problems.tables.table import Table
 from ...solvers.record.evaluations import EARLIER, Evaluations
-from .facts import TableFacts
 from .roles import objective_values
+from .table_facts import TableFacts
 
 
 def _unit(table: Table, column: str) -> str:

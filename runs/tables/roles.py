@@ -6,7 +6,7 @@ import numpy as np
 
 from ...problems import InputError
 from ...problems.errors import listed
-from ...problems.tables.kinds import is_value
+from ...problems.tables.cell_kinds import is_value
 from ...problems.tables.numbers import is_missing
 from ...problems.tables.scales import quoted
 from ...problems.tables.table import Table

@@ -9,9 +9,9 @@ from ...problems.errors import warn
 from ...problems.problem import as_problem
 from ..record.result import Result
 from .campaign_file import shortfall
+from .change_summary import Receipt
 from .frames import expectations_frame, settings_frame, states_frame
-from .opening import begin_campaign
-from .receipt import Receipt
+from .open_campaign import begin_campaign
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,19 +15,19 @@ from ...problems.layout import Layout
 from ...problems.tables.matched_values import ColumnQuestion
 from ...problems.tables.reader import sheet_of
 from ...problems.tables.sheet import Sheet
+from ..record.atomic_files import is_run_file
 from ..record.designs import CampaignSetup, Design, Expectation, latest, read_versions
 from ..record.evaluations import Evaluations
-from ..record.files import is_run_file
 from ..record.journal import Journal
 from ..record.locks import Lock
 from ..record.run_file import opened
 from ..record.status import Status
 from ..suggestions import Suggestions, suggest
 from ..warm_start.values import complete_layout
-from .bench import Bench
+from .change_summary import Receipt
 from .design_matching import OWN, SUGGESTED, DesignMatcher
 from .frames import names_of
-from .receipt import Receipt
+from .measurements import Bench
 from .result_rows import ResultRow, RowReader, expected_columns, typed_row
 from .rounding import in_few_digits
 from .storing import record_of_designs, store

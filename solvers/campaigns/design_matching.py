@@ -9,10 +9,10 @@ from ...problems import InputError, limits
 from ...problems.layout import argument
 from ..record.designs import Design, DesignState, latest
 from ..record.evaluations import REPEAT
-from .bench import Bench
-from .receipt import Receipt
+from .change_summary import Receipt
+from .design_matching_tolerances import is_rounded, nearest, oddity, same, tidied
+from .measurements import Bench
 from .result_rows import ResultRow
-from .setting_checks import is_rounded, nearest, oddity, same, tidied
 
 #: The kinds of a design that was suggested, and of one that the person came up with.
 SUGGESTED, OWN = "suggested", "own design"

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...problems.labels import split_unit
 from ...problems.layout import argument
+from ...problems.name_matching import split_unit
 from ..record.designs import Design
-from .bench import Bench
+from .measurements import Bench
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,15 +9,15 @@ import numpy as np
 
 from ...problems import InputError, Variable, limits
 from ...problems.errors import listed, unknown
-from ...problems.labels import split_unit
+from ...problems.name_matching import split_unit
 from ...problems.tables.matched_values import ColumnQuestion, MatchedColumn, MatchedSheet
 from ...problems.tables.matching import likely_label, look_alikes
 from ...problems.tables.numbers import Word, word_in
 from ...problems.tables.reader import sheet_of
 from ...problems.tables.sheet import ExpectedColumn, Sheet
 from ..record.designs import Design
-from .bench import Bench, Quantity
 from .frames import expectation_labels, names_of, number_label
+from .measurements import Bench, Quantity
 
 _HIGHEST_NUMBER = 10**9
 _NO_VALUE = (Word.BLANK, Word.PENDING, Word.MISSING)

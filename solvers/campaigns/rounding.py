@@ -6,7 +6,7 @@ import numpy as np
 
 from ...analysis.rounding import round_points
 from ..record.evaluations import Evaluations
-from .bench import Bench
+from .measurements import Bench
 
 #: Rounding leaves a variable at least so many values, or so many significant digits if it has no plain range.
 _VALUES, _DIGITS = 200, 3

@@ -11,7 +11,7 @@ from ..record.designs import CampaignSetup, Design, in_rows, latest
 from ..record.evaluations import Correction, Evaluations
 from ..record.journal import Journal
 from ..record.status import Status
-from .bench import Bench
+from .measurements import Bench
 
 _FAILED = Failure("the experiment failed")
 _WITHDRAWN = Failure("its result was taken back")

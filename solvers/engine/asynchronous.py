@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..requests import Evaluate, Steps
-from .budget import Wanted
+from .budget_and_retries import Wanted
 from .cache import Cache
 
 #: So many tasks that ask for nothing new are begun between two answers, at most.

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..points import ScaledPoints
 from ..record.evaluations import REPEAT
 from ..record.status import Stop, StopKind, StopReason
+from ..scaled_points import ScaledPoints
 from ..space import Space, keys_of
-from .budget import Budget
+from .budget_and_retries import Budget
 
 #: Requests in a row that need no new evaluation, beyond five for each point so far, before giving up.
 _PATIENCE = 20_000

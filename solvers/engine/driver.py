@@ -9,29 +9,29 @@ import numpy as np
 from ...problems import InputError, Problem
 from ...problems.errors import counted
 from ..noise_estimates import estimate
-from ..points import ScaledPoints
-from ..record.diagnostics import doubts, unchanging_outputs
 from ..record.evaluations import Evaluations, Miss
 from ..record.iteration import Iteration
 from ..record.journal import SideCall
 from ..record.options import Options
 from ..record.plan import news_of_restart
 from ..record.result import Result
+from ..record.run_warnings import doubts, unchanging_outputs
 from ..record.status import Stop, StopKind, StopReason
 from ..requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian
+from ..scaled_points import ScaledPoints
 from ..search import Abilities, Search
 from ..solver import Solver
 from ..space import Space, keys_of
 from .asynchronous import AsynchronousScheduler
-from .budget import Budget, Wanted
+from .budget_and_retries import Budget, Wanted
 from .cache import Cache
 from .callbacks import Callback
 from .evaluators import Concurrent, OnDask, make_evaluator
 from .first_evaluations import FirstEvaluations, require_a_success
 from .outage import CHECK
 from .pacing import Pacer
-from .replay import Diverged, Replay, key_of
 from .restoration import Restorer
+from .resume_replay import Diverged, Replay, key_of
 
 #: A cluster that has grown by this factor is worth a fresh start of a solver that planned with fewer workers.
 _GROWTH = 1.5

@@ -15,10 +15,10 @@ from ...problems import InputError, Problem, limits
 from ...problems.errors import Failure
 from ...problems.models.model import Model
 from ..record.options import Options
-from . import remote
-from .calls import Calls, Load
+from . import remote_workers
 from .model_call import attempt
 from .pickling import pack, uses_dask
+from .running_calls import Calls, Load
 from .worker_processes import Children, Job
 
 #: Called often, with whether no evaluation is under way. It raises to stop the run, may block if
@@ -154,10 +154,10 @@ class OnExecutor(Concurrent):
             self._keywords = {}
             return
         job = _job(model, problem, options.timeout)
-        self._function = remote.attempt_packed
+        self._function = remote_workers.attempt_packed
         self._keywords = {"job": job}
         if self._isolates(options, job):
-            self._function = remote.attempt_isolated
+            self._function = remote_workers.attempt_isolated
             self._keywords = {"job": job, "token": self._token}
 
     def _isolates(self, options: Options, job: Job | None = None) -> bool:
@@ -174,7 +174,7 @@ class OnExecutor(Concurrent):
             raise _broken(error) from None
 
     def close(self) -> None:
-        remote.end_children(self._token)
+        remote_workers.end_children(self._token)
 
 
 class OnDask(OnExecutor):
@@ -217,7 +217,7 @@ class OnDask(OnExecutor):
     def close(self) -> None:
         if "token" in self._keywords and self._executor.status == "running":
             with suppress(Exception):
-                self._executor.run(remote.end_children, self._token, on_error="ignore")
+                self._executor.run(remote_workers.end_children, self._token, on_error="ignore")
 
 
 def _needs_a_process(model: Model, options: Options) -> bool:

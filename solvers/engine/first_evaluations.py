@@ -7,7 +7,7 @@ import numpy as np
 from ...problems.sentinels import Sentinels
 from ..record.evaluations import Evaluations
 from ..space import Space, keys_of
-from .budget import Budget, Outage
+from .budget_and_retries import Budget, Outage
 
 #: If this many of the solver's first points fail, and twice as many of our own, the run ends.
 _FIRST_TRIES = 10

@@ -10,7 +10,7 @@ from ...problems.models.output_matching import matched
 from ...problems.models.returned_values import Values
 from ..record.evaluations import Evaluations
 from .callbacks import Callback
-from .file_log import FileLog
+from .file_warnings import FileLog
 
 #: A function may return something new to remark on at every point.
 _MOST_NOTICES = 20

@@ -18,7 +18,7 @@ from ..auto.model_step import model_step
 from ..auto.mutation_step import mutation
 from ..auto.restart_step import Restart
 from ..auto.workspace import Attempt, Workspace
-from ..parts.screens import Mending
+from ..parts.constraint_screening import Mending
 from ..requests import Steps, together
 from ..search import Search
 from ..solver import Solver

@@ -10,9 +10,9 @@ import numpy as np
 import param
 
 from ..parts.archive import Archive
+from ..parts.constraint_screening import Barrier
 from ..parts.penalty import Penalty, growth_setting
 from ..parts.polling import Polling, bases, first_undominated
-from ..parts.screens import Barrier
 from ..requests import Steps, together
 from ..search import Search
 

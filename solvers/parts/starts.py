@@ -10,7 +10,7 @@ from ...analysis import non_dominated
 from ..engine.restoration import Restorer
 from ..requests import Steps, bunch_size, together
 from ..search import Search
-from .published import Published
+from .paper_defaults import Published
 
 #: So many starts are evaluated together first: they show how large the objectives are.
 _FOR_THE_SCALES = 10

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ...problems.errors import SLIPS, Failure, FailureKind
-from ...problems.labels import numbers_of
 from ...problems.layout import Layout
+from ...problems.name_matching import numbers_of
 from ...problems.origin import Origin
 from ...problems.stored_json import checked, plain
 from .evaluations import Correction, Estimates, Evaluations, Notes

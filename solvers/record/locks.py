@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from ...problems import InputError
-from .files import connect
+from .atomic_files import connect
 
 #: The endings of the lock files: of the process that carries out the work, and of a dashboard that has queued it.
 WORKING, QUEUED = "-lock", "-queued"

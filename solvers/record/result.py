@@ -11,9 +11,9 @@ import numpy as np
 from ...problems import InputError, Point
 from ...problems.errors import counted
 from ...problems.layout import argument
-from .diagnostics import failure_text, summary
 from .evaluations import Evaluations
 from .iteration import Iteration
+from .run_warnings import failure_text, summary
 from .status import StopReason
 
 if TYPE_CHECKING:

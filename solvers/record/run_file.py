@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...problems import InputError
 from . import locks
-from .files import MAGIC, connect, save_new
+from .atomic_files import MAGIC, connect, save_new
 from .journal import APPLICATION, NEWEST_FORMAT, PATIENCE, Damage, Journal
 
 #: The endings of SQLite's own files beside a database.

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...problems import InputError, Problem, Variable
 from ...problems.errors import listed
-from ...problems.labels import choice_position
 from ...problems.models.named_function import NamedFunction
+from ...problems.name_matching import choice_position
 from ...problems.tables.matched_values import MatchedSheet
 from ...problems.tables.matching import likely_label
 from ...problems.tables.numbers import Word, word_in

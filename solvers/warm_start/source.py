@@ -12,8 +12,8 @@ from ...problems.layout import Layout
 from ...problems.tables.matched_values import ColumnQuestion, MatchedSheet
 from ...problems.tables.reader import sheet_of
 from ...problems.tables.sheet import ExpectedColumn, Sheet
+from ..record.atomic_files import is_run_file
 from ..record.evaluations import Evaluations
-from ..record.files import is_run_file
 from ..record.result import Result, record_of
 from ..record.run_file import opened
 

@@ -11,15 +11,15 @@ from ...problems import InputError, Problem
 from ...problems.changes.dependencies import changed_files
 from ...problems.changes.identity import identity_of
 from ...problems.errors import Failure, counted, listed
-from ...problems.labels import split_unit
 from ...problems.layout import Layout, Output
 from ...problems.models.returned_values import PLAIN, ReturnForm, Values
-from ...problems.tables.kinds import is_value
+from ...problems.name_matching import split_unit
+from ...problems.tables.cell_kinds import is_value
 from ...problems.tables.matched_values import MatchedSheet
 from ...problems.tables.numbers import word_in
 from ...problems.tables.scales import quoted
 from ...problems.tables.sheet import ExpectedColumn
-from ..engine.probe import budget_for
+from ..engine.extra_evaluations import budget_for
 from ..noise_estimates import estimate
 from ..record.evaluations import EARLIER, Evaluations
 from ..record.options import Options

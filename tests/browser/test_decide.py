@@ -8,7 +8,7 @@ import pytest
 from driving import Tab
 from paretoscope.problems import Problem
 from paretoscope.problems.tables.inferred_values import read_table
-from paretoscope.runs.export import to_excel
+from paretoscope.runs.csv_excel_export import to_excel
 from paretoscope.solvers import minimize
 from playwright.sync_api import expect
 

@@ -5,7 +5,7 @@ import signal
 
 from paretoscope.runs.listing import list_runs, list_studies
 from paretoscope.runs.run import Run
-from paretoscope.solvers.record.home import path_of
+from paretoscope.solvers.record.data_folder import path_of
 from playwright.sync_api import expect
 
 

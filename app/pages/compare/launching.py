@@ -5,10 +5,10 @@ from ....problems.library.sets import SETS
 from ....runs.studies.plan import Study, plan_study
 from ....runs.studies.runner import set_wanted
 from ....solvers import planning
-from ....solvers.record import home
+from ....solvers.record import data_folder
 from ....solvers.record.options import Options
 from ....solvers.record.run_file import create
-from ....solvers.reloading import rebuild, signed
+from ....solvers.resume_checks import rebuild, signed
 from ..visit import Visitor
 from .comparison import ComparisonSetup
 
@@ -48,7 +48,7 @@ def study_of(visitor: Visitor, comparison: ComparisonSetup, seeds: int) -> Study
 
 def begin_study(visitor: Visitor, study: Study) -> str:
     """Start it, and return its id."""
-    folder = study.save(home.folder("studies") / home.new_id())
+    folder = study.save(data_folder.folder("studies") / data_folder.new_id())
     set_wanted(folder, True)
     visitor.launcher.submit(folder)
     return folder.name
@@ -73,6 +73,6 @@ def begin_race(visitor: Visitor, comparison: ComparisonSetup) -> list[str]:
         )
         for method in study.solvers.values()
     ]
-    paths = [create(home.new_run_path(), journal) for journal in journals]
+    paths = [create(data_folder.new_run_path(), journal) for journal in journals]
     visitor.launcher.submit(*paths)
     return [path.stem for path in paths]

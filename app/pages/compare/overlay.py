@@ -10,10 +10,10 @@ from ....problems import InputError
 from ....runs.hypervolume_history import FrontHistory
 from ....runs.run import Run
 from ...plots import comparison
-from ...plots.frames import Axis
+from ...plots.axes import Axis
 from ...plots.live import TiledPlot
-from ...plots.moment import thinned
-from ...ui.interactive import Interactive
+from ...plots.run_snapshot import thinned
+from ...ui.html_forms import Interactive
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number
 from ...ui.widgets import Notice, axis_selects

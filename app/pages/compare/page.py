@@ -7,9 +7,9 @@ from ....problems import InputError, list_problems
 from ....problems.library.sets import SETS
 from ....runs.studies.plan import Study, load_study
 from ....runs.studies.presets import PRESETS, preset_study
-from ....solvers.record import home
+from ....solvers.record import data_folder
 from ....solvers.registry import get_solver, list_solvers
-from ...ui.interactive import Form
+from ...ui.html_forms import Form
 from ...ui.layouts import column
 from ...ui.markup import html, sentence
 from ...ui.settings_form import settings_fields
@@ -76,7 +76,7 @@ class ComparePage:
             self._show({})
             self._notice.show(f"{sentence(str(error))} The address also holds its set-up, which is ready here.")
         if "study" in self._shown and not has_a_set_up:
-            query = query_of(load_study(home.study_folder(shown["study"])), own_labels(self._visit))
+            query = query_of(load_study(data_folder.study_folder(shown["study"])), own_labels(self._visit))
         self._comparison.follow(query)
 
     def _show(self, shown: Query) -> None:
@@ -89,7 +89,7 @@ class ComparePage:
         if "study" in shown:
             from .study_view import StudyView
 
-            self._results.objects = [StudyView(self._visit, home.study_folder(shown["study"])).layout]
+            self._results.objects = [StudyView(self._visit, data_folder.study_folder(shown["study"])).layout]
         elif "runs" in shown:
             from .overlay import Overlay
 
@@ -103,7 +103,7 @@ class ComparePage:
         self._runs = {card.id: describe(card) for card in cards[:_MOST_RUNS]}
         try:
             if "study" in self._shown:
-                home.study_folder(self._shown["study"])
+                data_folder.study_folder(self._shown["study"])
         except InputError:
             self._show({})
             self._notice.show("The study that was on show here has been deleted.")

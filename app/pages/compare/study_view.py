@@ -14,13 +14,13 @@ from ....problems.library.titles import titled
 from ....runs.studies.plan import load_study
 from ....runs.studies.results import MEASURES, SOLVED, StudyResults, verdict
 from ....runs.studies.runner import set_wanted
-from ....solvers.record import home
+from ....solvers.record import data_folder
 from ...plots import comparison
-from ...plots.frames import Axis
+from ...plots.axes import Axis
 from ...plots.live import TiledPlot
-from ...ui.columns import UNKNOWN_OBJECTIVES
-from ...ui.downloads import download
-from ...ui.interactive import Download, Interactive
+from ...ui.column_formats import UNKNOWN_OBJECTIVES
+from ...ui.download_columns import download
+from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number, sentence
 from ...ui.widgets import Notice, select
@@ -78,7 +78,7 @@ class StudyView:
     def _require_own(self) -> None:
         """Raise `InputError` unless the study is the visitor's, and is still there."""
         self._visit.require_own(self._study)
-        home.study_folder(self._folder.name)
+        data_folder.study_folder(self._folder.name)
 
     def _stop(self, *_: Any) -> None:
         self._require_own()

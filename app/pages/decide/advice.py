@@ -10,11 +10,11 @@ from ....analysis.weighting import HEAVIEST, Stability, Weighting
 from ....problems import InputError
 from ....problems.errors import listed
 from ....problems.tables.typed_values import read_typed
-from ...ui.columns import Column
-from ...ui.interactive import Form
+from ...ui.column_formats import Column
+from ...ui.html_forms import Form
 from ...ui.layouts import column
 from . import part
-from .changes import pane_for
+from .decision_edits import pane_for
 from .explanations import joined
 from .state import Decision, Look
 

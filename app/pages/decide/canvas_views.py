@@ -7,12 +7,12 @@ import numpy as np
 import param
 
 from .... import assets
-from ...plots.frames import AxisSection
-from ...plots.moment import Layers
+from ...plots.axes import AxisSection
 from ...plots.palette import INK, MARKS, RAMP
-from ...ui.columns import Column
+from ...plots.run_snapshot import Layers
+from ...ui.column_formats import Column
 from ...ui.messages import Answering
-from .scene import Scene
+from .plot_layers import Scene
 
 _SCRIPTS = ("messages", "hovering", "decide_canvas", "decide_parallel", "decide_space")
 #: With more categories than this, an axis names none.

@@ -7,10 +7,10 @@ import numpy as np
 
 from ....problems.errors import counted, listed
 from ....problems.tables.table import Table
-from ....runs.tables.guesses import guess_roles
 from ....runs.tables.imported import aside_text, cell_text
+from ....runs.tables.role_guesses import guess_roles
 from ....runs.tables.roles import DIRECTIONS, missing_note, objective_values
-from ...ui.columns import figures
+from ...ui.column_formats import figures
 from . import part
 
 _WORDS = {

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from ....problems import InputError
 from ....problems.errors import EvaluationError
-from ....problems.specs.sides import SideReader
+from ....problems.specs.constraint_sides import SideReader
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
-from ....solvers.reloading import rebuild
-from ...ui.columns import Column, figures
+from ....solvers.resume_checks import rebuild
+from ...ui.column_formats import Column, figures
 from .explanations import percent
 
 #: With less than this share to spare, a constraint is tight.

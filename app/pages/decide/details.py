@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....problems.specs.sides import SideReader
-from ....solvers.record.diagnostics import broken_constraints
+from ....problems.specs.constraint_sides import SideReader
 from ....solvers.record.evaluations import Evaluations
+from ....solvers.record.run_warnings import broken_constraints
 from . import explanations, part
 from .constraints import verdicts
 from .saved import NearbyDesign

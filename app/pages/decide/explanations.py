@@ -6,8 +6,8 @@ import numpy as np
 
 from ....analysis.decision import neighbours
 from ....problems.errors import listed
-from ....solvers.record.diagnostics import broken_constraints
-from ...ui.columns import Column, figures
+from ....solvers.record.run_warnings import broken_constraints
+from ...ui.column_formats import Column, figures
 from .options import OptionSet
 from .state import Decision
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...ui.columns import Column
+from ...ui.column_formats import Column
 from . import part
-from .changes import pane_for
+from .decision_edits import pane_for
 from .limits import Limits
 from .state import Decision
 

@@ -11,13 +11,13 @@ from ....problems.errors import warn
 from ....problems.tables.inferred_values import table_of
 from ....problems.tables.sheet import Sheet
 from ....problems.tables.table import Table
-from ....runs.tables.guesses import roles_without_asking
 from ....runs.tables.imported import as_record, facts_of
+from ....runs.tables.role_guesses import roles_without_asking
 from ....runs.tables.roles import DIRECTIONS
 from ....solvers import Result
-from ....solvers.record.diagnostics import summary
 from ....solvers.record.result import record_of
-from ...ui.interactive import Interactive
+from ....solvers.record.run_warnings import summary
+from ...ui.html_forms import Interactive
 from . import part
 from .details import Details
 from .explanations import left_out

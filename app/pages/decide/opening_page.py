@@ -18,9 +18,9 @@ from ....problems.tables.workbook import sheet_names
 from ....problems.text_files import read_bytes
 from ....runs.run import Run
 from ....runs.tables.imported import as_table
-from ....solvers.record.files import SUFFIX, save_new
+from ....solvers.record.atomic_files import SUFFIX, save_new
 from ...ui.fields import Fields
-from ...ui.interactive import Action, Form, Interactive
+from ...ui.html_forms import Action, Form, Interactive
 from ...ui.layouts import column, on_phone
 from ...ui.markup import fragment, html
 from ...ui.threads import aside

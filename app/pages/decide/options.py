@@ -10,11 +10,11 @@ import pandas as pd
 
 from ....analysis import non_dominated
 from ....analysis.dominance import spans
-from ....problems.labels import split_unit
+from ....problems.name_matching import split_unit
 from ....problems.tables.units import is_unit
-from ....runs.tables.facts import TableFacts
+from ....runs.tables.table_facts import TableFacts
 from ....solvers.record.evaluations import Evaluations
-from ...ui.columns import Column, columns_of
+from ...ui.column_formats import Column, columns_of
 from .limits import Limits
 
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...ui.columns import Column
+from ...ui.column_formats import Column
 from ...ui.paging import Paging
 from . import part
-from .changes import pane_for
+from .decision_edits import pane_for
 from .options import OptionSet
 from .state import Decision
 

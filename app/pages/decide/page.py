@@ -8,10 +8,10 @@ import panel as pn
 
 from ....problems import InputError
 from ....runs.run import Run, rename_run
-from ....solvers.record import home
-from ....solvers.record.diagnostics import summary
-from ....solvers.reloading import obstacle, rebuild
-from ...ui.interactive import Interactive
+from ....solvers.record import data_folder
+from ....solvers.record.run_warnings import summary
+from ....solvers.resume_checks import obstacle, rebuild
+from ...ui.html_forms import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
 from ..visit import Page, Visit, address
@@ -72,7 +72,7 @@ class DecidePage:
         if self._refining:
             parts.append(self._refining.form)
         if not self._own:
-            copy = home.path_of_copy(self._run_id, self._visit.owner)
+            copy = data_folder.path_of_copy(self._run_id, self._visit.owner)
             link = address(page="decide", run=copy.stem) if copy.exists() else ""
             parts.append(Interactive({"copy": self._copy}, html=part("shared", link), margin=(2, 5)))
         return column(*parts)
@@ -97,7 +97,7 @@ class DecidePage:
     def _copy(self, *_: Any) -> None:
         """Give a visitor the run as their own, with what they have decided so far."""
         if not self._is_outdated:
-            first = home.path_of_copy(self._run_id, self._visit.owner)
+            first = data_folder.path_of_copy(self._run_id, self._visit.owner)
             run_id = self._visit.import_run(self._run.to_bytes(), None if first.exists() else first)
             copy = self._visit.open_run(run_id)
             copy.decide(self._decision.saved())

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ...ui.columns import Column
-from ...ui.interactive import Interactive
+from ...ui.column_formats import Column
+from ...ui.html_forms import Interactive
 from ...ui.layouts import SHRINKING, column
 from . import part
 from .canvas_views import CanvasView
+from .plot_layers import Scene
 from .plot_panel import MOST_CATEGORIES, MOST_IN_THE_OVERVIEW
-from .scene import Scene
 from .state import Decision
 
 #: How many lines are drawn, and how many axes at first: beside the plot, and alone.

@@ -10,14 +10,14 @@ from holoviews import streams
 from ...plots.front import View, front
 from ...plots.live import LivePlot, subscribed
 from ...plots.matrix import Matrix
-from ...plots.moment import NONE, Layers
-from ...ui.columns import Column
-from ...ui.interactive import Form
+from ...plots.run_snapshot import NONE, Layers
+from ...ui.column_formats import Column
+from ...ui.html_forms import Form
 from ...ui.layouts import SHRINKING, column
 from . import part
 from .canvas_views import CanvasView
 from .limits import OPEN
-from .scene import Scene
+from .plot_layers import Scene
 from .state import Decision, Look
 
 _MOST_DRAWN = 2000

@@ -10,7 +10,7 @@ from ....analysis.dominance import spans
 from ....analysis.preferences import Answer, Preferences
 from ....problems.errors import counted
 from . import part
-from .changes import pane_for
+from .decision_edits import pane_for
 from .explanations import Remark, difference, joined
 from .shortlist import side_by_side
 from .state import Decision

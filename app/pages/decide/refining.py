@@ -10,7 +10,7 @@ from ....problems import limits
 from ....runs.run import Run
 from ....solvers import planning
 from ...ui.fields import Fields, whole_number
-from ...ui.interactive import Form
+from ...ui.html_forms import Form
 from ..visit import Visitor
 from . import part
 from .limits import OPEN

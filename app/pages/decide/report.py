@@ -18,8 +18,8 @@ from . import part
 from .advice import Suggester
 from .details import Details
 from .explanations import left_out
+from .plot_layers import NAMES, scene_of
 from .questions import Inference
-from .scene import NAMES, scene_of
 from .shortlist import side_by_side
 from .state import Decision
 

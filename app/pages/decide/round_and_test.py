@@ -9,18 +9,18 @@ import param
 from ....analysis.rounding import round_points, round_steps
 from ....problems import InputError, Problem, Variable
 from ....problems.errors import listed
-from ....problems.labels import choice_position
+from ....problems.name_matching import choice_position
 from ....problems.tables.typed_values import read_typed
-from ....solvers.engine.probe import probe
-from ....solvers.record.diagnostics import failure_text
+from ....solvers.engine.extra_evaluations import probe
 from ....solvers.record.evaluations import Evaluations
-from ...ui.columns import Column
+from ....solvers.record.run_warnings import failure_text
+from ...ui.column_formats import Column
 from ...ui.fields import Fields, amount, whole_number
-from ...ui.interactive import Action, Form
+from ...ui.html_forms import Action, Form
 from ...ui.layouts import column
 from ...ui.threads import aside, on_the_page
 from . import part
-from .changes import row_in
+from .decision_edits import row_in
 from .details import Details
 from .saved import NearbyDesign, ToleranceTest
 from .state import Decision

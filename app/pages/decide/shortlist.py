@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ui.columns import Column
+from ...ui.column_formats import Column
 from .options import OptionSet
 from .state import Decision
 

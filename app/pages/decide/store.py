@@ -4,10 +4,10 @@ from typing import Any
 
 from ....problems import InputError
 from ....runs.run import Run
-from ..entries import Entry, Reply
+from ..saved_entries import Entry, Reply
 from ..visit import Visitor
-from .changes import CHANGES
 from .constraints import restate
+from .decision_edits import CHANGES
 from .state import Decision
 from .table_runs import options_of
 

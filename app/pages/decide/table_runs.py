@@ -17,8 +17,8 @@ from ....problems.tables.table import Table
 from ....runs.run import Run
 from ....runs.tables.imported import as_record, facts_of, facts_of_unmarked
 from ....solvers import planning
-from ....solvers.record import home
-from ....solvers.record.files import save_new
+from ....solvers.record import data_folder
+from ....solvers.record.atomic_files import save_new
 from ....solvers.record.run_file import create
 from ..visit import Visit
 from .options import OptionSet
@@ -40,7 +40,7 @@ def options_of(run: Run) -> OptionSet:
 
 
 def _source_path(run_id: str) -> Path:
-    return home.folder("runs") / f"{run_id}.source"
+    return data_folder.folder("runs") / f"{run_id}.source"
 
 
 def kept_source(run_id: str) -> TableFile | None:
@@ -52,7 +52,7 @@ def kept_source(run_id: str) -> TableFile | None:
 
 def original_of(run: Run) -> Run:
     """A table that came as a run file, with all the columns that it had then."""
-    path = home.folder("runs") / f"{run.path.stem}.original"
+    path = data_folder.folder("runs") / f"{run.path.stem}.original"
     return Run(path) if path.exists() else run
 
 
@@ -82,11 +82,11 @@ def keep(
         meta["decision"] = plain(replace(moved, limits=limits))
     journal = planning.table_journal(record, owner, table.lines, **meta)
     kept = original.to_bytes(owner) if original else None
-    if before and before.path.parent == home.folder("runs"):
+    if before and before.path.parent == data_folder.folder("runs"):
         save_new(path := before.path, journal.to_bytes())
     else:
         # A file that lies elsewhere is the person's own, and stays as it is.
-        path = create(home.new_run_path(), journal)
+        path = create(data_folder.new_run_path(), journal)
     if source:
         save_new(_source_path(path.stem), msgspec.msgpack.encode(source))
     if kept:

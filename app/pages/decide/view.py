@@ -8,21 +8,21 @@ import panel_material_ui as pmui
 
 from ....runs.run import Run
 from ...plots.palette import MARKS
-from ...ui.interactive import Form
+from ...ui.html_forms import Form
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
 from . import part
 from .advice import AdviceTab
-from .changes import pane_for
+from .decision_edits import pane_for
 from .details import Details
-from .downloads import ShareTab
 from .limits_bar import LimitsBar
 from .options_table import OptionsTable
 from .parallel_panel import ParallelPanel
+from .plot_layers import NAMES, scene_of
 from .plot_panel import PlotPanel
 from .questions import Questions
 from .round_and_test import RoundAndTest
-from .scene import NAMES, scene_of
+from .share_tab import ShareTab
 from .shortlist import side_by_side
 from .state import KEPT, MOST_PINS, VIEWS, Decision, Look
 

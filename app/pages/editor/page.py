@@ -7,7 +7,7 @@ from ....problems import InputError, list_problems
 from ....problems.specs.entries import Spec
 from ....problems.specs.toml_format import write_spec
 from ....runs import saved_problems
-from ...ui.interactive import Download, Interactive
+from ...ui.html_forms import Download, Interactive
 from ...ui.markup import macros
 from ..uploads import Upload, drop_upload, keep_upload
 from ..visit import Page, Visit, address

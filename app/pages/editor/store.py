@@ -22,9 +22,9 @@ from ....problems.specs.mistakes import each_of
 from ....problems.specs.toml_format import read_tables
 from ....problems.stored_json import checked
 from ....runs import saved_problems
-from ....solvers.record import home
-from ....solvers.record.files import save_new
-from ..entries import Entry, Reply
+from ....solvers.record import data_folder
+from ....solvers.record.atomic_files import save_new
+from ..saved_entries import Entry, Reply
 from ..uploads import kept_upload
 from ..visit import Visitor
 from .draft import FIELDS, TICKED, Draft, blank_row, draft_of
@@ -100,14 +100,16 @@ def _read(path: Path) -> Editing | None:
 
 
 def drafts_of(visitor: Visitor) -> list[Editing]:
-    return list(filter(None, map(_read, sorted(home.folder("drafts").glob(f"{visitor.key}-*.json")))))
+    return list(filter(None, map(_read, sorted(data_folder.folder("drafts").glob(f"{visitor.key}-*.json")))))
 
 
 class DraftStore:
     def __init__(self, visitor: Visitor, source: str) -> None:
         self._visitor = visitor
         self._source = source
-        self._path = home.folder("drafts") / f"{visitor.key}-{hashlib.sha256(source.encode()).hexdigest()[:24]}.json"
+        self._path = (
+            data_folder.folder("drafts") / f"{visitor.key}-{hashlib.sha256(source.encode()).hexdigest()[:24]}.json"
+        )
 
     def kept(self) -> Editing | None:
         """None while nothing has been changed."""

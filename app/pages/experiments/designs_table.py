@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....problems.layout import Output
-from ....solvers.campaigns.bench import Bench
 from ....solvers.campaigns.campaign_file import CampaignState
+from ....solvers.campaigns.measurements import Bench
 from ....solvers.record.designs import Design
-from ....solvers.record.diagnostics import broken_constraints, failure_text
-from ...ui.columns import choices_of, figures
-from ...ui.interactive import Interactive
+from ....solvers.record.run_warnings import broken_constraints, failure_text
+from ...ui.column_formats import choices_of, figures
+from ...ui.html_forms import Interactive
 from ...ui.paging import Paging
 from . import part
 

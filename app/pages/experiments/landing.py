@@ -8,11 +8,11 @@ from typing import Any
 from .... import assets
 from ....problems import InputError, Problem
 from ....problems.loading import problem_from_spec
-from ....solvers.campaigns.opening import new_campaign
-from ....solvers.record import home
+from ....solvers.campaigns.open_campaign import new_campaign
+from ....solvers.record import data_folder
 from ....solvers.record.plan import BY_HAND
 from ....solvers.record.run_file import create
-from ...ui.interactive import Interactive
+from ...ui.html_forms import Interactive
 from ...ui.layouts import column
 from ...ui.problem_view import problem_html, sizes_of, title_of
 from ..visit import Visit, address
@@ -74,5 +74,5 @@ class Landing:
         self._open(problem_from_spec(tomllib.loads(assets.read("examples.toml"))[EXAMPLE]))
 
     def _open(self, problem: Problem) -> None:
-        path = create(home.new_run_path(), new_campaign(problem, owner=self._visit.owner))
+        path = create(data_folder.new_run_path(), new_campaign(problem, owner=self._visit.owner))
         self._visit.go(page="experiments", run=path.stem)

@@ -13,17 +13,17 @@ from ....problems import InputError, limits
 from ....problems.errors import counted
 from ....runs.run import Run
 from ....solvers.campaigns.campaign_file import shortfall
+from ....solvers.campaigns.change_summary import Receipt
 from ....solvers.campaigns.frames import names_of, sheet_frame
-from ....solvers.campaigns.opening import open_campaign
-from ....solvers.campaigns.receipt import Receipt
-from ...ui.downloads import download
+from ....solvers.campaigns.open_campaign import open_campaign
+from ...ui.download_columns import download
 from ...ui.fields import Fields, whole_number
-from ...ui.interactive import Download, Form
+from ...ui.html_forms import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
 from ...ui.markup import sentence
 from ...ui.threads import aside, on_the_page
 from ..column_matching import ColumnMatching
-from ..entries import SavedEntry
+from ..saved_entries import SavedEntry
 from ..uploads import Upload, drop_upload, kept_upload
 from ..visit import Page, Visit, address
 from . import part

@@ -3,14 +3,14 @@
 from typing import Any
 
 from ....runs.hypervolume_history import FrontHistory
-from ....runs.progress import worth
+from ....runs.progress_curves import worth
 from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import MOST_TAGGED, View, expected_front, experiment_layers
 from ...plots.live import LivePlot
-from ...plots.moment import moment_of
 from ...plots.palette import legend
 from ...plots.progress import history
+from ...plots.run_snapshot import moment_of
 from ...ui.layouts import column, row
 from ...ui.markup import html
 from ...ui.widgets import axis_selects

@@ -5,16 +5,16 @@ from typing import Any
 
 from ....problems import InputError
 from ....problems.errors import counted
-from ....problems.labels import count_named
-from ....problems.tables.kinds import Kind, kind_of
+from ....problems.name_matching import count_named
+from ....problems.tables.cell_kinds import Kind, kind_of
 from ....problems.tables.numbers import word_in
 from ....solvers.campaigns.campaign_file import CampaignFile, CampaignState
+from ....solvers.campaigns.change_summary import Receipt
 from ....solvers.campaigns.frames import names_of, number_label
-from ....solvers.campaigns.opening import open_campaign
-from ....solvers.campaigns.receipt import Receipt
+from ....solvers.campaigns.open_campaign import open_campaign
 from ....solvers.campaigns.result_rows import typed_row
 from ...ui.threads import aside
-from ..entries import Entry, Reply
+from ..saved_entries import Entry, Reply
 from ..uploads import Upload, keep_upload
 from ..visit import Visitor
 from .designs_table import cells_of

@@ -7,25 +7,28 @@ from .... import assets
 from ...ui.layouts import column, wrapping
 from ...ui.widgets import button
 from ..visit import address
-from . import contests, fronts, steps, verdicts
-from .stage import WORDS, Stage, lesson_fragment, lesson_html, styled_as
+from . import lessons_contests, lessons_fronts, lessons_judging, lessons_steps
+from .lesson_parts import WORDS, Stage, lesson_fragment, lesson_html, styled_as
 
 LESSONS = tomllib.loads(assets.read("lessons.toml"))["lesson"]
 #: In the order of the lessons' numbers, which links rely on.
 STAGES = (
-    fronts.dominance,
-    fronts.two_spaces,
-    fronts.scalarizing,
-    steps.descent,
-    steps.direct_search,
-    contests.constraints,
-    contests.evolution,
-    verdicts.judging,
-    verdicts.choosing,
-    steps.noise,
+    lessons_fronts.dominance,
+    lessons_fronts.two_spaces,
+    lessons_fronts.scalarizing,
+    lessons_steps.descent,
+    lessons_steps.direct_search,
+    lessons_contests.constraints,
+    lessons_contests.evolution,
+    lessons_judging.judging,
+    lessons_judging.choosing,
+    lessons_steps.noise,
 )
 #: The runs that a stage shows and that take too long for the server to wait for.
-SLOW = {contests.constraints: contests.constrained_runs, contests.evolution: contests.memetic_runs}
+SLOW = {
+    lessons_contests.constraints: lessons_contests.constrained_runs,
+    lessons_contests.evolution: lessons_contests.memetic_runs,
+}
 
 
 def step_count(number: int) -> int:

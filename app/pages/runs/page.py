@@ -10,10 +10,10 @@ from ....problems import InputError
 from ....problems.errors import unknown
 from ....problems.specs.toml_format import write_spec
 from ....runs import saved_problems
-from ....solvers.record import home
-from ....solvers.record.files import SUFFIX
+from ....solvers.record import data_folder
+from ....solvers.record.atomic_files import SUFFIX
 from ...ui.fields import Fields
-from ...ui.interactive import Download, Form
+from ...ui.html_forms import Download, Form
 from ...ui.markup import macros
 from ...ui.paging import Paging
 from ..visit import Page, Visit, address
@@ -108,12 +108,12 @@ class RunsPage:
         if row.kind == "runs":
             if row.readable and self._visit.open_run(row.id).active:
                 raise InputError("this run is still going: open it and stop it first")
-            return home.delete(row.id)
-        if row.kind == "studies" and self._visit.is_going(home.study_folder(row.id)):
+            return data_folder.delete(row.id)
+        if row.kind == "studies" and self._visit.is_going(data_folder.study_folder(row.id)):
             raise InputError("this study is still going: open it and stop it first")
         try:
             if row.kind == "studies":
-                shutil.rmtree(home.study_folder(row.id))
+                shutil.rmtree(data_folder.study_folder(row.id))
             else:
                 saved_problems.path_of(row.id).unlink()
         except OSError as error:

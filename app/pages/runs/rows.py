@@ -9,7 +9,7 @@ from ....problems import InputError
 from ....problems.errors import counted, listed
 from ....runs import saved_problems
 from ....runs.listing import RunSummary, StudyCard
-from ....solvers.record import home
+from ....solvers.record import data_folder
 from ....solvers.record.plan import BY_HAND
 from ...ui.markup import duration
 from ...ui.problem_view import sizes_of
@@ -98,7 +98,7 @@ def _study(visitor: Visitor, card: StudyCard) -> ListRow:
     link = address(page="compare", study=card.id)
     state = "finished"
     if card.done < card.total:
-        state = "running" if visitor.is_going(home.study_folder(card.id)) else "stopped"
+        state = "running" if visitor.is_going(data_folder.study_folder(card.id)) else "stopped"
     cells = [
         ListCell(listed(card.problems, 4), link=link),
         ListCell(listed(card.solvers, 4)),

@@ -6,8 +6,8 @@ from ....problems import InputError
 from ....runs import saved_problems
 from ....runs.run import rename_run
 from ....runs.studies.plan import rename_study
-from ....solvers.record import home
-from ..entries import Entry, Reply
+from ....solvers.record import data_folder
+from ..saved_entries import Entry, Reply
 from ..visit import Visitor
 from .rows import ListRow, find
 
@@ -27,11 +27,11 @@ class NameStore:
 
     def _rename(self, row: ListRow, name: str) -> None:
         if row.kind == "runs":
-            return rename_run(home.path_of(row.id), name)
+            return rename_run(data_folder.path_of(row.id), name)
         if not name:
             raise InputError("it needs a name")
         if row.kind == "studies":
-            return rename_study(home.study_folder(row.id), name)
+            return rename_study(data_folder.study_folder(row.id), name)
         saved_problems.save(saved_problems.load(row.id) | {"name": name}, self.visitor.owner, row.id)
 
 

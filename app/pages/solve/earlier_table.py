@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ....problems import Problem
-from ....solvers.record.files import save_new
+from ....solvers.record.atomic_files import save_new
 from ....solvers.warm_start.source import WarmStart, read_warm_start
 from ..uploads import answers_path, kept_upload
 from ..visit import Visitor

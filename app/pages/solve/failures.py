@@ -8,7 +8,7 @@ from ....problems.models.formula_model import FormulaModel
 from ....problems.models.program.command import Command
 from ....problems.models.program.inputs import exact_text
 from ....runs.run import Run
-from ....solvers.reloading import files_named_before, rebuild
+from ....solvers.resume_checks import files_named_before, rebuild
 from ...ui.markup import fragment
 from . import part
 

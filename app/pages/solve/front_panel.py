@@ -12,7 +12,7 @@ from ....problems.layout import Output
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
 from ...plots.live import LivePlot, subscribed
-from ...plots.moment import NONE, Moment
+from ...plots.run_snapshot import NONE, Moment
 from ...ui.layouts import row
 from ...ui.widgets import TOGGLES, axis_selects
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from ....problems import InputError, Problem
 from ....runs.run import Run
 from ....solvers import planning
-from ....solvers.record import home
+from ....solvers.record import data_folder
 from ....solvers.record.run_file import create
-from ....solvers.reloading import obstacle
+from ....solvers.resume_checks import obstacle
 from ....solvers.warm_start.source import WarmStart, warm_start_of
 from ..visit import Visitor
 from .earlier_table import UPLOADED, uploaded_table
@@ -49,7 +49,7 @@ def launch(visitor: Visitor, setup: RunSetup) -> str:
         pace=setup.rate(options.max_evaluations),
         name=setup.title.strip(),
     )
-    path = create(home.new_run_path(), journal)
+    path = create(data_folder.new_run_path(), journal)
     visitor.launcher.submit(path)
     return path.stem
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ....problems import InputError, Problem
 from ....runs.run import Run
 from ....solvers.warm_start.source import read_warm_start
-from ...ui.interactive import Form
+from ...ui.html_forms import Form
 from ...ui.layouts import column, concealed
 from ...ui.markup import html, sentence
 from ...ui.problem_view import problem_html, title_of

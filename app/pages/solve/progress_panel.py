@@ -5,10 +5,10 @@ from typing import Any
 
 from holoviews import streams
 
-from ....runs.progress import Finding
+from ....runs.progress_curves import Finding
 from ...plots.live import LivePlot, link_across, subscribed
-from ...plots.moment import Moment
 from ...plots.progress import history
+from ...plots.run_snapshot import Moment
 from ...ui.layouts import column, on_phone, on_tablet, row
 from ...ui.markup import fragment, html
 

@@ -9,21 +9,21 @@ import panel as pn
 
 from ....problems import InputError, Problem
 from ....problems.layout import Layout
-from ....runs.progress import ProgressSeries
+from ....runs.progress_curves import ProgressSeries
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.iteration import Iteration
 from ....solvers.record.status import Status
 from ....solvers.registry import get_solver, list_solvers
-from ....solvers.reloading import obstacle, rebuild
+from ....solvers.resume_checks import obstacle, rebuild
 from ...plots.filter import filter_of, filter_plot
 from ...plots.live import LivePlot
-from ...plots.moment import NONE, Moment, moment_of
 from ...plots.palette import legend
-from ...ui.interactive import Interactive
+from ...plots.run_snapshot import NONE, Moment, moment_of
+from ...ui.html_forms import Interactive
 from ...ui.layouts import column, on_phone, on_tablet, plot_column, row, wrapping
 from ...ui.markup import html
-from ...ui.ticks import FrameReceipt
+from ...ui.periodic_updates import FrameReceipt
 from ...ui.widgets import Notice
 from ..visit import Visit, address
 from . import part

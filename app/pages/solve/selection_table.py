@@ -8,11 +8,11 @@ import numpy as np
 
 from ....problems import InputError
 from ....runs.run import Run
-from ....solvers.record.diagnostics import broken_constraints
 from ....solvers.record.evaluations import Evaluations
-from ...ui.columns import Column, columns_of
-from ...ui.downloads import download_points
-from ...ui.interactive import Download, Interactive
+from ....solvers.record.run_warnings import broken_constraints
+from ...ui.column_formats import Column, columns_of
+from ...ui.download_columns import download_points
+from ...ui.html_forms import Download, Interactive
 from ...ui.paging import Paging
 from . import part
 

@@ -6,10 +6,10 @@ from typing import Any
 from ....problems import Problem
 from ....solvers.record.evaluations import Evaluations
 from ...plots.live import LivePlot
-from ...plots.moment import Moment
 from ...plots.palette import STROKES
+from ...plots.run_snapshot import Moment
 from ...plots.space import COSTLY_GRID, Landscape, box_of, decision_space, landscape, survey
-from ...ui.interactive import Interactive
+from ...ui.html_forms import Interactive
 from ...ui.layouts import plot_column
 from ...ui.markup import fragment, html
 from ...ui.threads import aside, on_the_page

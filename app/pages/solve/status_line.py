@@ -4,8 +4,8 @@ import time
 from collections import Counter, deque
 
 from ....runs.run import Run
-from ....solvers.record.diagnostics import summary
 from ....solvers.record.plan import news_of_restart
+from ....solvers.record.run_warnings import summary
 from ...ui.markup import duration, fragment
 
 _STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}

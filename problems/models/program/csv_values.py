@@ -6,14 +6,14 @@ from contextlib import suppress
 from itertools import islice
 
 from ...errors import InputError
-from ...labels import find, split_unit
+from ...name_matching import find, split_unit
 from ...tables.amounts import Affixes, amount_in
 from ...tables.delimiters import split_at
 from ...tables.header import tidy_header
-from ...tables.levels import truth_in
 from ...tables.numbers import decimal_marks, tidy, to_number
 from ...tables.unit_conversion import without_dust
 from ...tables.units import ratio
+from ...tables.yes_no_and_levels import truth_in
 from .log import Log, LogLine
 from .named_values import BRACKETS
 from .printed_numbers import Notation, PrintedNumber, Unreadable, reading

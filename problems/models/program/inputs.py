@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...labels import numbers_of
 from ...layout import Variable, argument
+from ...name_matching import numbers_of
 
 #: A stepped value that is off by no more than this share of a step is off by rounding.
 _ROUNDING = 1e-6

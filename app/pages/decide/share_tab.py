@@ -1,0 +1,84 @@
+"""The note, and all that can be downloaded."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ....problems import InputError
+from ....runs import csv_excel_export
+from ....runs.run import Run
+from ....solvers.record.atomic_files import SUFFIX
+from ....solvers.record.evaluations import Evaluations
+from ...plots.front import View
+from ...ui.download_columns import download_points
+from ...ui.html_forms import Download
+from . import part, report
+from .decision_edits import pane_for
+from .details import Details
+from .state import Decision
+
+
+class ShareTab:
+    """The note and the downloads. `looking` gives the scatter's view, and whether its axes fit the limits."""
+
+    def __init__(
+        self, decision: Decision, details: Details, run: Run | None, looking: Callable[[], tuple[View, bool]]
+    ) -> None:
+        self._decision = decision
+        self._details = details
+        self._run = run
+        self._looking = looking
+        self.pane = pane_for(decision, {"download": self._download, "picture": self._picture})
+
+    def show(self) -> None:
+        decision = self._decision
+        rounded = any(each.row == decision.choice for each in decision.rounded)
+        self.pane.html = part("sharing", decision, rounded, f"run{SUFFIX}" if self._run else "")
+
+    def _download(self, name: str, _: Any) -> Download:
+        decision, run = self._decision, self._run
+        if name == "report.html":
+            return Download(name, report.report_html(decision, self._details, run, self._looking()[0]))
+        if name == f"run{SUFFIX}" and run:
+            return Download(name, run.to_bytes())
+        if name == "options.json":
+            return Download(name, self._json())
+        if name == "rounded.csv":
+            return download_points(name, self._rounded(), [0])
+        options, chosen = decision.options, decision.chosen
+        # A choice that is outside the limits, or has been overtaken, is judged against those within them.
+        overtaken = [row for row in chosen if options.best_beater(row, decision.standing.unbeaten) is not None]
+        marks = {"beaten": [*decision.standing.beaten, *overtaken], "pinned": decision.pins, "chosen": chosen}
+        rows = [self._choice()] if name == "choice.csv" else decision.standing.within
+        return download_points(name, options.record, rows, marks, options.facts.scales)
+
+    def _choice(self) -> int:
+        if self._decision.choice is None:
+            raise InputError("choose an option first")
+        return self._decision.choice
+
+    def _rounded(self) -> Evaluations:
+        for design in self._decision.rounded:
+            if design.row == self._choice():
+                return self._details.design(design)
+        raise InputError("this choice has not been rounded yet")
+
+    def _json(self) -> str:
+        decision = self._decision
+        options, limits = decision.options, decision.limits
+        return csv_excel_export.points_to_json(
+            options.record.layout,
+            options.frame(decision.standing.within),
+            limits=limits.stored(options.named),
+            ticked={name: list(choices) for name, choices in limits.ticked.items() if choices},
+            choice=None
+            if decision.choice is None
+            else csv_excel_export.as_mappings(options.frame([decision.choice]))[0],
+            note=decision.note,
+            limits_in_words=limits.in_words(options.named),
+        )
+
+    def _picture(self, name: str, _: Any) -> Download:
+        plot, _, kind = name.partition(".")
+        view, fit = self._looking()
+        shown = view if plot == "scatter" else View(parallel=True)
+        return Download(name, report.picture_of(self._decision, kind, shown, fit))
