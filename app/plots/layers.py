@@ -148,4 +148,4 @@ def frame_of(figure: Element) -> Frame:
 
 def hooked(figure: Element, hook: Callable[[Any, Element], None]) -> Element:
     """With one more hook for Bokeh, after our own."""
-    return figure.opts(backend="bokeh", bokeh_styling=[*framing_of(figure)["hooks"], hook])
+    return figure.opts(backend="bokeh", hooks=[*framing_of(figure)["hooks"], hook])
