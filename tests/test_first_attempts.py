@@ -88,3 +88,18 @@ def test_a_programs_doubtful_number_is_a_failure(toml, printed, reason):
 def test_a_slip_in_a_program_gets_a_warning(toml, run, warning):
     with pytest.warns(InputWarning, match=warning):
         minimize(toml(PROGRAM.format(run)), max_evaluations=4)
+
+
+def test_a_program_that_prints_another_unit_than_is_declared_gets_a_warning(toml):
+    problem = toml("""
+[variables]
+t = { min = 1, max = 2 }
+[command]
+run = ["echo", "mass = 500 g"]
+outputs = ["mass"]
+[minimize]
+weight = { formula = "mass", unit = "kg" }
+size = "t"
+""")
+    with pytest.warns(InputWarning, match="'mass' in g, but the problem has it in kg"):
+        minimize(problem, max_evaluations=2)

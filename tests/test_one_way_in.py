@@ -13,6 +13,7 @@ from paretoscope.problems.models.program.csv_values import last_cell
 from paretoscope.problems.models.program.log import Log
 from paretoscope.problems.models.program.printed_numbers import Notation
 from paretoscope.problems.tables.inferred_values import read_table
+from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.runs.tables.role_guesses import guess_roles
 from paretoscope.solvers import Campaign, minimize
 from paretoscope.solvers.campaigns.open_campaign import begin_campaign
@@ -315,3 +316,20 @@ def test_a_share_that_is_shown_in_percent_follows_the_problem(way, unit, value):
         [("t", "mass", "cost"), (1, 2)],
     )
     assert way(data, problem_of(PLAIN, cost=unit)).cost.tolist() == [value]
+
+
+@pytest.mark.parametrize("way", [started, told])
+@pytest.mark.parametrize("last", ["Target,5,1,1", "Median,2,5,6", "Std dev,1,1.5,2"])
+def test_a_summary_with_a_value_in_every_column_is_no_design(way, last, tmp_path):
+    (path := tmp_path / "log.csv").write_text(f"run,t,mass,cost\na,1,4,8\nb,2,5,6\nc,3,7,4\n{last}\n")
+    assert way(path, problem_of(PLAIN)).mass.tolist() == [4, 5, 7]
+
+
+def test_a_workbooks_formats_give_units_and_percentages():
+    def finish(book, sheet):
+        sheet.write(1, 1, 500, book.add_format({"num_format": '0 "g"'}))
+        sheet.write(1, 2, 0.45, book.add_format({"num_format": "0%"}))
+
+    data = workbook(finish, [("t", "mass", "cost"), (1,), (2, "2 kg", 55)])
+    assert told(data, problem_of(PLAIN)).mass.tolist() == [0.5, 2]
+    assert read_table(data, ReadOptions(percentages=False)).frame["cost"].tolist() == [45, 55]

@@ -42,7 +42,7 @@ def summaries(
 ) -> tuple[dict[int, str], list[int]]:
     """By position, the candidates that sum up the other rows; and those that are named so, but seem to be options.
 
-    The rows in `aside` are no options already, and the name alone never makes a summary of the whole `designs`.
+    The rows in `aside` are no options already. Of the whole `designs`, one called Best or Total must add up too.
     """
     columns = _label_columns(grid, valued)
     labels = {row: _label(grid.cells[row, columns]) for row in candidates}
@@ -61,9 +61,8 @@ def summaries(
         # A word that recurs is a category, such as a choice between max and mean.
         is_category = repeats[labels[row]] > 1 or (graded and reason in (EXTREME, AVERAGE))
         is_category |= reason == EXTREME and columns[-1] > valued[0] and len(set(labels.values())) < len(labels)
-        is_likely = (
-            not is_category and row not in designs and options.end_at(row) and not options.contradict(row, reason)
-        )
+        is_category |= row in designs and reason in (TOTAL, EXTREME)
+        is_likely = not is_category and options.end_at(row) and not options.contradict(row, reason)
         if reason == SUBTOTAL or is_likely or options.give(row, reason):
             found[row] = reason
     return found, [row for row in named if row not in found and repeats[labels[row]] == 1]

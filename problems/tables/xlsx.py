@@ -1,6 +1,7 @@
-"""What an .xlsx file shows beside its values, which calamine does not tell: currencies, percentages, hidden rows."""
+"""What an .xlsx file shows beside its values, which calamine does not tell: units, percentages, hidden rows."""
 
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator
@@ -11,10 +12,13 @@ from typing import Any
 from .. import limits
 from ..errors import counted, listed
 from .cells import as_text
+from .units import is_unit
 
 #: The numbers of the formats for percentages that Excel has built in.
 _BUILT_IN = {9: "%", 10: "%"}
 _CURRENCY = re.compile(r"\[\$([^\]-]+)|([$€£¥₹₩])")
+#: A number and a word in quotes. After a comma, the word would stand for thousands.
+_UNIT = re.compile(r'[#0.,]*[#0]\\? ?" ?([^"]+)"')
 #: A cell that is not empty. A blank one with a format is no data.
 _FILLED = re.compile(rb'<(?:\w+:)?c (?:[^>]* )?r="([A-Z]+)(\d{1,9})"[^>]*(?<!/)>(?!</)')
 _STYLED = re.compile(rb'<c r="([A-Z]+)(\d+)" s="(\d+)"')
@@ -36,7 +40,9 @@ def _sign_of(code: str) -> str:
     if "%" in re.sub(r'"[^"]*"|\\.', "", code):
         return "%"
     found = _CURRENCY.search(re.sub(r"\[\$-[^\]]*\]", "", code))
-    return (found[1] or found[2]) if found else ""
+    if found:
+        return found[1] or found[2]
+    return found[1] if (found := _UNIT.fullmatch(code)) and is_unit(found[1]) else ""
 
 
 def _column_number(letters: bytes) -> int:
@@ -71,7 +77,7 @@ def _parts(data: bytes, sheet: str) -> tuple[bytes, str]:
 
 
 def add_details(rows: list[list[Any]], data: bytes, sheet: str, percentages: bool) -> list[str]:
-    """Write the currencies beside a sheet's numbers, and if asked turn shares into `percentages`.
+    """Write the currencies and units beside a sheet's numbers, and if asked turn shares into `percentages`.
 
     Returns notes on the rows and columns that hold something, but are hidden.
     """
@@ -98,11 +104,25 @@ def _add_signs(rows: list[list[Any]], xml: bytes, styles: str, percentages: bool
     formats = _BUILT_IN | {int(f["numFmtId"]): _sign_of(f["formatCode"]) for f in _attributes("numFmt", styles)}
     used = _attributes("xf", styles.partition("<cellXfs")[2].partition("</cellXfs")[0])
     signs = {b"%d" % k: sign for k, style in enumerate(used) if (sign := formats.get(int(style["numFmtId"])))}
-    for cell in [cell for cell in _STYLED.finditer(xml) if cell[3] in signs] if signs else ():
-        row, column, sign = int(cell[2]) - 1, _column_number(cell[1]) - 1, signs[cell[3]]
-        if row < len(rows) and column < len(rows[row]) and type(value := rows[row][column]) in (int, float):
-            if sign != "%":
-                rows[row][column] = f"{as_text(value)} {sign}"
-            elif percentages:
-                rows[row][column] = text = _Percentage(f"{as_text(float(f'{100 * value:.15g}'))}%")
-                text.share = as_text(value)
+    cells = [cell for cell in _STYLED.finditer(xml) if cell[3] in signs] if signs else []
+    signed = {(int(cell[2]) - 1, _column_number(cell[1]) - 1): signs[cell[3]] for cell in cells}
+    # Beside a plain 55, a share of 0.45 that is shown as 45% must not stay 0.45.
+    in_percent = {
+        column
+        for column in {column for (_, column), sign in signed.items() if sign == "%"}
+        if percentages or any(_number(rows, k, column) > 1 for k in range(len(rows)) if (k, column) not in signed)
+    }
+    for (row, column), sign in signed.items():
+        if math.isnan(value := _number(rows, row, column)):
+            continue
+        if sign != "%":
+            rows[row][column] = f"{as_text(value)} {sign}"
+        elif column in in_percent:
+            rows[row][column] = text = _Percentage(f"{as_text(float(f'{100 * value:.15g}'))}%")
+            text.share = as_text(value)
+
+
+def _number(rows: list[list[Any]], row: int, column: int) -> float:
+    """The number in a cell; NaN if it has none."""
+    value = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+    return value if isinstance(value, int | float) and not isinstance(value, bool) else math.nan

@@ -8,6 +8,7 @@ from ...problems import InputError, Problem, limits
 from ...problems.errors import EvaluationError, Failure, FailureKind, listed
 from ...problems.models.output_matching import matched
 from ...problems.models.returned_values import Values
+from ...problems.tables.units import ratio
 from ..record.evaluations import Evaluations
 from .callbacks import Callback
 from .file_warnings import FileLog
@@ -132,8 +133,15 @@ class Recorder:
             self.notice(f"{lead} One error was: {self.last_side_failure}")
 
     def _compare_units(self, values: Values) -> None:
-        """Warn if a program picks a unit's prefix to suit the number. Other words after a number may vary."""
+        """Warn if a program prints another unit than is declared, or picks a prefix to suit the number."""
+        layout = self._record.layout
         for name, unit in (values.units or {}).items():
+            declared = next((o.unit for o in layout.outputs + layout.extras if o.quantity == name and o.unit), "")
+            if name not in self._units and ratio(unit, declared) not in (None, 1):
+                self.notice(
+                    f"The program prints '{name}' in {unit}, but the problem has it in {declared}. Only the number "
+                    "is read: convert it in the formula, or change the unit."
+                )
             first = self._units.setdefault(name, unit)
             stems = [{word, word[1:]} if word[:1] in _PREFIXES else {word} for word in (first, unit)]
             if unit != first and (stems[0] & stems[1]) - {""}:
