@@ -121,6 +121,13 @@ def listed(entries: Iterable[object], most: int = 6) -> str:
     return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if len(words) > most else "")
 
 
+def joined(entries: Iterable[object], word: str = "and", most: int = 6) -> str:
+    """The first few entries as in a sentence: a, b and c."""
+    words = [str(entry) for entry in entries]
+    words = [*words[:most], f"{len(words) - most:,} more"] if len(words) > most + 1 else words
+    return f" {word} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 

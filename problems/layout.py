@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
@@ -124,6 +124,8 @@ class Output:
     exact: bool = False
     #: For a constraint: its formula, to be shown.
     written: str | None = field(default=None, compare=False)
+    #: For a constraint: by how much a run lets it go beyond what the problem allows. The `limit` includes that.
+    eased_by: float | None = None
 
     @property
     def is_unnamed(self) -> bool:
@@ -187,6 +189,8 @@ class Layout:
     noisy: bool = False
     #: By how much an equality may be off, where that is another matter than for an inequality.
     equality_tolerance: float | None = None
+    #: The names of the variables and constraints to which a run gives more room than its problem does.
+    eased: tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         if not self.variables:
@@ -226,6 +230,27 @@ class Layout:
     def signs(self) -> np.ndarray:
         """The factors that turn the objectives, as the user states them, into minimized ones."""
         return np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
+
+    def with_bound(self, position: int, side: int, bound: float) -> "Layout":
+        """With a wider lower or upper bound, for a `side` of -1 or 1, of the variable at this position."""
+        old = self.variables[position]
+        ends = (old.lower, bound) if side > 0 else (bound, old.upper)
+        new = replace(old, lower=ends[0], upper=ends[1], values=())
+        variables = tuple(new if each is old else each for each in self.variables)
+        return replace(self, variables=variables, eased=(*(self.eased or ()), old.name))
+
+    def with_eased(self, position: int, amount: float) -> "Layout":
+        """With so much more room in the inequality at this position."""
+        old = self.constraints[position]
+        limit = None if old.limit is None else float(f"{old.quantity_from(np.array(amount)):.12g}")
+        new = replace(old, limit=limit, eased_by=(old.eased_by or 0.0) + amount)
+        constraints = tuple(new if each is old else each for each in self.constraints)
+        return replace(self, constraints=constraints, eased=(*(self.eased or ()), old.name))
+
+    @property
+    def easing(self) -> np.ndarray:
+        """For each inequality, what a run takes off the model's value."""
+        return np.array([each.eased_by or 0.0 for each in self.constraints])
 
 
 def label(column: Variable | Output) -> str:

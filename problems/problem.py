@@ -293,7 +293,7 @@ class Problem:
     def laid_out_as(self, layout: Layout) -> "Problem":
         """A copy for a run that has this layout already. What the run goes on to learn stays in the copy."""
         for ours, theirs in zip(self.layout.variables, layout.variables, strict=False):
-            if ours != theirs:
+            if ours != theirs and ours.name not in (layout.eased or ()):
                 raise InputError(
                     f"'{ours.name}' no longer takes the values that it took in this run, and old and new "
                     "results must not be mixed. Start a new run"

@@ -9,10 +9,13 @@ from pathlib import Path
 from types import NoneType
 from typing import Any
 
+import numpy as np
+
 from ..problems import InputError, Problem
 from ..problems.changes.identity import digest_of, identity_of
-from ..problems.layout import given_choices
-from .record.evaluations import Evaluations
+from ..problems.layout import Layout, given_choices
+from .noise_estimates import estimate
+from .record.evaluations import EARLIER, WHAT_IF, Evaluations
 from .record.journal import NEWEST_FORMAT, Journal
 from .record.options import Options
 from .record.plan import BY_HAND, GOES_ON_BY_HAND, Heading, Plan, main_plan, this_version
@@ -53,7 +56,7 @@ def _plan(solver: Solver, options: Options, first: int, iterations: int = 0) -> 
 def _journal(record: Evaluations, solver: str, owner: str, **meta: Any) -> Journal:
     journal = Journal.in_memory()
     heading = Heading(record.layout.name, solver, time.time(), owner, this_version())
-    if record.layout.equality_tolerance:
+    if record.layout.equality_tolerance or record.layout.eased:
         journal.upgrade(NEWEST_FORMAT)
     typed = {
         v.name: given_choices(v)
@@ -99,6 +102,26 @@ def new_journal(
     return _journal(record, plan.solver, owner, **meta)
 
 
+def eased_journal(before: Journal, layout: Layout, evaluations: int, owner: str, name: str) -> Journal:
+    """A new run of the same problem under an eased `layout`, which begins with all that is known."""
+    old = before.record()
+    rows = np.setdiff1d(np.arange(len(old)), list(old.excused))
+    m, p, _ = layout.sizes
+    y = old.measured[rows]
+    y[:, m : m + p] -= layout.easing - old.layout.easing
+    record = Evaluations(replace(layout, extras=old.layout.extras))
+    failures = {k: old.failures[row] for k, row in enumerate(rows.tolist()) if row in old.failures}
+    record.append(old.x[rows], y, [EARLIER] * len(rows), failures, old.extras[rows])
+    record.notices = old.notices
+    record.models = old.models
+    record.inputs = old.inputs
+    estimate(record)
+    options = replace(before.plans[-1].options, max_evaluations=evaluations)
+    plan = _plan(get_solver(RECOMMENDED).configured({}), options, len(record))
+    meta = {"origin": before.origin, "plans": [plan], "status": Status("queued"), "control": Control(), "name": name}
+    return _journal(record, plan.solver, owner, **meta)
+
+
 def table_journal(record: Evaluations, owner: str, row_numbers: list[int], **meta: Any) -> Journal:
     """Imported rows as a finished run. `row_numbers` are their lines in the user's file."""
     status = Status("finished", "It was imported from a table.", front=len(record.front()))
@@ -120,6 +143,20 @@ def _idle(path: Path) -> Iterator[Journal]:
         if not journal.plans:
             raise InputError("an imported table has no solver to continue")
         yield journal
+
+
+def add_evaluation(path: Path, tried: Evaluations) -> int:
+    """Keep the one evaluation of `tried` in a run, beside its solver's, and return its row."""
+    with _idle(path) as journal:
+        record, plans = journal.record(), journal.plans
+        row, extras = len(record), tried.extras[:, : len(record.layout.extras)]
+        record.append(tried.x, tried.measured, [WHAT_IF], tried.failures, extras)
+        estimate(record)
+        budget = max(plans[-1].options.max_evaluations, record.paid)
+        plans[-1] = replace(plans[-1], options=replace(plans[-1].options, max_evaluations=budget))
+        journal.write_evaluations(record, row)
+        journal.put(plans=plans, estimates=record.estimates, status=replace(journal.status, front=len(record.front())))
+    return row
 
 
 def _next_leg(journal: Journal, solver: Solver, options: Options) -> Plan:

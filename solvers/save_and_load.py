@@ -11,6 +11,8 @@ from ..problems import InputError, Problem
 from ..problems.changes.identity import digest_of
 from ..problems.errors import counted, listed, warn
 from ..problems.layout import Layout
+from ..problems.models.model import Model
+from ..problems.stored_json import checked
 from . import planning
 from .engine.extra_evaluations import probe
 from .record import data_folder
@@ -22,7 +24,7 @@ from .record.result import Result
 from .record.run_file import create, opened
 from .record.run_warnings import warnings_of
 from .registry import get_solver, list_solvers
-from .resume_checks import unchanged
+from .resume_checks import rebuild, unchanged
 from .solver import Solver
 from .warm_start.source import read_warm_start
 from .warm_start.values import count_unknown
@@ -72,6 +74,8 @@ def _warn_of_unused_start(path: Path, problem: Problem, start_from: Any, record:
 
 def difference_of(then: Layout, now: Layout) -> str:
     """How two layouts differ in what both are known to say; empty if they do not."""
+    if then.eased != now.eased:
+        return f"it gives more room to {listed(then.eased or ())}"
     if then.variables != now.variables:
         changed = {variable.name for variable in set(then.variables) ^ set(now.variables)}
         return f"its variables differ in {listed(sorted(changed)) or 'their order'}"
@@ -140,15 +144,27 @@ def _spot_check(record: Evaluations, problem: Problem) -> None:
     )
 
 
+def formulas_in(journal: Journal) -> Model | None:
+    """The model of a run, as far as its file holds that as formulas or by a name of the library."""
+    with suppress(InputError):
+        if (origin := journal.origin) and origin.self_contained:
+            return rebuild(origin).laid_out_as(journal.layout).model
+    return None
+
+
 def load_result(path: str | os.PathLike[str]) -> Result:
     """What a run file holds, also while its run is going. No code is run. Its warnings are given again."""
     with opened(Path(path).expanduser()) as journal, journal.transaction("DEFERRED"):
         record, plans, status = journal.record(), journal.plans, journal.status.current(Path(path).expanduser())
         iterations, final = journal.read_iterations(0), journal.optional("final_list", list[int]) or []
+        model = formulas_in(journal)
+        table = journal.optional("table", dict[str, Any]) or {}
+        names = checked(table.get("names", []), list[str]) if journal.raw("row_numbers") else None
         if not all(0 <= row < len(record) for row in final):
             raise Damage("its final list has an evaluation that is not there")
     for warning in warnings_of(record) if plans else ():
         warn(warning)
     solver = get_solver(plans[-1].solver) if plans and plans[-1].solver in list_solvers() else Solver
     reason = status.reason or "It is still going."
-    return Result(record, reason, iterations, final, seconds=status.seconds, step_meaning=solver.step_meaning)
+    more = {"seconds": status.seconds, "step_meaning": solver.step_meaning, "model": model, "names": names}
+    return Result(record, reason, iterations, final, **more)

@@ -16,18 +16,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from paretoscope.app import explore
 from paretoscope.app.pages.decide.advice import Suggester
-from paretoscope.app.pages.decide.constraints import restate, verdicts
 from paretoscope.app.pages.decide.details import Details
-from paretoscope.app.pages.decide.limits import Limits
-from paretoscope.app.pages.decide.options import OptionSet
 from paretoscope.app.pages.decide.options_table import OptionsTable
 from paretoscope.app.pages.decide.report import report_html
 from paretoscope.app.pages.decide.round_and_test import nearest_round, tolerance_test
-from paretoscope.app.pages.decide.saved import PairwiseAnswer
-from paretoscope.app.pages.decide.state import Decision
-from paretoscope.app.pages.decide.table_runs import keep, options_of, original_of
+from paretoscope.app.pages.decide.table_runs import keep, original_of
+from paretoscope.app.pages.options.constraints import restate, verdicts
+from paretoscope.app.pages.options.decision import Decision
+from paretoscope.app.pages.options.limits import Limits
+from paretoscope.app.pages.options.option_set import OptionSet, options_of
+from paretoscope.app.pages.options.saved import PairwiseAnswer
 from paretoscope.app.plots.front import View
-from paretoscope.app.ui.column_formats import Column
 from paretoscope.problems import InputError, InputWarning, get_problem
 from paretoscope.problems.specs.constraint_sides import SideReader
 from paretoscope.problems.tables.inferred_values import read_table
@@ -36,6 +35,7 @@ from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
 from paretoscope.solvers.engine.extra_evaluations import probe
+from paretoscope.solvers.record.column_formats import Column
 from paretoscope.solvers.record.result import record_of
 
 RELEASE = Path(__file__).parent / "samples/release-1"

@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from paretoscope.app.ui.column_formats import columns_of
 from paretoscope.problems import InputError, InputWarning, Problem, Variable
 from paretoscope.solvers import load_result, minimize
+from paretoscope.solvers.record.column_formats import columns_of
 
 VARIABLES = [
     Variable("width", 10, 50, step=0.5),

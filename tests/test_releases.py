@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from paretoscope.app.pages.decide.state import Decision
-from paretoscope.app.pages.decide.table_runs import options_of
+from paretoscope.app.pages.options.decision import Decision
+from paretoscope.app.pages.options.option_set import options_of
 from paretoscope.problems import InputWarning, load_problem
 from paretoscope.runs.run import Run
 from paretoscope.solvers import Campaign, load_result, minimize

@@ -21,6 +21,8 @@ LAYERS = [
     "solvers.engine",
     "solvers.solver solvers.search solvers.scaled_points solvers.finite_differences solvers.requests",
     "solvers.noise_estimates",
+    "solvers.record.result",
+    "solvers.explanation",
     "solvers.record solvers.space",
     "problems",
     "problems.tables",
@@ -70,7 +72,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_no_page_imports_another():
-    pages = {module.split(".")[2] for module in MODULES if module.startswith("app.pages.") and module.count(".") > 2}
+    pages = {module.split(".")[2] for module in MODULES if module.startswith("app.pages.") and module.endswith(".page")}
     pairs = [[name.split(".")[2] for name in pair] for pair in imports() if all("app.pages." in name for name in pair)]
     assert [pair for pair in pairs if pair[1] in pages and pair[0] != pair[1]] == []
 

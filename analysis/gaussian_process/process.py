@@ -167,6 +167,23 @@ class GaussianProcess:
         left = self._prior(points) - np.einsum("ij,ij->i", explained, explained)
         return across @ self._weights + self._centre, np.sqrt(self._variance * np.maximum(left, 1e-12))
 
+    def mean(self, points: Points) -> np.ndarray:
+        """The mean of `predict` alone, which is quicker."""
+        return self._against_data(points) @ self._weights + self._centre
+
+    def evidence(self, y: np.ndarray) -> float:
+        """The log likelihood (5.8) of the values that it was fitted to, but for a constant."""
+        return float(self.warp.log_slope(y) - len(y) / 2 * np.log(self._variance) + np.log(self._root.diagonal()).sum())
+
+    def left_out(self, groups: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The residual and its standard deviation at the first of each row of points, were that row left out.
+
+        This is (5.12) for a block of points, on the warped scale.
+        """
+        precision = self._root.T @ self._root
+        covariance = np.linalg.inv(precision[groups[:, :, None], groups[:, None, :]])[:, 0]
+        return (covariance * self._weights[groups]).sum(axis=1), np.sqrt(self._variance * np.abs(covariance[:, 0]))
+
     def unwarped(self, points: Points, misfit: np.ndarray | float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """The mean of many measurements at each point and its standard error, on the output's own scale.
 

@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = ("open", "check", "run", "resume", "ask", "tell", "front", "compare", "list")
+_COMMANDS = ("open", "check", "run", "resume", "ask", "tell", "explain", "front", "compare", "list")
 
 ProblemName = Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")]
 Variables = Annotated[int | None, Option("--n", help="The number of variables of a library problem.")]
@@ -167,6 +167,14 @@ def tell(
     from .experiments import tell_results
 
     tell_results(run_file, table)
+
+
+@app.command()
+def explain(run_file: Annotated[Path, Argument(help="A run file, or an id from `list runs`.")]) -> None:
+    """Say why a run's front looks as it does, and what would move it. Nothing is evaluated."""
+    from .run_and_compare import print_explanation
+
+    print_explanation(run_file)
 
 
 @app.command()

@@ -10,6 +10,7 @@ import numpy as np
 from ...analysis import non_dominated
 from ...problems import InputError, limits
 from ...problems.errors import listed
+from ...problems.tables.header_words import is_output
 from ...problems.tables.inferred_values import read_table
 from ...problems.tables.numbers import DecimalMarkError
 from ...problems.tables.sheet import ReadOptions
@@ -17,7 +18,7 @@ from ...problems.tables.table import Table
 from ...problems.tables.workbook import sheet_names
 from ...problems.text_files import read_bytes
 from ...runs.csv_excel_export import to_csv
-from ...runs.tables.role_guesses import guess_roles, is_output
+from ...runs.tables.role_guesses import guess_roles
 from ...runs.tables.roles import DIRECTIONS, missing_note, objective_values
 from .run_and_compare import comma_separated
 from .terminal import print_result, say, warn

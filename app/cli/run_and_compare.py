@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,13 +11,13 @@ from typing import Any
 from rich import progress
 from rich.console import Console
 
-from ...problems import InputError, Problem, load_problem
+from ...problems import InputError, InputWarning, Problem, load_problem
 from ...problems.user_modules import load_module
 from ...runs.csv_excel_export import to_csv
 from ...runs.run import Run
 from ...runs.studies.plan import Study, assignments, plan_study
 from ...runs.studies.runner import run_study, set_wanted
-from ...solvers import Result, planning
+from ...solvers import Result, load_result, planning
 from ...solvers.engine.budget_and_retries import Outage
 from ...solvers.engine.callbacks import Callback
 from ...solvers.execution import execute_file
@@ -32,7 +33,7 @@ from ...solvers.record.status import StopKind
 from ...solvers.registry import register_from
 from ...solvers.resume_checks import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 from ...solvers.warm_start.source import read_warm_start
-from .terminal import print_result, say, warn
+from .terminal import harmless, print_result, say, warn
 
 
 class _Terminal(Callback):
@@ -216,3 +217,10 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     say(f"{len(results.traces):,} of {total:,} runs are done; each has a row in {folder / 'results.csv'}")
     if interrupted:
         sys.exit(130)
+
+
+def print_explanation(run_file: Path) -> None:
+    with warnings.catch_warnings(record=True, category=InputWarning, action="always") as doubts:
+        result = load_result(run_file_named(run_file))
+    warn(*(str(doubt.message) for doubt in doubts))
+    print_result(f"{harmless(str(result.explain()))}\n")

@@ -24,7 +24,7 @@ from bokeh.models import (
 )
 
 from ... import assets
-from ..ui.column_formats import figures
+from ...solvers.record.column_formats import figures
 from ..ui.markup import plain
 from .axes import ZERO_GAP, Axis, AxisSection, Frame, Hover
 

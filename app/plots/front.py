@@ -9,9 +9,9 @@ import holoviews as hv
 import numpy as np
 
 from ...analysis.dominance import spans
+from ...solvers.record.column_formats import Column, columns_of
 from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
-from ..ui.column_formats import Column, columns_of
 from .axes import Axis, Frame
 from .layers import Element, broken_line, extent_of, figure, frame_of, line, points, tags
 from .naming import Naming, slanted_if_crowded, with_ticks

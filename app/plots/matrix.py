@@ -9,8 +9,8 @@ from itertools import combinations
 
 import numpy as np
 
+from ...solvers.record.column_formats import Column
 from ...solvers.record.evaluations import Evaluations
-from ..ui.column_formats import Column
 from .axes import Axis, AxisSection, Frame
 from .layers import Element, broken_line, figure, line, points, tags
 from .naming import Naming

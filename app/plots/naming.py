@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...problems.layout import Layout
+from ...solvers.record.column_formats import Column, columns_of
 from ...solvers.record.evaluations import Evaluations
-from ..ui.column_formats import Column, columns_of
 from .axes import Axis, Hover
 
 #: With more objectives or variables than this, a tooltip would cover the plot.

@@ -11,8 +11,8 @@ from contourpy import contour_generator
 from ...problems import Problem
 from ...problems.layout import Variable, label
 from ...solvers.engine.extra_evaluations import probe
+from ...solvers.record.column_formats import columns_of
 from ...solvers.record.evaluations import Evaluations
-from ..ui.column_formats import columns_of
 from .axes import Axis, Frame
 from .layers import Element, Extent, broken_line, figure, line, points
 from .naming import MOST_LISTED, slanted_if_crowded, with_ticks

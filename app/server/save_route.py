@@ -22,7 +22,7 @@ from .login_and_hosts import visitor_of
 #: For each kind of target, the module whose `open_store(visitor, name)` takes its entries.
 _STORES = {
     "campaign": "experiments.store",
-    "decision": "decide.store",
+    "decision": "options.store",
     "draft": "editor.store",
     "names": "runs.store",
 }

@@ -10,8 +10,8 @@ from ...problems.name_matching import split_unit
 from ...problems.tables.cells import COLUMNS
 from ...problems.tables.scales import Scale
 from ...runs.csv_excel_export import to_file
+from ...solvers.record.column_formats import Column, columns_of
 from ...solvers.record.evaluations import Evaluations
-from .column_formats import Column, columns_of
 from .html_forms import Download
 
 

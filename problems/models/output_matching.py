@@ -24,6 +24,13 @@ def default_names(kind: int, count: int) -> list[str]:
 
 def matched(values: Values, layout: Layout, notice: Notice) -> Values:
     """`values` in the layout's order. Those of outputs that have no names yet keep their order and labels."""
+    values = _arranged(values, layout, notice)
+    if layout.eased and values.g.shape[1] == len(layout.constraints):
+        return replace(values, g=values.g - layout.easing)
+    return values
+
+
+def _arranged(values: Values, layout: Layout, notice: Notice) -> Values:
     if values.forms == (PLAIN, PLAIN, PLAIN):
         return values
     named = (layout.objectives, layout.constraints, layout.equalities)

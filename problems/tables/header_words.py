@@ -69,3 +69,8 @@ def role_of_group(group: str) -> str:
         "maximize": r"(to )?maximi[sz]e|higher is better",
     }
     return next((role for role, pattern in roles.items() if re.fullmatch(pattern, group.casefold())), "")
+
+
+def is_output(name: str) -> bool:
+    """Whether Design Explorer's prefix marks the column as a result."""
+    return bool(re.match(r"out ?:", name, re.IGNORECASE))

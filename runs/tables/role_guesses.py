@@ -17,7 +17,6 @@ _STATED = "the file says so"
 _INPUT = re.compile(
     r"in ?:|params?[_:](?!(count|m|b|millions?)$)|input:|(x|g|h|var|dv|constr|constraint)_?\d+$|nln_(in)?eq_con", re.I
 )
-_OUTPUT = re.compile(r"out ?:", re.IGNORECASE)
 _MARKED_OBJECTIVE = re.compile(r"out ?:|values?_|obj(ective)?[_:]", re.IGNORECASE)
 #: Solvers minimize what they number like this.
 _NUMBERED_OBJECTIVE = re.compile(r"(f|obj|obj_fn|objective)[_ ]?\d+", re.IGNORECASE)
@@ -36,11 +35,6 @@ _MAKERS = vocabulary("brand make manufacturer maker")
 #: Names are judged by this many rows, of which this share must differ.
 _SAMPLE, _DISTINCT = 2000, 0.7
 _LONGEST_NAME = 80
-
-
-def is_output(name: str) -> bool:
-    """Whether Design Explorer's prefix marks the column as a result."""
-    return bool(_OUTPUT.match(name))
 
 
 def guess_roles(table: Table) -> dict[str, Guess]:

@@ -70,7 +70,7 @@ class Campaign:
         """The front of all results so far."""
         state = self._campaign.read()
         state.record.take_choices(self._campaign.problem.layout)
-        return Result(state.record, state.status.reason, [], [])
+        return Result(state.record, state.status.reason, [], [], model=self._campaign.problem.model)
 
     def __repr__(self) -> str:
         return f"<Campaign {self._campaign.problem.name!r}: {self._campaign.read().status.reason}>"

@@ -162,17 +162,24 @@ class CampaignFile:
 
     def add(self, like: int | None = None) -> Receipt:
         """A pending design of the person's own: a repeat of the one with this number, or one to be typed over."""
+        state = self.read()
+        settings = {design.number: design.x for design in state.designs}
+        if like is not None and like not in settings:
+            raise InputError(f"there is no design {like}")
+        number = self.plan(state.bench.middle() if like is None else settings[like])
+        if like is None:
+            return Receipt(lead=f"Design {number} is yours: type its settings over those shown, then its results.")
+        return Receipt(lead=f"Design {number} repeats design {like}. Their results will be averaged.")
+
+    def plan(self, x: list[float], expected: Expectation | None = None) -> int:
+        """Add a pending design with these settings, and return its number."""
         with self._journal(write=True) as journal:
             bench, versions = self._begin(journal)
             designs = latest(versions)
             limits.check(len(designs) + 1, limits.DESIGNS, "designs")
-            if like is not None and like not in designs:
-                raise InputError(f"there is no design {like}")
-            number, x = max(designs, default=0) + 1, bench.middle() if like is None else designs[like].x
-            store(journal, bench, versions, [Design(number, x, {}, "pending", OWN)])
-        if like is None:
-            return Receipt(lead=f"Design {number} is yours: type its settings over those shown, then its results.")
-        return Receipt(lead=f"Design {number} repeats design {like}. Their results will be averaged.")
+            number = max(designs, default=0) + 1
+            store(journal, bench, versions, [Design(number, x, {}, "pending", OWN, expected=expected)])
+        return number
 
     def restore(self, number: int) -> Receipt:
         """Take a dropped design up again, as it was."""

@@ -129,7 +129,7 @@ class Driver:
             self._callback.on_warning(warning)
         final = [self._search.rows[k] for k in self._search.final_list()]
         costs = budget.side_calls["constraints"], budget.side_calls["jacobian"], self._pacer.seconds
-        return Result(record, reason, self._iterations, final, *costs, self._solver.step_meaning)
+        return Result(record, reason, self._iterations, final, *costs, self._solver.step_meaning, self._problem.model)
 
     def _begin_leg(self, first: int) -> None:
         """Set the solver up afresh, with the rows before `first` as its starting knowledge."""

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..record.evaluations import REPEAT, Evaluations
+from ..record.evaluations import REPEAT, WHAT_IF, Evaluations
 from ..record.journal import SideCall
 from .outage import CHECK
 
@@ -29,7 +29,7 @@ class Replay:
         #: By point, for each time that it was asked for: the rows of all tries.
         self._rows: dict[int, list[list[int]]] = {}
         for row in range(first, len(record)):
-            if row not in record.excused and record.kinds[row] != CHECK:
+            if row not in record.excused and record.kinds[row] not in (CHECK, WHAT_IF):
                 times = self._rows.setdefault(key_of(record.x[row]), [])
                 if not times or record.kinds[row] == REPEAT:
                     times.append([])

@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 EARLIER = "earlier"
 #: The kind of an evaluation of a point that was evaluated before, to average out noise.
 REPEAT = "repeat"
+#: The kind of an evaluation that a person has asked for, and not the solver.
+WHAT_IF = "what if"
 
 
 def with_room(array: np.ndarray, rows: int) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from ...problems import InputError, Point
 from ...problems.errors import counted
 from ...problems.layout import argument
+from ...problems.models.model import Model
 from .evaluations import Evaluations
 from .iteration import Iteration
 from .run_warnings import failure_text, summary
@@ -18,6 +19,8 @@ from .status import StopReason
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from ..explanation.explanation import Explanation
 
 
 class Result:
@@ -27,6 +30,9 @@ class Result:
     `constraint_calls` and `jacobian_calls` the calls that the budget does not cover.
     For a noisy problem the values are estimates, and `f_error` has the standard errors of `f`; else that is NaN.
     """
+
+    # A result that an earlier version has pickled lacks these.
+    _model = _names = None
 
     def __init__(
         self,
@@ -38,8 +44,14 @@ class Result:
         jacobian_calls: int = 0,
         seconds: float = 0.0,
         step_meaning: str = "Step size",
+        model: Model | None = None,
+        names: list[str] | None = None,
     ) -> None:
         self._record = record
+        #: Its formulas, if it has any, spare an explanation the fitting of models.
+        self._model = model
+        #: For an imported table, the columns that only name its options; None for any other run.
+        self._names = names
         self._iterations = iterations
         self._final = final
         self._rows = record.front()
@@ -103,6 +115,21 @@ class Result:
     def to_frame(self, *, everything: bool = False) -> "pd.DataFrame":
         """The front, or every evaluation, with a column for each variable, objective, constraint and other output."""
         return self._record.frame(np.arange(len(self._record)) if everything else self._rows, measured=everything)
+
+    def explain(self) -> "Explanation":
+        """Why the front looks as it does, from the evaluations that have been made. It makes no further one."""
+        from ..explanation.evidence import Evidence
+        from ..explanation.explanation import Explanation, FrontAnalysis
+        from ..explanation.output_models import OutputModels
+
+        if not (self._record.violation >= 0).any():
+            raise InputError("there is nothing to explain yet: no evaluation has given values")
+        evidence = Evidence(self._record, is_table=self._names is not None, names=self._names or ())
+        return Explanation(FrontAnalysis(evidence, OutputModels(evidence, self._model)))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A model may hold functions that cannot be pickled."""
+        return vars(self) | {"_model": None}
 
     def __repr__(self) -> str:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"

@@ -62,5 +62,7 @@ def read_warm_start(given: Any, layout: Layout) -> WarmStart:
 def warm_start_of(record: Evaluations) -> WarmStart:
     frame, layout = record.frame(np.arange(len(record)), measured=True), record.layout
     cells = {str(name): column.to_numpy() for name, column in frame.items()}
+    # An eased run measures its constraints from other limits than its problem's.
+    cells |= {each.name: cells[each.name] + each.eased_by for each in layout.constraints if each.eased_by}
     units = {column.name: column.unit for column in layout.variables + layout.outputs}
     return WarmStart(Sheet(lines=list(frame.index), line_word="evaluation", cells=cells, units=units), record)

@@ -15,10 +15,10 @@ from ....runs.studies.plan import load_study
 from ....runs.studies.results import MEASURES, SOLVED, StudyResults, verdict
 from ....runs.studies.runner import set_wanted
 from ....solvers.record import data_folder
+from ....solvers.record.column_formats import UNKNOWN_OBJECTIVES
 from ...plots import comparison
 from ...plots.axes import Axis
 from ...plots.live import TiledPlot
-from ...ui.column_formats import UNKNOWN_OBJECTIVES
 from ...ui.download_columns import download
 from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, wrapping

@@ -10,13 +10,14 @@ from ....analysis.weighting import HEAVIEST, Stability, Weighting
 from ....problems import InputError
 from ....problems.errors import listed
 from ....problems.tables.typed_values import read_typed
-from ...ui.column_formats import Column
+from ....solvers.record.column_formats import Column
 from ...ui.html_forms import Form
 from ...ui.layouts import column
+from ..options.decision import Decision
+from ..options.decision_edits import pane_for
 from . import part
-from .decision_edits import pane_for
 from .explanations import joined
-from .state import Decision, Look
+from .look import Look
 
 _HANDFUL = 5
 _RANKED = 5

@@ -7,10 +7,10 @@ import numpy as np
 import param
 
 from .... import assets
+from ....solvers.record.column_formats import Column
 from ...plots.axes import AxisSection
 from ...plots.palette import INK, MARKS, RAMP
 from ...plots.run_snapshot import Layers
-from ...ui.column_formats import Column
 from ...ui.messages import Answering
 from .plot_layers import Scene
 

@@ -10,7 +10,7 @@ from ....problems.tables.table import Table
 from ....runs.tables.imported import aside_text, cell_text
 from ....runs.tables.role_guesses import guess_roles
 from ....runs.tables.roles import DIRECTIONS, missing_note, objective_values
-from ...ui.column_formats import figures
+from ....solvers.record.column_formats import figures
 from . import part
 
 _WORDS = {

@@ -7,10 +7,10 @@ import numpy as np
 from ....problems.specs.constraint_sides import SideReader
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.run_warnings import broken_constraints
+from ..options.constraints import verdicts
+from ..options.decision import Decision
+from ..options.saved import NearbyDesign
 from . import explanations, part
-from .constraints import verdicts
-from .saved import NearbyDesign
-from .state import Decision
 
 
 @dataclass

@@ -6,10 +6,10 @@ import numpy as np
 
 from ....analysis.decision import neighbours
 from ....problems.errors import listed
+from ....solvers.record.column_formats import Column
 from ....solvers.record.run_warnings import broken_constraints
-from ...ui.column_formats import Column, figures
-from .options import OptionSet
-from .state import Decision
+from ..options.decision import Decision
+from ..options.option_set import OptionSet
 
 _MOST_TRADES, _MOST_VARIABLES = 3, 300
 #: A variable is at a bound within this share of its range.
@@ -119,12 +119,6 @@ def variable_rows(options: OptionSet, row: int) -> list[list[str]]:
                 place = "the highest allowed"
         rows[-1].append(place)
     return rows
-
-
-def percent(share: float) -> str:
-    """Never 0 or 100 % for a share that is not."""
-    digits = 2 if not 0.99 < share < 1 else 1 - int(np.floor(np.log10(1 - share)))
-    return f"{figures(100 * share, digits)} %"
 
 
 def left_out(options: OptionSet) -> list[str]:

@@ -18,11 +18,11 @@ from ....solvers import Result
 from ....solvers.record.result import record_of
 from ....solvers.record.run_warnings import summary
 from ...ui.html_forms import Interactive
+from ..options.decision import Decision
+from ..options.option_set import OptionSet
 from . import part
 from .details import Details
 from .explanations import left_out
-from .options import OptionSet
-from .state import Decision
 from .view import DecideView
 
 

@@ -26,11 +26,12 @@ from ...ui.markup import fragment, html
 from ...ui.threads import aside
 from ...ui.widgets import Notice
 from ..cards import describe
+from ..options.option_set import options_of
 from ..uploads import Upload, answers_path, drop_upload, keep_upload, kept_upload, upload_name
 from ..visit import Query, Visit, address
 from . import part
 from .column_roles import ColumnRoles
-from .table_runs import TableFile, hand_over, keep, kept_source, options_of, original_of
+from .table_runs import TableFile, hand_over, keep, kept_source, original_of
 
 _RECENT = 12
 

@@ -4,12 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...ui.column_formats import Column
+from ....solvers.record.column_formats import Column
 from ...ui.paging import Paging
+from ..options.decision import Decision
+from ..options.decision_edits import pane_for
+from ..options.option_set import OptionSet
 from . import part
-from .decision_edits import pane_for
-from .options import OptionSet
-from .state import Decision
 
 _PAGE_ROWS = 25
 _MOST_COLUMNS = 80

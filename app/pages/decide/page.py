@@ -14,6 +14,8 @@ from ....solvers.resume_checks import obstacle, rebuild
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
+from ..options.decision import KEPT, Decision
+from ..options.store import DecisionStore
 from ..visit import Page, Visit, address
 from . import part
 from .details import Details
@@ -21,8 +23,6 @@ from .explanations import left_out
 from .opening_page import OpeningPage
 from .refining import Refining
 from .round_and_test import RoundAndTest
-from .state import KEPT, Decision
-from .store import DecisionStore
 from .table_runs import take_opened
 from .view import DecideView
 

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ...ui.column_formats import Column
+from ....solvers.record.column_formats import Column
 from ...ui.html_forms import Interactive
 from ...ui.layouts import SHRINKING, column
+from ..options.decision import Decision
 from . import part
 from .canvas_views import CanvasView
 from .plot_layers import Scene
 from .plot_panel import MOST_CATEGORIES, MOST_IN_THE_OVERVIEW
-from .state import Decision
 
 #: How many lines are drawn, and how many axes at first: beside the plot, and alone.
 _MOST_LINES, _FEW_AXES, _MANY_AXES = 800, 4, 10

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....solvers.record.column_formats import Column
 from ...plots.naming import Naming
 from ...plots.run_snapshot import NONE, Layers, thinned
-from ...ui.column_formats import Column
-from .state import Decision
+from ..options.decision import Decision
 
 #: What a legend calls each look.
 NAMES = {

@@ -7,18 +7,19 @@ import numpy as np
 import panel as pn
 from holoviews import streams
 
+from ....solvers.record.column_formats import Column
 from ...plots.front import View, front
 from ...plots.live import LivePlot, subscribed
 from ...plots.matrix import Matrix
 from ...plots.run_snapshot import NONE, Layers
-from ...ui.column_formats import Column
 from ...ui.html_forms import Form
 from ...ui.layouts import SHRINKING, column
+from ..options.decision import Decision
+from ..options.limits import OPEN
 from . import part
 from .canvas_views import CanvasView
-from .limits import OPEN
+from .look import Look
 from .plot_layers import Scene
-from .state import Decision, Look
 
 _MOST_DRAWN = 2000
 _CLICK_PIXELS = 14

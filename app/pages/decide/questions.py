@@ -9,11 +9,11 @@ import param
 from ....analysis.dominance import spans
 from ....analysis.preferences import Answer, Preferences
 from ....problems.errors import counted
+from ..options.decision import Decision
+from ..options.decision_edits import pane_for
 from . import part
-from .decision_edits import pane_for
 from .explanations import Remark, difference, joined
 from .shortlist import side_by_side
-from .state import Decision
 
 #: The questions of one round, and the answers after which it may be cut short.
 _ROUND, _ENOUGH = 10, 3

@@ -11,10 +11,10 @@ from ....runs.run import Run
 from ....solvers import planning
 from ...ui.fields import Fields, whole_number
 from ...ui.html_forms import Form
+from ..options.decision import Decision
+from ..options.limits import OPEN
 from ..visit import Visitor
 from . import part
-from .limits import OPEN
-from .state import Decision
 
 
 class Refinement(Fields):

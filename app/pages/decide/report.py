@@ -14,6 +14,7 @@ from ....runs.run import Run
 from ....solvers.registry import given_settings
 from ...plots.front import View, front
 from ...ui.markup import isolated, template
+from ..options.decision import Decision
 from . import part
 from .advice import Suggester
 from .details import Details
@@ -21,7 +22,6 @@ from .explanations import left_out
 from .plot_layers import NAMES, scene_of
 from .questions import Inference
 from .shortlist import side_by_side
-from .state import Decision
 
 _MOST_DRAWN = 5000
 _ALTERNATIVES = 3
@@ -61,6 +61,8 @@ def reproduction(run: Run) -> list[str]:
     for name, value in given_settings(plan.solver, plan.settings).items():
         words += ["--set", f"{name}={value}"]
     lines = [shlex.join(map(str, words))]
+    if run.layout.eased:
+        lines.append(f"# It gave more room to {listed(dict.fromkeys(run.layout.eased))} than the problem does.")
     if run.record.earlier:
         lines.append(f"# It started from {run.record.earlier:,} earlier evaluations, which the run file holds.")
     for later in run.plans[1:]:

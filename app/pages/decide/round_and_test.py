@@ -12,18 +12,18 @@ from ....problems.errors import listed
 from ....problems.name_matching import choice_position
 from ....problems.tables.typed_values import read_typed
 from ....solvers.engine.extra_evaluations import probe
+from ....solvers.record.column_formats import Column
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.run_warnings import failure_text
-from ...ui.column_formats import Column
 from ...ui.fields import Fields, amount, whole_number
 from ...ui.html_forms import Action, Form
 from ...ui.layouts import column
 from ...ui.threads import aside, on_the_page
+from ..options.decision import Decision
+from ..options.decision_edits import row_in
+from ..options.saved import NearbyDesign, ToleranceTest
 from . import part
-from .decision_edits import row_in
 from .details import Details
-from .saved import NearbyDesign, ToleranceTest
-from .state import Decision
 
 #: The sizes of the batches in which round designs are tried: of a cheap problem, and of a costly one.
 _CHEAP_BATCHES, _COSTLY_BATCHES = (1, 99, 1900), (1, 4, 15)

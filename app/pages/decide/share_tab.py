@@ -11,10 +11,10 @@ from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View
 from ...ui.download_columns import download_points
 from ...ui.html_forms import Download
+from ..options.decision import Decision
+from ..options.decision_edits import pane_for
 from . import part, report
-from .decision_edits import pane_for
 from .details import Details
-from .state import Decision
 
 
 class ShareTab:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...ui.column_formats import Column
-from .options import OptionSet
-from .state import Decision
+from ....solvers.record.column_formats import Column
+from ..options.decision import Decision
+from ..options.option_set import OptionSet
 
 _MOST_ROWS = 150
 

@@ -15,14 +15,14 @@ from ....problems.stored_json import plain
 from ....problems.tables.sheet import ReadOptions
 from ....problems.tables.table import Table
 from ....runs.run import Run
-from ....runs.tables.imported import as_record, facts_of, facts_of_unmarked
+from ....runs.tables.imported import as_record, facts_of
 from ....solvers import planning
 from ....solvers.record import data_folder
 from ....solvers.record.atomic_files import save_new
 from ....solvers.record.run_file import create
+from ..options.decision import read_saved
+from ..options.option_set import options_of
 from ..visit import Visit
-from .options import OptionSet
-from .state import read_saved
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,6 @@ class TableFile:
     name: str
     data: bytes
     reading: ReadOptions
-
-
-def options_of(run: Run) -> OptionSet:
-    facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
-    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers)
 
 
 def _source_path(run_id: str) -> Path:

@@ -11,11 +11,13 @@ from ...plots.palette import MARKS
 from ...ui.html_forms import Form
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
+from ..options.decision import KEPT, MOST_PINS, Decision
+from ..options.decision_edits import pane_for
+from ..options.limits_bar import LimitsBar
 from . import part
 from .advice import AdviceTab
-from .decision_edits import pane_for
 from .details import Details
-from .limits_bar import LimitsBar
+from .look import VIEWS, Look
 from .options_table import OptionsTable
 from .parallel_panel import ParallelPanel
 from .plot_layers import NAMES, scene_of
@@ -24,7 +26,6 @@ from .questions import Questions
 from .round_and_test import RoundAndTest
 from .share_tab import ShareTab
 from .shortlist import side_by_side
-from .state import KEPT, MOST_PINS, VIEWS, Decision, Look
 
 _ADVICE, _QUESTIONS, _OPTION, _SHARE = range(4)
 _TABS = {

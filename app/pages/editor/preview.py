@@ -11,7 +11,7 @@ from ....problems.layout import Output, Variable, label
 from ....problems.loading import problem_from_spec
 from ....problems.specs.mistakes import each_of
 from ....solvers.engine.extra_evaluations import probe
-from ...ui.column_formats import choices_of
+from ....solvers.record.column_formats import choices_of
 from ...ui.markup import fragment, number
 from ...ui.problem_view import problem_html
 from .draft import Typed, place_of

@@ -9,9 +9,9 @@ import numpy as np
 from ....problems.layout import Output
 from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.campaigns.measurements import Bench
+from ....solvers.record.column_formats import choices_of, figures
 from ....solvers.record.designs import Design
 from ....solvers.record.run_warnings import broken_constraints, failure_text
-from ...ui.column_formats import choices_of, figures
 from ...ui.html_forms import Interactive
 from ...ui.paging import Paging
 from . import part

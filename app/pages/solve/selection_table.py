@@ -8,9 +8,9 @@ import numpy as np
 
 from ....problems import InputError
 from ....runs.run import Run
+from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.run_warnings import broken_constraints
-from ...ui.column_formats import Column, columns_of
 from ...ui.download_columns import download_points
 from ...ui.html_forms import Download, Interactive
 from ...ui.paging import Paging

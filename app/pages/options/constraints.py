@@ -9,10 +9,9 @@ from ....problems import InputError
 from ....problems.errors import EvaluationError
 from ....problems.specs.constraint_sides import SideReader
 from ....runs.run import Run
+from ....solvers.record.column_formats import Column, figures, percent
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.resume_checks import rebuild
-from ...ui.column_formats import Column, figures
-from .explanations import percent
 
 #: With less than this share to spare, a constraint is tight.
 _TIGHT = 0.01
@@ -34,7 +33,7 @@ class Verdict(NamedTuple):
 def restate(run: Run) -> SideReader | None:
     """Complete what an older run says of its constraints, and get their two sides, if that runs no code of a user's."""
     layout = run.layout
-    if not layout.all_constraints or not run.origin:
+    if not layout.all_constraints or not run.origin or layout.eased:
         return None
     if run.origin.self_contained:
         with suppress(InputError):

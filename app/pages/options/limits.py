@@ -8,8 +8,8 @@ import numpy as np
 
 from ....analysis.decision import least_relaxation
 from ....problems.errors import listed
+from ....solvers.record.column_formats import Column
 from ....solvers.record.evaluations import Evaluations
-from ...ui.column_formats import Column
 
 Columns = Mapping[str, Column]
 #: From and to, with infinity for an open end.

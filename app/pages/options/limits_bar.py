@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...ui.column_formats import Column
-from . import part
+from ....solvers.record.column_formats import Column
+from ...ui.markup import macros
+from .decision import Decision
 from .decision_edits import pane_for
 from .limits import Limits
-from .state import Decision
 
+part = macros("limits.html", trim=False)
 #: A text with more different values than this is searched, not ticked.
 _MOST_TICKS = 300
 

@@ -12,9 +12,11 @@ from ....analysis import non_dominated
 from ....analysis.dominance import spans
 from ....problems.name_matching import split_unit
 from ....problems.tables.units import is_unit
+from ....runs.run import Run
+from ....runs.tables.imported import facts_of_unmarked
 from ....runs.tables.table_facts import TableFacts
+from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
-from ...ui.column_formats import Column, columns_of
 from .limits import Limits
 
 
@@ -173,3 +175,8 @@ class OptionSet:
             differs = np.append(True, (read[:, order[1:]] != read[:, order[:-1]]).any(axis=0))
             groups[self.usable[order]] = self.usable[order][differs][differs.cumsum() - 1]
         return groups
+
+
+def options_of(run: Run) -> OptionSet:
+    facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
+    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers)

@@ -10,11 +10,11 @@ from typing import Any
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
 from ....problems.tables.typed_values import read_typed
-from ...ui.column_formats import Column
+from ....solvers.record.column_formats import Column
 from ...ui.html_forms import Action, Interactive
+from .decision import MOST_PINS, Decision
 from .limits import OPEN, Limits
 from .saved import PairwiseAnswer
-from .state import MOST_PINS, Decision
 
 #: Takes the key and the value of a control, and may raise `InputError`.
 Change = Callable[[Decision, str, Any], None]

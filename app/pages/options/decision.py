@@ -1,4 +1,4 @@
-"""The state of the Decide page: what a person has decided so far about some options, and how they look at them."""
+"""What a person has decided so far about some options: the state of Decide, whose limits Explain follows too."""
 
 from string import ascii_uppercase
 from typing import Any
@@ -8,15 +8,13 @@ import param
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
 from ....problems.stored_json import checked, plain
-from ...ui.fields import Fields
 from .limits import Limits
-from .options import OptionSet, Standing
+from .option_set import OptionSet, Standing
 from .saved import SavedDecision
 
 MOST_PINS = 6
 #: The parameters that the run file keeps.
 KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "tests", "rounded"]
-VIEWS = ("Overview", "Plot", "Parallel axes", "Table", "Shortlist")
 
 
 def read_saved(stored: dict[str, Any]) -> SavedDecision:
@@ -128,25 +126,3 @@ class Decision(param.Parameterized):
     def letters(self) -> dict[int, str]:
         """The letter of each pinned option."""
         return dict(zip(self.pins, ascii_uppercase, strict=False))
-
-
-class Look(Fields):
-    """How a person looks at the options. None of it is a part of the decision."""
-
-    view: Any = param.String(VIEWS[0])
-    wide: Any = param.Boolean(False)
-    #: "Scatter", "Matrix" or "3D".
-    kind: Any = param.String("Scatter")
-    #: The positions of columns. A colour of -1 is none.
-    across: Any = param.String("0")
-    up: Any = param.String("1")
-    colour: Any = param.String("-1")
-    log_across: Any = param.Boolean(False)
-    log_up: Any = param.Boolean(False)
-    #: Whether the axes fit the limits.
-    fit: Any = param.Boolean(False)
-    #: The kind of suggestion.
-    advice: Any = param.String("")
-
-    def shows(self, view: str) -> bool:
-        return self.view in (view, "Overview")

@@ -7,9 +7,9 @@ from ....runs.run import Run
 from ..saved_entries import Entry, Reply
 from ..visit import Visitor
 from .constraints import restate
+from .decision import Decision
 from .decision_edits import CHANGES
-from .state import Decision
-from .table_runs import options_of
+from .option_set import options_of
 
 
 def _merged(part: str, stored: Any, before: Any, after: Any) -> Any:

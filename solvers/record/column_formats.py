@@ -10,8 +10,7 @@ import numpy as np
 
 from ...problems.layout import Layout, Output, Variable
 from ...problems.tables.scales import Scale
-from ...solvers.record.evaluations import Evaluations
-from .markup import number
+from .evaluations import Evaluations
 
 _LEAST_DIGITS = 4
 _MOST_DIGITS = 15
@@ -28,12 +27,18 @@ _IDENTIFIER = re.compile(r"(?i)(\b|_)(id|no|nr|ref|booking|sku|isbn|zip|\w*code|
 def figures(value: float, digits: int, grouped: bool = True) -> str:
     """A number to so many significant digits, or more if it has more before the point."""
     if not math.isfinite(value):
-        return number(value)
+        return "–" if math.isnan(value) else "∞" if value > 0 else "−∞"
     if value and not 1e-5 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
     decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0) if value else 0
     text = f"{value + 0.0:{',' if grouped else ''}.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def percent(share: float) -> str:
+    """Never 0 or 100 % for a share that is not."""
+    digits = 2 if not 0.99 < share < 1 else 1 - int(np.floor(np.log10(1 - share)))
+    return f"{figures(100 * share, digits)} %"
 
 
 @dataclass(frozen=True)

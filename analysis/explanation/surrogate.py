@@ -1,0 +1,123 @@
+"""A Gaussian process for one output, judged by cross-validation, with ranges that are calibrated by it.
+
+A run's points crowd, so a point that is left out is easily told from its neighbours. They are left out with it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..gaussian_process.features import Features, Points
+from ..gaussian_process.process import GaussianProcess
+from .box import Box
+
+#: The share of results that a range is to hold.
+COVERAGE = 0.8
+#: The rounds of fitting for each scale of the variables, and then for the better one.
+_TRIAL_ROUNDS, _FURTHER_ROUNDS = 10, 16
+#: Ranges are calibrated by leaving out so many points at a time, which stands for places near and far from the data.
+_GROUPS = (1, 3, 9, 27)
+#: Errors count for a prediction if their deviations differ from its own by about this much, in the logarithm.
+_BANDWIDTH = 0.8
+#: With up to so many points, settings that were fitted to a point flatter it, so the folds are fitted afresh.
+_FEW, _FOLDS = 60, 6
+
+
+class Prediction(NamedTuple):
+    value: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+
+
+class _Scale:
+    """How a process sees the variables. With `ratios`, all that are positive go by their logarithms."""
+
+    def __init__(self, box: Box, ratios: bool) -> None:
+        self.logs = box.log | (ratios & (box.lower > 0) & (box.choices == 0))
+        ends = self._bent(np.array([box.lower, box.upper]))
+        self.features = Features(list(ends), box.choices, np.ones(len(box)))
+
+    def _bent(self, x: np.ndarray) -> np.ndarray:
+        x = x.astype(float)
+        x[:, self.logs] = np.log(x[:, self.logs])
+        return x
+
+    def __call__(self, x: np.ndarray) -> Points:
+        return self.features(self._bent(x))
+
+
+def r_squared(actual: np.ndarray, predicted: np.ndarray) -> float:
+    return float(1 - ((actual - predicted) ** 2).sum() / ((actual - actual.mean()) ** 2).sum())
+
+
+class Surrogate:
+    """`predicted` has for each of `actual` what the model expects without that point and its close neighbours."""
+
+    def __init__(self, box: Box, x: np.ndarray, y: np.ndarray, noisy: bool) -> None:
+        self.actual = y
+        self._noisy = noisy
+        # The warps draw in a long upper tail, so a long lower one is turned over.
+        self._sign = -1.0 if y.min() < 0 and y.mean() < np.median(y) else 1.0
+        turned = self._sign * y
+        scales = [_Scale(box, False), _Scale(box, True)]
+        scales = scales[:1] if np.array_equal(scales[0].logs, scales[1].logs) else scales
+        trials = [(scale, self._fitted(scale, x, turned)) for scale in scales]
+        self._scale, self._process = max(trials, key=lambda trial: trial[1].evidence(turned))
+        self._process.fit(self._scale(x), turned, _FURTHER_ROUNDS)
+        distances = box.distances(x, x)
+        np.fill_diagonal(distances, -1)
+        neighbours = distances.argsort(axis=1)
+        residuals = self._cross_validated(box, x, distances, neighbours)
+        self.predicted = self._unwarped(self._process.warp(turned) - residuals)
+        self._calibrate(neighbours, residuals)
+        self.accuracy = r_squared(y, self.predicted)
+
+    def _fitted(self, scale: _Scale, x: np.ndarray, y: np.ndarray) -> GaussianProcess:
+        process = GaussianProcess(scale.features, self._noisy)
+        process.fit(scale(x), y, _TRIAL_ROUNDS)
+        return process
+
+    def _unwarped(self, warped: np.ndarray) -> np.ndarray:
+        return self._sign * self._process.warp.inverse(warped)
+
+    def _cross_validated(self, box: Box, x: np.ndarray, distances: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+        """Each point's residual on the warped scale."""
+        if len(x) <= _FEW:
+            return self._refitted(x)
+        usual_gap = np.median(box.distances(box.sample(200), x).min(axis=1))
+        crowds = (distances <= usual_gap / 2).sum(axis=1).clip(max=min(_GROUPS[-1], len(x) // 8))
+        residuals = np.empty(len(x))
+        for size in np.unique(crowds):
+            residuals[crowds == size] = self._process.left_out(neighbours[crowds == size, :size])[0]
+        return residuals
+
+    def _refitted(self, x: np.ndarray) -> np.ndarray:
+        y = self._sign * self.actual
+        folds = np.random.default_rng(0).permutation(len(y)) % _FOLDS
+        predicted = np.empty(len(y))
+        for fold in range(_FOLDS):
+            process = self._fitted(self._scale, x[folds != fold], y[folds != fold])
+            predicted[folds == fold] = process.warp.inverse(process.mean(self._scale(x[folds == fold])))
+        return self._process.warp(y) - self._process.warp(predicted)
+
+    def _calibrate(self, neighbours: np.ndarray, cross_validated: np.ndarray) -> None:
+        """Find how many of its own deviations the process is off by, for small and for large deviations."""
+        count = len(neighbours)
+        tests = [self._process.left_out(neighbours[:, :size]) for size in _GROUPS if size <= max(count // 4, 1)]
+        if count <= _FEW:
+            tests.append((cross_validated, tests[0][1]))
+        residuals, deviations = np.concatenate(tests, axis=1)
+        order = np.abs(residuals / deviations).argsort()
+        scores, levels = np.abs(residuals / deviations)[order], np.log(deviations)[order]
+        self._levels = np.linspace(*np.quantile(levels, [0.02, 0.98]), 12)
+        weights = np.exp(-(((levels - self._levels[:, None]) / _BANDWIDTH) ** 2) / 2).cumsum(axis=1)
+        self._factors = scores[(weights >= COVERAGE * weights[:, -1:]).argmax(axis=1)]
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        return self._unwarped(self._process.mean(self._scale(x)))
+
+    def predict(self, x: np.ndarray) -> Prediction:
+        mean, deviation = self._process.predict(self._scale(x))
+        deviation = np.hypot(deviation, self._process.noise)
+        reach = deviation * np.interp(np.log(deviation), self._levels, self._factors) * self._sign
+        return Prediction(*(self._unwarped(each) for each in (mean, mean - reach, mean + reach)))
