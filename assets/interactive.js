@@ -265,8 +265,9 @@ class Pane {
 
   input({ target: node }) {
     if (node.type === "range") {
-      node.nextElementSibling.textContent = node.value;
       this.unanswered.set(slotOf(node), { value: node.value });
+      if (isLive(node)) this.follow(node);
+      else node.nextElementSibling.textContent = node.value;
     }
     if (!isTyped(node)) return;
     if (isField(node)) this.touched.add(node.name);
@@ -284,6 +285,17 @@ class Pane {
       commit();
     };
     if (isLive(node)) this.pause = setTimeout(() => this.finishTyping(), TYPING_PAUSE);
+  }
+
+  // While a slider is dragged, its newest value is sent whenever the one before has been answered.
+  async follow(node) {
+    if (this.following) return;
+    this.following = true;
+    for (let sent; sent !== node.value && this.unanswered.has(slotOf(node)); ) {
+      sent = node.value;
+      await sendInTurn(this.model, { ...actionOf(node), value: sent });
+    }
+    this.following = false;
   }
 
   focusout() {

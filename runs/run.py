@@ -1,18 +1,21 @@
 """A run as its readers see it."""
 
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.library.titles import titled
+from ..problems.models.model import Model
 from ..solvers.record.designs import in_rows, read_versions
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
 from ..solvers.record.plan import BY_HAND
 from ..solvers.record.run_file import opened
 from ..solvers.record.run_warnings import warnings_of
+from ..solvers.resume_checks import formulas_of
 from .tables.table_facts import TableFacts
 
 #: A reader of format 1 would pass over any other part of a decision in silence.
@@ -98,6 +101,10 @@ class Run:
     @property
     def budget(self) -> int:
         return self.plans[-1].options.max_evaluations if self.plans else len(self.record)
+
+    @cached_property
+    def formulas(self) -> Model | None:
+        return formulas_of(self.origin, self.layout)
 
     @property
     def warnings(self) -> list[str]:

@@ -2,13 +2,16 @@
 
 import hmac
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..problems import InputError, Problem, get_problem, load_problem
 from ..problems.errors import listed
+from ..problems.layout import Layout
 from ..problems.loading import problem_from_spec
+from ..problems.models.model import Model
 from ..problems.origin import Origin
 from ..problems.user_modules import load_module
 from .record.data_folder import secret
@@ -62,6 +65,14 @@ def rebuild(origin: Origin | None, named: Collection[str] = ()) -> Problem:
     if origin.file and origin.file in named and (origin.spec is None or Path(origin.file).exists()):
         return unchanged(origin, load_problem(origin.file))
     return problem_from_spec(origin.spec or {})
+
+
+def formulas_of(origin: Origin | None, layout: Layout) -> Model | None:
+    """The model of a run, if its file holds that as formulas or by a name of the library."""
+    with suppress(InputError):
+        if origin and origin.self_contained:
+            return rebuild(origin).laid_out_as(layout).model
+    return None
 
 
 def _differing(then: dict[str, str] | None, now: dict[str, str] | None) -> list[str]:

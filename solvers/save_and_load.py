@@ -11,7 +11,6 @@ from ..problems import InputError, Problem
 from ..problems.changes.identity import digest_of
 from ..problems.errors import counted, listed, warn
 from ..problems.layout import Layout
-from ..problems.models.model import Model
 from ..problems.stored_json import checked
 from . import planning
 from .engine.extra_evaluations import probe
@@ -24,7 +23,7 @@ from .record.result import Result
 from .record.run_file import create, opened
 from .record.run_warnings import warnings_of
 from .registry import get_solver, list_solvers
-from .resume_checks import rebuild, unchanged
+from .resume_checks import formulas_of, unchanged
 from .solver import Solver
 from .warm_start.source import read_warm_start
 from .warm_start.values import count_unknown
@@ -144,20 +143,12 @@ def _spot_check(record: Evaluations, problem: Problem) -> None:
     )
 
 
-def formulas_in(journal: Journal) -> Model | None:
-    """The model of a run, as far as its file holds that as formulas or by a name of the library."""
-    with suppress(InputError):
-        if (origin := journal.origin) and origin.self_contained:
-            return rebuild(origin).laid_out_as(journal.layout).model
-    return None
-
-
 def load_result(path: str | os.PathLike[str]) -> Result:
     """What a run file holds, also while its run is going. No code is run. Its warnings are given again."""
     with opened(Path(path).expanduser()) as journal, journal.transaction("DEFERRED"):
         record, plans, status = journal.record(), journal.plans, journal.status.current(Path(path).expanduser())
         iterations, final = journal.read_iterations(0), journal.optional("final_list", list[int]) or []
-        model = formulas_in(journal)
+        model = formulas_of(journal.origin, record.layout)
         table = journal.optional("table", dict[str, Any]) or {}
         names = checked(table.get("names", []), list[str]) if journal.raw("row_numbers") else None
         if not all(0 <= row < len(record) for row in final):

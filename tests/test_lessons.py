@@ -31,6 +31,7 @@ DEEDS = {
     ],
     9: [{"Weight of cost": 0.5}, {"drag": [(0.15, 0.15)]}, {"drag": [(0.0, 0.6)]}],
     10: [{"Stencil size h": 0.1}, {"Stencil size h": 2}, {"View": "Whole runs", "Noise σ": 0.3}],
+    11: [{"Mass": 3}, {"Most height": 4.25}, {"Most width": 4}],
 }
 
 

@@ -160,9 +160,10 @@ def power_law(x: np.ndarray, y: np.ndarray) -> PowerLaw | None:
     k = int(scatters[0] > 1.3 * scatters[1] + 0.005)
     if scatters[k] > min(_MOST_SCATTER, _SCATTER_SHARE * extent):
         return None
-    factor = float(f"{np.exp(centres[k]):.{2 if scatters[k] > 0.03 else 3}g}")
-    tolerance = np.quantile(np.abs(np.exp(offsets[k]) / factor - 1), _HOLDING)
-    return PowerLaw(factor, float(exponents[k]), rounded_up(max(float(tolerance), 1e-3)))
+    factors = np.array([float(f"{np.exp(centres[k]):.{digits}g}") for digits in (1, 2, 3)])
+    tolerances = np.quantile(np.abs(np.exp(offsets[k]) / factors[:, None] - 1), _HOLDING, axis=1)
+    roundest = int((tolerances <= 1.2 * tolerances[-1] + 0.002).argmax())
+    return PowerLaw(float(factors[roundest]), float(exponents[k]), rounded_up(max(float(tolerances[roundest]), 1e-3)))
 
 
 def power_laws(x: np.ndarray, f: np.ndarray) -> dict[tuple[int, int], PowerLaw]:

@@ -11,10 +11,13 @@ from ..gaussian_process.features import Features, Points
 from ..gaussian_process.process import GaussianProcess
 from .box import Box
 
-#: The share of results that a range is to hold.
-COVERAGE = 0.8
+#: A range is to hold four results in five. It is set to hold more of those that the settings were fitted to.
+_COVERAGE = 0.84
 #: The rounds of fitting for each scale of the variables, and then for the better one.
-_TRIAL_ROUNDS, _FURTHER_ROUNDS = 10, 16
+_TRIAL_ROUNDS, _FURTHER_ROUNDS = 10, 18
+#: The half waves of each variable's own effect, unless there are more than so many variables.
+_WAVES, _MANY = 6, 40
+_LEAST_STEP = 0.02
 #: Ranges are calibrated by leaving out so many points at a time, which stands for places near and far from the data.
 _GROUPS = (1, 3, 9, 27)
 #: Errors count for a prediction if their deviations differ from its own by about this much, in the logarithm.
@@ -35,7 +38,7 @@ class _Scale:
     def __init__(self, box: Box, ratios: bool) -> None:
         self.logs = box.log | (ratios & (box.lower > 0) & (box.choices == 0))
         ends = self._bent(np.array([box.lower, box.upper]))
-        self.features = Features(list(ends), box.choices, np.ones(len(box)))
+        self.features = Features(list(ends), box.choices, np.ones(len(box)), _WAVES if len(box) <= _MANY else 1)
 
     def _bent(self, x: np.ndarray) -> np.ndarray:
         x = x.astype(float)
@@ -73,7 +76,7 @@ class Surrogate:
         self.accuracy = r_squared(y, self.predicted)
 
     def _fitted(self, scale: _Scale, x: np.ndarray, y: np.ndarray) -> GaussianProcess:
-        process = GaussianProcess(scale.features, self._noisy)
+        process = GaussianProcess(scale.features, self._noisy, least_step=_LEAST_STEP)
         process.fit(scale(x), y, _TRIAL_ROUNDS)
         return process
 
@@ -111,7 +114,7 @@ class Surrogate:
         scores, levels = np.abs(residuals / deviations)[order], np.log(deviations)[order]
         self._levels = np.linspace(*np.quantile(levels, [0.02, 0.98]), 12)
         weights = np.exp(-(((levels - self._levels[:, None]) / _BANDWIDTH) ** 2) / 2).cumsum(axis=1)
-        self._factors = scores[(weights >= COVERAGE * weights[:, -1:]).argmax(axis=1)]
+        self._factors = scores[(weights >= _COVERAGE * weights[:, -1:]).argmax(axis=1)]
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return self._unwarped(self._process.mean(self._scale(x)))

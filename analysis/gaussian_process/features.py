@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-#: The half waves across a variable's range, from which its effect alone is put together.
-_WAVES = np.arange(1, 4)
 #: A positive variable whose bounds differ by more than this factor tends to act by ratios, so its low end is stretched.
 _WIDE_RATIO = 5.0
 #: The low end is stretched by at most this factor over the high end, since that is only a tendency.
@@ -23,10 +21,12 @@ class Points(NamedTuple):
 class Features:
     """`box` has the lower and upper ends, and `choices` the number of each variable's choices, or 0 if it is ordered.
 
-    `ratios` has for each positive variable its upper bound divided by its lower.
+    `ratios` has for each positive variable its upper bound divided by its lower. A variable's effect alone is put
+    together from so many half `waves` across its range.
     """
 
-    def __init__(self, box: Sequence[np.ndarray], choices: np.ndarray, ratios: np.ndarray) -> None:
+    def __init__(self, box: Sequence[np.ndarray], choices: np.ndarray, ratios: np.ndarray, waves: int = 3) -> None:
+        self._waves = np.arange(1, waves + 1)
         self._low, self._width = box[0], box[1] - box[0]
         self._ordered = np.flatnonzero(choices == 0)
         self._choices = {k: int(choices[k]) for k in np.flatnonzero(choices).tolist()}
@@ -44,5 +44,7 @@ class Features:
             (np.eye(count)[(shares[:, k] * (count - 1)).round().astype(int)] - 1 / count) / np.sqrt(2)
             for k, count in self._choices.items()
         ]
-        waves = (np.cos(np.pi * ordered[:, :, None] * _WAVES) / _WAVES).reshape(len(x), ordered.shape[1] * len(_WAVES))
+        waves = (np.cos(np.pi * ordered[:, :, None] * self._waves) / self._waves).reshape(
+            len(x), ordered.shape[1] * len(self._waves)
+        )
         return Points(np.hstack([ordered - 0.5, *picked]), np.hstack([waves, *picked]))

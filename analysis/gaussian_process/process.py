@@ -67,7 +67,8 @@ def _inverse_root(covariance: np.ndarray) -> np.ndarray:
 class GaussianProcess:
     """Keeps its settings from one `fit` to the next, so that a few rounds are enough to follow new data."""
 
-    def __init__(self, features: Features, noisy: bool, warps: bool = True) -> None:
+    def __init__(self, features: Features, noisy: bool, warps: bool = True, least_step: float = _LEAST_STEP) -> None:
+        self._least_step = least_step
         self._owners, self._warps = features.owners, warps
         self._count = count = features.owners.shape[1]
         length = (_LENGTH_PRIOR[0] + np.log(count) / 2, _LENGTH_PRIOR[1])
@@ -142,7 +143,9 @@ class GaussianProcess:
 
     def _climb(self, gradient: np.ndarray) -> None:
         signs = np.sign(gradient)
-        self._steps = (self._steps * np.where(signs == self._signs, _FASTER, _SLOWER)).clip(_LEAST_STEP, _LARGEST_STEP)
+        self._steps = (self._steps * np.where(signs == self._signs, _FASTER, _SLOWER)).clip(
+            self._least_step, _LARGEST_STEP
+        )
         self._signs = signs
         moved = self._settings + signs * self._steps
         self._settings = moved.clip(self._mean - _REACH * self._spread, self._mean + _REACH * self._spread)

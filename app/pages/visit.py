@@ -173,7 +173,7 @@ class Visit(Visitor):
         self.memory = self.site.memory.setdefault(self.owner, {})
         self.ticks = Ticks()
         #: The pages whose links in the navigation open the run of this one.
-        self.carries_run_to: tuple[str, ...] = ("decide",)
+        self.carries_run_to: tuple[str, ...] = ("explain", "decide")
         self._on_address = on_address
         self._on_leave = on_leave
 

@@ -29,7 +29,7 @@ from ..ui.markup import plain
 from .axes import ZERO_GAP, Axis, AxisSection, Frame, Hover
 
 #: Layers that only help others to be read, and have no place in a legend.
-_UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags")
+_UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags", "own front")
 _LOG_TICKS = assets.read("log_ticks.js") + "return logTicks(cb_data.start, cb_data.end, most);"
 _PLAIN = assets.read("plain_number.js")
 #: What should be 0 on a linear axis may come as a rounding error.

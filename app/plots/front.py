@@ -12,6 +12,7 @@ from ...analysis.dominance import spans
 from ...solvers.record.column_formats import Column, columns_of
 from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
+from ..ui.markup import plain
 from .axes import Axis, Frame
 from .layers import Element, broken_line, extent_of, figure, frame_of, line, points, tags
 from .naming import Naming, slanted_if_crowded, with_ticks
@@ -75,11 +76,13 @@ def front(
     names: Mapping[str, str] | None = None,
     lead: np.ndarray | None = None,
     naming: Naming | None = None,
+    groups: Mapping[str, np.ndarray] | None = None,
     **framing: Any,
 ) -> Element:
     """The rows of `layers`, beside the `known` true front. With `names` for the layers it has its own legend.
 
-    The axes hold the rows in `lead`, or else the front and what is marked.
+    The axes hold the rows in `lead`, or else the front and what is marked. `groups` of rows, such as the own fronts
+    of concepts, each get a colour and a shape.
     """
     naming = naming or Naming.of_run(record)
     names = names or {}
@@ -89,7 +92,7 @@ def front(
         shown = {look: rows for look, rows in layers.items() if look not in _BACKGROUND}
         return _parallel(record, shown, lead, frame, names, naming, _outline(brush))
     axes = [naming.columns[view.across], naming.columns[view.up]]
-    colour = None if (k := view.colour(len(record.layout.objectives))) is None else naming.columns[k]
+    colour = None if groups or (k := view.colour(len(record.layout.objectives))) is None else naming.columns[k]
     x, y = (
         Axis(_axis_label(column), log and column.plain, format="" if column.grouped else "0[.]00")
         for column, log in zip(axes, (view.log_across, view.log_up), strict=True)
@@ -108,12 +111,37 @@ def front(
             look = "coloured"
             more = {"colour": _values(record, rows, [colour])[:, 0]} | more
         drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
+        if groups and look == "non-dominated":
+            drawn += _grouped(record, groups, axes, is_named=bool(names))
+    if groups:
+        frame = replace(frame, series=tuple(groups))
+        lead = np.concatenate([lead, *groups.values()])
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:
         drawn.append(tags(_values(record, np.array(list(naming.tags)), axes), naming.tags.values(), extent, frame))
     x = slanted_if_crowded(with_ticks(x, axes[0], record.layout, *extent[:, 0]))
     y = with_ticks(y, axes[1], record.layout, *extent[:, 1])
     return figure(replace(frame, x=x, y=y), extent, drawn + _outline(brush))
+
+
+def _grouped(
+    record: Evaluations, groups: Mapping[str, np.ndarray], axes: Sequence[Column], is_named: bool
+) -> list[Element]:
+    """Each group's points, and where they make a curve a line through them."""
+    is_curve = len(record.layout.objectives) == 2 and all(column.role == "objective" for column in axes)
+    layers = []
+    for k, (name, rows) in enumerate(groups.items()):
+        x, y = _values(record, thinned(rows, 2 * _MOST_LINES), axes).T
+        layers += [line(f"series {k} lines", x, y, label="own front")] if is_curve else []
+        layers.append(points(f"series {k}", x, y, label=plain(name) if is_named else ""))
+    return layers
+
+
+def with_layers(scatter: Element, layers: Sequence[Element], places: np.ndarray) -> Element:
+    """A figure with these layers on top, whose axes also hold these `places`."""
+    frame = frame_of(scatter)
+    corners, *own = scatter
+    return figure(frame, extent_of(np.vstack([corners.array(), places]), frame), [*own, *layers])
 
 
 def experiment_layers(record: Evaluations) -> Layers:
@@ -148,7 +176,7 @@ def expected_front(record: Evaluations, designs: Sequence[Design], view: View) -
     )
     marks = [line("expected range", *broken_line(arms)), points("suggested", *middle.T)]
     marks.append(tags(middle[:few], map(str, list(pending)[:few]), extent, frame))
-    return figure(frame, extent, [*(layer for layer in measured if layer.label != "extent"), *marks])
+    return with_layers(measured, marks, middle)
 
 
 def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:

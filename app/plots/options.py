@@ -69,6 +69,7 @@ def _register(backend: str) -> None:
         *(("Points", name, mark_options(mark, backend)) for name, mark in MARKS.items()),
         *(("Curve", name, stroke_options(stroke, backend)) for name, stroke in STROKES.items()),
         ("Points", "coloured", by_colour | {"color": "colour", "cmap": RAMP, "colorbar": True}),
+        ("QuadMesh", "means", {"cmap": RAMP, "colorbar": True, "show_legend": False}),
         ("Image", "region", {"cmap": SHADE, "clim": (0, 1)}),
         ("Labels", "numbers", numbers),
     ]

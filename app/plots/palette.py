@@ -1,8 +1,9 @@
 """A colour and a shape mean the same thing on every page, in the notebook and in the report."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+from ...solvers.explanation.concepts import Concept
 from ..ui.markup import fragment
 
 # Okabe and Ito's colours, which people with any colour vision can tell apart.
@@ -14,6 +15,7 @@ INK = "#c25200"
 SERIES = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 DASHES = ("solid", "dashed", "dotted", "dashdot")
 SHAPES = ("circle", "triangle", "square", "diamond", "inverted_triangle", "plus", "star")
+_SIGNS = "●▲■◆▼✚★"
 #: For a quantity: a part of Viridis that can be seen on white and on black.
 RAMP = ["#5b4fb3", "#3b68ac", "#2a809c", "#21968c", "#2aab80", "#51bf68", "#8bce46", "#cdd11f"]
 
@@ -57,6 +59,14 @@ MARKS = {
     "chosen": Mark(RED, "star", 21, "★", edge="white"),
     "handles": Mark(RED, "circle", 20, "●", edge="white"),
     "sample": Mark(SKY, "circle", 3, "·", alpha=0.8),
+    "near miss": Mark(GREEN, "circle", 7, "●"),
+    #: A prediction is hollow, so that it never looks like a measurement.
+    "estimated": Mark(RED, "diamond", 9, "◇", hollow=True),
+    "what if": Mark(RED, "diamond", 15, "◇", hollow=True),
+    **{
+        f"series {k}": Mark(SERIES[k % len(SERIES)], SHAPES[(k + k // len(SERIES)) % len(SHAPES)], 7, "")
+        for k in range(2 * len(SERIES))
+    },
     #: Unseen corners that the axes follow, so that far outliers cannot squeeze the rest into a dot.
     "extent": Mark(GREY, "circle", 1, "", alpha=0),
 }
@@ -69,6 +79,11 @@ STROKES = {
     "standard error": Stroke(BLUE, 1, alpha=0.4),
     "expected range": Stroke(SKY, 1.2, alpha=0.7),
     "axes": Stroke(GREY, 1.5),
+    "cells": Stroke(GREY, 1, alpha=0.6),
+    "predicted": Stroke(BLUE, 2),
+    "limit": Stroke(PURPLE, 2, "dotted"),
+    "level": Stroke("white", 1, alpha=0.8),
+    **{f"series {k} lines": Stroke(SERIES[k % len(SERIES)], 1, alpha=0.6) for k in range(2 * len(SERIES))},
     **{f"contours {k}": Stroke(c, 1, DASHES[k], 0.55) for k, c in enumerate((BLUE, GREEN, ORANGE))},
     "outside lines": Stroke(GREY, 0.7, alpha=0.12),
     "beaten lines": Stroke(GREY, 0.7, alpha=0.35),
@@ -89,3 +104,16 @@ def legend(names: Mapping[str, str], after: str = "", before: str = "") -> str:
     """HTML that names these looks under the plots. Unlike a plot's own legend it wraps, and serves several plots."""
     entries = [(MARKS[look].sign, MARKS[look].colour, name) for look, name in names.items()]
     return fragment("legend", entries, after, before)
+
+
+def series_key(names: Iterable[str]) -> str:
+    """HTML that names groups of points which are drawn in the looks of the series, in this order."""
+    marks = (MARKS[f"series {k}"] for k in range(2 * len(SERIES)))
+    entries = [(_SIGNS[SHAPES.index(mark.shape)], mark.colour, name) for name, mark in zip(names, marks, strict=False)]
+    return fragment("legend", entries)
+
+
+def concept_key(concepts: Sequence[Concept]) -> str:
+    """HTML that names the colours of concepts, and says where each wins."""
+    sentences = [each.text for each in sorted(concepts, key=lambda each: -len(each.wins))]
+    return fragment("concepts", series_key(each.name for each in concepts), sentences) if concepts else ""

@@ -30,6 +30,7 @@ PAGES = {
     "problems": ("gallery.page", "Solve"),
     "editor": ("editor.page", "Solve"),
     "experiments": ("experiments.page", "Experiments"),
+    "explain": ("explain.page", "Explain"),
     "decide": ("decide.page", "Decide"),
     "compare": ("compare.page", "Compare"),
     "learn": ("learn.page", "Learn"),
@@ -182,7 +183,7 @@ class Shell:
             self._show_links()
 
     def _show_links(self) -> None:
-        """A link leads back to a page as it was left. The run on show goes along between Solve and Decide."""
+        """A link leads back to a page as it was left. The run on show goes along between Solve, Explain and Decide."""
         visit = self._built[self._name].visit
         run = visit.query.get("run")
         links = []

@@ -6,7 +6,7 @@
 | `name`, without `data-do` | a field of a `Form`. The values of all fields go with every click. |
 | `data-many` | on tick boxes of one name: their value is the list of those ticked |
 | `data-from` | on a button: the name of the field whose value it sends |
-| `data-live` | send the value whenever typing pauses |
+| `data-live` | send the value whenever typing pauses, or while a slider is dragged |
 | `data-saved` | on the field of an entry: its value in the file, which the entry is meant to replace |
 | `data-repeats` | a quick second click is meant, as on Next. Elsewhere a double click counts once. |
 | `data-resets` | a list that goes back to its first line |
@@ -28,9 +28,10 @@ from ... import assets
 from ...problems import InputError, limits
 from .markup import sentence
 from .messages import Answering
+from .threads import on_the_page
 
 #: Takes a control's key and value; for an upload, the file's name and bytes. It may raise `InputError`, and may
-#: return a `Download`, or a coroutine with slow work.
+#: return a `Download`, or a coroutine with slow work, which may return one too.
 Action = Callable[[str, Any], object]
 
 
@@ -96,7 +97,8 @@ class Interactive(Answering):
 
     async def _await(self, work: Awaitable[object]) -> None:
         with self.catching():
-            await work
+            if isinstance(outcome := await work, Download):
+                await on_the_page(lambda: self._offer(outcome))
 
     def _offer(self, file: Download) -> None:
         content = file.content.encode() if isinstance(file.content, str) else file.content

@@ -1,4 +1,4 @@
-"""All pages share one thread, and only evaluations of a user's problem leave it."""
+"""All pages share one thread, and only slow work that touches no page leaves it."""
 
 import asyncio
 from collections.abc import Callable

@@ -25,7 +25,9 @@ def budget_for(problem: Problem, record: Evaluations, options: Options) -> Itera
         evaluator.close()
 
 
-def probe(problem: Problem, x: np.ndarray, like: Evaluations | None = None, isolate: bool = True) -> Evaluations:
+def probe(
+    problem: Problem, x: np.ndarray, like: Evaluations | None = None, isolate: bool = True, timeout: float | None = None
+) -> Evaluations:
     """The values at the allowed points nearest the rows of `x`, in order.
 
     They are judged as in the record `like`, if one is given.
@@ -38,6 +40,6 @@ def probe(problem: Problem, x: np.ndarray, like: Evaluations | None = None, isol
     record = Evaluations(problem.layout)
     if like:
         record.observe(like.tolerances.extremes)
-    with budget_for(problem, record, Options(len(x), retries=0, isolate=isolate)) as budget:
+    with budget_for(problem, record, Options(len(x), timeout=timeout, retries=0, isolate=isolate)) as budget:
         budget.obtain(x, ["probe"] * len(x))
     return record

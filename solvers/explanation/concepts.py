@@ -26,19 +26,21 @@ def has_concepts(column: Column) -> bool:
     return column.role == "variable" and 1 < len(column.choices) <= MOST_CONCEPTS
 
 
-def own_fronts(f: np.ndarray, choice: np.ndarray, rows: np.ndarray, count: int) -> list[np.ndarray]:
+def _own_fronts(f: np.ndarray, choice: np.ndarray, rows: np.ndarray, count: int) -> list[np.ndarray]:
     """For each of so many values of a choice, the non-dominated among these rows, by their first objective."""
     groups = [rows[choice[rows] == level] for level in range(count)]
     fronts = [group[non_dominated(f[group])] if len(group) else group for group in groups]
     return [front[f[front, 0].argsort(kind="stable")] for front in fronts]
 
 
-def concepts_of(evidence: Evidence, column: Column, rows: np.ndarray) -> list[Concept]:
-    """One for each choice, in their order. `rows` are the feasible designs that compete."""
+def concepts_of(evidence: Evidence, column: Column, rows: np.ndarray, best: np.ndarray) -> list[Concept]:
+    """One for each choice, in their order. `rows` are the feasible designs that compete, and `best` their front."""
     choice = evidence.all_x[:, column.position]
-    fronts = own_fronts(evidence.f, choice, rows, len(column.choices))
-    joint = np.concatenate(fronts)
-    joint = joint[non_dominated(evidence.f[joint])] if len(joint) else joint
+    fronts = _own_fronts(evidence.f, choice, rows, len(column.choices))
+    winning = set(map(tuple, evidence.f[best].tolist()))
+    joint = np.array(
+        [row for front in fronts for row in front if tuple(evidence.f[row].tolist()) in winning], dtype=int
+    )
     joint = joint[evidence.objective_values(joint)[:, 0].argsort(kind="stable")]
     enough = max(10, 3 * (len(evidence.inputs) - 1))
     concepts = []

@@ -1,4 +1,4 @@
-"""A copy of a run's evaluations, sorted into what was set and what came out. It stays as it is while the run goes on."""
+"""A copy of a run's evaluations, sorted into what was set and what came out. It stays while the run goes on."""
 
 from collections.abc import Collection, Sequence
 
@@ -122,5 +122,6 @@ class Evidence:
     def stretch_in_words(self, rows: np.ndarray) -> str:
         """Such as "cost from 2 to 5 $"."""
         column, values = self.objectives[0], self.objective_values(rows)[:, 0]
-        low, high = (column.text(end, 3) for end in (values.min(), values.max()))
-        return f"{column.title} {'' if low == high else f'from {low} to '}{column.with_unit(high)}"
+        low, high = values.min(), values.max()
+        is_one = column.text(low, 3) == column.text(high, 3)
+        return f"{column.title} {f'near {column.quantity(low, 3)}' if is_one else column.from_to(low, high, 3)}"

@@ -68,11 +68,18 @@ class FrontAnalysis:
 
     @cached_property
     def concepts(self) -> dict[Column, list[Concept]]:
-        """For each choice, beginning with the one that matters most."""
-        inputs = self.evidence.inputs
+        return {column: concepts_of(self.evidence, column, self._allowed, self.rows) for column in self.choices}
+
+    @property
+    def choices(self) -> list[Column]:
+        """The inputs whose values are concepts."""
+        return list(filter(has_concepts, self.evidence.inputs))
+
+    @property
+    def foremost_choice(self) -> Column | None:
+        """The one of the `choices` that matters most."""
         weights = np.nansum([each.shares for each in self.leading], axis=0)
-        columns = [inputs[k] for k in (-weights).argsort(kind="stable") if has_concepts(inputs[k])]
-        return {column: concepts_of(self.evidence, column, self._allowed) for column in columns}
+        return max(self.choices, key=lambda column: weights[self.evidence.inputs.index(column)], default=None)
 
     @property
     def leading(self) -> list[Importance]:
@@ -84,7 +91,8 @@ class FrontAnalysis:
         """Over which values the shares hold, and what to know about them."""
         evidence = self.evidence
         whole = "all the table's values" if evidence.is_table else "the variables' whole ranges"
-        words = f"A share is a variable's part in the variation {'around the options within your limits' if self.is_part else f'over {whole}'}."
+        where = "around the options within your limits" if self.is_part else f"over {whole}"
+        words = f"A share is a variable's part in the variation {where}."
         plain = [k for k, column in enumerate(evidence.inputs) if column.plain]
         if evidence.is_table and len(plain) > 1 and len(evidence.complete) > 2:
             with np.errstate(all="ignore"):
@@ -109,7 +117,7 @@ class FrontAnalysis:
         if not len(self.rows):
             return [
                 *found,
-                Insight("rules", "What the good designs share", ["There is no feasible design to explain."]),
+                Insight("rules", "What the good designs share", ["No design meets all the limits."]),
             ]
         if rules := self.rules:
             sentences = [rule.text for rule in rules.rules[:_MOST_RULES]] or [rules.nothing_found]
@@ -120,8 +128,8 @@ class FrontAnalysis:
             lead = f"The dearest limit is {limit.title}." if limit is costs.dearest and not costs.obstacle else ""
             sentences = [lead, costs.text(limit), costs.obstacle, held_back(self.evidence, self.rows)]
             found.append(Insight("limits", "What a limit costs", sentences))
-        for column, concepts in list(self.concepts.items())[:1]:
-            best = sorted(concepts, key=lambda each: -len(each.wins))[:_MOST_CONCEPTS]
+        if column := self.foremost_choice:
+            best = sorted(self.concepts[column], key=lambda each: -len(each.wins))[:_MOST_CONCEPTS]
             found.append(Insight("concepts", f"Which {column.title} wins where", [each.text for each in best]))
         found = [each._replace(sentences=list(filter(None, each.sentences))) for each in found]
         return [each for each in found if each.sentences]

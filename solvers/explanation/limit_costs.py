@@ -24,7 +24,8 @@ _OUT_OF_REACH = 0.5
 _DESIGNS, _MOST_ESTIMATED, _MOST_MOVED = 10, 12, 16
 #: How far a design may move on the models, in large steps, and in how many rounds.
 _FARTHEST, _ROUNDS = 0.4, 6
-_NOTABLE_GAIN = 1e-4
+#: A gain is worth telling if it moves a design by this share of the front's extent.
+_NOTABLE = 2e-4
 
 
 @dataclass
@@ -38,6 +39,8 @@ class Limit:
     binds: np.ndarray
     #: Its value as it is shown; None for a constraint whose model tells only the distance from it.
     value: float | None
+    #: A table has no bounds but its values, and a list of values has no next one.
+    can_be_eased: bool = True
     #: The evaluations that it alone keeps off the front, and that the easing would let in.
     near_misses: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
     #: Objectives of some designs as they are, and as they are estimated to become.
@@ -57,6 +60,10 @@ class Limit:
         return float(self.binds.mean())
 
     @property
+    def gains_something(self) -> bool:
+        return self.example is not None or len(self.near_misses) > 0
+
+    @property
     def eased(self) -> float | None:
         is_downward = self.side < 0 or bool(self.column.output and self.column.output.at_least)
         return None if self.value is None else float(f"{self.value + self.amount * (-1 if is_downward else 1):.12g}")
@@ -71,7 +78,7 @@ class Limit:
         """Such as "from 250 to 262.5 MPa"."""
         if self.value is None or self.eased is None:
             return f"by {self.column.with_unit(figures(self.amount, 2))}"
-        return f"from {self.column.text(self.value)} to {self.column.quantity(self.eased)}"
+        return self.column.from_to(self.value, self.eased)
 
     def applied_to(self, layout: Layout) -> Layout:
         if self.side:
@@ -105,18 +112,10 @@ def limits_of(evidence: Evidence, rows: np.ndarray) -> list[Limit]:
             is_near = (np.abs(shares[:, k] - (side > 0)) <= _ON_A_BOUND) & ((away <= EASING * abs(bound)) | (not bound))
             amount = min(EASING * (abs(bound) or extent), _MOST_OF_A_RANGE * extent)
             amount = variable.step or (math.ceil(amount) if variable.integer else amount)
-            limits.append(Limit(column, side, amount, away == 0 if len(box.levels[k]) else is_near, bound))
+            is_last = (variable.values and not variable.step) or (variable.log and bound + side * amount <= 0)
+            binds = away == 0 if len(box.levels[k]) else is_near
+            limits.append(Limit(column, side, amount, binds, bound, not (evidence.is_table or is_last)))
     return limits
-
-
-def can_be_eased(evidence: Evidence, limit: Limit) -> bool:
-    """A table has no bounds but its values, and a list of values has no next one."""
-    if not limit.side:
-        return True
-    variable = evidence.variable(limit.column)
-    return not (
-        evidence.is_table or (variable.values and not variable.step) or (variable.log and (limit.eased or 0) <= 0)
-    )
 
 
 def held_back(evidence: Evidence, rows: np.ndarray) -> str:
@@ -142,24 +141,30 @@ class LimitCosts:
         self._ideal = evidence.f[rows].min(axis=0)
         self._span = spans(evidence.f[rows])
         self._sizes = constraint_sizes(evidence)
+        #: The positions of the constraints that the searches must heed.
+        self._near: list[int] = []
         #: Why nothing is estimated, if that is so.
         self.obstacle = ""
         limits = limits_of(evidence, rows)
         for k, limit in enumerate(limits[: len(evidence.layout.constraints)]):
             limit.near_misses = self._near_misses(k, limit)
-        self._estimate([limit for limit in limits if can_be_eased(evidence, limit)])
+        self._estimate([limit for limit in limits if limit.can_be_eased])
         for limit in [limit for limit in limits if len(limit.near_misses)]:
             limit.gain = float(np.fmax(limit.gain, self._growth(evidence.f[rows], evidence.f[limit.near_misses])))
         self.limits = sorted(limits, key=lambda limit: (-np.nan_to_num(limit.gain), -limit.share))
 
     @property
     def dearest(self) -> Limit | None:
-        return next((limit for limit in self.limits if limit.gain >= _NOTABLE_GAIN), None)
+        return next((limit for limit in self.limits if limit.gains_something), None)
 
     @property
     def notable(self) -> list[Limit]:
         """Those that bind anywhere, or whose easing would gain something."""
-        return [limit for limit in self.limits if limit.share or limit.gain >= _NOTABLE_GAIN]
+        return [limit for limit in self.limits if limit.share or limit.gains_something]
+
+    def named(self, name: str) -> Limit | None:
+        """The notable one with this name, or else the first."""
+        return next((each for each in self.notable if each.name == name), next(iter(self.notable), None))
 
     def _near_misses(self, k: int, limit: Limit) -> np.ndarray:
         evidence = self._evidence
@@ -192,7 +197,7 @@ class LimitCosts:
         for limit in limits:
             limit.gain = 0.0 if not limit.share else math.nan
         room = -evidence.g[self._rows].max(axis=0) / self._sizes
-        near = [k for k in np.flatnonzero(room < _OUT_OF_REACH).tolist()]
+        near = np.flatnonzero(room < _OUT_OF_REACH).tolist()
         movable = [c for c, is_free in zip(evidence.inputs, evidence.box.continuous, strict=True) if is_free]
         limits = [
             limit
@@ -264,34 +269,33 @@ class LimitCosts:
         after = f + shift * self._span
         limit.gain = self._growth(f, after)
         limit.before, limit.after = f * self._evidence.layout.signs, after * self._evidence.layout.signs
-        if limit.gain >= _NOTABLE_GAIN:
-            limit.example = int(np.argmax([self._growth(f, each[None]) for each in after]))
+        if shift.min() <= -_NOTABLE:
+            limit.example = int(shift.min(axis=1).argmin())
 
     def text(self, limit: Limit) -> str:
         evidence = self._evidence
         if limit.side and evidence.is_table:
             end = f"{'highest' if limit.side > 0 else 'lowest'} {limit.column.title}"
             value = limit.column.quantity(limit.value or 0.0)
-            return f"Of the unbeaten options, {percent(limit.share)} have the table's {end}, {value}. Only options beyond that can tell what they would gain."
+            fact = f"Of the unbeaten options, {percent(limit.share)} have the table's {end}, {value}."
+            return f"{fact} Only options beyond that can tell what they would gain."
         words = [f"Of the front's designs, {percent(limit.share) if limit.share else 'none'} lie on {limit.title}."]
-        if not can_be_eased(evidence, limit):
+        if not limit.can_be_eased:
             return words[0]
         if count := len(limit.near_misses):
             made = f"{counted(count, 'design')} that {'has' if count == 1 else 'have'} been evaluated"
             words.append(f"Easing it {limit.change} lets {made} onto the front.")
         easing = "that" if count else f"easing it {limit.change}"
         if limit.example is not None:
-            changes = [
-                f"{column.title} from {column.text(old, digits)} to {column.quantity(new, digits)}"
-                for column, old, new in zip(
-                    evidence.objectives, limit.before[limit.example], limit.after[limit.example], strict=True
-                )
-                if abs(new - old) > 1e-6 * abs(old)
-                and (digits := max(replace(column, digits=3).digits_between(old, new), 3))
-            ]
+            values = zip(evidence.objectives, limit.before[limit.example], limit.after[limit.example], strict=True)
+            changes = [_change(column, old, new) for column, old, new in values if abs(new - old) > 1e-6 * abs(old)]
             words.append(f"By estimate, {easing} would take one design's {joined(changes)}.")
         elif len(limit.after) and not count:
             words.append(f"By estimate, {easing} would gain next to nothing.")
         elif limit.share and not count:
             words.append(f"Only a run can tell what {easing} would gain.")
         return " ".join(words)
+
+
+def _change(column: Column, old: float, new: float) -> str:
+    return f"{column.title} {column.from_to(old, new, replace(column, digits=3).digits_between(old, new))}"

@@ -124,7 +124,8 @@ class OutputModels:
         accuracy = surrogate.accuracy
         grade = next((word for least, word in _GRADES if accuracy >= least), "poor")
         share = f"{min(int(100 * accuracy), 99)} %" if accuracy >= 0.01 else "none"
-        verdict = f"The model of {title} is {grade}: in {noun}s that it had not seen, it accounts for {share} of the variation."
+        test = f"it predicts {share} of the variation in {noun}s that it has not seen"
+        verdict = f"The model of {title} is {grade}: {test}."
         if not accuracy >= POOR:
             return OutputModel(None, accuracy, f"{verdict} So nothing is ranked or predicted for it.", surrogate)
         return OutputModel(surrogate, accuracy, verdict, surrogate)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...analysis.explanation import design_rules
 from ...analysis.explanation.design_rules import FEWEST_DESIGNS, SIGNIFICANCE, PowerLaw, Stretch
-from ...problems.errors import joined
+from ...problems.errors import counted, joined
 from ..record.column_formats import Column, figures, percent
 from .evidence import Evidence
 from .limit_costs import limits_of
@@ -35,6 +35,8 @@ class Rule:
 class Family(NamedTuple):
     rows: np.ndarray
     text: str
+    #: The lowest and the highest value of the first objective.
+    ends: tuple[float, float]
 
 
 class _Mark(NamedTuple):
@@ -156,16 +158,19 @@ class FrontRules:
             else:
                 moving.append(k)
         linked = self._find_laws(home, [k for k in moving if box.continuous[k]][:_MOST_LINKED])
-        for k in [k for k in moving if k not in linked]:
-            values = self._x[:, k]
-            if direction := design_rules.trend(values[stretch.part], len(evidence.inputs) * len(self._parts)):
-                column, count = evidence.inputs[k], max(stretch.size // 20, 1)
-                first, last = (
-                    np.median(each) for each in (values[stretch.part][:count], values[stretch.part][-count:])
-                )
-                way = f"{'rises' if direction > 0 else 'falls'} from about {column.text(first, 2)} to {column.quantity(last, 2)}"
-                words = f"{column.title} {way} as {evidence.objectives[0].title} rises"
-                self._add((column,), words, np.ones(len(values), dtype=bool), stretch)
+        for k in [k for k in moving if k not in linked or 2 * stretch.size < len(self.rows)]:
+            self._find_trend(k, stretch)
+
+    def _find_trend(self, k: int, stretch: Stretch) -> None:
+        evidence, values = self._evidence, self._x[stretch.part, k]
+        count = max(stretch.size // 20, 1)
+        first, last = np.median(values[:count]), np.median(values[-count:])
+        is_large = abs(last - first) > min(0.1 * (evidence.box.upper - evidence.box.lower)[k], 0.3 * abs(first))
+        if is_large and (direction := design_rules.trend(values, len(evidence.inputs) * len(self._parts))):
+            column = evidence.inputs[k]
+            way = f"{'rises' if direction > 0 else 'falls'} with {evidence.objectives[0].title}"
+            words = f"{column.title} {way}, roughly {column.from_to(first, last, 2)}"
+            self._add((column,), words, np.ones(len(self.rows), dtype=bool), stretch)
 
     def _find_laws(self, home: int, inputs: list[int]) -> set[int]:
         """Returns the inputs that are in a law."""
@@ -199,15 +204,15 @@ class FrontRules:
         lacking = [
             words.replace(" is ", " is not ", 1) for words in states[k - 1 if k else 1] if words not in states[k]
         ]
-        words = joined(own or lacking, most=4)
         rows = self.rows[stretch.part]
-        return Family(
-            rows, f"Family {k + 1} has {self._evidence.stretch_in_words(rows)}{f': {words}' if words else ''}."
-        )
+        marks = f": {joined(own or lacking, most=4)}" if own or lacking else ""
+        text = f"Family {k + 1} has {self._evidence.stretch_in_words(rows)}{marks}."
+        return Family(rows, text, (float(self._f[stretch.start, 0]), float(self._f[stretch.stop - 1, 0])))
 
     @property
     def nothing_found(self) -> str:
-        count = len(self.rows)
-        if count < FEWEST_DESIGNS:
-            return f"No rule stands out among the front's designs. It has {count}, and most rules take {FEWEST_DESIGNS} to show."
+        if (count := len(self.rows)) < FEWEST_DESIGNS:
+            return (
+                f"No rule stands out: the front has {counted(count, 'design')}, and most take {FEWEST_DESIGNS} to show."
+            )
         return f"The front's {count:,} designs share nothing beyond what chance would give."

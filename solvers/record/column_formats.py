@@ -20,6 +20,7 @@ _SHORT = 6
 _NOISE = 1e-12
 #: Stands for the objectives of a problem that has not returned any yet.
 UNKNOWN_OBJECTIVES = (Output("first objective"), Output("second objective"))
+_LEADING_UNITS = ("$", "£", "¥")
 _YEARS = (1800, 2200)
 _IDENTIFIER = re.compile(r"(?i)(\b|_)(id|no|nr|ref|booking|sku|isbn|zip|\w*code|phone)\b\.?$|\w (number|no)$")
 
@@ -144,12 +145,17 @@ class Column:
         return figures(0.0 if abs(value) < self.noise else float(value), digits or self.digits, self.grouped)
 
     def with_unit(self, text: str) -> str:
-        if self.unit in ("$", "£", "¥") and text[:1].isdigit():
+        if self.unit in _LEADING_UNITS and text[:1].isdigit():
             return self.unit + text
         return f"{text} {self.unit}" if self.unit and self.plain and text != "–" else text
 
     def quantity(self, value: float, digits: int = 0) -> str:
         return self.with_unit(self.text(value, digits))
+
+    def from_to(self, first: float, second: float, digits: int = 0) -> str:
+        """Such as "from 2 to 5 kg", or "from $2 to $5"."""
+        start = self.quantity(first, digits) if self.unit in _LEADING_UNITS else self.text(first, digits)
+        return f"from {start} to {self.quantity(second, digits)}"
 
     def digits_between(self, first: float, second: float) -> int:
         """As many digits as it takes to show that two values differ."""

@@ -1,4 +1,4 @@
-"""Runs of one problem on top of each other, live if they are still going."""
+"""Runs that share their objectives on top of each other, live if they are still going."""
 
 from typing import Any
 
@@ -7,8 +7,11 @@ import panel as pn
 
 from ....analysis.indicators import measure_fronts, shared_scale
 from ....problems import InputError
+from ....problems.errors import joined
+from ....problems.layout import label
 from ....runs.hypervolume_history import FrontHistory
 from ....runs.run import Run
+from ....solvers.record.column_formats import columns_of
 from ...plots import comparison
 from ...plots.axes import Axis
 from ...plots.live import TiledPlot
@@ -33,23 +36,54 @@ def _per_iteration(runs: dict[str, Run], field: str) -> dict[str, tuple[Any, np.
     return curves
 
 
+def _require_the_same_objectives(runs: list[Run]) -> None:
+    aims = {
+        ", ".join(f"{label(each)}{' maximized' * each.maximize}" for each in run.layout.objectives): run.heading
+        for run in runs
+        if run.layout.complete
+    }
+    if len(aims) > 1:
+        found = "; ".join(f"{name} has {words}" for words, name in aims.items())
+        raise InputError(f"runs can be overlaid if they have the same objectives, in the same units and order: {found}")
+
+
+def _names(runs: list[Run]) -> list[str]:
+    """The names that the person has given, or else what tells the runs apart."""
+    traits = [
+        [
+            run.title,
+            *(f"{column.title} {column.demand}" for column in columns_of(run.layout) if column.output),
+            *(f"{v.name} {v.lower:g} to {v.upper:g}" for v in run.layout.variables if not v.choices),
+            run.solver,
+        ]
+        for run in runs
+    ]
+    is_one_problem = len({run.title for run in runs}) == 1
+    own = [[each for each in mine if not all(each in other for other in traits)] for mine in traits]
+    names = [
+        run.name or ", ".join(mine[: 2 if is_one_problem else 1]) or run.solver
+        for run, mine in zip(runs, own, strict=True)
+    ]
+    return [name if names.count(name) == 1 else f"{k}. {name}" for k, name in enumerate(names, 1)]
+
+
 class Overlay:
     def __init__(self, visit: Visit, run_ids: list[str]) -> None:
         self._visit = visit
         self._ids = run_ids
         self._notice = Notice()
         runs = [visit.open_run(run_id) for run_id in run_ids[:12]]
-        layouts = [run.layout for run in runs if run.layout.complete]
-        if len({(layout.name, layout.variables, layout.objectives) for layout in layouts}) > 1:
-            raise InputError("only runs of one and the same problem can be overlaid")
-        self._runs = {" · ".join(filter(None, [f"{k}. {run.solver}", run.name])): run for k, run in enumerate(runs, 1)}
+        _require_the_same_objectives(runs)
+        self._runs = dict(zip(_names(runs), runs, strict=True))
         self._histories = {name: FrontHistory(run.record) for name, run in self._runs.items()}
         self._plots = [TiledPlot() for _ in range(4)]
         self._table = html()
         objectives = runs[0].layout.objectives
         self._axes = axis_selects(objectives, self._draw, visible=len(objectives) > 2)
         self._stop = Interactive({"stop": self._halt}, html=part("race_buttons"), sizing_mode=None, align="center")
-        heading = html(fragment("heading", f"{runs[0].title}: {len(runs)} runs"))
+        heading = html(
+            fragment("heading", f"{joined(dict.fromkeys(run.title for run in runs), most=3)}: {len(runs)} runs")
+        )
         plots = wrapping(*(plot.layout for plot in self._plots))
         self.layout = column(row(heading, *self._axes, self._stop), self._notice.pane, self._table, plots)
         self._draw()

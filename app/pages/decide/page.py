@@ -4,8 +4,6 @@ import time
 from contextlib import suppress
 from typing import Any
 
-import panel as pn
-
 from ....problems import InputError
 from ....runs.run import Run, rename_run
 from ....solvers.record import data_folder
@@ -14,8 +12,7 @@ from ....solvers.resume_checks import obstacle, rebuild
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
-from ..options.decision import KEPT, Decision
-from ..options.store import DecisionStore
+from ..options.kept_decision import KeptDecision
 from ..visit import Page, Visit, address
 from . import part
 from .details import Details
@@ -27,6 +24,7 @@ from .table_runs import take_opened
 from .view import DecideView
 
 _LOOK_MILLISECONDS = 500
+_HEIGHT = "max(560px, 100vh - 76px)"
 
 
 class DecidePage:
@@ -34,27 +32,20 @@ class DecidePage:
         self._visit = visit
         self._run = run
         self._run_id = visit.query["run"]
-        self._store = DecisionStore(run)
-        self._own = visit.owns(run.owner)
-        target = visit.target("decision", f"{self._run_id}/{run.created}", self._store) if self._own else ""
-        decision = self._decision = Decision(self._store.options, run.decision, target, shared=not self._own)
-        #: The decision when it last agreed with the file, and what the file held then.
-        self._agreed = decision.saved()
-        self._stored = run.decision
-        self._is_reading = False
+        self._kept = KeptDecision(visit, run)
+        self._own = self._kept.is_own
+        decision = self._decision = self._kept.decision
         self._is_outdated = False
-        self._notice = Notice()
+        self._notice = self._kept.notice
         self._warnings = Notice()
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
         self._refining = None if self._obstacle() else Refining(decision, run, visit, self._read)
-        details = Details(decision, self._store.sides)
-        self._view = DecideView(
-            decision, details, self._heading, run, self._above(), self._experiments(details), "max(560px, 100vh - 76px)"
-        )
+        details = Details(decision, self._kept.store.sides)
+        explain = address(page="explain", run=self._run_id)
+        experiments = self._experiments(details)
+        self._view = DecideView(decision, details, self._heading, run, self._above(), experiments, _HEIGHT, explain)
         self.layout = self._view.layout
-        if self._own:
-            decision.param.watch(self._save, KEPT)
-        else:
+        if not self._own:
             decision.param.watch(self._copy, ["choice", "pins"])
         self._describe()
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
@@ -83,16 +74,6 @@ class DecidePage:
         if obstacle(run.origin, named) or run.by_hand or not (self._own or cheap):
             return None
         return RoundAndTest(self._decision, details, lambda: rebuild(run.origin, named), cheap)
-
-    def _save(self, *_: Any) -> None:
-        """Store a change that was no entry, such as a brush. If that fails, the page goes back to the file."""
-        if self._is_reading:
-            return
-        with self._notice.catching():
-            try:
-                self._store.save(self._agreed, self._decision.saved())
-            finally:
-                self._adopt()
 
     def _copy(self, *_: Any) -> None:
         """Give a visitor the run as their own, with what they have decided so far."""
@@ -128,28 +109,13 @@ class DecidePage:
         if self._refining:
             self._refining.form.refresh()
 
-    def _adopt(self) -> None:
-        """Show the options and, to its owner, the decision that the file has."""
-        self._is_reading = True
-        try:
-            stored = self._run.decision if self._own else self._decision.saved()
-            self._decision.adopt(self._store.options, stored)
-        finally:
-            self._is_reading = False
-        self._agreed = self._decision.saved()
-        self._stored = self._run.decision
-
     def _read(self) -> None:
         run = self._run
-        self._store.refresh()
+        self._kept.store.refresh()
         if not len(run.record.front()):
             self._is_outdated = True
             return self._visit.go(**self._visit.query)
-        has_grown = self._decision.options is not self._store.options
-        if has_grown or run.decision != self._stored:
-            with pn.io.hold(freeze=True):
-                self._adopt()
-        if has_grown or (run.status, run.name) != self._described:
+        if self._kept.catch_up() or (run.status, run.name) != self._described:
             self._describe()
             failed = run.status.state == "failed"
             self._notice.show(f"The run failed: {run.status.reason}" if failed else "", "error")
@@ -176,7 +142,7 @@ def build(visit: Visit) -> Page:
         bring = OpeningPage(visit)
         return Page([], [bring.layout], wake=bring.list_runs, stale=lambda: bring.is_done)
     run = take_opened(visit, run_id) or visit.open_run(run_id)
-    visit.carries_run_to = ("solve",) if run.plans else ()
+    visit.carries_run_to = ("solve", "explain") if run.plans else ("explain",)
     if not len(run.record.front()):
         links = {
             "Look at the run, or continue it": address(page="experiments" if run.by_hand else "solve", run=run_id),

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....solvers.explanation.concepts import Concept, has_concepts
 from ....solvers.record.column_formats import Column
+from ...plots.front import View
 from ...plots.naming import Naming
 from ...plots.run_snapshot import NONE, Layers, thinned
 from ..options.decision import Decision
@@ -70,3 +72,9 @@ def scene_of(
     if fit and len(standing.unbeaten):
         return Scene(decision, layers, tags, np.append(standing.unbeaten, standing.beaten))
     return Scene(decision, layers, tags, np.concatenate([standing.everything, *marked.values()]))
+
+
+def concepts_in(decision: Decision, view: View) -> list[Concept]:
+    """The concepts of the column that colours a view; none unless that is a choice."""
+    column = decision.options.columns[view.coloured] if view.coloured is not None and view.coloured >= 0 else None
+    return decision.concepts(column) if column and has_concepts(column) and not view.parallel else []

@@ -7,10 +7,12 @@ import numpy as np
 import panel as pn
 from holoviews import streams
 
+from ....solvers.explanation.concepts import has_concepts
 from ....solvers.record.column_formats import Column
 from ...plots.front import View, front
 from ...plots.live import LivePlot, subscribed
 from ...plots.matrix import Matrix
+from ...plots.palette import concept_key
 from ...plots.run_snapshot import NONE, Layers
 from ...ui.html_forms import Form
 from ...ui.layouts import SHRINKING, column
@@ -19,7 +21,7 @@ from ..options.limits import OPEN
 from . import part
 from .canvas_views import CanvasView
 from .look import Look
-from .plot_layers import Scene
+from .plot_layers import Scene, concepts_in
 
 _MOST_DRAWN = 2000
 _CLICK_PIXELS = 14
@@ -42,6 +44,8 @@ class PlotPanel:
         self._on_view = on_view
         self._scene: Scene | None = None
         self._drawn: Layers = {}
+        #: The key to the colours of concepts, if there are any, and where each wins.
+        self.key = ""
         self._matrix: Matrix | None = None
         self._space: CanvasView | None = None
         self._plot = LivePlot(self._listen)
@@ -59,7 +63,9 @@ class PlotPanel:
             for k, each in enumerate(options.columns)
             if len(each.choices) <= MOST_CATEGORIES and [each] != options.name_columns
         }
-        colours = {-1: "none"} | {k: label for k, label in axes.items() if options.columns[k].plain}
+        colours = {-1: "none"} | {
+            k: label for k, label in axes.items() if options.columns[k].plain or has_concepts(options.columns[k])
+        }
         return part("plot_controls", self._look, axes, colours, many=len(options.objectives) > 2)
 
     @property
@@ -71,6 +77,8 @@ class PlotPanel:
         """The position of the colour's column, or -1 if it has only one value, which no colour bar can tell."""
         options = self._decision.options
         wanted = int(self._look.colour)
+        if wanted >= 0 and has_concepts(options.columns[wanted]):
+            return wanted
         values = options.values(options.columns[wanted], self._decision.standing.unbeaten)
         values = values[np.isfinite(values)]
         return wanted if len(values) and np.ptp(values) else -1
@@ -79,7 +87,8 @@ class PlotPanel:
     def colour(self) -> Column | None:
         """The column that colours the unbeaten options, where a colour bar explains it."""
         shown = self._look.kind == "Scatter" and self._coloured() >= 0
-        return self._decision.options.columns[int(self._look.colour)] if shown else None
+        column = self._decision.options.columns[int(self._look.colour)]
+        return column if shown and column.plain else None
 
     @property
     def _axes(self) -> list[Column]:
@@ -100,6 +109,7 @@ class PlotPanel:
         options, view = self._decision.options, self.view
         self._scene = scene
         self._matrix = None
+        self.key = ""
         most = _MOST_DRAWN
         if self._look.kind == "Matrix":
             objectives = options.objectives[: _MOST_IN_A_MATRIX if alone else MOST_IN_THE_OVERVIEW]
@@ -115,7 +125,10 @@ class PlotPanel:
         else:
             naming = scene.naming([*self._axes, *filter(None, [self.colour])], self._link)
             box = self._box(scene)
-            figure = front(options.record, self._drawn, view, brush=box, lead=scene.lead, naming=naming, **_FRAMING)
+            concepts = concepts_in(self._decision, view)
+            self.key = concept_key(concepts)
+            more = {"brush": box, "lead": scene.lead, "naming": naming, "groups": {c.name: c.front for c in concepts}}
+            figure = front(options.record, self._drawn, view, **more, **_FRAMING)
             self._plot.show(figure)
         return self._remarks(scene)
 

@@ -2,6 +2,7 @@
 
 import shlex
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from ....analysis import representatives
 from ....problems.errors import listed
 from ....problems.specs.toml_format import write_spec
 from ....runs.run import Run
+from ....solvers.explanation.explanation import Insight
 from ....solvers.registry import given_settings
 from ...plots.front import View, front
 from ...ui.markup import isolated, template
@@ -19,7 +21,7 @@ from . import part
 from .advice import Suggester
 from .details import Details
 from .explanations import left_out
-from .plot_layers import NAMES, scene_of
+from .plot_layers import NAMES, concepts_in, scene_of
 from .questions import Inference
 from .shortlist import side_by_side
 
@@ -40,7 +42,9 @@ def picture_of(decision: Decision, kind: str, view: View, fit: bool) -> bytes:
     if view.parallel and fit:
         del layers["outside"]
     record = decision.options.record
-    return picture(lambda: front(record, layers, view, names=names, lead=scene.lead, naming=scene.naming()), kind)
+    groups = {each.name: each.front for each in concepts_in(decision, view)}
+    more = {"names": names, "lead": scene.lead, "naming": scene.naming(), "groups": groups}
+    return picture(lambda: front(record, layers, view, **more), kind)
 
 
 def reproduction(run: Run) -> list[str]:
@@ -92,7 +96,9 @@ def _advice(decision: Decision) -> str:
     return goals + (part("reported_weights", decision, *suggester.by_weights()) if weighted else "")
 
 
-def report_html(decision: Decision, details: Details, run: Run | None, view: View) -> str:
+def report_html(
+    decision: Decision, details: Details, run: Run | None, view: View, insights: Sequence[Insight] = ()
+) -> str:
     """The report, with the scatter in this `view`. The pictures fit the limits, unless the choice is outside them."""
     from ...plots.static_images import inline_svg
 
@@ -120,6 +126,7 @@ def report_html(decision: Decision, details: Details, run: Run | None, view: Vie
         answers=Markup(part("reported_answers", decision, Inference(decision).recommendation() if answered else None)),
         ruled_out=listed(options.titles(standing.outside), _NAMED) if named else "",
         left_out=left_out(options),
+        insights=insights,
         figures=[Markup(inline_svg(picture_of(decision, "svg", each, fit))) for each in views],
         commands=reproduction(run) if run else [],
         problem=write_spec(spec) if spec else "",

@@ -1,16 +1,18 @@
 """The note, and all that can be downloaded."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 from ....problems import InputError
 from ....runs import csv_excel_export
 from ....runs.run import Run
+from ....solvers.explanation.output_models import OutputModels
 from ....solvers.record.atomic_files import SUFFIX
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View
 from ...ui.download_columns import download_points
 from ...ui.html_forms import Download
+from ...ui.threads import aside
 from ..options.decision import Decision
 from ..options.decision_edits import pane_for
 from . import part, report
@@ -34,10 +36,10 @@ class ShareTab:
         rounded = any(each.row == decision.choice for each in decision.rounded)
         self.pane.html = part("sharing", decision, rounded, f"run{SUFFIX}" if self._run else "")
 
-    def _download(self, name: str, _: Any) -> Download:
+    def _download(self, name: str, _: Any) -> Download | Awaitable[Download]:
         decision, run = self._decision, self._run
         if name == "report.html":
-            return Download(name, report.report_html(decision, self._details, run, self._looking()[0]))
+            return self._report(name)
         if name == f"run{SUFFIX}" and run:
             return Download(name, run.to_bytes())
         if name == "options.json":
@@ -50,6 +52,13 @@ class ShareTab:
         marks = {"beaten": [*decision.standing.beaten, *overtaken], "pinned": decision.pins, "chosen": chosen}
         rows = [self._choice()] if name == "choice.csv" else decision.standing.within
         return download_points(name, options.record, rows, marks, options.facts.scales)
+
+    async def _report(self, name: str) -> Download:
+        decision, run = self._decision, self._run
+        evidence = decision.options.evidence
+        analysis = decision.analysis(OutputModels(evidence, run.formulas if run else None))
+        insights = await aside(lambda: analysis.insights if evidence.inputs else [])
+        return Download(name, report.report_html(decision, self._details, run, self._looking()[0], insights))
 
     def _choice(self) -> int:
         if self._decision.choice is None:

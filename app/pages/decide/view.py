@@ -47,13 +47,14 @@ class DecideView:
         above: Any = None,
         experiments: RoundAndTest | None = None,
         height: str = "680px",
+        explain: str = "",
     ) -> None:
         self._decision = decision
         self._details = details
         self._experiments = experiments
         look = self._look = Look()
         link = secrets.token_hex(4)
-        self._limits = LimitsBar(decision)
+        self._limits = LimitsBar(decision, explain)
         self._table = OptionsTable(decision, link)
         self._plot = PlotPanel(decision, look, link, self._draw)
         self._parallel = ParallelPanel(decision, link)
@@ -196,7 +197,9 @@ class DecideView:
         if self._look.shows("Parallel axes"):
             self._parallel.show(scene, self._table.rows, colour, alone=not self._look.shows("Plot"))
         entries = [(MARKS[look], name, look) for look, name in NAMES.items() if len(scene.layers[look])]
-        self._legend.object = part("legend", entries, colour, remarks)
+        self._legend.object = part("legend", entries, colour, remarks) + (
+            self._plot.key if self._look.shows("Plot") else ""
+        )
 
 
 def _share(weight: int) -> dict[str, str]:

@@ -7,7 +7,7 @@ from .... import assets
 from ...ui.layouts import column, wrapping
 from ...ui.widgets import button
 from ..visit import address
-from . import lessons_contests, lessons_fronts, lessons_judging, lessons_steps
+from . import lessons_contests, lessons_explaining, lessons_fronts, lessons_judging, lessons_steps
 from .lesson_parts import WORDS, Stage, lesson_fragment, lesson_html, styled_as
 
 LESSONS = tomllib.loads(assets.read("lessons.toml"))["lesson"]
@@ -23,6 +23,7 @@ STAGES = (
     lessons_judging.judging,
     lessons_judging.choosing,
     lessons_steps.noise,
+    lessons_explaining.explaining,
 )
 #: The runs that a stage shows and that take too long for the server to wait for.
 SLOW = {

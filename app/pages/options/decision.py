@@ -3,11 +3,16 @@
 from string import ascii_uppercase
 from typing import Any
 
+import numpy as np
 import param
 
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
 from ....problems.stored_json import checked, plain
+from ....solvers.explanation.concepts import Concept, concepts_of
+from ....solvers.explanation.explanation import FrontAnalysis
+from ....solvers.explanation.output_models import OutputModels
+from ....solvers.record.column_formats import Column
 from .limits import Limits
 from .option_set import OptionSet, Standing
 from .saved import SavedDecision
@@ -96,6 +101,20 @@ class Decision(param.Parameterized):
         if self._judged is None or self._judged[0] is not self.options or self._judged[1] != self.limits:
             self._judged = self.options, self.limits, self.options.standing(self.limits)
         return self._judged[2]
+
+    @property
+    def allowed(self) -> np.ndarray:
+        """The rows of all feasible designs within the limits, also of those that are beaten."""
+        options = self.options
+        return options.usable[self.limits.met_by(options.named, options.record, options.usable)]
+
+    def analysis(self, models: OutputModels) -> FrontAnalysis:
+        """Of the part of the front that the limits leave."""
+        part = self.standing.unbeaten if self.limits else None
+        return FrontAnalysis(self.options.evidence, models, part, self.allowed)
+
+    def concepts(self, column: Column) -> list[Concept]:
+        return concepts_of(self.options.evidence, column, self.allowed, self.standing.unbeaten)
 
     def limit(self, limits: Limits) -> None:
         """Change the limits, in a way that can be undone."""

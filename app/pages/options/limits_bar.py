@@ -25,8 +25,10 @@ class Tick(NamedTuple):
 class LimitsBar:
     """A control's key is the position of its column."""
 
-    def __init__(self, decision: Decision) -> None:
+    def __init__(self, decision: Decision, explain: str = "") -> None:
+        """`explain` is the address of the run in Explain, if there is one to go to."""
         self._decision = decision
+        self._explain = explain
         #: The columns that have a chip, and the one that has just got it and is still to be filled in.
         self._chips = {*decision.limits.ticked, *decision.limits.ranges}
         self._newest = ""
@@ -56,6 +58,11 @@ class LimitsBar:
             "counted": bool(options.lines),
         }
 
+    def _is_beyond(self, column: Column) -> bool:
+        """Whether the person allows more of a constraint than the run did."""
+        ends = [column.stored(end) for end in self._decision.limits.ranges.get(column.name, ())]
+        return bool(ends) and 0 < max(ends) < math.inf
+
     def show(self) -> None:
         decision = self._decision
         options, limits, standing = decision.options, decision.limits, decision.standing
@@ -73,5 +80,7 @@ class LimitsBar:
             within=len(standing.unbeaten) + len(standing.beaten),
             chips=[self._chip(options.named[name]) for name in chips],
             offered=offered,
+            beyond=[column for column in options.constraints if self._is_beyond(column)],
+            explain=self._explain,
             relaxation="" if len(standing.unbeaten) or not limits else self._relaxed()[0],
         )

@@ -15,6 +15,7 @@ from ....problems.tables.units import is_unit
 from ....runs.run import Run
 from ....runs.tables.imported import facts_of_unmarked
 from ....runs.tables.table_facts import TableFacts
+from ....solvers.explanation.evidence import Evidence
 from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from .limits import Limits
@@ -76,6 +77,10 @@ class OptionSet:
             variable = self.record.layout.variables[column.position]
             values = np.append(values, [variable.lower, variable.upper])
         return column.fitted_to(values)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        return Evidence(self.record, self.columns, bool(self.lines), self.facts.names)
 
     def values(self, column: Column, rows: np.ndarray | int) -> np.ndarray:
         return column.values(self.record, rows)

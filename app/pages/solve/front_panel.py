@@ -9,12 +9,16 @@ from holoviews import streams
 from matplotlib.path import Path
 
 from ....problems.layout import Output
+from ....solvers.explanation.concepts import concepts_of, has_concepts
+from ....solvers.explanation.evidence import Evidence
+from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
 from ...plots.live import LivePlot, subscribed
+from ...plots.palette import concept_key
 from ...plots.run_snapshot import NONE, Moment
 from ...ui.layouts import row
-from ...ui.widgets import TOGGLES, axis_selects
+from ...ui.widgets import TOGGLES, axis_selects, select
 
 _CLICK_PIXELS = 14
 
@@ -29,6 +33,10 @@ class FrontPanel:
         self._moment: Moment | None = None
         self._known = self._brush = None
         self._objectives: tuple[Output, ...] = ()
+        #: The choices that can colour the front, the list to pick one from, and the key to its colours.
+        self._choices: list[Column] = []
+        self._colour: Any = None
+        self.key = ""
         self.plot = LivePlot(self._listen)
         self._kind = pmui.RadioButtonGroup(options=["Scatter", "Parallel axes"], value="Scatter", **TOGGLES)
         self._axes: list[Any] = []
@@ -46,7 +54,7 @@ class FrontPanel:
 
     def _change_view(self, *_: Any) -> None:
         self._brush = None
-        for widget in (self.logs, *self._axes):
+        for widget in (self.logs, *self._axes, *([self._colour] if self._choices else [])):
             widget.visible = not self.view.parallel
         if self._record is not None:
             self._on_view()
@@ -64,20 +72,36 @@ class FrontPanel:
     def clear_brush(self) -> None:
         self._brush = None
 
-    def _offer(self, objectives: tuple[Output, ...]) -> None:
+    def _offer(self, objectives: tuple[Output, ...], choices: list[Column]) -> None:
         self._objectives = objectives
-        self.chooser.visible = len(objectives) > 2
-        if len(objectives) > 2:
-            self._axes = axis_selects(objectives, self._change_view, visible=self._kind.value == "Scatter")
-            self.chooser.objects = [self._kind, *self._axes]
-        self.logs.visible = not self.view.parallel
+        self._choices = choices
+        is_scatter = not (len(objectives) > 2 and self._kind.value != "Scatter")
+        self._axes = axis_selects(objectives, self._change_view, visible=is_scatter) if len(objectives) > 2 else []
+        colours = {"none": -1} | {column.title: k for k, column in enumerate(choices)}
+        self._colour = (
+            select("Colour", colours, self._change_view, value=-1, visible=is_scatter, max_width=260)
+            if choices
+            else None
+        )
+        controls = [*([self._kind] if self._axes else []), *self._axes, *([self._colour] if choices else [])]
+        self.chooser.param.update(objects=controls, visible=bool(controls))
+        self.logs.visible = is_scatter
 
     def show(self, moment: Moment) -> None:
-        assert self._record is not None
+        record = self._record
+        assert record is not None
         self._moment = moment
-        if self._record.layout.objectives != self._objectives:
-            self._offer(self._record.layout.objectives)
-        self.plot.show(front(self._record, moment.layers, self.view, known=self._known, brush=self._brush))
+        choices = [column for column in columns_of(record.layout) if has_concepts(column)]
+        if (record.layout.objectives, choices) != (self._objectives, self._choices):
+            self._offer(record.layout.objectives, choices)
+        concepts = []
+        if choices and self._colour.value >= 0 and len(moment.front) and not self.view.parallel:
+            evidence = Evidence(record)
+            feasible = evidence.feasible[evidence.feasible < moment.evaluations]
+            concepts = concepts_of(evidence, choices[self._colour.value], feasible, moment.front)
+        self.key = concept_key(concepts)
+        groups = {each.name: each.front for each in concepts}
+        self.plot.show(front(record, moment.layers, self.view, known=self._known, brush=self._brush, groups=groups))
 
     def hidden_by_logarithm(self) -> int:
         """How many points of the front a logarithmic axis cannot show."""

@@ -158,7 +158,7 @@ class RunView:
         self.run = run
         self._run_id = run_id
         self._revision = run.revision
-        self._line = StatusLine(run)
+        self._line = StatusLine(run, run_id)
         self._drawn = None
         self._failures = ""
         # Nothing is evaluated for experiments by hand, even if their problem has a function.
@@ -257,4 +257,4 @@ class RunView:
         if hidden := self._front.hidden_by_logarithm():
             remarks.append(f"The logarithm hides {hidden:,} at or below 0.")
         looks.sort(key=lambda look: look != "non-dominated")
-        return legend({look: look for look in looks}, " ".join(remarks))
+        return legend({look: look for look in looks}, " ".join(remarks)) + self._front.key

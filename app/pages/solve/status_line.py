@@ -4,16 +4,20 @@ import time
 from collections import Counter, deque
 
 from ....runs.run import Run
+from ....solvers.explanation.evidence import Evidence
+from ....solvers.explanation.limit_costs import held_back
 from ....solvers.record.plan import news_of_restart
 from ....solvers.record.run_warnings import summary
 from ...ui.markup import duration, fragment
+from ..visit import address
 
 _STATES = {"queued": "Starting", "running": "Running", "paused": "Paused", "finished": "Finished", "stopped": "Stopped"}
 
 
 class StatusLine:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, run_id: str) -> None:
         self._run = run
+        self._explain = address(page="explain", run=run_id, topic="limits")
         self._recent: deque[tuple[float, int]] = deque(maxlen=25)
 
     def _time_left(self) -> str:
@@ -48,7 +52,8 @@ class StatusLine:
         title = " · ".join(filter(None, [run.name, run.title, run.solver]))
         name = "Waiting" if place else "Catching up" if run.status.behind else _STATES.get(state, state.capitalize())
         done = record.paid if run.plans else len(record)
-        return fragment("status", name, title, done, run.budget, filter(None, facts), words)
+        bounds = held_back(Evidence(record), front) if run.plans and not run.active and len(front) else ""
+        return fragment("status", name, title, done, run.budget, filter(None, facts), words, bounds, self._explain)
 
 
 def finding(run: Run) -> tuple[str, str]:
