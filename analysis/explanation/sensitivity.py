@@ -5,7 +5,7 @@ The estimators are Jansen's, as in Saltelli et al., Variance based sensitivity a
 
 from collections.abc import Callable
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,9 @@ class Interaction(NamedTuple):
 def _samples(box: Box, count: int) -> tuple[np.ndarray, np.ndarray]:
     from scipy.stats import qmc
 
-    shares = qmc.Sobol(2 * len(box), seed=0).random(count)
+    # Newer versions of SciPy call the seed `rng`, and still take this name.
+    seeded: dict[str, Any] = {"seed": 0}
+    shares = qmc.Sobol(2 * len(box), **seeded).random(count)
     return box.at(shares[:, : len(box)]), box.at(shares[:, len(box) :])
 
 
@@ -75,7 +77,7 @@ def total_effects(function: Function, box: Box, count: int) -> TotalEffects:
     effects[:, refined] = _effects(function, a, b, refined)
     totals = effects.sum(axis=1, keepdims=True)
     shares = effects / np.where(totals > 0, totals, 1.0)
-    return TotalEffects(shares[0], (shares < _IDLE * min(1, _MOST_REFINED / len(box))).all(axis=0))
+    return TotalEffects(shares[0], shares.max(axis=0) < _IDLE * min(1, _MOST_REFINED / len(box)))
 
 
 def _averaged(function: Function, box: Box, variables: list[int], values: np.ndarray, count: int) -> np.ndarray:

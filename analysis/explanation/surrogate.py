@@ -112,7 +112,7 @@ class Surrogate:
         residuals, deviations = np.concatenate(tests, axis=1)
         order = np.abs(residuals / deviations).argsort()
         scores, levels = np.abs(residuals / deviations)[order], np.log(deviations)[order]
-        self._levels = np.linspace(*np.quantile(levels, [0.02, 0.98]), 12)
+        self._levels = np.linspace(np.quantile(levels, 0.02), np.quantile(levels, 0.98), 12)
         weights = np.exp(-(((levels - self._levels[:, None]) / _BANDWIDTH) ** 2) / 2).cumsum(axis=1)
         self._factors = scores[(weights >= _COVERAGE * weights[:, -1:]).argmax(axis=1)]
 

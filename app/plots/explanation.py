@@ -31,8 +31,8 @@ class CellData(NamedTuple):
     y: np.ndarray
 
 
-def _is_wide(values: np.ndarray) -> bool:
-    return bool(0 < _WIDE * np.nanmin(values) < np.nanmax(values))
+def _is_wide(values: np.ndarray, factor: float = _WIDE) -> bool:
+    return bool(0 < factor * np.nanmin(values) < np.nanmax(values))
 
 
 def shares(inputs: Sequence[Column], found: Mapping[str, np.ndarray]) -> Element:
@@ -123,13 +123,10 @@ def eased_front(
     axes: Sequence[Column], now: np.ndarray, misses: np.ndarray, before: np.ndarray, after: np.ndarray
 ) -> Element:
     """The front as it is, evaluated designs that the easing lets in, and the estimate of what others become."""
-    x, y = (
-        Axis(column.label, _is_wide(values) or values.max() > 8 * values.min() > 0)
-        for column, values in zip(axes, now.T, strict=True)
-    )
+    x, y = (Axis(column.label, _is_wide(values, 8)) for column, values in zip(axes, now.T, strict=True))
     frame = Frame("eased", x, y, legend="top_right", small=True)
     moves = (np.array(pair) for pair in zip(before, after, strict=True))
-    layers = [points("sample", *now.T, label="now"), line("moves", *broken_line(moves))]
+    layers = [points("sample", *now.T, label="as it is"), line("moves", *broken_line(moves))]
     if len(after):
         layers.append(points("estimated", *after.T, label="eased, estimated"))
     if len(misses):

@@ -14,9 +14,10 @@ from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
 from ..ui.markup import plain
 from .axes import Axis, Frame
-from .layers import Element, broken_line, extent_of, figure, frame_of, line, points, tags
+from .layers import Element, broken_line, extent_of, figure, frame_of, line, points, styled, tags
 from .naming import Naming, slanted_if_crowded, with_ticks
 from .options import group_of
+from .palette import MARKS
 from .run_snapshot import Layers, moment_of, thinned, to_draw
 
 _MOST_LINES = 300
@@ -112,6 +113,8 @@ def front(
             more = {"colour": _values(record, rows, [colour])[:, 0]} | more
         drawn.append(points(look, *_values(record, rows, axes).T, label=name, **more))
         if groups and look == "non-dominated":
+            # These points stay only for their tooltips.
+            drawn[-1] = styled(drawn[-1], MARKS[look]._replace(alpha=0))
             drawn += _grouped(record, groups, axes, is_named=bool(names))
     if groups:
         frame = replace(frame, series=tuple(groups))

@@ -177,7 +177,7 @@ class LimitCosts:
 
     def _growth(self, f: np.ndarray, more: np.ndarray) -> float:
         before, after = (unit_hypervolume(each, self._ideal, self._span) for each in (f, np.vstack([f, more])))
-        return max(after / before - 1, 0.0)
+        return max(round(after / before - 1, 7), 0.0)
 
     def _searches(self, limits: list[Limit]) -> tuple[np.ndarray, Searches]:
         """Some designs that are to get better in all objectives, and the best in each, which only in that one."""

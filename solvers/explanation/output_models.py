@@ -67,8 +67,7 @@ class OutputModels:
         designs = evidence.designs(x)
         with np.errstate(all="ignore"):
             derived = model.derived(designs, {})
-        has_extras = isinstance(model, FormulaModel) and evidence.layout.extras
-        extras = model.derived_extras(designs, {}) if has_extras else {}
+        extras = model.derived_extras(designs, {}) if isinstance(model, FormulaModel) and evidence.layout.extras else {}
         for k, column in enumerate(evidence.outputs):
             if column.role == "extra":
                 values[:, k] = extras.get(column.name, np.nan)

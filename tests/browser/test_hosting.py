@@ -144,7 +144,7 @@ def test_the_manuals_proxy_serves_it_over_tls_under_a_prefix(browser, start_serv
             tab.click_and_load(tab.button("Log in"))
             tab.click("Run")
             tab.state_is("Finished")
-            assert tab.download("Front").startswith(b"x1,x2,f1,f2")
+            assert tab.download("Front").decode("utf-8-sig").startswith("x1,x2,f1,f2")
             assert all(address.startswith(tab.url) for address in tab.complaints), tab.complaints
     finally:
         proxy.terminate()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....problems.specs.constraint_sides import SideReader
+from ....solvers.record.column_formats import percent
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.run_warnings import broken_constraints
 from ..options.constraints import verdicts
@@ -74,4 +75,4 @@ class Details:
 
     def tested(self, row: int | None) -> str:
         tests = [test for test in self.decision.tests if test.row == row]
-        return "".join(part("tested", test, self.decision.options, explanations.percent) for test in tests)
+        return "".join(part("tested", test, self.decision.options, percent) for test in tests)

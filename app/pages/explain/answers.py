@@ -19,8 +19,8 @@ from . import part
 
 #: By name, the rows that are drawn in one colour each.
 Groups = dict[str, np.ndarray]
-_MOST_EFFECTS, _MOST_DRAWN = 4, 400
-#: How many variables are shown along the front: among the findings, and in full.
+_EFFECTS_IN_A_ROW, _MOST_DRAWN = 4, 400
+#: How many variables have a plot: among the findings, and in full.
 _FEW_ALONG, _MOST_ALONG = 4, 12
 _ROW_PIXELS, _AXIS_PIXELS = 70, 60
 
@@ -73,7 +73,7 @@ class Answers:
         if found.is_ranked:
             sentences = [found.text, found.idle_text, "" if model.surrogate else model.verdict]
             words = part("card", f"What matters for {column.subject}", sentences, self._analysis.scope)
-            cards += [Card(words, self._shares({column.subject: found.shares})), self._effects(found)]
+            cards += [Card(words, self._shares({column.subject: found.shares})), *self._all_effects(found)]
             cards.append(self._interaction(found))
         if model.surrogate:
             hint = "Each point was predicted without itself and its close neighbours. The diagonal would be perfect."
@@ -81,9 +81,15 @@ class Answers:
             cards.append(Card(part("card", "How far to trust it", [model.verdict], hint), plot))
         return cards or [Card(part("card", f"What matters for {column.subject}", [found.text]))]
 
-    def _effects(self, found: Importance) -> Card:
+    def _all_effects(self, found: Importance) -> list[Card]:
+        active = [k for k in found.order if self._evidence.inputs[k] not in found.idle][:_MOST_ALONG]
+        rows = [active[first : first + _EFFECTS_IN_A_ROW] for first in range(0, len(active), _EFFECTS_IN_A_ROW)]
+        return [
+            self._effects(found, row, "Smaller effects" if k else "The effect of each") for k, row in enumerate(rows)
+        ]
+
+    def _effects(self, found: Importance, shown: list[int], title: str) -> Card:
         inputs = self._evidence.inputs
-        shown = [k for k in found.order if inputs[k] not in found.idle][:_MOST_EFFECTS]
         cells = [CellData(place, 0, *found.effect(k)) for place, k in enumerate(shown)]
         across = [
             plots.section(inputs[k], cell.x, bool(found.box.log[k])) for k, cell in zip(shown, cells, strict=True)
@@ -93,9 +99,10 @@ class Answers:
         curves = {"predicted": [cell for cell, flag in zip(cells, is_choice, strict=True) if not flag]}
         marks = {"estimated": [cell for cell, flag in zip(cells, is_choice, strict=True) if flag]}
         sentences = [_effect_in_words(inputs[k], found.column, cell) for k, cell in zip(shown, cells, strict=True)]
-        hint = f"Each curve is the {'predicted ' * bool(found.model.surrogate)}mean over all values of the other variables."
+        mean = "predicted mean" if found.model.surrogate else "mean"
+        hint = f"Each curve is the {mean} over all values of the other variables."
         plot = partial(plots.grid_of_plots, "effects", across, down, curves, marks)
-        return Card(part("card", "The effect of each", sentences, hint), plot, 220, is_wide=True)
+        return Card(part("card", title, sentences, hint), plot, 220, is_wide=True)
 
     def _interaction(self, found: Importance) -> Card:
         words = part("card", "The strongest interaction", [found.interaction_text])

@@ -37,7 +37,7 @@ class FrontPlot:
         layers = {look: thinned(rows, _MOST_DRAWN) for look, rows in looks.items()}
         naming = Naming(options.columns, options.objectives[:8], ("non-dominated",), options.titles)
         lead = np.concatenate([standing.unbeaten, NONE if options.lines else standing.outside])
-        view = View(*self._axes, coloured=-1)
+        view = View(self._axes[0], self._axes[1], coloured=-1)
         framing = {"tools": (), "small": True} | framing
         lead = lead if len(lead) > 1 else standing.everything
         return front(options.record, layers, view, lead=lead, naming=naming, groups=groups, **framing)

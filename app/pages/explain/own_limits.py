@@ -22,16 +22,15 @@ def own_limit_costs(decision: Decision) -> list[str]:
         eased = limits.with_range(name, *ends)
         after = options.standing(eased).unbeaten
         lead = f"Easing {column.subject} to {eased.demand(column)}"
-        if not len(new := np.setdiff1d(after, now)):
+        if not len(further := np.setdiff1d(after, now)):
             sentences.append(f"{lead} brings no further unbeaten option.")
             continue
         gains = []
         for k, objective in enumerate(options.objectives if len(now) else ()):
             before, best = (rows[options.record.minimized(rows)[:, k].argmin()] for rows in (now, after))
             if options.record.minimized(best)[k] < options.record.minimized(before)[k]:
-                gains.append(
-                    f"{objective.title} from {options.quantity(objective, before)} to {options.quantity(objective, best)}"
-                )
+                old, new = (float(options.values(objective, row)) for row in (before, best))
+                gains.append(f"{objective.title} {objective.from_to(old, new)}")
         better = f", and takes the best {joined(gains)}" if gains else ""
-        sentences.append(f"{lead} brings {counted(len(new), 'further unbeaten option')}{better}.")
+        sentences.append(f"{lead} brings {counted(len(further), 'further unbeaten option')}{better}.")
     return sentences

@@ -54,7 +54,7 @@ class ExplainPage:
         #: How many answers have been asked for, and which of them is on show.
         self._asked = self._answered = 0
         self._is_working = False
-        self._heading = Interactive({"update": self._update}, margin=(2, 5), styles={"flex": "1 1 260px"})
+        self._heading = Interactive({"update": self._update}, margin=(2, 5))
         self._warnings = Notice()
         self._limits = LimitsBar(decision)
         self._front = FrontPlot(decision, question, self._pick)
@@ -161,6 +161,10 @@ class ExplainPage:
             while (turn := self._asked) != self._answered:
                 answer = await aside(self._job())
                 await on_the_page(partial(self._show, turn, answer))
+        except Exception as error:
+            words = f"This could not be worked out ({type(error).__name__}: {error}). The other topics may still work."
+            await on_the_page(partial(self._show, self._asked, [Card(part("card", "No answer", [words]))]))
+            raise
         finally:
             self._is_working = False
 
@@ -184,6 +188,8 @@ class ExplainPage:
         if turn != self._asked:
             return
         self._answered = turn
+        self._topics.refresh()
+        self._answer.styles = {"opacity": "1"}
         self._design = answer if isinstance(answer, WhatIf) else None
         cards = [] if isinstance(answer, WhatIf) else answer
         self._front.show(next((card.groups for card in cards if card.groups), None))
@@ -193,8 +199,8 @@ class ExplainPage:
         else:
             self._cards.show(cards)
         shown = self._what_if.layout if self._design else self._cards.layout
-        self._answer.param.update(styles={}, **{} if self._answer.objects == [shown] else {"objects": [shown]})
-        self._topics.refresh()
+        if self._answer.objects != [shown]:
+            self._answer.objects = [shown]
 
     def _show_design(self, predictions: np.ndarray) -> None:
         if design := self._design:

@@ -54,7 +54,9 @@ class WhatIf:
         self._models = [analysis.models[k] for k in range(len(evidence.outputs))]
         self.doubts = list(dict.fromkeys(model.verdict for model in self._models if not model.function))
         rows = analysis.rows if len(analysis.rows) else evidence.complete
-        self._usual = choice if choice in evidence.complete else int(rows[knee(evidence.f[rows])])
+        self._usual = (
+            choice if choice is not None and choice in evidence.complete else int(rows[knee(evidence.f[rows])])
+        )
         weights = np.nansum([each.shares for each in analysis.leading], axis=0)
         self._across = (-weights).argsort(kind="stable")[:_MOST_ACROSS].tolist()
         self._down = [k for k, model in enumerate(self._models) if model.function][:_MOST_DOWN]
@@ -139,9 +141,7 @@ class WhatIf:
             measured = np.nan if evaluated is None else evidence.y[evaluated, k]
             doubt = _doubt(column, *([measured] * 3 if np.isfinite(measured) else (value, low, high)))
             digits = column.digits_between(low, high) if high > low else 0
-            spread = (
-                f"{column.text(low, digits)} to {column.text(high, digits)}" if high > low else "exact" * (high == low)
-            )
+            spread = f"{column.text(low, digits)} to {column.text(high, digits)}" if high > low else ""
             words = [column.text(each) for each in (evidence.y[row, k], value, measured)]
             found.append(Forecast(column, words[0], words[1], spread, words[2] * (evaluated is not None), *doubt))
         return found

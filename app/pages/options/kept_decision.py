@@ -12,7 +12,7 @@ from .store import DecisionStore
 
 
 class KeptDecision:
-    """Its owner's changes are saved, and a visitor's stay in the page. `notice` tells of a change that was not saved."""
+    """Its owner's changes are saved, and a visitor's stay in the page. `notice` tells of a failure to save."""
 
     def __init__(self, visit: Visit, run: Run) -> None:
         self._run = run
