@@ -1,4 +1,4 @@
-"""Measure Explain: whether its ranges hold, whether runs confirm the dearest limit, and its speed beside Optuna's fANOVA.
+"""Measure Explain: whether its ranges hold and runs confirm the dearest limit, and its speed beside Optuna's fANOVA.
 
 python benchmarks/explaining.py limits|speed|slider [--seeds N]
 """
@@ -43,7 +43,7 @@ def as_black_box(problem: Problem) -> Problem:
 
 
 def coverage(problem: Problem, result: Result, rng: np.random.Generator) -> list[float]:
-    """The share of fresh values within their ranges, over all outputs that have a model: near the front, and anywhere."""
+    """The share of fresh values within their ranges, over all outputs with a model: near the front, and anywhere."""
     why, extent = result.explain(), problem.upper - problem.lower
     near = result.x[rng.integers(len(result.x), size=200)] + 0.04 * extent * rng.standard_normal((200, len(extent)))
     shares = []

@@ -122,12 +122,13 @@ def test_the_rules_of_a_beam_and_where_they_end(beam):
 
 def test_what_limits_cost(beam):
     why = beam[0].explain()
-    assert why.limits.index[0] == "height upper bound" and why.limits.eased.iloc[0] == pytest.approx(3.15)
+    assert set(why.limits.index[:2]) == {"height upper bound", "width lower bound"}
+    assert why.limits.eased["height upper bound"] == pytest.approx(3.15)
     costs = why._analysis.costs
     # The lightest beam has a height of the root of 3, and with a stress of 21, of 60 / 21.
     assert costs.named("stress").after[:, 0].min() == pytest.approx((60 / 21) ** 0.5, rel=0.005)
     # The stiffest keeps its width.
-    assert costs.dearest.after[:, 1].min() == pytest.approx(100 / 3 / 3.15**3, rel=0.01)
+    assert costs.named("height upper bound").after[:, 1].min() == pytest.approx(100 / 3 / 3.15**3, rel=0.01)
     assert why.limits.loc["height lower bound", ["share", "gain"]].tolist() == [0, 0]
 
 

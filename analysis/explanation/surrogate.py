@@ -26,7 +26,7 @@ _BANDWIDTH = 0.8
 _FEW, _FOLDS = 60, 6
 
 
-class Prediction(NamedTuple):
+class PredictedRange(NamedTuple):
     value: np.ndarray
     low: np.ndarray
     high: np.ndarray
@@ -119,8 +119,8 @@ class Surrogate:
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return self._unwarped(self._process.mean(self._scale(x)))
 
-    def predict(self, x: np.ndarray) -> Prediction:
+    def predict(self, x: np.ndarray) -> PredictedRange:
         mean, deviation = self._process.predict(self._scale(x))
         deviation = np.hypot(deviation, self._process.noise)
         reach = deviation * np.interp(np.log(deviation), self._levels, self._factors) * self._sign
-        return Prediction(*(self._unwarped(each) for each in (mean, mean - reach, mean + reach)))
+        return PredictedRange(*(self._unwarped(each) for each in (mean, mean - reach, mean + reach)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.explanation.surrogate import Prediction, Surrogate
+from ...analysis.explanation.surrogate import PredictedRange, Surrogate
 from ...problems.models.formula_model import FormulaModel
 from ...problems.models.model import Model
 from .evidence import Evidence
@@ -28,11 +28,11 @@ class OutputModel(NamedTuple):
     verdict: str
     surrogate: Surrogate | None = None
 
-    def predict(self, x: np.ndarray) -> Prediction:
+    def predict(self, x: np.ndarray) -> PredictedRange:
         if self.function and self.surrogate:
             return self.surrogate.predict(x)
         values = self.function(x) if self.function else np.full(len(x), np.nan)
-        return Prediction(values, values, values)
+        return PredictedRange(values, values, values)
 
 
 class OutputModels:

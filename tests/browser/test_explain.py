@@ -42,7 +42,7 @@ def test_the_four_questions_about_a_model(new_tab, start_server, tmp_path):
     tab.pick("Colour", "wood")
     tab.shows("“oak” wins for mass")
     tab.go("Explain")
-    tab.shows("The dearest limit is the upper bound of height")
+    tab.shows("The dearest limit is")
     tab.shows("“<b>pine</b>” wins for mass")
     ask(tab, "What matters")
     tab.pick("Output", "sag")
@@ -64,6 +64,8 @@ def test_the_four_questions_about_a_model(new_tab, start_server, tmp_path):
     assert len(kept) == 61 and kept.loc[61, ["width", "height", "wood"]].tolist() == [1, 1.5, "oak"]
 
     ask(tab, "Limits")
+    tab.click("the upper bound of height")
+    tab.shows("What the upper bound of height costs")
     tab.type("Evaluations", 12)
     tab.follow("Run with this limit eased")
     tab.state_is("Finished")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....analysis import knee
-from ....analysis.explanation.surrogate import Prediction
+from ....analysis.explanation.surrogate import PredictedRange
 from ....problems import InputError
 from ....solvers.explanation.explanation import FrontAnalysis
 from ....solvers.record.column_formats import Column
@@ -188,7 +188,7 @@ class WhatIf:
             along = self._models[output].predict(lines)
             column, section = evidence.outputs[output], self._sections[row]
             for place, (k, grid, rows) in enumerate(zip(self._across, grids, parts, strict=True)):
-                own = Prediction(*(each[rows] for each in along))
+                own = PredictedRange(*(each[rows] for each in along))
                 is_choice = bool(evidence.inputs[k].choices)
                 (marks["estimated"] if is_choice else curves["predicted"]).append(CellData(place, row, grid, own.value))
                 ends = np.clip([own.low, own.high], section.low, section.high)
