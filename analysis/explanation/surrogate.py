@@ -12,7 +12,7 @@ from ..gaussian_process.process import GaussianProcess
 from .box import Box
 
 #: A range is to hold four results in five. It is set to hold more of those that the settings were fitted to.
-_COVERAGE = 0.84
+_COVERAGE = 0.89
 #: The rounds of fitting for each scale of the variables, and then for the better one.
 _TRIAL_ROUNDS, _FURTHER_ROUNDS = 10, 18
 #: The half waves of each variable's own effect, unless there are more than so many variables.
@@ -20,8 +20,8 @@ _WAVES, _MANY = 6, 40
 _LEAST_STEP = 0.02
 #: Ranges are calibrated by leaving out so many points at a time, which stands for places near and far from the data.
 _GROUPS = (1, 3, 9, 27)
-#: Errors count for a prediction if their deviations differ from its own by about this much, in the logarithm.
-_BANDWIDTH = 0.8
+#: An error counts for a prediction if their gaps to the data differ by about this much, in the logarithm.
+_BANDWIDTH, _LEAST_GAP = 0.3, 0.02
 #: With up to so many points, settings that were fitted to a point flatter it, so the folds are fitted afresh.
 _FEW, _FOLDS = 60, 6
 
@@ -53,11 +53,13 @@ def r_squared(actual: np.ndarray, predicted: np.ndarray) -> float:
     return float(1 - ((actual - predicted) ** 2).sum() / ((actual - actual.mean()) ** 2).sum())
 
 
-class Surrogate:
+class ValidatedSurrogate:
     """`predicted` has for each of `actual` what the model expects without that point and its close neighbours."""
 
     def __init__(self, box: Box, x: np.ndarray, y: np.ndarray, noisy: bool) -> None:
         self.actual = y
+        self._box = box
+        self._x = x
         self._noisy = noisy
         # The warps draw in a long upper tail, so a long lower one is turned over.
         self._sign = -1.0 if y.min() < 0 and y.mean() < np.median(y) else 1.0
@@ -70,9 +72,9 @@ class Surrogate:
         distances = box.distances(x, x)
         np.fill_diagonal(distances, -1)
         neighbours = distances.argsort(axis=1)
-        residuals = self._cross_validated(box, x, distances, neighbours)
+        residuals = self._cross_validated(distances, neighbours)
         self.predicted = self._unwarped(self._process.warp(turned) - residuals)
-        self._calibrate(neighbours, residuals)
+        self._calibrate(distances, neighbours, residuals)
         self.accuracy = r_squared(y, self.predicted)
 
     def _fitted(self, scale: _Scale, x: np.ndarray, y: np.ndarray) -> GaussianProcess:
@@ -83,8 +85,9 @@ class Surrogate:
     def _unwarped(self, warped: np.ndarray) -> np.ndarray:
         return self._sign * self._process.warp.inverse(warped)
 
-    def _cross_validated(self, box: Box, x: np.ndarray, distances: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
+    def _cross_validated(self, distances: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
         """Each point's residual on the warped scale."""
+        box, x = self._box, self._x
         if len(x) <= _FEW:
             return self._refitted(x)
         usual_gap = np.median(box.distances(box.sample(200), x).min(axis=1))
@@ -103,16 +106,20 @@ class Surrogate:
             predicted[folds == fold] = process.warp.inverse(process.mean(self._scale(x[folds == fold])))
         return self._process.warp(y) - self._process.warp(predicted)
 
-    def _calibrate(self, neighbours: np.ndarray, cross_validated: np.ndarray) -> None:
-        """Find how many of its own deviations the process is off by, for small and for large deviations."""
+    def _calibrate(self, distances: np.ndarray, neighbours: np.ndarray, cross_validated: np.ndarray) -> None:
+        """Find how many of its own deviations the process is off by, for small and for large gaps to the data."""
         count = len(neighbours)
-        tests = [self._process.left_out(neighbours[:, :size]) for size in _GROUPS if size <= max(count // 4, 1)]
+        tests = [
+            (*self._process.left_out(neighbours[:, :size]), distances[np.arange(count), neighbours[:, size]])
+            for size in _GROUPS
+            if size <= count // 3
+        ]
         if count <= _FEW:
-            tests.append((cross_validated, tests[0][1]))
-        residuals, deviations = np.concatenate(tests, axis=1)
+            tests.append((cross_validated, *tests[0][1:]))
+        residuals, deviations, gaps = np.concatenate(tests, axis=1)
         order = np.abs(residuals / deviations).argsort()
-        scores, levels = np.abs(residuals / deviations)[order], np.log(deviations)[order]
-        self._levels = np.linspace(np.quantile(levels, 0.02), np.quantile(levels, 0.98), 12)
+        scores, levels = np.abs(residuals / deviations)[order], np.log(gaps[order] + _LEAST_GAP)
+        self._levels = np.linspace(levels.min(), levels.max(), 24)
         weights = np.exp(-(((levels - self._levels[:, None]) / _BANDWIDTH) ** 2) / 2).cumsum(axis=1)
         self._factors = scores[(weights >= _COVERAGE * weights[:, -1:]).argmax(axis=1)]
 
@@ -121,6 +128,7 @@ class Surrogate:
 
     def predict(self, x: np.ndarray) -> PredictedRange:
         mean, deviation = self._process.predict(self._scale(x))
-        deviation = np.hypot(deviation, self._process.noise)
-        reach = deviation * np.interp(np.log(deviation), self._levels, self._factors) * self._sign
+        gaps = self._box.distances(x, self._x).min(axis=1)
+        factors = np.interp(np.log(gaps + _LEAST_GAP), self._levels, self._factors)
+        reach = np.hypot(deviation, self._process.noise) * factors * self._sign
         return PredictedRange(*(self._unwarped(each) for each in (mean, mean - reach, mean + reach)))

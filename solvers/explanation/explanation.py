@@ -16,7 +16,7 @@ from .evidence import Evidence
 from .importance import Importance, idle_in_words
 from .limit_costs import LimitCosts, held_back
 from .output_models import OutputModels
-from .rules import FrontRules, Rule
+from .rules import DesignRule, FrontRules
 
 #: Around a part of the front, variables range this share of their bounds further than its designs do.
 _MARGIN = 0.1
@@ -199,7 +199,7 @@ class Explanation:
         return x
 
     @property
-    def rules(self) -> list[Rule]:
+    def rules(self) -> list[DesignRule]:
         """What the front's designs have in common. Each has its `text`, and the `share` of them that it holds for."""
         return list(self._analysis.rules.rules) if self._analysis.rules else []
 

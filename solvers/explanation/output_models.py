@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...analysis.explanation.surrogate import PredictedRange, Surrogate
+from ...analysis.explanation.surrogate import PredictedRange, ValidatedSurrogate
 from ...problems.models.formula_model import FormulaModel
 from ...problems.models.model import Model
 from .evidence import Evidence
@@ -26,7 +26,7 @@ class OutputModel(NamedTuple):
     accuracy: float
     #: How far it can be trusted, as a sentence.
     verdict: str
-    surrogate: Surrogate | None = None
+    surrogate: ValidatedSurrogate | None = None
 
     def predict(self, x: np.ndarray) -> PredictedRange:
         if self.function and self.surrogate:
@@ -119,7 +119,7 @@ class OutputModels:
             return OutputModel(None, np.nan, f"{words} About {enough:,} usually do well.")
         if not np.ptp(y):
             return OutputModel(lambda x: np.full(len(x), y[0]), np.nan, f"In every {noun}, {title} is the same.")
-        surrogate = Surrogate(evidence.box, evidence.x[rows], y, evidence.layout.noisy or evidence.is_table)
+        surrogate = ValidatedSurrogate(evidence.box, evidence.x[rows], y, evidence.layout.noisy or evidence.is_table)
         accuracy = surrogate.accuracy
         grade = next((word for least, word in _GRADES if accuracy >= least), "poor")
         share = f"{min(int(100 * accuracy), 99)} %" if accuracy >= 0.01 else "none"

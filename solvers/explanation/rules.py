@@ -20,7 +20,7 @@ _MOST_LINKED, _MOST_DESIGNS = 12, 2000
 
 
 @dataclass(frozen=True)
-class Rule:
+class DesignRule:
     """What designs of a front have in common. It holds for this `share` of them."""
 
     text: str
@@ -69,7 +69,7 @@ class FrontRules:
         self.rows = rows = rows[:: 1 + len(rows) // _MOST_DESIGNS]
         self._x = evidence.x[rows]
         self._f = evidence.objective_values(rows)
-        self._found: list[Rule] = []
+        self._found: list[DesignRule] = []
         #: By the names that they are about, the designs that a rule speaks of already.
         self._covered: dict[tuple[str, ...], np.ndarray] = {}
         self._marks = self._significant_marks()
@@ -131,7 +131,7 @@ class FrontRules:
         else:
             where = self._evidence.stretch_in_words(self.rows[inside])
             text = f"For {where}, {words} ({percent(share)} of the front's designs)."
-        self._found.append(Rule(text, share, names))
+        self._found.append(DesignRule(text, share, names))
 
     def _is_covered(self, columns: tuple[Column, ...], stretch: Stretch) -> bool:
         covered = self._covered.get(tuple(column.name for column in columns))

@@ -22,7 +22,7 @@ NOTCHES = 200
 _MOST_ACROSS, _MOST_DOWN, _POINTS = 4, 8, 17
 
 
-class Setting(NamedTuple):
+class InputControl(NamedTuple):
     column: Column
     text: str
     #: The slider's position and its last one; for a list, the position of the choice.
@@ -109,7 +109,7 @@ class WhatIf:
         value = self._box.at(np.full((1, len(self._box)), position / NOTCHES))[0, k]
         self.change(k, float(self.evidence.inputs[k].rounded(value)))
 
-    def settings(self) -> list[Setting]:
+    def settings(self) -> list[InputControl]:
         x, start = self.x, self.evidence.x[self.row]
         notches = (self._box.shares_of(x) * NOTCHES).round().astype(int)
         found = []
@@ -117,7 +117,7 @@ class WhatIf:
             place, last = (
                 (int(np.abs(levels - x[k]).argmin()), len(levels) - 1) if len(levels) else (notches[k], NOTCHES)
             )
-            found.append(Setting(column, column.text(x[k]), place, last, x[k] != start[k]))
+            found.append(InputControl(column, column.text(x[k]), place, last, x[k] != start[k]))
         return found
 
     def choices(self, k: int) -> dict[int, str]:
