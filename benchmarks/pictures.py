@@ -28,6 +28,13 @@ def decide(tab: Tab) -> None:
     _settled(tab, "decide.png")
 
 
+def explain(tab: Tab) -> None:
+    tab.solve("CRE22", budget=1000)
+    tab.go("Explain")
+    tab.shows("The dearest limit")
+    _settled(tab, "explain.png")
+
+
 def _at_the_bench(sheet: bytes) -> bytes:
     """The sheet with made-up results in its blanks."""
     frame = pd.read_csv(io.BytesIO(sheet))
@@ -104,7 +111,7 @@ def solve(tab: Tab) -> None:
     first_frame.save(ROOT / "docs/solve.gif", save_all=True, append_images=rest, duration=milliseconds, loop=0)
 
 
-PICTURES = {each.__name__: each for each in (solve, replay, lessons, decide, experiments)}
+PICTURES = {each.__name__: each for each in (solve, replay, lessons, explain, decide, experiments)}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

@@ -2,6 +2,8 @@ import io
 import re
 
 import pandas as pd
+from paretoscope.problems.loading import problem_from_spec
+from paretoscope.solvers import minimize
 from playwright.sync_api import expect
 
 
@@ -84,3 +86,20 @@ def test_the_first_screen_has_examples_and_a_study_sets_the_form(tab):
     tab.follow(tab.link("Few calls · 9 of 9 runs"))
     expect(tab.field("Evaluations")).to_have_value("21")
     expect(tab.page.get_by_role("checkbox", name="OSY")).to_be_checked()
+
+
+def test_runs_of_different_problems_are_overlaid_under_what_tells_them_apart(new_tab, start_server, tmp_path):
+    paths = [tmp_path / f"{limit}.pareto" for limit in (2, 3)]
+    for limit, path in zip((2, 3), paths, strict=True):
+        spec = {"variables": {"x": {"min": 1, "max": 4}}, "minimize": {"mass": "x", "sag": "1 / x"}}
+        minimize(problem_from_spec(spec | {"constraints": {"size": f"x <= {limit}"}}), max_evaluations=9, save=path)
+    tab = new_tab(start_server(*paths))
+    tab.go("Compare")
+    tab.unfold("Overlay saved runs")
+    for line in (1, -1):
+        lines = tab.page.locator("select[name=run] option").all()
+        tab.page.locator("select[name=run]").select_option(lines[line].get_attribute("value"))
+        tab.settle()
+    tab.follow("Overlay")
+    tab.shows("size at most 2")
+    tab.shows("size at most 3")

@@ -81,6 +81,7 @@ GESTURES = {
     8: ((0.95, 0.25), (0.68, 0.2)),
     9: 0.5,
     10: 0.5,
+    11: 1 / 7,
 }
 #: Whether the middle of an element is on the screen with nothing over it.
 UNCOVERED = """(element) => {

@@ -3,6 +3,7 @@
 import time
 from collections import Counter, deque
 
+from ....problems.errors import joined
 from ....runs.run import Run
 from ....solvers.explanation.evidence import Evidence
 from ....solvers.explanation.limit_costs import held_back
@@ -49,6 +50,8 @@ class StatusLine:
             kinds = Counter(record.kinds[k] for k in front[:: 1 + len(front) // 2000])
             shares = ", ".join(f"{kind} {count / kinds.total():.0%}" for kind, count in kinds.most_common(5))
             words += f" Found by: {shares}."
+        if run.layout.eased:
+            words += f" This run gives more room to {joined(dict.fromkeys(run.layout.eased))} than the problem does."
         title = " · ".join(filter(None, [run.name, run.title, run.solver]))
         name = "Waiting" if place else "Catching up" if run.status.behind else _STATES.get(state, state.capitalize())
         done = record.paid if run.plans else len(record)
