@@ -29,7 +29,7 @@ def decide(tab: Tab) -> None:
 
 
 def explain(tab: Tab) -> None:
-    tab.solve("CRE22", budget=1000)
+    tab.solve("CRE22", budget=300)
     tab.go("Explain")
     tab.shows("The dearest limit")
     _settled(tab, "explain.png")

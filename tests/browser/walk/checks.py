@@ -26,7 +26,7 @@ def entry_in(screen, field):
             return Place("draft field", screen.draft, tuple(field.key.split(":"))), field.value
         case "decide", "note":
             return Place("note", screen.run), field.value
-        case "decide", "low" | "high":
+        case "decide" | "explain", "low" | "high":
             return Place(field.do, screen.run, plain(field.label.partition(" ")[2])), number(field.value)
         case "runs", "rename":
             kind, _, owner = field.key.partition(":")

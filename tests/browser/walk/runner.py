@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from .checks import check_all, nothing_complains
-from .moves import compare, decide, editor, experiments, mishaps, navigation, runs, solve
+from .moves import compare, decide, editor, experiments, explain, mishaps, navigation, runs, solve
 from .moves.move import moves_in
 from .person import Person
 
-MOVES = moves_in(navigation, solve, editor, experiments, decide, compare, runs, mishaps)
+MOVES = moves_in(navigation, solve, editor, experiments, explain, decide, compare, runs, mishaps)
 _MOVES_REPORTED = 8
 
 

@@ -3,7 +3,7 @@
 from .move import move
 
 #: The pages of the navigation, and how often each is wanted.
-_PAGES = {"Solve": 4, "Experiments": 3, "Decide": 3, "Compare": 2, "Learn": 0.7, "Runs": 2}
+_PAGES = {"Solve": 4, "Experiments": 3, "Explain": 1.5, "Decide": 3, "Compare": 2, "Learn": 0.7, "Runs": 2}
 _PROBLEMS = ("BNH", "TNK", "BK1", "CRE22")
 
 
