@@ -20,7 +20,7 @@ _OF_RUNNING = ("vectorized", "runs_user_code", "measured", "runs_a_program", "ow
 _OF_CONSTRAINTS = ("separate_constraints", "costly_constraints", "screens")
 
 
-class _Noisy(Model):
+class NoisyModel(Model):
     def __init__(self, problem: Problem, deviation: np.ndarray, seed: int) -> None:
         self._model = model = problem.model
         self._layout = problem.layout
@@ -58,7 +58,7 @@ def with_noise(problem: Problem, level: float, *, size: ArrayLike | None = None,
         raise InputError(f"the noise level cannot be negative, but is {level}")
     noisy = copy.copy(problem)
     variance = level * np.abs(_size(problem) if size is None else np.asarray(size, dtype=float))
-    noisy.model = _Noisy(problem, np.sqrt(variance), seed)
+    noisy.model = NoisyModel(problem, np.sqrt(variance), seed)
     noisy.layout = replace(problem.layout, name=f"{problem.name} with noise {level:g}")
     noisy.origin = None
     return noisy

@@ -49,7 +49,7 @@ class Importance:
         if not self.is_ranked:
             return f"No variable changes {title}." if self.model.function else self.model.verdict
         count = min(int(self.shares[self.order].cumsum().searchsorted(_NAMED)) + 1, _MOST_NAMED)
-        named = joined([f"{self._inputs[k].title} ({percent(self.shares[k])})" for k in self.order[:count]])
+        named = joined([f"{self._inputs[k].title} ({percent(round(self.shares[k], 2))})" for k in self.order[:count]])
         doubt = ", by a rough model" if self.model.accuracy < 0.75 else ""
         return f"For {title}, {named} matter{'s' * (count == 1)} most{doubt}."
 

@@ -9,6 +9,7 @@ import numpy as np
 from ...analysis.explanation.surrogate import PredictedRange, ValidatedSurrogate
 from ...problems.models.formula_model import FormulaModel
 from ...problems.models.model import Model
+from ...problems.models.noise import NoisyModel
 from .evidence import Evidence
 
 #: A model with a cross-validated R² below this is not used.
@@ -40,7 +41,8 @@ class OutputModels:
 
     def __init__(self, evidence: Evidence, model: Model | None) -> None:
         self._evidence = evidence
-        self._model = model
+        # Its noise depends on the point alone, and would pass for a formula.
+        self._model = None if isinstance(model, NoisyModel) else model
         self._made: dict[int, OutputModel] = {}
         count = len(evidence.inputs)
         self.fewest = max(12, min(2 * count + 2, count + 20))
@@ -78,7 +80,7 @@ class OutputModels:
 
     @cached_property
     def _exact(self) -> np.ndarray:
-        """For each output, whether a formula gives the values that were recorded. Under noise, none does."""
+        """For each output, whether a formula gives the values that were recorded."""
         evidence = self._evidence
         rows = evidence.complete[:: 1 + len(evidence.complete) // _CHECKED]
         if not len(rows):
@@ -86,9 +88,7 @@ class OutputModels:
         recorded = evidence.y[rows]
         with np.errstate(invalid="ignore"):
             off = np.abs(self._formulas(evidence.x[rows]) - recorded)
-        exact = (off <= 1e-7 * np.fmax.reduce(np.abs(recorded), axis=0)).all(axis=0)
-        # A library's noise depends on the point alone, and so comes out the same again.
-        return exact & (isinstance(self._model, FormulaModel) or not evidence.layout.noisy)
+        return (off <= 1e-7 * np.fmax.reduce(np.abs(recorded), axis=0)).all(axis=0)
 
     @cached_property
     def _learnt(self) -> np.ndarray:

@@ -127,7 +127,8 @@ class FrontRules:
         self._covered[names] = self._covered.get(names, False) | inside
         share = float((holds & inside).mean())
         if inside.all():
-            text = f"In {'all' if share == 1 else percent(share)} of the front's designs, {words}."
+            lead = "Along the whole front" if share == 1 else f"In {percent(share)} of the front's designs"
+            text = f"{lead}, {words}."
         else:
             where = self._evidence.stretch_in_words(self.rows[inside])
             text = f"For {where}, {words} ({percent(share)} of the front's designs)."
@@ -168,7 +169,7 @@ class FrontRules:
         is_large = abs(last - first) > min(0.1 * (evidence.box.upper - evidence.box.lower)[k], 0.3 * abs(first))
         if is_large and (direction := design_rules.trend(values, len(evidence.inputs) * len(self._parts))):
             column = evidence.inputs[k]
-            way = f"{'rises' if direction > 0 else 'falls'} with {evidence.objectives[0].title}"
+            way = f"{'rises' if direction > 0 else 'falls'} as {evidence.objectives[0].title} rises"
             words = f"{column.title} {way}, roughly {column.from_to(first, last, 2)}"
             self._add((column,), words, np.ones(len(self.rows), dtype=bool), stretch)
 
