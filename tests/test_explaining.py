@@ -14,6 +14,7 @@ from paretoscope.runs.tables.imported import as_record
 from paretoscope.solvers import Campaign, Result, load_result, minimize, planning
 from paretoscope.solvers.engine.extra_evaluations import probe
 from paretoscope.solvers.execution import execute, execute_file
+from paretoscope.solvers.explanation.explanation import FrontAnalysis
 from paretoscope.solvers.record.result import record_of
 from paretoscope.solvers.record.run_file import create, opened
 
@@ -207,3 +208,21 @@ def test_the_command_prints_the_findings_and_a_result_can_still_be_pickled(beam)
     )
     assert done.stdout.strip() == str(beam[0].explain()), done.stderr
     assert pickle.loads(pickle.dumps(sampled(lambda x: x, [(0, 1)] * 2, 3))).evaluations == 3
+
+
+def test_a_concept_that_never_met_the_winners_other_choices_is_not_called_beaten():
+    variables = [Variable("t", 0, 1), Variable("base", choices=["a", "b"]), Variable("solvent", choices=["p", "q"])]
+    campaign = Campaign(Problem.from_function(None, variables, minimize=["cost", "error"]))
+    t = np.linspace(0, 1, 12)
+    for base, solvent, penalty in (("a", "p", 0), ("a", "q", 2), ("b", "q", 1)):
+        campaign.tell(pd.DataFrame({"t": t, "base": base, "solvent": solvent, "cost": t, "error": penalty - t}))
+    analysis = campaign.result.explain()._analysis
+    assert "never tried with the solvent" in analysis.concepts[analysis.choices[0]][1].text
+
+
+def test_a_level_that_a_part_of_the_front_shares_still_has_its_effect():
+    a, b = np.meshgrid([1, 2, 3], np.arange(8))
+    frame = pd.DataFrame({"a": a.ravel(), "b": b.ravel(), "f": (3 * a + b).ravel(), "g": (a - b).ravel()})
+    whole = of_table(frame, ["f", "g"]).explain()._analysis
+    rows = whole.rows[:2]
+    assert not FrontAnalysis(whole.evidence, whole.models, rows, rows).importance(0).idle

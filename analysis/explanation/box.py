@@ -57,14 +57,16 @@ class Box:
         return np.unique(self.at(np.linspace(np.zeros(len(self)), 1, count))[:, variable])
 
     def around(self, x: np.ndarray, margin: float) -> "Box":
-        """The part that holds these points, with a `margin` as a share of each range. All choices stay."""
+        """The part that holds these points: with a `margin` as a share of each range, or with the next levels."""
         shares = self.shares_of(x)
         ends = np.array([shares.min(axis=0) - margin, shares.max(axis=0) + margin]).clip(0, 1)
-        ends[:, self.choices > 0] = [[0], [1]]
         lower, upper = replace(self, levels=(np.empty(0),) * len(self)).at(ends)
-        lower, upper = np.minimum(lower, x.min(axis=0)), np.maximum(upper, x.max(axis=0))
-        levels = tuple(each[(each >= lower[k]) & (each <= upper[k])] for k, each in enumerate(self.levels))
-        return replace(self, lower=lower, upper=upper, levels=levels)
+        levels = list(self.levels)
+        for k in np.flatnonzero(~self.continuous).tolist():
+            first, last = levels[k].searchsorted([x[:, k].min(), x[:, k].max()])
+            levels[k] = np.unique(x[:, k]) if self.choices[k] else levels[k][max(first - 1, 0) : last + 2]
+            lower[k], upper[k] = levels[k][[0, -1]]
+        return replace(self, lower=lower, upper=upper, levels=tuple(levels))
 
     def distances(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """From each row of `a` to each of `b`. A whole range is 1 long, and two different choices are 1 apart."""

@@ -11,8 +11,11 @@ from ..gaussian_process.features import Features, Points
 from ..gaussian_process.process import GaussianProcess
 from .box import Box
 
-#: A range is to hold four results in five. It is set to hold more of those that the settings were fitted to.
-_COVERAGE = 0.89
+#: A range is to hold four results in five. Errors of cross-validation are smaller than those at fresh points, unless
+#: they are noise. So it is set to hold more of them, by the noise as a share of the output's deviation.
+_COVERAGE = ((0.01, 0.1), (0.89, 0.82))
+#: A model that misses less than this share of the variation needs no rival.
+_NEGLIGIBLE = 0.02
 #: The rounds of fitting for each scale of the variables, and then for the better one.
 _TRIAL_ROUNDS, _FURTHER_ROUNDS = 10, 18
 #: The half waves of each variable's own effect, unless there are more than so many variables.
@@ -22,8 +25,8 @@ _LEAST_STEP = 0.02
 _GROUPS = (1, 3, 9, 27)
 #: An error counts for a prediction if their gaps to the data differ by about this much, in the logarithm.
 _BANDWIDTH, _LEAST_GAP = 0.3, 0.02
-#: With up to so many points, settings that were fitted to a point flatter it, so the folds are fitted afresh.
-_FEW, _FOLDS = 60, 6
+#: With up to so many points, settings that were fitted to a point flatter it, so folds are also fitted afresh.
+_FEW, _FOLDS = 120, 8
 
 
 class PredictedRange(NamedTuple):
@@ -53,6 +56,13 @@ def r_squared(actual: np.ndarray, predicted: np.ndarray) -> float:
     return float(1 - ((actual - predicted) ** 2).sum() / ((actual - actual.mean()) ** 2).sum())
 
 
+class _Candidate(NamedTuple):
+    scale: _Scale
+    process: GaussianProcess
+    #: For each point, what is expected without it and its close neighbours.
+    predicted: np.ndarray
+
+
 class ValidatedSurrogate:
     """`predicted` has for each of `actual` what the model expects without that point and its close neighbours."""
 
@@ -63,52 +73,57 @@ class ValidatedSurrogate:
         self._noisy = noisy
         # The warps draw in a long upper tail, so a long lower one is turned over.
         self._sign = -1.0 if y.min() < 0 and y.mean() < np.median(y) else 1.0
-        turned = self._sign * y
-        scales = [_Scale(box, False), _Scale(box, True)]
-        scales = scales[:1] if np.array_equal(scales[0].logs, scales[1].logs) else scales
-        trials = [(scale, self._fitted(scale, x, turned)) for scale in scales]
-        self._scale, self._process = max(trials, key=lambda trial: trial[1].evidence(turned))
-        self._process.fit(self._scale(x), turned, _FURTHER_ROUNDS)
+        self._y = self._sign * y
         distances = box.distances(x, x)
         np.fill_diagonal(distances, -1)
-        neighbours = distances.argsort(axis=1)
-        residuals = self._cross_validated(distances, neighbours)
-        self.predicted = self._unwarped(self._process.warp(turned) - residuals)
-        self._calibrate(distances, neighbours, residuals)
+        self._neighbours = distances.argsort(axis=1)
+        usual_gap = np.median(box.distances(box.sample(200), x).min(axis=1))
+        #: For each point, how many are so close that they are left out together.
+        self._crowds = (distances <= usual_gap / 2).sum(axis=1).clip(max=min(_GROUPS[-1], len(x) // 8))
+        self._scale, self._process, predicted = self._best_candidate()
+        self.predicted = self._sign * predicted
         self.accuracy = r_squared(y, self.predicted)
+        self._calibrate(distances, self._process.warp(self._y) - self._process.warp(predicted))
 
-    def _fitted(self, scale: _Scale, x: np.ndarray, y: np.ndarray) -> GaussianProcess:
-        process = GaussianProcess(scale.features, self._noisy, least_step=_LEAST_STEP)
-        process.fit(scale(x), y, _TRIAL_ROUNDS)
+    def _best_candidate(self) -> _Candidate:
+        plain, ratios = _Scale(self._box, False), _Scale(self._box, True)
+        scales = [plain] if np.array_equal(plain.logs, ratios.logs) else [plain, ratios]
+        trials = [(scale, self._fitted(scale, slice(None), True)) for scale in scales]
+        warped = self._validated(*max(trials, key=lambda trial: trial[1].evidence(self._y)))
+        missed = 1 - r_squared(self._y, warped.predicted)
+        if not warped.process.warp.knee or missed < _NEGLIGIBLE:
+            return warped
+        # A logarithm suits the many small values near a front, and may still overshoot far from it.
+        straight = self._validated(plain, self._fitted(plain, slice(None), False))
+        return straight if 1 - r_squared(self._y, straight.predicted) < missed / 2 else warped
+
+    def _fitted(self, scale: _Scale, rows: np.ndarray | slice, warps: bool) -> GaussianProcess:
+        process = GaussianProcess(scale.features, self._noisy, warps, _LEAST_STEP)
+        process.fit(scale(self._x[rows]), self._y[rows], _TRIAL_ROUNDS)
         return process
+
+    def _validated(self, scale: _Scale, process: GaussianProcess) -> _Candidate:
+        """A process that is fitted to the end, with its predictions in the harder of the tests."""
+        x, y, crowds = self._x, self._y, self._crowds
+        process.fit(scale(x), y, _FURTHER_ROUNDS)
+        residuals = np.empty(len(x))
+        for size in np.unique(crowds):
+            residuals[crowds == size] = process.left_out(self._neighbours[crowds == size, :size])[0]
+        tests = [process.warp.inverse(process.warp(y) - residuals)]
+        if len(x) <= _FEW:
+            folds = np.random.default_rng(0).permutation(len(y)) % _FOLDS
+            tests.append(np.empty(len(y)))
+            for fold in range(_FOLDS):
+                other = self._fitted(scale, folds != fold, bool(process.warp.knee))
+                tests[-1][folds == fold] = other.warp.inverse(other.mean(scale(x[folds == fold])))
+        return _Candidate(scale, process, min(tests, key=lambda predicted: r_squared(y, predicted)))
 
     def _unwarped(self, warped: np.ndarray) -> np.ndarray:
         return self._sign * self._process.warp.inverse(warped)
 
-    def _cross_validated(self, distances: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
-        """Each point's residual on the warped scale."""
-        box, x = self._box, self._x
-        if len(x) <= _FEW:
-            return self._refitted(x)
-        usual_gap = np.median(box.distances(box.sample(200), x).min(axis=1))
-        crowds = (distances <= usual_gap / 2).sum(axis=1).clip(max=min(_GROUPS[-1], len(x) // 8))
-        residuals = np.empty(len(x))
-        for size in np.unique(crowds):
-            residuals[crowds == size] = self._process.left_out(neighbours[crowds == size, :size])[0]
-        return residuals
-
-    def _refitted(self, x: np.ndarray) -> np.ndarray:
-        y = self._sign * self.actual
-        folds = np.random.default_rng(0).permutation(len(y)) % _FOLDS
-        predicted = np.empty(len(y))
-        for fold in range(_FOLDS):
-            process = self._fitted(self._scale, x[folds != fold], y[folds != fold])
-            predicted[folds == fold] = process.warp.inverse(process.mean(self._scale(x[folds == fold])))
-        return self._process.warp(y) - self._process.warp(predicted)
-
-    def _calibrate(self, distances: np.ndarray, neighbours: np.ndarray, cross_validated: np.ndarray) -> None:
+    def _calibrate(self, distances: np.ndarray, cross_validated: np.ndarray) -> None:
         """Find how many of its own deviations the process is off by, for small and for large gaps to the data."""
-        count = len(neighbours)
+        neighbours, count = self._neighbours, len(self._y)
         tests = [
             (*self._process.left_out(neighbours[:, :size]), distances[np.arange(count), neighbours[:, size]])
             for size in _GROUPS
@@ -121,7 +136,8 @@ class ValidatedSurrogate:
         scores, levels = np.abs(residuals / deviations)[order], np.log(gaps[order] + _LEAST_GAP)
         self._levels = np.linspace(levels.min(), levels.max(), 24)
         weights = np.exp(-(((levels - self._levels[:, None]) / _BANDWIDTH) ** 2) / 2).cumsum(axis=1)
-        self._factors = scores[(weights >= _COVERAGE * weights[:, -1:]).argmax(axis=1)]
+        noise = self._process.noise / self._process.warp(self._y).std()
+        self._factors = scores[(weights >= np.interp(noise, *_COVERAGE) * weights[:, -1:]).argmax(axis=1)]
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         return self._unwarped(self._process.mean(self._scale(x)))

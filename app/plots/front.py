@@ -117,7 +117,7 @@ def front(
             drawn[-1] = styled(drawn[-1], MARKS[look]._replace(alpha=0))
             drawn += _grouped(record, groups, axes, is_named=bool(names))
     if groups:
-        frame = replace(frame, series=tuple(groups))
+        frame = replace(frame, series=(*frame.series, *groups))
         lead = np.concatenate([lead, *groups.values()])
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:

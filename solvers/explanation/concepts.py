@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...analysis import non_dominated
-from ...problems.errors import counted
+from ...problems.errors import counted, joined
 from ..record.column_formats import Column, percent
 from .evidence import Evidence
 
@@ -26,43 +26,56 @@ def has_concepts(column: Column) -> bool:
     return column.role == "variable" and 1 < len(column.choices) <= MOST_CONCEPTS
 
 
-def _own_fronts(f: np.ndarray, choice: np.ndarray, rows: np.ndarray, count: int) -> list[np.ndarray]:
-    """For each of so many values of a choice, the non-dominated among these rows, by their first objective."""
-    groups = [rows[choice[rows] == level] for level in range(count)]
-    fronts = [group[non_dominated(f[group])] if len(group) else group for group in groups]
-    return [front[f[front, 0].argsort(kind="stable")] for front in fronts]
-
-
 def concepts_of(evidence: Evidence, column: Column, rows: np.ndarray, best: np.ndarray) -> list[Concept]:
-    """One for each choice, in their order. `rows` are the feasible designs that compete, and `best` their front."""
-    choice = evidence.all_x[:, column.position]
-    fronts = _own_fronts(evidence.f, choice, rows, len(column.choices))
-    winning = set(map(tuple, evidence.f[best].tolist()))
-    joint = np.array(
-        [row for front in fronts for row in front if tuple(evidence.f[row].tolist()) in winning], dtype=int
-    )
+    """One for each of a column's values. `rows` are the feasible designs that compete, and `best` their front."""
+    values, f = evidence.all_x[:, column.position], evidence.f
+    levels = np.arange(len(column.choices)) if column.choices else evidence.box.levels[evidence.inputs.index(column)]
+    fronts = [_own_front(evidence, rows[values[rows] == level]) for level in levels]
+    winning = set(map(tuple, f[best].tolist()))
+    joint = np.array([row for front in fronts for row in front if tuple(f[row].tolist()) in winning], dtype=int)
     joint = joint[evidence.objective_values(joint)[:, 0].argsort(kind="stable")]
-    enough = max(10, 3 * (len(evidence.inputs) - 1))
     concepts = []
-    for level, front in enumerate(fronts):
-        name, places = column.text(level), np.flatnonzero(choice[joint] == level)
-        tried = int((choice[evidence.worked] == level).sum())
-        if len(places) == len(joint) > 0:
-            words = "wins everywhere"
-        elif len(places):
-            stretches = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
-            is_simple = len(stretches) <= _MOST_STRETCHES and len(evidence.objectives) == 2
-            where = " and for ".join(
-                evidence.stretch_in_words(joint[each]) for each in (stretches if is_simple else [places])
-            )
-            share = f"{percent(len(places) / len(joint))} of the front"
-            words = f"wins for {where} ({share})" if is_simple else f"has {share}, with {where}"
+    for level, front in zip(levels, fronts, strict=True):
+        places = np.flatnonzero(values[joint] == level)
+        doubt = "" if evidence.is_table else _doubt(evidence, column, level, joint)
+        if len(places):
+            words = _wins(evidence, joint, places) + (f", and may do better: {doubt}" if doubt else "")
+        elif doubt:
+            words = f"has too few evaluations to tell: {doubt}"
+        elif len(front):
+            words = "is beaten everywhere" if evidence.is_table else "is beaten in all that has been tried"
         else:
-            words = "is beaten everywhere" if len(front) else "has no design that meets the limits"
-        if tried < enough and not evidence.is_table:
-            count = f"it has {counted(tried, 'evaluation')}, and about {enough} would do"
-            words = (
-                f"{words}, and may do better: {count}" if len(places) else f"has too few evaluations to tell: {count}"
-            )
+            words = "has no design that meets the limits"
+        name = column.quantity(level)
         concepts.append(Concept(name, front, joint[places], f"“{name}” {words}."))
     return concepts
+
+
+def _own_front(evidence: Evidence, rows: np.ndarray) -> np.ndarray:
+    front = rows[non_dominated(evidence.f[rows], keep_duplicates=evidence.is_table)] if len(rows) else rows
+    return front[evidence.f[front, 0].argsort(kind="stable")]
+
+
+def _wins(evidence: Evidence, joint: np.ndarray, places: np.ndarray) -> str:
+    """Where a concept wins, which has these places on the joint front."""
+    if len(places) == len(joint):
+        return "wins everywhere" if evidence.is_table else "wins everywhere so far"
+    share = f"{percent(len(places) / len(joint))} of the front"
+    stretches = np.split(places, np.flatnonzero(np.diff(places) > 1) + 1)
+    if len(stretches) > _MOST_STRETCHES or len(evidence.objectives) > 2:
+        return f"has {share}, with {evidence.stretch_in_words(joint[places])}"
+    return f"wins for {' and for '.join(evidence.stretch_in_words(joint[each]) for each in stretches)} ({share})"
+
+
+def _doubt(evidence: Evidence, column: Column, level: float, joint: np.ndarray) -> str:
+    """Why a concept has not had a fair trial, if it has not."""
+    own = evidence.all_x[evidence.worked]
+    own = own[own[:, column.position] == level]
+    if len(own) < (enough := max(10, 3 * (len(evidence.inputs) - 1))):
+        return f"it has {counted(len(own), 'evaluation')}, and about {enough} would do"
+    others = [each for each in evidence.inputs if each.choices and each.position != column.position]
+    places = [each.position for each in others]
+    tried, winning = (set(map(tuple, x[:, places].tolist())) for x in (own, evidence.all_x[joint]))
+    if winning and tried.isdisjoint(winning):
+        return f"it was never tried with the {joined([each.title for each in others])} of a winning design"
+    return ""

@@ -29,6 +29,8 @@ class Evidence:
     ) -> None:
         self.layout = record.layout
         self.is_table = is_table
+        #: How many of the first rows the run began with.
+        self.earlier = record.earlier
         self.worked = np.flatnonzero(record.violation >= 0)
         self.feasible = np.flatnonzero(record.violation == 0)
         self.front = record.front().copy()

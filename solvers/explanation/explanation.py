@@ -11,16 +11,16 @@ from ...problems import InputError
 from ...problems.errors import joined
 from ...problems.name_matching import as_points
 from ..record.column_formats import Column
-from .concepts import Concept, concepts_of, has_concepts
+from .concepts import MOST_CONCEPTS, Concept, concepts_of, has_concepts
 from .evidence import Evidence
 from .importance import Importance, idle_in_words
-from .limit_costs import LimitCosts, held_back
+from .limit_costs import LimitCosts, bought_by_easing, held_back
 from .output_models import OutputModels
 from .rules import DesignRule, FrontRules
 
 #: Around a part of the front, variables range this share of their bounds further than its designs do.
 _MARGIN = 0.1
-_MOST_OBJECTIVES, _MOST_RULES, _MOST_CONCEPTS = 4, 5, 5
+_MOST_OBJECTIVES, _MOST_RULES, _MOST_NAMED = 4, 5, 5
 #: Columns that are correlated so closely cannot be given their shares apart.
 _ENTANGLED = 0.8
 
@@ -48,8 +48,11 @@ class FrontAnalysis:
         self.models = models
         self.rows = evidence.along(evidence.front if part is None else part)
         self.is_part = part is not None and len(self.rows) > 0
-        self.box = evidence.box.around(evidence.x[self.rows], _MARGIN) if self.is_part else evidence.box
         self._allowed = evidence.feasible if allowed is None else allowed
+        # Every row of a table is an option, but only the best of a run.
+        options = evidence.along(self._allowed) if evidence.is_table else self.rows
+        self.box = evidence.box.around(evidence.x[options], _MARGIN) if self.is_part else evidence.box
+        self._designs = "the best designs within your limits" if self.is_part else "the front's designs"
         self._importances: dict[int, Importance] = {}
 
     def importance(self, output: int) -> Importance:
@@ -60,11 +63,11 @@ class FrontAnalysis:
 
     @cached_property
     def rules(self) -> FrontRules | None:
-        return FrontRules(self.evidence, self.rows) if len(self.rows) and self.evidence.inputs else None
+        return FrontRules(self.evidence, self.rows, self._designs) if len(self.rows) and self.evidence.inputs else None
 
     @cached_property
     def costs(self) -> LimitCosts | None:
-        return LimitCosts(self.evidence, self.models, self.rows) if len(self.rows) else None
+        return LimitCosts(self.evidence, self.models, self.rows, self._designs) if len(self.rows) else None
 
     @cached_property
     def concepts(self) -> dict[Column, list[Concept]]:
@@ -72,14 +75,21 @@ class FrontAnalysis:
 
     @property
     def choices(self) -> list[Column]:
-        """The inputs whose values are concepts."""
-        return list(filter(has_concepts, self.evidence.inputs))
+        """The inputs whose few values can be compared as concepts, beginning with true choices."""
+        inputs = zip(self.evidence.inputs, self.evidence.box.levels, strict=True)
+        return sorted(
+            (c for c, levels in inputs if 1 < len(levels) <= MOST_CONCEPTS), key=lambda c: not has_concepts(c)
+        )
 
     @property
     def foremost_choice(self) -> Column | None:
-        """The one of the `choices` that matters most."""
+        """The true choice that matters most."""
         weights = np.nansum([each.shares for each in self.leading], axis=0)
-        return max(self.choices, key=lambda column: weights[self.evidence.inputs.index(column)], default=None)
+        return max(
+            filter(has_concepts, self.choices),
+            key=lambda column: weights[self.evidence.inputs.index(column)],
+            default=None,
+        )
 
     @property
     def leading(self) -> list[Importance]:
@@ -126,10 +136,16 @@ class FrontAnalysis:
         if (costs := self.costs) and costs.notable and not self.evidence.is_table:
             limit = costs.dearest or costs.notable[0]
             lead = f"The dearest limit is {limit.title}." if limit is costs.dearest and not costs.obstacle else ""
-            sentences = [lead, costs.text(limit), costs.obstacle, held_back(self.evidence, self.rows)]
+            sentences = [
+                bought_by_easing(self.evidence),
+                lead,
+                costs.text(limit),
+                costs.obstacle,
+                held_back(self.evidence, self.evidence.front),
+            ]
             found.append(Insight("limits", "What a limit costs", sentences))
         if column := self.foremost_choice:
-            best = sorted(self.concepts[column], key=lambda each: -len(each.wins))[:_MOST_CONCEPTS]
+            best = sorted(self.concepts[column], key=lambda each: -len(each.wins))[:_MOST_NAMED]
             found.append(Insight("concepts", f"Which {column.title} wins where", [each.text for each in best]))
         found = [each._replace(sentences=list(filter(None, each.sentences))) for each in found]
         return [each for each in found if each.sentences]

@@ -32,7 +32,9 @@ class Importance:
         if model.function:
             many = 4 if len(box) > 30 else 1
             self.shares, idle = sensitivity.total_effects(model.function, box, _FOR_A_SHARE[self._is_surrogate] // many)
-            self.idle = [self._inputs[k] for k in np.flatnonzero(idle)] if self.is_ranked else []
+            self.idle = (
+                [self._inputs[k] for k in np.flatnonzero(idle & (box.lower < box.upper))] if self.is_ranked else []
+            )
 
     @property
     def is_ranked(self) -> bool:

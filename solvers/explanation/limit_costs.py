@@ -131,10 +131,32 @@ def held_back(evidence: Evidence, rows: np.ndarray) -> str:
     return f"Bounds hold back most of this front: {percent(share)} of its designs lie on {named}."
 
 
+def bought_by_easing(evidence: Evidence) -> str:
+    """For a run with an eased limit, a sentence that sets its front beside the one that it began from."""
+    layout = evidence.layout
+    before = evidence.feasible[evidence.feasible < evidence.earlier]
+    if not layout.eased or not len(before):
+        return ""
+    beyond = evidence.g[before, : len(layout.constraints)] + layout.easing > 1e-3 * layout.easing
+    if not len(before := before[~(beyond & (layout.easing > 0)).any(axis=1)]):
+        return ""
+    old, new = evidence.f[before][non_dominated(evidence.f[before])], evidence.f[evidence.front]
+    then, now = (unit_hypervolume(f, old.min(axis=0), spans(old)) for f in (old, new))
+    bests = zip(evidence.objectives, old.min(axis=0) * layout.signs, new.min(axis=0) * layout.signs, strict=True)
+    ends = joined([_change(column, was, best) for column, was, best in bests if was != best])
+    return (
+        f"With more room for {joined(dict.fromkeys(layout.eased))}, and with further search, the front has gained "
+        f"{percent(max(now / then - 1, 0))}{f', and took the best {ends}' if ends else ''}."
+    )
+
+
 class LimitCosts:
     """`limits` are in order, from the dearest. `rows` are the designs in question, in their order along the front."""
 
-    def __init__(self, evidence: Evidence, models: OutputModels, rows: np.ndarray) -> None:
+    def __init__(
+        self, evidence: Evidence, models: OutputModels, rows: np.ndarray, called: str = "the front's designs"
+    ) -> None:
+        self._called = called
         self._evidence = evidence
         self._models = models
         self._rows = rows
@@ -279,7 +301,7 @@ class LimitCosts:
             value = limit.column.quantity(limit.value or 0.0)
             fact = f"Of the unbeaten options, {percent(limit.share)} have the table's {end}, {value}."
             return f"{fact} Only options beyond that can tell what they would gain."
-        words = [f"Of the front's designs, {percent(limit.share) if limit.share else 'none'} lie on {limit.title}."]
+        words = [f"Of {self._called}, {percent(limit.share) if limit.share else 'none'} lie on {limit.title}."]
         if not limit.can_be_eased:
             return words[0]
         if count := len(limit.near_misses):
@@ -289,7 +311,9 @@ class LimitCosts:
         if limit.example is not None:
             values = zip(evidence.objectives, limit.before[limit.example], limit.after[limit.example], strict=True)
             changes = [_change(column, old, new) for column, old, new in values if abs(new - old) > 1e-6 * abs(old)]
-            words.append(f"By estimate, {easing} would take one design's {joined(changes)}.")
+            is_trade = ((limit.after - limit.before)[limit.example] * evidence.layout.signs > 0).any()
+            how = "make the front longer, and take its last design's" if is_trade else "take one design's"
+            words.append(f"By estimate, {easing} would {how} {joined(changes)}.")
         elif len(limit.after) and not count:
             words.append(f"By estimate, {easing} would gain next to nothing.")
         elif limit.share and not count:

@@ -64,7 +64,8 @@ def _law_in_words(law: PowerLaw, x: Column, y: Column) -> str:
 class FrontRules:
     """`rows` are the designs in their order along the front. `rules` begin with those that hold for most."""
 
-    def __init__(self, evidence: Evidence, rows: np.ndarray) -> None:
+    def __init__(self, evidence: Evidence, rows: np.ndarray, called: str) -> None:
+        self._called = called
         self._evidence = evidence
         self.rows = rows = rows[:: 1 + len(rows) // _MOST_DESIGNS]
         self._x = evidence.x[rows]
@@ -127,11 +128,11 @@ class FrontRules:
         self._covered[names] = self._covered.get(names, False) | inside
         share = float((holds & inside).mean())
         if inside.all():
-            lead = "Along the whole front" if share == 1 else f"In {percent(share)} of the front's designs"
+            lead = f"Across {self._called}" if share == 1 else f"In {percent(share)} of {self._called}"
             text = f"{lead}, {words}."
         else:
             where = self._evidence.stretch_in_words(self.rows[inside])
-            text = f"For {where}, {words} ({percent(share)} of the front's designs)."
+            text = f"For {where}, {words} ({percent(share)} of {self._called})."
         self._found.append(DesignRule(text, share, names))
 
     def _is_covered(self, columns: tuple[Column, ...], stretch: Stretch) -> bool:
@@ -212,8 +213,9 @@ class FrontRules:
 
     @property
     def nothing_found(self) -> str:
-        if (count := len(self.rows)) < FEWEST_DESIGNS:
-            return (
-                f"No rule stands out: the front has {counted(count, 'design')}, and most take {FEWEST_DESIGNS} to show."
-            )
-        return f"The front's {count:,} designs share nothing beyond what chance would give."
+        count = len(self.rows)
+        words = f"No rule stands out from chance among {counted(count, 'design')}"
+        words += f": that usually takes {FEWEST_DESIGNS} or more." if count < FEWEST_DESIGNS else "."
+        pairs = zip(self._evidence.inputs, self._x.T, strict=True)
+        same = [f"{column.title} is {column.quantity(x[0])}" for column, x in pairs if count > 1 and not np.ptp(x)]
+        return f"{words} In all of them {joined(same)}, which may be chance." if same else words

@@ -72,6 +72,9 @@ def test_the_four_questions_about_a_model(new_tab, start_server, tmp_path):
     tab.shows("height eased from 3 to 3.15")
     eased = load_result(next(tmp_path.rglob(f"{tab.query['run']}.pareto")))
     assert eased.evaluations == 12 and 3 < eased.x[:, 1].max() <= 3.15
+    tab.go("Explain")
+    tab.shows("With more room for height")
+    tab.shows("height eased from 3 to 3.15")
 
 
 def test_a_brush_is_a_limit_that_decide_and_the_report_follow(tab):

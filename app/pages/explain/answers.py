@@ -8,7 +8,7 @@ import numpy as np
 
 from ....solvers.explanation.explanation import FrontAnalysis, Insight
 from ....solvers.explanation.importance import Importance
-from ....solvers.explanation.limit_costs import Limit, held_back
+from ....solvers.explanation.limit_costs import Limit, bought_by_easing, held_back
 from ....solvers.record.column_formats import Column, percent
 from ...plots import explanation as plots
 from ...plots.explanation import CellData
@@ -77,12 +77,15 @@ class Answers:
             cards.append(self._interaction(found))
         if model.surrogate:
             hint = "Each point was predicted without itself and its close neighbours. The diagonal would be perfect."
+            hint += " Far from all that was evaluated, the model does worse."
             plot = partial(plots.accuracy, column, model.surrogate.actual, model.surrogate.predicted)
             cards.append(Card(part("card", "How far to trust it", [model.verdict], hint), plot))
         return cards or [Card(part("card", f"What matters for {column.subject}", [found.text]))]
 
     def _all_effects(self, found: Importance) -> list[Card]:
-        active = [k for k in found.order if self._evidence.inputs[k] not in found.idle][:_MOST_ALONG]
+        active = [k for k in found.order if found.shares[k] and self._evidence.inputs[k] not in found.idle][
+            :_MOST_ALONG
+        ]
         rows = [active[first : first + _EFFECTS_IN_A_ROW] for first in range(0, len(active), _EFFECTS_IN_A_ROW)]
         return [
             self._effects(found, row, "Smaller effects" if k else "The effect of each") for k, row in enumerate(rows)
@@ -101,8 +104,9 @@ class Answers:
         sentences = [_effect_in_words(inputs[k], found.column, cell) for k, cell in zip(shown, cells, strict=True)]
         mean = "predicted mean" if found.model.surrogate else "mean"
         hint = f"Each curve is the {mean} over all values of the other variables."
+        hint += " Where little was evaluated, a small effect may be wrong." if found.model.surrogate else ""
         plot = partial(plots.grid_of_plots, "effects", across, down, curves, marks)
-        return Card(part("card", title, sentences, hint), plot, 220, is_wide=True)
+        return Card(part("card", title, sentences, hint, is_wide=True), plot, 220, is_wide=True)
 
     def _interaction(self, found: Importance) -> Card:
         words = part("card", "The strongest interaction", [found.interaction_text])
@@ -166,13 +170,15 @@ class Answers:
         """`own` tells what the person's own limits cost, and `obstacle` why no run can be started, if none can."""
         costs, evidence = self._analysis.costs, self._evidence
         cards = [Card(part("card", "Your own limits", own))] if own else []
+        if bought := bought_by_easing(evidence):
+            cards.append(Card(part("card", "What the easing bought", [bought])))
         if not (costs and (limit := costs.named(name))):
             return [*cards, Card(part("card", "What a limit costs", ["No constraint or bound holds this front back."]))]
         words = part("limit", limit, [costs.text(limit), costs.obstacle if limit.can_be_eased else ""], obstacle)
         rows = [
             (each, percent(each.share), f"+{percent(each.gain)}" if each.gain >= 0 else "") for each in costs.notable
         ]
-        table = part("limits", rows, limit, held_back(evidence, self._analysis.rows), len(costs.limits) - len(rows))
+        table = part("limits", rows, limit, held_back(evidence, evidence.front), len(costs.limits) - len(rows))
         return [Card(words, self._eased(limit), 300), Card(table), *cards]
 
     def _concepts(self, column: Column) -> Groups:

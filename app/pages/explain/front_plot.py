@@ -34,11 +34,18 @@ class FrontPlot:
     def figure(self, groups: Groups | None = None, **framing: Any) -> Element:
         options, standing = self._decision.options, self._decision.standing
         looks = {"outside": standing.outside, "beaten": standing.beaten, "non-dominated": standing.unbeaten}
-        layers = {look: thinned(rows, _MOST_DRAWN) for look, rows in looks.items()}
+        layers = {
+            look: thinned(rows, _MOST_DRAWN) for look, rows in looks.items() if len(rows) or look == "non-dominated"
+        }
         naming = Naming(options.columns, options.objectives[:8], ("non-dominated",), options.titles)
-        lead = np.concatenate([standing.unbeaten, NONE if options.lines else standing.outside])
+        lead = np.concatenate(
+            [
+                standing.unbeaten,
+                standing.outside if not options.lines else standing.beaten if self._decision.limits else NONE,
+            ]
+        )
         view = View(self._axes[0], self._axes[1], coloured=-1)
-        framing = {"tools": (), "small": True} | framing
+        framing = {"tools": (), "small": True, "series": tuple(layers)} | framing
         lead = lead if len(lead) > 1 else standing.everything
         return front(options.record, layers, view, lead=lead, naming=naming, groups=groups, **framing)
 
@@ -52,11 +59,7 @@ class FrontPlot:
             return
         start, (place, low, high) = start[self._axes], predictions[self._axes].T
         arms = [np.where(along, [low, high], place) for along in ([True, False], [False, True])]
-        layers = [
-            line("moves", *np.array([start, place]).T),
-            line("expected range", *broken_line(arms)),
-            points("what if", *place[:, None]),
-        ]
+        layers = [line("moves", *broken_line([np.array([start, place]), *arms])), points("what if", *place[:, None])]
         self.plot.show(with_layers(self._plain, layers, np.array([start, place])))
 
     def _listen(self) -> list[Any]:

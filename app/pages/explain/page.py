@@ -15,6 +15,7 @@ from ....solvers.record import data_folder
 from ....solvers.record.run_file import create, opened
 from ....solvers.record.run_warnings import summary
 from ....solvers.resume_checks import obstacle
+from ...plots.palette import series_key
 from ...ui.fields import whole_number
 from ...ui.html_forms import Form, Interactive
 from ...ui.layouts import column, on_tablet, wrapping
@@ -60,6 +61,10 @@ class ExplainPage:
         self._front = FrontPlot(decision, question, self._pick)
         self._key = html(margin=(2, 5))
         self._topics = Form("topic", question, self._topics_html, {"ease": self._ease}, margin=(2, 5))
+        self._axes = Form(
+            "axes", question, lambda: part("axes", question, decision.options.objectives), {}, margin=(2, 5)
+        )
+        self._axes.refresh()
         self._cards = CardList({"topic": self._go_to, "family": self._brush_family, "limit": self._show_limit})
         self._what_if = WhatIfPanel(visit, run, decision, self._obstacle, self._show_design, self._update)
         self._design: WhatIf | None = None
@@ -85,7 +90,13 @@ class ExplainPage:
             "top": "0",
             "min-width": "0",
         }
-        left = column(plot, self._key, styles=beside, stylesheets=on_tablet("max-width: none; position: static;"))
+        left = column(
+            self._axes,
+            plot,
+            self._key,
+            styles=beside,
+            stylesheets=on_tablet("max-width: none; position: static; order: 1;"),
+        )
         right = column(self._topics, self._answer, styles={"flex": "3 1 660px", "min-width": "0"})
         parts = (self._heading, self._warnings.pane, self._kept.notice.pane, self._limits.pane)
         return column(*parts, wrapping(left, right, align="flex-start", gap=10), margin=(4, 8))
@@ -192,8 +203,9 @@ class ExplainPage:
         self._answer.styles = {"opacity": "1"}
         self._design = answer if isinstance(answer, WhatIf) else None
         cards = [] if isinstance(answer, WhatIf) else answer
-        self._front.show(next((card.groups for card in cards if card.groups), None))
-        self._key.object = part("key", self._decision.standing, self._design is not None)
+        groups = next((card.groups for card in cards if card.groups), {})
+        self._front.show(groups)
+        self._key.object = part("key", self._decision.standing, self._design is not None, groups and series_key(groups))
         if self._design:
             self._what_if.open(self._design)
         else:

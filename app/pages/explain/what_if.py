@@ -1,6 +1,7 @@
 """A design that a person changes, and what the models predict for it."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -140,9 +141,9 @@ class WhatIf:
         for k, (column, (value, low, high)) in enumerate(zip(evidence.outputs, predictions, strict=True)):
             measured = np.nan if evaluated is None else evidence.y[evaluated, k]
             doubt = _doubt(column, *([measured] * 3 if np.isfinite(measured) else (value, low, high)))
-            digits = column.digits_between(low, high) if high > low else 0
+            digits = min(replace(column, digits=3).digits_between(low, high) + 1, 6) if high > low else 0
             spread = f"{column.text(low, digits)} to {column.text(high, digits)}" if high > low else ""
-            words = [column.text(each) for each in (evidence.y[row, k], value, measured)]
+            words = [column.text(evidence.y[row, k]), column.text(value, digits), column.text(measured)]
             found.append(Forecast(column, words[0], words[1], spread, words[2] * (evaluated is not None), *doubt))
         return found
 
@@ -191,7 +192,8 @@ class WhatIf:
                 own = PredictedRange(*(each[rows] for each in along))
                 is_choice = bool(evidence.inputs[k].choices)
                 (marks["estimated"] if is_choice else curves["predicted"]).append(CellData(place, row, grid, own.value))
-                ends = np.clip([own.low, own.high], section.low, section.high)
+                ends = np.array([own.low, own.high])
+                ends = ends.clip(section.low, section.high) if is_choice else ends
                 curves["expected range"].append(CellData(place, row, *_band(grid, ends, is_choice)))
                 marks["what if"].append(
                     CellData(place, row, x[[k]], predictions[output, :1].clip(section.low, section.high))
@@ -202,7 +204,8 @@ class WhatIf:
             plots.section(evidence.inputs[k], grid, bool(self._box.log[k]))
             for k, grid in zip(self._across, grids, strict=True)
         ]
-        return plots.grid_of_plots("what if", across, self._sections, curves, marks)
+        drawn = ({look: cells for look, cells in each.items() if cells} for each in (curves, marks))
+        return plots.grid_of_plots("what if", across, self._sections, *drawn)
 
 
 def _band(grid: np.ndarray, ends: np.ndarray, is_choice: bool) -> tuple[np.ndarray, np.ndarray]:
