@@ -129,7 +129,7 @@ class ValidatedSurrogate:
             for size in _GROUPS
             if size <= count // 3
         ]
-        if count <= _FEW:
+        if count <= _FEW // 2:
             tests.append((cross_validated, *tests[0][1:]))
         residuals, deviations, gaps = np.concatenate(tests, axis=1)
         order = np.abs(residuals / deviations).argsort()

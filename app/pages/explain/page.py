@@ -35,7 +35,7 @@ from .question import TOPICS, Question
 from .what_if import WhatIf
 from .what_if_panel import WhatIfPanel
 
-_LOOK_MILLISECONDS = 500
+_LOOK_MILLISECONDS, _FOLLOW_MILLISECONDS = 500, 60
 _RECENT = 12
 
 
@@ -68,6 +68,8 @@ class ExplainPage:
         self._cards = CardList({"topic": self._go_to, "family": self._brush_family, "limit": self._show_limit})
         self._what_if = WhatIfPanel(visit, run, decision, self._obstacle, self._show_design, self._update)
         self._design: WhatIf | None = None
+        #: The predictions for that design, while the front plot does not have them yet.
+        self._unshown: np.ndarray | None = None
         self._answer = column(self._cards.layout, margin=0)
         self.layout = self._lay_out()
         self._described: object = None
@@ -77,7 +79,7 @@ class ExplainPage:
         self._topics.refresh()
         decision.param.watch(self._limits_changed, "limits")
         question.param.watch(self._ask, ["topic", "output", "limit", "choice", "across", "up"])
-        question.param.watch(self._remember, [name for name in question.param if name != "name"])
+        question.param.watch(self._remember, [name for name in question.param if name not in ("name", "changes")])
         visit.ticks.soon(self._ask, 0)
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
 
@@ -215,8 +217,17 @@ class ExplainPage:
             self._answer.objects = [shown]
 
     def _show_design(self, predictions: np.ndarray) -> None:
-        if design := self._design:
-            self._front.show_design(design.evidence.objective_values(design.row), predictions)
+        """The point and the address follow a moment later, so that a slider need not wait for them."""
+        if self._unshown is None:
+            self._visit.ticks.soon(self._follow_design, _FOLLOW_MILLISECONDS)
+        self._unshown = predictions
+
+    def _follow_design(self) -> None:
+        predictions, self._unshown = self._unshown, None
+        if (design := self._design) and predictions is not None:
+            with pn.io.hold(freeze=True):
+                self._front.show_design(design.evidence.objective_values(design.row), predictions)
+                self._remember()
 
     def _pick(self, row: int) -> None:
         self._question.param.update(design=str(row), changes="", topic="whatif")
