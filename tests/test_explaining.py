@@ -226,3 +226,14 @@ def test_a_level_that_a_part_of_the_front_shares_still_has_its_effect():
     whole = of_table(frame, ["f", "g"]).explain()._analysis
     rows = whole.rows[:2]
     assert not FrontAnalysis(whole.evidence, whole.models, rows, rows).importance(0).idle
+
+
+def test_a_gain_is_found_along_a_kink():
+    spec = {
+        "variables": {"a": {"min": 0.1, "max": 10}, "b": {"min": 0.1, "max": 10}},
+        "minimize": {"mass": "a + b", "stress": "max(1 / a, 2 / b)"},
+        "constraints": {"strength": "max(1 / a, 2 / b) <= 2"},
+    }
+    costs = minimize(problem_from_spec(spec), max_evaluations=300).explain()._analysis.costs
+    lightest = [each[:, 0].min() for each in (costs.named("strength").before, costs.named("strength").after)]
+    assert lightest[0] - lightest[1] == pytest.approx(3 / 2 - 3 / 2.1, rel=0.05)

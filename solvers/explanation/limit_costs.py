@@ -23,7 +23,7 @@ _ON_A_CONSTRAINT, _ON_A_BOUND = 0.02, 0.01
 _OUT_OF_REACH = 0.5
 _DESIGNS, _MOST_ESTIMATED, _MOST_MOVED = 10, 12, 16
 #: How far a design may move on the models, in large steps, and in how many rounds.
-_FARTHEST, _ROUNDS = 0.4, 6
+_FARTHEST, _ROUNDS = 0.4, 10
 #: A gain is worth telling if it moves a design by this share of the front's extent.
 _NOTABLE = 2e-4
 
