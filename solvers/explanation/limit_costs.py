@@ -177,7 +177,7 @@ class LimitCosts:
 
     @property
     def dearest(self) -> Limit | None:
-        return next((limit for limit in self.limits if limit.gains_something), None)
+        return next((limit for limit in self.limits if limit.gains_something and limit.gain > 0), None)
 
     @property
     def notable(self) -> list[Limit]:
