@@ -5,7 +5,7 @@ The estimators are Jansen's, as in Saltelli et al., Variance based sensitivity a
 
 from collections.abc import Callable
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,9 +35,7 @@ class Interaction(NamedTuple):
 def _samples(box: Box, count: int) -> tuple[np.ndarray, np.ndarray]:
     from scipy.stats import qmc
 
-    # Newer versions of SciPy call the seed `rng`, and still take this name.
-    seeded: dict[str, Any] = {"seed": 0}
-    shares = qmc.Sobol(2 * len(box), **seeded).random(count)
+    shares = qmc.Sobol(2 * len(box), rng=0).random(count)
     return box.at(shares[:, : len(box)]), box.at(shares[:, len(box) :])
 
 

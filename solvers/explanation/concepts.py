@@ -35,7 +35,7 @@ def concepts_of(evidence: Evidence, column: Column, rows: np.ndarray, best: np.n
     joint = np.array([row for front in fronts for row in front if tuple(f[row].tolist()) in winning], dtype=int)
     joint = joint[evidence.objective_values(joint)[:, 0].argsort(kind="stable")]
     concepts = []
-    for level, front in zip(levels, fronts, strict=True):
+    for level, front in zip(levels.tolist(), fronts, strict=True):
         places = np.flatnonzero(values[joint] == level)
         doubt = "" if evidence.is_table else _doubt(evidence, column, level, joint)
         if len(places):
