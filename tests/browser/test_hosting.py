@@ -66,7 +66,7 @@ def test_visitors_log_in_and_keep_their_own_runs(new_tab, start_server):
     stranger.click("Log in")
     stranger.shows("That is not the password")
     stranger.complaints.clear()
-    owner = log_in("?problem=BNH&budget=300")
+    owner = log_in("?problem=BNH&budget=20000")
     owner.click("Run")
     owner.until(lambda: owner.data("non-dominated"))
     owner.click("Pause")
