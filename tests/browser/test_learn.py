@@ -64,7 +64,7 @@ def test_every_lesson_fills_a_small_screen_without_scrolling_and_draws_geometry_
         tab.until(lambda: tab.pixel("", 0, 1)[1] - tab.pixel("", 0, 0)[1] > 350)
         box = tab.page.locator(".formula:visible").bounding_box()
         assert box["y"] + box["height"] <= 768
-        assert bool(tab.page.evaluate(ASPECTS)) == (number not in (1, 7))
+        assert bool(tab.page.evaluate(ASPECTS)) == (number not in (1, 7, 11))
         tab.until(lambda: all(abs(aspect - 1) < 0.01 for aspect in tab.page.evaluate(ASPECTS)))
 
 
