@@ -14,6 +14,8 @@ from ..ui.layouts import SHRINKING, column
 from .axes import Frame
 from .layers import Element, frame_of, framing_of, hooked
 
+#: A click counts for a point within this distance.
+CLICK_PIXELS = 14
 #: Makes the streams by which a person's actions on a plot come back.
 Listen = Callable[[], Sequence[Any]]
 
@@ -99,6 +101,11 @@ class LivePlot:
     def undo_zoom(self) -> None:
         if self.canvas:
             self.canvas.tags = [self.canvas.tags[0] + 1 if self.canvas.tags else 0]
+
+    def clicked(self, places: np.ndarray, x: float, y: float) -> int | None:
+        """The position of the one of these places, a row each, that a click at x and y means, if any."""
+        away = np.linalg.norm(self.in_pixels(places) - self.in_pixels(np.array([[x, y]])), axis=1)
+        return int(np.nanargmin(away)) if (away <= CLICK_PIXELS).any() else None
 
     def in_pixels(self, xy: np.ndarray) -> np.ndarray:
         """Where these points, a row each, are in the plot as the person sees it now."""

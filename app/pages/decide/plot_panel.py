@@ -24,7 +24,6 @@ from .look import Look
 from .plot_layers import Scene, concepts_in
 
 _MOST_DRAWN = 2000
-_CLICK_PIXELS = 14
 #: An axis with more categories than this could not name them.
 MOST_CATEGORIES = 30
 #: How many objectives the matrix and the parallel axes can show while they share the page.
@@ -199,9 +198,8 @@ class PlotPanel:
             places, rows = self._matrix.places(rows)
         else:
             places = np.column_stack([options.values(each, rows) for each in self._axes])
-        away = np.linalg.norm(self._plot.in_pixels(places) - self._plot.in_pixels(np.array([[x, y]])), axis=1)
-        if (away <= _CLICK_PIXELS).any():
-            self._decision.look_at(int(rows[np.nanargmin(away)]))
+        if (nearest := self._plot.clicked(places, x, y)) is not None:
+            self._decision.look_at(int(rows[nearest]))
 
 
 def _out_of_sight(values: np.ndarray, log: bool) -> tuple[float, float]:

@@ -15,7 +15,6 @@ from ..options.decision import Decision
 from .answers import Groups
 from .question import Question
 
-_CLICK_PIXELS = 14
 _MOST_DRAWN = 600
 
 
@@ -80,6 +79,5 @@ class FrontPlot:
             return
         options, rows = self._decision.options, self._decision.standing.everything
         places = np.column_stack([options.values(options.objectives[k], rows) for k in self._axes])
-        away = np.linalg.norm(self.plot.in_pixels(places) - self.plot.in_pixels(np.array([[x, y]])), axis=1)
-        if (away <= _CLICK_PIXELS).any():
-            self._on_pick(int(rows[np.nanargmin(away)]))
+        if (nearest := self.plot.clicked(places, x, y)) is not None:
+            self._on_pick(int(rows[nearest]))

@@ -14,13 +14,11 @@ from ....solvers.explanation.evidence import Evidence
 from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
-from ...plots.live import LivePlot, subscribed
+from ...plots.live import CLICK_PIXELS, LivePlot, subscribed
 from ...plots.palette import concept_key
 from ...plots.run_snapshot import NONE, Moment
 from ...ui.layouts import row
 from ...ui.widgets import TOGGLES, axis_selects, select
-
-_CLICK_PIXELS = 14
 
 
 class FrontPanel:
@@ -162,6 +160,6 @@ class FrontPanel:
                 # Between two axes, the line that passes nearest.
                 places = np.array([[[x, np.interp(x, *line.T)]] for line in places])
             distances = np.fmin(np.linalg.norm(self.plot.in_pixels(places[:, 0]) - click, axis=1), np.inf)
-            if distances.min() <= _CLICK_PIXELS:
+            if distances.min() <= CLICK_PIXELS:
                 return self._on_select(rows[[distances.argmin()]])
         self._on_select(NONE)
