@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 
 @pytest.mark.main_job
-def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(new_tab, start_server):
-    tab = new_tab(start_server())
-    tab.open()
+def test_the_front_the_violation_and_the_steps_stream_while_a_run_goes(tab):
+    # A slow page skips frames, so the run must not be able to end before it has shown several.
+    tab.set_up(budget=1_000_000, fast=False)
     tab.click("Run")
     seen = {name: set() for name in ("non-dominated", "violation", "step", "hypervolume")}
 
@@ -20,7 +20,18 @@ def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(new_tab, start_se
         return min(map(len, seen.values())) > 4
 
     tab.until(all_have_changed)
+    tab.state_is("Running")
+    tab.click("Stop")
+    tab.state_is("Stopped")
+
+
+@pytest.mark.main_job
+def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(new_tab, start_server):
+    tab = new_tab(start_server())
+    tab.open()
+    tab.click("Run")
     tab.state_is("Finished")
+    tab.until(lambda: all(map(tab.data, ("non-dominated", "violation", "step", "hypervolume"))))
     tab.shows("The budget of 500 evaluations is spent.")
     tab.drag(tab.pixel("front", 0.06, 0.3), tab.pixel("front", 0.5, 0.99))
     marked = tab.until(lambda: tab.data("selected"))
