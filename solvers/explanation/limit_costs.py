@@ -21,7 +21,7 @@ EASING, _MOST_OF_A_RANGE = 0.05, 0.25
 _ON_A_CONSTRAINT, _ON_A_BOUND = 0.02, 0.01
 #: A constraint with more than this share of its size to spare cannot get in the way of a small change.
 _OUT_OF_REACH = 0.5
-_DESIGNS, _MOST_ESTIMATED, _MOST_MOVED = 10, 12, 16
+_DESIGNS, _MOST_ESTIMATED, _MOST_MOVED, _MOST_SLID = 10, 12, 16, 60
 #: How far a design may move on the models, in large steps, and in how many rounds.
 _FARTHEST, _ROUNDS = 0.4, 10
 #: A gain is worth telling if it moves a design by this share of the front's extent.
@@ -255,6 +255,32 @@ class LimitCosts:
             shift = np.zeros((len(rows), m))
             shift[touched] = np.where(searches.aimed[touched], -better, moved)
             self._keep(limit, evidence.f[rows], shift)
+            if limit.side and m > 2:
+                self._slide(limit)
+
+    def _slide(self, limit: Limit) -> None:
+        """With many objectives, a wider bound may improve no design, and still add new ones along the front's edge."""
+        evidence, m = self._evidence, len(self._span)
+        rows = self._rows[:: 1 + len(self._rows) // _MOST_SLID]
+        edge = rows[limit.binds[:: 1 + len(self._rows) // _MOST_SLID]]
+        if not len(edge):
+            return
+        offset = self._scaled(evidence.f[edge], evidence.g[edge][:, self._near]) - self._predicted(evidence.x[edge])
+
+        def moved(side: int) -> np.ndarray:
+            """The edge's objectives after a step to this side. A design that would break a constraint stays."""
+            x = evidence.x[edge]
+            x[:, evidence.inputs.index(limit.column)] += side * limit.amount
+            values = self._predicted(x) + offset
+            holds = np.isfinite(values).all(axis=1) & (values[:, m:] <= 0).all(axis=1)
+            return np.where(holds[:, None], values[:, :m] * self._span, evidence.f[edge])
+
+        outward = moved(limit.side)
+        # Any new design fills a gap in such a front, so a step inwards shows how much is owed to that alone.
+        gain = self._growth(evidence.f[rows], outward) - self._growth(evidence.f[rows], moved(-limit.side))
+        if gain > limit.gain:
+            self._keep(limit, evidence.f[edge], (outward - evidence.f[edge]) / self._span)
+            limit.gain = gain
 
     def _scaled(self, f: np.ndarray, g: np.ndarray) -> np.ndarray:
         """Objectives by their spans, constraints by their sizes, and equalities once more from the other side."""
@@ -312,7 +338,7 @@ class LimitCosts:
             values = zip(evidence.objectives, limit.before[limit.example], limit.after[limit.example], strict=True)
             changes = [_change(column, old, new) for column, old, new in values if abs(new - old) > 1e-6 * abs(old)]
             is_trade = ((limit.after - limit.before)[limit.example] * evidence.layout.signs > 0).any()
-            how = "make the front longer, and take its last design's" if is_trade else "take one design's"
+            how = "extend the front, and take one design's" if is_trade else "take one design's"
             words.append(f"By estimate, {easing} would {how} {joined(changes)}.")
         elif len(limit.after) and not count:
             words.append(f"By estimate, {easing} would gain next to nothing.")
