@@ -1,16 +1,21 @@
 """Measure Explain: whether its ranges hold and runs confirm the dearest limit, and its speed beside Optuna's fANOVA.
 
-python benchmarks/explaining.py limits|speed|slider [--seeds N]
+python benchmarks/explaining.py limits|speed|slider|visitors [--seeds N]
 """
 
 import argparse
 import sys
 import tempfile
+import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+from urllib.request import urlopen
 
 import numpy as np
 from paretoscope.analysis.dominance import spans
@@ -135,26 +140,55 @@ def speed(_: int) -> None:
         print(f"{count:,} evaluations of {variables} variables: {seconds / ours:.1f} times as long")
 
 
-def slider(_: int) -> None:
-    """From a key on a slider until the browser has painted the answer."""
+@contextmanager
+def _tab_with(run: Callable[[Path], object]) -> Iterator[Any]:
+    """A tab on a server that has the run which this function saves."""
     sys.path.insert(0, str(Path(__file__).parents[1] / "tests/browser"))
     from driving import Server, Tab, launch
     from playwright.sync_api import sync_playwright
 
     folder = Path(tempfile.mkdtemp())
-    _run(folder / "run.pareto")
+    run(folder / "run.pareto")
     server = Server(folder / "home", folder / "run.pareto")
     try:
         with sync_playwright() as playwright:
             tab = Tab(launch(playwright).new_page(viewport={"width": 1366, "height": 768}), server.url)
-            tab.go("Explain")
-            tab.switch("What if")
-            control = tab.page.get_by_role("slider", name="x1", exact=True)
-            tab.until(lambda: "what if" in tab.plots())
-            times = [control.evaluate(_SLIDE, position) for position in range(20, 180, 8)]
+            tab.open()
+            yield tab
     finally:
         server.stop()
+
+
+def slider(_: int) -> None:
+    """From a key on a slider until the browser has painted the answer."""
+    with _tab_with(_run) as tab:
+        tab.go("Explain")
+        tab.switch("What if")
+        control = tab.page.get_by_role("slider", name="x1", exact=True)
+        tab.until(lambda: "what if" in tab.plots())
+        times = [control.evaluate(_SLIDE, position) for position in range(20, 180, 8)]
     print(f"a slider answers in {np.median(times):.0f} ms in the median, and {max(times):.0f} at most")
+
+
+def visitors(_: int) -> None:
+    """How long another visitor waits for the server, while 100,000 evaluations are explained."""
+    problem = Problem.from_blackbox(_simulate, [(1, 3)] * 10, vectorized=True)
+    with _tab_with(lambda path: minimize(problem, "nsga2", max_evaluations=100_000, save=path)) as tab:
+        waits, is_done = [], threading.Event()
+
+        def keep_asking() -> None:
+            while not is_done.wait(0.02):
+                waits.append(1000 * _seconds(lambda: urlopen(f"{tab.url}page.js").read()))
+
+        with ThreadPoolExecutor() as other:
+            other.submit(keep_asking)
+            try:
+                tab.go("Explain")
+                tab.shows("What a limit costs")
+                tab.until(lambda: "shares" in tab.plots())
+            finally:
+                is_done.set()
+    print(f"another visitor waits {np.median(waits):.0f} ms in the median, and {max(waits):.0f} at most")
 
 
 _SLIDE = """async (slider, position) => {
@@ -168,7 +202,7 @@ _SLIDE = """async (slider, position) => {
 }"""
 
 if __name__ == "__main__":
-    measures = {"limits": limits, "speed": speed, "slider": slider}
+    measures = {"limits": limits, "speed": speed, "slider": slider, "visitors": visitors}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=measures)
     parser.add_argument("--seeds", type=int, default=1)

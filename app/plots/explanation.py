@@ -12,14 +12,11 @@ from contourpy import contour_generator
 from ...solvers.record.column_formats import Column
 from .axes import Axis, AxisSection, Frame
 from .layers import Element, broken_line, extent_of, figure, line, points, styled
-from .naming import slanted_if_crowded
+from .naming import is_wide, slanted_if_crowded
 from .options import group_of
 from .palette import SERIES, Stroke
 
 _MOST_BARS = 10
-#: Values that span more than this factor get a logarithmic axis.
-_WIDE = 100
-_ROOM = 0.08
 
 
 class CellData(NamedTuple):
@@ -29,10 +26,6 @@ class CellData(NamedTuple):
     row: int
     x: np.ndarray
     y: np.ndarray
-
-
-def _is_wide(values: np.ndarray, factor: float = _WIDE) -> bool:
-    return bool(0 < factor * np.nanmin(values) < np.nanmax(values))
 
 
 def shares(inputs: Sequence[Column], found: Mapping[str, np.ndarray]) -> Element:
@@ -58,7 +51,7 @@ def shares(inputs: Sequence[Column], found: Mapping[str, np.ndarray]) -> Element
 
 def accuracy(column: Column, actual: np.ndarray, predicted: np.ndarray) -> Element:
     """A perfect model would put every point on the diagonal."""
-    log = _is_wide(actual)
+    log = is_wide(actual)
     frame = Frame("accuracy", Axis(f"actual {column.label}", log), Axis("predicted", log), small=True)
     extent = extent_of(np.column_stack([actual, predicted]), frame)
     ends = np.array([extent.min(), extent.max()])
@@ -79,20 +72,6 @@ def interaction(columns: Sequence[Column], across: np.ndarray, up: np.ndarray, m
         layers.append(line("level", *broken_line(pieces)))
     ends = [(each[0] - (each[1] - each[0]) / 2, each[-1] + (each[-1] - each[-2]) / 2) for each in (across, up)]
     return figure(frame, np.array(ends).T, layers)
-
-
-def section(column: Column, values: np.ndarray, log: bool | None = None) -> AxisSection:
-    """A cell's axis that holds these values. By default it is logarithmic if they span decades."""
-    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-    log = column.plain and (_is_wide(values) if log is None else log)
-    bent = np.log10(values) if log else values
-    room = 0.5 if column.choices else _ROOM * (np.ptp(bent) or abs(bent.max()) or 1)
-    ends = np.array([bent.min() - room, bent.max() + room])
-    low, high = (10**ends if log else ends).tolist()
-    ticks = column.ticks(values.min(), values.max())
-    if ticks and column.choices:
-        ticks = tuple((place, words if len(words) < 10 else f"{words[:8]}…") for place, words in ticks)
-    return AxisSection(column.label, low, high, log, ticks)
 
 
 def grid_of_plots(
@@ -123,7 +102,7 @@ def eased_front(
     axes: Sequence[Column], now: np.ndarray, misses: np.ndarray, before: np.ndarray, after: np.ndarray
 ) -> Element:
     """The front as it is, evaluated designs that the easing lets in, and the estimate of what others become."""
-    x, y = (Axis(column.label, _is_wide(values, 8)) for column, values in zip(axes, now.T, strict=True))
+    x, y = (Axis(column.label, is_wide(values, 8)) for column, values in zip(axes, now.T, strict=True))
     frame = Frame("eased", x, y, legend="top_right", small=True)
     moves = (np.array(pair) for pair in zip(before, after, strict=True))
     layers = [points("sample", *now.T, label="as it is"), line("moves", *broken_line(moves))]

@@ -11,22 +11,13 @@ import numpy as np
 
 from ...solvers.record.column_formats import Column
 from ...solvers.record.evaluations import Evaluations
-from .axes import Axis, AxisSection, Frame
+from .axes import Axis, Frame
 from .layers import Element, broken_line, figure, line, points, tags
-from .naming import Naming
+from .naming import Naming, section
 from .run_snapshot import Layers, to_draw
 
-#: The points in all cells together, and the room around them as a share of their range.
-_MOST_POINTS, _ROOM = 3000, 0.08
-
-
-def _cell(column: Column, values: np.ndarray, log: bool) -> AxisSection:
-    log = log and column.plain and bool((values > 0).any())
-    bent = np.log10(values[values > 0]) if log else values
-    room = _ROOM * (np.ptp(bent) or abs(bent.max()) or 1)
-    ends = np.array([bent.min() - room, bent.max() + room])
-    low, high = (10**ends if log else ends).tolist()
-    return AxisSection(column.label, low, high, log, column.ticks(values.min(), values.max()))
+#: The points in all cells together.
+_MOST_POINTS = 3000
 
 
 class Matrix:
@@ -39,7 +30,7 @@ class Matrix:
         #: For each of the two axes, the column of each cell.
         self.columns = (objectives[:-1], objectives[:0:-1])
         self.cells = [
-            tuple(_cell(column, column.values(record, lead), log) for column in columns)
+            tuple(section(column, column.values(record, lead), log) for column in columns)
             for columns, log in zip(self.columns, logs, strict=True)
         ]
         self.pairs = [(across, len(objectives) - 1 - up) for across, up in combinations(range(len(objectives)), 2)]

@@ -9,7 +9,7 @@ import numpy as np
 from ...problems.layout import Layout
 from ...solvers.record.column_formats import Column, columns_of
 from ...solvers.record.evaluations import Evaluations
-from .axes import Axis, Hover
+from .axes import Axis, AxisSection, Hover
 
 #: With more objectives or variables than this, a tooltip would cover the plot.
 _MOST_IN_A_TOOLTIP = 10
@@ -17,6 +17,10 @@ _MOST_IN_A_TOOLTIP = 10
 MOST_LISTED = 24
 #: The names of choices slant if together they have more characters than this.
 _MOST_LEVEL = 50
+#: Values that span more than this factor get a logarithmic axis.
+_WIDE = 100
+#: The room around the values in a cell, as a share of their range.
+_ROOM = 0.08
 
 
 def with_ticks(axis: Axis, column: Column, layout: Layout, low: float, high: float) -> Axis:
@@ -34,6 +38,24 @@ def with_ticks(axis: Axis, column: Column, layout: Layout, low: float, high: flo
 def slanted_if_crowded(axis: Axis) -> Axis:
     """A horizontal axis whose words slant if they would not fit beside each other."""
     return replace(axis, slanted=sum(len(words) + 2 for _, words in axis.ticks or ()) > _MOST_LEVEL)
+
+
+def is_wide(values: np.ndarray, factor: float = _WIDE) -> bool:
+    return bool(0 < factor * np.nanmin(values) < np.nanmax(values))
+
+
+def section(column: Column, values: np.ndarray, log: bool | None = None) -> AxisSection:
+    """A cell's axis that holds these values. By default it is logarithmic if they span decades."""
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    log = column.plain and (is_wide(values) if log is None else log) and bool((values > 0).any())
+    bent = np.log10(values[values > 0]) if log else values
+    room = 0.5 if column.choices else _ROOM * (np.ptp(bent) or abs(bent.max()) or 1)
+    ends = np.array([bent.min() - room, bent.max() + room])
+    low, high = (10**ends if log else ends).tolist()
+    ticks = column.ticks(values.min(), values.max())
+    if ticks and column.choices:
+        ticks = tuple((place, words if len(words) < 10 else f"{words[:8]}…") for place, words in ticks)
+    return AxisSection(column.label, low, high, log, ticks)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ....solvers.record.column_formats import Column, percent
 from ...plots import explanation as plots
 from ...plots.explanation import CellData
 from ...plots.layers import Element
+from ...plots.naming import section
 from ...plots.palette import series_key
 from ...plots.run_snapshot import thinned
 from . import part
@@ -94,10 +95,8 @@ class Answers:
     def _effects(self, found: Importance, shown: list[int], title: str) -> Card:
         inputs = self._evidence.inputs
         cells = [CellData(place, 0, *found.effect(k)) for place, k in enumerate(shown)]
-        across = [
-            plots.section(inputs[k], cell.x, bool(found.box.log[k])) for k, cell in zip(shown, cells, strict=True)
-        ]
-        down = [plots.section(found.column, np.concatenate([cell.y for cell in cells]))]
+        across = [section(inputs[k], cell.x, bool(found.box.log[k])) for k, cell in zip(shown, cells, strict=True)]
+        down = [section(found.column, np.concatenate([cell.y for cell in cells]))]
         is_choice = [bool(inputs[k].choices) for k in shown]
         curves = {"predicted": [cell for cell, flag in zip(cells, is_choice, strict=True) if not flag]}
         marks = {"estimated": [cell for cell, flag in zip(cells, is_choice, strict=True) if flag]}
@@ -127,12 +126,10 @@ class Answers:
         named = [name for rule in rules.rules for name in rule.names] + [column.name for column in evidence.inputs]
         shown = sorted(sorted(range(len(evidence.inputs)), key=lambda k: named.index(evidence.inputs[k].name))[:most])
         first = evidence.objective_values(rules.rows)[:, 0]
-        across = [plots.section(evidence.objectives[0], first)]
+        across = [section(evidence.objectives[0], first)]
         box = evidence.box
         down = [
-            plots.section(
-                evidence.inputs[k], _reach(evidence.x[rules.rows, k], box.lower[k], box.upper[k]), bool(box.log[k])
-            )
+            section(evidence.inputs[k], _reach(evidence.x[rules.rows, k], box.lower[k], box.upper[k]), bool(box.log[k]))
             for k in shown
         ]
         marks = {}

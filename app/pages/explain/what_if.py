@@ -15,6 +15,7 @@ from ....solvers.record.designs import Expectation
 from ...plots import explanation as plots
 from ...plots.explanation import CellData
 from ...plots.layers import Element
+from ...plots.naming import section
 from .question import Question
 
 #: The positions of a slider run from 0 to this.
@@ -61,7 +62,7 @@ class WhatIf:
         weights = np.nansum([each.shares for each in analysis.leading], axis=0)
         self._across = (-weights).argsort(kind="stable")[:_MOST_ACROSS].tolist()
         self._down = [k for k, model in enumerate(self._models) if model.function][:_MOST_DOWN]
-        self._sections = [plots.section(evidence.outputs[k], self._usual_values(k, rows)) for k in self._down]
+        self._sections = [section(evidence.outputs[k], self._usual_values(k, rows)) for k in self._down]
 
     def _usual_values(self, output: int, rows: np.ndarray) -> np.ndarray:
         """What an output's axis must hold: its values on the front, most others, and its limit."""
@@ -187,21 +188,19 @@ class WhatIf:
         marks: dict[str, list[CellData]] = {"estimated": [], "what if": []}
         for row, output in enumerate(self._down):
             along = self._models[output].predict(lines)
-            column, section = evidence.outputs[output], self._sections[row]
+            column, axis = evidence.outputs[output], self._sections[row]
             for place, (k, grid, rows) in enumerate(zip(self._across, grids, parts, strict=True)):
                 own = PredictedRange(*(each[rows] for each in along))
                 is_choice = bool(evidence.inputs[k].choices)
                 (marks["estimated"] if is_choice else curves["predicted"]).append(CellData(place, row, grid, own.value))
                 ends = np.array([own.low, own.high])
-                ends = ends.clip(section.low, section.high) if is_choice else ends
+                ends = ends.clip(axis.low, axis.high) if is_choice else ends
                 curves["expected range"].append(CellData(place, row, *_band(grid, ends, is_choice)))
-                marks["what if"].append(
-                    CellData(place, row, x[[k]], predictions[output, :1].clip(section.low, section.high))
-                )
+                marks["what if"].append(CellData(place, row, x[[k]], predictions[output, :1].clip(axis.low, axis.high)))
                 if column.output:
                     curves["limit"].append(CellData(place, row, grid[[0, -1]], np.full(2, column.shown(0.0))))
         across = [
-            plots.section(evidence.inputs[k], grid, bool(self._box.log[k]))
+            section(evidence.inputs[k], grid, bool(self._box.log[k]))
             for k, grid in zip(self._across, grids, strict=True)
         ]
         drawn = ({look: cells for look, cells in each.items() if cells} for each in (curves, marks))
