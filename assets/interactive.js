@@ -93,7 +93,8 @@ class Pane {
     const subject = node?.dataset.reveal ?? "";
     const isNew = node && this.revealed !== undefined && subject !== this.revealed;
     this.revealed = subject;
-    if (isNew && matchMedia(PHONE).matches) setTimeout(() => node.scrollIntoView({ block: "center" }), 200);
+    const isFar = isNew && ("far" in node.dataset || matchMedia(PHONE).matches);
+    if (isFar) setTimeout(() => node.scrollIntoView({ block: matchMedia(PHONE).matches ? "center" : "nearest" }), 200);
   }
 
   addMistake(fresh) {

@@ -1,7 +1,7 @@
 """Warnings about a problem's definition: things that are allowed, but are seldom what the person meant."""
 
 import dis
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 from types import FunctionType
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 from .errors import listed
 from .layout import Variable
 from .name_matching import numbers_of
+from .uncertainty import Scatter
 
 #: Other optimizers take a bound of this size for infinity.
 _AS_INFINITY = 1e19
@@ -100,3 +101,22 @@ def on_shell_signs(words: Iterable[str]) -> list[str]:
         for word in dict.fromkeys(words)
         if word in _SHELL_SIGNS
     ]
+
+
+def on_uncertain_constants(
+    uncertain: Mapping[str, Scatter], constants: Mapping[str, float], used: Collection[str]
+) -> list[str]:
+    notices = []
+    for name in [name for name in uncertain if name in constants]:
+        mean = uncertain[name].mean
+        if name not in used:
+            notices.append(
+                f"'{name}' is uncertain, but no formula uses it and no program is seen to read it, "
+                "so a tolerance test may show no effect of it."
+            )
+        elif mean is not None and mean != constants[name]:
+            notices.append(
+                f"The search uses {name} = {constants[name]:g}, as it is defined, "
+                f"while a tolerance test scatters it around its mean of {mean:g}."
+            )
+    return notices

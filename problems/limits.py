@@ -22,6 +22,8 @@ UNPACKED_BYTES = 400_000_000
 TABLE_ROWS = 2_000_000
 TABLE_COLUMNS = 5_000
 TABLE_CELLS = 20_000_000
+#: Of one tolerance test.
+SAMPLES = 100_000
 STUDY_RUNS = 50_000
 #: Of experiments by hand: the designs of one campaign, and those that are suggested at once.
 DESIGNS = 10_000

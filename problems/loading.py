@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 
@@ -18,7 +19,7 @@ from .origin import Origin
 from .problem import About, Problem, as_problem
 from .specs.aliases import Respelling
 from .specs.builder import Builder
-from .specs.entries import Spec
+from .specs.entries import Spec, constants_of, formula_of
 from .specs.mistakes import as_one, each_of
 from .specs.toml_format import read_tables
 from .text_files import read_bytes
@@ -36,8 +37,8 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
     spec = problem.about.formulas
-    # Comments, layout and time limits do not change a value, so they are not in the fingerprint.
-    essence = {key: value for key, value in spec.items() if key not in ("name", "description")}
+    # Comments, layout, scatter and time limits do not change a value, so they are not in the fingerprint.
+    essence = {key: value for key, value in spec.items() if key not in ("name", "description", "uncertain")}
     model, found = problem.model, Dependencies(file.parent)
     assert isinstance(model, FormulaModel)
     parts: list[Path] = []
@@ -47,6 +48,8 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
         essence |= {"numbered": model.numbered_choices} if model.numbered_choices else {}
         placed = {name: path for name, path in model.command.placed.items() if path != file}
         essence |= {"placed": list(placed)} if placed else {}
+        # A placeholder is filled in only if its constant is uncertain.
+        essence |= {"constants": filled} if (filled := model.command.constants_filled_in) else {}
         parts = [*model.command.files, *placed.values()]
         for part in parts:
             found.add(part)
@@ -128,8 +131,17 @@ def problem_from_spec(spec: Spec, folder: Path | None = None, unread: Sequence[F
         builder = Builder(spec, folder, earlier=[*unread, *respelled.mistakes.errors], lost=lost)
     except InputError as error:
         raise as_one([respelled.as_written(each) for each in each_of(error)]) from None
-    problem = Problem.from_layout(builder.layout, builder.model, builder.start)
+    constants = constants_of(spec)
+    units = {name: formula_of(spec["definitions"][name])[1] for name in constants}
+    problem = Problem.from_layout(builder.layout, builder.model, builder.start, units)
     problem.about = About(description=str(spec.get("description", "")), formulas=spec)
     problem.origin = None if "command" in spec else Origin(spec=spec)
     problem.notices += builder.notices
+    problem.uncertain = builder.uncertain
+    problem.constants = constants
+    problem.model_varying = partial(_model_varying, spec, folder)
     return problem
+
+
+def _model_varying(spec: Spec, folder: Path | None, constants: Sequence[str]) -> FormulaModel:
+    return Builder(spec, folder, varying=constants).model

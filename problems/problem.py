@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import definition_warnings, limits
 from .bounds import as_list, positions, variables_of
-from .errors import InputError, counted, unknown, warn
+from .errors import InputError, counted, listed, unknown, warn
 from .layout import Layout, Output, Variable
 from .models.model import BlackBox, Functions, Model
 from .models.named_function import Formulas, function_model, parameters_of
@@ -23,6 +24,7 @@ from .models.returned_values import ReturnForm, Values
 from .name_matching import as_points
 from .origin import Origin
 from .tolerances import LOOSEST, Tolerances
+from .uncertainty import Scatter, read_uncertain, uncertain_arguments
 
 Function = Callable[[np.ndarray], Any]
 #: A lone constraint value below this is taken for a rounding error, as nothing shows its size.
@@ -123,6 +125,11 @@ class Problem:
             self.notices += definition_warnings.on_compared_choices(self.model.costly_part, variables)
         #: The extreme constraint values so far, by which `evaluate` knows their sizes. Copies share the list.
         self.extremes: list[np.ndarray] = []
+        #: How its inputs scatter, and the numbers beside its variables that may be made to.
+        self.uncertain: dict[str, Scatter] = {}
+        self.constants: dict[str, float] = {}
+        #: Makes the model again, with these constants as further columns after the variables.
+        self.model_varying: Callable[[Sequence[str]], Model] | None = None
 
     @classmethod
     def from_function(
@@ -139,6 +146,7 @@ class Problem:
         tolerance: float | None = None,
         own_folder: Wish = False,
         noisy: bool = False,
+        uncertain: Mapping[str, Any] | None = None,
     ) -> "Problem":
         """A problem whose function takes each `Variable` by name, and returns its results by name.
 
@@ -147,6 +155,9 @@ class Problem:
         results, such as "stress <= 250"; one without a result is checked without calling the function. Results that
         are not objectives are kept as columns. The other keywords are those of `Problem`. For results that are
         measured by hand, in a `Campaign`, the function is None.
+
+        `uncertain` maps names to distributions of `scipy.stats`, for `Result.tolerance_test`: that of a variable's
+        error, or that of the value of another argument, whose median the search uses.
         """
         units = dict(units or {})
         signature = None if function is None else parameters_of(function)
@@ -157,8 +168,13 @@ class Problem:
         own_name = getattr(function, "__name__", "")
         name = name or (own_name if own_name.isidentifier() else "Problem")
         settings = {"name": name, "tolerance": tolerance, "noisy": bool(noisy)}
-        layout, model = function_model(function, variables, aims, constraints, units, **settings)
+        constants = uncertain_arguments(uncertain or {}, variables, signature)
+        build = partial(function_model, function, variables, aims, constraints, units, constants, **settings)
+        layout, model = build()
         problem = cls(model, variables, start=start, own_folder=own_folder)
+        problem.constants = constants
+        problem.uncertain = read_uncertain(uncertain or {}, variables, constants)
+        problem.model_varying = partial(_model_of, build)
         extras = tuple(replace(extra, unit=units.get(extra.name, extra.unit)) for extra in layout.extras)
         problem.layout = replace(layout, extras=extras)
         problem._units = units
@@ -172,8 +188,12 @@ class Problem:
         return cls(BlackBox(simulate, vectorized), bounds, **options)
 
     @classmethod
-    def from_layout(cls, layout: Layout, model: Model, start: ArrayLike | None = None) -> "Problem":
+    def from_layout(
+        cls, layout: Layout, model: Model, start: ArrayLike | None = None, units: Mapping[str, str] | None = None
+    ) -> "Problem":
+        """The `units` are those of its constants."""
         problem = cls(model, layout.variables, start=start)
+        problem._units = dict(units or {})
         problem.layout = layout
         return problem
 
@@ -188,6 +208,10 @@ class Problem:
     @property
     def upper(self) -> np.ndarray:
         return np.array([variable.upper for variable in self.layout.variables])
+
+    def unit_of(self, name: str) -> str:
+        """Of a variable or a constant."""
+        return next((v.unit for v in self.layout.variables if v.name == name), self._units.get(name, ""))
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r} with {len(self.layout.variables)} variables>"
@@ -252,7 +276,7 @@ class Problem:
         named = (layout.objectives, layout.constraints, layout.equalities)
         outputs = [named[kind] or self._new_outputs(kind, sizes[kind], values.forms[kind]) for kind in range(3)]
         self._name_outputs(outputs, complete=objectives)
-        known = [*self.layout.names, *(values.extras or ())]
+        known = [*self.layout.names, *(values.extras or ()), *self.constants]
         for name in self._units.keys() - known if objectives else ():
             raise InputError(unknown("name among the units", name, known))
 
@@ -303,6 +327,26 @@ class Problem:
         problem = copy.copy(self)
         problem.layout = layout
         return problem
+
+    def varying(self, constants: Sequence[str]) -> "Problem":
+        """A copy without bounds, which a workshop does not know, and with these constants as further variables."""
+        problem = copy.copy(self)
+        free = [v if v.integer or v.choices else Variable(v.name, unit=v.unit) for v in self.layout.variables]
+        extras = tuple(extra for extra in self.layout.extras if extra.name not in constants)
+        problem.layout = replace(self.layout, variables=(*free, *map(Variable, constants)), extras=extras)
+        if constants:
+            assert self.model_varying
+            try:
+                problem.model = self.model_varying(constants)
+            except InputError as error:
+                raise InputError(f"{listed(constants)} cannot vary: {error}") from None
+            problem.model.own_folder = self.model.own_folder
+            problem.origin = None
+        return problem
+
+
+def _model_of(build: Callable[..., tuple[Layout, Model]], varying: Sequence[str]) -> Model:
+    return build(varying)[1]
 
 
 def as_problem(candidate: Any) -> Problem:

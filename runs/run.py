@@ -9,6 +9,7 @@ from ..problems import InputError
 from ..problems.layout import Layout
 from ..problems.library.titles import titled
 from ..problems.models.model import Model
+from ..solvers.record.checks import Checks, read_checks
 from ..solvers.record.designs import in_rows, read_versions
 from ..solvers.record.iteration import Iteration
 from ..solvers.record.journal import Damage, Journal
@@ -34,6 +35,8 @@ class Run:
         #: For experiments by hand: a number that grows with each change, and the design of each row.
         self.revision: int | None = None
         self.design_numbers: list[int] = []
+        self.checks = Checks()
+        self._stored_checks: str | None = None
         with opened(path) as journal:
             with journal.transaction("DEFERRED"):
                 self.record, self.origin, self.owner = journal.record(), journal.origin, journal.heading.owner
@@ -63,6 +66,9 @@ class Run:
                 journal.update(self.record)
                 self.iterations += journal.read_iterations(len(self.iterations))
                 self._read_designs(journal)
+                if (checks := journal.text("checks")) != self._stored_checks:
+                    self.checks = read_checks(journal, self.record)
+                    self._stored_checks = checks
             self.status = stored.current(self.path)
             if self.status is stored:
                 return

@@ -3,7 +3,8 @@
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,9 +23,10 @@ from .progress_line import ProgressLine, is_watched
 from .record.evaluations import Evaluations
 from .record.iteration import Iteration
 from .record.options import DEFAULT_BUDGET, Options
-from .record.result import Result, carry
+from .record.result import Result, carry, with_tester
 from .record.status import Stop, StopKind, StopReason
 from .registry import RECOMMENDED, get_solver
+from .reliability.tolerance import run_tolerance_test
 from .solver import Solver
 from .warm_start.source import WarmStart, read_warm_start
 
@@ -132,9 +134,13 @@ def minimize(
     try:
         if path is None:
             earlier = None if start_from is None else read_warm_start(start_from, problem.layout)
-            return _run_unkept(problem, Caller(method, options, executor), earlier, to_caller)
-        save_and_load.prepare(path, problem, method, options, start_from)
-        return execute_file(path, lambda: problem, callback=to_caller, caller=Caller(method, options, executor))
+            result = _run_unkept(problem, Caller(method, options, executor), earlier, to_caller)
+        else:
+            save_and_load.prepare(path, problem, method, options, start_from)
+            result = execute_file(path, lambda: problem, callback=to_caller, caller=Caller(method, options, executor))
+        # The executor may be closed by the time of a test.
+        locally = replace(options, workers=None) if executor else options
+        return with_tester(result, partial(run_tolerance_test, lambda: problem, locally))
     finally:
         to_caller.end_line()
 

@@ -145,12 +145,13 @@ def _idle(path: Path) -> Iterator[Journal]:
         yield journal
 
 
-def add_evaluation(path: Path, tried: Evaluations) -> int:
-    """Keep the one evaluation of `tried` in a run, beside its solver's, and return its row."""
+def add_evaluation(path: Path, tried: Evaluations, which: int = 0) -> int:
+    """Keep one evaluation of `tried` in a run, beside its solver's, and return its row."""
     with _idle(path) as journal:
         record, plans = journal.record(), journal.plans
-        row, extras = len(record), tried.extras[:, : len(record.layout.extras)]
-        record.append(tried.x, tried.measured, [WHAT_IF], tried.failures, extras)
+        row, extras = len(record), tried.extras[which, : len(record.layout.extras)]
+        failures = {0: tried.failures[which]} if which in tried.failures else {}
+        record.append(tried.x[which], tried.measured[which], [WHAT_IF], failures, extras)
         estimate(record)
         budget = max(plans[-1].options.max_evaluations, record.paid)
         plans[-1] = replace(plans[-1], options=replace(plans[-1].options, max_evaluations=budget))

@@ -2,6 +2,7 @@
 
 import os
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,11 +20,12 @@ from .record.evaluations import EARLIER, Evaluations
 from .record.journal import Damage, Journal
 from .record.options import Options
 from .record.plan import GOES_ON_BY_HAND
-from .record.result import Result
+from .record.result import Result, with_tester
 from .record.run_file import create, opened
 from .record.run_warnings import warnings_of
 from .registry import get_solver, list_solvers
-from .resume_checks import formulas_of, unchanged
+from .reliability.tolerance import run_tolerance_test
+from .resume_checks import formulas_of, rebuild, unchanged
 from .solver import Solver
 from .warm_start.source import read_warm_start
 from .warm_start.values import count_unknown
@@ -148,7 +150,8 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     with opened(Path(path).expanduser()) as journal, journal.transaction("DEFERRED"):
         record, plans, status = journal.record(), journal.plans, journal.status.current(Path(path).expanduser())
         iterations, final = journal.read_iterations(0), journal.optional("final_list", list[int]) or []
-        model = formulas_of(journal.origin, record.layout)
+        origin = journal.origin
+        model = formulas_of(origin, record.layout)
         table = journal.optional("table", dict[str, Any]) or {}
         names = checked(table.get("names", []), list[str]) if journal.raw("row_numbers") else None
         if not all(0 <= row < len(record) for row in final):
@@ -158,4 +161,5 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     solver = get_solver(plans[-1].solver) if plans and plans[-1].solver in list_solvers() else Solver
     reason = status.reason or "It is still going."
     more = {"seconds": status.seconds, "step_meaning": solver.step_meaning, "model": model, "names": names}
-    return Result(record, reason, iterations, final, **more)
+    result = Result(record, reason, iterations, final, **more)
+    return with_tester(result, partial(run_tolerance_test, partial(rebuild, origin), Options())) if model else result

@@ -19,7 +19,6 @@ from paretoscope.app.pages.decide.advice import Suggester
 from paretoscope.app.pages.decide.details import Details
 from paretoscope.app.pages.decide.options_table import OptionsTable
 from paretoscope.app.pages.decide.report import report_html
-from paretoscope.app.pages.decide.round_and_test import nearest_round, tolerance_test
 from paretoscope.app.pages.decide.table_runs import keep, original_of
 from paretoscope.app.pages.options.constraints import restate, verdicts
 from paretoscope.app.pages.options.decision import Decision
@@ -32,11 +31,14 @@ from paretoscope.problems.specs.constraint_sides import SideReader
 from paretoscope.problems.tables.inferred_values import read_table
 from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.problems.tables.typed_values import read_typed
+from paretoscope.problems.uncertainty import Scatter
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
+from paretoscope.solvers.engine.callbacks import Callback
 from paretoscope.solvers.engine.extra_evaluations import probe
 from paretoscope.solvers.record.column_formats import Column
 from paretoscope.solvers.record.result import record_of
+from paretoscope.solvers.reliability.examiner import Examiner
 
 RELEASE = Path(__file__).parent / "samples/release-1"
 CARS = b"""Car,Price,Range,Body,Secret
@@ -187,25 +189,56 @@ def test_a_released_decision_opens_with_its_limits_and_constraints(tmp_path):
     assert Decision(options_of(Run(RELEASE / "table.pareto"))).standing.within.size
 
 
-def test_the_rounded_design_is_the_nearest_feasible_one(toml):
-    problem = toml(PLATE)
-    record = probe(problem, np.array([[2.43, 2.4692]]))
+def examined(problem, point, path):
+    problem.start = np.array([point])
+    minimize(problem, "dms", max_evaluations=1, save=path)
+    return Examiner(path, problem, Callback())
+
+
+def test_the_rounded_design_is_the_nearest_feasible_one(toml, tmp_path):
+    examiner = examined(toml(PLATE), [2.43, 2.4692], tmp_path / "r.pareto")
     # Plain rounding to one digit gives 2 and 2, whose load is 4.
-    assert nearest_round(problem, record, 0, 1, (1, 20)).x == [2, 3]
-    assert nearest_round(problem, record, 0, 2, (1, 20)).x == [2.4, 2.5]
+    rows = [examiner.rounded(0, digits) for digits in (1, 2)]
+    assert Run(tmp_path / "r.pareto").record.x[rows].tolist() == [[2, 3], [2.4, 2.5]]
+    narrow = toml(PLATE.replace('"a * b >= 6"', '"6.0001 <= a * b <= 6.0002"'))
     with pytest.raises(InputError, match="Try more digits"):
-        nearest_round(problem, record, 0, 1, (1,))
+        examined(narrow, [2.43, 2.4692], tmp_path / "n.pareto").rounded(0, 1)
 
 
-def test_a_tolerance_test_counts_what_breaks_and_is_reported(toml):
-    problem = toml(PLATE)
-    decision = Decision(OptionSet(record := probe(problem, np.array([[7.6, 2.0]]))))
-    test = tolerance_test(problem, record, 0, 2.0, 1000)
-    assert test.broken.keys() == {"shear"} and test.feasible == pytest.approx(500, abs=50)
-    assert test.quantiles[0] == pytest.approx([7.6 * 0.982, 7.6, 7.6 * 1.018], rel=2e-3)
-    decision.param.update(choice=0, tests=[test])
-    later = Decision(decision.options, decision.saved())
-    assert "Tolerance test of the choice" in words(report_html(later, Details(later), None, View()))
+def test_a_report_has_the_test_of_the_very_design_that_was_chosen(toml, tmp_path):
+    examiner = examined(toml(PLATE), [7.58, 2.0], tmp_path / "r.pareto")
+    scatter = {"a": Scatter("within", 0.02, relative=True)}
+    rounded = examiner.changed(examiner.tested(0, scatter, 1024), 0, 7.0)
+    run = Run(tmp_path / "r.pareto")
+    assert run.checks.test(0).broken == {"shear": pytest.approx(1024 * (1 - (7.6 / 7.58 - 0.98) / 0.04), abs=1)}
+    decision = Decision(options_of(run), {"choice": rounded})
+    assert "Will the choice hold" not in words(report_html(decision, Details(decision), run, View()))
+    examiner.tested(rounded, scatter, 1024)
+    decision = Decision(options_of(Run(run.path)), {"choice": rounded})
+    report = words(report_html(decision, Details(decision), run, View()))
+    assert "Will the choice hold? Option 2 (changed) meets every constraint in 100 % of 1,024 samples" in report
+    assert "samples that pass 56.6 % 100 %" in report
+
+
+def test_a_made_design_is_an_option_though_it_is_beaten(toml, tmp_path):
+    rounded = examined(toml(PLATE), [2.38, 2.53], tmp_path / "r.pareto").rounded(0, 2)
+    decision = Decision(options_of(Run(tmp_path / "r.pareto")))
+    made = examined(toml(PLATE), [2.38, 2.53], tmp_path / "r.pareto").changed(0, 0, 3.0)
+    assert rounded in decision.standing.within
+    decision = Decision(options_of(Run(tmp_path / "r.pareto")), {"limits": {"f": [None, 2.9]}})
+    assert decision.standing.outside.tolist() == [made]
+
+
+def test_a_test_and_a_rounded_design_of_run_file_2_are_still_shown(toml):
+    test = {"percent": 2, "samples": 10, "feasible": 7, "failed": 0, "broken": {"shear": 3}}
+    stored = {
+        "choice": 0,
+        "tests": [test | {"row": 0, "quantiles": [[1, 2, 3], [1, 2, 3]]}],
+        "rounded": [{"row": 0, "x": [7.5, 2], "y": [7.5, 2, -100, -9, -13, -5.75], "extras": []}],
+    }
+    decision = Decision(OptionSet(probe(toml(PLATE), np.array([[7.58, 2.0]]))), stored)
+    report = words(report_html(decision, Details(decision), None, View()))
+    assert "7 of 10 samples" in report and "may be too hopeful" in report and "a (mm) 7.58 7.5" in report
 
 
 def test_options_that_read_the_same_take_one_row(toml):

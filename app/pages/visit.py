@@ -13,6 +13,7 @@ from weakref import WeakValueDictionary
 from ...problems import InputError, Problem, get_problem, load_problem
 from ...problems.loading import problem_from_spec
 from ...runs import saved_problems
+from ...runs.background_checks import BackgroundChecks
 from ...runs.launcher import Launcher
 from ...runs.listing import RunSummary, StudyCard, list_runs, list_studies
 from ...runs.run import Run
@@ -40,6 +41,7 @@ class Site:
     opening: dict[str, str] = field(default_factory=dict)
     #: By visitor: what outlasts a tab, such as the theme.
     memory: dict[str, dict[str, Any]] = field(default_factory=dict)
+    checks: BackgroundChecks = field(default_factory=BackgroundChecks)
     #: By target, the stores of open pages, which spare an entry the reading of its file.
     stores: WeakValueDictionary[str, Store] = field(default_factory=WeakValueDictionary)
 
@@ -145,6 +147,12 @@ class Visitor:
             return rebuild(run.origin, () if is_formulas else self.launcher.named)
         except InputError as error:
             raise InputError(f"this run's problem cannot be solved here: {error}") from None
+
+    def problem_of(self, run: Run) -> Problem:
+        """A run's problem. One that is Python code is taken as it was last loaded, since loading it may take long."""
+        file = run.origin and run.origin.file
+        loaded = [each for each in self.site.problems.values() if each.origin and each.origin.file == file]
+        return loaded[0] if loaded and file and file.endswith(".py") else rebuild(run.origin, self.launcher.named)
 
     def problem_key(self, run: Run, run_id: str) -> str:
         """The key of a run's problem: the one that it was set up with if that is unchanged, or else the run's own."""

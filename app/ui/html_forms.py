@@ -13,7 +13,7 @@
 | `data-onward`, `data-paste` | Enter goes to the next empty field; the action that takes a pasted block of cells |
 | `data-opens`, `data-closes` | open the `dialog` with this `data-id`; close it |
 | `data-id` | tells an element from its siblings when new HTML is merged in |
-| `data-reveal` | on a phone, it is scrolled into view when this value changes |
+| `data-reveal` | on a phone, it is scrolled into view when this value changes; with `data-far`, on any screen |
 | `data-focus`, `data-mistake` | gets the keyboard when it appears; where the mistake of an action is shown |
 """
 

@@ -87,5 +87,9 @@ def problem_html(problem: Problem) -> Markup:
             for name, entry in list(spec.get("measured", {}).items())[:_MOST_LINES]
         ],
         "Where": [_line("", entry, name) for name, entry in list(spec.get("definitions", {}).items())[:_MOST_LINES]],
+        "Uncertain": [
+            (name, "", f"varies {scatter.in_words(problem.unit_of(name))}")
+            for name, scatter in list(problem.uncertain.items())[:_MOST_LINES]
+        ],
     }
     return Markup(fragment("problem", sizes_of(problem), problem.about, sections))

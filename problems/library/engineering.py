@@ -32,6 +32,10 @@ def _entry(
     )
 
 
+def _given(value: float, unit: str) -> dict[str, Any]:
+    return {"formula": value, "unit": unit}
+
+
 def _total_violation(constraints: dict[str, tuple[str, str]]) -> tuple[str, str]:
     return " + ".join(f"max(0, {text.replace('<=', '-')})" for text, _ in constraints.values()), ""
 
@@ -88,7 +92,8 @@ ENTRIES = [
             "weld_fits": ("weld_size <= width", "in"),
             "buckling": ("4.013 * E * height * width^3 / (6 * L^2) * (1 - height / (2 * L) * sqrt(E / (4 * G))) >= P",
                          "lb")},
-           P=6000, L=14, E=30e6, G=12e6, R="hypot(weld_length, weld_size + height) / 2",
+           P=_given(6000, "lb"), L=_given(14, "in"), E=_given(30e6, "psi"), G=_given(12e6, "psi"),
+           R="hypot(weld_length, weld_size + height) / 2",
            J="2 * sqrt(2) * weld_size * weld_length * (weld_length^2 / 12 + (weld_size + height)^2 / 4)",
            τ1="P / (sqrt(2) * weld_size * weld_length)", τ2="P * (L + weld_length / 2) * R / J"),
     _entry("CRE21", "Two-bar truss: the feasible designs fill a tiny corner, and the stresses have no ceiling.",

@@ -5,6 +5,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import is_dataclass
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -135,18 +136,25 @@ def function_model(
     aims: Mapping[str, Formulas],
     constraints: Formulas,
     units: Mapping[str, str],
+    constants: Mapping[str, float],
+    varying: Sequence[str] = (),
     **settings: Any,
 ) -> tuple[Layout, FormulaModel]:
     """The layout and the model of `Problem.from_function`.
 
     `aims` has the objectives under "minimize" and "maximize"; `settings` are top-level keys of a problem file.
+    The `constants` are further arguments. The model takes those that are `varying` as columns after the variables.
     """
     names = [variable.name for variable in variables]
     if function is not None:
-        _check_arguments(function, names)
+        _check_arguments(function, [*names, *constants])
+        function = partial(function, **constants) if constants else function
     labels: dict[str, str] = {}
     reserved: set[str] = set()
     spec: dict[str, Any] = {key: value for key, value in settings.items() if value is not None}
+
+    if constants:
+        spec["definitions"] = dict(constants)
 
     def note_results(text: str) -> set[str]:
         hint = ""
@@ -163,8 +171,10 @@ def function_model(
             if part.kind == "index" or (of_one_name and part.text in REDUCTIONS):
                 raise InputError(f"in '{text:.80}', {_ONE_NUMBER}")
         choices = {choice for variable in variables for choice in variable.choices}
-        labels.update({name: name for name in sorted(used.difference(names, CONSTANTS, SPARE_CONSTANTS, choices))})
-        reserved.update(used.difference(names, labels))
+        labels.update(
+            {name: name for name in sorted(used.difference(names, constants, CONSTANTS, SPARE_CONSTANTS, choices))}
+        )
+        reserved.update(used.difference(names, constants, labels))
         return used
 
     for section, given in aims.items():
@@ -191,9 +201,9 @@ def function_model(
     if function is None:
         source = Measured(labels, units)
     else:
-        source = NamedFunction(function, variables, labels, reserved - labels.keys())
+        source = NamedFunction(function, [*variables, *map(Variable, varying)], labels, reserved - labels.keys())
     try:
-        builder = Builder(spec, given=(variables, source))
+        builder = Builder(spec, given=(variables, source), varying=varying)
     except FieldError as error:
         entry = spec.get(error.section, {}).get(error.key)
         raise InputError(f"in '{entry['formula']:.80}', {error.reason}" if entry else error.reason) from None

@@ -61,6 +61,8 @@ def with_noise(problem: Problem, level: float, *, size: ArrayLike | None = None,
     noisy.model = NoisyModel(problem, np.sqrt(variance), seed)
     noisy.layout = replace(problem.layout, name=f"{problem.name} with noise {level:g}")
     noisy.origin = None
+    noisy.constants = {}
+    noisy.uncertain = {name: each for name, each in problem.uncertain.items() if name not in problem.constants}
     return noisy
 
 

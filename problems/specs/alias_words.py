@@ -31,6 +31,7 @@ TOP_WORDS = GOAL_WORDS | _by_spelling(
     parameters="parameter params",
     objectives="objective goals goal",
     constraints="constraint subject_to limits requirements conditions",
+    uncertain="uncertainty uncertainties scatter",
 )
 _EVERYWHERE = {"unit": "units", "note": "description desc comment label doc help notes"}
 _LIMITS = {
@@ -51,6 +52,12 @@ VARIABLE_WORDS = _by_spelling(
     choices="choice options categories levels",
     size="length count dim n",
     start="initial init initial_value default guess x0 value",
+)
+UNCERTAIN_WORDS = _by_spelling(
+    note=_EVERYWHERE["note"],
+    mean="mu average nominal",
+    sd="std stdev sigma standard_deviation",
+    within="tolerance plus_minus",
 )
 MEASURED_WORDS = _by_spelling(**_EVERYWHERE)
 DEFINITION_WORDS = _by_spelling(**_EVERYWHERE, formula=f"{_FORMULA} values", show="")

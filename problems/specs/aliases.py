@@ -15,7 +15,7 @@ from .entries import GOALS, Spec, is_number, is_number_table
 from .mistakes import MistakeList
 
 _HEAD = ("name", "description", "tolerance", "noisy")
-_OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints], [measured] or [command]"
+_OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints], [uncertain], [measured] or [command]"
 _BEFORE_SECTIONS = "put a constant under [definitions], or a # before a note"
 #: A section and a key in it.
 Place = tuple[str, str]
@@ -115,6 +115,8 @@ class Respelling:
             entry = entry_aliases.respelled_variable(entry)
         elif word == "measured":
             entry = entry_aliases.respelled_measured(name, with_keys(entry, alias_words.MEASURED_WORDS))
+        elif word == "uncertain":
+            entry = with_keys(entry, alias_words.UNCERTAIN_WORDS)
         elif word == "definitions":
             if varies:
                 raise FieldError("this describes a variable: put it under [variables]")

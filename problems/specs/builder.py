@@ -13,9 +13,11 @@ from ..layout import Layout, Output, Variable
 from ..models.formula_model import CompiledFormulas, FormulaModel
 from ..models.measured import Measured, OutputSource
 from ..models.program.command import Command
+from ..models.program.inputs import Inputs
 from ..name_matching import numbers_of
+from ..uncertainty import Scatter, fitted_scatter
 from .bounds import Bounds
-from .entries import Spec, objective_entries
+from .entries import Spec, constants_of, objective_entries
 from .mistakes import MistakeList
 from .outputs import Columns, OutputCompiler
 from .scope import Scope
@@ -23,7 +25,10 @@ from .variables import read_variable, start_point
 
 
 class Builder:
-    """Compiles a spec. `earlier` are the mistakes found in reading it, and `lost` the entries that these have cost."""
+    """Compiles a spec. `earlier` are the mistakes found in reading it, and `lost` the entries that these have cost.
+
+    The model takes the constants that are `varying` as further columns, after the variables.
+    """
 
     def __init__(
         self,
@@ -32,8 +37,11 @@ class Builder:
         given: tuple[Sequence[Variable], OutputSource] | None = None,
         earlier: Iterable[FieldError] = (),
         lost: Collection[str] = (),
+        varying: Sequence[str] = (),
     ) -> None:
         self._spec = spec
+        self._varying = varying
+        self._constants = constants_of(spec)
         self._mistakes = MistakeList(earlier)
         self._scope = Scope(self._mistakes)
         self._compiler = self._scope.compiler
@@ -50,6 +58,7 @@ class Builder:
         stated = reader.constraints(self._bound_constraints)
         #: The constraints, then the equalities.
         self.constraints = sorted(stated, key=lambda each: each.equality)
+        self.uncertain = self._read_uncertain() if not (lost or self._mistakes.errors) else {}
         self._check_whole(complete=not lost)
         self._mistakes.raise_any()
         self._assemble(objectives)
@@ -89,16 +98,22 @@ class Builder:
         if command is not None and folder is not None and read_entries == len(table):
             with self._mistakes.entry("command"):
                 lists = {name: e["choices"] for name, e in table.items() if isinstance(e.get("choices"), list)}
-                return Command(command, folder, self._variables, lists)
+                uncertain = self._spec.get("uncertain", {})
+                sent = {name: value for name, value in self._constants.items() if name in uncertain}
+                return Command(command, folder, Inputs(self._variables, lists, sent, self._varying))
         return None
 
     def _read_definitions(self) -> None:
         """Compile the definitions, and the objectives so that formulas can use them too."""
         self._scope.measured.update(self._measured)
-        for position, name in enumerate(self._measured, len(self._variables)):
+        for position, name in enumerate(self._varying, len(self._variables)):
+            self._scope.declare(name, column(position))
+        for position, name in enumerate(self._measured, len(self._variables) + len(self._varying)):
             with self._mistakes.entry(*(("measured", name) if "measured" in self._spec else ("command",))):
                 self._scope.declare(name, column(position))
-        definitions = self._spec.get("definitions", {})
+        definitions = {
+            name: each for name, each in self._spec.get("definitions", {}).items() if name not in self._varying
+        }
         limits.check(len(definitions), limits.DEFINITIONS, "definitions")
         taken = {*self._compiler.names, *definitions, *self._spec.get("variables", {})}
         if "command" in self._spec and not self._source:
@@ -106,6 +121,13 @@ class Builder:
         objectives = [entry for entry in self._objectives if entry[1] not in taken and is_name(entry[1])]
         self._compiler.promise(name for _, name, _ in objectives)
         self._scope.define([*(("definitions", name, entry) for name, entry in definitions.items()), *objectives])
+
+    def _read_uncertain(self) -> dict[str, Scatter]:
+        found: dict[str, Scatter] = {}
+        for name, entry in self._spec.get("uncertain", {}).items():
+            with self._mistakes.entry("uncertain", name):
+                found |= fitted_scatter(name, entry, self._variables, self._constants)
+        return found
 
     def _check_whole(self, complete: bool) -> None:
         """Look for what no single entry shows. Unless the file was read `complete`, the missing part may be there."""
@@ -160,6 +182,8 @@ class Builder:
         by_position = used & self._compiler.used_by_position
         notices = definition_warnings.on_choices_in_formulas(v for v in self._variables if v.name in by_position)
         notices += definition_warnings.on_short_tables(self._compiler.short_tables)
+        reaching = used.union(self._source.constants_read if isinstance(self._source, Command) else ())
+        notices += definition_warnings.on_uncertain_constants(self.uncertain, self._constants, reaching)
         if isinstance(self._source, Command):
             notices += definition_warnings.on_shell_signs(self._source.words)
         elif not self._source:

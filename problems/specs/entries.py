@@ -1,5 +1,7 @@
 """The parts of a spec: the tables of a problem file, as plain data in the manual's own spellings."""
 
+import math
+from contextlib import suppress
 from typing import Any
 
 from ..errors import FieldError, unknown
@@ -7,7 +9,7 @@ from ..errors import FieldError, unknown
 Spec = dict[str, Any]
 GOALS = ("minimize", "maximize")
 #: Objectives stand under "objectives", each with its `goal`, only if the two other sections cannot keep their order.
-SECTIONS = ("variables", "measured", "definitions", *GOALS, "objectives", "constraints")
+SECTIONS = ("variables", "measured", "definitions", *GOALS, "objectives", "constraints", "uncertain")
 #: A definition with `show = true` is kept as a column.
 FORMULA_KEYS = ("formula", "unit", "show")
 
@@ -40,3 +42,14 @@ def objective_entries(spec: Spec) -> list[tuple[str, str, Any]]:
             for name, entry in spec["objectives"].items()
         ]
     return [(goal, name, entry) for goal in spec if goal in GOALS for name, entry in spec[goal].items()]
+
+
+def constants_of(spec: Spec) -> dict[str, float]:
+    """The definitions that are plain numbers."""
+    constants = {}
+    for name, entry in spec.get("definitions", {}).items():
+        value: Any = entry.get("formula") if isinstance(entry, dict) else entry
+        with suppress(TypeError, ValueError, OverflowError):
+            if not isinstance(value, bool) and math.isfinite(float(value)):
+                constants[name] = float(value)
+    return constants

@@ -1,4 +1,4 @@
-"""Evaluate given points outside any run: for contours, a changed design, a tolerance test or earlier rows."""
+"""Evaluate given points outside any run: for contours, a changed design or earlier rows."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,16 +17,25 @@ from .resume_replay import Replay
 
 
 @contextmanager
-def budget_for(problem: Problem, record: Evaluations, options: Options) -> Iterator[Budget]:
+def budget_for(
+    problem: Problem, record: Evaluations, options: Options, callback: Callback | None = None
+) -> Iterator[Budget]:
     evaluator = make_evaluator(problem, options)
     try:
-        yield Budget(problem, record, options, evaluator, Callback(), Pacer(record), Replay(record, len(record)))
+        yield Budget(
+            problem, record, options, evaluator, callback or Callback(), Pacer(record), Replay(record, len(record))
+        )
     finally:
         evaluator.close()
 
 
 def probe(
-    problem: Problem, x: np.ndarray, like: Evaluations | None = None, isolate: bool = True, timeout: float | None = None
+    problem: Problem,
+    x: np.ndarray,
+    like: Evaluations | None = None,
+    isolate: bool = True,
+    timeout: float | None = None,
+    callback: Callback | None = None,
 ) -> Evaluations:
     """The values at the allowed points nearest the rows of `x`, in order.
 
@@ -40,6 +49,6 @@ def probe(
     record = Evaluations(problem.layout)
     if like:
         record.observe(like.tolerances.extremes)
-    with budget_for(problem, record, Options(len(x), timeout=timeout, retries=0, isolate=isolate)) as budget:
+    with budget_for(problem, record, Options(len(x), timeout=timeout, retries=0, isolate=isolate), callback) as budget:
         budget.obtain(x, ["probe"] * len(x))
     return record

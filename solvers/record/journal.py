@@ -131,11 +131,15 @@ class Journal:
         finally:
             self.connection.execute(f"PRAGMA busy_timeout = {1000 * PATIENCE}")
 
+    def text(self, key: str) -> str | None:
+        """An entry of `meta` as it is stored; None if there is none."""
+        row = self.connection.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
+        return row and row[0]
+
     def raw(self, key: str) -> Any:
         """An entry of `meta` as plain data; None if there is none."""
-        row = self.connection.execute("SELECT value FROM meta WHERE key = ?", (key,)).fetchone()
         with damage_in(key):
-            return row and json.loads(row[0])
+            return None if (text := self.text(key)) is None else json.loads(text)
 
     def get(self, key: str, kind: type[T]) -> T:
         if (value := self.optional(key, kind)) is None:

@@ -1,9 +1,11 @@
 """What a run found."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from html import escape
 from importlib import import_module
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ..explanation.explanation import Explanation
+    from .checks import ToleranceTest
 
 
 class Result:
@@ -33,6 +36,8 @@ class Result:
 
     # A result that an earlier version has pickled lacks these.
     _model = _names = None
+    #: Tests a row of a record, with so many samples and this scatter. It is given by the layers that can run a model.
+    _tester: Callable[[Evaluations, int, Any, Any], "ToleranceTest"] | None = None
 
     def __init__(
         self,
@@ -127,9 +132,26 @@ class Result:
         evidence = Evidence(self._record, is_table=self._names is not None, names=self._names or ())
         return Explanation(FrontAnalysis(evidence, OutputModels(evidence, self._model)))
 
+    def tolerance_test(self, row: int, samples: int = 1000, *, uncertain: Any = None) -> "ToleranceTest":
+        """How often the design `x[row]` meets every constraint when the problem's uncertain inputs scatter.
+
+        It evaluates the model `samples` times, also beyond the bounds. `uncertain` takes the place of the problem's
+        own scatter, as in {"width": "2 %", "load": {"sd": 900}}. The answer has `passing`, the share that passes;
+        `interval`, which holds the true share 19 times in 20; `failed`, the samples that gave no values; and
+        `causes`, each with an input's `name` and its `share` in the failures.
+        """
+        if self._tester is None:
+            raise InputError(
+                "a tolerance test needs the model, which this result does not have. Call minimize again with the "
+                "problem and the same save=, which evaluates nothing if the budget is spent"
+            )
+        if not isinstance(row, Integral) or not -len(self._rows) <= int(row) < len(self._rows):
+            raise InputError(f"row is a position on the front, which has {counted(len(self.x), 'point')}, not {row!r}")
+        return self._tester(self._record, int(self._rows[row]), samples, uncertain)
+
     def __getstate__(self) -> dict[str, Any]:
         """A model may hold functions that cannot be pickled."""
-        return vars(self) | {"_model": None}
+        return vars(self) | {"_model": None, "_tester": None}
 
     def __repr__(self) -> str:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"
@@ -156,6 +178,11 @@ class _FinalList(Result):
             return "<Result: The solver's own list is empty: the run ended before it had finished any point for it.>"
         held = counted(len(self._final), "point")
         return f"<Result: The solver's own list holds {held}, of which {len(self.f):,} are feasible and unbeaten.>"
+
+
+def with_tester(result: Result, tester: Callable[[Evaluations, int, Any, Any], "ToleranceTest"]) -> Result:
+    result._tester = tester
+    return result
 
 
 def record_of(result: Result) -> Evaluations:

@@ -1,6 +1,7 @@
 import io
 import json
 import re
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -158,22 +159,21 @@ def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, t
     tab.page.get_by_role("button", name=re.compile(r"cost \$(8|9|10)\..*meets all your goals")).click()
     tab.shows(re.compile(r"is better in deflection \(.* but worse in cost"))
     tab.click("Pin")
+    tab.click("Round it")
+    tab.shows("Rounded from")
     tab.click("Choose this")
+    tab.click("Test")
+    tab.shows(re.compile(r"\(rounded\)\s+meets every constraint in .* of 10,000 samples"))
     tab.type(re.compile("^To$"), "0.2")
-    for name, words in (
-        ("Try", "The changed design breaks shear"),
-        ("Test", "of 500 samples"),
-        ("Round it", "The rounded design meets"),
-    ):
-        tab.click(name)
-        tab.shows(words)
+    tab.click("Try")
+    tab.shows("It cannot be used: it breaks shear")
     after(tab, lambda: tab.drag(tab.pixel("", 0.1, 0.5), tab.pixel("", 0.6, 0.99)))
     side(tab, "Share")
     tab.type("Why this choice", EVIL)
     exported = json.loads(tab.download("JSON"))
     assert 8 < exported["choice"]["cost"] < 11 and exported["choice"]["shear"] <= 1e-6
     assert len(exported["points"]) == count(tab)[0] == len(read_table(tab.download("Excel")).frame)
-    rounded = pd.read_csv(io.BytesIO(tab.download("Rounded choice as CSV"))).iloc[0]
+    rounded = pd.read_csv(io.BytesIO(tab.download("Choice as CSV"))).iloc[0]
     assert rounded["width (in)"] == float(f"{rounded['width (in)']:.2g}")
     assert 5000 < rounded["shear (at most 13,600 psi)"] <= 13_600
     assert tab.download("Scatter PNG").startswith(b"\x89PNG") and b"<svg" in tab.download("Parallel SVG")
@@ -184,8 +184,8 @@ def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, t
         EVIL,
         "The shortlist",
         "cost: between",
-        "Tolerance test",
-        "in round numbers",
+        "Will the choice hold?",
+        "Rounded from",
         "paretoscope run CRE22",
     ):
         tab.shows(words)
@@ -194,6 +194,41 @@ def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, t
     colleague.upload("theirs.pareto", run_file)
     colleague.shows("Your choice:")
     colleague.until(lambda: count(colleague) == narrowed)
+
+
+def test_a_design_is_made_to_hold_against_a_load_that_is_typed_in(tab):
+    decide_on(tab, "CRE22", budget=400)
+    tab.page.locator(".sheet tbody tr").first.click()
+    tab.unfold("The scatter of each input")
+    tab.pick("Kind of scatter of P", "std. dev.")
+    tab.type("Scatter of P", "2 kg")
+    tab.type("Variables off by", "")
+    tab.click("Test")
+    tab.shows("of 10,000 samples")
+    tab.type("Scatter of P", "30 %")
+    tab.type("Must pass", "95")
+    tab.click("Make it hold")
+    tab.shows("press Test first")
+    tab.click("Test")
+    tab.shows("P when high")
+    tab.click("Make it hold")
+    tab.shows("What holding costs")
+    tab.click("Choose this")
+    tab.settle()
+    tab.reload()
+    side(tab, "Option")
+    expect(tab.field("Scatter of P")).to_have_value("30 %")
+    tab.shows(re.compile(r"\(made to hold\)\s+meets every constraint in 95\.\d\d % of 100,000 samples"))
+    side(tab, "Share")
+    choice = json.loads(tab.download("JSON"))["choice"]
+    # Both stresses are in proportion to the load.
+    load = 6000 * min(13_600 / (13_600 + choice["shear"]), 30_000 / (30_000 + choice["bending"]))
+    assert 0.95 < NormalDist(6000, 1800).cdf(load) < 0.96
+    side(tab, "Option")
+    tab.click("Whole front")
+    tab.until(lambda: len(tab.data("holding")) > 1)
+    tab.click("Stop")
+    tab.shows("It was stopped")
 
 
 def test_refining_adds_options_inside_the_brush(tab):

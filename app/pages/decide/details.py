@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+from markupsafe import Markup
 
 from ....problems.specs.constraint_sides import SideReader
-from ....solvers.record.column_formats import percent
 from ....solvers.record.evaluations import Evaluations
-from ....solvers.record.run_warnings import broken_constraints
+from ...ui.markup import macros
 from ..options.constraints import verdicts
 from ..options.decision import Decision
-from ..options.saved import NearbyDesign
 from . import explanations, part
+
+check_part = macros("checks.html", trim=False)
 
 
 @dataclass
@@ -35,44 +36,47 @@ class Details:
             variables=explanations.variable_rows(options, row),
             extras=[[column.title, options.quantity(column, row)] for column in options.extras],
             estimated=any(column.errors(options.record, row) for column in options.columns),
+            origin=Markup(self.origin(row, live)),
             live=live,
         )
 
-    def design(self, found: NearbyDesign) -> Evaluations:
-        """A record of one design, which is judged as the options are."""
-        record = self.decision.options.record
-        design = Evaluations(record.layout)
-        count = len(record.layout.extras)
-        design.observe(record.tolerances.extremes)
-        extras = np.append(found.extras, np.full(count, np.nan))[:count]
-        design.append(np.array([found.x]), np.array([found.y]), ["probe"], extras=extras)
-        return design
-
-    def changed(self, found: NearbyDesign, word: str) -> str:
-        """An option beside a changed design, which is called by this `word`."""
-        decision = self.decision
+    def origin(self, row: int, live: bool = True) -> str:
+        """For a design that was made from another: the two side by side."""
         options = self.decision.options
-        design = self.design(found)
-        lines = []
-        for column in options.objectives + options.variables + options.extras:
-            before, after = float(options.values(column, found.row)), float(column.values(design, 0))
-            if column.role != "variable":
-                digits = column.digits_between(before, after)
-                lines.append([column.title, column.quantity(before, digits), column.quantity(after, digits)])
-            elif before != after or word == "rounded":
-                lines.append([column.title, column.quantity(before), column.quantity(after, 12)])
-        return part(
-            "changed",
-            word,
-            lines,
-            constraints=verdicts(options.constraints, design, 0, self.sides),
-            broken=broken_constraints(design, 0),
-            outside=decision.limits.broken_by(options.named, design, 0),
-        )
+        if not (variant := options.checks.variant(row)):
+            return ""
+        lines = self._changes(variant.of, options.record, row, variant.how == "rounded")
+        source = explanations.Remark("", variant.of)
+        link = Markup(part("remark", self.decision, source, live).strip())
+        tests = options.checks.test(variant.of), options.checks.test(row)
+        return check_part("origin", variant, link, lines, tests)
 
-    def rounded(self, row: int | None) -> str:
-        return "".join(self.changed(each, "rounded") for each in self.decision.rounded if each.row == row)
+    def _changes(self, before: int, record: Evaluations, row: int, is_round: bool) -> list[list[str]]:
+        """For the objectives and the variables: an option's value, that in a row of this record, and the change."""
+        options, lines = self.decision.options, []
+        for column in options.objectives + options.variables:
+            old, new = float(options.values(column, before)), float(column.values(record, row))
+            digits = column.digits_between(old, new)
+            if column.role == "objective":
+                change = explanations.change_in_words(column, old, new)
+                lines.append([column.label, column.text(old, digits), column.text(new, digits), change])
+            elif old != new:
+                lines.append([column.label, column.text(old, digits), column.text(new, 12 if is_round else digits), ""])
+        return lines
 
     def tested(self, row: int | None) -> str:
-        tests = [test for test in self.decision.tests if test.row == row]
-        return "".join(part("tested", test, self.decision.options, percent) for test in tests)
+        options = self.decision.options
+        test = options.checks.test(row)
+        return check_part("tested", test, options, explanations.scatter_in_words(test)) if test else ""
+
+    def from_run_file_2(self, row: int | None) -> str:
+        """The rounded designs and the tests that a decision itself holds."""
+        options = self.decision.options
+        parts = [check_part("clipped_test", test, options) for test in self.decision.tests if test.row == row]
+        for found in [each for each in self.decision.rounded if each.row == row]:
+            design = Evaluations(options.record.layout)
+            design.observe(options.record.tolerances.extremes)
+            design.append(np.array([found.x]), np.array([found.y]), ["probe"])
+            constraints = Markup(part("constraint_table", verdicts(options.constraints, design, 0, self.sides)))
+            parts.append(check_part("earlier_rounding", self._changes(found.row, design, 0, True), constraints))
+        return "".join(parts)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ....analysis.decision import neighbours
 from ....problems.errors import listed
-from ....solvers.record.column_formats import Column
+from ....solvers.record.checks import ToleranceTest
+from ....solvers.record.column_formats import Column, percent
 from ....solvers.record.run_warnings import broken_constraints
 from ..options.decision import Decision
 from ..options.option_set import OptionSet
@@ -55,6 +56,30 @@ def difference(options: OptionSet, row: int, other: int) -> str:
     return f"is worse in {worse}." if worse else "is the same in every objective."
 
 
+def beater_of(decision: Decision, row: int) -> int | None:
+    """The option to take instead. A design that is round or holds has a merit that the objectives do not show."""
+    variant = decision.options.checks.variant(row)
+    if variant and variant.how != "changed":
+        return None
+    return decision.options.best_beater(row, decision.standing.unbeaten)
+
+
+def change_in_words(column: Column, old: float, new: float) -> str:
+    """Such as "4.2 % worse"."""
+    if abs(new - old) <= _AT_BOUND * abs(old):
+        return "the same"
+    size = percent(abs(new / old - 1)) if old * new > 0 else column.quantity(abs(new - old), 3)
+    return f"{size} {'better' if (new > old) == column.maximize else 'worse'}"
+
+
+def scatter_in_words(test: ToleranceTest) -> str:
+    """Inputs that scatter alike are named together."""
+    names: dict[str, list[str]] = {}
+    for name, words in test.scatter.items():
+        names.setdefault(words, []).append(name)
+    return "; ".join(f"{listed(own, 8)} {'vary' if own[1:] else 'varies'} {words}" for words, own in names.items())
+
+
 def doubts(decision: Decision, row: int) -> list[Remark]:
     """The reasons not to choose an option. Where there is a better one, they name it."""
     options, unbeaten, remarks = decision.options, decision.standing.unbeaten, []
@@ -64,7 +89,7 @@ def doubts(decision: Decision, row: int) -> list[Remark]:
         remarks.append(Remark(f"It is outside your limits: {'; '.join(broken)}."))
     if not len(unbeaten):
         return remarks
-    if (beater := options.best_beater(row, unbeaten)) is not None:
+    if (beater := beater_of(decision, row)) is not None:
         remarks.append(Remark("It is beaten:", beater, difference(options, row, beater)))
     elif remarks:
         nearest = options.nearest(row, unbeaten)
@@ -83,6 +108,9 @@ def trades(decision: Decision, row: int) -> list[Remark]:
         near = neighbours(record.minimized(standing.unbeaten), record.minimized(row), least)
         others = list(dict.fromkeys(int(standing.unbeaten[k]) for k in near.values()))
         remarks = [Remark("", other, difference(options, row, other)) for other in others[:_MOST_TRADES]]
+    if row in options.made and (beater := options.best_beater(row, standing.unbeaten)) is not None:
+        merit = "have round numbers" if options.made[row] == "rounded" else "hold as often"
+        remarks = [Remark("", beater, f"{difference(options, row, beater)} But it may not {merit}.")]
     if len(standing.outside) and (beater := options.best_beater(row, standing.outside)) is not None:
         remarks.append(Remark("Outside your limits,", beater, difference(options, row, beater)))
     return remarks

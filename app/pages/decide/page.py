@@ -8,18 +8,18 @@ from ....problems import InputError
 from ....runs.run import Run, rename_run
 from ....solvers.record import data_folder
 from ....solvers.record.run_warnings import summary
-from ....solvers.resume_checks import obstacle, rebuild
+from ....solvers.resume_checks import obstacle
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
 from ..options.kept_decision import KeptDecision
 from ..visit import Page, Visit, address
 from . import part
+from .checking import Checking
 from .details import Details
 from .explanations import left_out
 from .opening_page import OpeningPage
 from .refining import Refining
-from .round_and_test import RoundAndTest
 from .table_runs import take_opened
 from .view import DecideView
 
@@ -42,8 +42,8 @@ class DecidePage:
         self._refining = None if self._obstacle() else Refining(decision, run, visit, self._read)
         details = Details(decision, self._kept.store.sides)
         explain = address(page="explain", run=self._run_id)
-        experiments = self._experiments(details)
-        self._view = DecideView(decision, details, self._heading, run, self._above(), experiments, _HEIGHT, explain)
+        self._checking = self._checking_for(details)
+        self._view = DecideView(decision, details, self._heading, run, self._above(), self._checking, _HEIGHT, explain)
         self.layout = self._view.layout
         if not self._own:
             decision.param.watch(self._copy, ["choice", "pins"])
@@ -68,12 +68,15 @@ class DecidePage:
             parts.append(Interactive({"copy": self._copy}, html=part("shared", link), margin=(2, 5)))
         return column(*parts)
 
-    def _experiments(self, details: Details) -> RoundAndTest | None:
-        run, named = self._run, self._visit.launcher.named
-        cheap = bool(run.origin and run.origin.self_contained)
-        if obstacle(run.origin, named) or run.by_hand or not (self._own or cheap):
+    def _checking_for(self, details: Details) -> Checking | None:
+        if self._obstacle():
             return None
-        return RoundAndTest(self._decision, details, lambda: rebuild(run.origin, named), cheap)
+        try:
+            declared = self._visit.problem_of(self._run)
+        except InputError as error:
+            self._notice.show(f"Its designs cannot be rounded or tested: {error}.", "warning")
+            return None
+        return Checking(details, self._run, self._visit, declared, self._read)
 
     def _copy(self, *_: Any) -> None:
         """Give a visitor the run as their own, with what they have decided so far."""
@@ -96,7 +99,11 @@ class DecidePage:
             notes = [
                 f"The options are the best of {len(run.record):,} evaluations{', and more are coming' * run.active}."
             ]
-            notes += [f"The run cannot be refined: {reason}."] if (reason := self._obstacle()) else []
+            notes += (
+                [f"The run cannot be refined, nor its designs tested: {reason}."]
+                if (reason := self._obstacle())
+                else []
+            )
         elif self._own:
             links["Change columns"] = address(page="decide", run=self._run_id, setup="columns")
         if run.by_hand:
@@ -124,6 +131,8 @@ class DecidePage:
         """Show what another tab, the solver or an entry has changed in the file."""
         try:
             self._read()
+            if self._checking:
+                self._checking.follow()
         except InputError as error:
             self._notice.show(f"This page is out of date: {error}.", "error")
 

@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ....solvers.explanation.concepts import Concept, has_concepts
-from ....solvers.record.column_formats import Column
+from ....solvers.record.column_formats import Column, percent
 from ...plots.front import View
 from ...plots.naming import Naming
 from ...plots.run_snapshot import NONE, Layers, thinned
 from ..options.decision import Decision
 
-#: What a legend calls each look.
-NAMES = {
+_NAMES = {
     "non-dominated": "unbeaten",
     "beaten": "beaten",
     "outside": "outside your limits",
+    "holding": "",
     "selected": "found",
     "suggested": "suggested",
     "shortlist": "pinned",
@@ -24,6 +24,7 @@ NAMES = {
     "chosen": "your choice",
 }
 _CROWDS = ("outside", "beaten", "non-dominated")
+_HOVERED = ("holding", *_CROWDS[::-1])
 #: Of the points that a plot can draw quickly, the share of each look that may have very many.
 _SHARES = {"outside": 0.2, "beaten": 0.3, "non-dominated": 0.5, "selected": 0.2}
 _MOST_IN_A_TOOLTIP = 8
@@ -48,10 +49,18 @@ class Scene(NamedTuple):
             if len(rows := self.layers[look]) > share * most
         }
 
+    @property
+    def names(self) -> dict[str, str]:
+        """What a legend calls each look."""
+        options = self.decision.options
+        names = _NAMES | ({} if options.lines else {"beaten": "made from another"})
+        names["holding"] = f"made to hold {percent(options.checks.holding_target or 0)} of the time"
+        return {look: names[look] for look in names if look in self.layers}
+
     def naming(self, axes: Sequence[Column] = (), link: str = "") -> Naming:
         options = self.decision.options
         told = list(dict.fromkeys([*options.objectives[:_MOST_IN_A_TOOLTIP], *axes]))
-        return Naming(options.columns, told, _CROWDS[::-1], options.titles, self.tags, link)
+        return Naming(options.columns, told, _HOVERED, options.titles, self.tags, link)
 
 
 def _among(rising: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -66,6 +75,12 @@ def scene_of(
     marks = {"suggested": suggested, "shortlist": decision.pins, "looked at": [focus], "chosen": [decision.choice]}
     marked = {look: np.array([row for row in rows if row is not None], dtype=int) for look, rows in marks.items()}
     layers = {"outside": standing.outside, "beaten": standing.beaten, "non-dominated": standing.unbeaten}
+    holding = np.array(decision.options.checks.holding, dtype=int)
+    if len(holding):
+        layers |= {
+            "beaten": np.setdiff1d(standing.beaten, holding),
+            "holding": holding[np.isin(holding, standing.within)],
+        }
     layers |= {"selected": np.sort(found)} | marked
     tags = {row: str(k) for k, row in enumerate(suggested, 1)}
     tags |= {row: f"{letter} {tags.get(row, '')}".strip() for row, letter in decision.letters.items()}

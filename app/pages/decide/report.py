@@ -21,7 +21,7 @@ from . import part
 from .advice import Suggester
 from .details import Details
 from .explanations import left_out
-from .plot_layers import NAMES, concepts_in, scene_of
+from .plot_layers import concepts_in, scene_of
 from .questions import Inference
 from .shortlist import side_by_side
 
@@ -38,7 +38,7 @@ def picture_of(decision: Decision, kind: str, view: View, fit: bool) -> bytes:
     scene = scene_of(decision, fit)
     layers = scene.sample(_MOST_DRAWN)
     sampled = {look for look, rows in layers.items() if len(rows) < len(scene.layers[look])}
-    names = {look: f"{NAMES[look]} (a sample)" if look in sampled else NAMES[look] for look in layers}
+    names = {look: f"{name} (a sample)" if look in sampled else name for look, name in scene.names.items()}
     if view.parallel and fit:
         del layers["outside"]
     record = decision.options.record
@@ -111,6 +111,7 @@ def report_html(
     spec = run.origin.spec if run and run.origin else None
     named = options.name_columns and len(standing.outside) <= _NAMED
     answered = decision.answers and len(standing.unbeaten)
+    tested = dict.fromkeys(chosen + pinned + [each.row for each in decision.tests])
     page = template("report.html").render(
         decision=decision,
         title=run.heading if run else options.record.layout.name,
@@ -118,8 +119,8 @@ def report_html(
         warnings=run.warnings if run else [],
         doubts=Markup("".join(details.doubts(row, live=False) for row in chosen)),
         details=Markup("".join(details.of(row, live=False) for row in chosen)),
-        rounded=Markup(details.rounded(choice)),
-        tests=[(test.row, Markup(details.tested(test.row))) for test in decision.tests],
+        is_unbeaten=choice is not None and options.best_beater(choice, standing.unbeaten) is None,
+        tests={row: Markup(html) for row in tested if (html := details.tested(row) + details.from_run_file_2(row))},
         comparison=Markup(part("comparison", side_by_side(decision, chosen + others))) if others else "",
         advice=Markup(_advice(decision)),
         pinned=bool(pinned),

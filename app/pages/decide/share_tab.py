@@ -8,7 +8,7 @@ from ....runs import csv_excel_export
 from ....runs.run import Run
 from ....solvers.explanation.output_models import OutputModels
 from ....solvers.record.atomic_files import SUFFIX
-from ....solvers.record.evaluations import Evaluations
+from ....solvers.record.checks import record_of_samples
 from ...plots.front import View
 from ...ui.download_columns import download_points
 from ...ui.html_forms import Download
@@ -33,8 +33,7 @@ class ShareTab:
 
     def show(self) -> None:
         decision = self._decision
-        rounded = any(each.row == decision.choice for each in decision.rounded)
-        self.pane.html = part("sharing", decision, rounded, f"run{SUFFIX}" if self._run else "")
+        self.pane.html = part("sharing", decision, f"run{SUFFIX}" if self._run else "")
 
     def _download(self, name: str, _: Any) -> Download | Awaitable[Download]:
         decision, run = self._decision, self._run
@@ -44,8 +43,9 @@ class ShareTab:
             return Download(name, run.to_bytes())
         if name == "options.json":
             return Download(name, self._json())
-        if name == "rounded.csv":
-            return download_points(name, self._rounded(), [0])
+        if name == "samples.csv":
+            samples = record_of_samples(decision.options.record, decision.options.checks.samples)
+            return download_points(name, samples, range(len(samples)))
         options, chosen = decision.options, decision.chosen
         # A choice that is outside the limits, or has been overtaken, is judged against those within them.
         overtaken = [row for row in chosen if options.best_beater(row, decision.standing.unbeaten) is not None]
@@ -64,12 +64,6 @@ class ShareTab:
         if self._decision.choice is None:
             raise InputError("choose an option first")
         return self._decision.choice
-
-    def _rounded(self) -> Evaluations:
-        for design in self._decision.rounded:
-            if design.row == self._choice():
-                return self._details.design(design)
-        raise InputError("this choice has not been rounded yet")
 
     def _json(self) -> str:
         decision = self._decision

@@ -7,6 +7,7 @@ import numpy as np
 from ....solvers.record.column_formats import Column
 from ..options.decision import Decision
 from ..options.option_set import OptionSet
+from .explanations import beater_of
 
 _MOST_ROWS = 150
 
@@ -32,7 +33,7 @@ def flag_of(decision: Decision, row: int) -> str:
         return "breaks a constraint"
     if not decision.limits.met_by(options.named, options.record, np.array([row]))[0]:
         return "outside your limits"
-    beater = options.best_beater(row, decision.standing.unbeaten)
+    beater = beater_of(decision, row)
     return "" if beater is None else f"beaten by {options.title(beater)}"
 
 
@@ -63,8 +64,11 @@ def side_by_side(decision: Decision, rows: list[int]) -> dict[str, object]:
         "Constraints": options.constraints[:_MOST_ROWS],
         "Other results": options.extras,
     }
+    tests = [options.checks.test(row) for row in rows]
     return {
         "heads": heads,
+        "tests": tests if any(tests) else [],
+        "tests_differ": len({tuple(test.scatter.items()) for test in tests if test}) > 1,
         "sections": {
             title: [(column, _entries(options, column, rows)) for column in columns]
             for title, columns in sections.items()

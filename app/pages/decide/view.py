@@ -16,14 +16,14 @@ from ..options.decision_edits import pane_for
 from ..options.limits_bar import LimitsBar
 from . import part
 from .advice import AdviceTab
+from .checking import Checking
 from .details import Details
 from .look import VIEWS, Look
 from .options_table import OptionsTable
 from .parallel_panel import ParallelPanel
-from .plot_layers import NAMES, scene_of
+from .plot_layers import scene_of
 from .plot_panel import PlotPanel
 from .questions import Questions
-from .round_and_test import RoundAndTest
 from .share_tab import ShareTab
 from .shortlist import side_by_side
 
@@ -36,7 +36,7 @@ _TITLE = {"sizing_mode": None, "margin": 0, "styles": {"color": "inherit", "font
 
 
 class DecideView:
-    """All of Decide. `heading` goes over the views, `above` over the tabs, `experiments` under the option in focus."""
+    """All of Decide. `heading` goes over the views, `above` over the tabs, `checking` under the option in focus."""
 
     def __init__(
         self,
@@ -45,13 +45,13 @@ class DecideView:
         heading: Any,
         run: Run | None = None,
         above: Any = None,
-        experiments: RoundAndTest | None = None,
+        checking: Checking | None = None,
         height: str = "680px",
         explain: str = "",
     ) -> None:
         self._decision = decision
         self._details = details
-        self._experiments = experiments
+        self._checking = checking
         look = self._look = Look()
         link = secrets.token_hex(4)
         self._limits = LimitsBar(decision, explain)
@@ -146,8 +146,8 @@ class DecideView:
         self._update()
         if tab == _SHARE and not self._share_tab.objects:
             self._share_tab.append(self._sharing.pane)
-        if tab == _OPTION and self._experiments and len(self._option_tab) == 1:
-            self._option_tab.append(self._experiments.layout)
+        if tab == _OPTION and self._checking and len(self._option_tab) == 1:
+            self._option_tab.append(self._checking.layout)
 
     def _changed(self, *events: Any) -> None:
         if any(event.name == "focus" for event in events) and self._decision.focus is not None:
@@ -172,14 +172,20 @@ class DecideView:
 
     def _show_option(self) -> None:
         decision, focus = self._decision, self._decision.focus
-        if self._experiments:
-            self._experiments.layout.visible = focus is not None
-            self._experiments.show()
+        if self._checking:
+            self._checking.layout.visible = focus is not None
+            self._checking.show()
         if focus is None:
             self._option.html = part("hint", "Click a point, a row of the table or a suggestion to look at it.")
         else:
             doubts = self._details.doubts(focus) if focus != decision.choice else ""
-            self._option.html = part("option", decision, doubts + self._details.of(focus), MOST_PINS)
+            self._option.html = part(
+                "option", decision, doubts + self._details.of(focus) + self._shown_tests(focus), MOST_PINS
+            )
+
+    def _shown_tests(self, row: int) -> str:
+        """Where there is a form for testing, the test stands under that."""
+        return self._details.from_run_file_2(row) + ("" if self._checking else self._details.tested(row))
 
     def _draw(self) -> None:
         decision = self._decision
@@ -196,7 +202,7 @@ class DecideView:
         colour = self._plot.colour if self._look.shows("Plot") else None
         if self._look.shows("Parallel axes"):
             self._parallel.show(scene, self._table.rows, colour, alone=not self._look.shows("Plot"))
-        entries = [(MARKS[look], name, look) for look, name in NAMES.items() if len(scene.layers[look])]
+        entries = [(MARKS[look], name, look) for look, name in scene.names.items() if len(scene.layers[look])]
         self._legend.object = part("legend", entries, colour, remarks) + (
             self._plot.key if self._look.shows("Plot") else ""
         )

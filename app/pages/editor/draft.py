@@ -24,7 +24,10 @@ FIELDS = {
     "definitions": ("name", "formula", "unit", "show"),
     "objectives": ("name", "goal", "formula", "unit"),
     "constraints": ("name", "formula", "unit"),
+    "uncertain": ("name", "scatter", "amount", "mean"),
 }
+#: The words for the kinds of scatter, with their keys in a problem file.
+SCATTERS = {"up to ±": "within", "std. dev.": "sd"}
 TICKED = "yes"
 _NUMBER_FIELDS = ("min", "max", "step", "size", "start")
 
@@ -37,7 +40,10 @@ class Place(NamedTuple):
 
 
 def blank_row(table: str) -> Row:
-    return {field: {"kind": KINDS[0], "goal": "minimize"}.get(field, "") for field in FIELDS[table]}
+    return {
+        field: {"kind": KINDS[0], "goal": "minimize", "scatter": next(iter(SCATTERS))}.get(field, "")
+        for field in FIELDS[table]
+    }
 
 
 def _text(value: Any) -> str:
@@ -73,6 +79,13 @@ def _formula_row(name: str, entry: Any) -> Row:
     return {"name": name, "formula": text, "unit": unit, "show": TICKED if shown else ""}
 
 
+def _uncertain_row(name: str, entry: Any) -> Row:
+    table = entry if isinstance(entry, dict) else {"within": entry}
+    words = next((words for words, key in SCATTERS.items() if key in table), next(iter(SCATTERS)))
+    amount, mean = (_text(table.get(key, "")) for key in (SCATTERS[words], "mean"))
+    return {"name": name, "scatter": words, "amount": amount, "mean": mean}
+
+
 def draft_of(spec: Spec) -> Draft:
     return {
         "variables": [_variable_row(*item) for item in spec.get("variables", {}).items()],
@@ -82,6 +95,7 @@ def draft_of(spec: Spec) -> Draft:
             _formula_row(name, entry) | {"goal": section} for section, name, entry in objective_entries(spec)
         ],
         "constraints": [_formula_row(*item) for item in spec.get("constraints", {}).items()],
+        "uncertain": [_uncertain_row(*item) for item in spec.get("uncertain", {}).items()],
     }
 
 
@@ -141,7 +155,7 @@ class Typed:
             seen = set()
             for number, typed in enumerate(draft[table], 1):
                 row = {key: text.strip() for key, text in typed.items()}
-                if any(row.get(key) for key in ("name", "formula", "min", "max", "values")):
+                if any(row.get(key) for key in ("name", "formula", "min", "max", "values", "amount")):
                     self._row = FieldError("", None, table, row["name"], line=number)
                     self._take(table, row, repeated=row["name"] in seen)
                     seen.add(row["name"])
@@ -160,6 +174,8 @@ class Typed:
                 raise ValueError("this name is used twice" if row["name"] else "a name is needed")
         if table == "measured":
             entry = {"unit": row["unit"]} if row["unit"] else {}
+        elif table == "uncertain":
+            entry = self._uncertain(row)
         else:
             entry = self._variable(row) if table == "variables" else self._formula(row, table)
         if len(self.unread) == mistakes_before:
@@ -180,6 +196,16 @@ class Typed:
                 entry[field] = _numbers_or_formula(row[field])
         entry |= dict.fromkeys(("boolean",) if kind == "yes or no" else BOUNDED_KINDS.get(kind, ()), True)
         return entry | ({"unit": row["unit"]} if row["unit"] else {})
+
+    def _uncertain(self, row: Row) -> Spec:
+        entry = {}
+        if row["mean"]:
+            with self._field("mean"):
+                entry["mean"] = _numbers(row["mean"])
+        with self._field("amount"):
+            amount = row["amount"]
+            entry[SCATTERS.get(row["scatter"], "within")] = amount if amount.endswith("%") else _numbers(amount)
+        return entry
 
     def _formula(self, row: Row, table: str) -> Any:
         text = row["formula"]
@@ -212,6 +238,8 @@ def place_of(error: FieldError, draft: Draft) -> Place | None:
         if error.key and row["name"].strip() == error.key:
             if table == "measured":
                 return Place(table, number, "name")
+            if table == "uncertain":
+                return Place(table, number, error.field or "mean")
             if table != "variables":
                 return Place(table, number, error.field or "formula")
             field = error.field or "min"

@@ -95,7 +95,9 @@ def begun_from(visitor: Visitor, source: str) -> Editing:
 
 def _read(path: Path) -> Editing | None:
     with suppress(OSError, ValueError):
-        return checked(json.loads(path.read_bytes()), Editing)
+        editing = checked(json.loads(path.read_bytes()), Editing)
+        editing.tables = {table: editing.tables.get(table, []) for table in FIELDS}
+        return editing
     return None
 
 

@@ -19,7 +19,7 @@ from .saved import SavedDecision
 
 MOST_PINS = 6
 #: The parameters that the run file keeps.
-KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "tests", "rounded"]
+KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "scatter", "tests", "rounded"]
 
 
 def read_saved(stored: dict[str, Any]) -> SavedDecision:
@@ -58,6 +58,7 @@ class Decision(param.Parameterized):
     weights: Any = param.Dict(default={})
     balanced: Any = param.Boolean(default=False)
     answers: Any = param.List(default=[])
+    scatter: Any = param.Dict(default={})
     tests: Any = param.List(default=[])
     rounded: Any = param.List(default=[])
     #: Words to find options by. Unlike a limit, they change nothing about which is best.

@@ -16,9 +16,12 @@ from ....runs.run import Run
 from ....runs.tables.imported import facts_of_unmarked
 from ....runs.tables.table_facts import TableFacts
 from ....solvers.explanation.evidence import Evidence
+from ....solvers.record.checks import Checks
 from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from .limits import Limits
+
+_HOW_MADE = {"rounded": "rounded", "changed": "changed", "holding": "made to hold"}
 
 
 class Standing(NamedTuple):
@@ -48,12 +51,16 @@ class OptionSet:
         lines: list[int] | None = None,
         facts: TableFacts | None = None,
         designs: list[int] | None = None,
+        checks: Checks | None = None,
     ) -> None:
         """A table comes with each row's number in its file, and experiments by hand with that of its design."""
         self._designs = designs
         self.record = record
         self.lines = lines
         self.facts = facts or TableFacts()
+        self.checks = checks or Checks()
+        #: How each design that a person has made from another came to be. These are options even if they are beaten.
+        self.made = {each.row: _HOW_MADE[each.how] for each in self.checks.variants}
         #: The rows that are options under some limits.
         self.usable = np.flatnonzero(record.violation == 0)
         # A table of nothing but objectives has its line numbers for a variable.
@@ -118,7 +125,7 @@ class OptionSet:
         for row, *words in zip(rows.tolist(), *parts, strict=True):
             name = " ".join(words).strip()
             if not name:
-                titles.append(self._number(row).capitalize())
+                titles.append(self._number(row).capitalize() + (f" ({self.made[row]})" if row in self.made else ""))
                 continue
             if name.isdecimal():
                 counter = self.name_columns[0].title.lstrip("%#").replace("_", " ").strip() or "option"
@@ -135,6 +142,7 @@ class OptionSet:
         found = np.ones(len(rows), dtype=bool)
         for word in search.casefold().split():
             has = np.full(len(rows), word in self._number(0).split()[:1])
+            has |= np.isin(rows, [row for row, how in self.made.items() if word in how])
             if not self.name_columns and word.replace(",", "").isdecimal():
                 has |= numbers == float(word.replace(",", ""))
             for column in [c for c in self.variables if c.choices]:
@@ -155,7 +163,10 @@ class OptionSet:
         front = record.front()
         best = record.non_dominated_among(rows[others.met_by(self.named, record, rows)]) if others else front
         within = np.sort(best[limits.met_by(self.named, record, best)])
-        return Standing(within, within[:0], np.setdiff1d(front, within), len(np.setdiff1d(within, front)))
+        made = np.setdiff1d(np.intersect1d(rows, list(self.made)).astype(int), within)
+        beaten = made[limits.met_by(self.named, record, made)]
+        outside = np.setdiff1d(np.union1d(front, made), np.union1d(within, beaten))
+        return Standing(within, beaten, outside, len(np.setdiff1d(within, front)))
 
     def best_beater(self, row: int, rivals: np.ndarray) -> int | None:
         """Of the `rivals` that beat a row, the one that gains most."""
@@ -172,10 +183,11 @@ class OptionSet:
 
     @cached_property
     def likeness(self) -> np.ndarray:
-        """By row, a number that options share if their objectives read the same. Named options are never alike."""
+        """By row, a number that options share if their objectives read the same, unless they are named or made."""
         groups = np.arange(len(self.record))
         if not self.name_columns:
-            read = np.array([column.rounded(self.values(column, self.usable)) for column in self.objectives])
+            own = np.where(np.isin(self.usable, list(self.made)), self.usable, -1)
+            read = np.array([own, *(column.rounded(self.values(column, self.usable)) for column in self.objectives)])
             order = np.lexsort(read)
             differs = np.append(True, (read[:, order[1:]] != read[:, order[:-1]]).any(axis=0))
             groups[self.usable[order]] = self.usable[order][differs][differs.cumsum() - 1]
@@ -184,4 +196,4 @@ class OptionSet:
 
 def options_of(run: Run) -> OptionSet:
     facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
-    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers)
+    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers, run.checks)

@@ -14,8 +14,8 @@ class PairwiseAnswer:
 
 
 @dataclass(frozen=True)
-class ToleranceTest:
-    """Of so many `samples` around an option, with each continuous variable off by up to `percent`."""
+class ClippedTest:
+    """A tolerance test of run file 2: each continuous variable was off by up to `percent`, but kept to its bounds."""
 
     row: int
     percent: float
@@ -30,7 +30,7 @@ class ToleranceTest:
 
 @dataclass(frozen=True)
 class NearbyDesign:
-    """A design near the option in this `row`, with its objectives and constraints, and its other outputs."""
+    """A rounded design of run file 2, which is no row of its own: near the option in this `row`, with its outputs."""
 
     row: int
     x: list[float]
@@ -51,7 +51,10 @@ class SavedDecision:
     weights: dict[str, int] = field(default_factory=dict)
     balanced: bool = False
     answers: list[PairwiseAnswer] = field(default_factory=list)
-    tests: list[ToleranceTest] = field(default_factory=list)
+    #: The fields of the Test form, as they were typed.
+    scatter: dict[str, str] = field(default_factory=dict)
+    #: These two are only read. New ones are among the run's checks.
+    tests: list[ClippedTest] = field(default_factory=list)
     rounded: list[NearbyDesign] = field(default_factory=list)
 
     @property

@@ -12,14 +12,11 @@ from .decision_edits import CHANGES
 from .option_set import options_of
 
 
-def _merged(part: str, stored: Any, before: Any, after: Any) -> Any:
+def _merged(stored: Any, before: Any, after: Any) -> Any:
     """A part of the stored decision, with the change that leads from `before` to `after`."""
     if isinstance(after, dict):
         kept = {name: value for name, value in (stored or {}).items() if name in after or name not in before}
         return kept | {name: value for name, value in after.items() if before.get(name) != value}
-    if part in ("tests", "rounded"):
-        new = {each["row"]: each for each in after if each not in before}
-        return [each for each in stored or [] if each["row"] not in new] + list(new.values())
     return after
 
 
@@ -32,9 +29,9 @@ class DecisionStore:
 
     def refresh(self) -> None:
         run = self.run
-        before = len(run.record), run.revision, run.record.estimates
+        before = len(run.record), run.revision, run.record.estimates, run.checks
         run.refresh()
-        if (len(run.record), run.revision, run.record.estimates) != before:
+        if (len(run.record), run.revision, run.record.estimates, run.checks) != before:
             self.options = options_of(run)
 
     async def take(self, entry: Entry) -> Reply:
@@ -50,7 +47,7 @@ class DecisionStore:
         if changed := [part for part in after if after[part] != before[part]]:
             self.run.read_decision()
             stored = self.run.decision
-            self.run.decide({part: _merged(part, stored.get(part), before[part], after[part]) for part in changed})
+            self.run.decide({part: _merged(stored.get(part), before[part], after[part]) for part in changed})
 
 
 def open_store(visitor: Visitor, name: str) -> DecisionStore:

@@ -6,7 +6,7 @@ import re
 import shlex
 import shutil
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import EvaluationError, FieldError, unknown
-from ...layout import Variable
 from ...processes.killing import scratch_folder, tail
 from ..measured import Measurement
 from . import input_checks
@@ -60,19 +59,19 @@ def _texts(table: dict[str, Any], key: str, example: str, needed: bool = False) 
 class Command:
     """The external program of a problem file that lies in `folder`; see docs/programs.md."""
 
-    def __init__(
-        self, table: dict[str, Any], folder: Path, variables: Sequence[Variable], choices: Mapping[str, list[Any]]
-    ) -> None:
+    def __init__(self, table: dict[str, Any], folder: Path, inputs: Inputs) -> None:
         for key in table.keys() - _KEYS:
             raise FieldError(unknown("key", key, _KEYS))
         self.folder = folder
-        self._inputs = Inputs(variables, choices)
+        self._inputs = inputs
         self.words = _texts(table, "run", '["./simulate", "--fast"] (no shell is used)', needed=True)
         self._rules = rules_of(table.get("outputs"))
         self.outputs: list[str] = list(table["outputs"])
         self._read_settings(table)
         self._read_files(table)
         self._check_words()
+        #: The uncertain constants that the program is seen to get.
+        self.constants_read: list[str] = []
         #: What every run tells the user.
         self.notices = self._proofread()
         #: If it is set, each evaluation fills it in.
@@ -137,7 +136,9 @@ class Command:
         texts = input_checks.small_texts(self._beside | pointed_to | self._copies.files)
         sent = {slot.name for word in self.words for slot in slots_in(word, names)}
         readers = [*self.words, *texts.values(), *(template.text for template in self._templates)]
-        if self.convention == "nomad" or any(_INPUT_FILES["named"] in text for text in readers):
+        reads_json = any(_INPUT_FILES["named"] in text for text in readers)
+        self.constants_read = list(self._inputs.constants) if reads_json else self.constants_filled_in
+        if self.convention == "nomad" or reads_json:
             sent = set(names)
         # A script that is given a value may fill a deck in by itself.
         unsent = [name for name in names if name not in sent]
@@ -148,9 +149,17 @@ class Command:
     def identity(self) -> list[Any]:
         """All that decides its values, but for the contents of its files."""
         rules = {name: asdict(rule) for name, rule in self._rules.items() if rule != Rule()}
-        if not (rules or self.placed):
-            return [self.words, self.outputs]
-        return [self.words, self.outputs, rules, list(self.placed), [template.name for template in self._templates]]
+        parts: list[Any] = [self.words, self.outputs]
+        if rules or self.placed:
+            parts += [rules, list(self.placed), [template.name for template in self._templates]]
+        read = {name: self._inputs.constants[name] for name in self.constants_read}
+        return [*parts, read] if read else parts
+
+    @property
+    def constants_filled_in(self) -> list[str]:
+        """The uncertain constants that have a placeholder."""
+        texts = [*self.words, *(template.text for template in self._templates)]
+        return [name for name in self._inputs.constants if any(slots_in(text, [name]) for text in texts)]
 
     def _placeholders(self, x: np.ndarray) -> dict[str, Any]:
         return {"python": sys.executable} | self._inputs.for_text(x) | {"folder": str(self.folder)}

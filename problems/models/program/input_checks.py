@@ -76,7 +76,7 @@ def on_templates(templates: Sequence[Template], inputs: Inputs, sent: Collection
 
 def _on_format(template: Template, slot: Slot, variable: Variable | None, inputs: Inputs) -> Iterator[str]:
     where = f"'{template.text[slot.start : slot.end]}' in {template.place(slot.start)}"
-    values: list[Any] = inputs.samples(variable) if variable else [""]
+    values: list[Any] = inputs.samples(variable) if variable else [inputs.constants.get(slot.name, "")]
     try:
         texts = [written(value, slot.format) for value in values]
         "".join(texts).encode(template.encoding)

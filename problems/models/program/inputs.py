@@ -32,9 +32,20 @@ def exact_text(variable: Variable, value: float) -> str:
 
 
 class Inputs:
-    def __init__(self, variables: Sequence[Variable], choices: Mapping[str, list[Any]]) -> None:
-        """`choices` are those that the file gives as a list, whose numbers and truth values keep their types."""
+    def __init__(
+        self,
+        variables: Sequence[Variable],
+        choices: Mapping[str, list[Any]],
+        constants: Mapping[str, float],
+        varying: Sequence[str],
+    ) -> None:
+        """`choices` are those that the file gives as a list, whose numbers and truth values keep their types.
+
+        The uncertain `constants` go along with the variables. A point ends with the values of those that are `varying`.
+        """
         self.variables = variables
+        self.constants = constants
+        self._varying = varying
         self._choices = {v.name: list({str(c): c for c in choices.get(v.name, v.choices)}.values()) for v in variables}
 
     def _typed(self, variable: Variable, value: float) -> Any:
@@ -43,7 +54,10 @@ class Inputs:
         return _on_its_step(variable, value) if variable.step and not variable.integer else argument(variable, value)
 
     def by_name(self, x: np.ndarray) -> dict[str, Any]:
-        return {v.name: self._typed(v, value) for v, value in zip(self.variables, x.tolist(), strict=True)}
+        values = x.tolist()
+        varied = dict(zip(self._varying, values[len(self.variables) :], strict=False))
+        constants = {name: varied.get(name, value) for name, value in self.constants.items()}
+        return {v.name: self._typed(v, value) for v, value in zip(self.variables, values, strict=False)} | constants
 
     def for_text(self, x: np.ndarray) -> dict[str, Any]:
         """In arguments and templates, yes and no are 1 and 0."""
@@ -53,7 +67,7 @@ class Inputs:
     def as_numbers(self, x: np.ndarray) -> str:
         """A choice is its name if all names are numbers, and else its position."""
         words = []
-        for variable, value, given in zip(self.variables, x, self.for_text(x).values(), strict=True):
+        for variable, value, given in zip(self.variables, x, self.for_text(x).values(), strict=False):
             numbers = numbers_of(variable)
             words.append(f"{numbers[round(value)]:.17g}" if numbers else round(value) if variable.choices else given)
         return " ".join(map(str, words))

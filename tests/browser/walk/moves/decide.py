@@ -120,9 +120,14 @@ def clear_the_limits(person):
     person.compare("cleared limits leave the file", {}, person.files.decision(person.screen.run).get("limits", {}))
 
 
-def _outcome(person, part, row):
-    stored = person.files.decision(person.screen.run).get(part, [])
-    return next((each for each in stored if each["row"] == int(row.key)), None)
+def _checks(person, part):
+    return person.files.meta(person.screen.run, "checks", {}).get(part, [])
+
+
+def _until_checked(person):
+    person.tab.settle()
+    person.tab.page.locator("[data-id=going]:visible").wait_for(state="hidden")
+    person.tab.settle()
 
 
 @move("decide", when=_is_a_solver_run)
@@ -132,10 +137,14 @@ def round_it(person):
     digits = person.random.randint(2, 4)
     person.fill("digits", str(digits))
     person.click("Round it")
-    person.tab.settle()
+    _until_checked(person)
     if person.look().warns("nearest such designs"):
         return
-    person.wait_for("the round design to be in the file", lambda: _outcome(person, "rounded", row))
+    shown = person.tab.page.locator("h2[data-reveal]:visible")
+    person.wait_for(
+        "the round design to be in the file",
+        lambda: int(shown.get_attribute("data-reveal")) < person.files.evaluations(person.screen.run),
+    )
     person.tally["a round design is in the file"] += 1
 
 
@@ -149,11 +158,13 @@ def test_a_tolerance(person):
     fields = ClickedForm(person.tab).fields
 
     def compare():
-        test = _outcome(person, "tests", row) or {}
-        shown = [number(fields["percent"]), number(fields["samples"])]
-        person.compare("the test is what the form showed", shown, [test.get("percent"), test.get("samples")])
+        test = next((each for each in _checks(person, "tests") if each["row"] == int(row.key)), {})
+        shown = [{f"by up to {number(fields['percent']):g} %"}, number(fields["samples"])]
+        stored = [set(test.get("scatter", {}).values()), test.get("samples")]
+        person.compare("the test is what the form showed", shown, stored)
 
     person.eventually(compare)
+    _until_checked(person)
 
 
 @move("decide", weight=5, tiring=2, when=_has_options, do="refine")
