@@ -40,3 +40,27 @@ function ringInPlots(link, row) {
     }
   }
 }
+
+// Shows the picture at this address in a corner that the mouse is not in, or hides it. It stays in one place, so
+// that a design is seen to change as the mouse moves along a front.
+function previewPicture(address) {
+  let preview = document.getElementById("preview");
+  if (!preview) {
+    preview = Object.assign(document.createElement("img"), { id: "preview", alt: "", hidden: true });
+    preview.style.cssText = `position: fixed; z-index: 2000; bottom: 12px; max-width: min(360px, 45vw); max-height: 40vh;
+      border-radius: 6px; background: #fff; box-shadow: 0 2px 14px #0008; pointer-events: none; right: 12px`;
+    preview.onload = preview.onerror = () => {
+      preview.hidden = !(preview.dataset.wanted && preview.naturalWidth);
+    };
+    addEventListener("pointermove", ({ clientX }) => {
+      const isInTheWay = clientX > innerWidth - 400;
+      Object.assign(preview.style, isInTheWay ? { left: "12px", right: "" } : { left: "", right: "12px" });
+    });
+    for (const leaving of ["pointerdown", "keydown"]) addEventListener(leaving, () => previewPicture(""), true);
+    document.body.append(preview);
+  }
+  if (address === preview.dataset.wanted) return;
+  preview.dataset.wanted = address;
+  if (address) preview.src = address;
+  else preview.hidden = true;
+}

@@ -64,6 +64,8 @@ class Pane {
     onHover(model, (row) => {
       for (const node of root.querySelectorAll("[data-row]"))
         node.classList.toggle("hover", node.dataset.row === `${row}`);
+      const pictures = root.querySelector("[data-pictures]")?.dataset.pictures;
+      if (pictures && !matchMedia(PHONE).matches) previewPicture(row < 0 ? "" : pictures + row);
     });
   }
 

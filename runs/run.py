@@ -26,8 +26,10 @@ _DECISION_IN_FORMAT_1 = ("limits", "choice", "pins", "note")
 class Run:
     """What a run file held at the last `refresh`, which reads only what is new."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, run_id: str = "") -> None:
         self.path = path
+        #: What addresses call it.
+        self.id = run_id or path.stem
         self.iterations: list[Iteration] = []
         #: What the person has called it, if anything, and what they have decided.
         self.name = ""

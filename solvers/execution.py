@@ -100,6 +100,7 @@ def execute(
         if caller:
             note_identity(record, problem)
         writer.flush()
+        journal.load_attachments(record, record.front().tolist())
         journal.put(final_list=final_rows(result))
         writer.write_status(stop_of(result).state, result.stop_reason, len(result.f))
         return result

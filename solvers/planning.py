@@ -112,6 +112,9 @@ def eased_journal(before: Journal, layout: Layout, evaluations: int, owner: str,
     record = Evaluations(replace(layout, extras=old.layout.extras))
     failures = {k: old.failures[row] for k, row in enumerate(rows.tolist()) if row in old.failures}
     record.append(old.x[rows], y, [EARLIER] * len(rows), failures, old.extras[rows])
+    before.load_attachments(old, rows.tolist())
+    for new, row in enumerate(rows.tolist()):
+        record.attachments.add(new, old.attachments.get(row, ()))
     record.notices = old.notices
     record.models = old.models
     record.inputs = old.inputs
@@ -152,6 +155,7 @@ def add_evaluation(path: Path, tried: Evaluations, which: int = 0) -> int:
         row, extras = len(record), tried.extras[which, : len(record.layout.extras)]
         failures = {0: tried.failures[which]} if which in tried.failures else {}
         record.append(tried.x[which], tried.measured[which], [WHAT_IF], failures, extras)
+        record.attachments.add(row, tried.attachments.get(which, ()))
         estimate(record)
         budget = max(plans[-1].options.max_evaluations, record.paid)
         plans[-1] = replace(plans[-1], options=replace(plans[-1].options, max_evaluations=budget))

@@ -150,6 +150,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     with opened(Path(path).expanduser()) as journal, journal.transaction("DEFERRED"):
         record, plans, status = journal.record(), journal.plans, journal.status.current(Path(path).expanduser())
         iterations, final = journal.read_iterations(0), journal.optional("final_list", list[int]) or []
+        journal.load_attachments(record, record.front().tolist())
         origin = journal.origin
         model = formulas_of(origin, record.layout)
         table = journal.optional("table", dict[str, Any]) or {}

@@ -26,7 +26,8 @@ LAYERS = [
     "solvers.record solvers.space",
     "problems",
     "problems.tables",
-    "problems.processes problems.layout problems.name_matching problems.errors problems.limits problems.text_files",
+    "problems.processes problems.layout problems.name_matching problems.errors problems.limits problems.text_files"
+    " problems.attachments",
     "analysis",
     "assets",
 ]

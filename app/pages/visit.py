@@ -108,7 +108,7 @@ class Visitor:
         return [card for card in list_studies() if self.owns(card.owner)]
 
     def open_run(self, run_id: str) -> Run:
-        return Run(data_folder.path_of(run_id))
+        return Run(data_folder.path_of(run_id), run_id)
 
     def import_run(self, data: bytes, path: Path | None = None) -> str:
         """Keep a run file as the visitor's own, and return its id."""

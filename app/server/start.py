@@ -71,10 +71,12 @@ def _is_news(record: logging.LogRecord) -> bool:
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
     from panel.io.server import get_server
 
+    from .attachment_route import AttachmentRoute
     from .navigation import PageScript, Shell, Thumbnails
     from .save_route import Entries, Inbox
 
     routes = [("/page.js", PageScript), ("/thumbnails.png", Thumbnails), ("/entries", Entries, {"inbox": Inbox(site)})]
+    routes.append(("/attachment", AttachmentRoute, {"needs_login": site.login}))
     options |= {"title": "Paretoscope", "extra_patterns": routes}
     for attempt in (_DEFAULT_PORT, 0) if port is None else (port,):
         try:

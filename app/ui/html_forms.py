@@ -14,6 +14,7 @@
 | `data-opens`, `data-closes` | open the `dialog` with this `data-id`; close it |
 | `data-id` | tells an element from its siblings when new HTML is merged in |
 | `data-reveal` | on a phone, it is scrolled into view when this value changes; with `data-far`, on any screen |
+| `data-pictures` | with a row after it, the address of the picture that is shown while the mouse is over that row |
 | `data-focus`, `data-mistake` | gets the keyboard when it appears; where the mistake of an action is shown |
 """
 

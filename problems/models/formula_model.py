@@ -103,7 +103,9 @@ class FormulaModel(Model):
             extras = {name: np.array([value]) for name, value in found.others.items()} | extras
         f, g, h = y[:, :m], y[:, m : m + p], y[:, m + p : m + p + q]
         forms = (ReturnForm(remark=found.remark) if found and found.remark else PLAIN, PLAIN, PLAIN)
-        return Values(f, g, h, forms, units=found.units if found else None, extras=extras)
+        if not found:
+            return Values(f, g, h, forms, extras=extras)
+        return Values(f, g, h, forms, units=found.units, extras=extras, attachments=found.attachments)
 
     def _inputs(self, x: np.ndarray, outputs: Mapping[str, np.ndarray]) -> np.ndarray:
         unknown = np.full(len(x), np.nan)

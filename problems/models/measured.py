@@ -5,6 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from ..attachments import Attachment
 from ..errors import InputError
 
 BY_HAND = (
@@ -22,6 +23,7 @@ class Measurement(NamedTuple):
     others: Mapping[str, float] | None = None
     #: What to tell the user about how they were read.
     remark: str = ""
+    attachments: tuple[Attachment, ...] = ()
 
 
 class OutputSource(Protocol):

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..attachments import attachments_among
 from ..errors import EvaluationError, FieldError, InputError, listed, unknown
 from ..formulas.grammar import is_name, names_in, parse, parse_mended, parts_of
 from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
@@ -77,7 +78,8 @@ class NamedFunction:
             self._refuse(self.labels[places.index(None)], dict(entries), len(results))
         self._has_worked = True
         others = {label: results[label] for k, label in enumerate(labels) if k not in places}
-        return Measurement(np.array([results[labels[k or 0]] for k in places]), others=others)
+        attachments, remark = attachments_among(entries)
+        return Measurement(np.array([results[labels[k or 0]] for k in places]), None, others, remark, attachments)
 
     def _refuse(self, label: str, entries: dict[str, Any], numbers: int) -> None:
         if label in entries:

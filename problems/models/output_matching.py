@@ -67,7 +67,7 @@ def _arranged(values: Values, layout: Layout, notice: Notice) -> Values:
         if kind and form.truths:
             notice(_about_truths(kind, outputs, rows, form))
         arranged.append((rows, form))
-    return replace(Values.of(*arranged), extras=extras)
+    return replace(Values.of(*arranged), extras=extras, attachments=values.attachments)
 
 
 def _columns(form: ReturnForm, outputs: Sequence[Output], kind: int, layout: Layout, notice: Notice) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..attachments import Attachment, attachments_among
 from ..errors import EvaluationError, InputError
 from ..name_matching import entries_of
 
@@ -27,6 +28,8 @@ class ReturnForm(NamedTuple):
     absent: bool = False
     #: What to tell the user about how it was read.
     remark: str = ""
+    #: The texts and files that came along by name.
+    attachments: tuple[Attachment, ...] = ()
 
 
 PLAIN = ReturnForm()
@@ -50,11 +53,14 @@ class Values:
     units: Mapping[str, str] | None = None
     #: By name, the outputs that are neither objective nor constraint, with a value for each point.
     extras: Mapping[str, np.ndarray] | None = None
+    #: The pictures, texts and files of its one point.
+    attachments: tuple[Attachment, ...] = ()
 
     @classmethod
     def of(cls, *blocks: tuple[np.ndarray, ReturnForm], pooled: bool = False) -> "Values":
         (f, f_form), (g, g_form), (h, h_form) = blocks
-        return cls(f, g, h, (f_form, g_form, h_form), pooled)
+        attachments = {each.name: each for _, form in blocks for each in form.attachments}
+        return cls(f, g, h, (f_form, g_form, h_form), pooled, attachments=tuple(attachments.values()))
 
     @property
     def sizes(self) -> tuple[int, int, int]:
@@ -143,12 +149,13 @@ def _in_order(returned: Any, count: int | None, what: str) -> tuple[np.ndarray, 
 def _labelled(
     entries: list[tuple[str, Any]], count: int | None, what: str, returned: Any
 ) -> tuple[np.ndarray, ReturnForm]:
-    parts, labels = [(np.empty((count or 1, 0)), [])], []
+    parts, labels, others = [(np.empty((count or 1, 0)), [])], [], []
     for label, entry in entries:
         try:
             part = _columns(entry, count, what)
         except (TypeError, ValueError):
             # A status text or a mesh may come along. If it was wanted, its label will be missed.
+            others += [(label, entry)] if count is None else []
             continue
         width = part[0].shape[1]
         parts.append(part)
@@ -157,13 +164,15 @@ def _labelled(
     if not labels and what == "objectives":
         raise EvaluationError(f"the function returned no numbers: {returned!r:.200}")
     keyed = isinstance(returned, Mapping) or not hasattr(returned, "__len__")
-    return rows, ReturnForm(tuple(labels), keyed, _positions(truths), remark=_order_of_rows(returned, count))
+    attachments, remark = attachments_among(others)
+    remark = remark or _order_of_rows(returned, count)
+    return rows, ReturnForm(tuple(labels), keyed, _positions(truths), remark=remark, attachments=attachments)
 
 
 def _labelled_rows(returned: list[Any], what: str) -> tuple[np.ndarray, ReturnForm]:
     """A dict or the like for each point. A point that lacks one of the labels has failed."""
     blocks = [read_block([np.nan] if row is None else row, None, what) for row in returned]
-    form = max((form for _, form in blocks), key=lambda form: len(form.labels))
+    form = max((form for _, form in blocks), key=lambda form: len(form.labels))._replace(attachments=())
     values = [dict(zip(own.labels, row[0], strict=False)) for row, own in blocks]
     return np.array([[row.get(label, np.nan) for label in form.labels] for row in values]), form
 

@@ -11,6 +11,7 @@ from .. import InputError
 from ..errors import counted
 from ..name_matching import split_unit
 from .amounts import amount_in
+from .archive import archive_of, note_absent_pictures
 from .cell_kinds import VALUES, Kind, is_value, kinds_of
 from .cells import unescaped
 from .dates import read_dates
@@ -37,11 +38,17 @@ def read_table(
     options: ReadOptions = ReadOptions(),  # noqa: B008
     on_progress: Callable[[float], None] = lambda share: None,
 ) -> Table:
-    """A text or a workbook as a table of options. `on_progress` hears of the share that is done."""
-    sheet = read_sheet(data, options, (), lambda share: on_progress(_SPLIT * share))
+    """A text, a workbook or a zip of one as a table of options. `on_progress` hears of the share that is done."""
+    archive = archive_of(data)
+    sheet = read_sheet(archive.table if archive else data, options, (), lambda share: on_progress(_SPLIT * share))
     if not sheet.lines:
         raise InputError("the table has no rows of options")
-    return table_of(sheet, options.decimal, lambda share: on_progress(_SPLIT + (1 - _SPLIT) * share))
+    table = table_of(sheet, options.decimal, lambda share: on_progress(_SPLIT + (1 - _SPLIT) * share))
+    if archive:
+        archive.attach(table)
+    else:
+        note_absent_pictures(table)
+    return table
 
 
 def table_of(sheet: Sheet, decimal: str | None = None, on_progress: Callable[[float], None] = lambda _: None) -> Table:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import InputError
+from ..attachments import Attachment
 from ..errors import unknown
 from ..name_matching import candidates
 from .scales import Scale
@@ -26,6 +27,8 @@ class Table(Sheet):
     as_typed: dict[str, np.ndarray] = field(default_factory=dict)
     #: The numeric columns that may be categories: postcodes such as 02134, or a few numbers among many an "auto".
     codes: set[str] = field(default_factory=set)
+    #: By row, the pictures and files that came with it in a zip.
+    attachments: dict[int, tuple[Attachment, ...]] = field(default_factory=dict)
 
     @property
     def numeric(self) -> list[str]:

@@ -73,6 +73,8 @@ def as_record(table: Table, roles: Mapping[str, str], name: str) -> Evaluations:
     record.failures = {
         k: Failure(f"'{objectives[np.isfinite(f[k]).argmin()]}' has no value") for k in np.flatnonzero(missing).tolist()
     }
+    for row, attachments in table.attachments.items():
+        record.attachments.add(row, attachments)
     return record
 
 

@@ -74,6 +74,7 @@ class JournalWriter(Callback):
                 journal.write_evaluations(record, self._saved)
                 journal.write_iterations(self._iterations, self._iteration_count)
                 journal.write_side_calls(self._side_calls)
+            record.attachments.release()
             self._saved = len(record)
             self._facts = facts
             self._iteration_count += len(self._iterations)

@@ -59,6 +59,18 @@ class Recorder:
         except EvaluationError as error:
             y, extras, reasons = np.nan, np.nan, dict.fromkeys(range(len(x)), error.failure)
         record.append(x, y, kinds, reasons, extras)
+        if not reasons and isinstance(outcome, Values) and outcome.attachments:
+            self._attach(outcome)
+
+    def _attach(self, values: Values) -> None:
+        record = self._record
+        record.attachments.add(len(record) - 1, values.attachments)
+        if record.attachments.is_too_large:
+            record.attachments.make_room(record.front().tolist())
+            self.notice(
+                f"A run keeps {limits.RUN_ATTACHMENT_BYTES // 10**6} MB of pictures and files, so the oldest were "
+                "dropped, and those of the front last."
+            )
 
     def _extras(self, values: Values, failed: list[int]) -> np.ndarray | float:
         if not values.extras or len(failed) == len(values.f):

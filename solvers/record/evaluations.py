@@ -12,6 +12,7 @@ from ...problems.errors import Failure
 from ...problems.layout import Layout
 from ...problems.sentinels import Sentinels
 from ...problems.tolerances import Tolerances
+from .attachment_table import Attachments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,6 +80,7 @@ class Evaluations:
     def __init__(self, layout: Layout) -> None:
         self.kinds: list[str] = []
         self.failures: dict[int, Failure] = {}
+        self.attachments = Attachments()
         self.earlier = 0
         #: The rows that failed in an outage. They cost nothing, and their points are tried again.
         self.excused: set[int] = set()
@@ -103,6 +105,10 @@ class Evaluations:
         self.layout = layout
         self._tolerances, self._sentinels = Tolerances(layout), Sentinels(layout)
         self._forget_verdicts()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A result that an earlier version has pickled has no attachments."""
+        vars(self).update({"attachments": Attachments()} | state)
 
     def __len__(self) -> int:
         return len(self.kinds)

@@ -4,7 +4,7 @@ import json
 import re
 import sqlite3
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
@@ -16,6 +16,7 @@ from ...problems.layout import Layout
 from ...problems.name_matching import numbers_of
 from ...problems.origin import Origin
 from ...problems.stored_json import checked, plain
+from . import attachment_table
 from .evaluations import Correction, Estimates, Evaluations, Notes
 from .iteration import Iteration
 from .plan import Heading, Plan
@@ -35,6 +36,7 @@ _TABLES = {
     "side_calls": "(number INTEGER PRIMARY KEY, evaluations INTEGER NOT NULL, request BLOB NOT NULL, "
     "height INTEGER NOT NULL, answer BLOB NOT NULL)",
 }
+_WHEN_NEEDED = {"attachments": attachment_table.COLUMNS}
 _NEW_IN_FORMAT_2 = "side_calls"
 #: A file holds only the text of a failure, which begins with the name of its exception.
 _STORED_SLIP = re.compile(rf"{'|'.join(error.__name__ for error in SLIPS)}|.* is minus infinity$")
@@ -95,8 +97,8 @@ class Journal:
             if words[:2] not in (["CREATE", "TABLE"], ["CREATE", "VIEW"], ["CREATE", "INDEX"]):
                 raise Damage(f"'{name}' is not a plain table")
             found[str(name).lower()] = "".join(words)
-        for name, columns in _TABLES.items():
-            optional = name == _NEW_IN_FORMAT_2 and name not in found and self.version < 2
+        for name, columns in (_TABLES | _WHEN_NEEDED).items():
+            optional = name not in found and (name in _WHEN_NEEDED or (name == _NEW_IN_FORMAT_2 and self.version < 2))
             if not optional and found.get(name) != f"CREATE TABLE {name} {columns}".upper().replace(" ", ""):
                 raise Damage(f"its table '{name}' is {'not that of a run file' if name in found else 'missing'}")
 
@@ -221,13 +223,17 @@ class Journal:
         if not record.layout.complete:
             record.adopt(self.layout)
         query = "SELECT number, kind, x, y, failure FROM evaluations WHERE number >= ? ORDER BY number"
-        cursor = self.connection.execute(query, (len(record),))
+        first = len(record)
+        cursor = self.connection.execute(query, (first,))
         with damage_in("evaluations"):
             while rows := cursor.fetchmany(20_000):
                 if max(len(row[3] or b"") for row in rows) > _width(record.layout):
                     # The run has come upon a further output.
                     record.adopt(self.layout)
                 _append(record, rows)
+        if len(record) > first:
+            with damage_in("attachments"):
+                record.attachments.read(self.connection, first, len(record))
         for correction in self.corrections[record.corrections :]:
             if 8 * len(correction.y) > _width(record.layout):
                 record.adopt(self.layout)
@@ -252,6 +258,16 @@ class Journal:
 
         rows = map(row, range(first, len(record)), x, y)
         self.connection.executemany("INSERT OR IGNORE INTO evaluations VALUES (?, ?, ?, ?, ?)", rows)
+        record.attachments.write(self.connection)
+
+    def point(self, row: int) -> np.ndarray | None:
+        """The variables of one evaluation, as they were first written."""
+        found = self.connection.execute("SELECT x FROM evaluations WHERE number = ?", (row,)).fetchone()
+        return found and np.frombuffer(found[0], "<f8")
+
+    def load_attachments(self, record: Evaluations, rows: Iterable[int]) -> None:
+        with damage_in("attachments"):
+            record.attachments.load(self.connection, rows)
 
     def write_iterations(self, iterations: Sequence[Iteration], first: int) -> None:
         rows = (

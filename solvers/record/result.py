@@ -87,6 +87,12 @@ class Result:
         return [{v.name: argument(v, value) for v, value in zip(variables, x, strict=True)} for x in self.x.tolist()]
 
     @property
+    def attachments(self) -> list[dict[str, str | bytes]]:
+        """For each point of the front, by name: its texts, and the bytes of its pictures and files."""
+        kept = self._record.attachments
+        return [{each.name: each.value for each in kept.get(row, ()) if each.content} for row in self._rows.tolist()]
+
+    @property
     def least_infeasible(self) -> Point | None:
         """The closest miss if no point is feasible; otherwise None."""
         return None if len(self._rows) else self._record.closest_miss()

@@ -36,6 +36,7 @@ class Details:
             variables=explanations.variable_rows(options, row),
             extras=[[column.title, options.quantity(column, row)] for column in options.extras],
             estimated=any(column.errors(options.record, row) for column in options.columns),
+            exhibits=options.pictures.of(row, embedded=not live),
             origin=Markup(self.origin(row, live)),
             live=live,
         )

@@ -6,7 +6,7 @@ import param
 
 from ...ui.fields import Fields
 
-VIEWS = ("Overview", "Plot", "Parallel axes", "Table", "Shortlist")
+VIEWS = ("Overview", "Plot", "Parallel axes", "Table", "Pictures", "Shortlist")
 
 
 class Look(Fields):

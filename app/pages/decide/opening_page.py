@@ -12,6 +12,7 @@ import param
 
 from .... import assets
 from ....problems import InputError, limits
+from ....problems.tables.archive import table_bytes
 from ....problems.tables.inferred_values import read_table
 from ....problems.tables.sheet import ReadOptions
 from ....problems.tables.workbook import sheet_names
@@ -187,7 +188,7 @@ class OpeningPage:
         self._keep_answers()
         try:
             self._sheets = []
-            self._sheets = await aside(partial(sheet_names, source.data))
+            self._sheets = await aside(lambda: sheet_names(table_bytes(source.data)))
             table = await aside(lambda: read_table(source.data, source.reading, partial(setattr, self, "_done")))
             self._setup = await aside(lambda: ColumnRoles(source.name, table, self._said))
         except InputError:

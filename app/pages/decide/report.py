@@ -121,7 +121,7 @@ def report_html(
         details=Markup("".join(details.of(row, live=False) for row in chosen)),
         is_unbeaten=choice is not None and options.best_beater(choice, standing.unbeaten) is None,
         tests={row: Markup(html) for row in tested if (html := details.tested(row) + details.from_run_file_2(row))},
-        comparison=Markup(part("comparison", side_by_side(decision, chosen + others))) if others else "",
+        comparison=Markup(part("comparison", side_by_side(decision, chosen + others, embedded=True))) if others else "",
         advice=Markup(_advice(decision)),
         pinned=bool(pinned),
         answers=Markup(part("reported_answers", decision, Inference(decision).recommendation() if answered else None)),

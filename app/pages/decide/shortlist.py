@@ -50,8 +50,8 @@ def _entries(options: OptionSet, column: Column, rows: list[int]) -> list[Compar
     ]
 
 
-def side_by_side(decision: Decision, rows: list[int]) -> dict[str, object]:
-    """The values for the `comparison` macro."""
+def side_by_side(decision: Decision, rows: list[int], embedded: bool = False) -> dict[str, object]:
+    """The values for the `comparison` macro. The pictures of a report are `embedded`."""
     options = decision.options
     heads = [
         Head(row, decision.letters.get(row, ""), options.title(row), row == decision.choice, flag_of(decision, row))
@@ -64,9 +64,12 @@ def side_by_side(decision: Decision, rows: list[int]) -> dict[str, object]:
         "Constraints": options.constraints[:_MOST_ROWS],
         "Other results": options.extras,
     }
+    exhibits = [{each.name: each for each in options.pictures.of(row, embedded)} for row in rows]
+    names = dict.fromkeys(name for own in exhibits for name, each in own.items() if each.kind != "file")
     tests = [options.checks.test(row) for row in rows]
     return {
         "heads": heads,
+        "exhibits": {name: [own.get(name) for own in exhibits] for name in names},
         "tests": tests if any(tests) else [],
         "tests_differ": len({tuple(test.scatter.items()) for test in tests if test}) > 1,
         "sections": {

@@ -14,6 +14,7 @@ from ....problems import InputError
 from ....problems.stored_json import plain
 from ....problems.tables.sheet import ReadOptions
 from ....problems.tables.table import Table
+from ....runs.pictures import contents_of
 from ....runs.run import Run
 from ....runs.tables.imported import as_record, facts_of
 from ....solvers import planning
@@ -55,8 +56,10 @@ def keep(
     name: str, table: Table, roles: Mapping[str, str], source: TableFile | None, owner: str, before: Run | None
 ) -> Run:
     """A new run, or one in the place of the run `before`, whose decision it takes over."""
-    record = as_record(table, roles, name)
     facts, original = facts_of(table, roles), original_of(before) if before and not source else None
+    if original:
+        table.attachments = {row: contents_of(original.path, row) for row in original.record.attachments}
+    record = as_record(table, roles, name)
     if original and original.table:
         earlier = original.table
         facts = replace(facts, set_aside=earlier.set_aside, left_out=earlier.left_out + facts.left_out)

@@ -14,6 +14,7 @@ from ...ui.markup import html
 from ..options.decision import KEPT, MOST_PINS, Decision
 from ..options.decision_edits import pane_for
 from ..options.limits_bar import LimitsBar
+from ..options.pictures import hover_address
 from . import part
 from .advice import AdviceTab
 from .checking import Checking
@@ -21,6 +22,7 @@ from .details import Details
 from .look import VIEWS, Look
 from .options_table import OptionsTable
 from .parallel_panel import ParallelPanel
+from .picture_wall import PictureWall
 from .plot_layers import scene_of
 from .plot_panel import PlotPanel
 from .questions import Questions
@@ -51,6 +53,7 @@ class DecideView:
     ) -> None:
         self._decision = decision
         self._details = details
+        self._run = run
         self._checking = checking
         look = self._look = Look()
         link = secrets.token_hex(4)
@@ -62,11 +65,11 @@ class DecideView:
         self._questions = Questions(decision, self._update)
         self._sharing = ShareTab(decision, details, run, lambda: (self._plot.view, look.fit))
         self._legend = html(margin=(2, 5))
-        self._choice = pane_for(decision)
+        self._choice = pane_for(decision, link=link)
+        self._wall = PictureWall(decision, styles=_share(1), visible=False)
         self._option = pane_for(decision, {"shortlist": lambda *_: look.param.update(view="Shortlist")})
         self._shortlist = pane_for(decision, css_classes=["filled"], styles=_share(1), visible=False)
-        views = {view: view for view in VIEWS}
-        self._switch = Form("view", look, lambda: part("views", look, views), {}, sizing_mode=None, margin=(2, 5))
+        self._switch = Form("view", look, self._views, {}, sizing_mode=None, margin=(2, 5))
         self._switch.refresh()
         self._suggested: list[int] = []
         #: The tab whose suggestions the plots show. A look at one of them does not change that.
@@ -95,6 +98,10 @@ class DecideView:
         decision.param.watch(self._changed, [name for name in KEPT if name != "note"] + ["options", "focus", "search"])
         self._update()
 
+    def _views(self) -> str:
+        has_pictures = bool(self._decision.options.pictures.names)
+        return part("views", self._look, {view: view for view in VIEWS if view != "Pictures" or has_pictures})
+
     def _lay_out(self, heading: Any, above: Any, height: str) -> Any:
         self._plots = row(self._plot.layout, self._parallel.layout, sizing_mode="stretch_both", margin=0)
         self._plot.layout.styles = _share(58)
@@ -105,7 +112,7 @@ class DecideView:
         self._plots.stylesheets = on_phone("flex: none; flex-direction: column;")
         for view, pixels in ((self._plot.layout, 340), (self._parallel.layout, 280), (self._table.pane, 330)):
             view.stylesheets = [*view.stylesheets, *on_phone(f"flex: none; height: {pixels}px;")]
-        self._shortlist.stylesheets = on_phone("flex: none;")
+        self._shortlist.stylesheets = self._wall.pane.stylesheets = on_phone("flex: none;")
         main = column(
             wrapping(heading, self._switch),
             self._limits.pane,
@@ -113,6 +120,7 @@ class DecideView:
             self._plots,
             self._legend,
             self._table.pane,
+            self._wall.pane,
             self._shortlist,
             sizing_mode="stretch_both",
             margin=0,
@@ -133,6 +141,7 @@ class DecideView:
             self._parallel.layout.visible = look.shows("Parallel axes")
             self._plots.visible = self._legend.visible = self._plot.controls.visible = plots
             self._table.pane.visible = look.shows("Table")
+            self._wall.pane.visible = look.view == "Pictures" and bool(self._decision.options.pictures.names)
             self._shortlist.visible = look.view == "Shortlist"
             self._side.visible = not (look.wide or self._shortlist.visible)
             self._switch.refresh()
@@ -164,7 +173,7 @@ class DecideView:
             self._limits.show()
             self._draw()
             doubts = "" if decision.choice is None else self._details.doubts(decision.choice)
-            self._choice.html = part("choice", decision, doubts)
+            self._choice.html = part("choice", decision, doubts, hover_address(self._run) if self._run else "")
             if self._tabs.active == _OPTION:
                 self._show_option()
             if self._tabs.active == _SHARE:
@@ -195,6 +204,8 @@ class DecideView:
             compared = side_by_side(decision, rows) if rows else None
             self._shortlist.html = part("shortlist", decision, compared, MOST_PINS)
             return
+        if self._wall.pane.visible:
+            return self._wall.show()
         self._table.show(self._suggested)
         scene = scene_of(decision, self._look.fit, self._suggested, self._table.found, decision.focus)
         if self._look.shows("Plot"):

@@ -20,6 +20,7 @@ from ....solvers.record.checks import Checks
 from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from .limits import Limits
+from .pictures import OptionPictures
 
 _HOW_MADE = {"rounded": "rounded", "changed": "changed", "holding": "made to hold"}
 
@@ -51,14 +52,15 @@ class OptionSet:
         lines: list[int] | None = None,
         facts: TableFacts | None = None,
         designs: list[int] | None = None,
-        checks: Checks | None = None,
+        run: Run | None = None,
     ) -> None:
         """A table comes with each row's number in its file, and experiments by hand with that of its design."""
         self._designs = designs
         self.record = record
         self.lines = lines
         self.facts = facts or TableFacts()
-        self.checks = checks or Checks()
+        self.checks = run.checks if run else Checks()
+        self.pictures = OptionPictures(record, run)
         #: How each design that a person has made from another came to be. These are options even if they are beaten.
         self.made = {each.row: _HOW_MADE[each.how] for each in self.checks.variants}
         #: The rows that are options under some limits.
@@ -196,4 +198,4 @@ class OptionSet:
 
 def options_of(run: Run) -> OptionSet:
     facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
-    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers, run.checks)
+    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers, run)

@@ -1,6 +1,7 @@
 """The live front, the ways to look at it, and the brush on it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
 from ...plots.front import View, front, heights, leading, values_of
 from ...plots.live import CLICK_PIXELS, LivePlot, subscribed
+from ...plots.naming import Naming
 from ...plots.palette import concept_key
 from ...plots.run_snapshot import NONE, Moment
 from ...ui.layouts import row
@@ -24,7 +26,8 @@ from ...ui.widgets import TOGGLES, axis_selects, select
 class FrontPanel:
     """The plot of the front. Its brush is worked out against all points, so it also finds those that are not drawn."""
 
-    def __init__(self, on_select: Callable[[np.ndarray], None], on_view: Callable[[], None]) -> None:
+    def __init__(self, on_select: Callable[[np.ndarray], None], on_view: Callable[[], None], link: str) -> None:
+        self._link = link
         self._on_select = on_select
         self._on_view = on_view
         self._record: Evaluations | None = None
@@ -99,7 +102,8 @@ class FrontPanel:
             concepts = concepts_of(evidence, choices[self._colour.value], feasible, moment.front)
         self.key = concept_key(concepts)
         groups = {each.name: each.front for each in concepts}
-        self.plot.show(front(record, moment.layers, self.view, known=self._known, brush=self._brush, groups=groups))
+        more = {"known": self._known, "brush": self._brush, "naming": replace(Naming.of_run(record), link=self._link)}
+        self.plot.show(front(record, moment.layers, self.view, groups=groups, **more))
 
     def hidden_by_logarithm(self) -> int:
         """How many points of the front a logarithmic axis cannot show."""

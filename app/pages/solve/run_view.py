@@ -1,5 +1,6 @@
 """One run in linked plots, live or replayed."""
 
+import secrets
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -100,11 +101,12 @@ class RunView:
         self._legend = html(margin=0, align="center", styles={"flex": "1 1 220px"})
         self._replay = ReplayControls(self.draw)
         self._receipt = FrameReceipt()
-        self._front = FrontPanel(self._select, self.draw)
+        link = secrets.token_hex(4)
+        self._front = FrontPanel(self._select, self.draw, link)
         self._space = SpacePanel(self.draw)
         self._filter = FilterPanel()
         self._histories = ProgressPanel(self._replay.go_to_evaluation)
-        self._table = SelectionTable(self._list_front)
+        self._table = SelectionTable(self._list_front, link)
         self._failed = Interactive({"failures": self._list_failures}, sizing_mode=None, visible=False)
         self._failures = ""
         key = wrapping(self._legend, self._front.logs, margin=(0, 5))

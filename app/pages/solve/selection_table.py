@@ -14,6 +14,7 @@ from ....solvers.record.run_warnings import broken_constraints
 from ...ui.download_columns import download_points
 from ...ui.html_forms import Download, Interactive
 from ...ui.paging import Paging
+from ..options.pictures import hover_address
 from . import part
 
 _PAGE_ROWS = 50
@@ -42,7 +43,7 @@ def _doubt_about(record: Evaluations, chosen: int) -> str:
 
 
 class SelectionTable:
-    def __init__(self, on_list: Callable[[], None]) -> None:
+    def __init__(self, on_list: Callable[[], None], link: str) -> None:
         self._record: Evaluations | None = None
         self._rows = np.empty(0, dtype=int)
         self._chosen: int | None = None
@@ -53,7 +54,7 @@ class SelectionTable:
         self._table: tuple[object, str] = (None, "")
         actions = {"list": lambda *_: on_list(), "front": self._front_file, "choice": self._choice_file}
         actions |= {"sort": self._sort, "turn": self._turn}
-        self.pane = Interactive(actions, entries=["choose"], margin=(2, 10))
+        self.pane = Interactive(actions, entries=["choose"], link=link, margin=(2, 10))
 
     def open(self, run: Run, decide_link: str, target: str) -> None:
         """Turn to another run. Without a `target` for it, no choice can be made."""
@@ -105,6 +106,7 @@ class SelectionTable:
             self._table = wanted, self._table_html(record) if len(self._rows) else ""
         bar = part(
             "selection",
+            pictures=hover_address(self._run) if self._run else "",
             count=len(self._rows),
             chosen="" if chosen is None else _summary(record, chosen),
             doubt="" if chosen is None else _doubt_about(record, chosen),

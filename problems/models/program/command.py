@@ -8,11 +8,12 @@ import shutil
 import sys
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 
+from ...attachments import Attachment, attachments_among
 from ...errors import EvaluationError, FieldError, unknown
 from ...processes.killing import scratch_folder, tail
 from ..measured import Measurement
@@ -25,7 +26,7 @@ from .templates import Template, filled_argument, slots_in
 from .working_folder import Workplace
 
 #: These keys change no value.
-HARMLESS_KEYS = ("timeout", "retries", "keep_failed")
+HARMLESS_KEYS = ("timeout", "retries", "keep_failed", "keep")
 _KEYS = ("run", "outputs", "convention", "templates", "files", *HARMLESS_KEYS)
 #: The file in which each convention puts the variables.
 _INPUT_FILES = {"named": "input.json", "nomad": "x.txt"}
@@ -86,6 +87,9 @@ class Command:
             raise FieldError("'timeout' must be a number of seconds above 0")
         if not (isinstance(self.retries, int) and self.retries >= 0):
             raise FieldError("'retries' must be a whole number from 0 on")
+        self._kept = _texts(table, "keep", '["shape.png"]')
+        for entry in [entry for entry in self._kept if not entry or PurePath(entry).anchor or ".." in entry]:
+            raise FieldError(f"'keep' names files inside the program's working folder, and '{entry}' is none")
         self.keep_failed = _USUALLY_KEPT if table.get("keep_failed") is True else table.get("keep_failed", 0)
         if not (isinstance(self.keep_failed, int) and self.keep_failed >= 0):
             raise FieldError("'keep_failed' must be the number of folders to keep, such as 10")
@@ -203,9 +207,18 @@ class Command:
                 said = tail(place.errors) or tail(place.printed)
                 transcript.failure = self._explained(error, place)
                 raise EvaluationError(f"{transcript.failure}\n{said}".strip(), error.failure.kind) from None
+            attachments, on_files = self._files_to_keep(place)
         units = {name: found.unit for name, found in transcript.readings.items()}
-        remark = " ".join(found.remark for found in transcript.readings.values() if found.remark)
-        return Measurement(values, units, remark=remark)
+        remark = " ".join(filter(None, [*(found.remark for found in transcript.readings.values()), on_files]))
+        return Measurement(values, units, remark=remark, attachments=attachments)
+
+    def _files_to_keep(self, place: Workplace) -> tuple[tuple[Attachment, ...], str]:
+        """Those that `keep` names, and what to say of any that are not kept."""
+        found = {entry: sorted(filter(Path.is_file, place.work.glob(entry))) for entry in self._kept}
+        paths = {path.relative_to(place.work).as_posix(): path for each in found.values() for path in each}
+        attachments, remark = attachments_among(paths.items())
+        missing = [f"The program did not always write '{entry}' to keep." for entry in found if not found[entry]]
+        return attachments, " ".join([*missing, remark]).strip()
 
     def _evaluate(self, x: np.ndarray, place: Workplace, transcript: Transcript) -> None:
         self._prepare(x, place)
