@@ -15,7 +15,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 def must(*command: str) -> None:
@@ -52,7 +52,7 @@ def install_debians_browser() -> None:
     release = Path("/etc/os-release")
     if not has_browser() and release.exists() and "\nID=debian" in release.read_text() and os.geteuid() == 0:
         must("apt-get", "update", "-qq")
-        must("apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium", "fonts-dejavu")
+        must("apt-get", "install", "-y", "-qq", "--no-install-recommends", "chromium-headless-shell", "fonts-dejavu")
 
 
 def install_for_tests(extras: str = "test") -> None:

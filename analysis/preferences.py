@@ -17,13 +17,17 @@ _PEOPLE, _CONSULTED = 40_000, 400
 #: How they combine shortfalls: by the sum, the Euclidean length or the largest, and the share of each kind.
 _NORMS = {1.0: 0.35, 2.0: 0.15, np.inf: 0.5}
 #: The chance that an answer is a slip, and the relative difference in loss below which two options feel alike.
-_SLIP, _BLUR = 0.02, 0.01
+_SLIP, _BLUR = 0.14, 0.01
 #: A larger front is sampled, and a question is sought among so many likely favourites.
 _MOST_OPTIONS, _CONTENDERS = 1200, 40
 #: A person is content with an option among this share of their best ones.
 _GOOD_ENOUGH = 0.015
 #: How much a question's power to rule out counts, beside what its answer adds to the recommendation at once.
-_CURIOSITY = 0.03
+_CURIOSITY = 0.15
+#: The questions of a round, and how many more are asked while the answers conflict.
+ROUND, EXTRA = 10, 4
+#: That is while this share of the likely people would have answered otherwise, and no option is this sure to please.
+_CONFLICT, _CONTENT = 0.5, 0.8
 #: Asking ends when one option is the favourite with this chance.
 _SURE = 0.97
 
@@ -132,6 +136,14 @@ class Preferences:
     def weights(self, belief: Belief) -> np.ndarray:
         """How much each objective seems to matter, as shares."""
         return self._weights[belief.people].mean(axis=0)
+
+    def is_in_doubt(self, belief: Belief) -> bool:
+        """Whether the answers conflict so much that further questions are worth the person's time."""
+        decided = [self._agreement(each)[belief.people] for each in belief.answers if not each.torn]
+        if not decided:
+            return False
+        conflict = (np.min(decided, axis=0) < 0.3).mean()
+        return bool(conflict > _CONFLICT and belief.contentment.mean(axis=0).max() < _CONTENT)
 
     def misfits(self, belief: Belief) -> list[int]:
         """The positions of the answers that the others speak against."""

@@ -48,7 +48,7 @@ def _past(journal: Journal, record: Evaluations) -> Past:
     plan, iterations = journal.plans[-1], journal.read_iterations(0)
     # A resumed solver reports its old iterations again, but not those that an outage had misled.
     repeats = sum(step.evaluations - 1 not in record.excused for step in iterations[plan.iterations :])
-    return Past(plan.first, plan.options.workers, journal.read_side_calls(plan.first), iterations, repeats)
+    return Past(plan.first, plan.options.workers, journal.read_side_calls(plan.first), iterations, repeats, plan.within)
 
 
 def _workers(plan: Plan, on_cluster: bool) -> int | None:

@@ -24,6 +24,7 @@ from .record.status import Control, Status
 from .registry import RECOMMENDED, as_recorded, get_solver
 from .resume_checks import signed, solver_origin
 from .solver import Solver
+from .space import Region
 from .warm_start.source import WarmStart
 from .warm_start.values import record_from
 
@@ -172,12 +173,15 @@ def _queue(journal: Journal, plans: list[Plan], pace: float | None) -> None:
     journal.put(plans=plans, status=replace(journal.status, state="queued", reason=""), control=Control(pace=pace))
 
 
-def _extended(journal: Journal, options: Options, aim: list[Any] | None = None) -> list[Plan]:
+def _extended(
+    journal: Journal, options: Options, aim: list[Any] | None = None, within: Region | None = None
+) -> list[Plan]:
     """The plans with which a run goes on under these options."""
     plans = journal.plans
     last = plans[-1]
     if aim:
-        plans.append(_next_leg(journal, get_solver(RECOMMENDED).configured({"aim": aim}), options))
+        leg = _next_leg(journal, get_solver(RECOMMENDED).configured({"aim": aim}), options)
+        plans.append(replace(leg, within=within or None))
     elif last.settings.get("aim") and len(plans) > 1 and journal.status.state == "finished":
         # More budget after a finished refinement goes to the whole front again.
         start = {"first": journal.count("evaluations"), "iterations": journal.count("iterations")}
@@ -186,13 +190,18 @@ def _extended(journal: Journal, options: Options, aim: list[Any] | None = None) 
     return plans
 
 
-def extend(path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None) -> None:
-    """Queue a run again, with a new total budget if given; with `aim`, for a box in objective space."""
+def extend(
+    path: Path, max_evaluations: int | None = None, *, aim: list[Any] | None = None, within: Region | None = None
+) -> None:
+    """Queue a run again, with a new total budget if given.
+
+    With `aim` that goes to a box in objective space, and keeps `within` a part of the variables' box.
+    """
     with _idle(path) as journal:
         options = journal.plans[-1].options
         if max_evaluations is not None:
             options = replace(options, max_evaluations=max_evaluations)
-        _queue(journal, _extended(journal, options, aim), None)
+        _queue(journal, _extended(journal, options, aim, within), None)
 
 
 def continue_with(path: Path, solver: Solver, options: Options, pace: float | None) -> None:

@@ -1,9 +1,22 @@
 """The coordinates that a solver searches in, and the way back to the user's variables."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..analysis.gaussian_process.features import Features
 from ..problems.layout import Layout, Variable
+
+#: A part of the variables' box. By name: the ends of a range, or for a choice or a yes or no, the positions to keep to.
+Region = dict[str, list[float]]
+
+
+def narrowed(variable: Variable, part: list[float] | None) -> Variable:
+    if not part:
+        return variable
+    if variable.choices or variable.boolean:
+        return Variable(variable.name, variable.lower, variable.upper, values=tuple(part))
+    return replace(variable, lower=max(variable.lower, part[0]), upper=min(variable.upper, part[-1]))
 
 
 def _axis(variable: Variable) -> tuple[float, float]:
@@ -27,18 +40,20 @@ class Space:
     that value's size.
     """
 
-    def __init__(self, layout: Layout, start: np.ndarray, scale: bool) -> None:
-        self._least = np.array([variable.lower for variable in layout.variables])
-        self._most = np.array([variable.upper for variable in layout.variables])
+    def __init__(self, layout: Layout, start: np.ndarray, scale: bool, within: Region | None = None) -> None:
+        self._variables = [narrowed(variable, (within or {}).get(variable.name)) for variable in layout.variables]
+        self._least = np.array([variable.lower for variable in self._variables])
+        self._most = np.array([variable.upper for variable in self._variables])
         self.free = np.flatnonzero(self._least < self._most)
-        free = [layout.variables[k] for k in self.free]
+        free = [self._variables[k] for k in self.free]
         self.n = len(free)
         self._logs = np.flatnonzero([v.log and not v.values for v in free])
         self._lists = {k: np.array(v.values) for k, v in enumerate(free) if v.values}
         self._whole = np.flatnonzero([v.discrete and not v.values for v in free])
         self.discrete = np.array([v.discrete for v in free], dtype=bool)
         #: How many named choices each coordinate has, which have no order; 0 for a number.
-        self.choices = np.array([len(v.choices) for v in free], dtype=int)
+        is_choice = [bool(layout.variables[k].choices) for k in self.free]
+        self.choices = np.array([len(v.values or v.choices) for v in free], dtype=int) * np.array(is_choice, dtype=int)
         #: The upper bound over the lower, for a positive variable on a plain axis; 1 for any other.
         self.ratios = np.array([_ratio(v) for v in free])
         self._any_discrete = bool(self.discrete.any())
@@ -62,6 +77,13 @@ class Space:
         counts = [(len(v.values) or v.upper - v.lower + 1) if v.discrete else np.inf for v in free]
         #: How many different points there are.
         self.size = float(np.exp(min(np.log(counts).sum(), 700)).round())
+
+    def contains(self, x: np.ndarray) -> np.ndarray:
+        """For each row of the user's variables, whether it has values that can be taken here."""
+        inside = ((self._least <= x) & (x <= self._most)).all(axis=1)
+        for k, values in self._lists.items():
+            inside &= np.isin(x[:, self.free[k]], values) if self.choices[k] else True
+        return inside
 
     def features(self) -> Features:
         """How a Gaussian process sees points of this space."""

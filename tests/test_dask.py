@@ -10,6 +10,8 @@ from paretoscope.problems import Problem
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
 
+pytestmark = pytest.mark.elsewhere
+
 HERE = {"host": "127.0.0.1", "dashboard_address": None}
 THREADS = HERE | {"processes": False, "protocol": "tcp://"}
 

@@ -18,10 +18,13 @@ from paretoscope.app import explore
 from paretoscope.app.pages.decide.advice import Suggester
 from paretoscope.app.pages.decide.details import Details
 from paretoscope.app.pages.decide.options_table import OptionsTable
+from paretoscope.app.pages.decide.questions import Questions
+from paretoscope.app.pages.decide.refining import aim_of, region_of
 from paretoscope.app.pages.decide.report import report_html
 from paretoscope.app.pages.decide.table_runs import keep, original_of
 from paretoscope.app.pages.options.constraints import restate, verdicts
 from paretoscope.app.pages.options.decision import Decision
+from paretoscope.app.pages.options.decision_edits import CHANGES
 from paretoscope.app.pages.options.limits import Limits
 from paretoscope.app.pages.options.option_set import OptionSet, options_of
 from paretoscope.app.pages.options.saved import PairwiseAnswer
@@ -33,9 +36,10 @@ from paretoscope.problems.tables.sheet import ReadOptions
 from paretoscope.problems.tables.typed_values import read_typed
 from paretoscope.problems.uncertainty import Scatter
 from paretoscope.runs.run import Run
-from paretoscope.solvers import minimize
+from paretoscope.solvers import load_result, minimize, planning
 from paretoscope.solvers.engine.callbacks import Callback
 from paretoscope.solvers.engine.extra_evaluations import probe
+from paretoscope.solvers.execution import execute_file
 from paretoscope.solvers.record.column_formats import Column
 from paretoscope.solvers.record.result import record_of
 from paretoscope.solvers.reliability.examiner import Examiner
@@ -309,3 +313,127 @@ def test_codes_and_formats_are_shown_as_the_workbook_shows_them():
     assert options.frame([0]).Postcode.tolist() == ["02134"]
     table = read_table(file.getvalue())
     assert table.frame["On time"].tolist() == [0.91, 0.5] and "Hotel" in table.troubles
+
+
+@pytest.fixture(scope="module")
+def beam_options():
+    return OptionSet(record_of(minimize(get_problem("CRE22"), "nsga2", max_evaluations=1500)))
+
+
+@given(st.lists(st.tuples(st.integers(0, 6), st.floats(0, 1), st.floats(0, 1)), min_size=1, max_size=3))
+def test_the_offered_change_always_lets_an_option_through(beam_options, boxes):
+    limits = Limits()
+    for position, *shares in boxes:
+        column = beam_options.columns[position]
+        limits = limits.with_range(
+            column.name, *np.quantile(beam_options.values(column, beam_options.usable), sorted(shares))
+        )
+    if not len(beam_options.standing(limits).within):
+        offer, relaxed = beam_options.relaxed(limits)
+        assert offer and len(beam_options.standing(relaxed).unbeaten)
+
+
+HOTELS = b"""hotel;price;km;wifi
+Adler;1.250,50;0,5;yes
+Baer;980,00;2,5;no
+Krone;Free;9,0;yes
+Linde;TBC;1,0;yes
+Post;2.100,00;0,2;no
+"""
+HOTEL_ROLES = {"hotel": "name", "price": "minimize", "km": "minimize", "wifi": "variable"}
+
+
+def hotels(roles=HOTEL_ROLES, before=None, data=HOTELS, **reading):
+    return keep("Hotels", read_table(data, ReadOptions(**reading)), roles, None, "", before)
+
+
+def test_a_limit_is_read_as_the_table_writes_numbers():
+    options = options_of(hotels())
+    price, km = options.objectives
+    assert [options.typed(price, text) for text in ("1.300", "1,300", "1300", "1.300,50", "1.3")] == [
+        *[1300] * 3,
+        1300.5,
+        1.3,
+    ]
+    assert [options.typed(km, text) for text in ("1.300", "1,300", "1,3")] == [1.3] * 3
+    wide = options_of(hotels(data=HOTELS.replace(b"980,00", b"0,80")))
+    with pytest.raises(InputError, match=r"may be 1\.3000 or 1300"):
+        wide.typed(wide.objectives[0], "1.300")
+
+
+def test_a_word_can_be_given_its_value():
+    assert read_table(HOTELS).gaps == {"price": {"Free": "", "TBC": ""}}
+    table = read_table(HOTELS, ReadOptions(values=(("price", "Free", "0"), ("price", "TBC", "1.100,50"))))
+    assert table.frame["price"].tolist() == [1250.5, 980, 0, 1100.5, 2100]
+    assert table.gaps == {"price": {"Free": "0", "TBC": "1.100,50"}} and "'Free' counts as 0" in " ".join(table.notes)
+
+
+def test_a_search_says_why_a_row_is_left_out():
+    decision = Decision(options_of(hotels()))
+    decision.search = "linde"
+    table = OptionsTable(decision, "")
+    table.show([])
+    assert "Linde is left out: 'price' has no value." in words(table.pane.html) and "No option" not in table.pane.html
+
+
+def test_a_ticked_limit_outlasts_its_column_becoming_an_objective_and_back():
+    run = hotels()
+    run.decide({"ticked": {"wifi": ["yes"]}})
+    for role in ("maximize", "variable"):
+        run = hotels(HOTEL_ROLES | {"wifi": role}, run)
+        decision = Decision(options_of(run), run.decision)
+        assert decision.options.titles(decision.standing.within) == ["Adler"]
+
+
+def test_a_reason_stays_with_the_choice_that_it_was_written_for():
+    decision = Decision(options_of(hotels()))
+    for change, key, value in [("note", "", "near"), ("choose", "0", None), ("choose", "1", None)]:
+        CHANGES[change](decision, key, value)
+    assert "near" not in words(report_html(decision, Details(decision), None, View())).split()
+    CHANGES["note"](decision, "0", "near the station")
+    assert decision.note == ""
+    decision = Decision(decision.options, decision.saved())
+    CHANGES["choose"](decision, "0", None)
+    assert decision.note == "near the station"
+
+
+def asked(decision):
+    questions = Questions(Decision(decision.options, decision.saved()))
+    return questions.show(), words(questions.pane.html)
+
+
+def test_a_twin_is_named():
+    run = hotels(data=b"hotel,price,km,wifi\nAdler,5,1,yes\nBaer,5,1,no\nPost,9,2,no\n")
+    assert re.search("(Adler|Baer) is the same in every objective, so only", asked(Decision(options_of(run)))[1])
+
+
+def test_nothing_is_claimed_of_someone_who_cannot_say(beam_options):
+    decision = Decision(beam_options)
+    while "Question" in (shown := asked(decision))[1]:
+        CHANGES["prefer"](decision, "{}:{}:1:{}".format(*shown[0], len(decision.answers)), None)
+    assert len(decision.answers) == 10 and "nothing is known" in shown[1] and "you care" not in shown[1]
+
+
+def test_a_recommendation_that_was_asked_for_outlasts_a_reload(beam_options):
+    decision = Decision(beam_options)
+    for _ in range(3):
+        CHANGES["prefer"](decision, "{}:{}:0:{}".format(*asked(decision)[0], len(decision.answers)), None)
+    CHANGES["ask_until"](decision, "3", None)
+    assert asked(decision)[1].startswith("Recommended")
+    CHANGES["keep_answers"](decision, "2", None)
+    assert "Question 3 of at most 10" in asked(decision)[1]
+
+
+def test_refining_keeps_to_limits_on_variables_and_categories(toml, tmp_path):
+    text = PLATE.replace(
+        "[minimize]", 'c = { choices = ["p", "q", "r", "s"] }\nn = { min = 1, max = 9, integer = true }\n[minimize]'
+    )
+    problem = toml(text.replace('f = "a"', "f = \"a + n / 10 + (c == 'q')\""))
+    minimize(problem, "nsga2", max_evaluations=60, save=tmp_path / "r.pareto")
+    limits = {"limits": {"a": [3, 5], "n": [2.5, None]}, "ticked": {"c": ["q", "s"]}}
+    decision = Decision(options_of(Run(tmp_path / "r.pareto")), limits)
+    planning.extend(tmp_path / "r.pareto", 100, aim=aim_of(decision), within=region_of(decision))
+    execute_file(tmp_path / "r.pareto", lambda: problem)
+    new = load_result(tmp_path / "r.pareto").to_frame(everything=True).iloc[60:]
+    assert len(new) == 40 and new["a"].between(3, 5).all() and new["n"].min() == 3 and set(new["c"]) <= {"q", "s"}
+    assert len(Decision(options_of(Run(tmp_path / "r.pareto")), limits).standing.within) > 5

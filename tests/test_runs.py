@@ -88,6 +88,7 @@ def test_no_feasible_point_names_the_broken_constraint(cli):
     assert "closest miss breaks g" in done.stderr and len(table(done.stdout)) == 0
 
 
+@pytest.mark.elsewhere
 @pytest.mark.parametrize("solver", list_solvers())
 def test_kills_at_random_moments_lose_nothing_and_change_nothing(cli, model, tmp_path, monkeypatch, wait_for, solver):
     workers = 2 if solver in ("auto", "nsga2") else 1
@@ -273,6 +274,7 @@ def test_a_study_marks_a_failed_run_and_skips_what_is_done(cli, tmp_path):
 
 
 @pytest.mark.main_job
+@pytest.mark.elsewhere
 def test_runs_and_studies_go_to_a_dask_scheduler(cli, model):
     from distributed import LocalCluster
 

@@ -60,6 +60,11 @@ class DigitReader:
         # This takes long, so it waits until the samples leave a number in doubt.
         return set().union(*(decimal_marks(take_apart(cells).numbers) for cells in self._columns))
 
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark of the whole table, if it has shown one."""
+        return self._decimal or (min(self._marks) if len(self._marks) == 1 else None)
+
     def plain(self, cells: np.ndarray) -> np.ndarray | None:
         """The fast way, for a column of nothing but numbers without groups of thousands; None for any other."""
         if self._decimal:

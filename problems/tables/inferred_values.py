@@ -43,12 +43,27 @@ def read_table(
     sheet = read_sheet(archive.table if archive else data, options, (), lambda share: on_progress(_SPLIT * share))
     if not sheet.lines:
         raise InputError("the table has no rows of options")
+    given = _put_in(sheet, options.values)
     table = table_of(sheet, options.decimal, lambda share: on_progress(_SPLIT + (1 - _SPLIT) * share))
+    for name, values in given.items():
+        still_open = {word: "" for word in table.gaps.get(name, {}) if word not in values.values()}
+        table.gaps[name] = values | still_open
     if archive:
         archive.attach(table)
     else:
         note_absent_pictures(table)
     return table
+
+
+def _put_in(sheet: Sheet, values: tuple[tuple[str, str, str], ...]) -> dict[str, dict[str, str]]:
+    """Write the values that a person has given in the place of their words. Returns them by column and word."""
+    given: dict[str, dict[str, str]] = {}
+    for name, word, value in [each for each in values if each[0] in sheet.cells]:
+        is_word = np.array([cell.strip() == word for cell in sheet.cells[name]])
+        sheet.cells[name] = np.where(is_word, value, sheet.cells[name].astype(object))
+        sheet.notes.append(f"In '{name}', {quoted(word)} counts as {value} in {counted(int(is_word.sum()), 'cell')}.")
+        given.setdefault(name, {})[word] = value
+    return given
 
 
 def table_of(sheet: Sheet, decimal: str | None = None, on_progress: Callable[[float], None] = lambda _: None) -> Table:
@@ -70,6 +85,7 @@ def table_of(sheet: Sheet, decimal: str | None = None, on_progress: Callable[[fl
         values[name] = _account_for(table, name, cells, column) if column else _texts(cells)
         on_progress(done / len(kinds))
     table.frame = pd.DataFrame(values)
+    table.decimal = digits.mark
     return table
 
 
@@ -145,6 +161,8 @@ def _account_for(table: Table, name: str, cells: np.ndarray, column: ParsedColum
     if not column.plain or name in table.codes:
         table.as_typed[name] = _texts(cells)
     gaps = np.flatnonzero(np.isnan(column.values)).tolist()
+    if words := dict.fromkeys(filter(None, (cells[row].strip() for row in gaps)), ""):
+        table.gaps[name] = words
     if strays := {row: cells[row].strip() for row in gaps if not is_missing(cells[row])}:
         table.strays[name] = strays
         row, cell = next(iter(strays.items()))

@@ -22,6 +22,8 @@ class ReadOptions:
     put_back: tuple[int, ...] = ()
     #: Whether a workbook's 0.91 that is shown as 91% is read so. A program that reads it means the share.
     percentages: bool = False
+    #: What words such as Free stand for: the column, the word, and its value as it was typed.
+    values: tuple[tuple[str, str, str], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,10 @@ class Table(Sheet):
     frame: pd.DataFrame
     #: For a numeric column, the text of the cells that are not numbers, by row.
     strays: dict[str, dict[int, str]] = field(default_factory=dict)
+    #: For a numeric column, each word that stands in place of a value, with the value that a person has given it.
+    gaps: dict[str, dict[str, str]] = field(default_factory=dict)
+    #: The decimal mark, if the person or the numbers have settled it.
+    decimal: str | None = None
     scales: dict[str, Scale] = field(default_factory=dict)
     #: For a column that stays text because its cells cannot be compared: why, with a cell quoted.
     troubles: dict[str, str] = field(default_factory=dict)

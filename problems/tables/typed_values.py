@@ -6,7 +6,7 @@ from .. import InputError
 from .amounts import DOUBTFUL_MULTIPLIERS, amount_in
 from .dates import days_in
 from .durations import seconds_in
-from .numbers import to_number
+from .numbers import first_doubt, to_number
 from .scales import Scale, quoted
 from .unit_conversion import without_dust
 from .units import CURRENCIES, is_unit, ratio, standard
@@ -27,6 +27,14 @@ def read_typed(text: str, unit: str = "", scale: Scale | None = None) -> float:
     if not math.isfinite(value):
         raise InputError(f"{quoted(text)} is not a finite number")
     return value
+
+
+def other_reading(text: str, unit: str = "") -> float | None:
+    """For a number such as 1.300 or 1,300: what it is where the decimal mark is a comma. Else None."""
+    amount = amount_in(text.strip().removesuffix(unit))
+    if not amount or not first_doubt([amount[0]], None):
+        return None
+    return _amount(text.strip().replace(amount[0], amount[0].translate({ord("."): ",", ord(","): "."})), unit)
 
 
 def _amount(text: str, unit: str) -> float:

@@ -95,6 +95,7 @@ def facts_of(table: Table, roles: Mapping[str, str]) -> TableFacts:
         notes=table.notes,
         set_aside=[aside_text(table, aside) for aside in table.set_aside],
         left_out=[column for column, role in roles.items() if role == "ignore"],
+        decimal=table.decimal,
     )
 
 
@@ -110,6 +111,5 @@ def as_table(record: Evaluations, lines: list[int], facts: TableFacts) -> tuple[
     units = {column.name: column.unit for column in layout.variables + layout.objectives}
     roles = {v.name: "name" if v.name in facts.names else "variable" for v in layout.variables}
     roles |= {o.name: "maximize" if o.maximize else "minimize" for o in layout.objectives}
-    return Table(
-        frame, lines=lines, notes=facts.notes, line_word=facts.line_word, units=units, scales=facts.scales
-    ), roles
+    known = {"notes": facts.notes, "line_word": facts.line_word, "scales": facts.scales, "decimal": facts.decimal}
+    return Table(frame, lines=lines, units=units, **known), roles

@@ -17,3 +17,5 @@ class TableFacts:
     set_aside: list[str] = field(default_factory=list)
     #: The columns that the person left out.
     left_out: list[str] = field(default_factory=list)
+    #: The decimal mark that the file had, if that is known.
+    decimal: str | None = None

@@ -21,7 +21,7 @@ from ..requests import AsTheyCome, Begin, Constraints, Evaluate, Jacobian
 from ..scaled_points import ScaledPoints
 from ..search import Abilities, Search
 from ..solver import Solver
-from ..space import Space, keys_of
+from ..space import Region, Space, keys_of
 from .asynchronous import AsynchronousScheduler
 from .budget_and_retries import Budget, Wanted
 from .cache import Cache
@@ -55,6 +55,8 @@ class Past:
     #: The iterations of all legs so far, and how many of them the solver will report again.
     iterations: Sequence[Iteration] = ()
     repeats: int = 0
+    #: The part of the box that this leg keeps to.
+    within: Region | None = None
 
 
 class _Outgrown(BaseException):
@@ -84,7 +86,7 @@ class Driver:
         self._past = past
         self._callback = callback
         self._pacer = pacer
-        self._space = Space(problem.layout, problem.start, bool(solver.scale))
+        self._space = Space(problem.layout, problem.start, bool(solver.scale), past.within)
         self._evaluator = evaluator = make_evaluator(problem, options, executor)
         replay = Replay(record, past.first, past.side_calls)
         self._budget = Budget(problem, record, options, evaluator, callback, pacer, replay)
@@ -146,7 +148,8 @@ class Driver:
         self._search.asynchronous = self._asynchronous
         self._search.start = self._space.encode(self._problem.start)
         self._budget.begin_leg(first)
-        known = [row for row in range(first) if row not in record.excused]
+        rows = np.flatnonzero(self._space.contains(record.x[:first])).tolist() if self._past.within else range(first)
+        known = [row for row in rows if row not in record.excused]
         if any(row not in record.failures for row in known):
             self._add_known(self._space.encode(record.x[known]), known)
 

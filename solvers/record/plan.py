@@ -7,6 +7,7 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from ...problems.origin import Origin
+from ..space import Region
 from .options import Options
 
 #: What stands for the solver of experiments by hand, and what is said to whoever wants a solver to go on with them.
@@ -45,6 +46,8 @@ class Plan:
     #: Whether it was last run on a Dask cluster, and with how many workers if the user chose that.
     on_cluster: bool | None = None
     chosen_workers: int | None = None
+    #: For a refinement: the part of the variables' box that it keeps to.
+    within: Region | None = None
 
     def __post_init__(self) -> None:
         if min(self.first, self.iterations) < 0:

@@ -50,7 +50,9 @@ def launch(playwright):
                 "services.settings.server": "data:,#remote-settings-dummy/v1",
             },
         )
-    system = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    # The shell is the same engine without a browser's own pages, which take a core for seconds in each new window.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    system = next(filter(None, map(shutil.which, names)), None)
     return playwright.chromium.launch(executable_path=system, args=["--disable-background-networking", "--disable-gpu"])
 
 

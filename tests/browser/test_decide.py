@@ -210,6 +210,7 @@ def test_a_design_is_made_to_hold_against_a_load_that_is_typed_in(tab):
     tab.click("Make it hold")
     tab.shows("press Test first")
     tab.click("Test")
+    tab.shows("standard deviation of 30 %")
     tab.shows("P when high")
     tab.click("Make it hold")
     tab.shows("What holding costs")

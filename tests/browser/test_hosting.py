@@ -12,6 +12,8 @@ import pytest
 from driving import Tab
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.elsewhere
+
 UPGRADE = {
     "Upgrade": "websocket",
     "Connection": "Upgrade",

@@ -53,6 +53,7 @@ def test_a_point_that_is_dropped_beyond_the_box_moves_back_to_its_edge(tab):
     tab.until(lambda: tab.data("handles") == [10])
 
 
+@pytest.mark.elsewhere
 def test_every_lesson_fills_a_small_screen_without_scrolling_and_draws_geometry_at_equal_scale(tab):
     tab.go("Learn")
     for number, lesson in enumerate(LESSONS, 1):
@@ -101,6 +102,7 @@ def make(tab, finger, gesture):
 
 
 @pytest.mark.parametrize(("width", "height"), [(390, 844), (800, 480)])
+@pytest.mark.elsewhere
 def test_every_lesson_can_be_done_by_touch_on_a_small_screen(tab, width, height):
     tab.page.set_viewport_size({"width": width, "height": height})
     finger = Finger(tab)

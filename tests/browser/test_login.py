@@ -8,6 +8,8 @@ import pytest
 from driving import Server
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.elsewhere
+
 PASSWORD = "open sesame"
 REMEMBER = "Remember me on this browser"
 SAME = "Yes, show my runs"

@@ -1,10 +1,13 @@
 """The pages at a width of 390 pixels, used by touch."""
 
 import numpy as np
+import pytest
 from driving import PLOTS, Finger
 from paretoscope.problems import Problem
 from paretoscope.solvers import minimize
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.elsewhere
 
 PHONE = (390, 844)
 #: Whether the minus sign of the first negative number in an element is drawn to the left of its digit.

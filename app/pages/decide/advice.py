@@ -8,15 +8,13 @@ from .... import analysis
 from ....analysis.dominance import normalized
 from ....analysis.weighting import HEAVIEST, Stability, Weighting
 from ....problems import InputError
-from ....problems.errors import listed
-from ....problems.tables.typed_values import read_typed
+from ....problems.errors import joined, listed
 from ....solvers.record.column_formats import Column
 from ...ui.html_forms import Form
 from ...ui.layouts import column
 from ..options.decision import Decision
 from ..options.decision_edits import pane_for
 from . import part
-from .explanations import joined
 from .look import Look
 
 _HANDFUL = 5
@@ -98,7 +96,7 @@ class Suggester:
             mistake = ""
             try:
                 if text:
-                    values[k] = _printed_as(objective, own, read_typed(text, objective.unit, objective.scale))
+                    values[k] = _printed_as(objective, own, options.typed(objective, text))
             except InputError as error:
                 mistake = f"This goal is not used: {error}."
             best, worst = (own.max(), own.min()) if objective.maximize else (own.min(), own.max())

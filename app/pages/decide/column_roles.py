@@ -1,6 +1,7 @@
 """A table that has been read, and the list in which the person says what each of its columns is."""
 
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ _WORDS = {
 _PAGE = 150
 _SAMPLES = 4
 _MOST_ASIDE = 30
+_MOST_WORDS = 8
 
 
 class ColumnRow(NamedTuple):
@@ -35,6 +37,8 @@ class ColumnRow(NamedTuple):
     #: Why a direction was guessed, or what the person should know about the column.
     guess: str
     remark: str
+    #: The words in it that can be given a value, with the value so far.
+    gaps: dict[str, str]
 
 
 class ColumnRoles:
@@ -62,6 +66,9 @@ class ColumnRoles:
     def say(self, position: int, role: str) -> None:
         if self._can(self._names[position], role):
             self.said[self._names[position]] = role
+
+    def name_at(self, position: int) -> str:
+        return self._names[position]
 
     def say_for_the_rest(self, role: str) -> None:
         self.said |= {name: role for name, own in self.roles.items() if not own and self._can(name, role)}
@@ -96,7 +103,8 @@ class ColumnRoles:
         unit = f" ({table.units[name]})" if table.units.get(name) else ""
         reason = self._guesses[name].reason if guessed else ""
         remark = remark[:1].upper() + remark[1:]
-        return ColumnRow(position, name + unit, self._samples(name), role, roles, reason, remark)
+        gaps = dict(islice(table.gaps.get(name, {}).items(), _MOST_WORDS)) if role != "ignore" else {}
+        return ColumnRow(position, name + unit, self._samples(name), role, roles, reason, remark, gaps)
 
     def html(self, **more: Any) -> str:
         table, roles = self.table, self.roles

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ....analysis.decision import neighbours
-from ....problems.errors import listed
+from ....problems import limits
+from ....problems.errors import joined, listed
 from ....solvers.record.checks import ToleranceTest
 from ....solvers.record.column_formats import Column, percent
-from ....solvers.record.run_warnings import broken_constraints
+from ....solvers.record.run_warnings import broken_constraints, failure_text
 from ..options.decision import Decision
 from ..options.option_set import OptionSet
 
@@ -29,10 +30,6 @@ class Remark(NamedTuple):
     after: str = ""
 
 
-def joined(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def _contrast(options: OptionSet, column: Column, row: int, other: int) -> str:
     """Such as "mass (5 kg instead of 7 kg)", for going from `row` to `other`."""
     own, theirs = (float(options.values(column, each)) for each in (row, other))
@@ -46,7 +43,10 @@ def difference(options: OptionSet, row: int, other: int) -> str:
     """What the other option is like, beside this one. The sentence lacks its subject."""
     change = options.record.minimized(other) - options.record.minimized(row)
     better, worse = (
-        joined([_contrast(options, options.objectives[k], row, other) for k in np.flatnonzero(side)])
+        joined(
+            [_contrast(options, options.objectives[k], row, other) for k in np.flatnonzero(side)],
+            most=limits.OBJECTIVES,
+        )
         for side in (change < 0, change > 0)
     )
     if better and worse:
@@ -164,3 +164,19 @@ def left_out(options: OptionSet) -> list[str]:
     if len(facts.set_aside) > 20:
         words.append(f"{len(facts.set_aside) - 20:,} more rows were set aside.")
     return words + ([f"Columns left out: {listed(facts.left_out, 20)}."] if facts.left_out else [])
+
+
+def found_among_the_left_out(options: OptionSet, search: str, listed_rows: np.ndarray) -> list[str]:
+    """Why the rows that a search would find are no options. In a run, only a number finds one."""
+    record, words = options.record, search.casefold().split()
+    if not words or not (options.lines or words[-1].replace(",", "").isdecimal()):
+        return []
+    found = []
+    for row in options.matching(search, np.setdiff1d(np.arange(len(record)), listed_rows))[:_MOST_TRADES].tolist():
+        if np.isnan(record.violation[row]):
+            why = failure_text(record, row).partition("\n")[0]
+        else:
+            why = f"it breaks {broken_constraints(record, row)}" if record.violation[row] else "other designs beat it"
+        found.append(f"{options.title(row)} is left out: {why}.")
+    aside = [text for text in options.facts.set_aside if all(word in text.casefold() for word in words)]
+    return found + [f"Not an option: {text}." for text in aside[:_MOST_TRADES]]

@@ -13,9 +13,11 @@ import param
 from .... import assets
 from ....problems import InputError, limits
 from ....problems.tables.archive import table_bytes
+from ....problems.tables.cell_kinds import is_value
 from ....problems.tables.inferred_values import read_table
 from ....problems.tables.sheet import ReadOptions
 from ....problems.tables.workbook import sheet_names
+from ....problems.tables.yes_no_and_levels import is_level
 from ....problems.text_files import read_bytes
 from ....runs.run import Run
 from ....runs.tables.imported import as_table
@@ -111,6 +113,7 @@ class OpeningPage:
             "decimal": lambda _, mark: self._read_again(decimal=mark or None),
             "turned": lambda _, turned: self._read_again(turned=turned, put_back=()),
             "put_back": self._put_back,
+            "value": self._give_value,
             "open": lambda *_: self._start("Opening the options", self._open),
         }
 
@@ -182,6 +185,17 @@ class OpeningPage:
     def _put_back(self, key: str, wanted: bool) -> Awaitable[None] | None:
         lines = set(self._source.reading.put_back if self._source else ()) - {int(key)}
         return self._read_again(put_back=tuple(sorted(lines | {int(key)} if wanted else lines)))
+
+    def _give_value(self, key: str, text: str) -> Awaitable[None] | None:
+        """The key has the position of a column, and a word in it."""
+        if not (self._setup and self._source):
+            return None
+        position, _, word = key.partition(":")
+        column, value = self._setup.name_at(int(position)), text.strip()
+        if value and not (is_value(value) or is_level(value)):
+            raise InputError(f"“{value[:30]}” is no value: write what “{word[:30]}” stands for as the other cells are")
+        others = tuple(each for each in self._source.reading.values if each[:2] != (column, word))
+        return self._read_again(values=(*others, (column, word, value)) if value else others)
 
     async def _read(self, source: TableFile) -> None:
         self._source = source

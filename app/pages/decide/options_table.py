@@ -10,6 +10,7 @@ from ..options.decision import Decision
 from ..options.decision_edits import pane_for
 from ..options.option_set import OptionSet
 from . import part
+from .explanations import found_among_the_left_out
 
 _PAGE_ROWS = 25
 _MOST_COLUMNS = 80
@@ -126,6 +127,7 @@ class OptionsTable:
             lines,
             self._paging,
             suggested={row: str(k) for k, row in enumerate(suggested, 1)},
+            left_out=found_among_the_left_out(options, decision.search, standing.everything),
             alike=alike,
             alike_too=self._alike_too,
             omitted=len(options.columns) - len(options.name_columns) - len(columns),

@@ -15,6 +15,8 @@ from .plot_panel import MOST_CATEGORIES, MOST_IN_THE_OVERVIEW
 
 #: How many lines are drawn, and how many axes at first: beside the plot, and alone.
 _MOST_LINES, _FEW_AXES, _MANY_AXES = 800, 4, 10
+#: If the objectives and variables are no more than so many, none is left out.
+_ALL_BESIDE, _ALL_ALONE = 9, 16
 _MOST_OFFERED = 200
 
 
@@ -40,8 +42,12 @@ class ParallelPanel:
     def _shown(self) -> list[int]:
         if self._picked is not None:
             return [k for k in self._order if k in self._picked]
-        objectives = len(self._decision.options.objectives)
+        options = self._decision.options
+        objectives = len(options.objectives)
         count = max(objectives, _MANY_AXES) if self._alone else min(max(objectives, _FEW_AXES), MOST_IN_THE_OVERVIEW)
+        whole = sum(options.columns[k].role in ("objective", "variable") for k in self._order)
+        if whole <= (_ALL_ALONE if self._alone else _ALL_BESIDE):
+            count = max(count, whole)
         first = sorted(self._order)[:count]
         return [k for k in self._order if k in first]
 

@@ -1,22 +1,21 @@
 """Help me choose: a few questions with two options each, and the recommendation that follows from the answers."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import param
 
 from ....analysis.dominance import spans
-from ....analysis.preferences import Answer, Preferences
-from ....problems.errors import counted
+from ....analysis.preferences import EXTRA, ROUND, Answer, Belief, Preferences
+from ....problems.errors import counted, joined
 from ..options.decision import Decision
 from ..options.decision_edits import pane_for
+from ..options.saved import PairwiseAnswer
 from . import part
-from .explanations import Remark, difference, joined
+from .explanations import Remark, difference
 from .shortlist import side_by_side
 
-#: The questions of one round, and the answers after which it may be cut short.
-_ROUND, _ENOUGH = 10, 3
+#: The answers after which a round may be cut short.
+_ENOUGH = 3
 #: A runner-up differs from those before it by this share of an objective's range, where there is such a one.
 _RUNNERS_UP, _DISTINCT = 2, 0.04
 #: Objectives whose weights are within this factor are said to matter alike.
@@ -38,21 +37,27 @@ class Inference:
         self._rows = self.standing.unbeaten
         self._front = decision.options.record.minimized(self._rows)
         self._preferences = Preferences(self._front)
+        self._believed: tuple[list[PairwiseAnswer], Belief] | None = None
 
-    def _answers(self) -> list[Answer]:
-        values = self._decision.options.record.minimized
-        return [Answer(values(each.preferred), values(each.other), each.torn) for each in self._decision.answers]
+    @property
+    def _belief(self) -> Belief:
+        given, values = self._decision.answers, self._decision.options.record.minimized
+        if not self._believed or self._believed[0] != given:
+            answers = [Answer(values(each.preferred), values(each.other), each.torn) for each in given]
+            self._believed = given, self._preferences.believe(answers)
+        return self._believed[1]
+
+    def is_in_doubt(self) -> bool:
+        return self._preferences.is_in_doubt(self._belief)
 
     def question(self) -> list[int]:
-        answers = self._answers()
-        pair = self._preferences.question(self._preferences.believe(answers))
+        pair = self._preferences.question(self._belief)
         # The likelier favourite must not always stand on the left.
         return sorted(int(self._rows[k]) for k in pair or ())
 
     def recommendation(self) -> Recommendation:
         options = self._decision.options
-        answers = self._answers()
-        belief = self._preferences.believe(answers)
+        belief = self._belief
         ranking = self._preferences.ranking(belief)
         scaled = self._front[ranking] / spans(self._front)
         picked = [0]
@@ -61,16 +66,37 @@ class Inference:
             away[picked] = -1
             picked.append(int((away >= min(_DISTINCT, away.max())).argmax()))
         row, *others = (int(self._rows[ranking[k]]) for k in picked)
-        reasons = [self._about_weights(self._preferences.weights(belief)), self._about_wins(row)]
-        if misfits := self._preferences.misfits(belief):
-            numbers = joined([str(k + 1) for k in misfits])
-            many = len(misfits) > 1
-            reasons.append(
-                f"{'Answers' if many else 'Answer'} {numbers} {'do' if many else 'does'} not fit well with the "
-                "others, and counted for little."
-            )
+        reasons = [*self._reasons(row, self._preferences.weights(belief)), self._about_twins(row)]
         runners_up = [Remark("", other, difference(options, row, other)) for other in others]
         return Recommendation(row, [reason for reason in reasons if reason], runners_up)
+
+    def _reasons(self, row: int, weights: np.ndarray) -> list[str]:
+        answers = self._decision.answers
+        if any(not answer.torn for answer in answers):
+            return [self._about_weights(weights), self._about_wins(row), self._about_losses(row)]
+        if answers:
+            return ["You could not say in any question, so nothing is known of your taste. This is a middle way."]
+        if len(self._rows) == 1:
+            return ["There is nothing to ask: it is the only unbeaten option within your limits."]
+        return ["There is nothing to ask: whichever objective matters most, hardly any option does better."]
+
+    def _about_twins(self, row: int) -> str:
+        options = self._decision.options
+        is_twin = (self._front == options.record.minimized(row)).all(axis=1) & (self._rows != row)
+        if not is_twin.any():
+            return ""
+        names, verb = joined(options.titles(self._rows[is_twin])), "are" if is_twin.sum() > 1 else "is"
+        return f"{names} {verb} the same in every objective, so only something else can decide between them."
+
+    def _about_losses(self, row: int) -> str:
+        answers = enumerate(self._decision.answers, 1)
+        lost = [(number, each.preferred) for number, each in answers if each.other == row and not each.torn]
+        if not lost:
+            return ""
+        numbers, rivals = zip(*lost, strict=True)
+        which = f"{'answers' if len(lost) > 1 else 'answer'} {joined(map(str, numbers))}"
+        names = joined(self._decision.options.titles(dict.fromkeys(rivals)))
+        return f"In {which} you preferred {names} to it, but your answers as a whole speak for it."
 
     def _about_weights(self, weights: np.ndarray) -> str:
         titles = np.array([column.title for column in self._decision.options.objectives])
@@ -93,27 +119,10 @@ class Inference:
 
 
 class Questions:
-    def __init__(self, decision: Decision, on_change: Callable[[], None]) -> None:
+    def __init__(self, decision: Decision) -> None:
         self._decision = decision
-        self._on_change = on_change
         self._inference: Inference | None = None
-        #: The number of answers at which this round ends.
-        self._end = max(len(decision.answers), _ROUND)
-        actions = {
-            "finish": lambda *_: self._end_at(len(decision.answers)),
-            "more": lambda *_: self._end_at(len(decision.answers) + _ROUND // 2),
-        }
-        self.pane = pane_for(decision, actions, margin=(4, 5))
-        decision.param.watch(self._take_back, "answers")
-
-    def _take_back(self, event: param.parameterized.Event) -> None:
-        """Reopen the round when an answer is undone, also if it had been cut short."""
-        if len(event.new) < len(event.old):
-            self._end = max(self._end, _ROUND) if event.new else _ROUND
-
-    def _end_at(self, count: int) -> None:
-        self._end = count
-        self._on_change()
+        self.pane = pane_for(decision, margin=(4, 5))
 
     def show(self) -> list[int]:
         """Draw the next question or the recommendation, and return the rows to mark in the plots."""
@@ -126,14 +135,11 @@ class Questions:
         inference = self._inference
         count = len(decision.answers)
         pair = inference.question()
-        if pair and count < self._end:
-            self.pane.html = part("question", decision, side_by_side(decision, pair), self._end, count >= _ENOUGH)
+        is_extra = not decision.last_question and ROUND <= count < ROUND + EXTRA and inference.is_in_doubt()
+        end = decision.last_question or (ROUND + EXTRA if is_extra else ROUND)
+        if pair and count < end:
+            self.pane.html = part("question", decision, side_by_side(decision, pair), end, count >= _ENOUGH, is_extra)
             return pair
-        if not count:
-            row = int(standing.unbeaten[0]) if len(standing.unbeaten) == 1 else inference.recommendation().row
-            reason = "There is nothing to ask: no other option within your limits comes close."
-            found = Recommendation(row, [reason], [])
-        else:
-            found = inference.recommendation()
+        found = inference.recommendation()
         self.pane.html = part("recommendation", decision, found, more=bool(pair))
         return [found.row, *(remark.other for remark in found.runners_up if remark.other is not None)]

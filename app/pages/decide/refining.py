@@ -6,9 +6,11 @@ from typing import Any
 
 import param
 
-from ....problems import limits
+from ....problems import InputError, limits
+from ....problems.errors import listed
 from ....runs.run import Run
 from ....solvers import planning
+from ....solvers.space import Region, narrowed
 from ...ui.fields import Fields, whole_number
 from ...ui.html_forms import Form
 from ..options.decision import Decision
@@ -21,16 +23,38 @@ class Refinement(Fields):
     more: Any = param.String()
 
 
+def _other_results(decision: Decision) -> list[str]:
+    """The columns with a limit that are neither objective nor variable."""
+    options = decision.options
+    return [each.subject for each in options.constraints + options.extras if each.name in decision.limits.names]
+
+
 def aim_of(decision: Decision) -> list[list[float | None]]:
     """The box in objective space that the limits leave, with None for an open end."""
     record, limits = decision.options.record, decision.limits
     names = [each.name for each in record.layout.objectives]
     ranges = [limits.ranges.get(name, OPEN) for name in names]
     inside = record.y[decision.standing.unbeaten, : len(names)]
-    if len(inside) > 1 and limits.without(*names):
-        # The solver aims in objective space, so limits on variables act through the options that they leave.
+    if len(inside) > 1 and _other_results(decision):
+        # The solver aims in objective space, so limits on other results act through the options that they leave.
         ranges = [(float(values.min()), float(values.max())) for values in inside.T]
     return [[end if math.isfinite(end) else None for end in ends] for ends in ranges]
+
+
+def region_of(decision: Decision) -> Region:
+    """The part of the variables' box that the limits leave."""
+    limits, region = decision.limits, {}
+    for column in [column for column in decision.options.variables if column.name in limits.names]:
+        variable = decision.options.record.layout.variables[column.position]
+        if column.choices:
+            region[column.name] = [k for k, name in enumerate(column.choices) if name in limits.ticked[column.name]]
+        else:
+            region[column.name] = list(limits.ranges[column.name])
+        try:
+            narrowed(variable, region[column.name])
+        except InputError:
+            raise InputError(f"{column.title} cannot be {limits.demand(column)} in this problem") from None
+    return region
 
 
 class Refining:
@@ -48,12 +72,12 @@ class Refining:
         limits, run = self._decision.limits, self._run
         if not (limits or run.active):
             return ""
-        others = limits.without(*(each.name for each in run.layout.objectives))
-        return part("refining", self._state, run.active, bool(others))
+        return part("refining", self._state, run.active, listed(_other_results(self._decision)))
 
     def _start(self, *_: Any) -> None:
         more = whole_number("More evaluations", self._state.more, 1, limits.EVALUATIONS)
         self._refresh()
-        planning.extend(self._run.path, self._run.record.paid + more, aim=aim_of(self._decision))
+        aim, region = aim_of(self._decision), region_of(self._decision)
+        planning.extend(self._run.path, self._run.record.paid + more, aim=aim, within=region)
         self._visitor.launcher.submit(self._run.path)
         self._refresh()

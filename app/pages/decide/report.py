@@ -71,6 +71,7 @@ def reproduction(run: Run) -> list[str]:
         lines.append(f"# It started from {run.record.earlier:,} earlier evaluations, which the run file holds.")
     for later in run.plans[1:]:
         aim = f", aimed at {later.settings['aim']}" if later.settings.get("aim") else ""
+        aim += f", within limits on {listed(later.within)}" if later.within else ""
         lines.append(f"# After evaluation {later.first:,} it went on with {later.solver}{aim}.")
     return lines
 

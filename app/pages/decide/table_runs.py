@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import msgspec
+import numpy as np
 
 from ....problems import InputError
 from ....problems.stored_json import plain
@@ -22,7 +23,9 @@ from ....solvers.record import data_folder
 from ....solvers.record.atomic_files import save_new
 from ....solvers.record.run_file import create
 from ..options.decision import read_saved
-from ..options.option_set import options_of
+from ..options.limits import Limits
+from ..options.option_set import OptionSet, options_of
+from ..options.saved import SavedDecision
 from ..visit import Visit
 
 
@@ -52,6 +55,24 @@ def original_of(run: Run) -> Run:
     return Run(path) if path.exists() else run
 
 
+def _with_limits_moved(saved: SavedDecision, old: OptionSet, new: OptionSet) -> SavedDecision:
+    """Where a column was ticked and is now a number, or the other way round, its limit lets the same rows through."""
+    limits = Limits.from_stored(old.named, saved.limits, saved.ticked)
+    _, old_rows, new_rows = np.intersect1d(old.lines or [], new.lines or [], return_indices=True)
+    before = limits
+    for was, now in [(old.named[name], new.named[name]) for name in before.names if name in new.named]:
+        if bool(was.choices) != bool(now.choices):
+            values = new.values(now, new_rows)
+            known = np.isfinite(values) & (old.record.violation[old_rows] >= 0)
+            met = before.meets(was, old.values(was, old_rows))[known]
+            limits = limits.without(was.name).letting_through(now, values[known], met)
+            if not met.all() and not (met.any() and (limits.meets(now, values[known]) == met).all()):
+                demand = before.demand(was)
+                raise InputError(f"your limit on {was.title}, {demand}, cannot be kept so. Change or remove it first")
+    stored = {name: (low, high) for name, (low, high) in limits.stored(old.named | new.named).items()}
+    return replace(saved, limits=stored, ticked={name: list(ticks) for name, ticks in limits.ticked.items()})
+
+
 def keep(
     name: str, table: Table, roles: Mapping[str, str], source: TableFile | None, owner: str, before: Run | None
 ) -> Run:
@@ -75,9 +96,7 @@ def keep(
                 "is no longer an option" if moved.choice is None else f"would be lost: {record.failures[moved.choice]}"
             )
             raise InputError(f"your choice, {options_of(before).title(saved.choice)}, {cause}. Undo that change here")
-        was, now = ({v.name: bool(v.choices) for v in each.layout.variables} for each in (before.record, record))
-        limits = {name: ends for name, ends in moved.limits.items() if was.get(name, False) == now.get(name, False)}
-        meta["decision"] = plain(replace(moved, limits=limits))
+        meta["decision"] = plain(_with_limits_moved(moved, options_of(before), OptionSet(record, table.lines, facts)))
     journal = planning.table_journal(record, owner, table.lines, **meta)
     kept = original.to_bytes(owner) if original else None
     if before and before.path.parent == data_folder.folder("runs"):

@@ -62,7 +62,7 @@ class DecideView:
         self._plot = PlotPanel(decision, look, link, self._draw)
         self._parallel = ParallelPanel(decision, link)
         self._advice = AdviceTab(decision, look)
-        self._questions = Questions(decision, self._update)
+        self._questions = Questions(decision)
         self._sharing = ShareTab(decision, details, run, lambda: (self._plot.view, look.fit))
         self._legend = html(margin=(2, 5))
         self._choice = pane_for(decision, link=link)

@@ -1,5 +1,6 @@
 """What a person has decided so far about some options: the state of Decide, whose limits Explain follows too."""
 
+from dataclasses import fields
 from string import ascii_uppercase
 from typing import Any
 
@@ -19,7 +20,7 @@ from .saved import SavedDecision
 
 MOST_PINS = 6
 #: The parameters that the run file keeps.
-KEPT = ["limits", "choice", "pins", "note", "goals", "weights", "balanced", "answers", "scatter", "tests", "rounded"]
+KEPT = [field.name for field in fields(SavedDecision) if field.name != "ticked"]
 
 
 def read_saved(stored: dict[str, Any]) -> SavedDecision:
@@ -54,10 +55,12 @@ class Decision(param.Parameterized):
     choice: Any = param.Integer(default=None, allow_None=True)
     pins: Any = param.List(default=[])
     note: Any = param.String(default="")
+    reasons: Any = param.Dict(default={})
     goals: Any = param.Dict(default={})
     weights: Any = param.Dict(default={})
     balanced: Any = param.Boolean(default=False)
     answers: Any = param.List(default=[])
+    last_question: Any = param.Integer(default=0)
     scatter: Any = param.Dict(default={})
     tests: Any = param.List(default=[])
     rounded: Any = param.List(default=[])

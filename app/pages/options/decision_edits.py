@@ -7,9 +7,9 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from ....analysis.preferences import ROUND
 from ....analysis.weighting import HEAVIEST
 from ....problems import InputError
-from ....problems.tables.typed_values import read_typed
 from ....solvers.record.column_formats import Column
 from ...ui.html_forms import Action, Interactive
 from .decision import MOST_PINS, Decision
@@ -34,7 +34,17 @@ def _column(columns: list[Column], key: str) -> Column:
 
 
 def _choose(decision: Decision, key: str, _: Any) -> None:
-    decision.choice = row_in(decision, key)
+    """The note is the reason for one choice, so it is put by, and comes back with that choice."""
+    if (row := row_in(decision, key)) == decision.choice:
+        return
+    reasons = dict(decision.reasons)
+    if decision.choice is None:
+        note = decision.note or reasons.get(str(row), "")
+    else:
+        note = reasons.get(str(row), "")
+        reasons[str(decision.choice)] = decision.note
+    reasons = {other: text for other, text in reasons.items() if text and other != str(row)}
+    decision.param.update(choice=row, note=note, reasons=reasons)
 
 
 def _pin(decision: Decision, key: str, _: Any) -> None:
@@ -50,8 +60,12 @@ def _unpin(decision: Decision, key: str, _: Any) -> None:
     decision.pins = [row for row in decision.pins if str(row) not in key.split(",")]
 
 
-def _note(decision: Decision, _: str, text: Any) -> None:
-    decision.note = str(text)
+def _note(decision: Decision, key: str, text: Any) -> None:
+    """The key is the choice that was on show, which another tab may have changed since."""
+    if key and key != str(decision.choice):
+        decision.reasons = decision.reasons | {str(row_in(decision, key)): str(text)}
+    else:
+        decision.note = str(text)
 
 
 def _goal(decision: Decision, key: str, text: Any) -> None:
@@ -77,7 +91,13 @@ def _prefer(decision: Decision, key: str, _: Any) -> None:
 
 
 def _keep_answers(decision: Decision, key: str, _: Any) -> None:
-    decision.answers = decision.answers[: int(key)]
+    """A round that was cut short is open again."""
+    end = decision.last_question if int(key) and decision.last_question > ROUND else 0
+    decision.param.update(answers=decision.answers[: int(key)], last_question=end)
+
+
+def _ask_until(decision: Decision, key: str, _: Any) -> None:
+    decision.last_question = int(key)
 
 
 def _add_limit(decision: Decision, _: str, position: Any) -> None:
@@ -94,7 +114,7 @@ def _typed_end(end: int) -> Change:
         column = _column(decision.options.columns, key)
         ends = list(decision.limits.ranges.get(column.name, OPEN))
         try:
-            ends[end] = read_typed(text, column.unit, column.scale) if text.strip() else OPEN[end]
+            ends[end] = decision.options.typed(column, text) if text.strip() else OPEN[end]
             if ends[0] > ends[1]:
                 raise InputError(f"it would run from {column.text(ends[0])} down to {column.text(ends[1])}")
         except InputError as error:
@@ -130,6 +150,7 @@ CHANGES: dict[str, Change] = {
     "balanced": _balance,
     "prefer": _prefer,
     "keep_answers": _keep_answers,
+    "ask_until": _ask_until,
     "add": _add_limit,
     "low": _typed_end(0),
     "high": _typed_end(1),

@@ -67,6 +67,17 @@ class Limits:
             tidy_high if high < values.max() else before[1] if before[1] >= values.max() else math.inf,
         )
 
+    def letting_through(self, column: Column, values: np.ndarray, wanted: np.ndarray) -> "Limits":
+        """With the tightest limit on a column that the `wanted` ones of its values meet, unless all or none are."""
+        if wanted.all() or not wanted.any():
+            return self
+        if column.choices:
+            return self.with_ticks(column.name, tuple(column.choices[int(k)] for k in np.unique(values[wanted])))
+        low, high = values[wanted].min(), values[wanted].max()
+        return self.with_range(
+            column.name, low if low > values.min() else OPEN[0], high if high < values.max() else OPEN[1]
+        )
+
     def meets(self, column: Column, values: np.ndarray) -> np.ndarray:
         if column.choices:
             ticked = set(self.ticked[column.name])

@@ -9,7 +9,6 @@ from ....solvers.record.column_formats import Column
 from ...ui.markup import macros
 from .decision import Decision
 from .decision_edits import pane_for
-from .limits import Limits
 
 part = macros("limits.html", trim=False)
 #: A text with more different values than this is searched, not ticked.
@@ -37,11 +36,7 @@ class LimitsBar:
 
     def _relax(self, *_: Any) -> None:
         if self._decision.limits and not len(self._decision.standing.unbeaten):
-            self._decision.limit(self._relaxed()[1])
-
-    def _relaxed(self) -> tuple[str, Limits]:
-        options = self._decision.options
-        return self._decision.limits.relaxed(options.named, options.record, options.usable)
+            self._decision.limit(self._decision.options.relaxed(self._decision.limits)[1])
 
     def _chip(self, column: Column) -> dict[str, Any]:
         options, limits = self._decision.options, self._decision.limits
@@ -82,5 +77,5 @@ class LimitsBar:
             offered=offered,
             beyond=[column for column in options.constraints if self._is_beyond(column)],
             explain=self._explain,
-            relaxation="" if len(standing.unbeaten) or not limits else self._relaxed()[0],
+            relaxation="" if len(standing.unbeaten) or not limits else options.relaxed(limits)[0],
         )

@@ -10,7 +10,10 @@ import pandas as pd
 
 from ....analysis import non_dominated
 from ....analysis.dominance import spans
+from ....problems import InputError
 from ....problems.name_matching import split_unit
+from ....problems.tables.scales import quoted
+from ....problems.tables.typed_values import other_reading, read_typed
 from ....problems.tables.units import is_unit
 from ....runs.run import Run
 from ....runs.tables.imported import facts_of_unmarked
@@ -22,6 +25,8 @@ from ....solvers.record.evaluations import Evaluations
 from .limits import Limits
 from .pictures import OptionPictures
 
+#: A typed value is plausible within this factor of a column's values.
+_PLAUSIBLE = 10
 _HOW_MADE = {"rounded": "rounded", "changed": "changed", "holding": "made to hold"}
 
 
@@ -160,15 +165,45 @@ class OptionSet:
             within = rows[meets]
             unbeaten = non_dominated(record.minimized(within)) if len(within) else meets[:0]
             return Standing(within[unbeaten], within[~unbeaten], rows[~meets])
-        # A limit on an objective brings nothing back: beside its edge, it would only offer worse twins of the front.
+        usual = np.union1d(record.front(), self._made_rows)
+        candidates = np.union1d(self._best_under(limits), self._made_rows)
+        within = candidates[limits.met_by(self.named, record, candidates)]
+        unbeaten = non_dominated(record.minimized(within)) if len(within) and self.made else np.ones(len(within), bool)
+        brought_back = len(np.setdiff1d(within, usual))
+        return Standing(within[unbeaten], within[~unbeaten], np.setdiff1d(usual, within), brought_back)
+
+    @property
+    def _made_rows(self) -> np.ndarray:
+        return np.array([row for row in self.made if self.record.violation[row] == 0], dtype=int)
+
+    def _best_under(self, limits: Limits) -> np.ndarray:
+        """A run's front among the designs that meet the limits on other columns than the objectives.
+
+        A limit on an objective brings nothing back: beside its edge, it would only offer worse twins of the front.
+        """
+        record, rows = self.record, self.usable
         others = limits.without(*(column.name for column in self.objectives))
-        front = record.front()
-        best = record.non_dominated_among(rows[others.met_by(self.named, record, rows)]) if others else front
-        within = np.sort(best[limits.met_by(self.named, record, best)])
-        made = np.setdiff1d(np.intersect1d(rows, list(self.made)).astype(int), within)
-        beaten = made[limits.met_by(self.named, record, made)]
-        outside = np.setdiff1d(np.union1d(front, made), np.union1d(within, beaten))
-        return Standing(within, beaten, outside, len(np.setdiff1d(within, front)))
+        return record.non_dominated_among(rows[others.met_by(self.named, record, rows)]) if others else record.front()
+
+    def relaxed(self, limits: Limits) -> tuple[str, Limits]:
+        """For limits that leave no option: the least change that lets one through, and that in words."""
+        of_a_run = [] if self.lines else [self._best_under(limits), self.record.front(), self._made_rows]
+        return limits.relaxed(self.named, self.record, np.concatenate(of_a_run) if of_a_run else self.usable)
+
+    def typed(self, column: Column, text: str) -> float:
+        """The value that a person means by this text. The column's values settle whether 1.300 is 1,300."""
+        usual = read_typed(text, column.unit, column.scale)
+        other = other_reading(text, column.unit) if column.scale is None else None
+        sizes = np.abs(self.values(column, self.usable)) if other else np.empty(0)
+        if not other or not (sizes > 0).any():
+            return usual
+        least, most = sizes[sizes > 0].min() / _PLAUSIBLE, sizes[sizes > 0].max() * _PLAUSIBLE
+        usual_fits, other_fits = (least <= abs(each) <= most for each in (usual, other))
+        if usual_fits == other_fits and self.facts.decimal == ",":
+            small, large = sorted((usual, other), key=abs)
+            readings = f"{small:.4f} or {large:.0f}"
+            raise InputError(f"{quoted(text.strip())} may be {readings}: type one of these")
+        return other if other_fits and not usual_fits else usual
 
     def best_beater(self, row: int, rivals: np.ndarray) -> int | None:
         """Of the `rivals` that beat a row, the one that gains most."""

@@ -45,12 +45,16 @@ class SavedDecision:
     ticked: dict[str, list[str]] = field(default_factory=dict)
     choice: int | None = None
     pins: list[int] = field(default_factory=list)
+    #: The reason for the choice, and by row those that were written for earlier choices.
     note: str = ""
+    reasons: dict[str, str] = field(default_factory=dict)
     #: By objective: a goal as it was typed, and a weight. If `balanced`, the largest weighted shortfall ranks.
     goals: dict[str, str] = field(default_factory=dict)
     weights: dict[str, int] = field(default_factory=dict)
     balanced: bool = False
     answers: list[PairwiseAnswer] = field(default_factory=list)
+    #: The number of the question at which the person has ended or prolonged the round, or 0.
+    last_question: int = 0
     #: The fields of the Test form, as they were typed.
     scatter: dict[str, str] = field(default_factory=dict)
     #: These two are only read. New ones are among the run's checks.
@@ -61,13 +65,15 @@ class SavedDecision:
     def rows(self) -> set[int]:
         compared = (row for answer in self.answers for row in (answer.preferred, answer.other))
         examined = (each.row for each in (*self.tests, *self.rounded))
-        return {*self.pins, *compared, *examined, *([] if self.choice is None else [self.choice])}
+        explained = (int(row) for row in self.reasons if row.isdecimal() and len(row) < 10)
+        return {*self.pins, *explained, *compared, *examined, *([] if self.choice is None else [self.choice])}
 
     def moved(self, to: Mapping[int, int]) -> "SavedDecision":
         """With the rows that these have become. What speaks of any other row is dropped."""
         return replace(
             self,
             choice=None if self.choice is None else to.get(self.choice),
+            reasons={str(new): self.reasons[str(old)] for old, new in to.items() if str(old) in self.reasons},
             pins=[to[row] for row in self.pins if row in to],
             answers=[
                 PairwiseAnswer(to[each.preferred], to[each.other], each.torn)
