@@ -13,21 +13,21 @@ import numpy as np
 from .dominance import spans
 
 #: How many people are imagined, and how many of the likely ones are consulted about all options.
-_PEOPLE, _CONSULTED = 40_000, 400
+_PEOPLE, _CONSULTED = 40_000, 800
 #: How they combine shortfalls: by the sum, the Euclidean length or the largest, and the share of each kind.
 _NORMS = {1.0: 0.35, 2.0: 0.15, np.inf: 0.5}
 #: The chance that an answer is a slip, and the relative difference in loss below which two options feel alike.
-_SLIP, _BLUR = 0.14, 0.01
+_SLIP, _BLUR = 0.12, 0.01
 #: A larger front is sampled, and a question is sought among so many likely favourites.
 _MOST_OPTIONS, _CONTENDERS = 1200, 40
 #: A person is content with an option among this share of their best ones.
-_GOOD_ENOUGH = 0.015
+_GOOD_ENOUGH = 0.02
 #: How much a question's power to rule out counts, beside what its answer adds to the recommendation at once.
 _CURIOSITY = 0.15
 #: The questions of a round, and how many more are asked while the answers conflict.
 ROUND, EXTRA = 10, 4
 #: That is while this share of the likely people would have answered otherwise, and no option is this sure to please.
-_CONFLICT, _CONTENT = 0.5, 0.8
+_CONFLICT, _CONTENT = 0.4, 0.9
 #: Asking ends when one option is the favourite with this chance.
 _SURE = 0.97
 

@@ -6,10 +6,13 @@ import zlib
 from collections import Counter
 from pathlib import PurePosixPath
 
+import numpy as np
+
 from .. import InputError, limits
 from ..attachments import Attachment, too_large
 from ..errors import counted, listed
-from .table import Table
+from .decimal_marks import sample_of
+from .sheet import Sheet
 
 _TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".txt")
 _PICTURE_ENDINGS = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".bmp", ".svg")
@@ -65,28 +68,31 @@ class TableArchive:
         paths = (str(self._table.parent / name), name, self._by_name.get(name.rpartition("/")[2]))
         return next((path for path in paths if path in self._members and path != str(self._table)), None)
 
-    def attach(self, table: Table) -> None:
-        """Take the columns that name its files out of the table, and give each row its files."""
+    def take_attachments(self, sheet: Sheet) -> dict[int, tuple[Attachment, ...]]:
+        """Take the columns that name its files out of the sheet, and return the files of each row."""
+        attachments: dict[int, tuple[Attachment, ...]] = {}
         size = 0
-        for name in [str(name) for name in table.frame.columns if name not in table.numeric]:
-            paths = {cell: self._path_of(cell) for cell in table.frame[name].unique() if cell}
-            if not any(paths.values()) or 2 * sum("." in cell for cell in paths) <= len(paths):
-                continue
-            cells = table.frame.pop(name).tolist()
+        for name in [name for name, cells in sheet.cells.items() if self._names_files(cells)]:
+            cells = sheet.cells.pop(name).tolist()
+            paths = {cell: self._path_of(cell) for cell in dict.fromkeys(cells) if cell.strip()}
             sizes = {cell: self._members[path].file_size for cell, path in paths.items() if path}
             kept = {cell: str(paths[cell]) for cell in sizes if sizes[cell] <= limits.ATTACHMENT_BYTES}
             size += sum(sizes[cell] for cell in cells if cell in kept)
             limits.check(size, limits.RUN_ATTACHMENT_BYTES, "bytes of pictures and files")
             files = {c: Attachment.of_file(name, self._read(p), PurePosixPath(p).suffix) for c, p in kept.items()}
             for row, cell in [(row, cell) for row, cell in enumerate(cells) if cell in files]:
-                table.attachments[row] = (*table.attachments.get(row, ()), files[cell])
+                attachments[row] = (*attachments.get(row, ()), files[cell])
             noun = "picture" if any(each.kind == "picture" for each in files.values()) else "file"
             note = f"The column '{name}' gives a {noun} for {counted(sum(cell in files for cell in cells), 'option')}."
             if missing := [cell for cell, path in paths.items() if not path]:
                 note += f" The zip lacks {listed(missing, 3)}."
-            table.notes.append(note if len(kept) == len(sizes) else f"{note} {too_large(name)}")
-        if not table.attachments and any(path.endswith(_PICTURE_ENDINGS) for path in self._members):
-            table.notes.append("No column names the pictures in this zip, so they are left out.")
+            sheet.notes.append(note if len(kept) == len(sizes) else f"{note} {too_large(name)}")
+        if not attachments and any(path.endswith(_PICTURE_ENDINGS) for path in self._members):
+            sheet.notes.append("No column names the pictures in this zip, so they are left out.")
+        return attachments
+
+    def _names_files(self, cells: np.ndarray) -> bool:
+        return any(self._path_of(cell) for cell in sample_of(cells) if "." in cell)
 
 
 def archive_of(data: bytes) -> TableArchive | None:
@@ -106,7 +112,7 @@ def table_bytes(data: bytes) -> bytes:
     return archive.table if (archive := archive_of(data)) else data
 
 
-def note_absent_pictures(table: Table) -> None:
-    for name in [str(name) for name in table.frame.columns if name not in table.numeric]:
-        if all(_plain(cell).endswith(_PICTURE_ENDINGS) for cell in table.frame[name].iloc[:5]):
-            table.notes.append(f"The column '{name}' names pictures. To see them, bring a zip of the table and them.")
+def note_absent_pictures(sheet: Sheet) -> None:
+    for name, cells in sheet.cells.items():
+        if all(_plain(cell).endswith(_PICTURE_ENDINGS) for cell in cells[:3]):
+            sheet.notes.append(f"The column '{name}' names pictures. To see them, bring a zip that has them too.")

@@ -43,15 +43,14 @@ def read_table(
     sheet = read_sheet(archive.table if archive else data, options, (), lambda share: on_progress(_SPLIT * share))
     if not sheet.lines:
         raise InputError("the table has no rows of options")
+    attachments = archive.take_attachments(sheet) if archive else {}
+    note_absent_pictures(sheet)
     given = _put_in(sheet, options.values)
     table = table_of(sheet, options.decimal, lambda share: on_progress(_SPLIT + (1 - _SPLIT) * share))
     for name, values in given.items():
         still_open = {word: "" for word in table.gaps.get(name, {}) if word not in values.values()}
         table.gaps[name] = values | still_open
-    if archive:
-        archive.attach(table)
-    else:
-        note_absent_pictures(table)
+    table.attachments = attachments
     return table
 
 

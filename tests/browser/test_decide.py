@@ -1,6 +1,7 @@
 import io
 import json
 import re
+import zipfile
 from statistics import NormalDist
 
 import numpy as np
@@ -378,3 +379,45 @@ def test_estimates_come_with_error_bars_and_export_their_errors(tab, tmp_path):
     side(tab, "Share")
     exported = json.loads(tab.download("JSON"))
     assert [column["name"] for column in exported["columns"]] == list(result.to_frame().columns)
+
+
+def test_pictures_of_a_zip_show_on_hover_in_the_option_the_wall_the_shortlist_and_the_report(tab, tmp_path):
+    rows = [f"Facade {k},{k},{10 - k},{'Free' if k == 3 else k * k},{k}.svg,page.html" for k in range(1, 9)]
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        archive.writestr("data.csv", "\n".join(["name,cost,noise,fee,img,more", *rows]))
+        archive.writestr("page.html", "<script>alert(1)</script>")
+        for k in range(1, 9):
+            size = f'width="{100 + k}" height="50" xmlns="http://www.w3.org/2000/svg"'
+            archive.writestr(f"{k}.svg", f'<svg {size} onload="alert(1)"><circle r="{5 * k}"/></svg>')
+
+    def widths(where):
+        return tab.page.locator(f"{where}:visible").evaluate_all("(all) => all.map((image) => image.naturalWidth)")
+
+    tab.go("Decide")
+    tab.upload("facades.zip", data.getvalue())
+    tab.shows("gives a picture for 8 options")
+    tab.type("Value of Free in fee", "0\n")
+    tab.shows("'Free' counts as 0")
+    tab.click("Open these options")
+    tab.until(lambda: tab.data("non-dominated"))
+    tab.page.mouse.move(*tab.pixel("", 4, 6, in_data=True))
+    tab.until(lambda: widths("#preview") == [104])
+    for name in ("Facade 2", "Facade 3"):
+        tab.page.locator(".sheet tbody tr", has_text=name).click()
+        tab.until(lambda name=name: widths("figure img") == [100 + int(name[-1])])
+        tab.click("Pin")
+    tab.click("Choose this")
+    assert tab.download(tab.link("more.html")) == b"<script>alert(1)</script>"
+    tab.pick("Add a limit on", "fee")
+    tab.type("Highest fee", "10\n")
+    tab.switch("Pictures")
+    tab.until(lambda: widths(".wall img") == [101, 102, 103])
+    side(tab, "Share")
+    (tmp_path / "report.html").write_bytes(tab.download("Report"))
+    tab.switch("Shortlist")
+    tab.until(lambda: widths(".comparison img") == [102, 103])
+    address = tab.page.locator(".comparison img").first.evaluate("(image) => image.src")
+    headers = tab.page.request.get(address).headers
+    assert headers["content-disposition"].startswith("attachment") and "sandbox" in headers["content-security-policy"]
+    tab.page.goto((tmp_path / "report.html").as_uri())
+    assert widths("img") == [103, 103, 102]
