@@ -1,12 +1,15 @@
 """How quickly Decide answers a brush and takes in a large table, measured in Chromium on this machine."""
 
+import io
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
@@ -37,6 +40,18 @@ def table(folder: Path, size: int) -> Path:
     return path
 
 
+def with_pictures(path: Path) -> Path:
+    """The table in a zip, with a picture of 100 KB for each option."""
+    frame, random = pd.read_csv(path), np.random.default_rng(0)
+    frame["img"] = [f"{k}.png" for k in range(len(frame))]
+    with zipfile.ZipFile(zipped := path.with_suffix(".zip"), "w") as archive:
+        archive.writestr("data.csv", frame.to_csv(index=False))
+        for name in frame["img"]:
+            Image.fromarray(random.integers(0, 256, (158, 211, 3), dtype=np.uint8)).save(png := io.BytesIO(), "png")
+            archive.writestr(name, png.getvalue())
+    return zipped
+
+
 def until_shown(tab: Tab, selector: str, other: Tab) -> tuple[float, float]:
     """The seconds until it is shown, and the longest that another visitor waited for a click's answer meanwhile."""
     start, waits = time.perf_counter(), [0.0]
@@ -57,7 +72,7 @@ def bring(tab: Tab, other: Tab, path: Path) -> str:
     tab.click("Open these options")
     opening, later_wait = until_shown(tab, ".sheet tbody tr", other)
     start = time.perf_counter()
-    pd.read_csv(path)
+    pd.read_csv(path.with_suffix(".csv"))
     peer = time.perf_counter() - start
     return (
         f"{path.stat().st_size / 1e6:.0f} MB: {preview:.1f} s to the list of columns and {opening:.1f} s to open "
@@ -87,8 +102,9 @@ if __name__ == "__main__":
         try:
             first, second = (Tab(browser.new_page(viewport={"width": 1366, "height": 768}), server.url) for _ in "12")
             second.open("?page=decide")
-            for rows in map(int, sys.argv[1:] or (10_000, 100_000, 300_000)):
-                print(f"{rows:,} rows, {bring(first, second, table(Path(name), rows))}", flush=True)
+            for size in sys.argv[1:] or ("1000", "1000+pictures", "10000", "100000", "300000"):
+                path = table(Path(name), int(size.partition("+")[0]))
+                print(f"{size} rows, {bring(first, second, with_pictures(path) if '+' in size else path)}", flush=True)
                 print(f"  from release to all views: {brush(first, 'Scatter')}; {brush(first, 'Matrix')}", flush=True)
         finally:
             server.stop()

@@ -80,7 +80,7 @@ def read_scatter(entry: Any) -> Scatter:
         raise FieldError("'mean' must be a number", field="mean")
     kind = "sd" if "sd" in table else "within"
     percent = _PERCENT.fullmatch(table[kind]) if isinstance(table[kind], str) else None
-    amount = float(percent[1]) / 100 if percent else table[kind]
+    amount: Any = float(percent[1]) / 100 if percent else table[kind]
     if not (_is_number(amount) and amount >= 0):
         wanted = 'a number that is not negative, or a share of the value such as "2 %"'
         raise FieldError(f"'{kind}' must be {wanted}, not {table[kind]!r:.40}", field="amount")

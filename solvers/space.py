@@ -80,10 +80,10 @@ class Space:
 
     def contains(self, x: np.ndarray) -> np.ndarray:
         """For each row of the user's variables, whether it has values that can be taken here."""
-        inside = ((self._least <= x) & (x <= self._most)).all(axis=1)
-        for k, values in self._lists.items():
-            inside &= np.isin(x[:, self.free[k]], values) if self.choices[k] else True
-        return inside
+        inside = (self._least <= x) & (x <= self._most)
+        for k in [k for k in self._lists if self.choices[k]]:
+            inside[:, self.free[k]] &= np.isin(x[:, self.free[k]], self._lists[k])
+        return np.asarray(inside.all(axis=1))
 
     def features(self) -> Features:
         """How a Gaussian process sees points of this space."""

@@ -272,8 +272,8 @@ class LimitCosts:
             x = evidence.x[edge]
             x[:, evidence.inputs.index(limit.column)] += side * limit.amount
             values = self._predicted(x) + offset
-            holds = np.isfinite(values).all(axis=1) & (values[:, m:] <= 0).all(axis=1)
-            return np.where(holds[:, None], values[:, :m] * self._span, evidence.f[edge])
+            holds = np.isfinite(values).all(axis=1, keepdims=True) & (values[:, m:] <= 0).all(axis=1, keepdims=True)
+            return np.where(holds, values[:, :m] * self._span, evidence.f[edge])
 
         outward = moved(limit.side)
         # Any new design fills a gap in such a front, so a step inwards shows how much is owed to that alone.

@@ -75,10 +75,10 @@ class ReliableSearch:
         self._walls = np.zeros(scattering.bounds.shape, dtype=bool)
         self._origin = self._scales = np.ones(len(self._layout.objectives))
 
-    def learn_walls(self, points: np.ndarray, failed: np.ndarray) -> bool:
-        """Take note of the bounds beyond which every one of these points has failed. Returns whether any is new."""
+    def learn_walls(self, points: np.ndarray, y: np.ndarray) -> bool:
+        """Take note of the bounds beyond which none of these points has values. Returns whether any is new."""
         beyond = self._scattering.beyond_bounds(points)
-        walls = beyond.any(axis=1) & ~beyond[:, ~failed].any(axis=1)
+        walls = beyond.any(axis=1) & ~beyond[:, ~np.isnan(y[:, 0])].any(axis=1)
         is_new = bool((walls & ~self._walls).any())
         self._walls |= walls
         return is_new
@@ -102,7 +102,7 @@ class ReliableSearch:
         points = self._scattering.points(x, shares)
         f, g, h = self._outputs(points)
         lost = np.isnan(f).any(axis=1)
-        if lost.any() and self.learn_walls(self.within_walls(points), lost):
+        if lost.any() and self.learn_walls(self.within_walls(points), f):
             return self._tail(x, count)
         p = len(self._layout.constraints)
         broken = self._run.tolerances.excess(np.hstack([g[:, :p], h])).any(axis=1) | (g[:, p:] > 0).any(axis=1)

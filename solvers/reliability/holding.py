@@ -129,7 +129,7 @@ class SlowSearch:
         emulator = Emulator(self._scattering, self._points, self._y, x)
         failing = effort.aim * (1 - target)
         search = ReliableSearch(emulator, self._scattering, self._sampler.like, failing, effort.searching)
-        search.learn_walls(self._points, np.isnan(self._y).any(axis=1))
+        search.learn_walls(self._points, self._y)
         return emulator, search
 
     def passing(self, x: np.ndarray, target: float) -> float:
