@@ -13,6 +13,7 @@ from ....problems.errors import listed
 from ....problems.specs.toml_format import write_spec
 from ....runs.run import Run
 from ....solvers.explanation.explanation import Insight
+from ....solvers.record.evaluations import WHAT_IF
 from ....solvers.registry import given_settings
 from ...plots.front import View, front
 from ...ui.markup import isolated, template
@@ -59,6 +60,7 @@ def reproduction(run: Run) -> list[str]:
     sizes = {"--n": origin.n, "--m": origin.m, "--noise": origin.noise}
     words += [word for flag, value in sizes.items() if value for word in (flag, value)]
     budget = run.plans[1].first - run.record.earlier if len(run.plans) > 1 else run.record.paid
+    budget -= run.record.kinds[: run.plans[1].first if len(run.plans) > 1 else None].count(WHAT_IF)
     words += ["--solver", plan.solver, "--max-evaluations", budget, "--seed", options.seed]
     words += ["--workers", options.workers] if (options.workers or 1) > 1 else []
     words += ["--asynchronous"] if options.asynchronous and (options.workers or 1) > 1 else []
