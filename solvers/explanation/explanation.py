@@ -23,6 +23,8 @@ _MARGIN = 0.1
 _MOST_OBJECTIVES, _MOST_RULES, _MOST_NAMED = 4, 5, 5
 #: Columns that are correlated so closely cannot be given their shares apart.
 _ENTANGLED = 0.8
+#: With more outputs than this, it takes too long to find the variables that do nothing to any.
+_MOST_FOR_IDLENESS = 8
 
 
 class Insight(NamedTuple):
@@ -112,6 +114,16 @@ class FrontAnalysis:
                 words += f" In this table {pair} go together, so either may stand in for the other."
         return words
 
+    @property
+    def held_back(self) -> str:
+        """Whether bounds hold back most of the front, without those of variables that are known to do nothing."""
+        evidence = self.evidence
+        count = len(evidence.objectives) + len(evidence.constraints)
+        if not (sentence := held_back(evidence, evidence.front)) or count > _MOST_FOR_IDLENESS or self.is_part:
+            return sentence
+        idle = [c for c in evidence.inputs if all(c in self.importance(k).idle for k in range(count))]
+        return held_back(evidence, evidence.front, idle)
+
     def _what_matters(self) -> list[str]:
         leading = self.leading
         if all(np.isnan(each.model.accuracy) for each in leading):
@@ -141,7 +153,7 @@ class FrontAnalysis:
                 lead,
                 costs.text(limit),
                 costs.obstacle,
-                held_back(self.evidence, self.evidence.front),
+                self.held_back,
             ]
             found.append(Insight("limits", "What a limit costs", sentences))
         if column := self.foremost_choice:

@@ -1,6 +1,7 @@
 """On how much of a front each constraint and bound binds, and what easing it would gain."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -21,6 +22,8 @@ EASING, _MOST_OF_A_RANGE = 0.05, 0.25
 _ON_A_CONSTRAINT, _ON_A_BOUND = 0.02, 0.01
 #: A constraint with more than this share of its size to spare cannot get in the way of a small change.
 _OUT_OF_REACH = 0.5
+#: On a bound lies a smaller share of a front than this by chance, as solvers stop their steps there.
+_HOLDING_BACK = 0.2
 _DESIGNS, _MOST_ESTIMATED, _MOST_MOVED, _MOST_SLID = 10, 12, 16, 60
 #: How far a design may move on the models, in large steps, and in how many rounds.
 _FARTHEST, _ROUNDS = 0.4, 10
@@ -118,12 +121,13 @@ def limits_of(evidence: Evidence, rows: np.ndarray) -> list[Limit]:
     return limits
 
 
-def held_back(evidence: Evidence, rows: np.ndarray) -> str:
-    """A sentence if most of these designs lie on bounds; else nothing."""
+def held_back(evidence: Evidence, rows: np.ndarray, idle: Collection[Column] = ()) -> str:
+    """A sentence if most of these designs lie on bounds; else nothing. An `idle` variable holds nothing back."""
     if len(rows) < 3 or evidence.is_table:
         return ""
     continuous = [column for column in evidence.inputs if not evidence.variable(column).discrete]
-    bounds = [each for each in limits_of(evidence, rows) if each.column in continuous and each.share >= 0.1]
+    bounds = [each for each in limits_of(evidence, rows) if each.column in continuous and each.column not in idle]
+    bounds = [each for each in bounds if each.share >= _HOLDING_BACK]
     share = float(np.any([each.binds for each in bounds], axis=0).mean()) if bounds else 0.0
     if share <= 0.5:
         return ""

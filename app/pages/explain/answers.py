@@ -8,7 +8,7 @@ import numpy as np
 
 from ....solvers.explanation.explanation import FrontAnalysis, Insight
 from ....solvers.explanation.importance import Importance
-from ....solvers.explanation.limit_costs import Limit, bought_by_easing, held_back
+from ....solvers.explanation.limit_costs import Limit, bought_by_easing
 from ....solvers.record.column_formats import Column, percent
 from ...plots import explanation as plots
 from ...plots.explanation import CellData
@@ -175,7 +175,7 @@ class Answers:
         rows = [
             (each, percent(each.share), f"+{percent(each.gain)}" if each.gain >= 0 else "") for each in costs.notable
         ]
-        table = part("limits", rows, limit, held_back(evidence, evidence.front), len(costs.limits) - len(rows))
+        table = part("limits", rows, limit, self._analysis.held_back, len(costs.limits) - len(rows))
         return [Card(words, self._eased(limit), 300), Card(table), *cards]
 
     def _concepts(self, column: Column) -> Groups:
