@@ -28,6 +28,8 @@ _CURIOSITY = 0.15
 ROUND, EXTRA = 10, 4
 #: That is while this share of the likely people would have answered otherwise, and no option is this sure to please.
 _CONFLICT, _CONTENT = 0.4, 0.9
+#: Among few options, a round has questions to spare, so that a slip shows plainly.
+_FEW, _CONFLICT_AMONG_FEW = 60, 0.8
 #: Asking ends when one option is the favourite with this chance.
 _SURE = 0.97
 
@@ -143,7 +145,10 @@ class Preferences:
         if not decided:
             return False
         conflict = (np.min(decided, axis=0) < 0.3).mean()
-        return bool(conflict > _CONFLICT and belief.contentment.mean(axis=0).max() < _CONTENT)
+        return bool(
+            conflict > (_CONFLICT if len(self._rows) > _FEW else _CONFLICT_AMONG_FEW)
+            and belief.contentment.mean(axis=0).max() < _CONTENT
+        )
 
     def misfits(self, belief: Belief) -> list[int]:
         """The positions of the answers that the others speak against."""

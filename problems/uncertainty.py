@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from inspect import Signature
 from numbers import Real
 from statistics import NormalDist
+from types import SimpleNamespace
 from typing import Any, Literal
 
 import numpy as np
@@ -18,6 +19,7 @@ from .layout import Variable
 _KEYS = ("mean", "sd", "within")
 _PERCENT = re.compile(r"\s*(?:±|\+/?-)?\s*(\d+\.?\d*|\.\d+)\s*%\s*")
 _EXAMPLES = 'write { sd = 900 } for a normal scatter, or { within = 0.02 } or "2 %" for an even one'
+_EXAMPLES_IN_PYTHON = 'give a distribution such as scipy.stats.norm(6000, 900), or {"sd": 900}, or "2 %"'
 #: The share of a distribution that lies below one standard deviation above the mean, if it is normal.
 _ONE_SD = NormalDist().cdf(1)
 
@@ -52,7 +54,7 @@ class Scatter:
 
         if self.distribution is not None:
             low, high = self.distribution.ppf([1 - _ONE_SD, _ONE_SD])
-            name = getattr(getattr(self.distribution, "dist", None), "name", "its own")
+            name = getattr(getattr(self.distribution, "dist", None), "name", "given")
             return f"by the {name} distribution, two times in three from {low:,.4g} to {high:,.4g} {unit}".strip()
         size = f"{100 * self.amount:.6g} %" if self.relative else quantity(self.amount)
         around = "" if self.mean is None else f" around {quantity(self.mean)}"
@@ -67,6 +69,8 @@ def read_scatter(entry: Any) -> Scatter:
     """From an entry of [uncertain], or from a frozen distribution of SciPy's."""
     if isinstance(entry, Scatter):
         return entry
+    if hasattr(entry, "icdf") and not hasattr(entry, "ppf"):
+        entry = SimpleNamespace(ppf=entry.icdf)
     if hasattr(entry, "ppf"):
         return _of_distribution(entry)
     table = {"within": entry} if isinstance(entry, str) else entry
@@ -83,7 +87,9 @@ def read_scatter(entry: Any) -> Scatter:
     amount: Any = float(percent[1]) / 100 if percent else table[kind]
     if not (_is_number(amount) and amount >= 0):
         wanted = 'a number that is not negative, or a share of the value such as "2 %"'
-        raise FieldError(f"'{kind}' must be {wanted}, not {table[kind]!r:.40}", field="amount")
+        raise FieldError(f"the amount must be {wanted}, not {table[kind]!r:.40}", field="amount")
+    if percent and kind == "within" and amount > 1:
+        raise FieldError("a value cannot be off by more than 100 % of itself: give an amount", field="amount")
     return Scatter(kind, float(amount), bool(percent), float(table["mean"]) if "mean" in table else None)
 
 
@@ -108,7 +114,7 @@ def fitted_scatter(
     meant = meant or [each for each in variables if re.fullmatch(rf"{re.escape(name)}_?\d+", each.name)]
     if not meant:
         reason = unknown("variable or constant", name, [*(each.name for each in variables), *constants])
-        raise FieldError(f"{reason}. A constant is a plain number under [definitions]", field="name")
+        raise FieldError(f"only a variable or a definition that is a plain number can vary; {reason}", field="name")
     if any(each.integer or each.choices for each in meant):
         raise FieldError(f"'{name}' is a whole number or a choice, which cannot be a little off", field="name")
     if scatter.mean is not None:
@@ -121,7 +127,8 @@ def _naming(name: str) -> Iterator[None]:
     try:
         yield
     except FieldError as error:
-        raise InputError(f"in uncertain=, at '{name}': {error.reason}") from None
+        reason = error.reason.replace(_EXAMPLES, _EXAMPLES_IN_PYTHON)
+        raise InputError(f"in uncertain=, at '{name}': {reason}") from None
 
 
 def _items(entries: Any) -> list[tuple[str, Any]]:

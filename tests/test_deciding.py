@@ -221,7 +221,7 @@ def test_a_report_has_the_test_of_the_very_design_that_was_chosen(toml, tmp_path
     decision = Decision(options_of(Run(run.path)), {"choice": rounded})
     report = words(report_html(decision, Details(decision), run, View()))
     assert "Will the choice hold? Option 2 (changed) meets every constraint in 100 % of 1,024 samples" in report
-    assert "samples that pass 56.6 % 100 %" in report
+    assert "samples that pass 56.6 % of 1,024 100 % of 1,024" in report
 
 
 def test_a_made_design_is_an_option_though_it_is_beaten(toml, tmp_path):
@@ -397,6 +397,11 @@ def test_a_reason_stays_with_the_choice_that_it_was_written_for():
     assert decision.note == "near the station"
 
 
+def test_levels_that_only_describe_keep_their_order():
+    run = hotels(data=b"hotel,price,km,wifi\nA,5,1,good\nB,6,1,poor\nC,9,2,excellent\nD,1,9,fair\n")
+    assert options_of(run).named["wifi"].choices == ("poor", "fair", "good", "excellent")
+
+
 def asked(decision):
     questions = Questions(Decision(decision.options, decision.saved()))
     return questions.show(), words(questions.pane.html)
@@ -421,7 +426,7 @@ def test_a_recommendation_that_was_asked_for_outlasts_a_reload(beam_options):
     CHANGES["ask_until"](decision, "3", None)
     assert asked(decision)[1].startswith("Recommended")
     CHANGES["keep_answers"](decision, "2", None)
-    assert "Question 3 of at most 10" in asked(decision)[1]
+    assert "Question 3 of about 10" in asked(decision)[1]
 
 
 def test_refining_keeps_to_limits_on_variables_and_categories(toml, tmp_path):

@@ -97,6 +97,7 @@ def test_samples_that_fail_beyond_a_bound_are_counted_and_named():
         ({"snow": {"sd": 1, "within": 1}}, "either"),
         ({"snow": 0.4}, "say how it varies"),
         ({"a": {"mean": 2, "sd": 1}}, "leave out 'mean'"),
+        ({"a": "200 %"}, "more than 100 %"),
         ({"a": "two percent"}, "share of the value"),
         ({"a": {"sd": float("nan")}}, "must be a number"),
     ],
@@ -106,6 +107,11 @@ def test_a_mistake_in_the_scatter_is_named(uncertain, complaint):
         problem_from_spec(PLATE | {"uncertain": uncertain})
     with pytest.raises(InputError, match=complaint):
         plate_problem(**uncertain)
+
+
+def test_a_distribution_of_scipys_newer_kind_is_taken():
+    result = run_from(plate_problem(snow=stats.Normal(mu=3, sigma=0.5)), [[2.5, 3]])
+    assert result.tolerance_test(0).passing == pytest.approx(0.841, abs=0.005)
 
 
 def test_a_mean_that_is_not_the_defined_value_is_told():

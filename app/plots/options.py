@@ -74,7 +74,7 @@ def _register(backend: str) -> None:
         ("Labels", "numbers", numbers),
     ]
     specs = {f"{kind}.{group_of(name)}": common | options for kind, name, options in looks}
-    for name in ("non-dominated", "coloured", "beaten", "outside") if bokeh else ():
+    for name in ("non-dominated", "coloured", "beaten", "outside", "holding") if bokeh else ():
         # HoloViews sends the columns for a tooltip only to a layer that has the tool.
         specs[f"Points.{group_of(name)}"]["tools"] = ["hover"]
     hv.opts.defaults(*(hv.Options(key, **options) for key, options in specs.items()), backend=backend)

@@ -25,8 +25,12 @@ def download_points(
     rows: Any,
     marks: Mapping[str, Sequence[int] | np.ndarray] | None = None,
     scales: Mapping[str, Scale] | None = None,
+    remarks: Mapping[str, Sequence[str]] | None = None,
 ) -> Download:
-    """A file with these rows of a record. `marks` has by header the rows that get a yes in a further column."""
+    """A file with these rows of a record.
+
+    By the headers of further columns, `marks` has the rows that get a yes, and `remarks` a text for each row.
+    """
     rows = np.asarray(rows, dtype=int)
     columns = sorted(columns_of(record.layout, scales), key=lambda column: column.role != "variable")
     points: dict[str, Any] = {}
@@ -45,6 +49,8 @@ def download_points(
             add(_with_unit(f"{column.name}_error", column.unit), "variable", column.unit, errors)
     for header, marked in (marks or {}).items():
         add(header, "ignore", "", np.where(np.isin(rows, marked), "yes", "no"))
+    for header, texts in (remarks or {}).items():
+        add(header, "ignore", "", list(texts))
     roles = pd.DataFrame(described, columns=pd.Index(["name", "role", "unit"]))
     return download(name, points=pd.DataFrame(points), **{COLUMNS: roles})
 

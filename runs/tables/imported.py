@@ -46,7 +46,10 @@ def _as_variable(table: Table, column: str, role: str) -> tuple[Variable, np.nda
     elif column in table.numeric:
         strays = table.strays.get(column, {})
         cells = [strays.get(k) or cell_text(table, column, cell) for k, cell in enumerate(cells)]
-    positions = {text: k for k, text in enumerate(dict.fromkeys(cells))}
+    # Levels such as poor, fair and good keep their own order.
+    is_ordered = column in table.scales and column not in table.codes
+    order = table.frame[column].to_numpy().argsort(kind="stable") if is_ordered else range(len(cells))
+    positions = {text: k for k, text in enumerate(dict.fromkeys(cells[k] for k in order))}
     return Variable(column, choices=tuple(positions)), np.array([positions[text] for text in cells])
 
 

@@ -62,14 +62,21 @@ class ToleranceTest:
         reach = math.sqrt(pull * self.passing * (1 - self.passing) + pull**2 / 4) / (1 + pull)
         return centre - reach if self.passed else 0.0, centre + reach if self.passed < self.samples else 1.0
 
+    @property
+    def _decimals(self) -> int:
+        """Of a percentage, as many as so many samples deserve."""
+        return (self.samples > 1000) + (self.samples > 20_000)
+
     def share_in_words(self, share: float) -> str:
-        """With as many digits as so many samples deserve."""
-        text = f"{100 * share:.{(self.samples > 1000) + (self.samples > 20_000)}f}"
+        text = f"{100 * share:.{self._decimals}f}"
         return f"{text} %" if 0 < float(text) < 100 else percent(share)
 
     @property
     def sureness(self) -> str:
-        low, high = map(self.share_in_words, self.interval)
+        # Rounded outwards, so that the interval is no narrower than it is.
+        unit = 10**self._decimals
+        ends = math.floor(100 * unit * self.interval[0]), math.ceil(100 * unit * self.interval[1])
+        low, high = (f"{end / unit:.{self._decimals}f} %" for end in ends)
         true = f"at least {low}" if self.passed == self.samples else f"between {low} and {high}"
         return f"The true share is {true if self.passed else f'at most {high}'}, with 95 % confidence."
 
@@ -107,6 +114,8 @@ class Sample:
     x: list[float]
     constants: dict[str, float]
     y: list[float]
+    #: The row of the design whose test it belongs to; None for one that served a search.
+    tested: int | None = None
 
 
 @dataclass(frozen=True)
@@ -145,6 +154,8 @@ def read_checks(journal: Journal, record: Evaluations) -> Checks:
         if not counts_fit or len(test.quantiles) != len(layout.objectives):
             raise Damage("in its checks, the numbers of a test do not fit together")
     for sample in checks.samples:
+        if sample.tested is not None and not 0 <= sample.tested < len(record):
+            raise Damage("in its checks, a sample belongs to an evaluation that is not there")
         if len(sample.x) != len(layout.variables) or len(sample.y) not in (0, len(layout.outputs)):
             raise Damage("in its checks, a sample has more or fewer values than the problem has columns")
     return checks

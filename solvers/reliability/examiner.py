@@ -1,8 +1,8 @@
 """Try things on a kept run's designs, and keep in its file all that comes of them."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -32,6 +32,7 @@ MOST_ROUNDED = sum(_COSTLY_BATCHES)
 _MOST_STEPS = 200_000
 #: The designs of a front that holds: of formulas, and of quick code.
 _CHEAP_FRONT, _COSTLY_FRONT = 16, 8
+_SAME = 1e-5
 
 
 class Examiner:
@@ -100,21 +101,16 @@ class Examiner:
     def _sampler(self, scatter: Mapping[str, Scatter]) -> AbstractContextManager[Sampler]:
         return sampler_for(self.problem, self._record, scatter, self._options, self._callback)
 
-    def _keep_samples(self, sampler: Sampler) -> None:
-        if samples := sampler.latest_samples():
+    def _keep_samples(self, sampler: Sampler, tested: int | None = None) -> None:
+        if samples := [replace(each, tested=tested) for each in sampler.latest_samples()]:
             self._change(lambda checks: replace(checks, samples=checks.samples + samples))
 
-    @contextmanager
-    def _keeping_slow_samples(self, sampler: Sampler) -> Iterator[None]:
+    def _tested(self, sampler: Sampler, row: int, count: int) -> ToleranceTest:
         try:
-            yield
+            test = tolerance_test(sampler, row, self._record.x[row], count)
         finally:
             if holding.is_slow(self._record, sampler.seconds) and self.problem.model.runs_user_code:
-                self._keep_samples(sampler)
-
-    def _tested(self, sampler: Sampler, row: int, count: int) -> ToleranceTest:
-        with self._keeping_slow_samples(sampler):
-            test = tolerance_test(sampler, row, self._record.x[row], count)
+                self._keep_samples(sampler, row)
         self._change(lambda checks: checks.with_test(test))
         return test
 
@@ -142,6 +138,9 @@ class Examiner:
 
     def _holding_quickly(self, sampler: Sampler, row: int, target: float) -> int:
         x = holding.holding_design(sampler, row, target)
+        # Searches from several designs may end in one place, but for their last digits.
+        earlier = self._record.x[[each.row for each in self._checks.variants if each.target == target]]
+        x = next((each for each in earlier if np.allclose(each, x, rtol=_SAME, atol=0)), x)
         found = self._keep(Variant(self._row_of(x), row, "holding", target))
         return self._tested(sampler, found, holding.effort_for(sampler, target, slow=False).testing).row
 

@@ -231,6 +231,14 @@ def test_a_design_is_made_to_hold_against_a_load_that_is_typed_in(tab):
     tab.until(lambda: len(tab.data("holding")) > 1)
     tab.click("Stop")
     tab.shows("It was stopped")
+    tab.shows("The front that holds 95 % has")
+    for _ in range(2):
+        x, y = tab.until(lambda: tab.data("holding"))[-1], tab.data("holding", "y")[-1]
+        tab.page.mouse.move(0, 0)
+        tab.page.mouse.move(*tab.pixel("", x, y, in_data=True))
+        expect(tab.page.locator(".bk-tooltip-content", has_text="made to hold").first).to_be_visible()
+        expect(tab.page.locator("#preview")).to_be_visible()
+        tab.reload()
 
 
 def test_refining_adds_options_inside_the_brush(tab):

@@ -24,6 +24,7 @@ from ..options.decision import Decision
 from ..options.decision_edits import row_in
 from ..visit import Visitor
 from .details import Details, check_part
+from .explanations import about_the_front_that_holds
 from .scatter_form import KINDS, TypedScatter
 
 _MOST_DIGITS = 8
@@ -113,6 +114,7 @@ class Checking:
             most_rounded=MOST_ROUNDED,
             kinds=KINDS,
             test=test,
+            front=about_the_front_that_holds(options),
             tested=self._details.tested(self._focus),
             most_evaluations=holding.most_evaluations(test) if test and is_slow else 0,
             variables={each.position: each.title for each in options.variables},

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....analysis.decision import neighbours
 from ....problems import limits
-from ....problems.errors import joined, listed
+from ....problems.errors import counted, joined, listed
 from ....solvers.record.checks import ToleranceTest
 from ....solvers.record.column_formats import Column, percent
 from ....solvers.record.run_warnings import broken_constraints, failure_text
@@ -70,6 +70,21 @@ def change_in_words(column: Column, old: float, new: float) -> str:
         return "the same"
     size = percent(abs(new / old - 1)) if old * new > 0 else column.quantity(abs(new - old), 3)
     return f"{size} {'better' if (new > old) == column.maximize else 'worse'}"
+
+
+def about_the_front_that_holds(options: OptionSet) -> str:
+    checks = options.checks
+    pairs = [(each.of, each.row) for each in checks.variants if each.row in checks.holding]
+    if not pairs:
+        return ""
+    before, after = (options.record.minimized(list(rows)) for rows in zip(*pairs, strict=True))
+    worst = ((after - before) / np.where(before != 0, np.abs(before), 1)).argmax(axis=0)
+    costs = [
+        f"{column.title} is {change_in_words(column, *options.values(column, np.array(pairs[k])))}"
+        for column, k in zip(options.objectives, worst, strict=True)
+    ]
+    lead = f"The front that holds {percent(checks.holding_target or 0)} has {counted(len(checks.holding), 'design')}"
+    return f"{lead}, drawn as triangles. At the worst, {joined(costs)}."
 
 
 def scatter_in_words(test: ToleranceTest) -> str:

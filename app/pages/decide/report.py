@@ -75,6 +75,8 @@ def reproduction(run: Run) -> list[str]:
         aim = f", aimed at {later.settings['aim']}" if later.settings.get("aim") else ""
         aim += f", within limits on {listed(later.within)}" if later.within else ""
         lines.append(f"# After evaluation {later.first:,} it went on with {later.solver}{aim}.")
+    if run.checks.variants:
+        lines.append("# Options that were rounded, changed or made to hold came later. The run file has them.")
     return lines
 
 

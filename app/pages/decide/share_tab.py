@@ -1,7 +1,9 @@
 """The note, and all that can be downloaded."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from typing import Any
+
+import numpy as np
 
 from ....problems import InputError
 from ....runs import csv_excel_export
@@ -44,14 +46,30 @@ class ShareTab:
         if name == "options.json":
             return Download(name, self._json())
         if name == "samples.csv":
-            samples = record_of_samples(decision.options.record, decision.options.checks.samples)
-            return download_points(name, samples, range(len(samples)))
+            return self._samples(name)
         options, chosen = decision.options, decision.chosen
         # A choice that is outside the limits, or has been overtaken, is judged against those within them.
         overtaken = [row for row in chosen if options.best_beater(row, decision.standing.unbeaten) is not None]
         marks = {"beaten": [*decision.standing.beaten, *overtaken], "pinned": decision.pins, "chosen": chosen}
         rows = [self._choice()] if name == "choice.csv" else decision.standing.within
-        return download_points(name, options.record, rows, marks, options.facts.scales)
+        return download_points(name, options.record, rows, marks, options.facts.scales, self._remarks(rows))
+
+    def _remarks(self, rows: Iterable[int]) -> dict[str, list[str]]:
+        """Once designs have been made or tested, each row says which it is, and how it has done."""
+        options = self._decision.options
+        if not (options.made or options.checks.tests):
+            return {}
+        tests = [options.checks.test(row) for row in rows]
+        passing = [f"{test.passed} of {test.samples}" if test else "" for test in tests]
+        return {"option": options.titles(rows), "samples that pass": passing}
+
+    def _samples(self, name: str) -> Download:
+        options = self._decision.options
+        samples = options.checks.samples
+        record = record_of_samples(options.record, samples)
+        purposes = ["a search" if each.tested is None else f"test of {options.title(each.tested)}" for each in samples]
+        passing = {"passes": np.flatnonzero(record.violation == 0)}
+        return download_points(name, record, range(len(record)), passing, remarks={"made for": purposes})
 
     async def _report(self, name: str) -> Download:
         decision, run = self._decision, self._run
