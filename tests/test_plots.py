@@ -65,7 +65,7 @@ def test_both_back_ends_draw_the_same_object(name):
 
 
 def test_holoviews_does_not_keep_a_closed_page_alive():
-    record, panel = record_of(minimize(get_problem("BNH"), max_evaluations=20)), FrontPanel(print, print)
+    record, panel = record_of(minimize(get_problem("BNH"), max_evaluations=20)), FrontPanel(print, print, "")
     panel.open(record, None)
     panel.show(moment_of(record))
     panel.plot.pane._cleanup(panel.plot.pane.get_root())

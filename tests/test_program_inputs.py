@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from paretoscope.problems import InputError, InputWarning, Variable, load_problem
 from paretoscope.problems.errors import EvaluationError
 from paretoscope.problems.models.program.command import Command
+from paretoscope.problems.models.program.inputs import Inputs
 from paretoscope.problems.models.program.templates import Template
 from paretoscope.solvers import minimize
 from paretoscope.solvers.resume_checks import unchanged
@@ -71,7 +72,9 @@ def test_a_doubtful_deck_is_pointed_out(toml, deck, notice):
 def test_steps_and_truth_values_arrive_clean(tmp_path):
     variables = [Variable("t", 0, 1, step=0.1), Variable("n", 2, 8, step=2), Variable("rib", boolean=True)]
     (tmp_path / "deck").write_text("a = {t} {n:d} {rib}")
-    command = Command({"run": ["cat", "deck"], "templates": ["deck"], "outputs": ["a"]}, tmp_path, variables, {})
+    command = Command(
+        {"run": ["cat", "deck"], "templates": ["deck"], "outputs": ["a"]}, tmp_path, Inputs(variables, {}, {}, ())
+    )
     _, file, line = command.sent(np.array([0.1 + 0.2, 4, 1]))
     assert file == "input.json: " + json.dumps({"t": 0.3, "n": 4, "rib": True}) and line.endswith("a = 0.3 4 1")
 

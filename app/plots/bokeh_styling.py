@@ -132,19 +132,16 @@ def _name_zero(axis: Any, zero: float, top: float) -> None:
 
 def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
     """This runs after each frame too, in which new layers may have come."""
-    canvas, drawn, has_new_layer = plot.state, {}, False
+    canvas, drawn = plot.state, {}
     for subplot in plot.subplots.values():
         if renderer := subplot.handles.get("glyph_renderer"):
             if renderer.name is None and subplot.current_frame is not None:
                 renderer.name = subplot.current_frame.label
-                has_new_layer |= bool(frame.hover and renderer.name in frame.hover.layers)
                 # Each of these is one more model to send, and a brush is shown by layers of its own.
                 renderer.update(nonselection_glyph=None, muted_glyph=None)
             drawn[renderer.name] = renderer
     if canvas.name != frame.name:
         _set_up(frame, canvas, drawn)
-    elif frame.hover and has_new_layer:
-        _give_hover(frame.hover, frame.link, canvas, drawn)
     # HoloViews' own option would fix the plot's shape on the page, and without it each frame switches this off.
     canvas.match_aspect = frame.equal
     for legend in canvas.legend:
@@ -248,11 +245,10 @@ def _equip(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
         if isinstance(tool, WheelZoomTool):
             canvas.toolbar.active_scroll = tool
     if frame.hover:
-        _give_hover(frame.hover, frame.link, canvas, drawn)
+        canvas.add_tools(_hover([drawn[name] for name in frame.hover.layers if name in drawn], frame.hover, frame.link))
 
 
-def _give_hover(hover: Hover, link: str, canvas: Any, drawn: dict[str, Any]) -> None:
-    renderers = [drawn[name] for name in hover.layers if name in drawn]
+def _hover(renderers: list[Any], hover: Hover, link: str) -> HoverTool:
     data = renderers[0].data_source.data
     numbers = [column for _, column in hover.lines if np.asarray(data[column]).dtype.kind == "f"]
     tips = [(words, f"@{column}{{custom}}" if column in numbers else f"@{column}") for words, column in hover.lines]
@@ -260,7 +256,7 @@ def _give_hover(hover: Hover, link: str, canvas: Any, drawn: dict[str, Any]) -> 
     tool = HoverTool(renderers=renderers, tooltips=tips, formatters=formatters, visible=False, limit=1)
     if link:
         tool.update(name=link, callback=CustomJS(args={"link": link}, code=_TELL_HOVER))
-    canvas.tools = [*(each for each in canvas.tools if not isinstance(each, HoverTool)), tool]
+    return tool
 
 
 def _insist(model: Any, **values: Any) -> None:

@@ -14,6 +14,7 @@ from paretoscope.runs.csv_excel_export import to_excel
 from paretoscope.solvers import minimize
 from playwright.sync_api import expect
 
+HOVERED = "(plot) => plot.toolbar.tools.filter((t) => t.tooltips).flatMap((t) => t.renderers.map((r) => r.name))"
 EVIL = "<img src=x onerror=alert(1)>"
 #: Whether anything on show reaches past the right edge of the window.
 TOO_WIDE = (
@@ -232,11 +233,11 @@ def test_a_design_is_made_to_hold_against_a_load_that_is_typed_in(tab):
     tab.click("Stop")
     tab.shows("It was stopped")
     tab.shows("The front that holds 95 % has")
+    tooltip = tab.page.locator(".bk-tooltip-content:visible")
     for _ in range(2):
-        x, y = tab.until(lambda: tab.data("holding"))[-1], tab.data("holding", "y")[-1]
-        tab.page.mouse.move(0, 0)
-        tab.page.mouse.move(*tab.pixel("", x, y, in_data=True))
-        expect(tab.page.locator(".bk-tooltip-content", has_text="made to hold").first).to_be_visible()
+        x, y = tab.until(lambda: tab.data("holding"))[0], tab.data("holding", "y")[0]
+        assert "holding" in tab.plot("front", HOVERED)
+        tab.until(lambda x=x, y=y: tab.page.mouse.move(*tab.pixel("", x, y, in_data=True)) or tooltip.count())
         expect(tab.page.locator("#preview")).to_be_visible()
         tab.reload()
 

@@ -24,7 +24,6 @@ _NAMES = {
     "chosen": "your choice",
 }
 _CROWDS = ("outside", "beaten", "non-dominated")
-_HOVERED = ("holding", *_CROWDS[::-1])
 #: Of the points that a plot can draw quickly, the share of each look that may have very many.
 _SHARES = {"outside": 0.2, "beaten": 0.3, "non-dominated": 0.5, "selected": 0.2}
 _MOST_IN_A_TOOLTIP = 8
@@ -60,7 +59,9 @@ class Scene(NamedTuple):
     def naming(self, axes: Sequence[Column] = (), link: str = "") -> Naming:
         options = self.decision.options
         told = list(dict.fromkeys([*options.objectives[:_MOST_IN_A_TOOLTIP], *axes]))
-        return Naming(options.columns, told, _HOVERED, options.titles, self.tags, link)
+        # A layer that comes later gets no tooltip, so the plot is built anew when this one does.
+        hovered = (*(["holding"] if len(self.layers.get("holding", ())) else []), *_CROWDS[::-1])
+        return Naming(options.columns, told, hovered, options.titles, self.tags, link)
 
 
 def _among(rising: np.ndarray, rows: np.ndarray) -> np.ndarray:
@@ -77,10 +78,8 @@ def scene_of(
     layers = {"outside": standing.outside, "beaten": standing.beaten, "non-dominated": standing.unbeaten}
     holding = np.array(decision.options.checks.holding, dtype=int)
     if len(holding):
-        layers |= {
-            "beaten": np.setdiff1d(standing.beaten, holding),
-            "holding": holding[np.isin(holding, standing.within)],
-        }
+        layers |= {look: rows[~np.isin(rows, holding)] for look, rows in layers.items() if look != "outside"}
+        layers["holding"] = holding[np.isin(holding, standing.within)]
     layers |= {"selected": np.sort(found)} | marked
     tags = {row: str(k) for k, row in enumerate(suggested, 1)}
     tags |= {row: f"{letter} {tags.get(row, '')}".strip() for row, letter in decision.letters.items()}
