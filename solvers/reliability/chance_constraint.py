@@ -2,8 +2,8 @@
 
 Each round samples around the current design, and finds for each constraint a typical case in which it is about to
 break. A move of the design is taken to shift all samples of a constraint as it shifts that one case. That makes the
-chance constraint a smooth and cheap function, on which SLSQP finds the next design. It is the idea of Du and Chen's
-sequential optimization and reliability assessment (2004), with samples for their most probable points, so that it
+chance constraint a smooth and cheap function, on which SLSQP finds the next design. It is the idea of sequential
+optimization and reliability assessment (SORA), with samples in the place of its most probable points, so that it
 covers any distribution, and all constraints together.
 """
 
