@@ -123,9 +123,11 @@ def trades(decision: Decision, row: int) -> list[Remark]:
         near = neighbours(record.minimized(standing.unbeaten), record.minimized(row), least)
         others = list(dict.fromkeys(int(standing.unbeaten[k]) for k in near.values()))
         remarks = [Remark("", other, difference(options, row, other)) for other in others[:_MOST_TRADES]]
-    if row in options.made and (beater := options.best_beater(row, standing.unbeaten)) is not None:
-        merit = "have round numbers" if options.made[row] == "rounded" else "hold as often"
-        remarks = [Remark("", beater, f"{difference(options, row, beater)} But it may not {merit}.")]
+    if (variant := options.checks.variant(row)) and variant.how != "changed":
+        if (beater := options.best_beater(row, standing.unbeaten)) is not None:
+            remarks = [Remark("", beater, difference(options, row, beater))]
+        merit = "have round numbers" if variant.how == "rounded" else "hold as often"
+        remarks = [each._replace(after=f"{each.after} It may not {merit}.") for each in remarks]
     if len(standing.outside) and (beater := options.best_beater(row, standing.outside)) is not None:
         remarks.append(Remark("Outside your limits,", beater, difference(options, row, beater)))
     return remarks
