@@ -18,6 +18,8 @@ from paretoscope.solvers import minimize, planning
 from paretoscope.solvers.record.options import Options
 from paretoscope.solvers.record.run_file import create, opened
 
+pytestmark = pytest.mark.elsewhere
+
 MODEL = """
 import time
 from paretoscope.problems import Problem

@@ -13,6 +13,8 @@ from paretoscope.problems import InputError, InputWarning, Problem
 from paretoscope.runs.run import Run
 from paretoscope.solvers import list_solvers, minimize
 
+pytestmark = pytest.mark.elsewhere
+
 MODEL = """
 import os, time
 from paretoscope.problems import Problem

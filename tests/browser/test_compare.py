@@ -2,11 +2,13 @@ import io
 import re
 
 import pandas as pd
+import pytest
 from paretoscope.problems.loading import problem_from_spec
 from paretoscope.solvers import minimize
 from playwright.sync_api import expect
 
 
+@pytest.mark.elsewhere
 def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_tab, start_server):
     server = start_server()
     tab = new_tab(server)

@@ -71,6 +71,7 @@ def test_results_are_saved_on_a_first_visit_and_when_the_tab_closes_on_a_busy_se
     wait_for(lambda: results(campaign) == [1.5, 9, 2.5, 8, 3.5, 7, 4.5, 0])
 
 
+@pytest.mark.elsewhere
 def test_what_is_typed_during_an_outage_is_saved_after_it_and_a_mistake_stays_in_sight(campaign, new_tab, start_server):
     server = start_server()
     tab = new_tab(server)
@@ -127,6 +128,7 @@ def test_two_tabs_add_to_one_shortlist_and_a_note_is_in_the_report_at_once(new_t
     assert decision(home)["note"] == "It folds."
 
 
+@pytest.mark.elsewhere
 def test_a_draft_outlasts_a_restart_and_an_example_never_replaces_a_saved_problem(new_tab, start_server, home):
     server = start_server()
     tab = new_tab(server)

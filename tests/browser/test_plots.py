@@ -122,6 +122,7 @@ def test_a_brush_a_replay_and_a_log_axis_do_not_pass_to_the_next_problem(tab):
     assert tab.plot("front", "(plot) => plot.y_scale.type") == "LinearScale"
 
 
+@pytest.mark.elsewhere
 def test_only_a_person_starts_a_replay_even_in_a_browser_that_lags(tab):
     tab.set_up("TNK", "dms", 2000, directions="dense")
     tab.page.context.new_cdp_session(tab.page).send("Emulation.setCPUThrottlingRate", {"rate": 6})

@@ -156,6 +156,7 @@ def test_the_editor_takes_a_file_and_a_library_problem(tab, examples):
     tab.shows("30 variables, 2 objectives")
 
 
+@pytest.mark.elsewhere
 def test_a_python_file_with_failures_and_no_conflict_opens_again_after_a_restart(new_tab, start_server, tmp_path):
     (tmp_path / "bowl.py").write_text(
         "from paretoscope.problems import Problem\n"

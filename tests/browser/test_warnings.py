@@ -1,5 +1,6 @@
 """What Python and the terminal are told, the page is told too."""
 
+import pytest
 from playwright.sync_api import expect
 
 MODEL = """
@@ -16,6 +17,7 @@ problem = Problem.from_blackbox(simulate, [(0, 1)] * 2)
 """
 
 
+@pytest.mark.elsewhere
 def test_warnings_and_an_outage_show_in_solve_in_decide_and_in_the_report(new_tab, start_server, tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
     tab = new_tab(start_server(tmp_path / "model.py"))
