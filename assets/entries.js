@@ -164,11 +164,17 @@ globalThis.paretoscope.entries = (() => {
   });
 
   // Leaving the page is leaving its field. The server knows by their ids which entries it has had already.
-  addEventListener("pagehide", () => {
-    sending = true;
+  function sendBeforeLeaving() {
     finishTyping();
     const batch = nextBatch();
     if (batch.length) post(batch, true).catch(() => {});
+  }
+
+  // A busy Firefox can drop a request that is made as the page goes, and a phone gives no earlier notice.
+  addEventListener("beforeunload", sendBeforeLeaving);
+  addEventListener("pagehide", () => {
+    sending = true;
+    sendBeforeLeaving();
   });
 
   return {
