@@ -263,3 +263,11 @@ def test_a_rounded_design_is_a_row_of_its_own_and_is_tested_as_such(tmp_path):
     run = Run(tmp_path / "r.pareto")
     assert run.checks.variant(rounded).of == row and [test.row for test in run.checks.tests] == [rounded]
     assert run.checks.test(rounded).quantiles[0][1] == pytest.approx(problem.evaluate(run.record.x[600]).f[0], rel=1e-4)
+
+
+def test_rounding_keeps_every_evaluation_of_the_users_code(tmp_path):
+    problem = plate_problem(lambda a, b: plate(a, b, snow=3.5))
+    run_from(problem, [[2.45, 3.1]], tmp_path / "r.pareto")
+    rounded = Examiner(tmp_path / "r.pareto", problem, Callback()).rounded(0, 1)
+    record = Run(tmp_path / "r.pareto").record
+    assert len(record) == 6 and record.violation[1] > 0 and record.x[rounded].tolist() == [3, 3]

@@ -32,6 +32,7 @@ MOST_ROUNDED = sum(_COSTLY_BATCHES)
 _MOST_STEPS = 200_000
 #: The designs of a front that holds: of formulas, and of quick code.
 _CHEAP_FRONT, _COSTLY_FRONT = 16, 8
+#: Searches from several designs may end in one place, but for this share of each value.
 _SAME = 1e-5
 
 
@@ -86,14 +87,17 @@ class Examiner:
         lower, upper = np.array([(variable.lower, variable.upper) for variable in variables]).T
         spans = np.where([variable.log for variable in variables], np.inf, upper - lower)
         steps = round_steps(x, spans, digits) * [not variable.discrete for variable in variables]
-        batches = _COSTLY_BATCHES if self.problem.model.runs_user_code else _CHEAP_BATCHES
+        is_costly = self.problem.model.runs_user_code
+        batches = _COSTLY_BATCHES if is_costly else _CHEAP_BATCHES
         designs = round_points(x, steps, lower, upper, min(sum(batches), max(_MOST_STEPS // len(x), batches[0])))
         for batch in [each for each in np.split(designs, np.cumsum(batches)) if len(each)]:
             tried = self._probe(batch)
-            for k in range(len(tried)) if self.problem.model.runs_user_code else ():
-                self._row_of(tried.x[k], (tried, k))
-            for k in np.flatnonzero(tried.violation == 0)[:1].tolist():
-                return self._keep(Variant(self._row_of(tried.x[k], (tried, k)), row, "rounded"))
+            feasible = np.flatnonzero(tried.violation == 0).tolist()
+            # Whatever the user's code has worked out is paid for, and so is kept.
+            kept = range(len(tried)) if is_costly else feasible[:1]
+            rows = {k: self._row_of(tried.x[k], (tried, k)) for k in kept}
+            if feasible:
+                return self._keep(Variant(rows[feasible[0]], row, "rounded"))
         equalities = listed(output.name for output in self._record.layout.equalities)
         hint = f"Round numbers seldom meet an equality, such as {equalities}" if equalities else "Try more digits"
         raise InputError(f"none of the {len(designs):,} nearest such designs meets every constraint. {hint}")
@@ -138,7 +142,6 @@ class Examiner:
 
     def _holding_quickly(self, sampler: Sampler, row: int, target: float) -> int:
         x = holding.holding_design(sampler, row, target)
-        # Searches from several designs may end in one place, but for their last digits.
         earlier = self._record.x[[each.row for each in self._checks.variants if each.target == target]]
         x = next((each for each in earlier if np.allclose(each, x, rtol=_SAME, atol=0)), x)
         found = self._keep(Variant(self._row_of(x), row, "holding", target))

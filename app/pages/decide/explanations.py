@@ -1,5 +1,6 @@
 """An option in plain sentences, for the page and for the report."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ _AT_BOUND = 1e-6
 _NOTICEABLE = 0.005
 #: A difference of so many standard errors is hardly chance.
 _SURE = 2
+_MERITS = {"rounded": "have round numbers", "holding": "hold as often"}
 
 
 class Remark(NamedTuple):
@@ -56,17 +58,22 @@ def difference(options: OptionSet, row: int, other: int) -> str:
     return f"is worse in {worse}." if worse else "is the same in every objective."
 
 
+def _own_merit(options: OptionSet, row: int) -> str:
+    """What a made design does that the objectives do not show, if anything."""
+    variant = options.checks.variant(row)
+    return _MERITS.get(variant.how, "") if variant else ""
+
+
 def beater_of(decision: Decision, row: int) -> int | None:
-    """The option to take instead. A design that is round or holds has a merit that the objectives do not show."""
-    variant = decision.options.checks.variant(row)
-    if variant and variant.how != "changed":
+    """The option to take instead; none for a design with a merit of its own."""
+    if _own_merit(decision.options, row):
         return None
     return decision.options.best_beater(row, decision.standing.unbeaten)
 
 
 def change_in_words(column: Column, old: float, new: float) -> str:
     """Such as "4.2 % worse"."""
-    if abs(new - old) <= _AT_BOUND * abs(old):
+    if math.isclose(new, old, rel_tol=1e-6):
         return "the same"
     size = percent(abs(new / old - 1)) if old * new > 0 else column.quantity(abs(new - old), 3)
     return f"{size} {'better' if (new > old) == column.maximize else 'worse'}"
@@ -123,10 +130,9 @@ def trades(decision: Decision, row: int) -> list[Remark]:
         near = neighbours(record.minimized(standing.unbeaten), record.minimized(row), least)
         others = list(dict.fromkeys(int(standing.unbeaten[k]) for k in near.values()))
         remarks = [Remark("", other, difference(options, row, other)) for other in others[:_MOST_TRADES]]
-    if (variant := options.checks.variant(row)) and variant.how != "changed":
+    if merit := _own_merit(options, row):
         if (beater := options.best_beater(row, standing.unbeaten)) is not None:
             remarks = [Remark("", beater, difference(options, row, beater))]
-        merit = "have round numbers" if variant.how == "rounded" else "hold as often"
         remarks = [each._replace(after=f"{each.after} It may not {merit}.") for each in remarks]
     if len(standing.outside) and (beater := options.best_beater(row, standing.outside)) is not None:
         remarks.append(Remark("Outside your limits,", beater, difference(options, row, beater)))

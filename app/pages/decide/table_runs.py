@@ -57,9 +57,8 @@ def original_of(run: Run) -> Run:
 
 def _with_limits_moved(saved: SavedDecision, old: OptionSet, new: OptionSet) -> SavedDecision:
     """Where a column was ticked and is now a number, or the other way round, its limit lets the same rows through."""
-    limits = Limits.from_stored(old.named, saved.limits, saved.ticked)
+    limits = before = Limits.from_stored(old.named, saved.limits, saved.ticked)
     _, old_rows, new_rows = np.intersect1d(old.lines or [], new.lines or [], return_indices=True)
-    before = limits
     for was, now in [(old.named[name], new.named[name]) for name in before.names if name in new.named]:
         if bool(was.choices) != bool(now.choices):
             values = new.values(now, new_rows)
