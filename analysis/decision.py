@@ -106,3 +106,13 @@ def least_relaxation(values: np.ndarray, lower: np.ndarray, upper: np.ndarray) -
     miss /= spans(np.nan_to_num(values))
     row = np.lexsort((miss.sum(axis=1), (miss > 0).sum(axis=1)))[0]
     return int(row), np.flatnonzero(miss[row]).tolist()
+
+
+def regrets(options: np.ndarray, choices: np.ndarray, weights: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """By option, person and objective: how much worse the option is than that person's choice.
+
+    It is a share of the objective's range in `scale`, times the person's weight as a share of their heaviest.
+    """
+    heaviest = weights.max(axis=1, keepdims=True)
+    shares = np.where(heaviest > 0, weights / np.where(heaviest > 0, heaviest, 1), 1)
+    return (options[:, None] - choices).clip(min=0) / spans(scale) * shares

@@ -212,18 +212,18 @@ class Pane {
   }
 
   async upload(node) {
-    const [file] = node.files;
-    if (!file) return;
     const click = { slot: slotOf(node) };
-    const message = { do: node.dataset.do, key: file.name, size: file.size };
     this.busy.add(click);
     node.ariaBusy = "true";
     try {
-      // The server refuses a file that is too large by its first part.
-      const end = file.size > this.model.most_bytes ? 1 : Math.max(file.size, 1);
-      for (let start = 0; start < end; start += UPLOAD_PART) {
-        const part = await file.slice(start, start + UPLOAD_PART).arrayBuffer();
-        await sendInTurn(this.model, { ...message, start, part });
+      for (const file of [...node.files]) {
+        const message = { do: node.dataset.do, key: file.name, size: file.size };
+        // The server refuses a file that is too large by its first part.
+        const end = file.size > this.model.most_bytes ? 1 : Math.max(file.size, 1);
+        for (let start = 0; start < end; start += UPLOAD_PART) {
+          const part = await file.slice(start, start + UPLOAD_PART).arrayBuffer();
+          await sendInTurn(this.model, { ...message, start, part });
+        }
       }
     } finally {
       node.value = "";

@@ -12,6 +12,8 @@ OBJECTIVES = 30
 CONSTRAINTS = 5_000
 #: Outputs that are kept beside the objectives and constraints.
 EXTRAS = 200
+#: Of an exercise.
+TASKS = 20
 #: Values that a variable's `step` leaves it.
 STEPS = 100_000
 EVALUATIONS = 10_000_000
@@ -26,6 +28,10 @@ RUN_ATTACHMENT_BYTES = 150_000_000
 TABLE_ROWS = 2_000_000
 TABLE_COLUMNS = 5_000
 TABLE_CELLS = 20_000_000
+#: Of an interactive file: its options times its columns, the bytes of its pictures, and the length of a replayed run.
+SENT_CELLS = 1_000_000
+SENT_PICTURE_BYTES = 20_000_000
+REPLAYED_EVALUATIONS = 50_000
 #: Of one tolerance test.
 SAMPLES = 100_000
 STUDY_RUNS = 50_000

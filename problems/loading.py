@@ -19,7 +19,7 @@ from .origin import Origin
 from .problem import About, Problem, as_problem
 from .specs.aliases import Respelling
 from .specs.builder import Builder
-from .specs.entries import Spec, constants_of, formula_of
+from .specs.entries import WORDS_ONLY, Spec, constants_of, formula_of
 from .specs.mistakes import as_one, each_of
 from .specs.toml_format import read_tables
 from .text_files import read_bytes
@@ -38,7 +38,7 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
         raise InputError(f"{file.name}: {error}") from None
     spec = problem.about.formulas
     # Comments, layout, scatter and time limits do not change a value, so they are not in the fingerprint.
-    essence = {key: value for key, value in spec.items() if key not in ("name", "description", "uncertain")}
+    essence = {key: value for key, value in spec.items() if key not in (*WORDS_ONLY, "uncertain")}
     model, found = problem.model, Dependencies(file.parent)
     assert isinstance(model, FormulaModel)
     parts: list[Path] = []
@@ -134,7 +134,7 @@ def problem_from_spec(spec: Spec, folder: Path | None = None, unread: Sequence[F
     constants = constants_of(spec)
     units = {name: formula_of(spec["definitions"][name])[1] for name in constants}
     problem = Problem.from_layout(builder.layout, builder.model, builder.start, units)
-    problem.about = About(description=str(spec.get("description", "")), formulas=spec)
+    problem.about = About(description=str(spec.get("description", "")), formulas=spec, exercise=builder.exercise)
     problem.origin = None if "command" in spec else Origin(spec=spec)
     problem.notices += builder.notices
     problem.uncertain = builder.uncertain

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from . import definition_warnings, limits
 from .bounds import as_list, positions, variables_of
 from .errors import InputError, counted, listed, unknown, warn
+from .exercise import Exercise
 from .layout import Layout, Output, Variable
 from .models.model import BlackBox, Functions, Model
 from .models.named_function import Formulas, function_model, parameters_of
@@ -52,6 +53,7 @@ class About:
     #: The tables of its problem file, where formulas define all or part of it.
     formulas: dict[str, Any] = field(default_factory=dict)
     front: Callable[[], np.ndarray] | None = None
+    exercise: Exercise | None = None
 
 
 class Problem:

@@ -32,9 +32,9 @@ class BackgroundCheck(Callback):
         self.ended = threading.Event()
         self._is_stopping = False
 
-    def run(self, path: Path, problem: Callable[[], Problem]) -> None:
+    def run(self, path: Path, problem: Callable[[], Problem], isolate: bool = True) -> None:
         try:
-            self.outcome = self._work(Examiner(path, problem(), self))
+            self.outcome = self._work(Examiner(path, problem(), self, isolate))
         except Stop:
             self.trouble = "it was stopped. The evaluations that it had paid for are kept in the run"
         except InputError as error:
@@ -68,11 +68,11 @@ class BackgroundChecks:
     def latest(self, path: Path) -> BackgroundCheck | None:
         return self._latest.get(path)
 
-    def start(self, check: BackgroundCheck, path: Path, problem: Callable[[], Problem]) -> None:
+    def start(self, check: BackgroundCheck, path: Path, problem: Callable[[], Problem], isolate: bool = True) -> None:
         going = {key: each for key, each in self._latest.items() if not each.ended.is_set()}
         if path in going:
             raise InputError("a design of this run is being worked on: wait for that, or stop it")
         if sum(each.owner == check.owner for each in going.values()) >= _MOST_AT_ONCE:
             raise InputError(f"designs of {_MOST_AT_ONCE} other runs are being worked on: wait for one of those")
         self._latest[path] = check
-        threading.Thread(target=check.run, args=(path, problem), daemon=True).start()
+        threading.Thread(target=check.run, args=(path, problem, isolate), daemon=True).start()

@@ -1,4 +1,4 @@
-"""The one way out for a table: CSV, Excel, JSON and LaTeX. Numbers keep every digit, and users' text stays text."""
+"""The one way out for a table: CSV, Excel and JSON. Numbers keep every digit, and users' text stays text."""
 
 import io
 import json
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
 _EXCEL_ROWS = 1_048_576
 _USE_CSV = "download the CSV instead"
-_SPECIAL = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
-_LATEX_ESCAPES = str.maketrans(_SPECIAL | {sign: f"\\{sign}" for sign in "&%$#_{}"})
 
 
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
@@ -51,7 +49,7 @@ def to_file(name: str, sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
     if name.endswith(".xlsx"):
         return to_excel(sheets)
     # The mark at the start has Excel read the text as UTF-8.
-    return to_latex(first).encode() if name.endswith(".tex") else to_csv(first).encode("utf-8-sig")
+    return to_csv(first).encode("utf-8-sig")
 
 
 class _Exact(float):
@@ -82,20 +80,6 @@ def to_excel(sheets: Mapping[str, "pd.DataFrame"]) -> bytes:
                     elif value is not None and sheet.write_string(i, j, str(value), None if i else bold):
                         raise InputError(f"row {i + 1:,} has a text that is too long for a cell of Excel: {_USE_CSV}")
     return file.getvalue()
-
-
-def _latex_cell(value: Any) -> str:
-    if isinstance(value, float):
-        return f"{value:.4g}"
-    return "--" if value is None else str(value).translate(_LATEX_ESCAPES)
-
-
-def to_latex(frame: "pd.DataFrame") -> str:
-    """A booktabs table."""
-    header, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in _rows(frame))
-    alignment = "".join("r" if kind.kind in "fi" else "l" for kind in frame.dtypes)
-    rows = [r"\toprule", header, r"\midrule", *body, r"\bottomrule"]
-    return "\n".join([rf"\begin{{tabular}}{{{alignment}}}", *rows, r"\end{tabular}", ""])
 
 
 def _column_roles(layout: Layout, frame: "pd.DataFrame") -> list[dict[str, str]]:

@@ -110,6 +110,17 @@ class Run:
     def budget(self) -> int:
         return self.plans[-1].options.max_evaluations if self.plans else len(self.record)
 
+    @property
+    def choice(self) -> int | None:
+        """The row that has been chosen, if that has values."""
+        choice = self.decision.get("choice")
+        is_usable = isinstance(choice, int) and 0 <= choice < len(self.record) and self.record.violation[choice] >= 0
+        return choice if is_usable else None
+
+    @property
+    def has_exercise(self) -> bool:
+        return bool(self.origin and {"exercise", "tasks"}.intersection(self.origin.spec or ()))
+
     @cached_property
     def formulas(self) -> Model | None:
         return formulas_of(self.origin, self.layout)

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +14,16 @@ from ..problems import Problem
 from ..problems.errors import warn
 from ..problems.problem import as_problem
 from . import save_and_load
-from .engine.callbacks import Callback
+from .engine.callbacks import Callback, Callbacks
 from .engine.driver import Driver, Past
 from .engine.pacing import Pacer
 from .execution import Caller, execute_file
 from .planning import first_record, note_identity
-from .progress_line import ProgressLine, is_watched
+from .progress_line import ProgressLine, is_watched, kernel_shell
 from .record.evaluations import Evaluations
 from .record.iteration import Iteration
 from .record.options import DEFAULT_BUDGET, Options
-from .record.result import Result, carry, with_tester
+from .record.result import ModelAccess, Result, carry, with_model
 from .record.status import Stop, StopKind, StopReason
 from .registry import RECOMMENDED, get_solver
 from .reliability.tolerance import run_tolerance_test
@@ -105,6 +105,7 @@ def minimize(
     save: str | os.PathLike[str] | None = None,
     asynchronous: bool = False,
     progress: bool | None = None,
+    live: bool = False,
     **settings: Any,
 ) -> Result:
     """Find the front of a `Problem` or a pymoo problem, with the recommended solver or the one named.
@@ -119,7 +120,8 @@ def minimize(
 
     `save` keeps the run in that file as it goes, and the same call again goes on from there. With `asynchronous`,
     an evaluation starts whenever one ends, and the result depends on their order. A long run shows its `progress`
-    on a terminal or in a notebook; True shows it anywhere, and False nowhere.
+    on a terminal or in a notebook; True shows it anywhere, and False nowhere. In a notebook, `live` shows
+    the front, the violation and the step sizes as they move.
 
     Ctrl-C returns what was found, and any exception that ends the run has that as its `result`.
     A reason to doubt the front is given as an `InputWarning`.
@@ -129,27 +131,43 @@ def minimize(
     seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, isolate, bool(asynchronous))
     path = None if save is None else Path(save).expanduser().absolute()
-    shown = is_watched() if progress is None else progress
+    cell = _live_cell(options, method) if live else None
+    shown = is_watched() and not cell if progress is None else progress
     to_caller = _ToCaller(callback, ProgressLine(options.max_evaluations) if shown else None)
+    callbacks = Callbacks(to_caller, cell) if cell else to_caller
+    result = None
     try:
         if path is None:
             earlier = None if start_from is None else read_warm_start(start_from, problem.layout)
-            result = _run_unkept(problem, Caller(method, options, executor), earlier, to_caller)
+            result = _run_unkept(problem, Caller(method, options, executor), earlier, callbacks)
         else:
             save_and_load.prepare(path, problem, method, options, start_from)
-            result = execute_file(path, lambda: problem, callback=to_caller, caller=Caller(method, options, executor))
+            result = execute_file(path, lambda: problem, callback=callbacks, caller=Caller(method, options, executor))
         # The executor may be closed by the time of a test.
         locally = replace(options, workers=None) if executor else options
-        return with_tester(result, partial(run_tolerance_test, lambda: problem, locally))
+        return with_model(result, ModelAccess(lambda: problem, locally, run_tolerance_test, path))
+    except BaseException as error:
+        result = getattr(error, "result", None)
+        raise
     finally:
         to_caller.end_line()
+        if cell:
+            cell.end(result)
 
 
-def _run_unkept(problem: Problem, caller: Caller, earlier: WarmStart | None, to_caller: _ToCaller) -> Result:
+def _live_cell(options: Options, method: Solver) -> Any:
+    if not kernel_shell():
+        warn("live=True shows plots only in a notebook. Elsewhere, give save= and open that file with paretoscope.")
+        return None
+    # It is the notebook that asks, so this is no call from the solvers up to the app. They work without it.
+    return import_module("paretoscope.app.plots.live_cell").LiveCell(options.max_evaluations, method.step_meaning)
+
+
+def _run_unkept(problem: Problem, caller: Caller, earlier: WarmStart | None, callback: Callback) -> Result:
     record = first_record(problem, earlier, caller.options)
     try:
         own, past = problem.laid_out_as(record.layout), Past(len(record))
-        return Driver(own, caller.solver, caller.options, record, past, to_caller, Pacer(record), caller.executor).run()
+        return Driver(own, caller.solver, caller.options, record, past, callback, Pacer(record), caller.executor).run()
     except BaseException as error:
         carry(error, record)
         raise

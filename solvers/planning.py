@@ -132,6 +132,13 @@ def table_journal(record: Evaluations, owner: str, row_numbers: list[int], **met
     return _journal(record, "table", owner, plans=[], status=status, control=Control(), row_numbers=row_numbers, **meta)
 
 
+def finished_journal(record: Evaluations, problem: Problem, options: Options) -> Journal:
+    """The evaluations of a run that was never kept, so that its designs can be examined."""
+    plan = _plan(get_solver(RECOMMENDED).configured({}), options, len(record))
+    status = Status("finished", front=len(record.front()))
+    return _journal(record, plan.solver, "", origin=problem.origin, plans=[plan], status=status, control=Control())
+
+
 def campaign_journal(record: Evaluations, problem: Problem, owner: str, **meta: Any) -> Journal:
     """Experiments by hand, of which none has been made yet."""
     return _journal(record, BY_HAND, owner, origin=signed(problem.origin), plans=[], control=Control(), **meta)

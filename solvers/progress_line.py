@@ -3,6 +3,7 @@
 import sys
 import time
 from datetime import timedelta
+from typing import Any
 
 from .record.evaluations import Evaluations
 
@@ -10,10 +11,15 @@ from .record.evaluations import Evaluations
 _QUIET, _EVERY = 2.0, 0.5
 
 
+def kernel_shell() -> Any:
+    """IPython's shell if this is a notebook's kernel, and else None."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return shell if hasattr(shell, "kernel") else None
+
+
 def is_watched() -> bool:
     """Whether standard error goes to a person, and not to a log."""
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return hasattr(shell, "kernel") or bool(sys.stderr and sys.stderr.isatty())
+    return bool(kernel_shell() or (sys.stderr and sys.stderr.isatty()))
 
 
 class ProgressLine:

@@ -76,3 +76,8 @@ def given_settings(key: str, stored: dict[str, Any]) -> dict[str, Any]:
         return stored
     solver = get_solver(key)
     return solver.departures(solver.upgraded(stored))
+
+
+def step_meaning_of_solver(name: str) -> str:
+    """What the step size of a recorded solver stands for. That solver may not be installed here."""
+    return (get_solver(name) if name in list_solvers() else Solver).step_meaning

@@ -67,12 +67,16 @@ def rebuild(origin: Origin | None, named: Collection[str] = ()) -> Problem:
     return problem_from_spec(origin.spec or {})
 
 
-def formulas_of(origin: Origin | None, layout: Layout) -> Model | None:
-    """The model of a run, if its file holds that as formulas or by a name of the library."""
+def cheap_problem(origin: Origin | None, layout: Layout) -> Problem | None:
+    """The problem of a run, if its file holds that as formulas or by a name of the library."""
     with suppress(InputError):
         if origin and origin.self_contained:
-            return rebuild(origin).laid_out_as(layout).model
+            return rebuild(origin).laid_out_as(layout)
     return None
+
+
+def formulas_of(origin: Origin | None, layout: Layout) -> Model | None:
+    return problem.model if (problem := cheap_problem(origin, layout)) else None
 
 
 def _differing(then: dict[str, str] | None, now: dict[str, str] | None) -> list[str]:

@@ -20,10 +20,10 @@ from .record.evaluations import EARLIER, Evaluations
 from .record.journal import Damage, Journal
 from .record.options import Options
 from .record.plan import GOES_ON_BY_HAND
-from .record.result import Result, with_tester
+from .record.result import ModelAccess, Result, with_model
 from .record.run_file import create, opened
 from .record.run_warnings import warnings_of
-from .registry import get_solver, list_solvers
+from .registry import step_meaning_of_solver
 from .reliability.tolerance import run_tolerance_test
 from .resume_checks import formulas_of, rebuild, unchanged
 from .solver import Solver
@@ -159,8 +159,9 @@ def load_result(path: str | os.PathLike[str]) -> Result:
             raise Damage("its final list has an evaluation that is not there")
     for warning in warnings_of(record) if plans else ():
         warn(warning)
-    solver = get_solver(plans[-1].solver) if plans and plans[-1].solver in list_solvers() else Solver
+    step_meaning = step_meaning_of_solver(plans[-1].solver if plans else "")
     reason = status.reason or "It is still going."
-    more = {"seconds": status.seconds, "step_meaning": solver.step_meaning, "model": model, "names": names}
+    more = {"seconds": status.seconds, "step_meaning": step_meaning, "model": model, "names": names}
     result = Result(record, reason, iterations, final, **more)
-    return with_tester(result, partial(run_tolerance_test, partial(rebuild, origin), Options())) if model else result
+    access = ModelAccess(partial(rebuild, origin), Options(), run_tolerance_test)
+    return with_model(result, access) if model else result

@@ -20,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = ("open", "check", "run", "resume", "ask", "tell", "explain", "front", "compare", "list")
+_COMMANDS = ("open", "check", "run", "resume", "ask", "tell", "explain", "export", "front", "compare", "list")
 
 ProblemName = Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")]
 Variables = Annotated[int | None, Option("--n", help="The number of variables of a library problem.")]
@@ -31,6 +31,8 @@ Seconds = Annotated[float | None, Option(metavar="S", help="A time limit for eac
 Workers = Annotated[int | None, Option(metavar="N", help="The number of local processes.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Evaluate on this Dask scheduler.")]
 FrontFile = Annotated[Path | None, Option(metavar="CSV", help="Write the front here instead of to standard output.")]
+Width = Annotated[float | None, Option(metavar="MM", help="The width of a figure; by default 85.")]
+TextSize = Annotated[float | None, Option(metavar="PT", help="The size of its text; by default 8.")]
 
 
 class ListKind(StrEnum):
@@ -178,6 +180,28 @@ def explain(run_file: Annotated[Path, Argument(help="A run file, or an id from `
 
 
 @app.command()
+def export(
+    run_file: Annotated[Path, Argument(help="A run file, or an id from `list runs`.")],
+    out: Annotated[Path, Argument(help="By its ending: .html (interactive), .csv, .xlsx, .json, .png, .svg or .pdf.")],
+    title: Annotated[str | None, Option(help="The heading of an interactive file.")] = None,
+    words: Annotated[str | None, Option(help="What its readers should know, or do.")] = None,
+    columns: Annotated[str | None, Option(metavar="A,B", help="The only columns that go into it.")] = None,
+    pictures: Annotated[bool | None, Option(help="Whether it has the designs' pictures.")] = None,
+    findings: Annotated[bool | None, Option(help="Whether it has Explain's findings.")] = None,
+    replay: Annotated[bool, Option("--replay", help="Write the solver's steps instead of the options.")] = False,
+    width: Width = None,
+    text_size: TextSize = None,
+) -> None:
+    """Write a run's options as one interactive file, as a table or as a figure. What was set in Decide holds."""
+    from .export import export_run
+    from .run_and_compare import comma_separated, run_file_named
+
+    names = None if columns is None else comma_separated(columns)
+    content = {"title": title, "words": words, "columns": names, "pictures": pictures, "findings": findings}
+    export_run(run_file_named(run_file), out, replay, **content, width=width, text_size=text_size)
+
+
+@app.command()
 def front(
     table: Annotated[Path, Argument(help="CSV, TSV, Excel, Markdown, or columns set apart by spaces.")],
     minimize: Annotated[list[str] | None, Option(metavar="A,B", help="Column names, or positions from 1.")] = None,
@@ -225,9 +249,12 @@ def compare(
     ] = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    width: Width = None,
+    text_size: TextSize = None,
 ) -> None:
-    """Run every solver on every problem, write results.csv, and print a summary."""
+    """Run every solver on every problem, write results.csv, and print a summary. With --out, write figures too."""
     from ...runs.studies.presets import PRESETS, preset_study
+    from ..plots.figure_size import FigureSize
     from .run_and_compare import run_comparison, study_from_words
 
     limit = {"max_seconds": max_seconds} if max_seconds is not None else {}
@@ -237,7 +264,7 @@ def compare(
             say(PRESETS[preset].size(size))
     else:
         study = study_from_words(problems, solvers, seeds, max_evaluations, final_lists=final_lists, **limit)
-    run_comparison(study, out, workers, scheduler)
+    run_comparison(study, out, workers, scheduler, FigureSize.of(width, text_size))
 
 
 @app.command("list")

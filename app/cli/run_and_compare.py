@@ -33,6 +33,7 @@ from ...solvers.record.status import StopKind
 from ...solvers.registry import register_from
 from ...solvers.resume_checks import files_named_before, load_solver_file, obstacle, rebuild, unchanged
 from ...solvers.warm_start.source import read_warm_start
+from ..plots.figure_size import FigureSize
 from .terminal import harmless, print_result, say, warn
 
 
@@ -191,7 +192,9 @@ def study_from_words(problems: str, solvers: str, seeds: int, budget: int, **opt
     return plan_study(comma_separated(problems), names, seeds, budget, read_files=True, **options)
 
 
-def run_comparison(study: Study, out: Path | None, workers: int | None, scheduler: str | None) -> None:
+def run_comparison(
+    study: Study, out: Path | None, workers: int | None, scheduler: str | None, size: FigureSize
+) -> None:
     Options(workers=workers)
     folder = study.save(out or data_folder.folder("studies") / data_folder.new_id())
     total = len(study.cells)
@@ -217,6 +220,12 @@ def run_comparison(study: Study, out: Path | None, workers: int | None, schedule
     say(f"{len(results.traces):,} of {total:,} runs are done; each has a row in {folder / 'results.csv'}")
     if interrupted:
         sys.exit(130)
+    if out and results.traces:
+        from ..pages.compare.study_figures import MOST_DRAWN_PROBLEMS, write_figures
+
+        say(f"The figures are in {folder / 'figures'}, and {write_figures(results, folder, size)} shows them.")
+        if len(study.problems) > MOST_DRAWN_PROBLEMS:
+            say(f"With more than {MOST_DRAWN_PROBLEMS} problems, those are the profiles alone.")
 
 
 def print_explanation(run_file: Path) -> None:

@@ -1,6 +1,6 @@
 """All of a plot but its data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,10 @@ import numpy as np
 Ticks = tuple[tuple[float, str], ...]
 #: On a logarithmic axis with a place for 0, that place is this share of the extent below the smallest value.
 ZERO_GAP = 0.16
+#: The angle of words that do not fit beside each other.
+SLANT = 0.5
+#: Layers that only help others to be read, and have no place in a legend.
+UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags", "own front")
 
 
 def place_of_zero(low: float, high: float) -> float:
@@ -58,6 +62,8 @@ class Axis:
     values: tuple[float, ...] = ()
     #: For a logarithmic axis: whether the lower end of the extent stands for 0. See `place_of_zero`.
     zero: bool = False
+    #: The label without our hint on how to read the axis, if it has such a hint.
+    bare: str | None = None
 
 
 @dataclass(frozen=True)
@@ -78,6 +84,8 @@ class Frame:
     colour: Axis | None = None
     #: Where the plot's own legend goes, if it has one.
     legend: str = ""
+    #: For a figure that leaves the page, whose words then no longer explain it: layers' labels with their meanings.
+    key: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     #: The layers that depend on the data and cannot be added later, as a legend's or those below all others.
     series: tuple[str, ...] = ()
     grid: bool = True

@@ -1,4 +1,4 @@
-"""The touches for which HoloViews has no option. They are its hooks, and change no data."""
+"""The touches to a Bokeh plot for which HoloViews has no option. They are its hooks, and change no data."""
 
 import textwrap
 from collections.abc import Sequence
@@ -24,12 +24,9 @@ from bokeh.models import (
 )
 
 from ... import assets
-from ...solvers.record.column_formats import figures
 from ..ui.markup import plain
-from .axes import ZERO_GAP, Axis, AxisSection, Frame, Hover
+from .axes import SLANT, UNNAMED, ZERO_GAP, Axis, AxisSection, Frame, Hover
 
-#: Layers that only help others to be read, and have no place in a legend.
-_UNNAMED = ("extent", "axes", "brush", "moves", "numbers", "region", "now", "handles", "tags", "own front")
 _LOG_TICKS = assets.read("log_ticks.js") + "return logTicks(cb_data.start, cb_data.end, most);"
 _PLAIN = assets.read("plain_number.js")
 #: What should be 0 on a linear axis may come as a rounding error.
@@ -55,79 +52,10 @@ if (matchMedia("(pointer: coarse)").matches) glyph.setv({ size: { value: 30 }, f
 _TELL_HOVER = """
 const row = cb_data.renderer.data_source.data.number[cb_data.index.indices[0]] - 1;
 dispatchEvent(new CustomEvent("hovering", { detail: { link, row, layer: cb_data.renderer.name } }));"""
-#: How many characters fit along a plot's side, and the angle of words that do not fit beside each other.
-_CHARACTERS, _SLANT = 54, 0.5
+#: How many characters fit along a plot's side.
+_CHARACTERS = 54
 #: Names are not broken into shorter lines than this.
 _SHORTEST_LINE = 9
-
-
-def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
-    axes = plot.handles["axis"]
-    if frame.x.log or frame.y.log:
-        axes.set_aspect("auto")
-        axes.set_box_aspect(0.62)
-    elif frame.equal:
-        axes.set_aspect("equal")
-    for axis, wanted in ((axes.xaxis, frame.x), (axes.yaxis, frame.y)):
-        if not wanted.ticks:
-            _number_plainly(axis, wanted)
-    if frame.y.zero:
-        _name_zero(axes.yaxis, *next(layer for layer in overlay if layer.label == "extent").range("y"))
-    if frame.x.slanted:
-        for text in axes.get_xticklabels():
-            text.set(rotation=np.degrees(_SLANT), horizontalalignment="right", rotation_mode="anchor")
-    if frame.grid:
-        axes.grid(alpha=0.25)
-    if axes.get_legend():
-        axes.get_legend().remove()
-        for letters in axes.texts:
-            letters.set_label("")
-        empty = [layer.label for layer in overlay if not len(layer)]
-        named = {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-        named = {label: handle for label, handle in named.items() if label not in (*_UNNAMED, *empty)}
-        if len(named) > 1:
-            axes.legend(named.values(), named, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
-            axes.set_title(axes.get_title(), pad=28)
-    for subplot in plot.subplots.values():
-        if frame.colour and "cbar" in subplot.handles:
-            bar, box = subplot.handles["cbar"], axes.get_position()
-            bar.set_label(frame.colour.label, parse_math=False)
-            if frame.colour.ticks:
-                names = dict(frame.colour.ticks)
-                shown = [place for place in names if bar.vmin <= place <= bar.vmax]
-                bar.set_ticks(shown, labels=[names[place] for place in shown], parse_math=False)
-            elif frame.colour.values or frame.colour.whole:
-                _number_plainly(bar.ax.yaxis, frame.colour)
-            bar.ax.set_position((box.x1 + 0.02 * box.width, box.y0, 0.03 * box.width, box.height))
-    # A name with dollars in it is no formula.
-    words = [*(axes.get_xticklabels() if frame.x.ticks else ()), *(axes.get_yticklabels() if frame.y.ticks else ())]
-    for text in (axes.xaxis.label, axes.yaxis.label, axes.title, *words):
-        text.set_parse_math(False)
-
-
-def _number_plainly(axis: Any, wanted: Axis) -> None:
-    """Matplotlib writes powers of ten as formulas, which are switched off, and moves large factors to a corner."""
-    from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter
-
-    low, high = sorted(axis.get_view_interval())
-    if wanted.log:
-        many = LogLocator(subs=(1, 2, 5) if high < 1000 * low else (1,))
-        axis.set_major_locator(many if high > 4 * low else MaxNLocator(5))
-        axis.set_minor_formatter(NullFormatter())
-    elif wanted.whole:
-        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
-    if wanted.values:
-        axis.set_major_locator(FixedLocator(wanted.values))
-    zero = 0 if wanted.log else 1e-10 * max(-low, high)
-    axis.set_major_formatter(lambda value, _: figures(value if abs(value) > zero else 0, 12, not wanted.format))
-
-
-def _name_zero(axis: Any, zero: float, top: float) -> None:
-    """Give a logarithmic axis of Matplotlib a tick for 0, and none in the gap above that."""
-    lowest = zero * (top / zero) ** ZERO_GAP
-    places = [place for place in axis.get_majorticklocs() if lowest <= place <= top]
-    axis.set_ticks([zero, *places], ["0", *(figures(place, 12) for place in places)])
-    axis.set_ticks([], minor=True)
 
 
 def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
@@ -145,7 +73,7 @@ def for_bokeh(frame: Frame, plot: Any, overlay: Any) -> None:
     # HoloViews' own option would fix the plot's shape on the page, and without it each frame switches this off.
     canvas.match_aspect = frame.equal
     for legend in canvas.legend:
-        legend.items = [item for item in legend.items if item.renderers and item.renderers[0].name not in _UNNAMED]
+        legend.items = [item for item in legend.items if item.renderers and item.renderers[0].name not in UNNAMED]
 
 
 def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
@@ -176,7 +104,7 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
         canvas.yaxis.ticker = CustomJSTicker(major_code=_TICKS_WITH_ZERO, args=extent | {"most": 4, "gap": ZERO_GAP})
         canvas.yaxis.formatter = CustomJSTickFormatter(code=_LABEL_WITH_ZERO, args=extent)
     if frame.x.slanted:
-        canvas.xaxis.major_label_orientation = _SLANT
+        canvas.xaxis.major_label_orientation = SLANT
     if frame.x.cells:
         _divide(canvas, 0, frame.x.cells)
         _divide(canvas, 1, frame.y.cells)
@@ -227,7 +155,7 @@ def _divide(canvas: Any, dimension: int, cells: Sequence[AxisSection]) -> None:
     crowded = width < _SHORTEST_LINE
     width = 2 * _SHORTEST_LINE + 2 if crowded else width
     names = {k + 0.5: plain(textwrap.fill(cell.label, width)) for k, cell in enumerate(cells)}
-    named = LinearAxis(major_label_orientation=(_SLANT, "horizontal")[dimension] if crowded else "parallel")
+    named = LinearAxis(major_label_orientation=(SLANT, "horizontal")[dimension] if crowded else "parallel")
     named.update(ticker=FixedTicker(ticks=list(names)), major_label_overrides=names)
     _insist(named, axis_line_alpha=0, major_tick_line_alpha=0, major_label_text_font_style="bold")
     canvas.add_layout(named, ("below", "left")[dimension])

@@ -10,9 +10,11 @@ from ...solvers.parts.filter import H_MAX, WEIGHT
 from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.iteration import Iteration
 from .axes import Axis, Frame, Ticks
-from .layers import Element, extent_of, figure, points
-from .run_snapshot import Moment, thinned
+from .layers import Element, Extent, extent_of, figure, points
+from .naming import key_to
+from .run_snapshot import Layers, Moment, thinned
 
+FILTER_KEY = {"infeasible": "kept", "non-dominated": "kept, feasible", "dominated": "beaten in h and all objectives"}
 _MOST = 1500
 #: The axis of h has at most so many stretches between its numbers.
 _DECADES = 4
@@ -41,19 +43,24 @@ def _heights(h: np.ndarray) -> tuple[np.ndarray, Ticks]:
     return np.where(h == 0, zero, np.log10(np.where(h == 0, 1, h))), ((zero, "0"), *ticks)
 
 
-def filter_plot(record: Evaluations, h: np.ndarray, kept: np.ndarray, moment: Moment) -> Element:
+def filter_layers(h: np.ndarray, kept: np.ndarray, moment: Moment) -> Layers:
+    feasible = h[: len(kept)] == 0
+    masks = {"dominated": ~kept, "infeasible": kept & ~feasible, "non-dominated": kept & feasible}
+    layers = {look: thinned(np.flatnonzero(mask), _MOST) for look, mask in masks.items()}
+    return layers | {look: moment.layers[look] for look in ("tried", "centre")}
+
+
+def filter_extent(record: Evaluations, h: np.ndarray, layers: Layers) -> Extent:
+    rows = np.concatenate([own for look, own in layers.items() if look != "dominated"])
     heights, ticks = _heights(h)
-    frame = Frame(
-        "filter", Axis(label(record.layout.objectives[0])), Axis("violation h, scaled and squared", ticks=ticks)
-    )
-    xy, feasible = np.column_stack([record.y[:, 0], heights]), h[: len(kept)] == 0
-    layers = {
-        "dominated": np.flatnonzero(~kept),
-        "infeasible": np.flatnonzero(kept & ~feasible),
-        "non-dominated": np.flatnonzero(kept & feasible),
-        "tried": moment.layers["tried"],
-        "centre": moment.layers["centre"],
-    }
-    extent = extent_of(xy[np.concatenate([np.flatnonzero(kept), layers["centre"], layers["tried"]])], frame)
+    extent = extent_of(np.column_stack([record.y[rows, 0], heights[rows]]), Frame("filter"))
     extent[:, 1] = ticks[0][0], ticks[-1][0]
-    return figure(frame, extent, [points(look, *xy[thinned(rows, _MOST)].T) for look, rows in layers.items()])
+    return extent
+
+
+def filter_plot(record: Evaluations, h: np.ndarray, layers: Layers) -> Element:
+    heights, ticks = _heights(h)
+    across, up = Axis(label(record.layout.objectives[0])), Axis("violation h, scaled and squared", ticks=ticks)
+    frame = Frame("filter", across, up, key=(*FILTER_KEY.items(), *key_to(["tried", "centre"])))
+    drawn = [points(look, record.y[rows, 0], heights[rows]) for look, rows in layers.items()]
+    return figure(frame, filter_extent(record, h, layers), drawn)

@@ -13,9 +13,9 @@ from ...solvers.record.column_formats import Column, columns_of
 from ...solvers.record.designs import Design, in_rows
 from ...solvers.record.evaluations import Evaluations
 from ..ui.markup import plain
-from .axes import Axis, Frame
+from .axes import UNNAMED, Axis, Frame
 from .layers import Element, broken_line, extent_of, figure, frame_of, line, points, styled, tags
-from .naming import Naming, slanted_if_crowded, with_ticks
+from .naming import Naming, key_to, slanted_if_crowded, with_ticks
 from .options import group_of
 from .palette import MARKS
 from .run_snapshot import Layers, moment_of, thinned, to_draw
@@ -62,9 +62,10 @@ def _values(record: Evaluations, rows: np.ndarray, columns: Sequence[Column]) ->
     return np.column_stack([column.values(record, rows) for column in columns])
 
 
-def _axis_label(column: Column) -> str:
+def axis_for(column: Column, log: bool = False) -> Axis:
     words = f"{column.label}, {column.aim}" if column.role == "objective" else column.label
-    return textwrap.fill(words, _LONGEST_LABEL)
+    numerals = "" if column.grouped else "0[.]00"
+    return Axis(textwrap.fill(words, _LONGEST_LABEL), log and column.plain, format=numerals, bare=column.label)
 
 
 def front(
@@ -94,11 +95,9 @@ def front(
         return _parallel(record, shown, lead, frame, names, naming, _outline(brush))
     axes = [naming.columns[view.across], naming.columns[view.up]]
     colour = None if groups or (k := view.colour(len(record.layout.objectives))) is None else naming.columns[k]
-    x, y = (
-        Axis(_axis_label(column), log and column.plain, format="" if column.grouped else "0[.]00")
-        for column, log in zip(axes, (view.log_across, view.log_up), strict=True)
-    )
-    frame = replace(frame, x=x, y=y, hover=naming.hover(names), link=naming.link)
+    x, y = axis_for(axes[0], view.log_across), axis_for(axes[1], view.log_up)
+    key = () if names else (("known front", "true front"), *key_to(layers))
+    frame = replace(frame, x=x, y=y, hover=naming.hover(names), link=naming.link, key=key)
     if colour:
         frame = replace(frame, colour=_colour_axis(record, layers["non-dominated"], colour))
     true = np.empty((0, 2)) if known is None else known[:, [view.across, view.up]]
@@ -117,7 +116,9 @@ def front(
             drawn[-1] = styled(drawn[-1], MARKS[look]._replace(alpha=0))
             drawn += _grouped(record, groups, axes, is_named=bool(names))
     if groups:
-        frame = replace(frame, series=(*frame.series, *groups))
+        own = [] if names else [(f"series {k}", name) for k, name in enumerate(groups)]
+        key = (*(pair for pair in key if pair[0] != "non-dominated"), *own)
+        frame = replace(frame, series=(*frame.series, *groups), key=key)
         lead = np.concatenate([lead, *groups.values()])
     extent = extent_of(np.vstack([true, _values(record, lead, axes)]), frame)
     if naming.tags:
@@ -143,6 +144,7 @@ def _grouped(
 def with_layers(scatter: Element, layers: Sequence[Element], places: np.ndarray) -> Element:
     """A figure with these layers on top, whose axes also hold these `places`."""
     frame = frame_of(scatter)
+    frame = replace(frame, key=frame.key + key_to(layer.label for layer in layers if layer.label not in UNNAMED))
     corners, *own = scatter
     return figure(frame, extent_of(np.vstack([corners.array(), places]), frame), [*own, *layers])
 
@@ -187,7 +189,7 @@ def _colour_axis(record: Evaluations, rows: np.ndarray, column: Column) -> Axis:
     values = _values(record, rows, [column])
     values = values[np.isfinite(values)]
     ends = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    return with_ticks(Axis(_axis_label(column)), column, record.layout, *ends)
+    return with_ticks(axis_for(column), column, record.layout, *ends)
 
 
 def _error_bars(record: Evaluations, rows: np.ndarray, axes: Sequence[Column]) -> Element:
@@ -243,7 +245,8 @@ def _parallel(
     width = _LONGEST_LABEL if crowded else 2 * _LONGEST_LABEL // len(places)
     ticks = tuple((float(k), textwrap.fill(column.label, width)) for k, column in enumerate(objectives))
     words = f"each line is {'an option' if naming.titles else 'a point'}; better is upward"
-    frame = replace(frame, x=Axis(words, ticks=ticks, slanted=crowded), y=Axis(ticks=()), grid=False, padding=0)
+    across = Axis(words, ticks=ticks, slanted=crowded, bare="")
+    frame = replace(frame, x=across, y=Axis(ticks=()), grid=False, padding=0, key=() if names else key_to(layers))
     drawn = []
     for look, rows in layers.items():
         if look == "non-dominated" or len(rows):

@@ -8,7 +8,7 @@ import holoviews as hv
 import numpy as np
 
 from ..ui.markup import plain
-from . import bokeh_styling, options
+from . import bokeh_styling, matplotlib_styling, options
 from .axes import Frame
 from .options import group_of, mark_options, stroke_options
 from .palette import Mark, Stroke
@@ -19,6 +19,8 @@ Element = Any
 Extent = np.ndarray
 _X, _Y = hv.Dimension("x"), hv.Dimension("y")
 _PLAIN = {"datatype": ["dictionary"]}
+#: Where an element keeps the function that gave it a look of its own.
+_RESTYLE = "_paretoscope_restyle"
 #: About how far a letter is from its point, as a share of the extent, and its corners in the order of preference.
 _REACH, _CORNERS = 0.03, np.array([[1, 1], [-1, 1], [1, -1], [-1, -1]])
 
@@ -65,13 +67,23 @@ def styled(element: Element, look: Mark | Stroke) -> Element:
     for backend in options.loaded():
         chosen = mark_options(look, backend) if isinstance(look, Mark) else stroke_options(look, backend)
         element = element.opts(backend=backend, **chosen)
+    vars(element)[_RESTYLE] = partial(styled, look=look)
     return element
 
 
 def shade(element: Element, colour: str, alpha: float = 0.15) -> Element:
     """An area or a polygon, filled faintly and without an outline."""
     unseen = {"line_alpha": 0, "apply_ranges": False, "show_legend": False, "default_tools": []}
-    return element.opts(color=colour, alpha=alpha, backend="bokeh", **unseen)
+    element = element.opts(color=colour, alpha=alpha, backend="bokeh", **unseen)
+    if "matplotlib" in options.loaded():
+        element = element.opts(color=colour, alpha=alpha, linewidth=0, show_legend=False, backend="matplotlib")
+    vars(element)[_RESTYLE] = partial(shade, colour=colour, alpha=alpha)
+    return element
+
+
+def restyled(element: Element) -> Element:
+    """With its own look, if it has one, also in a back end that has been loaded since it got that."""
+    return vars(element)[_RESTYLE](element) if _RESTYLE in vars(element) else element
 
 
 def polygon(x: Any, y: Any, colour: str) -> Element:
@@ -129,7 +141,11 @@ def _for_bokeh(frame: Frame) -> dict[str, Any]:
 
 
 def _for_matplotlib(frame: Frame, extent: Extent) -> dict[str, Any]:
-    chosen: dict[str, Any] = {"aspect": 1.6, "fig_inches": 7, "hooks": [partial(bokeh_styling.for_matplotlib, frame)]}
+    chosen: dict[str, Any] = {
+        "aspect": 1.6,
+        "fig_inches": 7,
+        "hooks": [partial(matplotlib_styling.for_matplotlib, frame)],
+    }
     for letter, axis, ends in (("x", frame.x, extent[:, 0]), ("y", frame.y, extent[:, 1])):
         low, high = np.log(ends) if axis.log else ends
         room = frame.padding / 2 * ((high - low) or abs(high) or 1)

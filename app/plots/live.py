@@ -70,6 +70,11 @@ class LivePlot:
         if self._plot:
             self._plot.cleanup()
 
+    @property
+    def figures(self) -> list[Element]:
+        """The figure on show, or none."""
+        return [self._pipe.data] if self._pipe else []
+
     def show(self, figure: Element) -> None:
         """Send the figure's data. If its frame is not that of the last, the plot is built anew."""
         if frame_of(figure) == self._frame and self.canvas:

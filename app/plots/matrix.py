@@ -5,6 +5,7 @@ One plot for each pair would cost a frame each, and there are up to 45 pairs.
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -13,7 +14,7 @@ from ...solvers.record.column_formats import Column
 from ...solvers.record.evaluations import Evaluations
 from .axes import Axis, Frame
 from .layers import Element, broken_line, figure, line, points, tags
-from .naming import Naming, section
+from .naming import Naming, key_to, section
 from .run_snapshot import Layers, to_draw
 
 #: The points in all cells together.
@@ -65,6 +66,7 @@ class Matrix:
         x, y = (Axis(cells=cells) for cells in self.cells)
         tools = ("pan", "wheel_zoom", "box_zoom", "box_select", "reset")
         frame = Frame("matrix", x, y, padding=0, tools=tools, hover=naming.hover(), link=naming.link, small=True)
+        frame = replace(frame, key=key_to(layers))
         unit = np.array([[0, 0], [1, 0], [1, 1], [0, 1], [0, 0]])
         drawn = [line("axes", *broken_line(unit + pair for pair in self.pairs))]
         for look, rows in to_draw(layers).items():

@@ -1,6 +1,6 @@
 """What a plot calls its columns and its points, on the axes and in tooltips."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -21,6 +21,8 @@ _MOST_LEVEL = 50
 _WIDE = 100
 #: The room around the values in a cell, as a share of their range.
 _ROOM = 0.08
+#: What a paper would call a look.
+_FORMAL = {"beaten": "dominated", "outside": "outside the limits", "holding": "made to hold"}
 
 
 def with_ticks(axis: Axis, column: Column, layout: Layout, low: float, high: float) -> Axis:
@@ -38,6 +40,11 @@ def with_ticks(axis: Axis, column: Column, layout: Layout, low: float, high: flo
 def slanted_if_crowded(axis: Axis) -> Axis:
     """A horizontal axis whose words slant if they would not fit beside each other."""
     return replace(axis, slanted=sum(len(words) + 2 for _, words in axis.ticks or ()) > _MOST_LEVEL)
+
+
+def key_to(looks: Iterable[str]) -> tuple[tuple[str, str], ...]:
+    """The `Frame.key` for layers that are labelled by their looks."""
+    return tuple((look, _FORMAL.get(look, look)) for look in looks)
 
 
 def is_wide(values: np.ndarray, factor: float = _WIDE) -> bool:

@@ -14,6 +14,17 @@ _MOST_MARKED = 200
 #: end, and all that is further than this factor from the trend, and shows those on its edge.
 _FAR_SHARE = 0.1
 _FAR_FACTOR = 4
+_KEYS = {
+    "feasible": {"feasible": "evaluations", "proposed": "proposals"},
+    "violation": {
+        "broken": "infeasible",
+        "at zero": "feasible",
+        "ruled out": "infeasible proposal",
+        "far above": "above the axis",
+        "far below": "below the axis",
+        "least": "least so far",
+    },
+}
 
 
 def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) -> Element:
@@ -21,7 +32,9 @@ def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) 
     is_share = finding.name == "feasible"
     is_violation = finding.name == "violation"
     up = Axis(finding.quantity, finding.log, format="0%" if is_share else "", zero=is_violation)
-    frame = Frame(finding.name, Axis("evaluations", format="0,0", whole=True), up, small=True, **framing)
+    key = {finding.name: "running median", "sample": "iteration"} | _KEYS.get(finding.name, {})
+    across = Axis("evaluations", format="0,0", whole=True)
+    frame = Frame(finding.name, across, up, small=True, key=tuple(key.items()), **framing)
     extent = extent_of(np.hstack([finding.line, finding.detail, finding.proposed, finding.least]).T, frame)
     if is_violation and len(finding.line.values):
         extent[:, 1] = _bulk(finding)

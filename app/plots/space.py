@@ -15,7 +15,7 @@ from ...solvers.record.column_formats import columns_of
 from ...solvers.record.evaluations import Evaluations
 from .axes import Axis, Frame
 from .layers import Element, Extent, broken_line, figure, line, points
-from .naming import MOST_LISTED, slanted_if_crowded, with_ticks
+from .naming import MOST_LISTED, key_to, slanted_if_crowded, with_ticks
 from .options import group_of
 from .run_snapshot import NONE, Layers, to_draw
 
@@ -121,7 +121,9 @@ def decision_space(
     first, second = record.layout.variables
     is_alike = first.unit == second.unit and not (across.ticks or up.ticks)
     equal = is_alike and math.isclose(first.upper - first.lower, second.upper - second.lower, rel_tol=0.01)
-    frame = Frame("decision", across, up, equal=equal, padding=0.05, grid=False, series=under, **framing)
+    contoured = record.layout.objectives[: ground.contours] if ground else ()
+    key = key_to(layers) + tuple((f"contours {k}", f"contours of {each.name}") for k, each in enumerate(contoured))
+    frame = Frame("decision", across, up, equal=equal, padding=0.05, grid=False, series=under, key=key, **framing)
     drawn = list(ground.layers) if ground else []
     if len(centre := layers.get("centre", NONE)) and len(layers["tried"]):
         spokes = (np.array([record.x[centre[0]], point]) for point in record.x[layers["tried"]])

@@ -1,4 +1,4 @@
-"""Our plots as pictures, for reports and downloads: the same elements, rendered by Matplotlib."""
+"""Our plots as pictures, for reports and notebooks: the same elements, rendered by Matplotlib."""
 
 import io
 from collections.abc import Callable
@@ -14,14 +14,14 @@ from .layers import Element
 _STYLE: dict[Any, Any] = {"text.parse_math": False, "svg.fonttype": "none", "font.size": 10}
 
 
-def picture(make: Callable[[], Element], kind: str) -> bytes:
+def picture(make: Callable[[], Element], kind: str, dots_per_inch: int = 200) -> bytes:
     """A "png" or an "svg" file of the plot that `make` declares."""
     options.load("matplotlib")
     file = io.BytesIO()
     with rc_context(_STYLE):
         drawing: Any = hv.render(make(), backend="matplotlib")
         try:
-            drawing.savefig(file, format=kind, dpi=200, bbox_inches="tight")
+            drawing.savefig(file, format=kind, dpi=dots_per_inch, bbox_inches="tight")
         finally:
             pyplot.close(drawing)
     return file.getvalue()

@@ -72,6 +72,9 @@ _FRAME = {
     },
 }
 _WITHOUT_SIDEBAR = _FRAME | {"& [aria-label$=' drawer']": {"visibility": "hidden"}}
+_WITHOUT_NAVIGATION = {"& .MuiAppBar-root, & .MuiToolbar-root": {"display": "none !important"}}
+#: In an address, this hides the navigation for as long as the tab lives.
+_EMBED = "embed"
 
 
 class _Built(NamedTuple):
@@ -87,6 +90,7 @@ class Shell:
         self._visitor = Visitor(site, str(pn.state.user) if site.hosted else "")
         self._built: dict[str, _Built] = {}
         self._name = ""
+        self._is_embedded = query.pop(_EMBED, "no") not in ("no", "0", "false")
         self._sidebars, self._mains = (
             {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
         )
@@ -118,8 +122,11 @@ class Shell:
         self._open(query)
 
     def _follow(self, search: str) -> None:
-        self._open(dict(parse_qsl(search.removeprefix("?"))))
-        self._router.display(address(**self._built[self._name].visit.query))
+        self._open({key: value for key, value in parse_qsl(search.removeprefix("?")) if key != _EMBED})
+        self._display(self._built[self._name].visit)
+
+    def _display(self, visit: Visit) -> None:
+        self._router.display(address(**visit.query | {_EMBED: "1" * self._is_embedded}))
 
     def _show_saved(self, entries: list[dict[str, Any]]) -> None:
         self._built[self._name].page.saved(checked(entries, list[SavedEntry]))
@@ -166,7 +173,8 @@ class Shell:
             self._sidebars[each].styles = self._mains[each].styles = concealed(each != name)
         page = self._built[name].page
         if before is None or before.page is not page:
-            self.frame.param.update(sidebar_open=bool(page.sidebar), sx=_FRAME if page.sidebar else _WITHOUT_SIDEBAR)
+            looks = (_FRAME if page.sidebar else _WITHOUT_SIDEBAR) | (_WITHOUT_NAVIGATION if self._is_embedded else {})
+            self.frame.param.update(sidebar_open=bool(page.sidebar), sx=looks)
         page.wake()
         self._show_links()
 
@@ -179,7 +187,7 @@ class Shell:
 
     def _addressed(self, visit: Visit) -> None:
         if self._is_on_show(visit):
-            self._router.display(address(**visit.query))
+            self._display(visit)
             self._show_links()
 
     def _show_links(self) -> None:

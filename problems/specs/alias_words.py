@@ -20,6 +20,8 @@ GOAL_WORDS = _by_spelling(minimize="minimise min minimum", maximize="maximise ma
 TOP_WORDS = GOAL_WORDS | _by_spelling(
     name="title",
     description="",
+    exercise="assignment",
+    tasks="task",
     tolerance="tol",
     noisy="stochastic",
     command="",
@@ -58,6 +60,14 @@ UNCERTAIN_WORDS = _by_spelling(
     mean="mu average nominal",
     sd="std stdev sigma standard_deviation",
     within="tolerance plus_minus",
+)
+TASK_WORDS = _by_spelling(
+    text="task question prompt",
+    choose="choice condition check formula",
+    hypervolume="share",
+    evaluations="budget max_evaluations",
+    hint="",
+    done="success feedback",
 )
 MEASURED_WORDS = _by_spelling(**_EVERYWHERE)
 DEFINITION_WORDS = _by_spelling(**_EVERYWHERE, formula=f"{_FORMULA} values", show="")

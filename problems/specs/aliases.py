@@ -14,8 +14,10 @@ from .alias_words import GOAL_WORDS, TOP_WORDS, meant_by, plain, respelled_keys
 from .entries import GOALS, Spec, is_number, is_number_table
 from .mistakes import MistakeList
 
-_HEAD = ("name", "description", "tolerance", "noisy")
-_OFFERED = "[variables], [definitions], [minimize], [maximize], [constraints], [uncertain], [measured] or [command]"
+_HEAD = ("name", "description", "exercise", "tolerance", "noisy")
+_OFFERED = (
+    "[variables], [definitions], [minimize], [maximize], [constraints], [uncertain], [tasks], [measured] or [command]"
+)
 _BEFORE_SECTIONS = "put a constant under [definitions], or a # before a note"
 #: A section and a key in it.
 Place = tuple[str, str]
@@ -45,7 +47,10 @@ class Respelling:
 
     def _take(self, key: str, value: Any) -> None:
         word = TOP_WORDS.get(plain(key)) or self._unknown(key, value)
-        if word in _HEAD:
+        if word == "exercise" and isinstance(value, dict):
+            for inner, entry in value.items():
+                self._take(word if plain(inner) == "text" else inner, entry)
+        elif word in _HEAD:
             self.spec[word] = value
         elif word == "problem" and isinstance(value, dict):
             for inner in value.items():
@@ -92,9 +97,10 @@ class Respelling:
             yield from ((name, name, entry) for name, entry in content.items())
             return
         is_constraint = word == "constraints"
-        earlier = len(self.spec[word] if is_constraint else self._objectives)
+        prefix = {"constraints": "g", "tasks": "task_"}.get(word)
+        earlier = len(self.spec[word] if prefix else self._objectives)
         for number, entry in enumerate(content if isinstance(content, list) else [content], earlier + 1):
-            name = f"g{number}" if is_constraint else f"f{number}"
+            name = f"{prefix or 'f'}{number}"
             if isinstance(entry, dict):
                 name = str(entry.get("name", name))
                 yield name, name, {key: value for key, value in entry.items() if key != "name"}
@@ -117,6 +123,8 @@ class Respelling:
             entry = entry_aliases.respelled_measured(name, with_keys(entry, alias_words.MEASURED_WORDS))
         elif word == "uncertain":
             entry = with_keys(entry, alias_words.UNCERTAIN_WORDS)
+        elif word == "tasks":
+            entry = with_keys(entry, alias_words.TASK_WORDS)
         elif word == "definitions":
             if varies:
                 raise FieldError("this describes a variable: put it under [variables]")
@@ -167,7 +175,7 @@ def _holds_entries(word: str, content: Any) -> bool:
     if isinstance(content, dict):
         return True
     items = content if isinstance(content, list) else [content]
-    if word in (*GOALS, "objectives", "constraints", "measured"):
+    if word in (*GOALS, "objectives", "constraints", "measured", "tasks"):
         return all(isinstance(item, str | dict) for item in items)
     return all(isinstance(item, dict) and "name" in item for item in items)
 

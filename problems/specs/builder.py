@@ -21,6 +21,7 @@ from .entries import Spec, constants_of, objective_entries
 from .mistakes import MistakeList
 from .outputs import Columns, OutputCompiler
 from .scope import Scope
+from .tasks import read_exercise
 from .variables import read_variable, start_point
 
 
@@ -59,6 +60,7 @@ class Builder:
         #: The constraints, then the equalities.
         self.constraints = sorted(stated, key=lambda each: each.equality)
         self.uncertain = self._read_uncertain() if not (lost or self._mistakes.errors) else {}
+        self.exercise = read_exercise(spec, self._scope, self.program)
         self._check_whole(complete=not lost)
         self._mistakes.raise_any()
         self._assemble(objectives)

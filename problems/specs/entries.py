@@ -9,7 +9,9 @@ from ..errors import FieldError, unknown
 Spec = dict[str, Any]
 GOALS = ("minimize", "maximize")
 #: Objectives stand under "objectives", each with its `goal`, only if the two other sections cannot keep their order.
-SECTIONS = ("variables", "measured", "definitions", *GOALS, "objectives", "constraints", "uncertain")
+SECTIONS = ("variables", "measured", "definitions", *GOALS, "objectives", "constraints", "uncertain", "tasks")
+#: These parts change no value that is computed.
+WORDS_ONLY = ("name", "description", "exercise", "tasks")
 #: A definition with `show = true` is kept as a column.
 FORMULA_KEYS = ("formula", "unit", "show")
 

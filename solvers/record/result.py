@@ -6,16 +6,18 @@ from functools import cached_property
 from html import escape
 from importlib import import_module
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...problems import InputError, Point
+from ...problems import InputError, Point, Problem
 from ...problems.errors import counted
 from ...problems.layout import argument
 from ...problems.models.model import Model
 from .evaluations import Evaluations
 from .iteration import Iteration
+from .options import Options
 from .run_warnings import failure_text, summary
 from .status import StopReason
 
@@ -24,6 +26,17 @@ if TYPE_CHECKING:
 
     from ..explanation.explanation import Explanation
     from .checks import ToleranceTest
+
+
+class ModelAccess(NamedTuple):
+    """How to evaluate a result's model again. It is given by the layers that can run one."""
+
+    problem: Callable[[], Problem]
+    options: Options
+    #: Takes these two, a record, one of its rows, the number of samples, and their scatter.
+    test: Callable[..., "ToleranceTest"]
+    #: The run file, if the call of `minimize` has kept one.
+    path: Path | None = None
 
 
 class Result:
@@ -36,8 +49,7 @@ class Result:
 
     # A result that an earlier version has pickled lacks these.
     _model = _names = None
-    #: Tests a row of a record, with so many samples and this scatter. It is given by the layers that can run a model.
-    _tester: Callable[[Evaluations, int, Any, Any], "ToleranceTest"] | None = None
+    _access: ModelAccess | None = None
 
     def __init__(
         self,
@@ -146,18 +158,18 @@ class Result:
         `interval`, which holds the true share 19 times in 20; `failed`, the samples that gave no values; and
         `causes`, each with an input's `name` and its `share` in the failures.
         """
-        if self._tester is None:
+        if (access := self._access) is None:
             raise InputError(
                 "a tolerance test needs the model, which this result does not have. Call minimize again with the "
                 "problem and the same save=, which evaluates nothing if the budget is spent"
             )
         if not isinstance(row, Integral) or not -len(self._rows) <= int(row) < len(self._rows):
             raise InputError(f"row is a position on the front, which has {counted(len(self.x), 'point')}, not {row!r}")
-        return self._tester(self._record, int(self._rows[row]), samples, uncertain)
+        return access.test(access.problem, access.options, self._record, int(self._rows[row]), samples, uncertain)
 
     def __getstate__(self) -> dict[str, Any]:
         """A model may hold functions that cannot be pickled."""
-        return vars(self) | {"_model": None, "_tester": None}
+        return vars(self) | {"_model": None, "_access": None}
 
     def __repr__(self) -> str:
         return f"<Result: {summary(self._record)} {self.stop_reason}>"
@@ -166,7 +178,7 @@ class Result:
         words, plot = f"{self._record.layout.name}: {summary(self._record)} {self.stop_reason}", ""
         if len(self.f):
             # It is the notebook that asks, so this is no call from the solvers up to the app. They work without it.
-            plot = import_module("paretoscope.app.plots.result").front_as_svg(self)
+            plot = import_module("paretoscope.app.plots.result").front_as_image(self)
         return {"text/plain": repr(self), "text/html": f"<p>{escape(words)}</p>{plot}"}
 
 
@@ -186,9 +198,13 @@ class _FinalList(Result):
         return f"<Result: The solver's own list holds {held}, of which {len(self.f):,} are feasible and unbeaten.>"
 
 
-def with_tester(result: Result, tester: Callable[[Evaluations, int, Any, Any], "ToleranceTest"]) -> Result:
-    result._tester = tester
+def with_model(result: Result, access: ModelAccess) -> Result:
+    result._access = access
     return result
+
+
+def model_access_of(result: Result) -> ModelAccess | None:
+    return result._access
 
 
 def record_of(result: Result) -> Evaluations:

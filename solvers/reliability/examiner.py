@@ -39,7 +39,8 @@ _SAME = 1e-5
 class Examiner:
     """Works on an idle run. The `callback` hears of evaluations and news, and may raise `Stop`."""
 
-    def __init__(self, path: Path, problem: Problem, callback: Callback) -> None:
+    def __init__(self, path: Path, problem: Problem, callback: Callback, isolate: bool = True) -> None:
+        """Unless it is to `isolate` the user's code, that runs in this process."""
         self._path = path
         self.problem = problem
         self._callback = callback
@@ -48,7 +49,9 @@ class Examiner:
             self._record = journal.record()
             self._checks = read_checks(journal, self._record)
             last = journal.plans[-1].options
-        self._options = Options(workers=min(last.workers or 1, os.cpu_count() or 1), timeout=last.timeout, isolate=True)
+        self._options = Options(
+            workers=min(last.workers or 1, os.cpu_count() or 1), timeout=last.timeout, isolate=isolate
+        )
 
     def _change(self, change: Callable[[Checks], Checks]) -> None:
         with opened(self._path, write=True) as journal, journal.transaction():
@@ -57,7 +60,8 @@ class Examiner:
             journal.put(checks=self._checks)
 
     def _probe(self, designs: np.ndarray) -> Evaluations:
-        return probe(self.problem, designs, self._record, timeout=self._options.timeout, callback=self._callback)
+        options = self._options
+        return probe(self.problem, designs, self._record, bool(options.isolate), options.timeout, self._callback)
 
     def _row_of(self, x: np.ndarray, tried: tuple[Evaluations, int] | None = None) -> int:
         """The run's row for a design. Unless it has one, the design is evaluated, if it has not been `tried`."""

@@ -126,7 +126,7 @@ class Tab:
         self.ready()
 
     def ready(self):
-        self.page.get_by_role("navigation", name="Pages").wait_for()
+        self.page.get_by_role("navigation", name="Pages", include_hidden=True).wait_for(state="attached")
         self.page.wait_for_function("Bokeh.documents[0].is_idle")
         self.page.locator("#loader").wait_for(state="hidden")
 

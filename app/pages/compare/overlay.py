@@ -14,12 +14,14 @@ from ....runs.run import Run
 from ....solvers.record.column_formats import columns_of
 from ...plots import comparison
 from ...plots.axes import Axis
+from ...plots.layers import Element
 from ...plots.live import TiledPlot
 from ...plots.run_snapshot import thinned
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number
 from ...ui.widgets import Notice, axis_selects
+from ..figure_download import FigureDownload
 from ..visit import Visit, address
 from . import part
 
@@ -85,9 +87,13 @@ class Overlay:
             fragment("heading", f"{joined(dict.fromkeys(run.title for run in runs), most=3)}: {len(runs)} runs")
         )
         plots = wrapping(*(plot.layout for plot in self._plots))
-        self.layout = column(row(heading, *self._axes, self._stop), self._notice.pane, self._table, plots)
+        top = row(heading, *self._axes, self._stop, FigureDownload("overlay", self._figures).form)
+        self.layout = column(top, self._notice.pane, self._table, plots)
         self._draw()
         visit.ticks.every(800, self._follow)
+
+    def _figures(self) -> list[Element]:
+        return [figure for plot in self._plots if plot.layout.visible for figure in plot.figures]
 
     def _halt(self, *_: Any) -> None:
         for run in [run for run in self._runs.values() if run.active]:

@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from ....analysis import attainment_surface
 from ....problems import InputError
-from ....problems.layout import label
 from ....problems.library.titles import titled
+from ....runs.latex_export import to_latex
 from ....runs.studies.plan import load_study
-from ....runs.studies.results import MEASURES, SOLVED, StudyResults, verdict
+from ....runs.studies.results import MEASURES, StudyResults, verdict
 from ....runs.studies.runner import set_wanted
 from ....solvers.record import data_folder
 from ....solvers.record.column_formats import UNKNOWN_OBJECTIVES
-from ...plots import comparison
-from ...plots.axes import Axis
+from ...plots.layers import Element
 from ...plots.live import TiledPlot
 from ...ui.download_columns import download
 from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number, sentence
 from ...ui.widgets import Notice, select
+from ..figure_download import FigureDownload
 from ..visit import Visit, address
 from . import part
+from .study_figures import problem_figures, profiles
 
 #: New runs read in one go, and the seconds between redrawings, so that a large study never holds up the page.
 _BATCH, _REDRAW_SECONDS = 150, 4
@@ -59,7 +59,7 @@ class StudyView:
             for parts in ((self._measure, self._grid), (self._summary,))
         ]
         self.layout = column(
-            wrapping(self._status, self._buttons),
+            wrapping(self._status, self._buttons, FigureDownload("study", self._figures).form),
             self._warnings.pane,
             self._verdict,
             wrapping(self._problem, self._kind),
@@ -93,7 +93,7 @@ class StudyView:
     def _download(self, name: str, _: Any) -> Download:
         results = self._results
         if name.endswith(".tex"):
-            return download(name, summary=results.summary())
+            return Download(name, to_latex(results.summary()))
         return download(name, runs=results.table(), summary=results.summary())
 
     def _follow(self, most: int = _BATCH) -> None:
@@ -156,7 +156,6 @@ class StudyView:
 
     def _draw_profiles(self) -> None:
         results = self._results
-        names = list(self._study.solvers)
         summary = results.summary()
         if not len(summary):
             words = "The summary and the profiles appear when all runs of a problem have ended."
@@ -169,29 +168,15 @@ class StudyView:
         note = "Wilcoxon's rank test, corrected by Holm's method; a p below 0.05 suggests a real difference."
         header = ["", *summary.columns[2:]]
         self._summary.object = fragment("table", "Over all problems", header, rows, note, scroll=True)
-        for plot, (key, (title, _)) in zip(self._profiles, MEASURES.items(), strict=False):
-            across = "within this factor τ of the best"
-            plot.show(comparison.profile(*results.profile(key), names, f"Performance profile: {title}", across, True))
-        title = f"Data profile: {SOLVED:.0%} of the best hypervolume"
-        across = "evaluations / (n + 1)"
-        self._profiles[-1].show(comparison.profile(*results.data_profile(), names, title, across, False))
+        for plot, figure in zip(self._profiles, profiles(results), strict=True):
+            plot.show(figure)
 
     def _draw_problem(self) -> None:
-        results, problem = self._results, self._problem.value
-        objectives = results.objectives(problem) or UNKNOWN_OBJECTIVES
-        signs = [-1 if each.maximize else 1 for each in objectives[:2]]
-        axes = [Axis(label(each)) for each in objectives[:2]]
-        typical = {solver: results.median_run(problem, solver) for solver in self._study.solvers}
-        found = {solver: results.traces[cell].front[:, :2] * signs for solver, cell in typical.items() if cell}
-        if attained := self._kind.value != _MEDIAN_RUN and len(objectives) == 2:
-            for solver in found:
-                fronts = [results.traces[cell].front for cell in results.done(problem, solver)]
-                found[solver] = attainment_surface(fronts) * signs
-        title = "What half of the seeds attain" if attained else "The front of each solver's median run"
-        if len(objectives) > 2:
-            title += ", in the first two objectives"
-        self._kind.visible = len(objectives) == 2
-        found = {solver: found.get(solver, np.empty((0, 2))) for solver in typical}
-        self._details[0].show(comparison.fronts(found, title, *axes, stairs=attained))
-        curves = {solver: (results.checkpoints, results.curves(problem, solver)) for solver in self._study.solvers}
-        self._details[1].show(comparison.bands(curves, "Hypervolume: median and range over the seeds", "hypervolume"))
+        problem = self._problem.value
+        self._kind.visible = len(self._results.objectives(problem) or UNKNOWN_OBJECTIVES) == 2
+        figures = problem_figures(self._results, problem, attained=self._kind.value != _MEDIAN_RUN)
+        for plot, figure in zip(self._details, figures, strict=True):
+            plot.show(figure)
+
+    def _figures(self) -> list[Element]:
+        return [figure for plot in self._details + self._profiles for figure in plot.figures]

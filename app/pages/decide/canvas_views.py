@@ -19,7 +19,7 @@ _SCRIPTS = ("messages", "hovering", "decide_canvas", "decide_parallel", "decide_
 _MOST_NAMED = 14
 
 
-def _stretch(scene: Scene, column: Column, upright: bool) -> AxisSection:
+def stretch_of(scene: Scene, column: Column, upright: bool) -> AxisSection:
     """What an axis shows, from its foot to its head. If `upright`, an objective's better values are at the head."""
     values = scene.decision.options.values(column, scene.lead)
     values = values[np.isfinite(values)]
@@ -55,7 +55,7 @@ class CanvasView(Answering):
 
     def draw(self, scene: Scene, layers: Layers, columns: Sequence[Column], colour: Column | None) -> None:
         decision, options = scene.decision, scene.decision.options
-        cells = [_stretch(scene, column, self.kind == "parallel") for column in columns]
+        cells = [stretch_of(scene, column, self.kind == "parallel") for column in columns]
         rows = np.concatenate(list(layers.values()))
 
         def hear(message: dict[str, Any]) -> None:

@@ -9,12 +9,11 @@ from ....problems import InputError, Problem, Variable, limits
 from ....problems.errors import listed
 from ....problems.name_matching import choice_position
 from ....problems.tables.typed_values import read_typed
-from ....runs.background_checks import BackgroundCheck
+from ....runs.background_checks import BackgroundCheck, BackgroundChecks
 from ....runs.run import Run
 from ....solvers.record.column_formats import Column
 from ....solvers.reliability import holding
 from ....solvers.reliability.examiner import MOST_ROUNDED, Examiner
-from ....solvers.resume_checks import rebuild
 from ...ui.fields import Fields, amount, whole_number
 from ...ui.html_forms import Action, Form
 from ...ui.layouts import column
@@ -22,7 +21,6 @@ from ...ui.markup import sentence
 from ...ui.threads import aside, on_the_page
 from ..options.decision import Decision
 from ..options.decision_edits import row_in
-from ..visit import Visitor
 from .details import Details, check_part
 from .explanations import about_the_front_that_holds
 from .scatter_form import KINDS, TypedScatter
@@ -68,14 +66,21 @@ class Checking:
     """The forms under the option in focus. The key of each button is the row that was on show with it."""
 
     def __init__(
-        self, details: Details, run: Run, visitor: Visitor, declared: Problem, read: Callable[[], None]
+        self,
+        details: Details,
+        run: Run,
+        declared: Problem,
+        checks: BackgroundChecks,
+        start: Callable[[BackgroundCheck], None],
+        read: Callable[[], None],
     ) -> None:
-        """The `declared` problem says what can scatter, and `read` brings the page up to date with the run's file."""
+        """The `declared` problem says what can scatter, `start` adds to the `checks`, and `read` reads the run anew."""
         decision: Decision = details.decision
         self._decision = decision
         self._details = details
         self._run = run
-        self._visitor = visitor
+        self._checks = checks
+        self._start_check = start
         self._read = read
         self._is_cheap = not declared.model.runs_user_code
         scatter = TypedScatter(declared, decision.scatter)
@@ -94,7 +99,7 @@ class Checking:
 
     @property
     def _latest(self) -> BackgroundCheck | None:
-        return self._visitor.site.checks.latest(self._run.path)
+        return self._checks.latest(self._run.path)
 
     def _add(self, kind: str, actions: dict[str, Action]) -> None:
         actions["stop"] = lambda *_: self._latest and self._latest.stop()
@@ -142,9 +147,8 @@ class Checking:
             self._forms[check.kind].refresh()
 
     def _start(self, kind: str, row: int, work: Callable[[Examiner], int]) -> Awaitable[None]:
-        run, named = self._run, self._visitor.launcher.named
-        check = BackgroundCheck(kind, row, work, self._visitor.owner)
-        self._visitor.site.checks.start(check, run.path, lambda: rebuild(run.origin, named))
+        check = BackgroundCheck(kind, row, work)
+        self._start_check(check)
         self._awaited = check
         self.show()
 

@@ -32,7 +32,7 @@ class Remark(NamedTuple):
     after: str = ""
 
 
-def _contrast(options: OptionSet, column: Column, row: int, other: int) -> str:
+def contrast(options: OptionSet, column: Column, row: int, other: int) -> str:
     """Such as "mass (5 kg instead of 7 kg)", for going from `row` to `other`."""
     own, theirs = (float(options.values(column, each)) for each in (row, other))
     digits = column.digits_between(own, theirs)
@@ -46,7 +46,7 @@ def difference(options: OptionSet, row: int, other: int) -> str:
     change = options.record.minimized(other) - options.record.minimized(row)
     better, worse = (
         joined(
-            [_contrast(options, options.objectives[k], row, other) for k in np.flatnonzero(side)],
+            [contrast(options, options.objectives[k], row, other) for k in np.flatnonzero(side)],
             most=limits.OBJECTIVES,
         )
         for side in (change < 0, change > 0)

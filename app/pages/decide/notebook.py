@@ -1,13 +1,18 @@
 """The Decide view inside a notebook."""
 
+import os
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
-import panel as pn
 from panel.viewable import Viewer
 
-from ....problems import InputError
+from .... import assets
+from ....problems import InputError, Variable
 from ....problems.errors import warn
+from ....problems.layout import argument
 from ....problems.tables.inferred_values import table_of
 from ....problems.tables.sheet import Sheet
 from ....problems.tables.table import Table
@@ -15,31 +20,96 @@ from ....runs.tables.imported import as_record, facts_of
 from ....runs.tables.role_guesses import roles_without_asking
 from ....runs.tables.roles import DIRECTIONS
 from ....solvers import Result
-from ....solvers.record.result import record_of
+from ....solvers.record.result import model_access_of, record_of
 from ....solvers.record.run_warnings import summary
+from ...plots.front import View
+from ...plots.notebook_output import load_libraries, view_output
 from ...ui.html_forms import Interactive
 from ..options.decision import Decision
 from ..options.option_set import OptionSet
 from . import part
 from .details import Details
 from .explanations import left_out
+from .exports import save_export
+from .figures import front_figure
+from .notebook_checks import NotebookChecks
 from .view import DecideView
+
+#: A cell's output has no height of its own to fill.
+_HEIGHT = "620px"
 
 
 class Explorer(Viewer):
-    def __init__(self, options: OptionSet) -> None:
+    """What `explore` returns. A function gets its arguments as those of these `variables`."""
+
+    def __init__(self, details: Details, variables: Sequence[Variable], checks: NotebookChecks | None = None) -> None:
         super().__init__()
-        self._decision = Decision(options)
+        self._decision = details.decision
+        self._variables = variables
+        self._checks = checks
+        options = self._decision.options
         heading = Interactive(html=part("heading", options.record.layout.name, left_out(options)), min_width=200)
-        self._view = DecideView(self._decision, Details(self._decision), heading)
+        self._view = DecideView(details, heading, checking=checks and checks.checking, height=_HEIGHT)
+        self._view.layout.param.update(sizing_mode="stretch_width", margin=0)
+        self._view.layout.stylesheets = [assets.read("notebook.css")]
 
     def __panel__(self) -> Any:
         return self._view.layout
 
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        return view_output(self._view.layout, lambda: front_figure(self._decision, View(), fit=False, formal=False))
+
     @property
     def choice(self) -> "pd.Series | None":
+        """The chosen option as a row of a data frame, or None."""
         row = self._decision.choice
         return None if row is None else self._decision.options.frame([row]).iloc[0]
+
+    @property
+    def arguments(self) -> dict[str, Any] | None:
+        """The choice's variables in the function's own types, as for `model(**view.arguments)`; or None."""
+        if (row := self._decision.choice) is None:
+            return None
+        x = self._decision.options.record.x[row].tolist()
+        return {each.name: argument(each, value) for each, value in zip(self._variables, x, strict=True)}
+
+    @property
+    def options(self) -> pd.DataFrame:
+        """The options within the limits that are set in the view."""
+        return self._decision.options.frame(self._decision.standing.within)
+
+    @property
+    def shortlist(self) -> pd.DataFrame:
+        """The pinned options, in the order of their letters."""
+        return self._decision.options.frame(np.array(self._decision.pins, dtype=int))
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        words: str | None = None,
+        columns: Sequence[str] | None = None,
+        pictures: bool | None = None,
+        findings: bool | None = None,
+        width: float | None = None,
+        text_size: float | None = None,
+    ) -> None:
+        """Write the options within the limits as .html, .csv, .xlsx, .json, .pdf, .svg or .png.
+
+        The .html is one interactive file, with this `title` and these `words`. It holds only these `columns`, and the
+        `pictures` and Explain's `findings` unless they are False. A figure has a `width` in mm and a `text_size` in pt.
+        """
+        content = {"title": title, "words": words, "columns": columns, "pictures": pictures, "findings": findings}
+        save_export(self._decision, None, Path(path).expanduser(), **content, width=width, text_size=text_size)
+
+
+def _of_result(result: Result) -> Explorer:
+    record, access = record_of(result), model_access_of(result)
+    if not len(result.f):
+        raise InputError(summary(record))
+    checks = NotebookChecks(record, access) if access else None
+    return Explorer(checks.details if checks else Details(Decision(OptionSet(record))), record.layout.variables, checks)
 
 
 def _read_texts(table: Table, objectives: list[str]) -> None:
@@ -56,11 +126,9 @@ def _read_texts(table: Table, objectives: list[str]) -> None:
 
 
 def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer:
-    pn.extension(inline=True)
+    load_libraries()
     if isinstance(data, Result):
-        if not len(data.f):
-            raise InputError(summary(record_of(data)))
-        return Explorer(OptionSet(record_of(data)))
+        return _of_result(data)
     if not isinstance(data, pd.DataFrame):
         raise InputError(f"explore takes a Result or a data frame, not {type(data).__name__}")
     columns = {
@@ -81,4 +149,5 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
     elif directions:
         guesses = ", ".join(f"{role} {name}" for name, role in directions.items())
         warn(f"The objectives are a guess: {guesses}. To say otherwise, give minimize= and maximize=.")
-    return Explorer(OptionSet(as_record(table, roles, "Table"), table.lines, facts_of(table, roles)))
+    options = OptionSet(as_record(table, roles, "Table"), table.lines, facts_of(table, roles))
+    return Explorer(Details(Decision(options)), options.record.layout.variables)

@@ -2,16 +2,19 @@
 
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from ....problems import InputError
+from ....runs.background_checks import BackgroundCheck
 from ....runs.run import Run, rename_run
 from ....solvers.record import data_folder
 from ....solvers.record.run_warnings import summary
-from ....solvers.resume_checks import obstacle
+from ....solvers.resume_checks import cheap_problem, obstacle, rebuild
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column
 from ...ui.widgets import Notice
+from ..exercise_panel import ExercisePanel
 from ..options.kept_decision import KeptDecision
 from ..visit import Page, Visit, address
 from . import part
@@ -39,16 +42,28 @@ class DecidePage:
         self._notice = self._kept.notice
         self._warnings = Notice()
         self._heading = Interactive(margin=(2, 5), min_width=260, styles={"flex": "1 1 260px", "z-index": "4"})
+        self._exercise = self._exercise_of(run)
         self._refining = None if self._obstacle() else Refining(decision, run, visit, self._read)
         details = Details(decision, self._kept.store.sides)
         explain = address(page="explain", run=self._run_id)
         self._checking = self._checking_for(details)
-        self._view = DecideView(decision, details, self._heading, run, self._above(), self._checking, _HEIGHT, explain)
+        self._view = DecideView(
+            details, self._heading, run, self._above(), self._checking, height=_HEIGHT, explain=explain
+        )
         self.layout = self._view.layout
         if not self._own:
             decision.param.watch(self._copy, ["choice", "pins"])
         self._describe()
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
+
+    def _exercise_of(self, run: Run) -> ExercisePanel | None:
+        if not run.has_exercise:
+            return None
+        panel = ExercisePanel(margin=(2, 5))
+        panel.open(cheap_problem(run.origin, run.layout))
+        self._decision.param.watch(lambda *_: panel.show(run, self._decision.choice), ["choice", "options"])
+        panel.show(run, self._decision.choice)
+        return panel
 
     def _obstacle(self) -> str:
         """Why the run cannot be refined, if it cannot."""
@@ -60,6 +75,8 @@ class DecidePage:
 
     def _above(self) -> Any:
         parts: list[Any] = [self._warnings.pane, self._notice.pane]
+        if self._exercise:
+            parts.append(self._exercise.pane)
         if self._refining:
             parts.append(self._refining.form)
         if not self._own:
@@ -76,7 +93,12 @@ class DecidePage:
         except InputError as error:
             self._notice.show(f"Its designs cannot be rounded or tested: {error}.", "warning")
             return None
-        return Checking(details, self._run, self._visit, declared, self._read)
+        return Checking(details, self._run, declared, self._visit.site.checks, self._start_check, self._read)
+
+    def _start_check(self, check: BackgroundCheck) -> None:
+        run, visit = self._run, self._visit
+        check.owner = visit.owner
+        visit.site.checks.start(check, run.path, partial(rebuild, run.origin, visit.launcher.named))
 
     def _copy(self, *_: Any) -> None:
         """Give a visitor the run as their own, with what they have decided so far."""
@@ -106,6 +128,8 @@ class DecidePage:
             )
         elif self._own:
             links["Change columns"] = address(page="decide", run=self._run_id, setup="columns")
+        if run.has_exercise:
+            links["Back to Solve"] = address(page="solve", run=self._run_id)
         if run.by_hand:
             links["Go on in Experiments"] = address(page="experiments", run=self._run_id)
         links["Another table" if options.lines else "Open another"] = address(page="decide")

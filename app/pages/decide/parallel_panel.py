@@ -51,6 +51,10 @@ class ParallelPanel:
         first = sorted(self._order)[:count]
         return [k for k in self._order if k in first]
 
+    @property
+    def columns(self) -> list[Column]:
+        return [self._decision.options.columns[k] for k in self._shown()]
+
     def _pick(self, key: str, wanted: bool) -> None:
         self._picked = set(self._shown()) | {int(key)} if wanted else set(self._shown()) - {int(key)}
         self._redraw()
@@ -72,6 +76,6 @@ class ParallelPanel:
         columns = self._decision.options.columns
         shown = self._shown()
         layers = scene.sample(_MOST_LINES, also)
-        self._drawing.draw(scene, layers, [columns[k] for k in shown], colour)
+        self._drawing.draw(scene, layers, self.columns, colour)
         sampled = any(len(rows) < len(scene.layers[look]) for look, rows in layers.items())
         self._menu.html = part("axes_menu", {k: columns[k] for k in self._order}, shown, sampled)

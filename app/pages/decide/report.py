@@ -4,6 +4,7 @@ import shlex
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from markupsafe import Markup
@@ -15,37 +16,20 @@ from ....runs.run import Run
 from ....solvers.explanation.explanation import Insight
 from ....solvers.record.evaluations import WHAT_IF
 from ....solvers.registry import given_settings
-from ...plots.front import View, front
+from ...plots.front import View
 from ...ui.markup import isolated, template
 from ..options.decision import Decision
 from . import part
 from .advice import Suggester
 from .details import Details
 from .explanations import left_out
-from .plot_layers import concepts_in, scene_of
+from .figures import front_figure
 from .questions import Inference
 from .shortlist import side_by_side
 
-_MOST_DRAWN = 5000
 _ALTERNATIVES = 3
 #: So many options that the limits rule out are named.
 _NAMED = 25
-
-
-def picture_of(decision: Decision, kind: str, view: View, fit: bool) -> bytes:
-    """A "png" or "svg" file."""
-    from ...plots.static_images import picture
-
-    scene = scene_of(decision, fit)
-    layers = scene.sample(_MOST_DRAWN)
-    sampled = {look for look, rows in layers.items() if len(rows) < len(scene.layers[look])}
-    names = {look: f"{name} (a sample)" if look in sampled else name for look, name in scene.names.items()}
-    if view.parallel and fit:
-        del layers["outside"]
-    record = decision.options.record
-    groups = {each.name: each.front for each in concepts_in(decision, view)}
-    more = {"names": names, "lead": scene.lead, "naming": scene.naming(), "groups": groups}
-    return picture(lambda: front(record, layers, view, **more), kind)
 
 
 def reproduction(run: Run) -> list[str]:
@@ -105,7 +89,7 @@ def report_html(
     decision: Decision, details: Details, run: Run | None, view: View, insights: Sequence[Insight] = ()
 ) -> str:
     """The report, with the scatter in this `view`. The pictures fit the limits, unless the choice is outside them."""
-    from ...plots.static_images import inline_svg
+    from ...plots.static_images import inline_svg, picture
 
     options, standing, choice = decision.options, decision.standing, decision.choice
     chosen = decision.chosen
@@ -113,6 +97,7 @@ def report_html(
     others = pinned or _alternatives(decision)
     fit = set(chosen + pinned) <= set(standing.within.tolist())
     views = [view, replace(view, parallel=True)] if len(options.objectives) > 2 else [view]
+    plots = [partial(front_figure, decision, each, fit, formal=False) for each in views]
     spec = run.origin.spec if run and run.origin else None
     named = options.name_columns and len(standing.outside) <= _NAMED
     answered = decision.answers and len(standing.unbeaten)
@@ -133,7 +118,7 @@ def report_html(
         ruled_out=listed(options.titles(standing.outside), _NAMED) if named else "",
         left_out=left_out(options),
         insights=insights,
-        figures=[Markup(inline_svg(picture_of(decision, "svg", each, fit))) for each in views],
+        figures=[Markup(inline_svg(picture(draw, "svg"))) for draw in plots],
         commands=reproduction(run) if run else [],
         problem=write_spec(spec) if spec else "",
     )

@@ -4,14 +4,13 @@ import secrets
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 
 from ....runs.run import Run
 from ...plots.palette import MARKS
-from ...ui.html_forms import Form
+from ...ui.html_forms import Form, Interactive
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
-from ..options.decision import KEPT, MOST_PINS, Decision
+from ..options.decision import KEPT, MOST_PINS
 from ..options.decision_edits import pane_for
 from ..options.limits_bar import LimitsBar
 from ..options.pictures import hover_address
@@ -26,15 +25,13 @@ from .picture_wall import PictureWall
 from .plot_layers import scene_of
 from .plot_panel import PlotPanel
 from .questions import Questions
+from .replies_tab import RepliesTab
 from .share_tab import ShareTab
 from .shortlist import side_by_side
 
-_ADVICE, _QUESTIONS, _OPTION, _SHARE = range(4)
-_TABS = {
-    "& .MuiTab-root": {"minWidth": 0, "flex": "1 1 auto", "minHeight": 38, "padding": "6px"},
-    "& .MuiTabs-root": {"minHeight": 38},
-}
-_TITLE = {"sizing_mode": None, "margin": 0, "styles": {"color": "inherit", "font": "inherit"}}
+_ADVICE, _QUESTIONS, _OPTION, _SHARE, _REPLIES = _TABS = ("Advice", "Help me choose", "Option", "Share", "Replies")
+#: These change nothing but the Share tab.
+_FOR_SHARING = ["note", "invitation", "withheld"]
 
 
 class DecideView:
@@ -42,16 +39,16 @@ class DecideView:
 
     def __init__(
         self,
-        decision: Decision,
         details: Details,
         heading: Any,
         run: Run | None = None,
         above: Any = None,
         checking: Checking | None = None,
-        height: str = "680px",
+        *,
+        height: str,
         explain: str = "",
     ) -> None:
-        self._decision = decision
+        decision = self._decision = details.decision
         self._details = details
         self._run = run
         self._checking = checking
@@ -63,7 +60,8 @@ class DecideView:
         self._parallel = ParallelPanel(decision, link)
         self._advice = AdviceTab(decision, look)
         self._questions = Questions(decision)
-        self._sharing = ShareTab(decision, details, run, lambda: (self._plot.view, look.fit))
+        self._sharing = ShareTab(details, run, lambda: (self._plot.view, look.fit, self._parallel.columns))
+        self._replies = RepliesTab(decision)
         self._legend = html(margin=(2, 5))
         self._choice = pane_for(decision, link=link)
         self._wall = PictureWall(decision, styles=_share(1), visible=False)
@@ -72,31 +70,18 @@ class DecideView:
         self._switch = Form("view", look, self._views, {}, sizing_mode=None, margin=(2, 5))
         self._switch.refresh()
         self._suggested: list[int] = []
-        #: The tab whose suggestions the plots show. A look at one of them does not change that.
-        self._suggesting = _ADVICE
+        #: The tab that is open, and that whose suggestions the plots show. A look at one of those keeps them.
+        self._tab = self._suggesting = _ADVICE
+        self._tab_bar = Interactive({"tab": self._open_tab}, margin=(2, 5))
         #: Each of these is filled when its tab is first opened, since each pane slows the page's loading.
-        self._share_tab = column()
-        self._option_tab = column(self._option)
-        tabs = {
-            "Advice": self._advice.layout,
-            "Help me choose": self._questions.pane,
-            "Option": self._option_tab,
-            "Share": self._share_tab,
-        }
-        self._tabs = pmui.Tabs(
-            # Plain texts as titles would make Panel import Matplotlib, which takes a third of a second.
-            *[(html(title, **_TITLE), content) for title, content in tabs.items()],
-            sizing_mode="stretch_width",
-            margin=0,
-            sx=_TABS,
-        )
+        self._tabs = {tab: column(margin=0, visible=False) for tab in _TABS}
         self.layout = self._lay_out(heading, above, height)
         look.param.watch(self._arrange, ["view", "wide"])
         look.param.watch(lambda _: self._update(), "advice")
-        decision.param.watch(lambda _: self._sharing.show(), "note")
-        self._tabs.param.watch(self._change_tab, "active")
-        decision.param.watch(self._changed, [name for name in KEPT if name != "note"] + ["options", "focus", "search"])
-        self._update()
+        decision.param.watch(lambda *_: self._sharing.show(), _FOR_SHARING)
+        others = [name for name in KEPT if name not in _FOR_SHARING]
+        decision.param.watch(self._changed, [*others, "options", "focus", "search"])
+        self._open_tab(_ADVICE)
 
     def _views(self) -> str:
         has_pictures = bool(self._decision.options.pictures.names)
@@ -129,7 +114,7 @@ class DecideView:
             + on_phone("min-height: 0; max-height: none; height: auto;"),
         )
         side = {"flex": "1 1 370px", "max-width": "max(390px, 23vw)", "max-height": height, "overflow": "hidden auto"}
-        self._side = column(self._choice, *filter(None, [above]), self._tabs, styles=side)
+        self._side = column(self._choice, *filter(None, [above]), self._tab_bar, *self._tabs.values(), styles=side)
         self._side.stylesheets = on_tablet("max-width: none; max-height: none;")
         return wrapping(main, self._side, align="flex-start", gap=6, sizing_mode="stretch_both", margin=(4, 6, 0, 8))
 
@@ -148,35 +133,43 @@ class DecideView:
             self._plot.controls.refresh()
             self._update()
 
-    def _change_tab(self, _: Any) -> None:
-        tab = self._tabs.active
-        if tab in (_ADVICE, _QUESTIONS):
+    def _content_of(self, tab: str) -> list[Any]:
+        return {
+            _ADVICE: [self._advice.layout],
+            _QUESTIONS: [self._questions.pane],
+            _OPTION: [self._option, *([self._checking.layout] if self._checking else [])],
+            _SHARE: [self._sharing.layout],
+            _REPLIES: [self._replies.layout],
+        }[tab]
+
+    def _open_tab(self, tab: str, _: Any = None) -> None:
+        self._tab = tab
+        if tab not in (_OPTION, _SHARE):
             self._suggesting = tab
         self._update()
-        if tab == _SHARE and not self._share_tab.objects:
-            self._share_tab.append(self._sharing.pane)
-        if tab == _OPTION and self._checking and len(self._option_tab) == 1:
-            self._option_tab.append(self._checking.layout)
+        self._tab_bar.html = part("tabs", _TABS, tab)
+        for each, layout in self._tabs.items():
+            layout.param.update(visible=each == tab, objects=layout.objects or self._content_of(each) * (each == tab))
 
     def _changed(self, *events: Any) -> None:
         if any(event.name == "focus" for event in events) and self._decision.focus is not None:
             self._look.param.update(view="Overview" if self._look.view == "Shortlist" else self._look.view, wide=False)
-            if self._tabs.active != _OPTION:
-                self._tabs.active = _OPTION
-                return
+            if self._tab != _OPTION:
+                return self._open_tab(_OPTION)
         self._update()
 
     def _update(self) -> None:
         decision = self._decision
+        suggesters = {_ADVICE: self._advice, _QUESTIONS: self._questions, _REPLIES: self._replies}
         with pn.io.hold(freeze=True):
-            self._suggested = (self._advice if self._suggesting == _ADVICE else self._questions).show()
+            self._suggested = suggesters[self._suggesting].show()
             self._limits.show()
             self._draw()
             doubts = "" if decision.choice is None else self._details.doubts(decision.choice)
             self._choice.html = part("choice", decision, doubts, hover_address(self._run) if self._run else "")
-            if self._tabs.active == _OPTION:
+            if self._tab == _OPTION:
                 self._show_option()
-            if self._tabs.active == _SHARE:
+            if self._tab == _SHARE:
                 self._sharing.show()
 
     def _show_option(self) -> None:

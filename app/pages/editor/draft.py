@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ....problems.errors import FieldError, InputError
 from ....problems.formulas.grammar import DECIMAL_COMMA
-from ....problems.specs.entries import GOALS, Spec, formula_of, is_number_table, objective_entries
+from ....problems.specs.entries import GOALS, Spec, formula_of, is_number, is_number_table, objective_entries
 from ....problems.specs.toml_format import inline, read_spec
 
 #: The text of each field. That of a tick box is empty unless it is ticked.
@@ -25,7 +25,10 @@ FIELDS = {
     "objectives": ("name", "goal", "formula", "unit"),
     "constraints": ("name", "formula", "unit"),
     "uncertain": ("name", "scatter", "amount", "mean"),
+    "tasks": ("name", "check", "text", "formula", "share", "evaluations", "hint", "done"),
 }
+#: The kinds of task.
+CHOOSING, REACHING = "a choice", "a hypervolume"
 #: The words for the kinds of scatter, with their keys in a problem file.
 SCATTERS = {"up to ±": "within", "std. dev.": "sd"}
 TICKED = "yes"
@@ -40,10 +43,8 @@ class Place(NamedTuple):
 
 
 def blank_row(table: str) -> Row:
-    return {
-        field: {"kind": KINDS[0], "goal": "minimize", "scatter": next(iter(SCATTERS))}.get(field, "")
-        for field in FIELDS[table]
-    }
+    firsts = {"kind": KINDS[0], "goal": "minimize", "scatter": next(iter(SCATTERS)), "check": CHOOSING}
+    return {field: firsts.get(field, "") for field in FIELDS[table]}
 
 
 def _text(value: Any) -> str:
@@ -86,6 +87,14 @@ def _uncertain_row(name: str, entry: Any) -> Row:
     return {"name": name, "scatter": words, "amount": amount, "mean": mean}
 
 
+def _task_row(name: str, entry: Spec) -> Row:
+    row = {"name": name} | {key: _text(entry.get(key, "")) for key in ("text", "evaluations", "hint", "done")}
+    if "hypervolume" not in entry:
+        return row | {"check": CHOOSING, "formula": _text(entry.get("choose", ""))}
+    share = entry["hypervolume"]
+    return row | {"check": REACHING, "share": f"{100 * share:.10g} %" if is_number(share) else _text(share)}
+
+
 def draft_of(spec: Spec) -> Draft:
     return {
         "variables": [_variable_row(*item) for item in spec.get("variables", {}).items()],
@@ -96,6 +105,7 @@ def draft_of(spec: Spec) -> Draft:
         ],
         "constraints": [_formula_row(*item) for item in spec.get("constraints", {}).items()],
         "uncertain": [_uncertain_row(*item) for item in spec.get("uncertain", {}).items()],
+        "tasks": [_task_row(*item) for item in spec.get("tasks", {}).items()],
     }
 
 
@@ -155,7 +165,7 @@ class Typed:
             seen = set()
             for number, typed in enumerate(draft[table], 1):
                 row = {key: text.strip() for key, text in typed.items()}
-                if any(row.get(key) for key in ("name", "formula", "min", "max", "values", "amount")):
+                if any(row.get(key) for key in ("name", "formula", "min", "max", "values", "amount", "text", "share")):
                     self._row = FieldError("", None, table, row["name"], line=number)
                     self._take(table, row, repeated=row["name"] in seen)
                     seen.add(row["name"])
@@ -176,6 +186,8 @@ class Typed:
             entry = {"unit": row["unit"]} if row["unit"] else {}
         elif table == "uncertain":
             entry = self._uncertain(row)
+        elif table == "tasks":
+            entry = self._task(row)
         else:
             entry = self._variable(row) if table == "variables" else self._formula(row, table)
         if len(self.unread) == mistakes_before:
@@ -206,6 +218,16 @@ class Typed:
             amount = row["amount"]
             entry[SCATTERS.get(row["scatter"], "within")] = amount if amount.endswith("%") else _numbers(amount)
         return entry
+
+    def _task(self, row: Row) -> Spec:
+        entry: Spec = {"text": row["text"]}
+        if row["check"] == REACHING:
+            entry["hypervolume"] = f"{row['share'].removesuffix('%').strip()} %"
+            with self._field("evaluations"):
+                entry["evaluations"] = _numbers(row["evaluations"])
+        else:
+            entry["choose"] = row["formula"]
+        return entry | {key: row[key] for key in ("hint", "done") if row[key]}
 
     def _formula(self, row: Row, table: str) -> Any:
         text = row["formula"]

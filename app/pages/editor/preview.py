@@ -70,7 +70,8 @@ def _marked(errors: list[FieldError], editing: Editing, by_hand: bool) -> Previe
 
 
 def preview_of(editing: Editing) -> Preview:
-    head = {"name": editing.name.strip() or "My problem"} | editing.head | ({"noisy": True} if editing.noisy else {})
+    given = {key: value for key, value in editing.head.items() if value != ""}
+    head = {"name": editing.name.strip() or "My problem"} | given | ({"noisy": True} if editing.noisy else {})
     typed = Typed(editing.tables, head)
     by_hand = "measured" in typed.spec
     try:

@@ -31,8 +31,9 @@ from .draft import FIELDS, TICKED, Draft, blank_row, draft_of
 
 EXAMPLES: dict[str, Spec] = tomllib.loads(assets.read("examples.toml"))
 #: The actions that are entries.
-ENTRIES = ["type", "name", "noisy", "add", "remove"]
+ENTRIES = ["type", "name", "words", "noisy", "add", "remove"]
 _MOST_ROWS = 150
+_TEXTS = ("description", "exercise")
 
 
 @dataclass
@@ -140,6 +141,8 @@ def _change(editing: Editing, entry: Entry) -> None:
     tables = editing.tables
     if entry.do == "name":
         editing.name = str(entry.value)
+    elif entry.do == "words" and entry.key in _TEXTS:
+        editing.head[entry.key] = str(entry.value)
     elif entry.do == "noisy":
         editing.noisy = bool(entry.value)
     elif entry.do == "add":

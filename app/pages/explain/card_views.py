@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ...plots.layers import Element
 from ...plots.live import LivePlot
 from ...ui.html_forms import Action, Interactive
 from ...ui.layouts import column, wrapping
@@ -20,10 +21,10 @@ def scrolling(plot: LivePlot, height: int) -> Any:
 class CardView:
     def __init__(self, actions: Mapping[str, Action], is_wide: bool, has_plot: bool) -> None:
         self._words = Interactive(actions, margin=(0, 5), styles={"flex": f"1 1 {'100%' if is_wide else '300px'}"})
-        self._plot = LivePlot() if has_plot else None
+        self.plot = LivePlot() if has_plot else None
         self._holders = []
-        if self._plot:
-            holder = scrolling(self._plot, 250) if is_wide else column(self._plot.pane, height=250, margin=0)
+        if self.plot:
+            holder = scrolling(self.plot, 250) if is_wide else column(self.plot.pane, height=250, margin=0)
             holder.styles = {"overflow": "hidden", "min-width": "0"} | holder.styles | {"flex": "1.2 1 340px"}
             self._holders.append(holder)
         self.layout = wrapping(self._words, *self._holders, align="flex-start", gap=6)
@@ -31,9 +32,9 @@ class CardView:
 
     def show(self, card: Card) -> None:
         self._words.html = card.words
-        if self._plot and card.plot:
+        if self.plot and card.plot:
             self._holders[0].height = card.height
-            self._plot.show(card.plot())
+            self.plot.show(card.plot())
 
 
 class CardList:
@@ -43,6 +44,10 @@ class CardList:
         self._actions = actions
         self._views: dict[tuple[int, bool, bool], CardView] = {}
         self.layout = column(margin=0)
+
+    @property
+    def figures(self) -> list[Element]:
+        return [figure for view in self._views.values() if view.plot for figure in view.plot.figures]
 
     def show(self, cards: list[Card]) -> None:
         shapes = [(k, card.is_wide, card.plot is not None) for k, card in enumerate(cards)]

@@ -10,19 +10,20 @@ import panel as pn
 from ....problems import InputError, limits
 from ....runs.run import Run
 from ....solvers import planning
-from ....solvers.explanation.output_models import OutputModels
 from ....solvers.record import data_folder
 from ....solvers.record.run_file import create, opened
 from ....solvers.record.run_warnings import summary
 from ....solvers.resume_checks import obstacle
+from ...plots.layers import Element
 from ...plots.palette import series_key
 from ...ui.fields import whole_number
 from ...ui.html_forms import Form, Interactive
-from ...ui.layouts import column, on_tablet, wrapping
+from ...ui.layouts import column, on_tablet, row, wrapping
 from ...ui.markup import html
 from ...ui.threads import aside, on_the_page
 from ...ui.widgets import Notice
 from ..cards import describe
+from ..figure_download import FigureDownload
 from ..options.kept_decision import KeptDecision
 from ..options.limits_bar import LimitsBar
 from ..visit import Page, Visit, address
@@ -50,7 +51,7 @@ class ExplainPage:
         question.follow(visit.query)
         #: The options that the answers are about, which lag behind those of a run that is going.
         self._options = decision.options
-        self._models = OutputModels(self._options.evidence, run.formulas)
+        self._models = self._options.output_models()
         self._analysis = decision.analysis(self._models)
         #: How many answers have been asked for, and which of them is on show.
         self._asked = self._answered = 0
@@ -100,15 +101,20 @@ class ExplainPage:
             stylesheets=on_tablet("max-width: none; position: static; order: 1;"),
         )
         right = column(self._topics, self._answer, styles={"flex": "3 1 660px", "min-width": "0"})
-        parts = (self._heading, self._warnings.pane, self._kept.notice.pane, self._limits.pane)
+        top = row(self._heading, FigureDownload("explain", self._figures).form, margin=0)
+        parts = (top, self._warnings.pane, self._kept.notice.pane, self._limits.pane)
         return column(*parts, wrapping(left, right, align="flex-start", gap=10), margin=(4, 8))
+
+    def _figures(self) -> list[Element]:
+        what_if = self._what_if.plot.figures if self._design and self._design.rows_of_plots else []
+        return self._front.plot.figures + (what_if if self._design else self._cards.figures)
 
     def _analyse(self) -> None:
         """Take the evaluations as they are now, and the part of the front that the limits leave."""
         decision, options = self._decision, self._decision.options
         if self._options is not options:
             self._options = options
-            self._models = OutputModels(options.evidence, self._run.formulas)
+            self._models = options.output_models()
         self._analysis = decision.analysis(self._models)
 
     def _obstacle(self) -> str:

@@ -50,8 +50,8 @@ class WhatIfPanel:
         self._checked: tuple[np.ndarray, np.ndarray, str] | None = None
         actions = {"slide": self._slide, "type": self._type, "check": self._check}
         self._controls = Interactive(actions, margin=(2, 5))
-        self._plot = LivePlot()
-        self._holder = scrolling(self._plot, 300)
+        self.plot = LivePlot()
+        self._holder = scrolling(self.plot, 300)
         self.layout = column(self._controls, self._holder, margin=0)
 
     def open(self, what_if: WhatIf) -> None:
@@ -81,7 +81,7 @@ class WhatIfPanel:
                 news=news,
             )
             if what_if.rows_of_plots:
-                self._plot.show(what_if.figure(now))
+                self.plot.show(what_if.figure(now))
             self._on_move(now)
 
     def _outside(self, what_if: WhatIf, predictions: np.ndarray) -> list[str]:

@@ -62,6 +62,9 @@ class Decision(param.Parameterized):
     answers: Any = param.List(default=[])
     last_question: Any = param.Integer(default=0)
     scatter: Any = param.Dict(default={})
+    invitation: Any = param.Dict(default={})
+    withheld: Any = param.Dict(default={})
+    replies: Any = param.Dict(default={})
     tests: Any = param.List(default=[])
     rounded: Any = param.List(default=[])
     #: Words to find options by. Unlike a limit, they change nothing about which is best.

@@ -14,7 +14,7 @@ from ....solvers.record.column_formats import Column
 from ...ui.html_forms import Action, Interactive
 from .decision import MOST_PINS, Decision
 from .limits import OPEN, Limits
-from .saved import PairwiseAnswer
+from .saved import PairwiseAnswer, column_key
 
 #: Takes the key and the value of a control, and may raise `InputError`.
 Change = Callable[[Decision, str, Any], None]
@@ -140,6 +140,24 @@ def _clear_limits(decision: Decision, *_: Any) -> None:
     decision.limit(Limits())
 
 
+def _invite(decision: Decision, part: str, text: Any) -> None:
+    decision.invitation = decision.invitation | {part: str(text)}
+
+
+def _send(decision: Decision, key: str, wanted: Any) -> None:
+    decision.withheld = decision.withheld | {key: not wanted}
+
+
+def _send_objectives(decision: Decision, *_: Any) -> None:
+    options = decision.options
+    others = [column for column in options.columns if column.role != "objective" and column not in options.name_columns]
+    decision.withheld = decision.withheld | {column_key(column.name): True for column in others}
+
+
+def _forget_reply(decision: Decision, key: str, _: Any) -> None:
+    decision.replies = {other: reply for other, reply in decision.replies.items() if other != key}
+
+
 CHANGES: dict[str, Change] = {
     "choose": _choose,
     "pin": _pin,
@@ -157,6 +175,10 @@ CHANGES: dict[str, Change] = {
     "tick": _tick,
     "remove": _remove_limit,
     "clear": _clear_limits,
+    "invite": _invite,
+    "send": _send,
+    "send_objectives": _send_objectives,
+    "forget_reply": _forget_reply,
 }
 
 

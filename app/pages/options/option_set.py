@@ -1,6 +1,6 @@
 """The options of a run or a table: their names and columns, and which of them are beaten."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from ....runs.run import Run
 from ....runs.tables.imported import facts_of_unmarked
 from ....runs.tables.table_facts import TableFacts
 from ....solvers.explanation.evidence import Evidence
+from ....solvers.explanation.output_models import OutputModels
 from ....solvers.record.checks import Checks
 from ....solvers.record.column_formats import Column, columns_of
 from ....solvers.record.evaluations import Evaluations
@@ -58,14 +59,19 @@ class OptionSet:
         facts: TableFacts | None = None,
         designs: list[int] | None = None,
         run: Run | None = None,
+        served: bool = True,
     ) -> None:
-        """A table comes with each row's number in its file, and experiments by hand with that of its design."""
+        """A table comes with each row's number in its file, and experiments by hand with that of its design.
+
+        The pictures of a `run` are fetched from the server, if it is `served` by one.
+        """
+        self._run = run
         self._designs = designs
         self.record = record
         self.lines = lines
         self.facts = facts or TableFacts()
         self.checks = run.checks if run else Checks()
-        self.pictures = OptionPictures(record, run)
+        self.pictures = OptionPictures(record, run, served)
         #: How each design that a person has made from another came to be. These are options even if they are beaten.
         self.made = {each.row: _HOW_MADE[each.how] for each in self.checks.variants}
         #: The rows that are options under some limits.
@@ -91,6 +97,14 @@ class OptionSet:
             variable = self.record.layout.variables[column.position]
             values = np.append(values, [variable.lower, variable.upper])
         return column.fitted_to(values)
+
+    def named_by(self, columns: Collection[str]) -> "OptionSet":
+        """The same options, whose names come from no other columns than these."""
+        facts = replace(self.facts, names=[name for name in self.facts.names if name in columns])
+        return self if facts == self.facts else OptionSet(self.record, self.lines, facts, self._designs, self._run)
+
+    def output_models(self) -> OutputModels:
+        return OutputModels(self.evidence, self._run.formulas if self._run else None)
 
     @cached_property
     def evidence(self) -> Evidence:
@@ -231,6 +245,6 @@ class OptionSet:
         return groups
 
 
-def options_of(run: Run) -> OptionSet:
+def options_of(run: Run, served: bool = True) -> OptionSet:
     facts = run.table or (facts_of_unmarked(run.record) if run.row_numbers else None)
-    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers, run)
+    return OptionSet(run.record, run.row_numbers, facts, run.design_numbers, run, served)

@@ -28,9 +28,10 @@ def hover_address(run: Run) -> str:
 
 
 class OptionPictures:
-    """A page fetches them from the server, if they are in a `run`. Otherwise each is put into the HTML."""
+    """A page fetches those of a `run` that is `served` from the server. Any other is put into the HTML."""
 
-    def __init__(self, record: Evaluations, run: Run | None = None) -> None:
+    def __init__(self, record: Evaluations, run: Run | None = None, served: bool = True) -> None:
+        self._served = bool(run) and served
         self._record = record
         self._run = run
         self._drawing = (DRAWING,) if run and drawer_of(run.origin) else ()
@@ -51,7 +52,7 @@ class OptionPictures:
 
     def of(self, row: int, embedded: bool = False) -> list[Exhibit]:
         listed = self._listed(row)
-        embedded = embedded or not self._run
+        embedded = embedded or not self._served
         if self._run and (embedded or any(each.kind == "text" for each in listed)):
             listed = contents_of(self._run.path, row)
         return [Exhibit(each.name, each.kind, self._source(each, row, embedded), each.file_name) for each in listed]
@@ -68,5 +69,7 @@ class OptionPictures:
 
     def picture(self, row: int, name: str) -> str:
         """The address of a row's picture of this name; empty if it has none."""
-        found = [each for each in self._listed(row) if each.name == name and each.kind == "picture"]
-        return self._source(found[0], row, embedded=not self._run) if found else ""
+        if not self._served:
+            return next((each.source for each in self.of(row) if (each.name, each.kind) == (name, "picture")), "")
+        is_there = any((each.name, each.kind) == (name, "picture") for each in self._listed(row))
+        return f"{self.address_of(name)}{row}" if is_there else ""

@@ -3,6 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+#: Beside its columns, the parts of an interactive file that can be withheld.
+PICTURES, FINDINGS = "pictures", "findings"
+
+
+def column_key(name: str) -> str:
+    """A column among what is withheld."""
+    return f"column {name}"
+
 
 @dataclass(frozen=True)
 class PairwiseAnswer:
@@ -39,6 +47,26 @@ class NearbyDesign:
 
 
 @dataclass(frozen=True)
+class ReaderReply:
+    """What the reader of an interactive file has sent back. Its parts are those of a `SavedDecision`."""
+
+    name: str
+    #: In milliseconds, by the reader's clock.
+    time: int
+    #: None if that option has gone since.
+    choice: int | None
+    why: str
+    pins: list[int]
+    limits: dict[str, tuple[float | None, float | None]]
+    ticked: dict[str, list[str]]
+    weights: dict[str, int]
+
+    def moved(self, to: Mapping[int, int]) -> "ReaderReply":
+        choice = None if self.choice is None else to.get(self.choice)
+        return replace(self, choice=choice, pins=[to[row] for row in self.pins if row in to])
+
+
+@dataclass(frozen=True)
 class SavedDecision:
     #: Ranges of the values that the record holds, with None for an open end.
     limits: dict[str, tuple[float | None, float | None]] = field(default_factory=dict)
@@ -57,6 +85,10 @@ class SavedDecision:
     last_question: int = 0
     #: The fields of the Test form, as they were typed.
     scatter: dict[str, str] = field(default_factory=dict)
+    #: For the interactive file: its "title" and "words", what stays out of it, and by reader what has come back.
+    invitation: dict[str, str] = field(default_factory=dict)
+    withheld: dict[str, bool] = field(default_factory=dict)
+    replies: dict[str, ReaderReply] = field(default_factory=dict)
     #: These two are only read. New ones are among the run's checks.
     tests: list[ClippedTest] = field(default_factory=list)
     rounded: list[NearbyDesign] = field(default_factory=list)
@@ -66,7 +98,10 @@ class SavedDecision:
         compared = (row for answer in self.answers for row in (answer.preferred, answer.other))
         examined = (each.row for each in (*self.tests, *self.rounded))
         explained = (int(row) for row in self.reasons if row.isdecimal() and len(row) < 10)
-        return {*self.pins, *explained, *compared, *examined, *([] if self.choice is None else [self.choice])}
+        marked = (
+            row for each in (self, *self.replies.values()) for row in (*each.pins, each.choice) if row is not None
+        )
+        return {*marked, *explained, *compared, *examined}
 
     def moved(self, to: Mapping[int, int]) -> "SavedDecision":
         """With the rows that these have become. What speaks of any other row is dropped."""
@@ -80,6 +115,7 @@ class SavedDecision:
                 for each in self.answers
                 if each.preferred in to and each.other in to
             ],
+            replies={key: reply.moved(to) for key, reply in self.replies.items()},
             tests=[replace(each, row=to[each.row]) for each in self.tests if each.row in to],
             rounded=[replace(each, row=to[each.row]) for each in self.rounded if each.row in to],
         )

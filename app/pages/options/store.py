@@ -21,18 +21,19 @@ def _merged(stored: Any, before: Any, after: Any) -> Any:
 
 
 class DecisionStore:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, served: bool = True) -> None:
         self.run = run
+        self._served = served
         self.sides = restate(run)
         #: It is replaced when the run has new or corrected values.
-        self.options = options_of(run)
+        self.options = options_of(run, served)
 
     def refresh(self) -> None:
         run = self.run
         before = len(run.record), run.revision, run.record.estimates, run.checks
         run.refresh()
         if (len(run.record), run.revision, run.record.estimates, run.checks) != before:
-            self.options = options_of(run)
+            self.options = options_of(run, self._served)
 
     async def take(self, entry: Entry) -> Reply:
         self.refresh()

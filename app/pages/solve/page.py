@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ....problems import InputError, Problem
 from ....runs.run import Run
+from ....solvers.resume_checks import cheap_problem
 from ....solvers.warm_start.source import read_warm_start
 from ...ui.html_forms import Form
 from ...ui.layouts import column, concealed
@@ -14,11 +15,12 @@ from ...ui.problem_view import problem_html, title_of
 from ...ui.widgets import Notice
 from ..cards import library_card
 from ..column_matching import ColumnMatching
+from ..exercise_panel import ExercisePanel
 from ..uploads import Upload, keep_upload, upload_name
 from ..visit import Page, Visit, address
 from . import part
 from .earlier_table import UPLOADED, matched_columns, remember_columns, uploaded_table
-from .launching import continue_run, launch
+from .launching import continue_run, is_of, launch
 from .setup import OPENING, RunSetup, query_of
 from .sidebar import Steering, earlier_runs, sidebar_html, steering_of
 
@@ -44,6 +46,8 @@ def _welcome_html(problem: Problem | None) -> str:
     """What the page shows before a run: what to do, the problem that is set up, and a few worked examples."""
     examples = [library_card(query["problem"], address(page="solve", **query), words) for query, words in _EXAMPLES]
     links = {name: address(page=name) for name in ("editor", "experiments", "decide", "learn")}
+    if problem and problem.about.exercise:
+        return part("set_up_now", title_of(problem), problem_html(problem))
     return part("welcome", examples, links, problem and title_of(problem), problem and problem_html(problem))
 
 
@@ -76,9 +80,10 @@ class SolvePage:
         )
         self._asked: tuple[Problem | None, str] | None = None
         self._notice = Notice()
+        self._exercise = ExercisePanel(margin=(6, 10, 0, 10))
         self._welcome = html(margin=(8, 18))
         self._stage = column(margin=0)
-        self.main = [self._notice.pane, self._matching.form, self._welcome, self._stage]
+        self.main = [self._notice.pane, self._matching.form, self._exercise.pane, self._welcome, self._stage]
         self.follow()
         self._setup.param.watch(self._set_pace, "pace")
         visit.ticks.every(_FRAME_MILLISECONDS, self._frame)
@@ -150,10 +155,20 @@ class SolvePage:
             words = part("run_by_hand", address(page="experiments", run=self._run_id))
         elif problem and problem.model.by_hand:
             words = part("by_hand", problem.name, address(page="experiments", problem=self._setup.key))
+        self._open_exercise(problem, run)
         if not run:
             words += _welcome_html(problem)
             self._visit.ticks.soon(lambda: self._prepare(problem))
         self._welcome.param.update(object=words, visible=bool(words))
+
+    def _open_exercise(self, problem: Problem | None, run: Run | None) -> None:
+        """A run is judged by the tasks that it was started with."""
+        link = address(page="solve", problem=self._setup.key, solver=self._setup.solver, budget=self._setup.budget)
+        if run and not is_of(run, problem):
+            problem = cheap_problem(run.origin, run.layout) if run.has_exercise else None
+            link = ""
+        self._exercise.open(problem, link)
+        self._exercise.show(run, run and run.choice)
 
     def _prepare(self, problem: Problem | None) -> None:
         if problem and problem is self._setup.problem and not self._run and not problem.model.by_hand:
@@ -223,6 +238,7 @@ class SolvePage:
             return
         try:
             self._view.update(refresh)
+            self._exercise.show(run, run.choice)
         except InputError as error:
             self._show(None, None)
             deleted = not run.path.exists()

@@ -49,6 +49,10 @@ class ProgressPanel:
         for cell in self._cells.values():
             cell.plot.undo_zoom()
 
+    @property
+    def plots(self) -> list[LivePlot]:
+        return [cell.plot for cell in self._cells.values()]
+
     def _listen(self) -> list[Any]:
         return [subscribed(streams.Tap(), self._tapped)]
 
@@ -57,7 +61,7 @@ class ProgressPanel:
             self._on_pick(x)
 
     def _link(self) -> None:
-        link_across([cell.plot for cell in self._cells.values()])
+        link_across(self.plots)
 
     def _fitting(self, findings: list[Finding]) -> list[Finding]:
         """The findings that there is room for. The feasible share goes first, as the violation's plot tells of it."""

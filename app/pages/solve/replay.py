@@ -22,6 +22,32 @@ _TICKS_PER_STEP = 4
 _IN_VIEW = {"position": "sticky", "bottom": "0", "z-index": "2", "background": "var(--mui-palette-background-default)"}
 
 
+def _plan_at(plans: Sequence[Plan], position: int) -> Plan | None:
+    """The plan of the solver which made the iteration at this position."""
+    return next((plan for plan in reversed(plans) if plan.iterations <= position), None)
+
+
+def iterations_up_to(iterations: list[Iteration], plans: Sequence[Plan], position: int) -> list[Iteration]:
+    """Those that the solver of this one had made by then, with this one."""
+    return iterations[plan.iterations : position + 1] if (plan := _plan_at(plans, position)) else []
+
+
+def outline_at(iterations: list[Iteration], plans: Sequence[Plan], position: int) -> tuple[list[str], float | None]:
+    """The steps of an iteration's method, and the position of the one that it ended in."""
+    plan, line = _plan_at(plans, position), iterations[position].measures.get(LINE)
+    is_known = plan and line is not None and plan.solver in list_solvers()
+    return list(get_solver(plan.solver).outline.values()) if plan and is_known else [], line
+
+
+def step_in_words(step: Iteration) -> str:
+    own = "".join(
+        f" {name.replace('_', ' ').capitalize()}: {number(value)}."
+        for name, value in step.shown.items()
+        if value == value and name != PASSED
+    )
+    return f"After {step.evaluations:,} evaluations. {step.note}{own}"
+
+
 class Scrubber(JSComponent):
     """A slider that follows a growing run, and reports only what a person does to it.
 
@@ -46,7 +72,7 @@ class Scrubber(JSComponent):
 class ReplayControls:
     """The buttons and the slider of a replay. `position` is the iteration on show, or None for the present."""
 
-    def __init__(self, on_move: Callable[[], None]) -> None:
+    def __init__(self, on_move: Callable[[], None], beside: Sequence[Any] = ()) -> None:
         self._on_move = on_move
         self._ticks = 0
         self._iterations: list[Iteration] = []
@@ -61,7 +87,7 @@ class ReplayControls:
         # These stay on one line when the row wraps.
         buttons = pn.Row(self._play, back, forward, margin=0, align="center")
         self._sentence = html(visible=False)
-        self.layout = column(self._sentence, wrapping(buttons, self._slider, self._latest, margin=(0, 5)))
+        self.layout = column(self._sentence, wrapping(buttons, self._slider, self._latest, *beside, margin=(0, 5)))
 
     def follow(self, iterations: list[Iteration], plans: Sequence[Plan]) -> None:
         self._plans = plans
@@ -73,15 +99,8 @@ class ReplayControls:
         self._place_slider()
 
     @property
-    def _plan(self) -> Plan | None:
-        """The plan of the solver which made the iteration on show."""
-        position = -1 if self.position is None else self.position
-        return next((plan for plan in reversed(self._plans) if plan.iterations <= position), None)
-
-    @property
     def so_far(self) -> list[Iteration]:
-        """That solver's iterations, up to the one on show."""
-        return self._iterations[plan.iterations : (self.position or 0) + 1] if (plan := self._plan) else []
+        return [] if self.position is None else iterations_up_to(self._iterations, self._plans, self.position)
 
     def _place_slider(self) -> None:
         count = len(self._iterations)
@@ -122,15 +141,5 @@ class ReplayControls:
         self.layout.styles = {} if self.position is None else _IN_VIEW
         self._latest.visible = self._sentence.visible = self.position is not None
         if self.position is not None:
-            step = self._iterations[self.position]
-            own = "".join(
-                f" {name.replace('_', ' ').capitalize()}: {number(value)}."
-                for name, value in step.shown.items()
-                if value == value and name != PASSED
-            )
-            plan = self._plan
-            line = step.measures.get(LINE)
-            known = plan and line is not None and plan.solver in list_solvers()
-            outline = list(get_solver(plan.solver).outline.values()) if plan and known else []
-            words = f"After {step.evaluations:,} evaluations. {step.note}{own}"
-            self._sentence.object = fragment("outline", outline, line) + fragment("notice", words, "")
+            outline = fragment("outline", *outline_at(self._iterations, self._plans, self.position))
+            self._sentence.object = outline + fragment("notice", step_in_words(self._iterations[self.position]), "")

@@ -2,36 +2,38 @@
 
 import secrets
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 import panel as pn
 
-from ....problems import InputError, Problem
+from ....problems import Problem
 from ....problems.layout import Layout
 from ....runs.progress_curves import ProgressSeries
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.iteration import Iteration
 from ....solvers.record.status import Status
-from ....solvers.registry import get_solver, list_solvers
-from ....solvers.resume_checks import obstacle, rebuild
-from ...plots.filter import filter_of, filter_plot
+from ....solvers.registry import step_meaning_of_solver
+from ....solvers.resume_checks import cheap_problem, obstacle, rebuild
+from ...plots.filter import FILTER_KEY, filter_layers, filter_of, filter_plot
+from ...plots.layers import Element
 from ...plots.live import LivePlot
 from ...plots.palette import legend
 from ...plots.run_snapshot import NONE, Moment, moment_of
-from ...ui.html_forms import Interactive
+from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, on_phone, on_tablet, plot_column, row, wrapping
 from ...ui.markup import html
 from ...ui.periodic_updates import FrameReceipt
 from ...ui.widgets import Notice
+from ..figure_download import FigureDownload
 from ..visit import Visit, address
 from . import part
 from .failures import failures_html
 from .front_panel import FrontPanel
 from .progress_panel import ProgressPanel
 from .replay import ReplayControls
+from .replay_file import replay_file
 from .selection_table import SelectionTable
 from .space_panel import SpacePanel
 from .status_line import StatusLine, finding
@@ -40,7 +42,6 @@ _PART = {"min-width": "0", "align-self": "stretch", "height": "auto"}
 #: The styles of the whole, of its plots of points and of its histories. Two plots of points take the full width.
 _SIDE_BY_SIDE = ({"flex-direction": "row"}, _PART | {"flex": "1 1 0"}, _PART | {"flex": "0 0 42%"})
 _STACKED = ({"flex-direction": "column"}, _PART | {"flex": "3 0 auto"}, _PART | {"flex": "1 0 auto"})
-_FILTER_KEY = {"infeasible": "kept", "non-dominated": "kept, feasible", "dominated": "beaten in h and all objectives"}
 
 
 class _Snapshot(NamedTuple):
@@ -55,30 +56,20 @@ class _Snapshot(NamedTuple):
     chosen: int | None
 
 
-def _stored_choice(run: Run) -> int | None:
-    choice = run.decision.get("choice")
-    is_usable = isinstance(choice, int) and 0 <= choice < len(run.record) and run.record.violation[choice] >= 0
-    return choice if is_usable else None
-
-
-def _step_meaning(solver: str) -> str:
-    return get_solver(solver).step_meaning if solver in list_solvers() else "Step size"
-
-
 class FilterPanel:
     """The filter of a replayed run that has one."""
 
     def __init__(self) -> None:
-        self._plot = LivePlot()
-        self._key = html(legend(_FILTER_KEY, before="The filter:"), margin=0)
+        self.plot = LivePlot()
+        self._key = html(legend(FILTER_KEY, before="The filter:"), margin=0)
         self.layout = plot_column(phone_height=320, visible=False)
 
     def show(self, record: Evaluations, iterations: Sequence[Iteration], moment: Moment) -> None:
         """Draw the filter, if there is one. `iterations` are those of the solver on show, up to the moment."""
         found = filter_of(record, iterations, moment.evaluations)
         if found:
-            self._plot.show(filter_plot(record, *found, moment))
-            self.layout.objects = self.layout.objects or [self._plot.pane, self._key]
+            self.plot.show(filter_plot(record, found[0], filter_layers(*found, moment)))
+            self.layout.objects = self.layout.objects or [self.plot.pane, self._key]
         self.layout.visible = found is not None
 
 
@@ -99,7 +90,7 @@ class RunView:
         self._warnings = Notice()
         self._status = html()
         self._legend = html(margin=0, align="center", styles={"flex": "1 1 220px"})
-        self._replay = ReplayControls(self.draw)
+        self._replay = ReplayControls(self.draw, self._takeaways())
         self._receipt = FrameReceipt()
         link = secrets.token_hex(4)
         self._front = FrontPanel(self._select, self.draw, link)
@@ -136,11 +127,21 @@ class RunView:
             margin=0,
         )
 
+    def _takeaways(self) -> list[Any]:
+        actions = {"replay": lambda *_: self.run and Download("replay.html", replay_file(Run(self.run.path)))}
+        saving = Interactive(actions, html=part("save_replay"), sizing_mode=None, align="center", margin=(2, 5))
+        return [saving, FigureDownload("solve", self._figures).form]
+
+    def _figures(self) -> list[Element]:
+        panels = [panel for panel in (self._space, self._filter) if panel.layout.visible]
+        plots = [self._front.plot, *(panel.plot for panel in panels), *self._histories.plots]
+        return [figure for plot in plots for figure in plot.figures]
+
     def _set_up(self, record: Evaluations, solver: str, cheap: Problem | None, costly: Any = None) -> None:
         self._selected = NONE
         self._chosen = None
         self._known = cheap.about.front() if cheap and cheap.about.front else None
-        self._progress = ProgressSeries(record, _step_meaning(solver), self._known)
+        self._progress = ProgressSeries(record, step_meaning_of_solver(solver), self._known)
         self._front.open(record, self._known)
         self._space.open(record, cheap, costly)
         stacked = self._space.layout.visible
@@ -166,12 +167,10 @@ class RunView:
         # Nothing is evaluated for experiments by hand, even if their problem has a function.
         origin = None if run.by_hand else run.origin
         named = self._visit.launcher.named
-        cheap = None
-        with suppress(InputError):
-            cheap = rebuild(origin).laid_out_as(run.layout) if origin and origin.self_contained else None
+        cheap = cheap_problem(origin, run.layout)
         may_evaluate = not obstacle(origin, named) and self._visit.owns(run.owner)
         self._set_up(run.record, run.solver, cheap, (lambda: rebuild(origin, named)) if may_evaluate else None)
-        self._chosen = _stored_choice(run)
+        self._chosen = run.choice
         target = self._visit.target("decision", f"{run_id}/{run.created}") if self._visit.owns(run.owner) else ""
         self._table.open(run, address(page="decide", run=run_id), target)
         self.update(refresh=False)
@@ -201,7 +200,7 @@ class RunView:
             return
         if refresh:
             run.refresh()
-            self._chosen = _stored_choice(run)
+            self._chosen = run.choice
         if run.revision != self._revision:
             # A correction changes the past, which the histories have taken as settled.
             return self.open(run, self._run_id)

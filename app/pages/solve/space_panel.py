@@ -25,10 +25,10 @@ class SpacePanel:
         self._ground: Landscape | None = None
         self._problem: Callable[[], Problem] | None = None
         self._surveyed: object = None
-        self._plot = LivePlot()
+        self.plot = LivePlot()
         self._key = html(margin=0)
         self._ask = Interactive({"survey": self._survey}, html=part("survey", COSTLY_GRID**2), visible=False)
-        self.layout = plot_column(self._plot.pane, self._key, self._ask, phone_height=380, visible=False)
+        self.layout = plot_column(self.plot.pane, self._key, self._ask, phone_height=380, visible=False)
 
     def open(self, record: Evaluations, cheap: Problem | None, costly: Callable[[], Problem] | None) -> None:
         """Turn to a run. Its problem is given if it is `cheap`, and else the way to it if it may be evaluated."""
@@ -38,7 +38,7 @@ class SpacePanel:
         if not self.layout.visible:
             return
         self._box = box_of(record)
-        self._plot.undo_zoom()
+        self.plot.undo_zoom()
         subject = cheap and (cheap.origin, self._box.tolist())
         if subject is None or subject != self._surveyed:
             self._set_ground(landscape(survey(cheap, self._box), self._box) if cheap else None)
@@ -73,4 +73,4 @@ class SpacePanel:
         if self.layout.visible and (record := self._record) is not None:
             box = self._box if self._ground else box_of(record)
             tools = ("pan", "wheel_zoom", "reset")
-            self._plot.show(decision_space(record, moment.layers, box, self._ground, tools=tools))
+            self.plot.show(decision_space(record, moment.layers, box, self._ground, tools=tools))

@@ -1,0 +1,61 @@
+"""Plots for places without our server: a file that is sent on, and a notebook. assets/offline_plots.js draws them."""
+
+from collections.abc import Collection, Sequence
+from importlib.resources import files
+from typing import Any
+
+import holoviews as hv
+import msgspec
+import numpy as np
+from bokeh.embed import json_item
+
+from ... import assets
+from ..ui.markup import template
+from .layers import Element
+
+#: The scripts of the page's components, which a file runs as they are.
+COMPONENTS = {
+    "form": ("messages", "hovering", "merge", "interactive"),
+    "canvas": ("messages", "hovering", "decide_canvas", "decide_parallel"),
+}
+
+
+def bokeh_script(bundle: str = "bokeh") -> str:
+    return files("bokeh").joinpath(f"server/static/js/{bundle}.min.js").read_text("utf-8")
+
+
+def rendered(figure: Element, emptied: Collection[str] = ()) -> Any:
+    """A figure as Bokeh's JSON. The layers with the `emptied` labels keep their columns, but none of their values."""
+    plot: Any = hv.render(figure, backend="bokeh")
+    for layer in [each for each in getattr(plot, "renderers", ()) if each.name in emptied]:
+        layer.data_source.data = {name: [] for name in layer.data_source.data}
+    return json_item(plot)
+
+
+def as_script(value: Any) -> str:
+    """JSON that can stand in a script element. A NaN is null."""
+    return msgspec.json.encode(value, enc_hook=_plain).decode().replace("<", "\\u003c")
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+def _joined(scripts: Sequence[str]) -> str:
+    return "\n".join(assets.read(f"{name}.js") for name in scripts)
+
+
+def offline_file(kind: str, title: str, words: str, given: Any, scripts: Sequence[str], **more: Any) -> str:
+    """A file of this `kind` in assets/offline.html, whose `scripts` find the data as `given`."""
+    modules = [
+        f"{_joined(own)}\nglobalThis.components = {{ ...globalThis.components, {name}: render }};"
+        for name, own in COMPONENTS.items()
+    ]
+    parts = {
+        "frame_style": assets.read("offline.css"),
+        "component_style": assets.read("page.css") + assets.read("interactive.css"),
+        "given": as_script(given),
+        "bokeh": bokeh_script(),
+        "modules": [*modules, _joined(["offline_plots", "offline_host", *scripts])],
+    }
+    return str(getattr(template("offline.html").module, kind)(title, words, parts, **more)).strip()

@@ -1,0 +1,47 @@
+// What our outputs in a notebook share. app/plots/notebook_output.py loads it, with `panelStyles` and offline_plots.js.
+
+globalThis.paretoscope ??= {};
+
+// Panel links a few of its style sheets from its web site, and shows nothing until they have come.
+const imported = Bokeh.Models.ImportedStyleSheet?.prototype;
+const fetched = imported?.underlying;
+if (fetched) {
+  imported.underlying = function () {
+    const css = panelStyles[this.url.match(/^https:.*\/panel\/.*\/css\/([\w-]+)\.css/)?.[1]];
+    return css === undefined ? fetched.call(this) : new Bokeh.Models.InlineStyleSheet({ css }).underlying();
+  };
+}
+
+// Draws a plot in the place of its picture.
+paretoscope.showPlot = async (place, rendered) => {
+  await embed(rendered, place);
+  place.previousElementSibling.remove();
+};
+
+async function drawFrame(place, frame) {
+  for (const [k, { version, rendered, layers, words }] of frame.entries()) {
+    const cell = place.children[k];
+    const [caption, holder] = cell.children;
+    cell.hidden = false;
+    caption.textContent = words;
+    if (cell.version !== version) {
+      cell.plot?.document.clear();
+      holder.replaceChildren();
+      Object.assign(cell, { version, plot: await embed(rendered, holder) });
+    }
+    for (const [label, columns] of Object.entries(layers)) {
+      fill(cell.plot, label, (name) => columns[name].map((value) => value ?? Number.NaN));
+    }
+  }
+}
+
+// Each frame of a run that is going is whole, so a browser that is busy may skip any.
+paretoscope.showFrame = async (place, frame) => {
+  if (!place || place.isDrawing) return;
+  place.isDrawing = true;
+  try {
+    await drawFrame(place, frame);
+  } finally {
+    place.isDrawing = false;
+  }
+};
