@@ -7,7 +7,7 @@ const imported = Bokeh.Models.ImportedStyleSheet?.prototype;
 const fetched = imported?.underlying;
 if (fetched) {
   imported.underlying = function () {
-    const css = panelStyles[this.url.match(/^https:.*\/panel\/.*\/css\/([\w-]+)\.css/)?.[1]];
+    const css = panelStyles[this.url.match(/\/panel\/[^/]+\/dist\/([^?]+)/)?.[1]];
     return css === undefined ? fetched.call(this) : new Bokeh.Models.InlineStyleSheet({ css }).underlying();
   };
 }

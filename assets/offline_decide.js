@@ -60,7 +60,9 @@ class Reader {
   get colour() {
     const { objectives } = this.options;
     const { across, up } = this.look;
-    return objectives.length > 2 && this.shows("Plot") ? objectives.find(({ key }) => key !== across && key !== up) : null;
+    return objectives.length > 2 && this.shows("Plot")
+      ? objectives.find(({ key }) => key !== across && key !== up)
+      : null;
   }
 
   get isSampled() {
@@ -80,7 +82,10 @@ class Reader {
   }
 
   brush(pairs) {
-    const brushed = ([column, ends]) => [column.key, Options.brushed(column, this.state.limits[column.key], ends, this.lead)];
+    const brushed = ([column, ends]) => [
+      column.key,
+      Options.brushed(column, this.state.limits[column.key], ends, this.lead),
+    ];
     this.limit(Object.fromEntries(pairs.map(brushed)));
   }
 
@@ -131,7 +136,9 @@ class Reader {
     const name = state.name.trim();
     if (!name) throw new Mistake("Type your name first, so that the sender knows whose choice this is");
     const asked = options.asked(state.limits);
-    const [ticked, ranges] = [true, false].map((kind) => asked.filter(([column]) => column.choices.length > 0 === kind));
+    const [ticked, ranges] = [true, false].map((kind) =>
+      asked.filter(([column]) => column.choices.length > 0 === kind),
+    );
     const why = (state.reasons[state.choice] ?? "").trim();
     const reply = {
       format: 1,
@@ -146,7 +153,9 @@ class Reader {
       ticked: Object.fromEntries(ticked.map(([column, ticks]) => [column.name, ticks.map((k) => column.choices[k])])),
       weights: Object.fromEntries(options.objectives.map((column, k) => [column.name, state.weights[k]])),
     };
-    const code = btoa(Array.from(new TextEncoder().encode(JSON.stringify(reply)), (byte) => String.fromCharCode(byte)).join(""));
+    const code = btoa(
+      Array.from(new TextEncoder().encode(JSON.stringify(reply)), (byte) => String.fromCharCode(byte)).join(""),
+    );
     const words = `${name} chose ${options.titles[state.choice]}${why ? `: ${why}` : "."}`.replace(/\s+/g, " ");
     return `${words} [paretoscope-reply ${code.replace(/.{60}/g, "$& ")}]`;
   }
@@ -210,7 +219,8 @@ const ACTIONS = {
   pin(key) {
     const row = Number(key);
     const isPinned = state.pins.includes(row);
-    if (!isPinned && state.pins.length >= MOST_PINS) throw new Mistake(`The shortlist holds ${MOST_PINS}: unpin one first`);
+    if (!isPinned && state.pins.length >= MOST_PINS)
+      throw new Mistake(`The shortlist holds ${MOST_PINS}: unpin one first`);
     state.pins = isPinned ? state.pins.filter((each) => each !== row) : [...state.pins, row];
   },
   choose(key) {
@@ -262,7 +272,13 @@ function update() {
   reader.judge();
   const hasPlots = reader.shows("Plot") || reader.shows("Parallel axes");
   const list = reader.shows("Table") ? tableHtml : { Pictures: wallHtml, Shortlist: shortlistHtml }[look.view];
-  const parts = { scatter: reader.shows("Plot"), parallel: reader.shows("Parallel axes"), plots: hasPlots, legend: hasPlots, list };
+  const parts = {
+    scatter: reader.shows("Plot"),
+    parallel: reader.shows("Parallel axes"),
+    plots: hasPlots,
+    legend: hasPlots,
+    list,
+  };
   for (const [id, isShown] of Object.entries(parts)) byId(id).hidden = !isShown;
   const drawers = { views: viewsHtml, limits: limitsHtml, legend: legendHtml, side: sideHtml, list };
   for (const [id, draw] of Object.entries(drawers)) if (draw) panes[id].set("html", draw(reader).text);

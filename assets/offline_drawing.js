@@ -12,7 +12,10 @@ const MOST_NAMED = 14;
 // The same rows stay in the sample from one brush to the next.
 function sampled(layers, most) {
   if (Object.keys(SHARES).reduce((sum, look) => sum + layers[look].length, 0) <= most) return layers;
-  const thinned = ([look, share]) => [look, layers[look].filter((row) => (row * 0.6180339887498949) % 1 < (share * most) / layers[look].length)];
+  const thinned = ([look, share]) => [
+    look,
+    layers[look].filter((row) => (row * 0.6180339887498949) % 1 < (share * most) / layers[look].length),
+  ];
   return { ...layers, ...Object.fromEntries(Object.entries(SHARES).map(thinned)) };
 }
 
@@ -50,7 +53,7 @@ class Scatter {
 
   label(axis, column) {
     const { label, ticks, slanted } = column.axis;
-    const fixed = ticks && new (Bokeh.Models.FixedTicker)({ ticks: ticks.map(([place]) => place) });
+    const fixed = ticks && new Bokeh.Models.FixedTicker({ ticks: ticks.map(([place]) => place) });
     axis.setv({ ticker: fixed || this.usual.get(axis).ticker, major_label_overrides: new Map(ticks ?? []) });
     axis[axis === this.bar ? "title" : "axis_label"] = axis === this.bar ? column.label : label;
     if (axis === this.axes[0]) axis.major_label_orientation = slanted ? 0.5 : "horizontal";
@@ -68,17 +71,25 @@ class Scatter {
     }
     Object.assign(this, { subject, columns, layers: sampled(reader.layers, MOST_POINTS) });
     const plotted = { x: columns[0], y: columns[1], colour };
-    for (const [label, rows] of Object.entries({ ...this.layers, tags: [...tags.keys()] })) {
+    const extents = columns.map((column) => extentOf(column, lead));
+    const areNear = (a, b) =>
+      columns.every(({ values }, k) => Math.abs(values[a] - values[b]) < 0.03 * (extents[k][1] - extents[k][0]));
+    // Letters that would be written over each other are left to the first.
+    const tagged = [...tags.keys()].reduce(
+      (kept, row) => (kept.some((other) => areNear(row, other)) ? kept : [...kept, row]),
+      [],
+    );
+    for (const [label, rows] of Object.entries({ ...this.layers, tags: tagged })) {
       fill(plot, label, (name) => {
         if (name === "number") return rows.map((row) => row + 1);
         if (name === "title") return rows.map((row) => options.titles[row]);
-        if (name === "text") return rows.map((row) => `${"\u00a0".repeat(2 * tags.get(row).length + 3)}${tags.get(row)}\n\u00a0`);
+        if (name === "text")
+          return rows.map((row) => `${"\u00a0".repeat(2 * tags.get(row).length + 3)}${tags.get(row)}\n\u00a0`);
         if (name in plotted) return Float64Array.from(rows, (row) => plotted[name].values[row]);
         const told = options.objectives[name.slice(1)];
         return told.plain ? valuesOf(told, rows) : rows.map((row) => told.texts[row]);
       });
     }
-    const extents = columns.map((column) => extentOf(column, lead));
     fill(plot, "extent", (name) => extents[+(name === "y")]);
     const limits = columns.map((column) => (column.choices.length ? OPEN : (state.limits[column.key] ?? OPEN)));
     fill(plot, "brush", (name) => {
@@ -87,7 +98,9 @@ class Scatter {
       // An open end runs out of the picture.
       const far = 30 * (high - low || Math.abs(high) || 1);
       const ends = [limits[k][0] ?? low - far, limits[k][1] ?? high + far];
-      return limits.flat().every((end) => end === null) ? [] : (k ? [0, 0, 1, 1, 0] : [0, 1, 1, 0, 0]).map((end) => ends[end]);
+      return limits.flat().every((end) => end === null)
+        ? []
+        : (k ? [0, 0, 1, 1, 0] : [0, 1, 1, 0, 0]).map((end) => ends[end]);
     });
   }
 }
@@ -96,7 +109,9 @@ class Scatter {
 function stretchOf(column, rows) {
   let [low, high] = extentOf(column, rows);
   const isNamed = column.choices.length && column.choices.length <= MOST_NAMED;
-  const places = isNamed ? column.choices.map((_, k) => k).filter((k) => low <= k && k <= high) : [...new Set([low, high])];
+  const places = isNamed
+    ? column.choices.map((_, k) => k).filter((k) => low <= k && k <= high)
+    : [...new Set([low, high])];
   const ticks = places.map((place) => [place, column.texts[column.values.indexOf(place)] ?? ""]);
   if (low === high) [low, high] = [low - (Math.abs(low) || 1), high + (Math.abs(high) || 1)];
   if (column.role === "objective" && !column.maximize) [low, high] = [high, low];
@@ -112,13 +127,24 @@ function parallelContent(reader) {
   const axis = (column, k) => {
     const { ticks, shareOf } = stretches[k];
     const limit = state.limits[column.key];
-    const ranges = !limit || !Options.asks(column, limit) ? [] : column.choices.length ? limit.map((tick) => [tick - 0.2, tick + 0.2]) : [[limit[0] ?? -Infinity, limit[1] ?? Infinity]];
+    const ranges =
+      !limit || !Options.asks(column, limit)
+        ? []
+        : column.choices.length
+          ? limit.map((tick) => [tick - 0.2, tick + 0.2])
+          : [[limit[0] ?? -Infinity, limit[1] ?? Infinity]];
     const bands = ranges.map((ends) => ends.map((end) => Math.min(Math.max(shareOf(end), -0.01), 1.01)));
-    return { label: column.label, bold: column.role === "objective", ticks: ticks.map(([place, words]) => [shareOf(place), words]), bands };
+    return {
+      label: column.label,
+      bold: column.role === "objective",
+      ticks: ticks.map(([place, words]) => [shareOf(place), words]),
+      bands,
+    };
   };
   const { colour } = reader;
   const [low, high] = colour ? extentOf(colour, layers["non-dominated"]) : [];
-  const shade = (row) => Math.min(Math.floor((given.ramp.length * (colour.values[row] - low)) / (high - low || 1)), given.ramp.length - 1);
+  const shade = (row) =>
+    Math.min(Math.floor((given.ramp.length * (colour.values[row] - low)) / (high - low || 1)), given.ramp.length - 1);
   return {
     axes: columns.map(axis),
     looks: Object.entries(layers).map(([name, own]) => ({ name, count: own.length, ...given.marks[name] })),

@@ -31,7 +31,8 @@ class Host {
     try {
       this.carryOut(message, this);
     } finally {
-      this.set("answered", [message.id]);
+      // The sender begins to listen only after it has sent.
+      queueMicrotask(() => this.set("answered", [message.id]));
     }
   }
 }

@@ -136,5 +136,7 @@ class Options {
 // Rounded to about a pixel of an axis that spans so much.
 function tidy(value, span) {
   const decimals = 2 - Math.floor(Math.log10(span || Math.abs(value) || 1));
-  return decimals >= 0 ? Number(value.toFixed(Math.min(decimals, 100))) : Math.round(value / 10 ** -decimals) * 10 ** -decimals;
+  return decimals >= 0
+    ? Number(value.toFixed(Math.min(decimals, 100)))
+    : Math.round(value / 10 ** -decimals) * 10 ** -decimals;
 }

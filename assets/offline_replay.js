@@ -22,7 +22,8 @@ function layersAt(name, wanted) {
 
 function drawPoints(name, { columns, labels }) {
   const rowsOf = layersAt(name, position);
-  const valuesIn = (column, rows) => rows.map((row) => (column === "number" ? row + 1 : (columns[column][row] ?? Number.NaN)));
+  const valuesIn = (column, rows) =>
+    rows.map((row) => (column === "number" ? row + 1 : (columns[column][row] ?? Number.NaN)));
   for (const label of labels) fill(plots[name], label, (column) => valuesIn(column, rowsOf(label)));
   const [centre] = rowsOf("centre");
   const spokes = centre === undefined ? [] : rowsOf("tried").flatMap((row) => [centre, row, -1]);
@@ -33,7 +34,9 @@ function drawPoints(name, { columns, labels }) {
 
 function controlsHtml() {
   const { outline, line, words, iteration } = steps[position];
-  const lines = given.outlines[outline].map((each, k) => html`<li ${k === line && html`aria-current="step"`}>${each}</li>`);
+  const lines = given.outlines[outline].map(
+    (each, k) => html`<li value="${k + 1}" ${k === line && html`aria-current="step"`}>${each}</li>`,
+  );
   return html`<ol class="outline" aria-label="The method's steps">${lines}</ol><div class="notice" role="status">${words}</div>
     <div class="bar"><button class="main" data-do="play" data-repeats>${timer ? "Hold" : "Replay"}</button>
     <button data-do="step" data-key="-1" data-repeats>Back</button><button data-do="step" data-key="1" data-repeats>Step</button>

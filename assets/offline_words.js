@@ -10,13 +10,20 @@ const MOST_PINS = 6;
 const SMALL = "(max-height: 560px) and (min-width: 701px)";
 
 const withUnit = (column, text) =>
-  !column.plain || !column.unit || text === "–" ? text : column.leads && /^\d/.test(text) ? column.unit + text : `${text} ${column.unit}`;
+  !column.plain || !column.unit || text === "–"
+    ? text
+    : column.leads && /^\d/.test(text)
+      ? column.unit + text
+      : `${text} ${column.unit}`;
 const quantity = (column, row) => withUnit(column, column.texts[row]);
 const valueText = (column, value) => (column.plain ? plainNumber(value) : column.texts[column.values.indexOf(value)]);
-const summaryOf = ({ options }, row) => options.objectives.map((each) => `${each.title} ${quantity(each, row)}`).join(", ");
+const summaryOf = ({ options }, row) =>
+  options.objectives.map((each) => `${each.title} ${quantity(each, row)}`).join(", ");
 const nameOf = ({ options }, row) => html`<bdi>${options.titles[row]}</bdi>`;
-const linkTo = (reader, row) => html`<button class="link" data-do="look" data-key="${row}">${nameOf(reader, row)}</button>`;
-const optionsOf = (pairs, value) => pairs.map(([key, words]) => html`<option value="${key}" ${key === value && "selected"}>${words}</option>`);
+const linkTo = (reader, row) =>
+  html`<button class="link" data-do="look" data-key="${row}">${nameOf(reader, row)}</button>`;
+const optionsOf = (pairs, value) =>
+  pairs.map(([key, words]) => html`<option value="${key}" ${key === value && "selected"}>${words}</option>`);
 
 function demand(column, limit) {
   if (column.choices.length) return limit.map((k) => column.choices[k] || "(empty)").join(" or ");
@@ -74,7 +81,14 @@ function limitsHtml({ options, state, standing, earlierLimits }) {
 function viewsHtml(reader) {
   const { look } = reader;
   const isSmall = matchMedia(SMALL).matches;
-  const views = [...(isSmall ? [] : ["Overview"]), "Plot", "Parallel axes", "Table", ...(given.pictures.length ? ["Pictures"] : []), "Shortlist"];
+  const views = [
+    ...(isSmall ? [] : ["Overview"]),
+    "Plot",
+    "Parallel axes",
+    "Table",
+    ...(given.pictures.length ? ["Pictures"] : []),
+    "Shortlist",
+  ];
   const axes = reader.drawable.map((column) => [column.key, column.label]);
   const axis = (label, name) =>
     html`<label class="entry" data-id="${name}"><span>${label}</span><select data-do="axis" data-key="${name}" aria-label="${label}">${optionsOf(axes, look[name])}</select></label>`;
@@ -85,8 +99,12 @@ function viewsHtml(reader) {
   const controls = html`${reader.shows("Plot") && [axis("Across", "across"), axis("Up", "up")]}
     <div class="switch" data-id="fit"><label><input type="checkbox" data-do="fit" ${look.fit && "checked"}>Fit to limits</label></div>`;
   const menu = html`<details class="menu rightward" data-id="axes"><summary>Axes</summary><div class="stack">${controls}${look.view === "Parallel axes" && picks}</div></details>`;
-  return html`<div class="bar looks"><div class="switch" role="radiogroup" aria-label="View" data-id="view">${views.map(
-    (view) => html`<label><input type="radio" name="view" value="${view}" data-do="view" ${view === look.view && "checked"}>${view}</label>`,
+  const isNew =
+    look.tab === "Start" &&
+    html`<p class="cramped quiet">Tap a point or a row to look at an option. <b>Start</b>, below the table, says more.</p>`;
+  return html`${isNew}<div class="bar looks"><div class="switch" role="radiogroup" aria-label="View" data-id="view">${views.map(
+    (view) =>
+      html`<label><input type="radio" name="view" value="${view}" data-do="view" ${view === look.view && "checked"}>${view}</label>`,
   )}</div>${look.view === "Parallel axes" || (isSmall && reader.shows("Plot")) ? menu : reader.shows("Plot") && controls}</div>`;
 }
 
@@ -159,7 +177,10 @@ function shortlistHtml(reader) {
     };
     return html`<tr><th scope="row">${column.aim ? html`<b>${column.label}</b> <small class="quiet">${column.aim}</small>` : column.label}</th>${rows.map(cell)}</tr>`;
   };
-  const pictures = given.pictures.map((each) => html`<tr class="exhibit"><th scope="row">${each.name}</th>${rows.map((row) => html`<td class="number">${pictureOf(each, row)}</td>`)}</tr>`);
+  const pictures = given.pictures.map(
+    (each) =>
+      html`<tr class="exhibit"><th scope="row">${each.name}</th>${rows.map((row) => html`<td class="number">${pictureOf(each, row)}</td>`)}</tr>`,
+  );
   return html`<div class="shortlist">${
     rows.length > 0 &&
     html`<table class="comparison"><thead><tr><td></td>${rows.map(head)}</tr></thead><tbody>${pictures}${options.columns.filter((column) => !column.names).map(line)}</tbody></table>`
@@ -169,13 +190,18 @@ function shortlistHtml(reader) {
 function doubtsHtml(reader, row) {
   const { options, state, standing } = reader;
   const broken = options.asked(state.limits).filter(([column, limit]) => !Options.meets(column, limit, row));
-  const faults = broken.map(([column, limit]) => `${column.subject} is ${quantity(column, row)}, but should be ${demand(column, limit)}`);
+  const faults = broken.map(
+    ([column, limit]) => `${column.subject} is ${quantity(column, row)}, but should be ${demand(column, limit)}`,
+  );
   const beater = options.bestBeater(row, standing.unbeaten);
   if (!faults.length && beater === undefined) return "";
   const better = options.objectives.filter((column) => column.values[beater] !== column.values[row]);
-  const gains = better.map((column) => `${column.title} (${quantity(column, beater)} instead of ${quantity(column, row)})`);
+  const gains = better.map(
+    (column) => `${column.title} (${quantity(column, beater)} instead of ${quantity(column, row)})`,
+  );
   return html`<div class="notice warning" role="alert">${faults.length > 0 && html`<p>It is outside your limits: ${faults.join("; ")}.</p>`}${
-    beater !== undefined && html`<p>It is beaten: ${linkTo(reader, beater)} is better in ${gains.join(", ")}, and worse in nothing that is being compared.</p>`
+    beater !== undefined &&
+    html`<p>It is beaten: ${linkTo(reader, beater)} is better in ${gains.join(", ")}, and worse in nothing that is being compared.</p>`
   }</div>`;
 }
 
@@ -194,9 +220,18 @@ function optionHtml(reader) {
   const isPinned = state.pins.includes(row);
   const fact = (column) => {
     const ends = rangeOf(standing.unbeaten.map((each) => column.values[each]));
-    const best = column.role === "objective" ? standing.unbeaten.find((each) => column.values[each] === ends[+column.maximize]) : undefined;
-    const words = best === undefined ? "" : column.values[best] === column.values[row] ? "the best" : `best: ${quantity(column, best)}`;
-    if (column.role === "objective") return html`<tr><td>${column.title}</td><td class="number">${quantity(column, row)}</td><td class="number quiet">${words}</td></tr>`;
+    const best =
+      column.role === "objective"
+        ? standing.unbeaten.find((each) => column.values[each] === ends[+column.maximize])
+        : undefined;
+    const words =
+      best === undefined
+        ? ""
+        : column.values[best] === column.values[row]
+          ? "the best"
+          : `best: ${quantity(column, best)}`;
+    if (column.role === "objective")
+      return html`<tr><td>${column.title}</td><td class="number">${quantity(column, row)}</td><td class="number quiet">${words}</td></tr>`;
     return html`<tr><td>${column.label}</td><td class="words">${column.texts[row]}</td></tr>`;
   };
   const others = options.columns.filter((column) => column.role !== "objective" && !column.names);
@@ -228,7 +263,8 @@ function findingsHtml() {
 
 function replyHtml(reader) {
   const { state, look } = reader;
-  if (state.choice === null) return html`<p>You have not chosen yet. Click a point or a row of the table, and press <b>Choose this</b>.</p>`;
+  if (state.choice === null)
+    return html`<p>You have not chosen yet. Click a point or a row of the table, and press <b>Choose this</b>.</p>`;
   const why = `\n${state.reasons[state.choice] ?? ""}`;
   return html`<div class="card chosen" data-reveal="reply"><b><span class="star">★</span> Your choice:</b> ${linkTo(reader, state.choice)}
     <p>${summaryOf(reader, state.choice)}</p>${doubtsHtml(reader, state.choice)}</div>
@@ -245,6 +281,7 @@ function sideHtml(reader) {
   const offered = Object.keys(tabs).filter((tab) => tab !== "Findings" || given.findings.length);
   const { tab } = reader.look;
   return html`<div class="tabs" role="tablist">${offered.map(
-    (each) => html`<button role="tab" data-do="tab" data-key="${each}" data-repeats aria-selected="${String(each === tab)}">${each}</button>`,
+    (each) =>
+      html`<button role="tab" data-do="tab" data-key="${each}" data-repeats aria-selected="${String(each === tab)}">${each}</button>`,
   )}</div><div data-id="${tab}">${tabs[tab](reader)}</div>`;
 }

@@ -28,6 +28,21 @@ def decide(tab: Tab) -> None:
     _settled(tab, "decide.png")
 
 
+def sending(tab: Tab) -> None:
+    tab.solve("CRE22", "auto", budget=400)
+    tab.go("Decide")
+    tab.page.get_by_role("tab", name="Share").click()
+    tab.type("Title of the file", "Which beam shall we build?")
+    tab.type("Your words to its readers", "Cheap is good, but it must not sag. Please answer by Friday.")
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder, "beams.html")).write_bytes(tab.download("Interactive file"))
+        tab.page.goto(file.as_uri())
+        tab.until(lambda: tab.plots() and tab.data("non-dominated"))
+    tab.drag(tab.pixel("front", 0.02, 0.55), tab.pixel("front", 0.45, 0.99))
+    tab.page.locator("tbody tr").nth(2).click()
+    _settled(tab, "sending.png")
+
+
 def explain(tab: Tab) -> None:
     tab.solve("CRE22", budget=300)
     tab.go("Explain")
@@ -111,7 +126,7 @@ def solve(tab: Tab) -> None:
     first_frame.save(ROOT / "docs/solve.gif", save_all=True, append_images=rest, duration=milliseconds, loop=0)
 
 
-PICTURES = {each.__name__: each for each in (solve, replay, lessons, explain, decide, experiments)}
+PICTURES = {each.__name__: each for each in (solve, replay, lessons, explain, decide, sending, experiments)}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:

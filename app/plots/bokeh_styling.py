@@ -113,6 +113,8 @@ def _set_up(frame: Frame, canvas: Any, drawn: dict[str, Any]) -> None:
         _label_colours(bar, frame.colour or Axis())
     for legend in canvas.legend:
         legend.update(background_fill_alpha=0.6, click_policy="none", title=None)
+        if legend in canvas.below:
+            legend.update(location="center", margin=0, padding=2, border_line_color=None)
     if "handles" in drawn:
         drawn["handles"].update(level="annotation", selection_glyph=None, nonselection_glyph="auto")
         enlarge = CustomJS(args={"glyph": drawn["handles"].glyph}, code=_FIT_A_FINGER)

@@ -80,6 +80,7 @@ def grid_of_plots(
     down: Sequence[AxisSection],
     curves: Mapping[str, Sequence[CellData]],
     marks: Mapping[str, Sequence[CellData]],
+    key: Mapping[str, str] | None = None,
 ) -> Element:
     """Many small plots as one, since each plot of its own would cost a frame. Curves and marks are by their looks."""
 
@@ -94,7 +95,7 @@ def grid_of_plots(
     layers += [line(look, *broken_line(map(placed, cells))) for look, cells in curves.items()]
     layers += [points(look, *np.vstack([np.empty((0, 2)), *map(placed, cells)]).T) for look, cells in marks.items()]
     x, y = Axis(cells=tuple(across)), Axis(cells=tuple(down[::-1]))
-    frame = Frame(name, x, y, padding=0, small=True, series=(*curves, *marks))
+    frame = Frame(name, x, y, padding=0, small=True, series=(*curves, *marks), key=tuple((key or {}).items()))
     return figure(frame, np.array([[0.0, 0.0], [len(across), len(down)]]), layers)
 
 

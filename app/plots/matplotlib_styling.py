@@ -33,6 +33,8 @@ def for_matplotlib(frame: Frame, plot: Any, overlay: Any) -> None:
         for text in axes.get_xticklabels():
             text.set(rotation=np.degrees(SLANT), horizontalalignment="right", rotation_mode="anchor")
     axes.grid(**{"alpha": 0.25} if frame.grid and not frame.x.cells else {"visible": False})
+    if frame.y.ticks == ():
+        axes.spines[:].set_visible(False)
     for line in axes.lines:
         # A line that stands for a bar must end at its value.
         line.set_solid_capstyle("butt")

@@ -10,6 +10,7 @@ from importlib.resources import files
 from typing import Any
 
 import holoviews as hv
+import panel as pn
 from panel.io import notebook
 from pyviz_comms import PYVIZ_PROXY, JupyterCommManager, nb_mime_js
 
@@ -21,7 +22,7 @@ from .standalone import as_script, bokeh_script, rendered
 from .static_images import picture
 
 #: Panel's own style sheets for the layouts and panes that we use.
-_PANEL_STYLES = ("loading", "listpanel", "markdown")
+_PANEL_STYLES = ("css/loading.css", "css/listpanel.css", "bundled/theme/default.css", "bundled/theme/native.css")
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 #: A text of so many characters is worth keeping only once.
 _LONG = 400
@@ -38,7 +39,7 @@ def _libraries() -> str:
     shims = next(iter((dist / "bundled" / "reactiveesm").iterdir())) / "dist" / "es-module-shims.min.js"
     scripts = [bokeh_script(name) for name in ("bokeh", "bokeh-gl", "bokeh-widgets", "bokeh-tables")]
     scripts.append((dist / "panel.min.js").read_text("utf-8"))
-    styles = {name: (dist / "css" / f"{name}.css").read_text("utf-8") for name in _PANEL_STYLES}
+    styles = {name: (dist / name).read_text("utf-8") for name in _PANEL_STYLES}
     own = [f"const panelStyles = {as_script(styles)};", assets.read("offline_plots.js"), assets.read("notebook.js")]
     # Another library in the notebook may have brought these already.
     guarded = {
@@ -104,7 +105,8 @@ def _compact(markup: str) -> str:
 def view_output(view: Any, still: Callable[[], Element]) -> Any:
     """What a notebook shows for a layout of Panel's, with a picture of the `still` plot where that cannot be drawn."""
     load_libraries()
-    output = view._repr_mimebundle_()
+    with pn.config.set(respect_explicit_sizing=True):
+        output = view._repr_mimebundle_()
     if output and notebook.EXEC_MIME in output[0]:
         data, metadata = output
         root = metadata[notebook.EXEC_MIME]["id"]

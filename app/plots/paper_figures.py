@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import holoviews as hv
-from matplotlib import font_manager, pyplot, rc_context
+from matplotlib import font_manager, pyplot, rc_context, rcParams
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
@@ -31,8 +31,8 @@ _MILLIMETRES_PER_INCH, _POINTS_PER_INCH = 25.4, 72
 _MARGIN, _NARROWEST, _USUAL = 0.02, 0.6, 4.7
 #: The width of an average letter, as a share of the text's size.
 _LETTER = 0.56
-#: The figure is cut out of a sheet that is so many times as wide and as high.
-_SHEET = 6
+#: The figure is cut out of a sheet with so many inches to spare.
+_SHEET = 12
 
 
 def paper_figure(plot: Element, kind: str, size: FigureSize) -> bytes:
@@ -96,10 +96,12 @@ def _wrap(text: Any, inches: float) -> None:
     text.set_text(textwrap.fill(" ".join(text.get_text().split()), max(letters, 12)))
 
 
-def _height_over_width(frame: Frame) -> float:
-    if frame.y.cells:
-        return min(max(len(frame.y.cells) / len(frame.x.cells), 0.4), 1.2)
-    return 1.0 if frame.equal else 0.7
+def _height(frame: Frame, width: float) -> float:
+    """Of a plot of this width, in inches. Each row of cells needs room for its words."""
+    if not (rows := len(frame.y.cells)):
+        return width * (1.0 if frame.equal else 0.7)
+    line = rcParams["font.size"] / _POINTS_PER_INCH
+    return max(width * min(max(rows / len(frame.x.cells), 0.4), 1.2), 4.5 * line * rows)
 
 
 def _lay_out(drawing: Any, frame: Frame, size: FigureSize) -> Bbox:
@@ -110,7 +112,8 @@ def _lay_out(drawing: Any, frame: Frame, size: FigureSize) -> Bbox:
     axes.set_title("")
     if legend:
         legend.remove()
-    drawing.set_size_inches(_SHEET * width, _SHEET * width)
+    sheet = 2 * width + _SHEET
+    drawing.set_size_inches(sheet, sheet)
     inner = 0.8 * width
     box = _place(drawing, frame, inner)
     for _ in range(8):
@@ -124,7 +127,7 @@ def _lay_out(drawing: Any, frame: Frame, size: FigureSize) -> Bbox:
     if legend:
         top = _put_legend(drawing, legend, (middle, top), width - 2 * _MARGIN)
     if title:
-        heading = drawing.text(middle, top + 0.04, title, ha="center", va="bottom", transform=drawing.dpi_scale_trans)
+        heading = drawing.text(middle / sheet, (top + 0.04) / sheet, title, ha="center", va="bottom")
         heading.set_fontproperties(axes.title.get_fontproperties().copy())
         heading.set_fontsize(size.text)
         _wrap(heading, width)
@@ -136,32 +139,43 @@ def _place(drawing: Any, frame: Frame, inner: float) -> Bbox:
     """Make the plot so many inches wide. Returns the box that it then needs with its words."""
     axes, *bars = drawing.axes
     sheet = drawing.get_figwidth()
-    height = inner * _height_over_width(frame)
+    height = _height(frame, inner)
     axes.set_box_aspect(None)
     axes.set_aspect("equal" if frame.equal else "auto")
-    axes.set_position((0.4, 0.4, inner / sheet, height / sheet))
+    axes.set_position((0.3, 0.3, inner / sheet, height / sheet))
     _wrap(axes.xaxis.label, inner)
     _wrap(axes.yaxis.label, height)
     for bar in bars:
         bar.set_box_aspect(None)
         bar.set_aspect("auto")
-        bar.set_position((0.4 + (inner + 0.06) / sheet, 0.4, 0.08 / sheet, height / sheet))
+        bar.set_position((0.3 + (inner + 0.06) / sheet, 0.3, 0.08 / sheet, height / sheet))
         _wrap(bar.yaxis.label, height)
-    _thin_numbers(axes, frame)
+    (_stand_names_up if frame.x.cells else _thin_numbers)(axes, frame)
     return Bbox.union([each.get_tightbbox() for each in drawing.axes]).transformed(drawing.dpi_scale_trans.inverted())
+
+
+def _collide(texts: list[Any]) -> bool:
+    return any(left.overlaps(right) for left, right in pairwise(each.get_window_extent().padded(2) for each in texts))
+
+
+def _stand_names_up(axes: Any, _: Frame) -> None:
+    """The names of cells stand upright if they would run into each other."""
+    names = axes.get_xticklabels(minor=True)
+    if _collide(names):
+        for name in names:
+            name.set_rotation(90)
 
 
 def _thin_numbers(axes: Any, frame: Frame) -> None:
     """Of numbers that would run into each other across the plot, only every second or third is written."""
-    if frame.x.ticks or frame.x.cells:
+    if frame.x.ticks:
         return
     for tick in axes.xaxis.majorTicks:
         tick.label1.set_visible(True)
     low, high = sorted(axes.get_xlim())
     labels = [each for each in axes.get_xticklabels() if low <= each.get_position()[0] <= high]
     for stride in range(1, len(labels) + 1):
-        boxes = [each.get_window_extent().padded(2) for each in labels[::stride]]
-        if not any(left.overlaps(right) for left, right in pairwise(boxes)):
+        if not _collide(labels[::stride]):
             for k, each in enumerate(labels):
                 each.set_visible(k % stride == 0)
             return
@@ -180,8 +194,10 @@ def _put_legend(drawing: Any, old: Any, foot: tuple[float, float], width: float)
     look = {"prop": old.get_texts()[0].get_fontproperties(), "frameon": False, "markerscale": 0.75}
     look |= {"borderaxespad": 0, "borderpad": 0.2, "columnspacing": 1, "handletextpad": 0.4, "labelspacing": 0.25}
     for columns in range(len(names), 0, -1):
-        place = {"loc": "lower center", "bbox_to_anchor": foot, "bbox_transform": drawing.dpi_scale_trans}
+        place = {"loc": "lower center", "bbox_to_anchor": [each / drawing.get_figwidth() for each in foot]}
         legend = drawing.legend(old.legend_handles, names, ncols=columns, **look, **place)
+        for marks in [each for each in legend.legend_handles if hasattr(each, "get_sizes")]:
+            marks.set_sizes(marks.get_sizes().clip(min=8))
         if columns == 1:
             for text in legend.get_texts():
                 _wrap(text, 0.8 * width)

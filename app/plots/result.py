@@ -21,7 +21,7 @@ from .progress import history
 from .run_snapshot import moment_of
 from .space import Landscape, box_of, decision_space, landscape, survey
 
-_WIDTH, _LARGE, _SMALL, _TITLE_LENGTH = 450, 400, 260, 58
+_WIDTH, _LARGE, _SMALL, _TITLE_LENGTH = 450, 400, 260, 52
 
 
 def _sized(figure: Element, height: int) -> Element:

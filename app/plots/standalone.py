@@ -27,6 +27,7 @@ def bokeh_script(bundle: str = "bokeh") -> str:
 def rendered(figure: Element, emptied: Collection[str] = ()) -> Any:
     """A figure as Bokeh's JSON. The layers with the `emptied` labels keep their columns, but none of their values."""
     plot: Any = hv.render(figure, backend="bokeh")
+    plot.toolbar.logo = None
     for layer in [each for each in getattr(plot, "renderers", ()) if each.name in emptied]:
         layer.data_source.data = {name: [] for name in layer.data_source.data}
     return json_item(plot)

@@ -28,7 +28,7 @@ FIELDS = {
     "tasks": ("name", "check", "text", "formula", "share", "evaluations", "hint", "done"),
 }
 #: The kinds of task.
-CHOOSING, REACHING = "a choice", "a hypervolume"
+CHOOSING, REACHING = "choice", "hypervolume"
 #: The words for the kinds of scatter, with their keys in a problem file.
 SCATTERS = {"up to ±": "within", "std. dev.": "sd"}
 TICKED = "yes"

@@ -137,7 +137,8 @@ class Answers:
             rows = thinned(rows, _MOST_DRAWN)
             places = evidence.objective_values(rows)[:, 0]
             marks[f"series {number}"] = [CellData(0, row, places, evidence.x[rows, k]) for row, k in enumerate(shown)]
-        plot = partial(plots.grid_of_plots, "along", across, down, {}, marks)
+        key = dict(zip(marks, self._families(), strict=False))
+        plot = partial(plots.grid_of_plots, "along", across, down, {}, marks, key)
         return Card(words, plot, max(_AXIS_PIXELS + _ROW_PIXELS * len(shown), 220))
 
     def rules(self) -> list[Card]:
