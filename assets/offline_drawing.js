@@ -3,8 +3,8 @@
 
 // Of the points that can be drawn quickly, the share of each look that may have very many.
 const SHARES = { outside: 0.2, beaten: 0.3, "non-dominated": 0.5 };
-const MOST_POINTS = 2000;
-const MOST_LINES = 500;
+const MOST_POINTS = 1500;
+const MOST_LINES = 400;
 const CLICK_PIXELS = 14;
 // With more categories than this, a parallel axis names none.
 const MOST_NAMED = 14;
@@ -75,10 +75,8 @@ class Scatter {
     const areNear = (a, b) =>
       columns.every(({ values }, k) => Math.abs(values[a] - values[b]) < 0.03 * (extents[k][1] - extents[k][0]));
     // Letters that would be written over each other are left to the first.
-    const tagged = [...tags.keys()].reduce(
-      (kept, row) => (kept.some((other) => areNear(row, other)) ? kept : [...kept, row]),
-      [],
-    );
+    const tagged = [];
+    for (const row of tags.keys()) if (!tagged.some((other) => areNear(row, other))) tagged.push(row);
     for (const [label, rows] of Object.entries({ ...this.layers, tags: tagged })) {
       fill(plot, label, (name) => {
         if (name === "number") return rows.map((row) => row + 1);

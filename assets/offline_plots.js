@@ -16,8 +16,10 @@ const numbersIn = (values) => Float64Array.from(values, (value) => value ?? Numb
 function fill(plot, label, columnOf) {
   const layer = layerOf(plot, label);
   if (!layer) return;
-  const data = Object.fromEntries(Object.keys(layer.data_source.data).map((name) => [name, columnOf(name)]));
-  const [low, high] = rangeOf(data.colour ?? []);
+  // HoloViews colours a layer by a copy of our column.
+  const pairs = Object.keys(layer.data_source.data).map((name) => [name, columnOf(name === "color" ? "colour" : name)]);
+  const data = Object.fromEntries(pairs);
+  const [low, high] = rangeOf(data.color ?? []);
   if (low <= high) layer.glyph.fill_color.transform.setv({ low, high: high > low ? high : low + 1 });
   layer.data_source.data = data;
 }

@@ -108,5 +108,9 @@ def take_replies(decision: Decision, text: str) -> Intake:
         else:
             (intake.changed if earlier else intake.new).append(reply.name)
             replies[key] = reply
+    if not any(intake):
+        intake.mistakes.append(
+            "there is no reply in this. One ends with a code in square brackets, which must be whole"
+        )
     decision.replies = replies
     return intake

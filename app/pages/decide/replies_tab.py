@@ -22,7 +22,7 @@ from ..options.saved import ReaderReply
 from . import part
 from .advice import Suggestion
 from .explanations import contrast
-from .replies import take_replies
+from .replies import Intake, take_replies
 
 _SUGGESTED = 3
 
@@ -125,8 +125,8 @@ class RepliesTab:
     def __init__(self, decision: Decision) -> None:
         self._decision = decision
         self._pasted = PastedReplies()
-        #: What came of the latest files or text: news, and mistakes.
-        self._news: list[tuple[str, bool]] = []
+        #: What has come of the latest text, and of the files since.
+        self._intake = Intake([], [], [], [])
         actions = {"files": self._take_file, "take": self._take_pasted}
         self._form = Form("replies", self._pasted, self._intake_html, actions, margin=(2, 5))
         self._form.refresh()
@@ -134,30 +134,26 @@ class RepliesTab:
         self.layout = column(self._form, self._pane)
 
     def _intake_html(self) -> str:
-        return part("reply_intake", self._pasted, self._news, bool(self._decision.replies))
+        intake = self._intake
+        leads = {"Taken in": intake.new, "Changed their reply": intake.changed, "Here already": intake.known}
+        news = [f"{lead}: {listed(dict.fromkeys(names), 12)}." for lead, names in leads.items() if names]
+        mistakes = list(dict.fromkeys(intake.mistakes))
+        return part("reply_intake", self._pasted, news, mistakes, bool(self._decision.replies))
 
     def _take_file(self, name: str, content: bytes) -> None:
-        # Several files come one by one, so only what went wrong with an earlier one stays on show.
-        self._news = [each for each in self._news if each[1] and not each[0].startswith(f"{name}:")]
+        """Several files come one by one, so what comes of each adds to the rest."""
         try:
-            self._take(decode(content)[0], f"{name}: ")
+            taken = take_replies(self._decision, decode(content)[0])
         except InputError as error:
-            self._news.append((f"{name}: {error}.", True))
+            taken = Intake([], [], [], [str(error)])
+        taken = taken._replace(mistakes=[f"{name}: {each}." for each in taken.mistakes])
+        self._intake = Intake(*(before + now for before, now in zip(self._intake, taken, strict=True)))
 
     def _take_pasted(self, *_: Any) -> None:
-        self._news = []
-        if self._take(self._pasted.pasted, ""):
+        taken = take_replies(self._decision, self._pasted.pasted)
+        self._intake = taken._replace(mistakes=list(map(sentence, taken.mistakes)))
+        if not taken.mistakes:
             self._pasted.pasted = ""
-
-    def _take(self, text: str, source: str) -> bool:
-        """Returns whether all of it could be taken."""
-        intake = take_replies(self._decision, text)
-        if not any(intake):
-            raise InputError("there is no reply in this. One ends with a code in square brackets, which must be whole")
-        leads = {"Taken in": intake.new, "Changed their reply": intake.changed, "Here already": intake.known}
-        self._news += [(f"{lead}: {listed(dict.fromkeys(names))}.", False) for lead, names in leads.items() if names]
-        self._news += [(f"{source}{each}." if source else sentence(each), True) for each in intake.mistakes]
-        return not intake.mistakes
 
     def show(self) -> list[int]:
         """Draw what the replies come to, and return the rows that are suggested."""

@@ -32,7 +32,9 @@ class ShareTab:
         self._run = run
         self._looking = looking
         self._pane = pane_for(decision, {"download": self._download})
-        self.layout = column(self._pane, FigureDownload("decide", lambda: figures_of(decision, *looking())).form)
+        self.layout = column(
+            self._pane, FigureDownload("decide", lambda: figures_of(decision, *looking()), align="start").form
+        )
 
     def show(self) -> None:
         decision, run = self._decision, self._run
