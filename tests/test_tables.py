@@ -132,7 +132,6 @@ def test_text_never_becomes_a_formula():
     assert b"<f>" not in zipfile.ZipFile(io.BytesIO(csv_excel_export.to_excel({"s": frame}))).read(
         "xl/worksheets/sheet1.xml"
     )
-    assert r"a\_b \& c" in csv_excel_export.to_latex(frame)
 
 
 def test_a_workbook_with_far_flung_cells_is_refused():

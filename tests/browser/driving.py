@@ -285,6 +285,14 @@ class Tab:
             self.click(control)
         return Path(pending.value.path()).read_bytes()
 
+    def figure(self, title, kind):
+        """The file of one of the page's plots as a figure for a paper."""
+        self.click("Figure…")
+        self.pick("Plot to take", title)
+        content = self.download(kind)
+        self.click("Close")
+        return content
+
     def upload(self, name, data):
         """Into the one field for a file that is on show."""
         field = self.page.locator("input[type=file]").filter(visible=True)

@@ -34,6 +34,7 @@ def test_a_study_with_a_tuned_solver_survives_a_restart_and_opens_its_runs(new_t
     tab.until(lambda: tab.data("auto") not in (median_run, []))
     assert len(pd.read_csv(io.BytesIO(tab.download("CSV")))) == 3 * 4 * 3
     assert rb"\toprule" in tab.download("LaTeX") and tab.download("Excel").startswith(b"PK")
+    assert b"<!-- share of problems -->" in tab.figure("Performance profile: Purity", "SVG")
     tab.follow(tab.page.locator("td a").first)
     tab.shows("Convex front (ZDT1) · auto")
 

@@ -178,7 +178,7 @@ def test_a_welded_beam_from_advice_to_a_colleague(tab, new_tab, shared_server, t
     rounded = pd.read_csv(io.BytesIO(tab.download("Choice as CSV"))).iloc[0]
     assert rounded["width (in)"] == float(f"{rounded['width (in)']:.2g}")
     assert 5000 < rounded["shear (at most 13,600 psi)"] <= 13_600
-    assert tab.download("Scatter PNG").startswith(b"\x89PNG") and b"<svg" in tab.download("Parallel SVG")
+    assert tab.figure("The front", "PNG").startswith(b"\x89PNG") and b"<svg" in tab.figure("Parallel axes", "SVG")
     (tmp_path / "report.html").write_bytes(tab.download("Report"))
     run_file, narrowed = tab.download("Run file"), count(tab)
     tab.page.goto((tmp_path / "report.html").as_uri())

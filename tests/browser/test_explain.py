@@ -109,3 +109,13 @@ def test_in_a_campaign_a_check_plans_the_design(new_tab, start_server, tmp_path)
     tab.click("Check it")
     tab.shows("planned as design 17")
     assert campaign.pending.heat.tolist() == [7.5] and len(campaign.result.to_frame(everything=True)) == 16
+
+
+def test_plots_of_solve_and_explain_are_taken_as_figures(tab):
+    tab.solve("CRE22", budget=100)
+    assert b"<!-- evaluations -->" in tab.figure("Hypervolume", "SVG")
+    assert b"Iteration" in tab.download("Save replay")
+    tab.go("Explain")
+    tab.until(lambda: "along" in tab.plots())
+    assert b"<!-- weld_size (in) -->" in tab.figure("The variables along the front", "SVG")
+    assert tab.figure("What matters", "PDF").startswith(b"%PDF")
