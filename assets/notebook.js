@@ -45,3 +45,26 @@ paretoscope.showFrame = async (place, frame) => {
     place.isDrawing = false;
   }
 };
+
+// A view that has lost its kernel looks as before, so a click that gets no answer must say why.
+let awaited;
+let givenUp = 0;
+setInterval(() => {
+  const oldest = [...(paretoscope.unanswered?.keys() ?? [])].find((id) => id > givenUp);
+  const notice = document.getElementById("paretoscope-silence");
+  if (oldest === undefined) notice?.remove();
+  else if (oldest === awaited && !notice) {
+    const words = `The kernel does not answer. It may be busy. After a reload, run a cell with only the view's name,
+      which keeps your choices. After a restart, run its own cell again. Click to close.`;
+    const banner = Object.assign(document.createElement("div"), { id: "paretoscope-silence", textContent: words });
+    banner.style.cssText = `position: fixed; z-index: 9999; inset: auto 20% 40px; padding: 8px 12px; cursor: pointer;
+      border-left: 4px solid #e69f00; background: #fdf3dd; color: #1c2430; font: 14px system-ui, sans-serif`;
+    banner.role = "alert";
+    banner.onclick = () => {
+      givenUp = Math.max(...paretoscope.unanswered.keys());
+      banner.remove();
+    };
+    document.body.append(banner);
+  }
+  awaited = oldest;
+}, 3000);

@@ -45,6 +45,10 @@ class Reader {
     }
   }
 
+  keep() {
+    this.stored((storage) => storage.setItem(given.id, JSON.stringify(this.state)));
+  }
+
   shows(view) {
     return [view, "Overview"].includes(this.look.view);
   }
@@ -56,13 +60,11 @@ class Reader {
     return this.drawable.slice(0, Math.max(room, Math.min(this.options.objectives.length, 5)));
   }
 
-  // With three objectives or more, the first that is on neither axis.
+  // With three objectives or more that are numbers, the first that is on neither axis.
   get colour() {
     const { objectives } = this.options;
     const { across, up } = this.look;
-    return objectives.length > 2 && this.shows("Plot")
-      ? objectives.find(({ key }) => key !== across && key !== up)
-      : null;
+    return given.coloured && this.shows("Plot") ? objectives.find(({ key }) => key !== across && key !== up) : null;
   }
 
   get isSampled() {
@@ -268,7 +270,7 @@ let scatter = null;
 
 function update() {
   if (look.view === "Overview" && matchMedia(SMALL).matches) look.view = "Plot";
-  reader.stored((storage) => storage.setItem(given.id, JSON.stringify(state)));
+  reader.keep();
   reader.judge();
   const hasPlots = reader.shows("Plot") || reader.shows("Parallel axes");
   const list = reader.shows("Table") ? tableHtml : { Pictures: wallHtml, Shortlist: shortlistHtml }[look.view];
@@ -305,5 +307,12 @@ update();
 if (given.pictures.length && matchMedia("(min-width: 900px)").matches) {
   onHover(parallel, (row) => previewPicture(given.pictures[0].sources[row] ?? ""));
 }
+// A pane reports a text only when the typing pauses, and the tab may be closed before that.
+addEventListener("input", (event) => {
+  const [{ dataset, value }] = event.composedPath();
+  if (!["name", "why"].includes(dataset.do)) return;
+  ACTIONS[dataset.do](dataset.key, value);
+  reader.keep();
+});
 addEventListener("resize", update);
 globalThis.paretoscope.reader = reader;

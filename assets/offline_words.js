@@ -256,7 +256,7 @@ function weightsHtml(reader) {
 }
 
 function findingsHtml() {
-  return html`<p class="quiet">About all the options in this file, whatever your limits.</p>${given.findings.map(
+  return html`<p class="quiet">These come from the sender's analysis, and do not follow your limits. “The front” means the unbeaten options, and a “family” is a stretch of it with similar designs.</p>${given.findings.map(
     ({ title, sentences }) => html`<h3>${title}</h3>${sentences.map((sentence) => html`<p>${sentence}</p>`)}`,
   )}`;
 }

@@ -55,8 +55,8 @@ def about_the_choice(task: ChoosingTask, record: Evaluations, row: int | None) -
     parts = [
         _stated(columns.get(name) or Column(name, "", "extra", 0), value, limits) for name, value in stated.items()
     ]
-    facts = f"our choice has {joined(parts)}." if parts else f"our choice {'meets' if holds == 1 else 'misses'} it."
-    return _told(f"{'Y' if holds == 1 else 'Not yet: y'}{facts}", task.wording, holds == 1)
+    facts = f"has {joined(parts)}" if parts else "meets it" if holds == 1 else "misses it"
+    return _told(f"{'Done' if holds == 1 else 'Not yet'}: your choice {facts}.", task.wording, holds == 1)
 
 
 def best_known_front(problem: Problem) -> np.ndarray:
@@ -89,7 +89,7 @@ def about_the_run(task: HypervolumeTask, record: Evaluations, best: np.ndarray, 
     reached = f"{figures(math.floor(round(10_000 * share, 5)) / 100, 5)} % of the best known hypervolume"
     if not is_done and is_going and count < task.evaluations:
         return TaskFeedback(f"So far {reached}, after {count:,} evaluations.")
-    words = f"{'You have' if is_done else 'Not yet: you have'} {reached} after {count:,} evaluations."
+    words = f"{'Done' if is_done else 'Not yet'}: you have {reached} after {count:,} evaluations."
     if len(record) > count and not is_done:
         words += " The later ones do not count."
     return _told(words, task.wording, is_done)

@@ -28,7 +28,7 @@ least = "x >= 1"
 @pytest.mark.parametrize(
     ("x", "is_done", "words"),
     [
-        (4, True, "Your choice has cost 4 kg and twice 8. Good."),
+        (4, True, "Done: your choice has cost 4 kg and twice 8. Good."),
         (5, False, "Not yet: your choice has cost 5 kg and twice 10. Go left."),
         (4.999999, True, "cost 4.999999 kg"),
         (5.000001, False, "cost 5.000001 kg"),
@@ -53,7 +53,7 @@ def test_a_share_of_the_hypervolume_is_that_of_the_first_evaluations(toml, monke
     share = moocore.hypervolume((first - [1, 0]) / 9, ref=[1.1, 1.1]) / 0.71
     easy, hard = (about_the_run(task, record, best, is_going=False) for task in problem.about.exercise.tasks)
     assert easy.is_done and not hard.is_done and "The later ones do not count" in hard.words
-    assert float(easy.words.split()[2]) == pytest.approx(100 * share, rel=0.01)
+    assert float(easy.words.split()[3]) == pytest.approx(100 * share, rel=0.01)
     again = record_of(minimize(problem, max_evaluations=1, start_from=result))
     assert not about_the_run(problem.about.exercise.tasks[0], again, best, is_going=False).is_done
 

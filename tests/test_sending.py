@@ -81,6 +81,22 @@ def test_options_beyond_the_limits_and_their_categories_stay_out(tmp_path):
     assert not re.search("Yarrow|Eyrie", (tmp_path / "a.html").read_text("utf-8"))
 
 
+def test_a_drawing_stays_out_with_a_variable_whose_value_it_gives(tmp_path):
+    view = explore(minimize(get_problem("CRE22"), max_evaluations=30))
+    view.save(tmp_path / "all.html", findings=False)
+    view.save(tmp_path / "few.html", findings=False, columns=["cost", "deflection", "height"])
+    assert (
+        all(data_of(tmp_path / "all.html")["pictures"][0]["sources"]) and not data_of(tmp_path / "few.html")["pictures"]
+    )
+
+
+def test_no_option_is_suggested_that_the_readers_saw_as_beaten(tmp_path):
+    view = explore(FLATS, minimize=["rent", "commute"], maximize=["area"])
+    view.save(tmp_path / "a.html", columns=["flat", "area", "commute"], findings=False)
+    take_replies(view._decision, reply(data_of(tmp_path / "a.html"), "Ann", "Dome"))
+    assert [each.row for each in Consensus(view._decision).suggestions()] == [3, 4]
+
+
 def test_a_thousand_options_take_under_three_megabytes(tmp_path):
     frame = pd.DataFrame(np.random.default_rng(0).random((1000, 30)), columns=[f"c{k}" for k in range(30)])
     explore(frame, minimize=["c0", "c1", "c2"]).save(tmp_path / "a.html", findings=False)
@@ -150,9 +166,9 @@ def test_a_readers_latest_reply_holds_and_namesakes_are_two(sent):
 
 def test_a_reply_survives_any_wrapping_and_one_that_is_cut_is_never_misread(sent):
     text = reply(sent, "Zoë", "Barn", why="Light; 明るい").strip()
-    for width in range(20, 80, 7):
+    for width in range(13, 80, 7):
         decision = flats()._decision
-        take_replies(decision, re.sub(f"([A-Za-z0-9+/]{{{width}}})", "\\1\r\n>> ", text))
+        take_replies(decision, re.sub(f"(.{{{width}}})", "\\1\r\n>> ", text))
         assert [each.why for each in decision.replies.values()] == ["Light; 明るい"]
     for end in range(0, len(text) - 2, 3):
         assert take_replies(decision, text[:end]).mistakes
@@ -278,6 +294,13 @@ def test_a_view_gives_the_choice_as_the_functions_own_arguments():
     assert list(map(type, view.arguments.values())) == [int, float, bool]
     assert model(**view.arguments) == view.choice[["mass", "cost"]].to_dict()
     assert view.shortlist.equals(view.options.iloc[:0:-1])
+
+
+def test_a_view_of_a_data_frame_gives_back_its_own_rows():
+    frame = FLATS.set_index("flat")
+    view = explore(frame, minimize=["rent"], maximize=["area"])
+    view._decision.param.update(pins=[3, 0], limits=Limits({"rent": (600, 1000)}))
+    assert view.shortlist.equals(frame.loc[["Dome", "Attic"]]) and view.options.equals(frame.loc[["Barn", "Cellar"]])
 
 
 def test_live_outside_a_notebook_says_so_and_runs():

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...problems import InputError
 from ...runs.run import Run
-from ...solvers.record.atomic_files import save_new
+from ...solvers.record.atomic_files import is_run_file, save_new
 from ...solvers.record.run_warnings import summary
 from ..pages.decide.exports import kind_of, save_export
 from ..pages.options.decision import Decision
@@ -14,6 +14,8 @@ from .terminal import say, warn
 
 
 def export_run(path: Path, out: Path, replay: bool, **choices: Any) -> None:
+    if path.is_file() and not is_run_file(path):
+        raise InputError(f"{path.name} is not a run file. Open a table with `paretoscope {path.name}`, and go to Share")
     run = Run(path)
     warn(*run.warnings)
     if replay:

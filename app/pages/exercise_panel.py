@@ -10,7 +10,8 @@ from ...problems import Problem
 from ...problems.exercise import ChoosingTask, HypervolumeTask
 from ...runs.run import Run
 from ...runs.task_feedback import TaskFeedback, about_the_choice, about_the_run, best_known_front
-from ..ui.markup import html, macros
+from ..ui.html_forms import Interactive
+from ..ui.markup import macros
 from ..ui.threads import aside, on_the_page
 
 _part = macros("lessons.html")
@@ -18,21 +19,20 @@ _part = macros("lessons.html")
 
 class ExercisePanel:
     def __init__(self, **options: Any) -> None:
-        self.pane = html(visible=False, **options)
-        self.pane.stylesheets = [*self.pane.stylesheets, assets.read("lessons.css")]
+        self.pane = Interactive(visible=False, stylesheets=[assets.read("lessons.css")], **options)
         self._problem: Problem | None = None
-        self._link = ""
+        #: The address that hands the exercise out, if there is one.
+        self.link = ""
         #: The best known front, once it has been worked out.
         self._best: np.ndarray | None = None
         self._run: Run | None = None
         self._choice: int | None = None
         self._shown: object = None
 
-    def open(self, problem: Problem | None, link: str = "") -> None:
-        """Turn to a problem, which may have no exercise. The `link` hands it out."""
+    def open(self, problem: Problem | None) -> None:
+        """Turn to a problem, which may have no exercise."""
         exercise = problem and problem.about.exercise
         self._problem = problem if exercise else None
-        self._link = link
         self._best = self._shown = None
         self.pane.visible = bool(exercise)
         if exercise and any(isinstance(task, HypervolumeTask) for task in exercise.tasks):
@@ -58,9 +58,9 @@ class ExercisePanel:
     def show(self, run: Run | None, choice: int | None) -> None:
         self._run = run
         self._choice = choice
-        now = (run, run and (len(run.record), run.active), choice, self._best is None)
+        now = (run, run and (len(run.record), run.active), choice, self._best is None, self.link)
         if self._problem and (exercise := self._problem.about.exercise) and now != self._shown:
             self._shown = now
             tasks = [(task.wording.text, self._feedback(task)) for task in exercise.tasks]
             done = sum(bool(feedback and feedback.is_done) for _, feedback in tasks)
-            self.pane.object = _part("exercise", exercise.text, tasks, done, self._link)
+            self.pane.html = _part("exercise", exercise.text, tasks, done, self.link, choice)

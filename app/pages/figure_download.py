@@ -34,6 +34,8 @@ _TITLES = {
 
 
 def _title(frame: Frame) -> str:
+    if frame.name == "front" and "series 0" in dict(frame.key):
+        return "The front, in groups"
     return frame.title or _TITLES.get(frame.name) or frame.y.label[:1].upper() + frame.y.label[1:]
 
 
@@ -47,10 +49,10 @@ def by_title(figures: Sequence[Element]) -> dict[str, Element]:
     return titled
 
 
-def file_stem(title: str) -> str:
+def file_stem(title: str, otherwise: str = "figure") -> str:
     """A name that any file system and LaTeX take."""
     spelled = title.replace("Γ", "gamma").replace("Δ", "delta").lower()
-    return re.sub(r"[^a-z0-9]+", "-", spelled)[:60].strip("-") or "figure"
+    return re.sub(r"[^a-z0-9]+", "-", spelled)[:60].strip("-") or otherwise
 
 
 class FigureSetup(Fields):

@@ -29,8 +29,12 @@ def rendered(figure: Element, emptied: Collection[str] = ()) -> Any:
     plot: Any = hv.render(figure, backend="bokeh")
     plot.toolbar.logo = None
     for layer in [each for each in getattr(plot, "renderers", ()) if each.name in emptied]:
-        layer.data_source.data = {name: [] for name in layer.data_source.data}
-    return json_item(plot)
+        # Bokeh complains of axes that have nothing to follow.
+        layer.data_source.data = {name: [0.1, 1] if layer.name == "extent" else [] for name in layer.data_source.data}
+    item = json_item(plot)
+    # These describe every widget that has been imported, and the default of one is the working folder's path.
+    item["doc"].pop("defs", None)
+    return item
 
 
 def as_script(value: Any) -> str:

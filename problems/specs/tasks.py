@@ -54,7 +54,7 @@ def _reaching(entry: Spec, wording: Wording) -> HypervolumeTask:
     if isinstance(share, str) and (found := re.fullmatch(r"\s*(\d+(\.\d+)?)\s*%\s*", share)):
         share = float(found[1]) / 100
     if not (is_number(share) and 0 < float(share) <= 1):
-        raise FieldError('the hypervolume is a share above 0 and up to 100 %, such as "95 %" or 0.95', field="share")
+        raise FieldError('write the hypervolume as "95 %" or 0.95, above 0 and at most 100 %', field="share")
     if type(count) is not int or not 1 <= count <= limits.EVALUATIONS:
         raise FieldError("say in how many evaluations, as a whole number such as 300", field="evaluations")
     return HypervolumeTask(wording, float(share), count)

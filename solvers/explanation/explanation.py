@@ -153,7 +153,7 @@ class FrontAnalysis:
                 lead,
                 costs.text(limit),
                 costs.obstacle,
-                self.held_back,
+                "" if self.is_part else self.held_back,
             ]
             found.append(Insight("limits", "What a limit costs", sentences))
         if column := self.foremost_choice:

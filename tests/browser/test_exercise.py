@@ -10,8 +10,6 @@ def test_a_teacher_writes_an_exercise_and_a_student_meets_it_without_the_navigat
     tab.open("?page=editor&example=can")
     tab.type("Your text for the students", f"Find a can. {EVIL}")
     tab.click("Add task")
-    tasks = tab.page.get_by_role("region", name="Exercise")
-    tab.type(tasks.get_by_role("textbox", name="Name"), "small")
     tab.type("What to do", "Choose a can under 300 ml.")
     tab.type("Condition", "volum < 300")
     tab.shows("volume")
@@ -19,7 +17,7 @@ def test_a_teacher_writes_an_exercise_and_a_student_meets_it_without_the_navigat
     tab.type("Condition", "volume < 300")
     tab.settle()
     spec = read_spec(tab.download("Download TOML"))
-    assert spec["tasks"] == {"small": {"text": "Choose a can under 300 ml.", "choose": "volume < 300"}}
+    assert spec["tasks"] == {"task_1": {"text": "Choose a can under 300 ml.", "choose": "volume < 300"}}
     tab.follow("Save and solve")
     tab.type("Evaluations", 60)
     tab.until(lambda: "budget=60" in tab.link("Link to hand out").get_attribute("href"))
@@ -31,7 +29,7 @@ def test_a_teacher_writes_an_exercise_and_a_student_meets_it_without_the_navigat
     student.state_is("Finished")
     student.shows("Nothing is chosen yet")
     student.click("List all")
-    for words in ("✓ Your choice has volume", "Not yet: your choice has volume"):
+    for words in ("Done: your choice has volume", "Not yet: your choice has volume"):
         student.page.get_by_role("button", name="volume (ml)").click()
         student.settle()
         student.click(student.page.get_by_role("button", name="Choose evaluation").first)

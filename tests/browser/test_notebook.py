@@ -59,7 +59,7 @@ def test_the_example_goes_from_a_function_to_a_choice(lab, tab, examples):
     tab.click("Choose this")
     tab.click("Test")
     tab.shows("of 20 samples")
-    tab.type("Value", "30")
+    tab.type(tab.page.get_by_role("textbox", name="To", exact=True), "30")
     tab.click("Try")
     tab.shows("(changed)")
     arguments, values = map(ast.literal_eval, notebook.run(4).splitlines())

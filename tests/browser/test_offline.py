@@ -1,6 +1,7 @@
 """The files that are used without a server: the options, with their replies, and a replay."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -123,12 +124,12 @@ def test_a_file_goes_out_and_its_readers_choices_come_back(tab, offline, tmp_pat
     tab.go("Decide")
     tab.page.get_by_role("tab", name="Share").click()
     tab.type("Title of the file", "Which beam?")
-    tab.switch("weld_length")
+    tab.switch("buckling")
     tab.settle()
     tab.reload()
     tab.page.get_by_role("tab", name="Share").click()
     (path := tmp_path / "beams.html").write_bytes(tab.download("Interactive file"))
-    assert "weld_length" not in path.read_text("utf-8")
+    assert "buckling" not in path.read_text("utf-8") and f'"{Path.cwd()}' not in path.read_text("utf-8")
 
     ann = offline(path)
     ann.shows("Which beam?")

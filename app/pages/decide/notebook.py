@@ -10,7 +10,7 @@ import pandas as pd
 from panel.viewable import Viewer
 
 from .... import assets
-from ....problems import InputError, Variable
+from ....problems import InputError
 from ....problems.errors import warn
 from ....problems.layout import argument
 from ....problems.tables.inferred_values import table_of
@@ -40,12 +40,16 @@ _HEIGHT = "620px"
 
 
 class Explorer(Viewer):
-    """What `explore` returns. A function gets its arguments as those of these `variables`."""
+    """What `explore` returns."""
 
-    def __init__(self, details: Details, variables: Sequence[Variable], checks: NotebookChecks | None = None) -> None:
+    def __init__(self, details: Details, data: Result | pd.DataFrame, checks: NotebookChecks | None = None) -> None:
         super().__init__()
         self._decision = details.decision
-        self._variables = variables
+        self._frame = data.copy() if isinstance(data, pd.DataFrame) else None
+        # Only a result's own variables know the objects that their choices stand for.
+        self._variables = (
+            record_of(data) if isinstance(data, Result) else details.decision.options.record
+        ).layout.variables
         self._checks = checks
         options = self._decision.options
         heading = Interactive(html=part("heading", options.record.layout.name, left_out(options)), min_width=200)
@@ -76,12 +80,17 @@ class Explorer(Viewer):
     @property
     def options(self) -> pd.DataFrame:
         """The options within the limits that are set in the view."""
-        return self._decision.options.frame(self._decision.standing.within)
+        return self._rows(self._decision.standing.within)
 
     @property
     def shortlist(self) -> pd.DataFrame:
         """The pinned options, in the order of their letters."""
-        return self._decision.options.frame(np.array(self._decision.pins, dtype=int))
+        return self._rows(np.array(self._decision.pins, dtype=int))
+
+    def _rows(self, rows: np.ndarray) -> pd.DataFrame:
+        """Those of the person's own data frame, if they gave one."""
+        options = self._decision.options
+        return options.frame(rows) if self._frame is None else self._frame.iloc[np.array(options.lines)[rows] - 1]
 
     def save(
         self,
@@ -109,7 +118,7 @@ def _of_result(result: Result) -> Explorer:
     if not len(result.f):
         raise InputError(summary(record))
     checks = NotebookChecks(record, access) if access else None
-    return Explorer(checks.details if checks else Details(Decision(OptionSet(record))), record.layout.variables, checks)
+    return Explorer(checks.details if checks else Details(Decision(OptionSet(record))), result, checks)
 
 
 def _read_texts(table: Table, objectives: list[str]) -> None:
@@ -150,4 +159,4 @@ def inline_view(data: Any, minimize: list[str], maximize: list[str]) -> Explorer
         guesses = ", ".join(f"{role} {name}" for name, role in directions.items())
         warn(f"The objectives are a guess: {guesses}. To say otherwise, give minimize= and maximize=.")
     options = OptionSet(as_record(table, roles, "Table"), table.lines, facts_of(table, roles))
-    return Explorer(Details(Decision(options)), options.record.layout.variables)
+    return Explorer(Details(Decision(options)), data)

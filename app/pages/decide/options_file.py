@@ -14,6 +14,7 @@ import numpy as np
 from ....analysis import non_dominated
 from ....analysis.decision import AUGMENTATION
 from ....problems import InputError, limits
+from ....runs.pictures import DRAWING
 from ....solvers.explanation.explanation import Insight
 from ....solvers.record.column_formats import Column
 from ...plots.front import View, axis_for, front
@@ -42,6 +43,7 @@ class _Sent:
         self.objectives = [column for column in self.columns if column.role == "objective"]
         self.options = decision.options.named_by([column.name for column in self.columns])
         self.rows = decision.standing.within
+        self.is_coloured = len(self.objectives) > 2 and all(column.plain for column in self.objectives)
         if len(self.objectives) < 2:
             raise InputError("the file needs at least two of the objectives among its columns")
         if not len(self.rows):
@@ -79,17 +81,19 @@ class _Sent:
         hovered = ("non-dominated", "beaten", "outside")
         told = self.objectives[:_MOST_IN_A_TOOLTIP]
         naming = Naming(numbers, told, hovered, self.options.titles, {int(first[0]): "A"}, "options")
-        view = View(coloured=2 if len(self.objectives) > 2 else -1)
+        view = View(coloured=2 if self.is_coloured else -1)
         framing = {"tools": ("pan", "wheel_zoom", "box_select", "reset"), "padding": 0.15, "brush": np.empty((0, 2))}
         figure = front(self.options.record, dict.fromkeys(_LOOKS, first), view, naming=naming, **framing)
         return rendered(figure, emptied=[layer.label for layer in figure])
 
     def pictures(self) -> list[dict[str, Any]]:
-        found: dict[str, list[str]] = {name: [""] * len(self.rows) for name in self.options.pictures.names}
+        # The library's drawings have the variables' values written on them.
+        tells = [DRAWING.name] if any(column.role == "variable" for column in self.withheld) else []
+        found = {name: [""] * len(self.rows) for name in self.options.pictures.names if name not in tells}
         size = 0
         for k, row in enumerate(self.rows.tolist() if found else ()):
             for each in self.options.pictures.of(row, embedded=True):
-                if each.kind == "picture":
+                if each.kind == "picture" and each.name in found:
                     found[each.name][k] = each.source
                     size += len(each.source)
             if size > limits.SENT_PICTURE_BYTES:
@@ -101,6 +105,9 @@ class _Sent:
         """Without any sentence that names a withheld column."""
         names = {re.escape(words) for column in self.withheld for words in (column.name, column.title)}
         secret = re.compile(rf"(?<!\w)({'|'.join(names) or '(?!)'})(?!\w)", re.IGNORECASE)
+        if len(self.objectives) < len(self.options.objectives):
+            # The other findings are about a front that the reader does not see.
+            insights = [each for each in insights if each.topic == "importance"]
         found = []
         for topic, title, sentences in insights:
             kept = [each.replace(" within your limits", "") for each in sentences if not secret.search(each)]
@@ -125,6 +132,7 @@ def options_file(decision: Decision, title: str, insights: Sequence[Insight]) ->
         "unbeaten": np.flatnonzero(non_dominated(f)),
         "pictures": [] if decision.withheld.get(PICTURES) else sent.pictures(),
         "findings": [] if decision.withheld.get(FINDINGS) else sent.findings(insights),
+        "coloured": sent.is_coloured,
         "plot": sent.scatter(),
         "marks": {look: MARKS[look]._asdict() for look in _LOOKS},
         "ramp": RAMP,

@@ -19,7 +19,7 @@ from ..options.saved import ReaderReply
 
 _FORMAT = 1
 #: A mail program may break the code into lines, and put > before each.
-_CODE = re.compile(r"paretoscope-[\s>]*reply([\w+/=\s>]*)(\])?", re.ASCII)
+_CODE = re.compile(r"[\s>]*".join("paretoscope-reply") + r"([\w+/=\s>]*)(\])?", re.ASCII)
 
 
 class _Written(msgspec.Struct):

@@ -97,7 +97,9 @@ class Consensus:
             return []
         options, record, broken = self._options, self._options.record, self._broken()
         rows = self.rows[broken == broken.min()]
-        rows = rows[non_dominated(record.minimized(rows))]
+        # An objective that was withheld from the readers must not keep an option that they saw as beaten.
+        seen = [c.position for c in options.objectives if any(c.name in each.reply.weights for each in self._choosers)]
+        rows = rows[non_dominated(record.minimized(rows)[:, seen or slice(None)])]
         choices = np.array([each.reply.choice for each in self._choosers])
         weights = np.array([[each.reply.weights.get(c.name, 0) for c in options.objectives] for each in self._choosers])
         scale = record.minimized(np.append(self._unbeaten, choices))

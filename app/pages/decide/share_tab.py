@@ -11,7 +11,7 @@ from ...plots.front import View
 from ...ui.html_forms import Download
 from ...ui.layouts import column
 from ...ui.threads import aside
-from ..figure_download import FigureDownload
+from ..figure_download import FigureDownload, file_stem
 from ..options.decision import Decision
 from ..options.decision_edits import pane_for
 from ..options.saved import FINDINGS, column_key
@@ -46,7 +46,7 @@ class ShareTab:
     def _download(self, name: str, _: Any) -> Download | Awaitable[Download]:
         decision, run = self._decision, self._run
         if name.endswith(".html"):
-            return self._report(name) if name == "report.html" else self._interactive(name)
+            return self._report(name) if name == "report.html" else self._interactive()
         if name == f"run{SUFFIX}" and run:
             return Download(name, run.to_bytes())
         if name == "options.json":
@@ -64,9 +64,11 @@ class ShareTab:
             name, report.report_html(self._decision, self._details, self._run, self._looking()[0], insights)
         )
 
-    async def _interactive(self, name: str) -> Download:
+    async def _interactive(self) -> Download:
         # The file is of the decision as it was at the click.
         decision = Decision(self._decision.options, self._decision.saved())
         analysis = exports.analysis_of(decision)
         insights = [] if decision.withheld.get(FINDINGS) else await aside(lambda: exports.insights_of(analysis))
-        return Download(name, options_file(decision, exports.title_of(decision, self._run), insights))
+        title = exports.title_of(decision, self._run)
+        stem = file_stem(decision.invitation.get("title") or title, otherwise="options")
+        return Download(f"{stem}.html", options_file(decision, title, insights))

@@ -9,6 +9,7 @@ import secrets
 import tomllib
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -148,7 +149,12 @@ def _change(editing: Editing, entry: Entry) -> None:
     elif entry.do == "add":
         if sum(map(len, tables.values())) >= _MOST_ROWS:
             raise InputError(f"the form holds {_MOST_ROWS} rows")
-        tables[entry.key].append(blank_row(entry.key) | {"id": f"new-{secrets.token_hex(6)}"})
+        row = blank_row(entry.key) | {"id": f"new-{secrets.token_hex(6)}"}
+        if entry.key == "tasks":
+            # Nothing refers to a task by its name, so any will do.
+            taken = {each["name"] for each in tables["tasks"]}
+            row["name"] = next(name for k in count(1) if (name := f"task_{k}") not in taken)
+        tables[entry.key].append(row)
     elif entry.do == "remove":
         editing.tables = {table: [row for row in rows if row["id"] != entry.key] for table, rows in tables.items()}
     else:

@@ -142,6 +142,7 @@ class SolvePage:
         if self._previewed != (self._setup.problem, self._run):
             self._previewed = self._setup.problem, self._run
             self._preview()
+        self._show_exercise()
         if self._asked != (self._setup.problem, self._setup.earlier):
             self._ask_about_columns()
         news = self._news
@@ -163,11 +164,14 @@ class SolvePage:
 
     def _open_exercise(self, problem: Problem | None, run: Run | None) -> None:
         """A run is judged by the tasks that it was started with."""
-        link = address(page="solve", problem=self._setup.key, solver=self._setup.solver, budget=self._setup.budget)
         if run and not is_of(run, problem):
             problem = cheap_problem(run.origin, run.layout) if run.has_exercise else None
-            link = ""
-        self._exercise.open(problem, link)
+        self._exercise.open(problem)
+
+    def _show_exercise(self) -> None:
+        setup, run = self._setup, self._run
+        link = address(page="solve", problem=setup.key, solver=setup.solver, budget=setup.budget)
+        self._exercise.link = link if not run or is_of(run, setup.problem) else ""
         self._exercise.show(run, run and run.choice)
 
     def _prepare(self, problem: Problem | None) -> None:
