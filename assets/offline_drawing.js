@@ -3,8 +3,8 @@
 
 // Of the points that can be drawn quickly, the share of each look that may have very many.
 const SHARES = { outside: 0.2, beaten: 0.3, "non-dominated": 0.5 };
-const MOST_POINTS = 1500;
-const MOST_LINES = 400;
+const MOST_POINTS = 1000;
+const MOST_LINES = 350;
 const CLICK_PIXELS = 14;
 // With more categories than this, a parallel axis names none.
 const MOST_NAMED = 14;

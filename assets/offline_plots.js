@@ -19,6 +19,7 @@ function fill(plot, label, columnOf) {
   // HoloViews colours a layer by a copy of our column.
   const pairs = Object.keys(layer.data_source.data).map((name) => [name, columnOf(name === "color" ? "colour" : name)]);
   const data = Object.fromEntries(pairs);
+  if (!data.x.length && !layer.data_source.data.x.length) return;
   const [low, high] = rangeOf(data.color ?? []);
   if (low <= high) layer.glyph.fill_color.transform.setv({ low, high: high > low ? high : low + 1 });
   layer.data_source.data = data;

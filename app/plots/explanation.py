@@ -80,6 +80,7 @@ def grid_of_plots(
     down: Sequence[AxisSection],
     curves: Mapping[str, Sequence[CellData]],
     marks: Mapping[str, Sequence[CellData]],
+    *,
     key: Mapping[str, str] | None = None,
 ) -> Element:
     """Many small plots as one, since each plot of its own would cost a frame. Curves and marks are by their looks."""

@@ -138,7 +138,7 @@ class Answers:
             places = evidence.objective_values(rows)[:, 0]
             marks[f"series {number}"] = [CellData(0, row, places, evidence.x[rows, k]) for row, k in enumerate(shown)]
         key = dict(zip(marks, self._families(), strict=False))
-        plot = partial(plots.grid_of_plots, "along", across, down, {}, marks, key)
+        plot = partial(plots.grid_of_plots, "along", across, down, {}, marks, key=key)
         return Card(words, plot, max(_AXIS_PIXELS + _ROW_PIXELS * len(shown), 220))
 
     def rules(self) -> list[Card]:
