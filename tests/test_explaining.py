@@ -113,7 +113,8 @@ def test_random_columns_have_no_rules(rows, objectives):
 
 def test_the_rules_of_a_beam_and_where_they_end(beam):
     why = beam[0].explain()
-    rules = {rule.names: rule for rule in why.rules if "bound" in rule.text or len(rule.names) > 1}
+    # The few heaviest designs may also be told to lie on width's upper bound.
+    rules = {rule.names: rule for rule in sorted(why.rules, key=lambda rule: rule.share) if "bound" in rule.text}
     light = (beam[0].f[:, 0] < 3).mean()
     assert rules["width",].share == pytest.approx(light, abs=0.1) and "lower bound" in rules["width",].text
     assert rules["height",].share == pytest.approx(1 - light, abs=0.1)
@@ -228,12 +229,13 @@ def test_a_level_that_a_part_of_the_front_shares_still_has_its_effect():
     assert not FrontAnalysis(whole.evidence, whole.models, rows, rows).importance(0).idle
 
 
-def test_a_gain_is_found_along_a_kink():
+@pytest.mark.parametrize("seed", [1, 4, 5])
+def test_a_gain_is_found_along_a_kink(seed):
     spec = {
         "variables": {"a": {"min": 0.1, "max": 10}, "b": {"min": 0.1, "max": 10}},
         "minimize": {"mass": "a + b", "stress": "max(1 / a, 2 / b)"},
         "constraints": {"strength": "max(1 / a, 2 / b) <= 2"},
     }
-    costs = minimize(problem_from_spec(spec), max_evaluations=300).explain()._analysis.costs
+    costs = minimize(problem_from_spec(spec), max_evaluations=300, seed=seed).explain()._analysis.costs
     lightest = [each[:, 0].min() for each in (costs.named("strength").before, costs.named("strength").after)]
     assert lightest[0] - lightest[1] == pytest.approx(3 / 2 - 3 / 2.1, rel=0.05)

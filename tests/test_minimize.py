@@ -36,7 +36,7 @@ def test_names_units_directions_and_integers():
     result = minimize(problem, max_evaluations=150)
     assert result.f.max(axis=0).tolist() == [7, 12] and result.f.min(axis=0).tolist() == [2, 1]
     assert list(result.to_frame()) == ["a", "b", "cost", "gain"] and set(result.x[:, 1]) == {1, 2, 3}
-    assert "<svg" in result._repr_mimebundle_()["text/html"]
+    assert "data:image/png" in result._repr_mimebundle_()["text/html"]
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from paretoscope.analysis import hypervolume
 from paretoscope.app.cli import run_and_compare
+from paretoscope.app.plots.figure_size import FigureSize
 from paretoscope.app.plots.filter import filter_of
 from paretoscope.app.ui.settings_form import settings_fields, settings_taken
 from paretoscope.problems import Problem, get_problem, list_problems
@@ -54,7 +55,7 @@ def test_an_interrupted_comparison_does_not_end_as_a_success(tmp_path, monkeypat
     monkeypatch.setattr(run_and_compare, "run_study", interrupted)
     with pytest.raises(SystemExit, match="130"):
         run_and_compare.run_comparison(
-            run_and_compare.study_from_words("BNH", "dms", 1, 10), tmp_path / "study", 1, None
+            run_and_compare.study_from_words("BNH", "dms", 1, 10), tmp_path / "study", 1, None, FigureSize()
         )
 
 

@@ -69,7 +69,7 @@ def test_a_decision_and_a_tables_lines_are_kept(stored):
     assert Run(stored / "release-1/decided.pareto").decision["note"] == "light enough"
     assert Run(stored / "release-1/table.pareto").row_numbers == [2, 3, 4, 5]
     run = Run(stored / "release-2/decided.pareto")
-    newer = {"reasons": {}, "last_question": 0, "scatter": {}}
+    newer = {"reasons": {}, "last_question": 0, "scatter": {}, "invitation": {}, "withheld": {}, "replies": {}}
     assert Decision(options_of(run), run.decision).saved() == run.decision | newer and run.decision["pins"] == [73, 110]
 
 

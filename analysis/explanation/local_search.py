@@ -12,7 +12,8 @@ import numpy as np
 _FIRST_RADIUS = 0.08
 #: The weight of a broken constraint beside the objectives.
 _PENALTY = 10.0
-_DIFFERENCE = 1e-5
+#: As shares of a large step: that of a difference, and how far from a design its slopes are taken.
+_DIFFERENCE, _ASIDE = 1e-5, 3e-4
 _CUTS = 2
 
 
@@ -69,12 +70,16 @@ def improve(model: Callable[[np.ndarray], np.ndarray], searches: Searches, round
     scale = searches.scale[:, free]
     count = len(scale)
 
+    rng = np.random.default_rng(0)
+
     def linearized(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        points = np.repeat(x[:, None], len(free) + 1, axis=1)
-        points[:, 1 + np.arange(len(free)), free] += _DIFFERENCE * scale
-        values = model(points.reshape(-1, x.shape[1])).reshape(count, len(free) + 1, -1)
+        # The best designs lie right on a kink, where differences would mix the slopes of its two sides.
+        points = np.repeat(x[:, None], len(free) + 2, axis=1)
+        points[:, 1:, free] += (_ASIDE * scale * rng.random(len(free)))[:, None]
+        points[:, 2 + np.arange(len(free)), free] += _DIFFERENCE * scale
+        values = model(points.reshape(-1, x.shape[1])).reshape(count, len(free) + 2, -1)
         with np.errstate(invalid="ignore"):
-            slopes = (values[:, 1:] - values[:, :1]).transpose(0, 2, 1) / _DIFFERENCE
+            slopes = (values[:, 2:] - values[:, 1:2]).transpose(0, 2, 1) / _DIFFERENCE
         return values[:, 0] - searches.target, np.nan_to_num(slopes, nan=0, posinf=0, neginf=0).clip(-1e6, 1e6)
 
     x = searches.x
