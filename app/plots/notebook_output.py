@@ -1,5 +1,6 @@
 """Show plots and views in a notebook without a connection, and without making it large."""
 
+import json
 import re
 import secrets
 from base64 import b64encode
@@ -22,7 +23,8 @@ from .standalone import as_script, bokeh_script, rendered
 from .static_images import picture
 
 #: Panel's own style sheets for the layouts and panes that we use.
-_PANEL_STYLES = ("css/loading.css", "css/listpanel.css", "bundled/theme/default.css", "bundled/theme/native.css")
+_THEMES = ("default", "native", "material", "material_variables")
+_PANEL_STYLES = ("css/loading.css", "css/listpanel.css", *(f"bundled/theme/{name}.css" for name in _THEMES))
 _STRING = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"')
 #: A text of so many characters is worth keeping only once.
 _LONG = 400
@@ -90,16 +92,26 @@ def plot_output(layout: Element, **_: Any) -> dict[str, str]:
     return {"text/html": markup, "text/plain": repr(layout)}
 
 
+def _without_unused_models(documents: dict[str, Any]) -> dict[str, Any]:
+    """Bokeh describes every component that has been imported, and the default of one is the working folder's path."""
+    for document in documents.values():
+        used = as_script(document["roots"])
+        document["defs"] = [each for each in document.get("defs", ()) if as_script(each["name"]) in used]
+    return documents
+
+
 def _compact(markup: str) -> str:
     """Panel's output with each long text only once: every component repeats our scripts and style sheets."""
     before, mark, rest = markup.partition("var docs_json = ")
-    document, _, after = rest.partition("\n")
-    # Panel leaves it to us that no name can end the script.
-    document = document.replace("<", "\\u003c")
+    if not mark:
+        return markup
+    line, _, after = rest.partition("\n")
+    # This also sees to it that no name can end the script.
+    document = as_script(_without_unused_models(json.loads(line.rstrip().removesuffix(";"))))
     counts = Counter(text for text in _STRING.findall(document) if len(text) > _LONG)
     repeated = {text: k for k, text in enumerate(text for text, count in counts.items() if count > 1)}
     document = _STRING.sub(lambda found: f"texts[{repeated[found[0]]}]" if found[0] in repeated else found[0], document)
-    return f"{before}var texts = [{','.join(repeated)}];\n{mark}{document}\n{after}" if mark else markup
+    return f"{before}var texts = [{','.join(repeated)}];\n{mark}{document};\n{after}"
 
 
 def view_output(view: Any, still: Callable[[], Element]) -> Any:

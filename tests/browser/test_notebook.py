@@ -9,7 +9,9 @@ from driving import Tab
 from jupyter import Lab, Notebook
 
 pytestmark = pytest.mark.elsewhere
+#: A library of widgets that a person has imported must not make our outputs larger.
 SLOW = """import time
+import panel_material_ui
 from paretoscope.app import explore, plot
 from paretoscope.problems import Problem, get_problem
 from paretoscope.solvers import minimize

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from panel.theme import Native
 from panel.viewable import Viewer
 
 from .... import assets
@@ -54,7 +55,8 @@ class Explorer(Viewer):
         options = self._decision.options
         heading = Interactive(html=part("heading", options.record.layout.name, left_out(options)), min_width=200)
         self._view = DecideView(details, heading, checking=checks and checks.checking, height=_HEIGHT)
-        self._view.layout.param.update(sizing_mode="stretch_width", margin=0)
+        # Importing Panel's Material widgets makes theirs the usual design, which would add 1.5 MB to each view.
+        self._view.layout.param.update(sizing_mode="stretch_width", margin=0, design=Native)
         self._view.layout.stylesheets = [assets.read("notebook.css")]
 
     def __panel__(self) -> Any:
