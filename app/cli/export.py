@@ -31,10 +31,11 @@ def export_run(path: Path, out: Path, replay: bool, **choices: Any) -> None:
 
 
 def _export_replay(run: Run, out: Path, title: str | None, words: str | None, **others: Any) -> None:
-    from ..pages.solve.replay_file import replay_file
+    from ..pages.solve.replay_file import SavedReplay
 
     if kind_of(out) != "html":
         raise InputError("a replay is written as .html")
     for name in [name for name, value in others.items() if value is not None]:
         raise InputError(f"--{name.replace('_', '-')} does not go with --replay")
-    save_new(out, replay_file(run, title or "", words or "").encode())
+    replay = SavedReplay(run)
+    save_new(out, replay.file(replay.steps(), title or "", words or "").encode())

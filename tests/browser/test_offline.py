@@ -10,7 +10,7 @@ from driving import Finger, Tab
 from paretoscope.analysis.weighting import Weighting
 from paretoscope.app import explore
 from paretoscope.app.pages.options.limits import Limits
-from paretoscope.app.pages.solve.replay_file import replay_file
+from paretoscope.app.pages.solve.replay_file import SavedReplay
 from paretoscope.problems import get_problem
 from paretoscope.runs.run import Run
 from paretoscope.solvers import minimize
@@ -185,7 +185,8 @@ def test_a_saved_replay_has_the_front_of_each_iteration(offline, tmp_path):
     fronts = []
     options = {"max_evaluations": 120, "save": tmp_path / "run.pareto"}
     result = minimize(get_problem("TNK"), "dms-filter-ir", callback=lambda now: fronts.append(now.f), **options)
-    (path := tmp_path / "replay.html").write_text(replay_file(Run(tmp_path / "run.pareto")), "utf-8")
+    replay = SavedReplay(Run(tmp_path / "run.pareto"))
+    (path := tmp_path / "replay.html").write_text(replay.file(replay.steps()), "utf-8")
     assert json.dumps(str(tmp_path))[1:-1] not in path.read_text("utf-8")
     tab = offline(path)
     assert {"front", "decision", "filter", "violation", "step"} <= set(

@@ -49,13 +49,16 @@ def _changes(before: Layers, now: Layers) -> dict[str, Any]:
     }
 
 
-class _Replay:
+class SavedReplay:
     def __init__(self, run: Run) -> None:
+        if not (run.iterations and (run.record.violation >= 0).any()):
+            raise InputError("there is nothing to replay: no solver has made an iteration with values in this run")
+        limits.check(len(run.record), limits.REPLAYED_EVALUATIONS, "evaluations in a saved replay")
         self._run = run
         self._record: Evaluations = run.record
         self._problem = cheap_problem(run.origin, run.layout)
-        self.known = self._problem.about.front() if self._problem and self._problem.about.front else None
-        self.outlines: list[Sequence[str]] = []
+        self._known = self._problem.about.front() if self._problem and self._problem.about.front else None
+        self._outlines: list[Sequence[str]] = []
         self._last = moment_of(run.record, run.iterations, len(run.iterations) - 1)
         #: The violations by which the filter is drawn throughout, if the run ends with a solver that has one.
         found = filter_of(
@@ -68,9 +71,9 @@ class _Replay:
         usual = Naming.of_run(self._record)
         naming = Naming(usual.columns, usual.told[:_MOST_IN_A_TOOLTIP])
         tools = ("pan", "wheel_zoom", "reset")
-        return front(self._record, layers, View(), known=self.known, naming=naming, tools=tools)
+        return front(self._record, layers, View(), known=self._known, naming=naming, tools=tools)
 
-    def point_plots(self) -> dict[str, Any]:
+    def _point_plots(self) -> dict[str, Any]:
         record = self._record
         worked = np.flatnonzero(record.violation >= 0)
         one, every = dict.fromkeys(_LOOKS, worked[:1]), {"non-dominated": np.arange(len(record))}
@@ -85,10 +88,12 @@ class _Replay:
             plots["filter"] = _point_plot(shown, filter_plot(record, self._h, every))
         return plots
 
-    def histories(self) -> dict[str, tuple[str, Any]]:
+    def _histories(self) -> dict[str, tuple[str, Any]]:
         """By name, each one's question and plot."""
         run = self._run
-        findings = ProgressSeries(self._record, step_meaning_of_solver(run.solver), self.known).findings(run.iterations)
+        findings = ProgressSeries(self._record, step_meaning_of_solver(run.solver), self._known).findings(
+            run.iterations
+        )
         findings = [each for each in findings if each.name in ("violation", "step", "hypervolume")]
         plots = [rendered(history(each, self._last, len(self._record))) for each in findings]
         return {each.name: (each.question, {"rendered": plot}) for each, plot in zip(findings, plots, strict=True)}
@@ -105,27 +110,28 @@ class _Replay:
 
     def _extents(self, layers: dict[str, Layers]) -> dict[str, np.ndarray]:
         y = self._record.y
-        known = np.empty((0, 2)) if self.known is None else self.known[:, :2]
+        known = np.empty((0, 2)) if self._known is None else self._known[:, :2]
         extents = {"front": extent_of(np.vstack([known, y[leading(layers["front"]), :2]]), self._front_frame).T}
         if self._h is not None:
             extents["filter"] = filter_extent(self._record, self._h, layers["filter"]).T
         return extents
 
     def steps(self) -> list[dict[str, Any]]:
+        """This may take many seconds, and touches no page."""
         run, steps = self._run, []
         before: dict[str, Layers] = {}
         for position in _positions(len(run.iterations)):
             moment = moment_of(self._record, run.iterations, position)
             layers = self._layers(position, moment)
             outline, line = outline_at(run.iterations, run.plans, position)
-            if outline not in self.outlines:
-                self.outlines.append(outline)
+            if outline not in self._outlines:
+                self._outlines.append(outline)
             steps.append(
                 {
                     "iteration": position + 1,
                     "evaluations": moment.evaluations,
                     "words": step_in_words(run.iterations[position]) + " A sample is drawn." * moment.sampled,
-                    "outline": self.outlines.index(outline),
+                    "outline": self._outlines.index(outline),
                     "line": line,
                     "changes": {name: _changes(before.get(name, {}), own) for name, own in layers.items()},
                     "extents": self._extents(layers),
@@ -134,22 +140,17 @@ class _Replay:
             before = layers
         return steps
 
-
-def replay_file(run: Run, title: str = "", words: str = "") -> str:
-    if not (run.iterations and (run.record.violation >= 0).any()):
-        raise InputError("there is nothing to replay: no solver has made an iteration with values in this run")
-    limits.check(len(run.record), limits.REPLAYED_EVALUATIONS, "evaluations in a saved replay")
-    replay = _Replay(run)
-    plots, histories, steps = replay.point_plots(), replay.histories(), replay.steps()
-    looks = [look for look in _LOOKS if any(look in step["changes"]["front"] for step in steps)]
-    looks += ["known front"] * (replay.known is not None)
-    skips = f"After iteration {_MOST_STEPS // 2}, a step spans several." if len(steps) < len(run.iterations) else ""
-    given = {
-        "plots": plots | {name: plot for name, (_, plot) in histories.items()},
-        "steps": steps,
-        "outlines": replay.outlines,
-        "legend": legend({look: look for look in looks}, skips),
-    }
-    large, small = {name: _CAPTIONS[name] for name in plots}, {name: each[0] for name, each in histories.items()}
-    title = title or f"{run.heading} · {run.solver}"
-    return offline_file("replay", title, words, given, ["offline_replay"], large=large, small=small)
+    def file(self, steps: list[dict[str, Any]], title: str = "", words: str = "") -> str:
+        run, plots, histories = self._run, self._point_plots(), self._histories()
+        looks = [look for look in _LOOKS if any(look in step["changes"]["front"] for step in steps)]
+        looks += ["known front"] * (self._known is not None)
+        skips = f"After iteration {_MOST_STEPS // 2}, a step spans several." if len(steps) < len(run.iterations) else ""
+        given = {
+            "plots": plots | {name: plot for name, (_, plot) in histories.items()},
+            "steps": steps,
+            "outlines": self._outlines,
+            "legend": legend({look: look for look in looks}, skips),
+        }
+        large, small = {name: _CAPTIONS[name] for name in plots}, {name: each[0] for name, each in histories.items()}
+        title = title or f"{run.heading} · {run.solver}"
+        return offline_file("replay", title, words, given, ["offline_replay"], large=large, small=small)

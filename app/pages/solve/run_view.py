@@ -25,6 +25,7 @@ from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, on_phone, on_tablet, plot_column, row, wrapping
 from ...ui.markup import html
 from ...ui.periodic_updates import FrameReceipt
+from ...ui.threads import aside
 from ...ui.widgets import Notice
 from ..figure_download import FigureDownload
 from ..visit import Visit, address
@@ -33,7 +34,7 @@ from .failures import failures_html
 from .front_panel import FrontPanel
 from .progress_panel import ProgressPanel
 from .replay import ReplayControls
-from .replay_file import replay_file
+from .replay_file import SavedReplay
 from .selection_table import SelectionTable
 from .space_panel import SpacePanel
 from .status_line import StatusLine, finding
@@ -128,9 +129,16 @@ class RunView:
         )
 
     def _takeaways(self) -> list[Any]:
-        actions = {"replay": lambda *_: self.run and Download("replay.html", replay_file(Run(self.run.path)))}
+        actions = {"replay": self._save_replay}
         saving = Interactive(actions, html=part("save_replay"), sizing_mode=None, align="center", margin=(2, 5))
         return [saving, FigureDownload("solve", self._figures).form]
+
+    async def _save_replay(self, *_: Any) -> Download | None:
+        if not (run := self.run):
+            return None
+        # A run that is going must not grow meanwhile, so its file is read anew.
+        replay = SavedReplay(await aside(lambda: Run(run.path)))
+        return Download("replay.html", replay.file(await aside(replay.steps)))
 
     def _figures(self) -> list[Element]:
         panels = [panel for panel in (self._space, self._filter) if panel.layout.visible]
