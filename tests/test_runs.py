@@ -294,3 +294,13 @@ def test_runs_and_studies_go_to_a_dask_scheduler(cli, model):
     assert (
         there.stdout == cli("run", model, "--max-evaluations", 30, "--workers", 2).stdout and "2 of 2" in study.stderr
     )
+
+
+def test_a_study_stops_while_a_process_is_sending_its_run():
+    script = """from paretoscope.runs.studies.runner import _pool
+for _ in range(3):
+    with _pool(None, 2) as (pool, _):
+        [pool.submit(bytes, 20_000_000) for _ in range(30)][2].result()
+print("stopped")"""
+    done = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, timeout=120)
+    assert (done.stdout, done.stderr) == ("stopped\n", "")

@@ -96,6 +96,9 @@ def _pool(scheduler: str | None, workers: int | None) -> Iterator[tuple[Any, int
     finally:
         for child in set(multiprocessing.active_children()) - before:
             end_tree(child.pid or 0)
+        # If one was ended while it sent a run, the pool would wait for the rest for as long as this end is open.
+        if writer := getattr(getattr(pool, "_result_queue", None), "_writer", None):
+            writer.close()
         pool.shutdown(cancel_futures=True)
 
 
