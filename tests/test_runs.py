@@ -244,6 +244,7 @@ def test_the_queue_pause_pace_and_stop_during_a_hang(tmp_path, model, wait_for):
     )
 
 
+@pytest.mark.elsewhere
 def test_a_study_marks_a_failed_run_and_skips_what_is_done(cli, tmp_path):
     (tmp_path / "crash.py").write_text(
         "import os\nfrom paretoscope.solvers import Solver\nclass Crash(Solver):\n "

@@ -248,6 +248,7 @@ def compile_latex(folder, name):
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-1500:]
 
 
+@pytest.mark.elsewhere
 def test_a_study_writes_its_figures_and_its_latex_compiles(cli, tmp_path):
     cli(
         "compare",

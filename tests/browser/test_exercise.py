@@ -1,11 +1,13 @@
 """A teacher writes an exercise, and a student does it."""
 
+import pytest
 from paretoscope.problems.specs.toml_format import read_spec
 from playwright.sync_api import expect
 
 EVIL = "<img src=x onerror=alert(1)>"
 
 
+@pytest.mark.elsewhere
 def test_a_teacher_writes_an_exercise_and_a_student_meets_it_without_the_navigation(tab, new_tab, shared_server):
     tab.open("?page=editor&example=can")
     tab.type("Your text for the students", f"Find a can. {EVIL}")

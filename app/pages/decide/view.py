@@ -75,6 +75,8 @@ class DecideView:
         self._tab_bar = Interactive({"tab": self._open_tab}, margin=(2, 5))
         #: Each of these is filled when its tab is first opened, since each pane slows the page's loading.
         self._tabs = {tab: column(margin=0, visible=False) for tab in _TABS}
+        # On a phone, a pane scrolls into view when it changes, but not when it first appears.
+        self._tabs[_OPTION].append(self._option)
         self.layout = self._lay_out(heading, above, height)
         look.param.watch(self._arrange, ["view", "wide"])
         look.param.watch(lambda _: self._update(), "advice")
@@ -146,10 +148,13 @@ class DecideView:
         self._tab = tab
         if tab not in (_OPTION, _SHARE):
             self._suggesting = tab
-        self._update()
-        self._tab_bar.html = part("tabs", _TABS, tab)
-        for each, layout in self._tabs.items():
-            layout.param.update(visible=each == tab, objects=layout.objects or self._content_of(each) * (each == tab))
+        with pn.io.hold(freeze=True):
+            self._update()
+            self._tab_bar.html = part("tabs", _TABS, tab)
+            if self._tabs[tab].objects != (content := self._content_of(tab)):
+                self._tabs[tab].objects = content
+            for each, layout in self._tabs.items():
+                layout.visible = each == tab
 
     def _changed(self, *events: Any) -> None:
         if any(event.name == "focus" for event in events) and self._decision.focus is not None:
