@@ -18,10 +18,11 @@ _MOST_AT_ONCE = 2
 class BackgroundCheck(Callback):
     """Does some `work` on the design in a `row`, which gives the row to look at next. `kind` is the caller's."""
 
-    def __init__(self, kind: str, row: int, work: Callable[[Examiner], int], owner: str = "") -> None:
+    def __init__(self, kind: str, row: int, work: Callable[[Examiner], int]) -> None:
         self.kind = kind
         self.row = row
-        self.owner = owner
+        #: Whose it is, on a hosted site.
+        self.owner = ""
         self._work = work
         #: How often the model has been called, and what is being done.
         self.calls = 0

@@ -105,7 +105,7 @@ def minimize(
     save: str | os.PathLike[str] | None = None,
     asynchronous: bool = False,
     progress: bool | None = None,
-    live: bool = False,
+    live: Any = None,
     **settings: Any,
 ) -> Result:
     """Find the front of a `Problem` or a pymoo problem, with the recommended solver or the one named.
@@ -127,7 +127,11 @@ def minimize(
     A reason to doubt the front is given as an `InputWarning`.
     """
     problem = as_problem(problem)
-    method = (solver if isinstance(solver, type) else get_solver(solver or RECOMMENDED)).configured(settings)
+    kind = solver if isinstance(solver, type) else get_solver(solver or RECOMMENDED)
+    if live is not None and "live" in kind.param:
+        # A user's solver may have a setting of this name, which must still reach it.
+        settings["live"], live = live, None
+    method = kind.configured(settings)
     seed = int(np.random.default_rng().integers(2**31)) if seed is None else seed
     options = Options(max_evaluations, max_seconds, seed, workers, timeout, retries, isolate, bool(asynchronous))
     path = None if save is None else Path(save).expanduser().absolute()

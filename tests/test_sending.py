@@ -12,6 +12,7 @@ from pathlib import Path
 import holoviews as hv
 import numpy as np
 import pandas as pd
+import param
 import pytest
 from matplotlib.image import imread
 from paretoscope.app import explore, plot
@@ -25,7 +26,7 @@ from paretoscope.app.plots.front import View
 from paretoscope.app.plots.paper_figures import paper_figure
 from paretoscope.problems import InputError, InputWarning, Problem, Variable, get_problem, load_problem
 from paretoscope.runs.latex_export import to_latex, to_latex_document
-from paretoscope.solvers import load_result, minimize
+from paretoscope.solvers import Solver, load_result, minimize
 
 FLATS = pd.DataFrame(
     {
@@ -307,3 +308,13 @@ def test_a_view_of_a_data_frame_gives_back_its_own_rows():
 def test_live_outside_a_notebook_says_so_and_runs():
     with pytest.warns(InputWarning, match="only in a notebook"):
         assert minimize(get_problem("BNH"), "dms", max_evaluations=10, live=True).evaluations == 10
+
+
+def test_a_solvers_own_setting_called_live_still_reaches_it():
+    class Own(Solver):
+        live = param.Integer(default=1)
+
+        def run(self, search):
+            yield from search.evaluate(search.rng.uniform(search.lower, search.upper, (self.live, search.n)), "start")
+
+    assert minimize(get_problem("ZDT1"), Own, live=7).evaluations == 7

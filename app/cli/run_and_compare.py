@@ -22,7 +22,7 @@ from ...solvers.engine.budget_and_retries import Outage
 from ...solvers.engine.callbacks import Callback
 from ...solvers.execution import execute_file
 from ...solvers.record import data_folder
-from ...solvers.record.atomic_files import is_run_file, save_new
+from ...solvers.record.atomic_files import is_run_file, require_writable, save_new
 from ...solvers.record.evaluations import Evaluations
 from ...solvers.record.options import Options
 from ...solvers.record.plan import GOES_ON_BY_HAND
@@ -78,8 +78,8 @@ def _solver_named(word: str) -> str:
 
 
 def _check_output(out: Path | None, *inputs: Path) -> None:
-    if out and (out.is_dir() or not out.absolute().parent.is_dir()):
-        raise InputError(f"cannot write {out}: {'it is a folder' if out.is_dir() else 'its folder does not exist'}")
+    if out:
+        require_writable(out)
     if out and (out.resolve() in [path.resolve() for path in inputs] or is_run_file(out)):
         raise InputError(f"--out would overwrite {out}: choose another name")
 

@@ -13,12 +13,6 @@ from ... import assets
 from ..ui.markup import template
 from .layers import Element
 
-#: The scripts of the page's components, which a file runs as they are.
-COMPONENTS = {
-    "form": ("messages", "hovering", "merge", "interactive"),
-    "canvas": ("messages", "hovering", "decide_canvas", "decide_parallel"),
-}
-
 
 def bokeh_script(bundle: str = "bokeh") -> str:
     return files("bokeh").joinpath(f"server/static/js/{bundle}.min.js").read_text("utf-8")
@@ -46,21 +40,17 @@ def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
 
 
-def _joined(scripts: Sequence[str]) -> str:
-    return "\n".join(assets.read(f"{name}.js") for name in scripts)
-
-
 def offline_file(kind: str, title: str, words: str, given: Any, scripts: Sequence[str], **more: Any) -> str:
     """A file of this `kind` in assets/offline.html, whose `scripts` find the data as `given`."""
     modules = [
-        f"{_joined(own)}\nglobalThis.components = {{ ...globalThis.components, {name}: render }};"
-        for name, own in COMPONENTS.items()
+        f"{assets.scripts(*own)}\nglobalThis.components = {{ ...globalThis.components, {name}: render }};"
+        for name, own in assets.COMPONENTS.items()
     ]
     parts = {
         "frame_style": assets.read("offline.css"),
         "component_style": assets.read("page.css") + assets.read("interactive.css"),
         "given": as_script(given),
         "bokeh": bokeh_script(),
-        "modules": [*modules, _joined(["offline_plots", "offline_host", *scripts])],
+        "modules": [*modules, assets.scripts("offline_plots", "offline_host", *scripts)],
     }
     return str(getattr(template("offline.html").module, kind)(title, words, parts, **more)).strip()

@@ -56,7 +56,7 @@ class Interactive(Answering):
     link: Any = param.String(default="")
     most_bytes: Any = param.Integer(default=limits.UPLOAD_BYTES)
 
-    _esm = "\n".join(assets.read(f"{name}.js") for name in ("messages", "hovering", "merge", "interactive"))
+    _esm = assets.scripts(*assets.COMPONENTS["form"])
     _stylesheets: ClassVar[list[str]] = [assets.read("page.css"), assets.read("interactive.css")]
 
     def __init__(self, actions: Mapping[str, Action] | None = None, **options: Any) -> None:

@@ -20,6 +20,12 @@ def is_run_file(path: Path) -> bool:
     return path.suffix == SUFFIX and path.is_file()
 
 
+def require_writable(path: Path) -> None:
+    """Refuse a name for an output before any work is done for it."""
+    if path.is_dir() or not path.absolute().parent.is_dir():
+        raise InputError(f"cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}")
+
+
 def save_new(path: Path, data: bytes) -> None:
     """Write a file so that it appears whole or not at all."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")

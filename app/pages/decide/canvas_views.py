@@ -14,7 +14,6 @@ from ...plots.run_snapshot import Layers
 from ...ui.messages import Answering
 from .plot_layers import Scene
 
-_SCRIPTS = ("messages", "hovering", "decide_canvas", "decide_parallel", "decide_space")
 #: With more categories than this, an axis names none.
 _MOST_NAMED = 14
 
@@ -43,7 +42,7 @@ class CanvasView(Answering):
     link: Any = param.String(default="")
     content: Any = param.Dict(default={})
 
-    _esm = "\n".join(assets.read(f"{name}.js") for name in _SCRIPTS)
+    _esm = assets.scripts(*assets.COMPONENTS["canvas"])
     _stylesheets: ClassVar[list[str]] = [assets.read("page.css"), assets.read("interactive.css")]
 
     def __init__(self, **options: Any) -> None:

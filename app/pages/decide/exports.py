@@ -10,7 +10,7 @@ from ....problems.errors import joined, unknown
 from ....runs import csv_excel_export
 from ....runs.run import Run
 from ....solvers.explanation.explanation import FrontAnalysis, Insight
-from ....solvers.record.atomic_files import is_run_file, save_new
+from ....solvers.record.atomic_files import is_run_file, require_writable, save_new
 from ....solvers.record.checks import record_of_samples
 from ...plots.figure_size import FIGURE_KINDS, FigureSize
 from ...plots.front import View
@@ -93,8 +93,7 @@ def kind_of(path: Path, **given: object) -> str:
     kind = path.suffix.lower().removeprefix(".")
     if kind not in _KINDS:
         raise InputError(f"the name of {path.name} must end in {joined([f'.{each}' for each in _KINDS], 'or', 9)}")
-    if path.is_dir() or not path.absolute().parent.is_dir():
-        raise InputError(f"cannot write {path}: {'it is a folder' if path.is_dir() else 'its folder does not exist'}")
+    require_writable(path)
     if is_run_file(path):
         raise InputError(f"{path} is a run file, and would be overwritten: choose another name")
     for name in [name for name, value in given.items() if value is not None]:

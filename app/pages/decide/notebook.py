@@ -29,6 +29,7 @@ from ...ui.html_forms import Interactive
 from ..options.decision import Decision
 from ..options.option_set import OptionSet
 from . import part
+from .checking import Checking
 from .details import Details
 from .explanations import left_out
 from .exports import save_export
@@ -43,7 +44,7 @@ _HEIGHT = "620px"
 class Explorer(Viewer):
     """What `explore` returns."""
 
-    def __init__(self, details: Details, data: Result | pd.DataFrame, checks: NotebookChecks | None = None) -> None:
+    def __init__(self, details: Details, data: Result | pd.DataFrame, checking: Checking | None = None) -> None:
         super().__init__()
         self._decision = details.decision
         self._frame = data.copy() if isinstance(data, pd.DataFrame) else None
@@ -51,10 +52,9 @@ class Explorer(Viewer):
         self._variables = (
             record_of(data) if isinstance(data, Result) else details.decision.options.record
         ).layout.variables
-        self._checks = checks
         options = self._decision.options
         heading = Interactive(html=part("heading", options.record.layout.name, left_out(options)), min_width=200)
-        self._view = DecideView(details, heading, checking=checks and checks.checking, height=_HEIGHT)
+        self._view = DecideView(details, heading, checking=checking, height=_HEIGHT)
         # Importing Panel's Material widgets makes theirs the usual design, which would add 1.5 MB to each view.
         self._view.layout.param.update(sizing_mode="stretch_width", margin=0, design=Native)
         self._view.layout.stylesheets = [assets.read("notebook.css")]
@@ -120,7 +120,9 @@ def _of_result(result: Result) -> Explorer:
     if not len(result.f):
         raise InputError(summary(record))
     checks = NotebookChecks(record, access) if access else None
-    return Explorer(checks.details if checks else Details(Decision(OptionSet(record))), result, checks)
+    return Explorer(
+        checks.details if checks else Details(Decision(OptionSet(record))), result, checks and checks.checking
+    )
 
 
 def _read_texts(table: Table, objectives: list[str]) -> None:
