@@ -120,3 +120,12 @@ def on_uncertain_constants(
                 f"while a tolerance test scatters it around its mean of {mean:g}."
             )
     return notices
+
+
+def on_absent_variables(used: Mapping[str, Variable]) -> list[str]:
+    """`used` has, by the name of an output, a variable that counts in it also where it does not apply."""
+    return [
+        f"In {name}, {variable.name} counts as 0 unless {variable.when}. "
+        f"If that is not meant, write if({variable.when}, ..., ...)."
+        for name, variable in used.items()
+    ]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -23,6 +24,11 @@ class Variable:
     is yes or no, and is 1 or 0 in arrays and tables. With `log`, solvers search the logarithm, which
     suits a variable that spans decades. A function that takes an array receives a choice as its position
     in `choices`, counted from 0; that of `Problem.from_function` receives the choice itself.
+
+    `choices` may map each name to its properties, as in {"steel": {"density": 7.85}}, which help to predict a
+    choice that has not been tried. Those that are `retired` keep their results, and are not tried again.
+    With `when`, such as "kernel == 'rbf'", the variable applies only under that condition on other variables.
+    Otherwise the function of `Problem.from_function` receives None, and tables show a blank.
     """
 
     name: str
@@ -35,6 +41,10 @@ class Variable:
     choices: tuple[str, ...] = ()
     step: float | None = None
     boolean: bool = False
+    when: str | None = None
+    retired: tuple[str, ...] | None = None
+    #: By name, a number for each choice.
+    properties: dict[str, tuple[float, ...]] | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.boolean:
@@ -54,10 +64,9 @@ class Variable:
                 raise InputError(f"none of the values of '{self.name}' lies within its bounds")
             lower, upper = values[0], values[-1]
             object.__setattr__(self, "integer", self.integer and all(value.is_integer() for value in values))
-        if isinstance(self.choices, str):
-            raise InputError(f"the choices of '{self.name}' must be a list of names, not one text")
-        object.__setattr__(self, "_given_choices", tuple(self.choices))
-        object.__setattr__(self, "choices", tuple(map(str, given_choices(self))))
+        if not isinstance(self.when, str | None):
+            raise InputError(f"the condition of '{self.name}' must be a text, such as \"kernel == 'rbf'\"")
+        self._take_choices()
         if self.choices:
             lower, upper = 0.0, len(self.choices) - 1.0
         if math.isnan(lower + 0 * sum(values)) or not upper > -math.inf or lower == math.inf:
@@ -73,9 +82,26 @@ class Variable:
             lower, upper = float(np.ceil(lower)), float(np.floor(upper))
         if self.log and lower <= 0:
             raise InputError(f"'{self.name}' has a logarithmic scale, so its lower bound must be above 0")
-        tidy = {"lower": lower, "upper": upper, "values": values}
+        tidy = {"lower": lower, "upper": upper, "values": values, "when": (self.when or "").strip() or None}
         for key, value in tidy.items():
             object.__setattr__(self, key, value)
+
+    def _take_choices(self) -> None:
+        if isinstance(self.choices, str):
+            raise InputError(f"the choices of '{self.name}' must be a list of names, not one text")
+        if isinstance(self.choices, Mapping):
+            object.__setattr__(self, "properties", _properties_in(self.choices) or self.properties)
+        object.__setattr__(self, "_given_choices", tuple(self.choices))
+        object.__setattr__(self, "choices", tuple(map(str, given_choices(self))))
+        for key, numbers in (self.properties or {}).items():
+            if len(numbers) != len(self.choices) or not all(isinstance(number, Real) for number in numbers):
+                raise InputError(f"each choice of '{self.name}' needs a number for its '{key}'")
+        retired = [self.retired] if isinstance(self.retired, str) else list(map(str, self.retired or ()))
+        for name in [name for name in retired if name not in self.choices]:
+            raise InputError(f"'{name}' is retired, so it must stay among the choices of '{self.name}'")
+        if retired and set(retired) == set(self.choices):
+            raise InputError(f"all choices of '{self.name}' are retired")
+        object.__setattr__(self, "retired", tuple(name for name in self.choices if name in retired) or None)
 
     def _steps(self, lower: float, upper: float) -> tuple[float, ...]:
         """Counted in decimals, so that three steps of 0.1 make 0.3."""
@@ -92,6 +118,39 @@ class Variable:
     @property
     def discrete(self) -> bool:
         return self.integer or bool(self.values or self.choices)
+
+
+def _properties_in(choices: Mapping[Any, Any]) -> dict[str, tuple[Any, ...]]:
+    """What the choices have numbers for, with None where one lacks it."""
+    rows = [row if isinstance(row, Mapping) else {} for row in choices.values()]
+    numbers = [{str(key): float(value) for key, value in row.items() if isinstance(value, Real)} for row in rows]
+    return {key: tuple(row.get(key) for row in numbers) for key in dict.fromkeys(key for row in numbers for key in row)}
+
+
+def offered(variable: Variable) -> list[int]:
+    """The positions of the choices that are not retired."""
+    return [k for k, name in enumerate(variable.choices) if name not in (variable.retired or ())]
+
+
+def resting_value(variable: Variable) -> float:
+    """What a point holds for a variable that does not apply: its first choice, or about its middle."""
+    if variable.choices:
+        return float(offered(variable)[0])
+    if variable.values:
+        return variable.values[len(variable.values) // 2]
+    lower, upper = variable.lower, variable.upper
+    middle = math.sqrt(lower) * math.sqrt(upper) if variable.log else lower / 2 + upper / 2
+    middle = min(max(float(f"{middle:.12g}") if math.isfinite(middle) else 0.0, lower), upper)
+    return float(math.floor(middle)) if variable.integer else middle
+
+
+def sample_of(variables: Sequence[Variable], count: int) -> np.ndarray:
+    """Always the same random points all over the box, for a first look at a problem's formulas."""
+    lower, upper = np.array([(variable.lower, variable.upper) for variable in variables]).T
+    lower = np.where(np.isfinite(lower), lower, np.minimum(upper, 1) - 2)
+    x = np.random.default_rng(0).uniform(lower, np.where(np.isfinite(upper), upper, lower + 2), (count, len(lower)))
+    whole = [variable.discrete and not variable.values for variable in variables]
+    return np.where(whole, x.round(), np.where([variable.discrete for variable in variables], lower, x))
 
 
 def given_choices(variable: Variable) -> tuple[Any, ...]:
@@ -126,6 +185,17 @@ class Output:
     written: str | None = field(default=None, compare=False)
     #: For a constraint: by how much a run lets it go beyond what the problem allows. The `limit` includes that.
     eased_by: float | None = None
+    #: For what is measured, or computed from that: the least and the most that it can be, where that is known.
+    least: float | None = field(default=None, compare=False)
+    most: float | None = field(default=None, compare=False)
+
+    @property
+    def possible(self) -> tuple[float, float]:
+        return -math.inf if self.least is None else self.least, math.inf if self.most is None else self.most
+
+    def between(self, least: float, most: float) -> "Output":
+        """This output with the values that are `possible`."""
+        return replace(self, least=least if least > -math.inf else None, most=most if most < math.inf else None)
 
     @property
     def is_unnamed(self) -> bool:
@@ -230,6 +300,11 @@ class Layout:
     def signs(self) -> np.ndarray:
         """The factors that turn the objectives, as the user states them, into minimized ones."""
         return np.array([-1.0 if objective.maximize else 1.0 for objective in self.objectives])
+
+    @property
+    def has_restricted_variables(self) -> bool:
+        """Whether a variable has a condition or a retired choice."""
+        return any(variable.when or variable.retired for variable in self.variables)
 
     def with_bound(self, position: int, side: int, bound: float) -> "Layout":
         """With a wider lower or upper bound, for a `side` of -1 or 1, of the variable at this position."""

@@ -35,9 +35,10 @@ REPLAYED_EVALUATIONS = 50_000
 #: Of one tolerance test.
 SAMPLES = 100_000
 STUDY_RUNS = 50_000
-#: Of experiments by hand: the designs of one campaign, and those that are suggested at once.
+#: Of experiments by hand: the designs of one campaign, those that are suggested at once, and a list to pick from.
 DESIGNS = 10_000
 SUGGESTIONS = 400
+CANDIDATES = 200_000
 
 
 def check(count: float, limit: int, what: str) -> None:

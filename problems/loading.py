@@ -61,6 +61,16 @@ def load_problem(path: str | os.PathLike[str]) -> Problem:
     return problem
 
 
+def is_as_it_was(origin: Origin) -> bool:
+    """Whether the file of an origin still says the same, as far as that can be told without running code."""
+    file = Path(origin.file or "")
+    if file.suffix.lower() == ".py":
+        # The fingerprint covers the helpers that it imports too, and only running it shows which those are.
+        return bool(origin.needs) or _fingerprint(b"", [file]) == origin.fingerprint
+    now = load_problem(file).origin
+    return now is not None and now.fingerprint == origin.fingerprint
+
+
 def _problem_of(data: bytes, file: Path) -> Problem:
     reading = read_tables(data)
     try:

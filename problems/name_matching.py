@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, listed, warn
-from .layout import Variable
+from .errors import InputError, listed, unknown, warn
+from .layout import Variable, offered, resting_value
 
 _WITH_UNIT = re.compile(r"(.*\S)\s*[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]")
+_TRUTHS = {"yes": 1.0, "no": 0.0}
 _SEPARATOR = re.compile(r"[_()\[\]]|(?<=\w)-(?=\w)|^# ")
 
 
@@ -96,6 +97,32 @@ def choice_position(variable: Variable, cell: Any) -> int | None:
     return None
 
 
+def setting_from(variable: Variable, cell: Any, allowed_only: bool = True) -> float:
+    """The value that a person has given for a variable. Unless `allowed_only`, it may pass its bounds and steps."""
+    text, name = str(cell).strip(), variable.name
+    if variable.choices:
+        if (position := choice_position(variable, text)) is None:
+            raise InputError(unknown(f"choice of {name}", text, variable.choices))
+        if allowed_only and position not in offered(variable):
+            raise InputError(f"'{text}' is retired from the choices of {name}")
+        return position
+    # 1,500 may be a thousand and a half.
+    value = None if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) else _number_with_either_mark(text)
+    value = _TRUTHS.get(text.casefold(), value) if variable.boolean else value
+    if value is None or not np.isfinite(value) or (variable.boolean and value not in (0, 1)):
+        raise InputError(f"'{name}' takes {'yes or no' if variable.boolean else 'a number'}, not '{text:.40}'")
+    if allowed_only and not variable.lower <= value <= variable.upper:
+        raise InputError(f"{name} = {text} is outside its bounds, {variable.lower:g} to {variable.upper:g}")
+    if allowed_only and variable.values:
+        nearest = min(variable.values, key=lambda allowed: abs(allowed - value))
+        if not np.isclose(value, nearest, rtol=1e-12, atol=0):
+            raise InputError(f"'{name}' cannot be {text}: its nearest value is {nearest:.15g}")
+        return nearest
+    if variable.integer and not value.is_integer():
+        raise InputError(f"'{name}' takes a whole number, not {text}")
+    return value
+
+
 def _spaced_alike(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
@@ -123,11 +150,12 @@ def as_points(given: Any, variables: Sequence[Variable], what: str) -> np.ndarra
     if entries is None and isinstance(given, list | tuple) and given and entries_of(given[0]) is not None:
         return np.vstack([as_points(point, variables, what) for point in given])
     places = [find(name, [label for label, _ in entries], names) for name in names] if entries else []
-    if entries and None not in places:
-        columns = [_numbers(v, entries[k or 0][1], what) for v, k in zip(variables, places, strict=True)]
+    if entries and all(k is not None or v.when for v, k in zip(variables, places, strict=True)):
+        cells = [None if k is None else entries[k][1] for k in places]
+        columns = [_numbers(variable, cell, what) for variable, cell in zip(variables, cells, strict=True)]
         return np.column_stack(np.broadcast_arrays(*columns))
     if entries is not None:
-        lacking = names[places.index(None) if places else 0]
+        lacking = next((v.name for v, k in zip(variables, places, strict=False) if k is None and not v.when), names[0])
         in_place = len(entries) == len(names) and all(k in (None, own) for own, k in enumerate(places))
         if isinstance(given, Mapping) or not in_place:
             raise InputError(f"{what} has no value for '{lacking}': its labels are {listed(dict(entries))}")
@@ -147,6 +175,8 @@ def _numbers(variable: Variable, cells: Any, what: str) -> list[float]:
     numbers = []
     for cell in np.atleast_1d(np.asarray(cells, dtype=object)):
         named = choice_position(variable, cell) if variable.choices else None
+        if named is None and variable.when and str(cell) in ("None", "nan", "<NA>", ""):
+            named = resting_value(variable)
         try:
             numbers.append(float(cell if named is None else named))
         except (TypeError, ValueError):

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import definition_warnings, limits
 from .bounds import as_list, positions, variables_of
+from .conditional import conditions_of
 from .errors import InputError, counted, listed, unknown, warn
 from .exercise import Exercise
 from .layout import Layout, Output, Variable
@@ -99,6 +100,7 @@ class Problem:
         self._units = dict({} if units is None else units)
         self._maximize = as_list(maximize)
         variables = variables_of(bounds, variable_names, as_list(integers), self._units)
+        conditions_of(variables)
         of_constraints = [[given] if isinstance(given, str) else given for given in (constraint_names, equality_names)]
         names = [[str(name) for name in given] for given in (objective_names, *of_constraints)]
         if isinstance(objectives, Model):
@@ -149,6 +151,7 @@ class Problem:
         own_folder: Wish = False,
         noisy: bool = False,
         uncertain: Mapping[str, Any] | None = None,
+        measured: Mapping[str, Any] | None = None,
     ) -> "Problem":
         """A problem whose function takes each `Variable` by name, and returns its results by name.
 
@@ -156,7 +159,8 @@ class Problem:
         and `maximize` list results, or map names to formulas. `constraints` are formulas over the variables and the
         results, such as "stress <= 250"; one without a result is checked without calling the function. Results that
         are not objectives are kept as columns. The other keywords are those of `Problem`. For results that are
-        measured by hand, in a `Campaign`, the function is None.
+        measured by hand, in a `Campaign`, the function is None, and `measured` may give some their possible range,
+        as in {"purity": (0, 100)}.
 
         `uncertain` maps names to distributions of `scipy.stats`, for `Result.tolerance_test`: that of a variable's
         error, or that of the value of another argument, whose median the search uses.
@@ -171,7 +175,9 @@ class Problem:
         name = name or (own_name if own_name.isidentifier() else "Problem")
         settings = {"name": name, "tolerance": tolerance, "noisy": bool(noisy)}
         constants = uncertain_arguments(uncertain or {}, variables, signature)
-        build = partial(function_model, function, variables, aims, constraints, units, constants, **settings)
+        build = partial(
+            function_model, function, variables, aims, constraints, units, constants, measured or {}, **settings
+        )
         layout, model = build()
         problem = cls(model, variables, start=start, own_folder=own_folder)
         problem.constants = constants
@@ -333,7 +339,9 @@ class Problem:
     def varying(self, constants: Sequence[str]) -> "Problem":
         """A copy without bounds, which a workshop does not know, and with these constants as further variables."""
         problem = copy.copy(self)
-        free = [v if v.integer or v.choices else Variable(v.name, unit=v.unit) for v in self.layout.variables]
+        free = [
+            v if v.integer or v.choices else Variable(v.name, unit=v.unit, when=v.when) for v in self.layout.variables
+        ]
         extras = tuple(extra for extra in self.layout.extras if extra.name not in constants)
         problem.layout = replace(self.layout, variables=(*free, *map(Variable, constants)), extras=extras)
         if constants:

@@ -20,8 +20,10 @@ _USE_CSV = "download the CSV instead"
 
 def _rows(frame: "pd.DataFrame") -> list[list[Any]]:
     """The header and the rows as Python values, with None for a missing number."""
+    from pandas import NA
+
     columns = [frame.iloc[:, k].tolist() for k in range(frame.shape[1])]
-    rows = [[None if v != v else v for v in row] for row in zip(*columns, strict=True)]
+    rows = [[None if v is NA or v != v else v for v in row] for row in zip(*columns, strict=True)]
     return [list(map(str, frame.columns)), *rows]
 
 

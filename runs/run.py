@@ -34,7 +34,7 @@ class Run:
         #: What the person has called it, if anything, and what they have decided.
         self.name = ""
         self.decision: dict[str, Any] = {}
-        #: For experiments by hand: a number that grows with each change, and the design of each row.
+        #: For experiments by hand: a number that changes whenever they do, and the design of each row.
         self.revision: int | None = None
         self.design_numbers: list[int] = []
         self.checks = Checks()
@@ -46,6 +46,7 @@ class Run:
                 self.row_numbers = journal.optional("row_numbers", list[int])
                 self.table = journal.optional("table", TableFacts)
                 self.created = journal.heading.created
+                self._problem_changes = journal.problem_changes
             if self.row_numbers is not None and len(self.row_numbers) != len(self.record):
                 raise Damage("it has more or fewer row numbers than rows")
             self._read(journal)
@@ -58,6 +59,8 @@ class Run:
     def _require_the_same(self, journal: Journal) -> None:
         if journal.heading.created != self.created:
             raise InputError("this table has been set up anew in another tab: reload the page")
+        if journal.problem_changes != self._problem_changes:
+            raise InputError("the problem of these experiments has been changed elsewhere: reload the page")
 
     def _read(self, journal: Journal) -> None:
         # A process may finish between our reading its state and our looking for it.

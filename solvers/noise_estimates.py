@@ -103,7 +103,7 @@ def _most_noise(scatter: np.ndarray, points: int) -> float:
 
 
 def _smoothed(record: Evaluations, repeats: _Repeats) -> Estimates:
-    space = Space(record.layout, np.empty((0, len(record.layout.variables))), scale=True)
+    space = Space.of_results(record.layout, np.empty((0, len(record.layout.variables))))
     features, u = space.features(), space.encode(record.x[repeats.rows])
     points, rng = u[repeats.first], np.random.default_rng(0)
     fitted = np.sort(rng.permutation(len(u))[:_FITTED])

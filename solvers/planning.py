@@ -54,19 +54,20 @@ def _plan(solver: Solver, options: Options, first: int, iterations: int = 0) -> 
     )
 
 
+def typed_choices(layout: Layout) -> dict[str, tuple[Any, ...]]:
+    """By variable, its choices where not all are texts, and JSON can hold them."""
+    kinds = {variable: set(map(type, given_choices(variable))) for variable in layout.variables}
+    return {
+        v.name: given_choices(v) for v, own in kinds.items() if own - {str} and own <= {str, int, float, bool, NoneType}
+    }
+
+
 def _journal(record: Evaluations, solver: str, owner: str, **meta: Any) -> Journal:
     journal = Journal.in_memory()
     heading = Heading(record.layout.name, solver, time.time(), owner, this_version())
-    if record.layout.equality_tolerance or record.layout.eased:
+    if record.layout.equality_tolerance or record.layout.eased or record.layout.has_restricted_variables:
         journal.upgrade(NEWEST_FORMAT)
-    typed = {
-        v.name: given_choices(v)
-        for v in record.layout.variables
-        if any(type(each) is not str for each in given_choices(v))
-    }
-    if typed := {
-        name: each for name, each in typed.items() if set(map(type, each)) <= {str, int, float, bool, NoneType}
-    }:
+    if typed := typed_choices(record.layout):
         meta["choices"] = typed
     with journal.transaction():
         journal.put(card=heading, layout=record.layout, notes=record.notes, estimates=record.estimates, **meta)

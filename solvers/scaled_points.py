@@ -46,7 +46,7 @@ class ScaledPoints:
         self._observe(y[:, m:])
         self._x[first:end] = x
         np.multiply(y, self.factor, out=self.values[first:end])
-        self._violation[first:end] = self._violations(y[:, m:])
+        self._violation[first:end] = self._violations(y[:, m:], rows)
         if failed.any():
             self.values[first:end][failed, :m] = self._violation[first:end][failed] = np.inf
         self.rows += rows
@@ -63,12 +63,13 @@ class ScaledPoints:
         self._observe(constraints)
         return constraints * self.c_factor
 
-    def _violations(self, constraints: np.ndarray) -> np.ndarray | float:
-        return (self.tolerances.excess(constraints) * self.c_factor).sum(axis=1) if len(self.c_factor) else 0.0
+    def _violations(self, constraints: np.ndarray, rows: list[int]) -> np.ndarray | float:
+        broken = (self.tolerances.excess(constraints) * self.c_factor).sum(axis=1) if len(self.c_factor) else 0.0
+        return broken + np.isin(rows, list(self.record.outside)) if self.record.outside else broken
 
     def _observe(self, constraints: np.ndarray) -> None:
         if self.tolerances.observe(constraints) and self.rows:
-            again = self._violations(self._outputs[self.rows, len(self.f_factor) :])
+            again = self._violations(self._outputs[self.rows, len(self.f_factor) :], self.rows)
             self.violation[:] = np.where(np.isinf(self.violation), np.inf, again)
 
     def _factors(self, sizes: np.ndarray) -> np.ndarray:

@@ -1,7 +1,8 @@
 """A Gaussian process for one output, on a warped scale.
 
 Its covariance is Matérn 5/2 with a length for each variable, plus a plane, a quadratic, a sum of one function
-for each variable, and noise. Their weights, the lengths and the warp are those of greatest posterior density.
+for each variable, an effect for each value of each choice, and noise.
+Their weights, the lengths and the warp are those of greatest posterior density.
 Equation numbers are those of Rasmussen and Williams, Gaussian Processes for Machine Learning (2006).
 """
 
@@ -19,6 +20,10 @@ _TREND_PRIORS = [(0.0, 1.5), (-1.0, 1.5), (-1.0, 1.5)]
 _NOISE_PRIORS = {False: (-9.0, 3.0), True: (-4.0, 2.0)}
 #: The same for a length. Its mean is for one variable: distances grow with the root of their number.
 _LENGTH_PRIOR = (-1.0, 1.3)
+#: The deviation for a choice's length, which few results cannot tell well.
+_CHOICE_LENGTH_SPREAD = 0.5
+#: The same for the weight of a choice's effects, before it is shared among the variables. These mostly add up.
+_EFFECT_PRIOR = (2.0, 0.6)
 #: A setting stays within so many deviations of its prior's mean, and the noise above a level that rounding allows.
 _REACH, _LEAST_NOISE = 5.0, -14.0
 #: The variance of the constant, which is all but free.
@@ -72,8 +77,11 @@ class GaussianProcess:
         self._owners, self._warps = features.owners, warps
         self._count = count = features.owners.shape[1]
         length = (_LENGTH_PRIOR[0] + np.log(count) / 2, _LENGTH_PRIOR[1])
-        self._mean, self._spread = np.array([length] * count + _TREND_PRIORS + [_NOISE_PRIORS[noisy]]).T
-        #: The logarithms of the lengths, of the trends' weights and of the noise.
+        lengths = [(length[0], _CHOICE_LENGTH_SPREAD) if is_choice else length for is_choice in features.is_choice]
+        self._effect_owners = features.effect_owners
+        effects = [(_EFFECT_PRIOR[0] - np.log(count), _EFFECT_PRIOR[1])] * features.effect_owners.shape[1]
+        self._mean, self._spread = np.array(lengths + effects + _TREND_PRIORS + [_NOISE_PRIORS[noisy]]).T
+        #: The logarithms of the lengths, of the effects' and the trends' weights, and of the noise.
         self._settings = self._mean.copy()
         self._steps, self._signs = np.full(len(self._mean), _FIRST_STEP), np.zeros(len(self._mean))
         self.warp = Warp(0.0)
@@ -115,11 +123,12 @@ class GaussianProcess:
         self._weights = self._root.T @ (self._root @ (warped - self._centre))
 
     def _factorize(self, trends: list[np.ndarray], repeats: np.ndarray | int = 1) -> tuple[np.ndarray, np.ndarray]:
-        *self._trend_weights, noise = np.exp(self._settings[self._count :]).tolist()
+        *self._trend_weights, noise = np.exp(self._settings[-len(trends) - 1 :]).tolist()
+        self._effect_weights = self._effect_owners @ np.exp(self._settings[self._count : -len(trends) - 1])
         self._stretch = self._owners @ (np.sqrt(5) / self.lengths)
         self._places = self._points.places * self._stretch
         decay = np.exp(-(r := _distances(self._places, self._places)))
-        covariance = self._with_trends(_matern(r, decay), trends)
+        covariance = self._with_effects(self._with_trends(_matern(r, decay), trends), self._points)
         covariance.flat[:: len(r) + 1] += noise / repeats
         self._root = _inverse_root(covariance)
         return r, decay
@@ -130,15 +139,22 @@ class GaussianProcess:
             matern += weight * trend
         return matern
 
+    def _with_effects(self, covariance: np.ndarray, points: Points) -> np.ndarray:
+        if len(self._effect_weights):
+            covariance += (points.effects * self._effect_weights) @ self._points.effects.T
+        return covariance
+
     def _gradient(self, trends: list[np.ndarray], r: np.ndarray, decay: np.ndarray) -> np.ndarray:
         """Of the log posterior, by (5.9)."""
         pull = np.outer(self._weights, self._weights / self._variance) - self._root.T @ self._root
         by_trends = [weight * np.vdot(pull, trend) for weight, trend in zip(self._trend_weights, trends, strict=True)]
         by_noise = np.exp(self._settings[-1]) * pull.trace()
+        effects = self._points.effects
+        by_effects = (((pull @ effects) * effects).sum(axis=0) * self._effect_weights) @ self._effect_owners
         pull *= (1 + r) * decay
         places = self._places
         by_columns = 2 / 3 * (pull.sum(axis=1) @ places**2 - ((pull @ places) * places).sum(axis=0))
-        likelihood = np.concatenate([by_columns @ self._owners, by_trends, [by_noise]]) / 2
+        likelihood = np.concatenate([by_columns @ self._owners, by_effects, by_trends, [by_noise]]) / 2
         return likelihood - (self._settings - self._mean) / self._spread**2
 
     def _climb(self, gradient: np.ndarray) -> None:
@@ -153,7 +169,7 @@ class GaussianProcess:
 
     def _against_data(self, points: Points, trends: list[np.ndarray] | None = None) -> np.ndarray:
         r = _distances(points.places * self._stretch, self._places)
-        return self._with_trends(_matern(r, np.exp(-r)), trends or self.trends_at(points))
+        return self._with_effects(self._with_trends(_matern(r, np.exp(-r)), trends or self.trends_at(points)), points)
 
     def trends_at(self, points: Points) -> list[np.ndarray]:
         """These are the same for all processes with the same data."""
@@ -161,7 +177,8 @@ class GaussianProcess:
 
     def _prior(self, points: Points) -> np.ndarray:
         plane = (points.places**2).sum(axis=1) * (12 / self._count)
-        return self._with_trends(np.ones(len(plane)), [plane, plane**2, (points.waves**2).sum(axis=1) / self._count])
+        own = 1 + points.effects**2 @ self._effect_weights
+        return self._with_trends(own, [plane, plane**2, (points.waves**2).sum(axis=1) / self._count])
 
     def predict(self, points: Points, trends: list[np.ndarray] | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The mean and the standard deviation of the value without noise, on the warped scale: (2.25) and (2.26)."""

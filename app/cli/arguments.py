@@ -20,9 +20,24 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_COMMANDS = ("open", "check", "run", "resume", "ask", "tell", "explain", "export", "front", "compare", "list")
+_COMMANDS = (
+    "open",
+    "check",
+    "run",
+    "resume",
+    "ask",
+    "tell",
+    "history",
+    "undo",
+    "explain",
+    "export",
+    "front",
+    "compare",
+    "list",
+)
 
 ProblemName = Annotated[str, Argument(help="A library name, a TOML file, or a Python file that defines `problem`.")]
+CampaignName = Annotated[Path, Argument(help="The run file that `ask` keeps, or an id from `list runs`.")]
 Variables = Annotated[int | None, Option("--n", help="The number of variables of a library problem.")]
 Objectives = Annotated[int | None, Option("--m", help="The number of objectives of a library problem.")]
 Timeout = Annotated[float | None, Option(metavar="S", help="A time limit for one evaluation.")]
@@ -153,22 +168,74 @@ def ask(
         Path | None, Option(metavar="RUN_FILE", help="Keep the experiments here instead of in your data folder.")
     ] = None,
     seed: Annotated[int | None, Option(metavar="N", help="By default the run file's own, or 1.")] = None,
+    fixed: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=VALUE", help="A setting that is given for this batch. Repeat a name for the values at hand."
+        ),
+    ] = None,
+    same: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A variable with one value for the batch, which is chosen for you."),
+    ] = None,
+    among: Annotated[
+        str | None,
+        Option(metavar="TABLE", help="Only rows of this table. With none, a list that was handed in is ignored."),
+    ] = None,
+    aim: Annotated[
+        list[str] | None, Option(metavar="LIMIT", help='Concentrate within a limit on an objective, as in "cost <= 5".')
+    ] = None,
+    so_far: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=VALUE", help="What a variable that is new in the problem has been until now."),
+    ] = None,
 ) -> None:
-    """Print the next designs to try by hand, as a CSV sheet to fill in."""
-    from .experiments import ask_for_designs
+    """Print the next designs to try by hand, as a CSV sheet to fill in.
 
-    ask_for_designs(source, count, save, seed)
+    With an edited problem and the --save of experiments under way, these go on with it, and keep their results.
+    """
+    from ...solvers.campaigns.wishes import BatchRequest
+    from .experiments import ask_for_designs, values_by_name
+
+    shared = [name for names in same or () for name in names.split(",")]
+    request = BatchRequest(count, values_by_name(fixed or [], "--fixed"), shared, among, aim)
+    ask_for_designs(source, request, save, seed, so_far or [])
 
 
 @app.command()
 def tell(
-    run_file: Annotated[Path, Argument(help="The run file that `ask` keeps, or an id from `list runs`.")],
-    table: Annotated[Path, Argument(help="Results as CSV or Excel. A cell may be blank, or say failed or dropped.")],
+    run_file: CampaignName,
+    table: Annotated[
+        Path,
+        Argument(help="Results as CSV, Excel or other experiments' run file. A cell may be blank, failed or dropped."),
+    ],
+    corrections: Annotated[
+        bool, Option("--corrections", help="Rows that may be repeats or corrections are corrections.")
+    ] = False,
 ) -> None:
     """Hand in the results of experiments, and print the front so far as CSV."""
     from .experiments import tell_results
 
-    tell_results(run_file, table)
+    tell_results(run_file, table, corrections)
+
+
+@app.command()
+def history(run_file: CampaignName) -> None:
+    """Print every change of experiments by hand, as CSV."""
+    from .experiments import print_history
+
+    print_history(run_file)
+
+
+@app.command()
+def undo(
+    run_file: CampaignName,
+    change: Annotated[int | None, Argument(help="Its number in `history`; by default the latest.")] = None,
+) -> None:
+    """Take back a hand-in or an edit of experiments by hand."""
+    from .experiments import undo_change
+
+    undo_change(run_file, change)
 
 
 @app.command()

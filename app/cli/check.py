@@ -8,13 +8,13 @@ import numpy as np
 
 from ...problems import InputError, Problem
 from ...problems.errors import EvaluationError, Failure, listed, unknown
-from ...problems.layout import Layout, Output, Variable
+from ...problems.layout import Layout, Output
 from ...problems.models.formula_model import FormulaModel
 from ...problems.models.output_matching import matched
 from ...problems.models.program.command import Command, Transcript
-from ...problems.models.program.inputs import exact_text
+from ...problems.models.program.inputs import exact_settings
 from ...problems.models.returned_values import Values
-from ...problems.name_matching import choice_position
+from ...problems.name_matching import setting_from
 from ...problems.sentinels import is_huge_and_round
 from ...problems.tolerances import Tolerances
 from ...solvers.engine.model_call import attempt
@@ -24,7 +24,6 @@ from ...solvers.space import Space
 from .terminal import harmless, warn
 
 _LOG_LINES = 30
-_TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 
 
 def check_problem(problem: Problem, assignments: list[str], timeout: float | None) -> None:
@@ -37,7 +36,7 @@ def check_problem(problem: Problem, assignments: list[str], timeout: float | Non
     origin = "start point" if len(problem.start) else "middle"
     _section(
         f"{problem.name}, at {'the values given, and else ' if assignments else ''}the {origin}",
-        (f"{v.name} = {exact_text(v, value)} {v.unit}" for v, value in zip(problem.layout.variables, x, strict=True)),
+        (f"{v.name} = {text} {v.unit}" for v, text in exact_settings(problem.layout.variables, x).items()),
     )
     values = _evaluate(problem, x, timeout)
     try:
@@ -80,29 +79,8 @@ def _point(problem: Problem, assignments: list[str]) -> np.ndarray:
             raise InputError(f"write a value as NAME=VALUE, such as {names[0]}={x[0]:g}, not as '{assignment}'")
         if name not in names:
             raise InputError(unknown("variable", name, names))
-        x[names.index(name)] = _value(problem.layout.variables[names.index(name)], text)
+        x[names.index(name)] = setting_from(problem.layout.variables[names.index(name)], text)
     return x
-
-
-def _value(variable: Variable, text: str) -> float:
-    if variable.choices:
-        if (position := choice_position(variable, text)) is None:
-            raise InputError(unknown(f"choice of {variable.name}", text, variable.choices))
-        return position
-    try:
-        value = _TRUTHS[text.lower()] if variable.boolean and text.lower() in _TRUTHS else float(text)
-    except ValueError:
-        raise InputError(
-            f"'{variable.name}' takes {'yes or no' if variable.boolean else 'a number'}, not '{text}'"
-        ) from None
-    if not (np.isfinite(value) and variable.lower <= value <= variable.upper):
-        raise InputError(f"{variable.name} = {text} is outside its bounds, {variable.lower:g} to {variable.upper:g}")
-    if variable.values and value not in variable.values:
-        nearest = min(variable.values, key=lambda allowed: abs(allowed - value))
-        raise InputError(f"'{variable.name}' cannot be {text}: its nearest value is {exact_text(variable, nearest)}")
-    if variable.integer and not value.is_integer():
-        raise InputError(f"'{variable.name}' takes a whole number, not {text}")
-    return value
 
 
 def _evaluate(problem: Problem, x: np.ndarray, timeout: float | None) -> Values:

@@ -68,5 +68,6 @@ def _role(column: Column) -> str:
 def _cells(column: Column, record: Evaluations, rows: np.ndarray) -> Any:
     values = column.values(record, rows)
     if column.choices:
-        return np.array(column.choices, dtype=object)[values.astype(int)]
+        words = [*column.choices[:-1], ""] if column.is_conditional else column.choices
+        return np.array(words, dtype=object)[values.astype(int)]
     return [column.text(value) if np.isfinite(value) else "" for value in values] if column.scale else values + 0.0

@@ -1,6 +1,7 @@
 """A problem as a person reads it: sizes, typeset formulas and bounds."""
 
 from itertools import groupby
+from typing import Any
 
 from markupsafe import Markup
 
@@ -18,6 +19,11 @@ Line = tuple[str, str, str]
 
 
 def _range(variable: Variable) -> str:
+    retired = f" (retired: {listed(variable.retired)})" if variable.retired else ""
+    return _values(variable) + retired + (f", only when {variable.when}" if variable.when else "")
+
+
+def _values(variable: Variable) -> str:
     if variable.boolean:
         return "yes (1) or no (0)"
     if variable.step:
@@ -58,6 +64,11 @@ def _constraints(problem: Problem) -> list[Line]:
     return [_line(f"{name}:", entry) for name, entry in entries[:_MOST_LINES]]
 
 
+def _measured_in_words(entry: dict[str, Any]) -> str:
+    ends = [f"{words} {number(entry[key])}" for key, words in (("min", "at least"), ("max", "at most")) if key in entry]
+    return " ".join([", ".join(ends), f"[{entry['unit']}]" if entry.get("unit") else ""]).strip()
+
+
 def title_of(problem: Problem) -> str:
     return titled(problem.name) if problem.origin and problem.origin.library else problem.name
 
@@ -83,7 +94,7 @@ def problem_html(problem: Problem) -> Markup:
         "Constraints": _constraints(problem),
         "Variables": _bounds(problem)[:_MOST_LINES],
         "Measured by hand": [
-            (name, "", f"[{entry['unit']}]" if entry.get("unit") else "")
+            (name, "", _measured_in_words(entry))
             for name, entry in list(spec.get("measured", {}).items())[:_MOST_LINES]
         ],
         "Where": [_line("", entry, name) for name, entry in list(spec.get("definitions", {}).items())[:_MOST_LINES]],

@@ -31,7 +31,8 @@ def column(position: int) -> Term:
 
 
 def lookup(position: int, table: np.ndarray) -> Term:
-    """The property of whichever choice an input column holds."""
+    """The property of whichever choice an input column holds. It is 0 for a variable that does not apply."""
+    table = np.append(table, 0)
     return lambda known: table[np.real(known[""][:, position : position + 1]).round().astype(int)]
 
 

@@ -105,6 +105,8 @@ def _power(base: Span, exponent: Span) -> Span:
 def _of_function(name: str, arguments: list[Span]) -> Span:
     first = arguments[0]
     joined = _union(arguments)
+    if name == "sqrt":
+        first = first._replace(low=max(first.low, 0))
     if name in _RISING or name in _ROUNDING:
         return _span(FUNCTIONS[name][0](np.array(first[:2], float)), _ONE if name in _ROUNDING else None)
     match name:

@@ -6,7 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..conditional import as_formulas_see
 from ..formulas.compiler import Term, as_function
+from ..layout import Variable
 from .measured import Measured, Measurement, OutputSource
 from .model import Model, complex_step
 from .program.command import Command
@@ -17,9 +19,15 @@ _CHUNK = 2_000_000
 
 
 class CompiledFormulas:
-    """Definitions in the order of their need, then outputs, each with its number of columns."""
+    """Definitions in the order of their need, then outputs, each with its number of columns.
 
-    def __init__(self, definitions: dict[str, Term], outputs: list[tuple[int, Term]], terms: int) -> None:
+    The `variables` are needed only if some do not always apply.
+    """
+
+    def __init__(
+        self, definitions: dict[str, Term], outputs: list[tuple[int, Term]], terms: int, variables: Sequence[Variable]
+    ) -> None:
+        self._variables = variables
         self._definitions = definitions
         self._width = 0
         self._outputs = []
@@ -31,7 +39,7 @@ class CompiledFormulas:
     def __call__(self, inputs: np.ndarray) -> np.ndarray:
         if len(inputs) > self._rows:
             return np.vstack([self(inputs[k : k + self._rows]) for k in range(0, len(inputs), self._rows)])
-        known = {"": inputs}
+        known = {"": as_formulas_see(self._variables, inputs) if self._variables else inputs}
         result = np.empty((len(inputs), self._width), dtype=inputs.dtype)
         with np.errstate(all="ignore"):
             for name, function in self._definitions.items():
@@ -76,6 +84,8 @@ class FormulaModel(Model):
         self.screens = len(self.costly_constraints) < sum(sizes[1:])
         #: The choices whose names are numbers that a formula or the program computes with.
         self.numbered_choices: list[str] = []
+        #: With a source: the least and the most that each of its values can be.
+        self.measured_bounds: dict[str, tuple[float, float]] = {}
         if command := self.command:
             self.runs_a_program = True
             self.program_folder = str(command.folder)

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from ..attachments import attachments_among
+from ..conditional import arguments
 from ..errors import EvaluationError, FieldError, InputError, listed, unknown
 from ..formulas.grammar import is_name, names_in, parse, parse_mended, parts_of
 from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
-from ..layout import Layout, Variable, argument
+from ..layout import Layout, Variable
 from ..name_matching import entries_of, find
 from ..specs.builder import Builder
 from .formula_model import FormulaModel
@@ -61,7 +62,7 @@ class NamedFunction:
         self._reserved = reserved
 
     def run(self, x: np.ndarray) -> Measurement:
-        returned = self.function(**{v.name: argument(v, value) for v, value in zip(self._variables, x, strict=True)})
+        returned = self.function(**arguments(self._variables, x))
         if (entries := entries_of(returned)) is None:
             if returned is None or (isinstance(returned, float) and not math.isfinite(returned)):
                 raise EvaluationError(f"the function returned {returned}")
@@ -139,6 +140,7 @@ def function_model(
     constraints: Formulas,
     units: Mapping[str, str],
     constants: Mapping[str, float],
+    measured: Mapping[str, Any],
     varying: Sequence[str] = (),
     **settings: Any,
 ) -> tuple[Layout, FormulaModel]:
@@ -173,6 +175,7 @@ def function_model(
             if part.kind == "index" or (of_one_name and part.text in REDUCTIONS):
                 raise InputError(f"in '{text:.80}', {_ONE_NUMBER}")
         choices = {choice for variable in variables for choice in variable.choices}
+        choices |= {f"{variable.name}.{key}" for variable in variables for key in variable.properties or ()}
         labels.update(
             {name: name for name in sorted(used.difference(names, constants, CONSTANTS, SPARE_CONSTANTS, choices))}
         )
@@ -200,6 +203,8 @@ def function_model(
         spec["constraints"][name or f"g{k}"] = {"formula": text, "unit": units.get(name or "", unit)}
     if (count := sum(len(spec[section]) for section in aims)) < 2:
         raise InputError(f"name at least two results under minimize= and maximize=, and not {count}")
+    if measured:
+        spec["measured"] = _bounds_by_key(measured, labels)
     if function is None:
         source = Measured(labels, units)
     else:
@@ -208,9 +213,25 @@ def function_model(
         builder = Builder(spec, given=(variables, source), varying=varying)
     except FieldError as error:
         entry = spec.get(error.section, {}).get(error.key)
+        if error.section in ("variables", "measured"):
+            raise
         raise InputError(f"in '{entry['formula']:.80}', {error.reason}" if entry else error.reason) from None
     builder.model.formulas = spec
     return builder.layout, builder.model
+
+
+def _bounds_by_key(measured: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, dict[str, float]]:
+    """As the [measured] section of a problem file has them."""
+    keys = {label: key for key, label in labels.items()}
+    entries = {}
+    for label, ends in measured.items():
+        if label not in keys:
+            raise InputError(unknown("measured value", label, keys))
+        if np.shape(ends) != (2,) or not all(isinstance(end, Real | None) for end in ends):
+            raise InputError(f"the bounds of '{label}' must be a pair (lower, upper), with None for no bound")
+        pairs = zip(("min", "max"), ends, strict=True)
+        entries[keys[label]] = {key: float(end) for key, end in pairs if end is not None and math.isfinite(end)}
+    return entries
 
 
 def _is_simple(text: str) -> bool:

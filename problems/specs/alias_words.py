@@ -54,6 +54,8 @@ VARIABLE_WORDS = _by_spelling(
     choices="choice options categories levels",
     size="length count dim n",
     start="initial init initial_value default guess x0 value",
+    when="if only_if only_when condition active_if active_when applies_if",
+    retired="",
 )
 UNCERTAIN_WORDS = _by_spelling(
     note=_EVERYWHERE["note"],
@@ -69,7 +71,7 @@ TASK_WORDS = _by_spelling(
     hint="",
     done="success feedback",
 )
-MEASURED_WORDS = _by_spelling(**_EVERYWHERE)
+MEASURED_WORDS = _by_spelling(**_EVERYWHERE, **_LIMITS)
 DEFINITION_WORDS = _by_spelling(**_EVERYWHERE, formula=f"{_FORMULA} values", show="")
 OBJECTIVE_WORDS = _by_spelling(**_EVERYWHERE, formula=_FORMULA, goal="sense direction type kind", show="") | {
     word: goal for word, goal in GOAL_WORDS.items() if word.endswith(("ize", "ise"))

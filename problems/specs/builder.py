@@ -4,12 +4,15 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from .. import definition_warnings, limits
+from ..conditional import applies, as_formulas_see, conditions_of
 from ..errors import FieldError
 from ..formulas.compiler import column
-from ..formulas.grammar import is_name
+from ..formulas.grammar import is_name, parse
 from ..formulas.namespace import stems
-from ..layout import Layout, Output, Variable
+from ..layout import Layout, Output, Variable, sample_of
 from ..models.formula_model import CompiledFormulas, FormulaModel
 from ..models.measured import Measured, OutputSource
 from ..models.program.command import Command
@@ -17,12 +20,15 @@ from ..models.program.inputs import Inputs
 from ..name_matching import numbers_of
 from ..uncertainty import Scatter, fitted_scatter
 from .bounds import Bounds
-from .entries import Spec, constants_of, objective_entries
+from .entries import Spec, bounds_of, constants_of, formula_of, objective_entries
 from .mistakes import MistakeList
 from .outputs import Columns, OutputCompiler
 from .scope import Scope
 from .tasks import read_exercise
 from .variables import read_variable, start_point
+
+#: So many points show whether a formula depends on a variable.
+_SAMPLE = 100
 
 
 class Builder:
@@ -49,10 +55,13 @@ class Builder:
         self._objectives = objective_entries(spec)
         self._variables: list[Variable] = []
         self._bound_constraints: dict[tuple[str, str], str] = {}
+        self._measured_bounds: dict[str, tuple[float, float]] = {}
         self.start: list[float] | None = None
         self._compiler.promise(spec.get("definitions", {}), lost)
         self._source = self._take_variables(*given) if given else self._read_variables(folder)
         self._measured = self._source.outputs if self._source else []
+        if not (lost or self._mistakes.errors):
+            self._check_conditions()
         self._read_definitions()
         reader = OutputCompiler(spec, self._scope, self._variables, self._measured)
         objectives = [columns for entry in self._objectives for columns in reader.objective(*entry)]
@@ -65,6 +74,7 @@ class Builder:
         self._mistakes.raise_any()
         self._assemble(objectives)
         self.notices = self._remarks(self._all_names_in(objectives + stated))
+        self.notices += definition_warnings.on_absent_variables(self._counted_as_zero(objectives + stated))
 
     def _take_variables(self, variables: Sequence[Variable], source: OutputSource) -> OutputSource:
         self._variables = list(variables)
@@ -105,6 +115,13 @@ class Builder:
                 return Command(command, folder, Inputs(self._variables, lists, sent, self._varying))
         return None
 
+    def _check_conditions(self) -> None:
+        try:
+            conditions_of(self._variables)
+        except FieldError as error:
+            entries = self._spec.get("variables", [error.key])
+            self._mistakes.add(error.changed(key=next(stem for stem in stems(error.key) if stem in entries)))
+
     def _read_definitions(self) -> None:
         """Compile the definitions, and the objectives so that formulas can use them too."""
         self._scope.measured.update(self._measured)
@@ -112,7 +129,8 @@ class Builder:
             self._scope.declare(name, column(position))
         for position, name in enumerate(self._measured, len(self._variables) + len(self._varying)):
             with self._mistakes.entry(*(("measured", name) if "measured" in self._spec else ("command",))):
-                self._scope.declare(name, column(position))
+                self._measured_bounds[name] = bounds_of(self._spec.get("measured", {}).get(name, {}))
+                self._scope.declare(name, column(position), [Variable(name, *self._measured_bounds[name])])
         definitions = {
             name: each for name, each in self._spec.get("definitions", {}).items() if name not in self._varying
         }
@@ -160,6 +178,10 @@ class Builder:
                 for output in each.outputs
             ]
         f = tuple(output for each in objectives for output in each.outputs)
+        # A variable that does not apply counts as 0, which its span does not allow for.
+        if source and not self._all_names_in(objectives) & {each.name for each in self._variables if each.when}:
+            spans = [self._compiler.spans.of(parse(formula_of(entry)[0])) for *_, entry in self._objectives]
+            f = tuple(output.between(span.low, span.high) for output, span in zip(f, spans, strict=True))
         g = tuple(output for each in self.constraints if not each.equality for output in each.outputs)
         h = tuple(output for each in self.constraints if each.equality for output in each.outputs)
         # Without a program or a case, no formula can return a sentinel for a failure.
@@ -172,6 +194,7 @@ class Builder:
         uses = [names for names, each in zip(measured, entries, strict=True) for _ in each.outputs]
         programs = self.program(entries + extras), self.program(self.constraints)
         self.model = FormulaModel(*programs, self.layout.sizes, source, uses, [o.name for o in self.layout.extras])
+        self.model.measured_bounds = self._measured_bounds
         used = self._all_names_in(entries)
         gets_numbers = isinstance(source, Command) and source.convention == "nomad"
         as_numbers = [variable for variable in self._variables if variable.name in used or gets_numbers]
@@ -194,6 +217,21 @@ class Builder:
             notices += definition_warnings.on_unused_variables(unused)
         return notices
 
+    def _counted_as_zero(self, entries: list[Columns]) -> dict[str, Variable]:
+        """By the name of an output: a variable that its formula takes into account even where that does not apply."""
+        found = {}
+        for k in conditions_of(self._variables):
+            for each in [each for each in entries if self._variables[k].name in self._all_names_in([each])]:
+                x = sample_of(self._variables, _SAMPLE)
+                x = x[~applies(self._variables, x)[:, k]]
+                inputs = np.hstack([x, np.ones((len(x), len(self._varying) + len(self._measured)))])
+                seen = as_formulas_see(self._variables, inputs)
+                unmasked = np.where(np.arange(seen.shape[1]) == k, inputs, seen)
+                compute = self.program([each], masks=False)
+                if not self._variables[k].choices and not np.allclose(compute(seen), compute(unmasked), equal_nan=True):
+                    found[each.outputs[0].title] = self._variables[k]
+        return found
+
     def _shown(self) -> dict[str, str]:
         """The unit of each definition that asks to be shown."""
         tables = {name: each for name, each in self._spec.get("definitions", {}).items() if isinstance(each, dict)}
@@ -205,14 +243,19 @@ class Builder:
         units = {each.quantity: each.unit for each in layout.all_constraints}
         kept = {name: self._unit_of(name) or units.get(name, "") for name in self._measured} | self._shown()
         names = [name for name in kept if name not in taken]
-        return [Columns([Output(name, kept[name])], self._compiler.names[name], {name}) for name in names]
+        outputs = [
+            Output(name, kept[name]).between(*self._measured_bounds.get(name, (-np.inf, np.inf))) for name in names
+        ]
+        return [Columns([output], self._compiler.names[output.name], {output.name}) for output in outputs]
 
     def _all_names_in(self, entries: Iterable[Columns]) -> set[str]:
         """The names that these entries use, directly or through definitions."""
         return self._scope.closure(name for each in entries for name in each.names)
 
-    def program(self, entries: list[Columns]) -> CompiledFormulas:
-        """What computes these entries, with only the definitions that they need."""
+    def program(self, entries: list[Columns], masks: bool = True) -> CompiledFormulas:
+        """What computes these entries, with only the definitions that they need. It `masks` what does not apply."""
         needed = self._all_names_in(entries)
         steps = {name: term for name, term in self._scope.definitions.items() if name in needed}
-        return CompiledFormulas(steps, [(len(each.outputs), each.term) for each in entries], int(self._compiler.terms))
+        outputs = [(len(each.outputs), each.term) for each in entries]
+        conditional = self._variables if masks and conditions_of(self._variables) else ()
+        return CompiledFormulas(steps, outputs, int(self._compiler.terms), conditional)

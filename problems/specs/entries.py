@@ -36,6 +36,16 @@ def formula_of(entry: Any) -> tuple[str, str]:
     return str(text), str(table.get("unit", ""))
 
 
+def bounds_of(entry: Any) -> tuple[float, float]:
+    """The least and the most that a measured value can be."""
+    ends = {"min": -math.inf, "max": math.inf} | entry
+    for key in [key for key in ("min", "max") if not is_number(ends[key]) or ends[key] != ends[key]]:
+        raise FieldError(f"'{key}' must be a number, not {ends[key]!r:.40}", field=key)
+    if ends["min"] >= ends["max"]:
+        raise FieldError("'min' must be below 'max'", field="min")
+    return ends["min"] if ends["min"] > -1e308 else -math.inf, ends["max"] if ends["max"] < 1e308 else math.inf
+
+
 def objective_entries(spec: Spec) -> list[tuple[str, str, Any]]:
     """The goal, name and entry of each objective, in the order of the file."""
     if "objectives" in spec:

@@ -94,13 +94,15 @@ def _with_bounds_apart(entry: dict[str, Any]) -> dict[str, Any]:
     return {"min": pair[0], "max": pair[1]} | {key: value for key, value in entry.items() if key != "bounds"}
 
 
-def respelled_measured(name: str, entry: Any) -> dict[str, str]:
+def respelled_measured(name: str, entry: Any) -> dict[str, Any]:
     """A text is its unit, unless it is the name itself, as in a list of names."""
     if isinstance(entry, str):
         entry = {"unit": entry} if entry not in ("", name) else {}
     if not isinstance(entry, dict) or not isinstance(entry.get("unit", ""), str):
-        raise FieldError(f'a measured value has only a unit, as in {name} = {{ unit = "%" }}, or {name} = {{}}')
-    return entry
+        raise FieldError(
+            f'write a measured value as in {name} = {{ unit = "%", min = 0, max = 100 }}, or {name} = {{}}'
+        )
+    return _with_bounds_apart(entry)
 
 
 def _reads(text: str, *, mended: bool = False) -> bool:

@@ -72,13 +72,14 @@ class Scope:
         self.compiler.variables[variable.name] = variable
         if variable.choices:
             self.compiler.choices[variable.name] = Choice(position, variable)
+        for key, values in (variable.properties or {}).items():
+            if is_name(key):
+                self.declare(f"{variable.name}.{key}", lookup(position, np.array(values)), values)
 
     def declare_entry(self, name: str, read: VariableEntry, first: int) -> None:
         """An entry of [variables], whose columns begin at `first`."""
         if read.variables[0].name != name:
             self.declare(name, Vector(first, len(read.variables)), read.variables)
-        for key, values in read.properties.items():
-            self.declare(f"{name}.{key}", lookup(first, values), values.tolist())
         for position, variable in enumerate(read.variables, first):
             self.declare_variable(variable, position)
 

@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import limits
 from ..errors import FieldError, InputError, unknown
-from ..formulas.grammar import DECIMAL_COMMA
+from ..formulas.grammar import DECIMAL_COMMA, is_name
 from ..layout import Variable
 from ..name_matching import choice_position, numbers_of
 from .entries import is_number
@@ -17,8 +18,6 @@ from .entries import is_number
 class VariableEntry(NamedTuple):
     variables: list[Variable]
     starts: list[float | None]
-    #: For a named choice: each property's value for each choice.
-    properties: dict[str, np.ndarray]
 
 
 def _number(value: Any, what: str) -> float:
@@ -49,24 +48,39 @@ def _choices(name: str, entry: dict[str, Any], keep_names: bool) -> VariableEntr
     for key in dict.fromkeys(key for row in choices.values() for key in row):
         for choice in [choice for choice, row in choices.items() if key not in row]:
             raise FieldError(f"the choice '{choice}' has no '{key}'", field="values")
-        properties[key] = np.array([_number(row[key], f"'{key}'") for row in choices.values()])
-    variable = Variable(name, choices=tuple(choices))
+        if not is_name(key):
+            raise FieldError(f"'{key}' cannot be a name: use letters, digits and _", field="values")
+        properties[key] = tuple(_number(row[key], f"'{key}'") for row in choices.values())
+    retired = entry.get("retired", [])
+    if not isinstance(retired, list | str):
+        raise FieldError("'retired' must be a list of choices", field="retired")
+    try:
+        variable = Variable(name, choices=tuple(choices), when=entry.get("when"), properties=properties or None)
+        variable = replace(variable, retired=retired)
+    except InputError as error:
+        raise FieldError(str(error), field="retired") from None
     start = choice_position(variable, entry["start"]) if "start" in entry else None
     if "start" in entry and start is None:
         raise FieldError(unknown("choice", entry["start"], variable.choices), field="start")
     numbers = numbers_of(variable)
     spelled_as_digits = all(re.search(r"\d", choice) for choice in variable.choices)
-    if numbers and spelled_as_digits and not (properties or keep_names):
+    if numbers and spelled_as_digits and not (properties or keep_names or retired):
         whole = all(number.is_integer() for number in numbers)
-        variable = Variable(name, unit=str(entry.get("unit", "")), integer=whole, values=tuple(numbers))
-        return VariableEntry([variable], [None if start is None else numbers[start]], {})
-    return VariableEntry([variable], [start], properties)
+        variable = Variable(
+            name, unit=str(entry.get("unit", "")), integer=whole, values=tuple(numbers), when=variable.when
+        )
+        return VariableEntry([variable], [None if start is None else numbers[start]])
+    return VariableEntry([variable], [start])
 
 
 def _check_keys(entry: dict[str, Any]) -> None:
     for key in ("integer", "boolean", "log"):
         if not isinstance(entry.get(key, False), bool):
             raise FieldError(f"'{key}' must be true or false, without quotes")
+    if not isinstance(entry.get("when", ""), str):
+        raise FieldError("'when' must be a condition in quotes, such as \"kernel == 'rbf'\"", field="when")
+    if "retired" in entry and "choices" not in entry:
+        raise FieldError("'retired' goes with 'choices' only: take a number out of its values or bounds instead")
     kinds = [key for key in ("choices", "values") if key in entry]
     if "step" in entry and (kinds or entry.get("boolean")):
         raise FieldError("'step' goes with 'min' and 'max' only", field="step")
@@ -77,6 +91,7 @@ def _check_keys(entry: dict[str, Any]) -> None:
 def _elements(names: list[str], entry: dict[str, Any]) -> list[Variable]:
     options: dict[str, Any] = {key: entry.get(key, False) for key in ("integer", "boolean", "log")}
     options["unit"] = str(entry.get("unit", ""))
+    options["when"] = entry.get("when")
     if "values" in entry:
         if not isinstance(entry["values"], list) or not entry["values"]:
             raise FieldError("'values' must be a list of numbers, such as [8, 10, 12]")
@@ -118,11 +133,11 @@ def read_variable(name: str, entry: Any, keep_names: bool) -> VariableEntry:
     limits.check(min(size, 1e18), limits.VARIABLES, "variables")
     variables = _elements([f"{name}{k + 1}" for k in range(size)] if "size" in entry else [name], entry)
     if "start" not in entry:
-        return VariableEntry(variables, [None] * size, {})
+        return VariableEntry(variables, [None] * size)
     starts = _per_element(entry, "start", size)
     if not all(v.lower <= start <= v.upper for v, start in zip(variables, starts, strict=True)):
         raise FieldError("the start value is outside the bounds", field="start")
-    return VariableEntry(variables, [*starts], {})
+    return VariableEntry(variables, [*starts])
 
 
 def start_point(variables: Sequence[Variable], starts: Sequence[float | None]) -> list[float] | None:

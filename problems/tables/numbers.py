@@ -37,7 +37,7 @@ class Word(Enum):
     """What a cell may say in place of a value, with the ways to say it."""
 
     BLANK = ("", "-", "--", "–", "—", "?")
-    PENDING = ("pending", "tbd", "todo", "waiting", "running")
+    PENDING = ("pending", "tbd", "todo", "waiting", "running", "not measured", "unmeasured")
     FAILED = ("failed", "fail", "failure", "error", "broken", "broke", "crashed", "nan")
     DROPPED = ("dropped", "drop", "skip", "skipped", "cancelled", "canceled")
     #: It says that there is no value, but not whether one will come.

@@ -9,7 +9,7 @@ from ...analysis.linear_algebra import one_thread, squared_distances
 from ..requests import Steps
 from ..search import Search
 from ..space import keys_of
-from .candidates import Allowed, anywhere, between, near
+from .candidates import Allowed, anywhere, between, near, swaps
 from .hypervolume_improvement import ExpectedGain
 from .surrogates import Prediction, Surrogates
 
@@ -18,6 +18,9 @@ _MOST_DATA = {False: 120, True: 220}
 _FEWEST_PARENTS = 5
 #: How many candidates come from anywhere, from near the best points, and from between them.
 _ANYWHERE, _NEAR, _BETWEEN = 20, 130, 40
+#: With choices, more come from anywhere. In each round so many of the best also have each choice changed, in at most
+#: so many ways.
+_ANYWHERE_AMONG_CHOICES, _SWAPPED, _MOST_SWAPS = 100, 3, 150
 #: Each round of refining tries so many around so many of the best, and so many are kept for the next point.
 _REFINED, _BEST, _KEPT = 70, 5, 60
 #: The shortest and longest step, as shares of the box: from the parents, and then in each round.
@@ -35,6 +38,9 @@ _LEAST_BOX = 0.01
 #: A process hopes too much of far corners. So the logarithm of a candidate's worth falls by this much for each
 #: unit of squared distance from the nearest of so many leaders.
 _CAUTION, _MOST_ANCHORS = 2.0, 30
+#: The effect of a choice is judged from few results, and a process is too sure of it. So its deviations count for
+#: this much more, times the share of the variables that are choices.
+_BOLDNESS = 0.6
 #: So many infeasible points with the same objectives show a fixed penalty, which says nothing of their neighbours.
 _PLATEAU = 3
 #: With noise, a point within this share of the box from one that was tried could not be told from it, so repeats it.
@@ -55,15 +61,22 @@ class Pool(NamedTuple):
 class Acquisition:
     """Chooses points by Gaussian processes. With an `aim`, only gains below its upper corner count."""
 
-    def __init__(self, search: Search, aim: np.ndarray | None = None) -> None:
+    def __init__(self, search: Search, aim: np.ndarray | None = None, allowed: Allowed | None = None) -> None:
         self._search = search
         self._aim = aim
-        self._allowed = Allowed(search)
+        self._boldness = 1 + _BOLDNESS * float((search.space.choices > 0).mean())
+        self._allowed = allowed or Allowed(search)
         self.surrogates = Surrogates(search)
         #: By key, the points that were asked for and have no answer yet.
         self.pending: dict[int, np.ndarray] = {}
         #: By key, the id of each point that was evaluated.
         self.tried: dict[int, int] = {}
+        #: The keys of further points that must not be chosen.
+        self.barred: set[int] = set()
+        #: Points whose expected values stand in for the front while no point is feasible.
+        self.baseline: np.ndarray | None = None
+        #: The sum of what the chosen points were worth.
+        self.worth = 0.0
         self._seen = 0
         self._modelled = search.x[:0]
         self._gain: ExpectedGain | None = None
@@ -110,6 +123,8 @@ class Acquisition:
             closest = good[~feasible][violation[~feasible].argsort(kind="stable")]
             self.leaders = np.append(best, closest[: max(_FEWEST_PARENTS - len(best), 0)])
             self._gain = self._measure(f[feasible], f) if feasible.any() else None
+            if self._gain is None and self.baseline is not None:
+                self._gain = self._measure(self.surrogates.values(self.surrogates.predict(self.baseline).means), f)
             for point in self.pending.values():
                 self._expect(point)
 
@@ -134,7 +149,7 @@ class Acquisition:
     def _score(self, prediction: Prediction) -> np.ndarray:
         if self._gain is None:
             return prediction.log_chance
-        gain = self._gain(prediction.means, prediction.deviations)
+        gain = self._gain(prediction.means, self._boldness * prediction.deviations)
         return np.log(gain.astype(float) + 1e-300) + prediction.log_chance
 
     def _remoteness(self, x: np.ndarray) -> np.ndarray:
@@ -153,7 +168,7 @@ class Acquisition:
     def _is_open(self, key: int) -> bool:
         """With noise, a point that has worked may be evaluated again."""
         search = self._search
-        if key in self.pending:
+        if key in self.pending or key in self.barred:
             return False
         return key not in self.tried or (search.abilities.noisy and search.violation[self.tried[key]] < np.inf)
 
@@ -163,10 +178,12 @@ class Acquisition:
         known = np.vstack([self._modelled, *self.pending.values()])
         distances = squared_distances(x / (high - low), known / (high - low))
         is_repeat = distances.min(axis=1, keepdims=True) < _INDISTINCT**2
+        if self._allowed.restriction:
+            is_repeat &= (known[distances.argmin(axis=1)] == x)[:, self._allowed.restriction.held].all(axis=1)[:, None]
         return np.where(is_repeat, known[distances.argmin(axis=1)], x), 1 + (distances < _ONE_PLACE**2).sum(axis=1)
 
     def _with(self, pool: Pool, x: np.ndarray) -> Steps[Pool]:
-        x = self._allowed.moved(x)
+        x = x if x is self._allowed.listed else self._allowed.moved(x)
         x, crowds = self._under_noise(x) if self._search.abilities.noisy else (x, np.ones(len(x)))
         if not (new := list({key: k for k, key in enumerate(keys_of(x)) if self._is_open(key)}.values())):
             return pool
@@ -186,21 +203,29 @@ class Acquisition:
         chosen = []
         parents = self._search.x[self.leaders]
         yield from self._allowed.linearize(parents[search.rng.integers(len(parents))])
-        drawn = anywhere(search, _ANYWHERE)
+        has_choices = search.space.choices.any()
+        drawn = anywhere(search, _ANYWHERE_AMONG_CHOICES if has_choices else _ANYWHERE)
         x = np.vstack([drawn, near(search, parents, _NEAR, *_FIRST_STEPS), between(search, parents, _BETWEEN)])
         rounds = _ROUNDS
+        if self._allowed.listed is not None:
+            x, rounds = self._allowed.listed, ()
         for _ in range(count):
             pool = yield from self._with(Pool(x[:0], np.empty(0)), x)
             for steps in rounds:
                 best = pool.x[:_BEST] if len(pool.x) else parents
-                pool = yield from self._with(pool, near(search, best, _REFINED, *steps))
+                around = near(search, best, _REFINED, *steps)
+                if has_choices:
+                    around = np.vstack([around, swaps(search, best[:_SWAPPED], _MOST_SWAPS)])
+                pool = yield from self._with(pool, around)
             if not len(pool.x):
                 break
             chosen.append(pool.x[0])
+            self.worth += float(np.exp(pool.scores[0]))
             self.pending[keys_of(pool.x[:1])[0]] = pool.x[0]
             if len(chosen) < count:
                 with one_thread():
                     self._expect(pool.x[0])
-                x = np.vstack([pool.x, near(search, parents, _KEPT, *_FIRST_STEPS)])
-                rounds = _ROUNDS[-1:]
+                if rounds:
+                    x = np.vstack([pool.x, near(search, parents, _KEPT, *_FIRST_STEPS)])
+                    rounds = _ROUNDS[-1:]
         return np.reshape(chosen, (-1, search.n))

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..requests import Steps
 from ..search import Search
+from .restriction import Restriction
 
 #: How far beyond a bound a random value may fall, to be put on it. Many best designs lie on a bound.
 _OVERHANG = 0.1
@@ -14,9 +15,10 @@ _MOST_ROUNDINGS = 12
 _DIFFERENCE = 1e-6
 
 
-def anywhere(search: Search, count: int) -> np.ndarray:
+def anywhere(search: Search, count: int, evenly: bool = False) -> np.ndarray:
+    """Random points. Unless they are drawn `evenly`, many have a value on a bound."""
     space, (low, high) = search.space, search.space.box
-    overhang = np.where(space.discrete, space.grain / 2, _OVERHANG * (high - low))
+    overhang = np.where(space.discrete, space.grain / 2, 0 if evenly else _OVERHANG * (high - low))
     return space.snap(search.rng.uniform(low - overhang, high + overhang, (count, search.n)))
 
 
@@ -38,6 +40,17 @@ def near(search: Search, parents: np.ndarray, count: int, shortest: float, longe
     return space.snap(x + moving * steps)
 
 
+def swaps(search: Search, parents: np.ndarray, most: int) -> np.ndarray:
+    """The parents with one choice changed, in every possible way or in so many random ones."""
+    space, rows = search.space, [parents[:0]]
+    for k in np.flatnonzero(space.choices).tolist():
+        changed = np.repeat(parents, space.choices[k], axis=0)
+        changed[:, k] = np.resize(np.linspace(search.lower[k], search.upper[k], space.choices[k]), len(changed))
+        rows.append(changed)
+    x = np.vstack(rows)
+    return space.snap(x if len(x) <= most else search.rng.permutation(x)[:most])
+
+
 def between(search: Search, parents: np.ndarray, count: int) -> np.ndarray:
     """On the line through two of the parents, or with some coordinates from each."""
     rng = search.rng
@@ -48,10 +61,13 @@ def between(search: Search, parents: np.ndarray, count: int) -> np.ndarray:
 
 
 class Allowed:
-    """Keeps candidates to what the cheap constraints allow."""
+    """Keeps candidates to what the cheap constraints allow, and to any `restriction`."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, restriction: Restriction | None = None) -> None:
         self._search = search
+        self.restriction = restriction
+        #: All points that are allowed, if these are the rows of a list. They are known to meet the constraints.
+        self.listed = restriction.points if restriction else None
         #: The equalities as planes: `normals @ x == levels`.
         self._normals, self._levels = np.empty((0, search.n)), np.empty(0)
 
@@ -67,11 +83,18 @@ class Allowed:
         self._levels = self._normals @ origin - h[0]
 
     def moved(self, x: np.ndarray) -> np.ndarray:
-        """Each point put on the planes, within the box and as far as its steps allow."""
+        """Each point within the restriction, and on the planes as far as the box and its steps allow."""
+        if not self.restriction:
+            return self._on_the_planes(x, self._normals.any(axis=0))
+        x = self.restriction.imposed(x)
+        movable = self._normals.any(axis=0) & ~self.restriction.held
+        return np.where(movable, self._on_the_planes(x, movable), x)
+
+    def _on_the_planes(self, x: np.ndarray, movable: np.ndarray) -> np.ndarray:
         search, normals = self._search, self._normals
-        if not normals.any():
+        if not movable.any():
             return x
-        movable = np.tile(normals.any(axis=0), (len(x), 1))
+        movable = np.tile(movable, (len(x), 1))
         order = search.rng.random(x.shape)
         for _ in range(min(search.n, _MOST_ROUNDINGS) + 1):
             rows = normals * movable[:, None]
@@ -88,7 +111,7 @@ class Allowed:
     def among(self, x: np.ndarray) -> Steps[np.ndarray]:
         """The positions of rows that pass. Give the best first, since later ones may not be looked at."""
         search, abilities = self._search, self._search.abilities
-        if not abilities.screens or not len(x):
+        if not abilities.screens or not len(x) or self.listed is not None:
             return np.arange(len(x))
         most, at_once = (len(x), len(x)) if abilities.free_constraints else (min(len(x), _MOST_CHECKED), _AT_ONCE)
         for first in range(0, most, at_once):

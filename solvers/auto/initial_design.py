@@ -16,14 +16,22 @@ ENOUGH_TO_LEARN_FROM = len(_ON_THE_DIAGONAL) + _SAMPLED
 _CHOICE, _MOST_DRAWS = 20, 10
 
 
-def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarray]:
-    """Up to so many points that the cheap constraints allow, each far from those `taken` and from the others."""
-    allowed = Allowed(search)
+def is_flat(search: Search) -> bool:
+    """Whether several points have worked and all have the same values, so that nothing shows a way."""
+    worked = np.isfinite(search.violation)
+    return worked.sum() > 1 and not np.ptp(search.f[worked], axis=0).any() and not np.ptp(search.violation[worked])
+
+
+def spread_out(
+    search: Search, taken: np.ndarray, count: int, allowed: Allowed | None = None, at_random: bool = False
+) -> Steps[np.ndarray]:
+    """Up to so many allowed points that differ from those `taken` and from each other: far, or else `at_random`."""
+    allowed = allowed or Allowed(search)
     features = search.space.features()
     yield from allowed.linearize(diagonal(search, [0.5])[0])
-    x = np.empty((0, search.n))
-    for draw in range(1, _MOST_DRAWS + 1):
-        drawn = allowed.moved(anywhere(search, draw * _CHOICE * count))
+    x = np.empty((0, search.n)) if allowed.listed is None else allowed.listed
+    for draw in range(1, _MOST_DRAWS + 1) if allowed.listed is None else ():
+        drawn = allowed.moved(anywhere(search, draw * _CHOICE * count, evenly=at_random))
         x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
         if len(x) >= _CHOICE * count:
             break
@@ -33,7 +41,7 @@ def spread_out(search: Search, taken: np.ndarray, count: int) -> Steps[np.ndarra
     for place in features(taken).places:
         room = np.minimum(room, ((places - place) ** 2).sum(axis=1))
     while len(chosen) < count and room.max(initial=0) > 1e-12:
-        chosen.append(int(room.argmax()))
+        chosen.append(int((room > 1e-12 if at_random else room).argmax()))
         room = np.minimum(room, ((places - places[chosen[-1]]) ** 2).sum(axis=1))
     return x[chosen]
 
@@ -55,10 +63,11 @@ def first_points(search: Search) -> Steps[np.ndarray]:
     return np.vstack([search.start, _with_choices_in_turn(search, x, search.rng)])
 
 
-def standard_points(search: Search, rng: np.random.Generator) -> Steps[np.ndarray]:
-    """Those on the diagonal that the cheap constraints allow."""
+def standard_points(search: Search, rng: np.random.Generator, allowed: Allowed) -> Steps[np.ndarray]:
+    """Those on the diagonal that are allowed."""
     x = search.space.snap(_with_choices_in_turn(search, diagonal(search, _ON_THE_DIAGONAL), rng))
-    return x[(yield from Allowed(search).among(x))]
+    x = allowed.moved(x)
+    return x[(yield from allowed.among(x))]
 
 
 def _with_choices_in_turn(search: Search, x: np.ndarray, rng: np.random.Generator) -> np.ndarray:

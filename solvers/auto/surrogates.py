@@ -12,6 +12,7 @@ from ..search import Search
 _FIRST_ROUNDS, _LATER_ROUNDS = 12, 2
 #: Of more constraints, those that are broken least often share a process.
 _MOST_CONSTRAINTS = 6
+_MOST_PARTIAL = 120
 _FAILURES, _OTHERS = "failures", "other constraints"
 
 
@@ -28,6 +29,8 @@ class Surrogates:
         self._search = search
         self._features = search.space.features()
         self.objectives = [GaussianProcess(self._features, search.abilities.noisy) for _ in range(search.f.shape[1])]
+        #: Further points, and their scaled objectives and constraints, of which some are NaN.
+        self.partial: tuple[np.ndarray, np.ndarray] | None = None
         self._kept: dict[int | str, GaussianProcess] = {}
         #: The processes whose values must be at most 0.
         self._constraints: dict[int | str, GaussianProcess] = {}
@@ -45,13 +48,23 @@ class Surrogates:
         def fit_one(process: GaussianProcess, points: Points, values: np.ndarray) -> None:
             process.fit(points, values, thoroughness * (_LATER_ROUNDS if process.rounds else _FIRST_ROUNDS))
 
-        for process, values in zip(self.objectives, search.f[good].T, strict=True):
-            fit_one(process, points, values)
+        for k, process in enumerate(self.objectives):
+            fit_one(process, *self._with_partial(points, search.f[good, k], k))
         for key, values in self._costly_constraints(good).items():
-            fit_one(self._condition(key), points, values)
+            column = None if isinstance(key, str) else len(self.objectives) + key
+            fit_one(self._condition(key), *self._with_partial(points, values, column))
         if len(good) < len(ids):
             failed = np.where(np.isinf(search.violation[ids]), 1.0, -1.0)
             fit_one(self._condition(_FAILURES), self._features(search.x[ids]), failed)
+
+    def _with_partial(self, points: Points, values: np.ndarray, column: int | None) -> tuple[Points, np.ndarray]:
+        """The data of one output, with the partial results that have a value for it."""
+        if self.partial is None or column is None:
+            return points, values
+        x, outputs = self.partial
+        rows = np.flatnonzero(np.isfinite(outputs[:, column]))[-_MOST_PARTIAL:]
+        more = self._features(x[rows])
+        return Points(*map(np.vstack, zip(points, more, strict=True))), np.append(values, outputs[rows, column])
 
     def _condition(self, key: int | str) -> GaussianProcess:
         if key not in self._kept:
@@ -77,7 +90,7 @@ class Surrogates:
         from scipy.special import log_ndtr
 
         points = self._features(x)
-        trends = self.objectives[0].trends_at(points)
+        trends = self.objectives[0].trends_at(points) if self.partial is None else None
         means, deviations = np.array([process.predict(points, trends) for process in self.objectives]).swapaxes(0, 1)
         log_chance = np.zeros(len(x))
         for key, process in self._constraints.items():

@@ -1,7 +1,7 @@
 """A campaign as Python, the command line and the page all use it. Each call reads its journal afresh."""
 
-import os
-from collections.abc import Iterator, Sequence
+import shlex
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from numbers import Integral
@@ -10,132 +10,197 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...problems import InputError, Problem, limits
-from ...problems.layout import Layout
+from ...problems import InputError, Problem, Variable, limits, load_problem
+from ...problems.conditional import at_rest
+from ...problems.errors import counted
+from ...problems.origin import Origin
 from ...problems.tables.matched_values import ColumnQuestion
-from ...problems.tables.reader import sheet_of
-from ...problems.tables.sheet import Sheet
-from ..record.atomic_files import is_run_file
-from ..record.designs import CampaignSetup, Design, Expectation, latest, read_versions
+from ..record.designs import CampaignSetup, ChangeKind, Design, Expectation, HistoryEntry
 from ..record.evaluations import Evaluations
 from ..record.journal import Journal
 from ..record.locks import Lock
 from ..record.run_file import opened
 from ..record.status import Status
-from ..suggestions import Suggestions, suggest
-from ..warm_start.values import complete_layout
-from .change_summary import Receipt
-from .design_matching import OWN, SUGGESTED, DesignMatcher
+from ..resume_checks import obstacle, rebuild, signed, unchanged
+from .asking import Batch, Suggester
+from .change_summary import Ambiguity, Receipt, designs_in_words
+from .design_matching import OWN, DesignMatcher
 from .frames import names_of
-from .measurements import Bench
-from .result_rows import ResultRow, RowReader, expected_columns, typed_row
-from .rounding import in_few_digits
-from .storing import record_of_designs, store
+from .hand_in import HandIn
+from .history import entry_to_undo, standing_since, state_with, without_entry
+from .measurements import Bench, problem_in_setup
+from .problem_change import ProblemChange
+from .result_rows import ResultRow, typed_row
+from .storing import CampaignJournal, record_of_designs
+from .wishes import BatchRequest, read_request
 
 #: The seconds to wait for another process that is changing the same campaign.
-_PATIENCE = 120
-_BUSY = "another process has been changing these experiments for minutes: try again when it is done"
-#: An expectation is kept to so many digits of its range, and a chance to so many decimals.
-_DIGITS = 2
+PATIENCE = 120
+BUSY = "another process has been changing these experiments for minutes: try again when it is done"
 
 
 class CampaignState(NamedTuple):
-    """A campaign at one moment."""
+    """A campaign at one moment. A pending design has what is expected of it now."""
 
     bench: Bench
     designs: list[Design]
     record: Evaluations
     status: Status
     revision: int | None
+    history: list[HistoryEntry]
+    #: How many rows the list has that suggestions are picked from, if there is one.
+    candidates: int | None
+    problem_changes: int
 
     @property
     def pending(self) -> list[Design]:
         return [design for design in self.designs if design.state == "pending"]
 
 
-class CampaignFile:
-    """A campaign in a run file, or in a journal in memory. A change is made whole or not at all."""
+def stored_problem(journal: Journal, named: Collection[str], name: str) -> Problem:
+    """The problem of the campaign that is called `name`. No code is run but that of the `named` files, if need be."""
+    origin = journal.origin
+    if origin and origin.self_contained:
+        return rebuild(origin)
+    if problem := problem_in_setup(journal.get("campaign", CampaignSetup), journal.layout):
+        return problem
+    if origin is None:
+        raise InputError(
+            f"the problem of {name} needs functions of a Python session, so go on with it there, "
+            "in a Campaign of the same problem"
+        )
+    if reason := obstacle(origin, named):
+        raise InputError(f"{name} cannot be continued here: {reason}")
+    problem = load_problem(origin.file or "")
+    try:
+        return unchanged(origin, problem)
+    except InputError:
+        raise InputError(f"the problem of {name} has been edited. {take_it_up(origin, name)}") from None
 
-    def __init__(self, problem: Problem, place: Path | Journal, seed: int | None = None) -> None:
+
+def take_it_up(origin: Origin, run_file: str) -> str:
+    """How to go on with a problem file that has been edited."""
+    command = shlex.join(["paretoscope", "ask", origin.file or "", "--count", "0", "--save", run_file])
+    return f"To go on with it as it is now, and keep all results: {command}"
+
+
+class CampaignFile:
+    """A campaign in a run file, or in a journal in memory. A change is made whole or not at all.
+
+    The `problem` is the file's after so many `problem_changes`. If another process changes it, that is followed.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        place: Path | Journal,
+        seed: int | None = None,
+        problem_changes: int = 0,
+        named: Collection[str] = (),
+    ) -> None:
         self.problem = problem
         self._place = place
         self._seed = seed
+        self._problem_changes = problem_changes
+        self._named = named
 
     @contextmanager
     def _journal(self, write: bool = False) -> Iterator[Journal]:
         if isinstance(self._place, Journal):
             yield self._place
         elif write:
-            with Lock(self._place, patience=_PATIENCE, busy=_BUSY), opened(self._place, write=True) as journal:
+            with Lock(self._place, patience=PATIENCE, busy=BUSY), opened(self._place, write=True) as journal:
                 yield journal
         else:
             with opened(self._place) as journal, journal.transaction("DEFERRED"):
                 yield journal
 
-    def _begin(self, journal: Journal) -> tuple[Bench, list[Design]]:
-        layout = journal.get("layout", Layout)
-        return Bench(self.problem, layout), read_versions(journal, layout)
+    @contextmanager
+    def _opened(self, write: bool = False) -> Iterator[CampaignJournal]:
+        with self._journal(write) as journal:
+            if isinstance(self._place, Path) and journal.problem_changes != self._problem_changes:
+                self.problem = stored_problem(journal, self._named, str(self._place))
+                self._problem_changes = journal.problem_changes
+            yield CampaignJournal.read(journal, self.problem)
 
     def revision(self) -> int | None:
         with self._journal() as journal:
             return journal.revision
 
     def read(self) -> CampaignState:
-        with self._journal() as journal:
-            bench, versions = self._begin(journal)
-            return CampaignState(
-                bench, list(latest(versions).values()), journal.record(), journal.status, journal.revision
-            )
+        with self._opened() as campaign:
+            journal, history, renewed = campaign.journal, campaign.history, campaign.expectations
+            designs = [
+                replace(design, expected=renewed[number]) if number in renewed else design
+                for number, design in campaign.designs.items()
+            ]
+            candidates = campaign.list_entry and history[campaign.list_entry - 1].candidates
+            stored = journal.record(), journal.status, journal.revision
+            return CampaignState(campaign.bench, designs, *stored, history, candidates, journal.problem_changes)
 
-    def ask(self, count: int) -> list[Design]:
-        """New pending designs. They are fewer than `count` if no more can be found."""
+    def ask(self, request: BatchRequest) -> Batch:
+        """New pending designs. They are fewer than were asked for if no more can be found."""
+        count = request.count
         if not isinstance(count, Integral) or isinstance(count, bool) or count < 0:
             raise InputError(f"the number of designs must be a whole number that is not negative, not {count!r}")
         limits.check(count, limits.SUGGESTIONS, "designs at once")
         if not count:
-            return []
-        with self._journal(write=True) as journal:
-            bench, versions = self._begin(journal)
-            designs = latest(versions)
-            limits.check(len(designs) + count, limits.DESIGNS, "designs")
-            seed = journal.get("campaign", CampaignSetup).seed if self._seed is None else self._seed
-            found = _suggested(bench, list(designs.values()), int(count), seed)
-            new = [
-                Design(number, x, {}, "pending", SUGGESTED, expected=_expectation(found, k))
-                for k, (number, x) in enumerate(enumerate(found.x.tolist(), max(designs, default=0) + 1))
-            ]
-            store(journal, bench, versions, new)
-        return new
+            return Batch([], "", [])
+        with self._opened(write=True) as campaign:
+            limits.check(len(campaign.designs) + count, limits.DESIGNS, "designs")
+            wishes = read_request(request, campaign.bench, campaign.candidates)
+            seed = campaign.seed if self._seed is None else self._seed
+            batch = Suggester(campaign.bench, campaign.designs.values()).batch(
+                wishes, int(count), seed, campaign.next_number
+            )
+            if batch.designs:
+                numbers = designs_in_words(design.number for design in batch.designs)
+                campaign.store(
+                    batch.designs, "suggestion", f"Suggested {', '.join(filter(None, [numbers, batch.terms]))}."
+                )
+        return batch
 
-    def tell(self, results: Any, matched_columns: dict[str, str] | None = None) -> Receipt:
-        """Take what `Campaign.tell` does, or the bytes of a table. Its `matched_columns` are remembered."""
-        with self._journal(write=True) as journal:
-            bench, versions = self._begin(journal)
-            sheet, remembered = _sheet_of(results, bench), _remembered(journal) | (matched_columns or {})
-            if not sheet.lines:
-                return Receipt(notes=sheet.notes)
-            _learn_outputs(bench, list(sheet.cells))
-            reader = RowReader(sheet, bench, list(latest(versions).values()), remembered)
-            rows = [row for row in reader.rows() if not row.is_blank or any(value is not None for value in row.x)]
-            matcher = DesignMatcher(bench, versions, Receipt(notes=reader.notes))
-            for header in [header for header in sheet.headers.values() if remembered.get(header)]:
-                matcher.receipt.remark("Read as you matched them", f"'{header}' as {remembered[header]}")
-            matcher.take(rows, may_be_old=sheet.written)
-            if matched_columns:
-                journal.put(matched_columns=remembered)
-            return _finish(journal, bench, versions, matcher)
+    def tell(
+        self, results: Any, name: str = "", corrections: bool | Collection[str] = False, advice: str | None = ""
+    ) -> Receipt:
+        """Take what `Campaign.tell` does, or the bytes of a table that is called `name`.
 
-    def question_about(self, table: bytes) -> ColumnQuestion | None:
-        """What a person should say about a table's columns before it is told; None if they are clear."""
-        with self._journal() as journal:
-            bench, versions = self._begin(journal)
-            return RowReader(_sheet_of(table, bench), bench, versions, _remembered(journal)).question()
+        `corrections` says which of the rows with two readings are corrections, by their places. The others get a
+        warning that ends in the `advice`, unless that is None, since the person has been asked.
+        """
+        with self._opened(write=True) as campaign:
+            hand_in = HandIn(campaign, results)
+            matcher = hand_in.matched(corrections)
+            receipt = matcher.receipt
+            for each in receipt.ambiguities:
+                if not matcher.is_correction(each.place):
+                    say = receipt.remark if advice is None else receipt.doubt
+                    heading = f"Taken as {each.otherwise}, which overwrites nothing{f' ({advice})' if advice else ''}"
+                    say(
+                        heading,
+                        f"{each.place}, which {'does not' if advice is None else 'may instead'} correct {each.change}",
+                    )
+            lead = f"Handed in {name or hand_in.name}"
+            numbers = f" ({designs_in_words(each.number for each in matcher.changed)})" if matcher.changed else ""
+            return _finish(campaign, matcher, "hand-in", f"{lead}: {receipt.counts}{numbers}.", hand_in.candidates)
+
+    def question_about(self, table: bytes) -> ColumnQuestion | list[Ambiguity]:
+        """What a person should say about a table before it is told: first about its columns, then about some rows."""
+        with self._opened() as campaign:
+            hand_in = HandIn(campaign, table)
+            return hand_in.question() or hand_in.matched(False).receipt.ambiguities
 
     @property
     def matched_columns(self) -> dict[str, str]:
         """By header, what the person has said that such a column holds; empty for nothing that is needed."""
-        with self._journal() as journal:
-            return _remembered(journal)
+        with self._opened() as campaign:
+            return campaign.matched_columns
+
+    def match_columns(self, table: bytes, names: Mapping[str, str]) -> None:
+        """Remember what these headers stand for, if the table can be read so."""
+        with self._opened(write=True) as campaign:
+            HandIn(campaign, table, names).matched(False)
+            campaign.journal.put(matched_columns=campaign.matched_columns | dict(names))
 
     def forget_matched_columns(self) -> Receipt:
         with self._journal(write=True) as journal:
@@ -143,114 +208,126 @@ class CampaignFile:
         return Receipt(lead="The next sheet's columns will be asked about again. The results stay as they are.")
 
     def correct(self, number: int, cells: dict[str, Any]) -> Receipt:
-        """Set some settings or measurements of one design. A blank takes a measurement back."""
-        with self._journal(write=True) as journal:
-            bench, versions = self._begin(journal)
-            typed = typed_row(bench, list(latest(versions).values()), number, cells)
-            _learn_outputs(bench, names_of(bench))
-            matcher = DesignMatcher(bench, versions, Receipt(), typed=True)
+        """Set some settings, measurements or notes of one design. A blank takes a measurement back."""
+        with self._opened(write=True) as campaign:
+            typed = typed_row(campaign.bench, list(campaign.designs.values()), number, cells)
+            campaign.bench.learn_outputs(names_of(campaign.bench))
+            matcher = DesignMatcher(campaign, Receipt(), typed=True)
             matcher.amend(typed)
-            return _finish(journal, bench, versions, matcher)
+            entered = ", ".join(f"{name} {str(cell).strip() or 'blank'}" for name, cell in cells.items())
+            return _finish(campaign, matcher, "edit", f"Entered {entered} for design {number}.")
 
     def drop(self, numbers: Sequence[int]) -> Receipt:
-        with self._journal(write=True) as journal:
-            bench, versions = self._begin(journal)
-            matcher = DesignMatcher(bench, versions, Receipt(), typed=True)
+        with self._opened(write=True) as campaign:
+            matcher = DesignMatcher(campaign, Receipt(), typed=True)
             for number in numbers:
-                matcher.amend(ResultRow(f"design {number}", number, [None] * len(bench.variables), dropped=True))
-            return _finish(journal, bench, versions, matcher)
+                matcher.amend(
+                    ResultRow(f"design {number}", number, [None] * len(campaign.bench.variables), dropped=True)
+                )
+            return _finish(campaign, matcher, "edit", f"Dropped {designs_in_words(numbers)}.")
 
     def add(self, like: int | None = None) -> Receipt:
         """A pending design of the person's own: a repeat of the one with this number, or one to be typed over."""
         state = self.read()
-        settings = {design.number: design.x for design in state.designs}
-        if like is not None and like not in settings:
-            raise InputError(f"there is no design {like}")
-        number = self.plan(state.bench.middle() if like is None else settings[like])
+        designs = {design.number: design for design in state.designs}
         if like is None:
+            number = self.plan(state.bench.middle())
             return Receipt(lead=f"Design {number} is yours: type its settings over those shown, then its results.")
+        if like not in designs:
+            raise InputError(f"there is no design {like}")
+        number = self.plan(designs[like].x, reason=f"repeats design {like}", outside=designs[like].outside)
         return Receipt(lead=f"Design {number} repeats design {like}. Their results will be averaged.")
 
-    def plan(self, x: list[float], expected: Expectation | None = None) -> int:
+    def plan(
+        self,
+        x: list[float],
+        expected: Expectation | None = None,
+        reason: str | None = None,
+        outside: bool | None = None,
+    ) -> int:
         """Add a pending design with these settings, and return its number."""
-        with self._journal(write=True) as journal:
-            bench, versions = self._begin(journal)
-            designs = latest(versions)
-            limits.check(len(designs) + 1, limits.DESIGNS, "designs")
-            number = max(designs, default=0) + 1
-            store(journal, bench, versions, [Design(number, x, {}, "pending", OWN, expected=expected)])
-        return number
+        with self._opened(write=True) as campaign:
+            limits.check(len(campaign.designs) + 1, limits.DESIGNS, "designs")
+            x = at_rest(campaign.bench.layout.variables, np.array([x]))[0].tolist()
+            design = Design(
+                campaign.next_number, x, {}, "pending", OWN, expected=expected, reason=reason, outside=outside
+            )
+            text = f"Planned design {design.number}{f', which {reason}' if reason else ' by hand'}."
+            if expected:
+                campaign.store([design], "edit", text)
+            else:
+                _store(campaign, [design], "edit", text)
+        return design.number
 
     def restore(self, number: int) -> Receipt:
         """Take a dropped design up again, as it was."""
-        with self._journal(write=True) as journal:
-            bench, versions = self._begin(journal)
-            own = [version for version in versions if version.number == number]
-            if own and own[-1].state == "dropped":
-                state = next((each.state for each in reversed(own) if each.state != "dropped"), "pending")
-                store(journal, bench, versions, [replace(own[-1], state=state, typed=True)])
+        with self._opened(write=True) as campaign:
+            if (design := campaign.designs.get(number)) and design.state == "dropped":
+                own = [each.state for each in campaign.versions if each.number == number and each.state != "dropped"]
+                state = state_with(own[-1] if own else "pending", design.values, campaign.bench.needed)
+                _store(campaign, [replace(design, state=state, typed=True)], "edit", f"Took up design {number} again.")
         return Receipt(lead=f"Design {number} counts again.")
 
+    def undo(self, number: int | None = None) -> Receipt:
+        """Take back the hand-in or the edit with this number in the history, or else the latest."""
+        with self._opened(write=True) as campaign:
+            number = entry_to_undo(campaign.history, number)
+            entry = campaign.history[number - 1]
+            changed = without_entry(campaign.versions, campaign.history, number, campaign.bench.needed)
+            later = {version.number for version in standing_since(campaign.versions, campaign.history, entry.end)}
+            receipt = Receipt(lead=f"Undid change {number} ({entry.text.partition(': ')[0].rstrip('.')}).")
+            groups = {
+                "Removed": [each for each in changed if each.removed],
+                "As before": [each for each in changed if not each.removed and each.number not in later],
+                "Later changes stay in": [each for each in changed if not each.removed and each.number in later],
+            }
+            for heading, designs in groups.items():
+                if designs:
+                    receipt.remark(heading, designs_in_words(design.number for design in designs))
+            if entry.candidates:
+                receipt.remark("Withdrawn", f"its list of {counted(entry.candidates, 'candidate')}")
+            _store(campaign, changed, "undo", " ".join(receipt.news), undoes=number)
+        return receipt
 
-def shortfall(found: int, count: int) -> str:
-    """What to say when fewer designs were found than were asked for."""
-    lead = f"Only {found:,} of {count:,} designs were found" if found else "No new design was found"
-    return f"{lead}: all others have been tried, are pending, or break a constraint on the variables."
+    def preview(self, problem: Problem) -> tuple[list[str], list[Variable]]:
+        """How a problem differs from this one, and its variables for which `change` needs the value so far."""
+        with self._journal() as journal:
+            change = ProblemChange(journal, problem)
+            return change.differences, change.unknown
+
+    def change(self, problem: Problem, so_far: Mapping[str, Any] | None = None, how: str = "") -> Receipt | None:
+        """Go on with another problem; None if it is the same. `ProblemChange.apply` explains the other arguments."""
+        receipt = None
+        with self._journal() as journal:
+            change = ProblemChange(journal, problem)
+            changes = journal.problem_changes
+        if change.differences or change.is_edited:
+            with self._journal(write=True) as journal:
+                change = ProblemChange(journal, problem)
+                if change.differences:
+                    receipt = change.apply(so_far or {}, how)
+                else:
+                    journal.put(origin=signed(change.problem.origin))
+                changes = journal.problem_changes
+        self.problem = change.problem
+        self._problem_changes = changes
+        return receipt
 
 
-def _remembered(journal: Journal) -> dict[str, str]:
-    return journal.optional("matched_columns", dict[str, str]) or {}
+def _store(campaign: CampaignJournal, changed: list[Design], kind: ChangeKind, text: str, **more: Any) -> None:
+    """Store a change, with what it leads the models to expect of the pending designs."""
+    designs = campaign.designs | {design.number: design for design in changed}
+    expectations = Suggester(campaign.bench, (each for each in designs.values() if not each.removed)).renewed()
+    campaign.store(changed, kind, text, expectations=expectations, **more)
 
 
-def _sheet_of(results: Any, bench: Bench) -> Sheet:
-    if isinstance(results, str | os.PathLike) and is_run_file(path := Path(results).expanduser()):
-        raise InputError(f"{path.name} is a run file, and not a table of results")
-    if sheet := sheet_of(results, expected_columns(bench)):
-        return sheet
-    kinds = "a data frame, a dict, a list of dicts or the path of a table"
-    raise InputError(f"results must be {kinds}, not {type(results).__name__}")
-
-
-def _finish(journal: Journal, bench: Bench, versions: list[Design], matcher: DesignMatcher) -> Receipt:
-    if matcher.changed:
+def _finish(
+    campaign: CampaignJournal, matcher: DesignMatcher, kind: ChangeKind, text: str, candidates: np.ndarray | None = None
+) -> Receipt:
+    receipt = matcher.receipt
+    if matcher.changed or candidates is not None:
         measured = [design for design in matcher.changed if design.state == "measured"]
-        for row, reason in record_of_designs(bench, measured).failures.items():
-            matcher.receipt.doubt("Counted as failed", f"design {measured[row].number}, since {reason}")
-        store(journal, bench, versions, matcher.changed)
-    return matcher.receipt
-
-
-def _suggested(bench: Bench, designs: list[Design], count: int, seed: int) -> Suggestions:
-    # The front takes every typed value as it is, but a model must not learn from a mark such as 1e12.
-    layout = replace(bench.layout, stand_ins=True)
-    if layout.tolerance is None and any(not each.limit for each in layout.equalities):
-        # Designs that all meet an equality show only its rounding errors, and would make these count as misses.
-        tolerances = bench.empty_record().tolerances.values
-        layout = replace(layout, tolerance=float(min(tolerances[tolerances > 0], default=0)))
-    bench = Bench(bench.problem, layout)
-    record = record_of_designs(bench, [design for design in designs if design.has_result])
-    # Until another result changes the model, a dropped design would only be suggested again.
-    last_result = max((each.changed for each in designs if each.has_result), default=0)
-    avoided = [d.x for d in designs if d.state == "pending" or (d.state == "dropped" and d.changed > last_result)]
-    pending = np.array(avoided).reshape(-1, len(bench.variables))
-    found = suggest(bench.problem, record, pending, count, seed)
-    x = in_few_digits(bench, record, found.x, pending)
-    expected, low, high = found.expected.copy(), found.low.copy(), found.high.copy()
-    for k, values in bench.exact_objectives(x).items():
-        expected[:, k] = low[:, k] = high[:, k] = values
-    return replace(found, x=x, expected=expected, low=low, high=high)
-
-
-def _expectation(found: Suggestions, k: int) -> Expectation | None:
-    rows = np.array([found.expected[k], found.low[k], found.high[k]])
-    if not (rows.size and np.isfinite(rows).all() and np.isfinite(found.chance[k])):
-        return None
-    widths = np.maximum(rows[2] - rows[1], np.maximum(1e-3 * np.abs(rows[0]), 1e-300))
-    decimals = (_DIGITS - 1 - np.floor(np.log10(widths))).astype(int).tolist()
-    values, low, high = ([round(*pair) + 0.0 for pair in zip(row, decimals, strict=True)] for row in rows.tolist())
-    return Expectation(values, low, high, round(float(found.chance[k]), _DIGITS))
-
-
-def _learn_outputs(bench: Bench, labels: list[str]) -> None:
-    """The outputs that a function's author has not named are f1, f2, g1 and so on, as far as the first results go."""
-    complete_layout(bench.problem, [*labels, *(each.name for each in bench.quantities if each.name not in labels)])
+        for row, reason in record_of_designs(campaign.bench, measured).failures.items():
+            receipt.doubt("Counted as failed", f"design {measured[row].number}, since {reason}")
+        _store(campaign, matcher.changed, kind, f"{text} {receipt.details}".strip(), candidates=candidates)
+    return receipt

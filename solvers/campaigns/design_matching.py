@@ -1,41 +1,54 @@
 """Work out which design each row is about, and what it changes."""
 
+from collections.abc import Collection
 from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from ...problems import InputError, limits
-from ...problems.layout import argument
-from ..record.designs import Design, DesignState, latest
+from ...problems.conditional import applies, arguments, at_rest
+from ...problems.layout import argument, resting_value
+from ..record.designs import Design, DesignState
 from ..record.evaluations import REPEAT
-from .change_summary import Receipt
-from .design_matching_tolerances import is_rounded, nearest, oddity, same, tidied
-from .measurements import Bench
+from .change_summary import Ambiguity, Receipt
+from .design_matching_tolerances import is_outside, is_rounded, nearest, oddity, same, tidied
+from .history import standing_versions, state_with
 from .result_rows import ResultRow
+from .storing import CampaignJournal
 
 #: The kinds of a design that was suggested, and of one that the person came up with.
 SUGGESTED, OWN = "suggested", "own design"
 #: A repeat that differs by more than this factor looks like a slipped decimal point.
 _SLIP = 5
+_OFF_THE_FRONT = "Kept and learned from, but not on the front"
 _AS_NEW = "For a new design or a repeat, leave its number blank"
 
 
 class DesignMatcher:
-    """Collects in `changed` the new versions of designs. The rows are `typed` for one design, or come in a table."""
+    """Collects in `changed` the new versions of designs. The rows are `typed` for one design, or come in a table.
 
-    def __init__(self, bench: Bench, versions: list[Design], receipt: Receipt, typed: bool = False) -> None:
-        self._bench = bench
+    A row that may or may not correct a design does so only if `corrections` is true, or holds its place.
+    """
+
+    def __init__(
+        self, campaign: CampaignJournal, receipt: Receipt, typed: bool = False, corrections: bool | Collection[str] = ()
+    ) -> None:
+        self._bench = bench = campaign.bench
         self._layout = bench.layout
         self.receipt = receipt
         self._typed = typed
-        self._versions = versions
-        self._designs = latest(versions)
-        self._x = np.array([version.x for version in versions]).reshape(-1, len(self._layout.variables))
-        self._needed = {each.name for each in bench.quantities if each.needed}
+        self._corrections = corrections
+        self._versions = standing_versions(campaign.versions, campaign.history)
+        self._designs = campaign.designs
+        self._next_number = campaign.next_number
+        self._x = np.array([version.x for version in self._versions]).reshape(-1, len(self._layout.variables))
+        self._needed = bench.needed
+        self._possible = {each.name: each.possible for each in bench.quantities}
         self._judge = bench.empty_record()
         self._history: dict[int, list[Design]] = {}
-        for version in versions:
+        for version in self._versions:
             self._history.setdefault(version.number, []).append(version)
         #: A design with a result for each place, to tell repeats by.
         self._tried = {tuple(design.x): number for number, design in self._designs.items() if design.has_result}
@@ -45,6 +58,7 @@ class DesignMatcher:
 
     def take(self, rows: list[ResultRow], may_be_old: bool = False) -> None:
         """Apply these rows. If they `may_be_old` in part, they are first held against the known results."""
+        limits.check(len(rows), limits.DESIGNS, "rows of results")
         unnumbered = []
         for row in sorted(rows, key=self._claim_to_its_number):
             if row.number is None:
@@ -53,13 +67,13 @@ class DesignMatcher:
                 unnumbered.append(replace(row, x=[*self._settings(row, self._designs[row.number])]))
             else:
                 self._take_numbered(row, row.number)
-        known = [may_be_old and self._is_known(row) for row in unnumbered]
-        is_old = any(known) or (may_be_old and any(self._claim_to_its_number(row) < 0 for row in rows))
+        known = [self._is_known(row) for row in unnumbered]
+        is_old = any(known) or any(self._claim_to_its_number(row) < 0 for row in rows)
         for row, is_known in sorted(zip(unnumbered, known, strict=True), key=lambda p: (p[0].is_blank, not p[1])):
-            if is_old and not is_known and (replaced := self._left_out(row)):
-                self._correct_in_place(replaced, row)
-            else:
-                self._take_unnumbered(row, may_be_old)
+            x = self._settings(row, None)
+            design = self._meant(row, x, may_be_old)
+            if is_known or row.is_blank or not self._corrects(row, x, design, is_old):
+                self._take_unnumbered(row, design)
         limits.check(len(self._designs), limits.DESIGNS, "designs")
 
     def _claim_to_its_number(self, row: ResultRow) -> int:
@@ -76,16 +90,57 @@ class DesignMatcher:
         )
         return any(_agrees(row, version) for version in versions)
 
-    def _left_out(self, row: ResultRow) -> Design | None:
-        """A design with these very settings, whose own result the sheet no longer holds."""
-        x = self._settings(row, None)
-        free = (design for design in self._near(x) if design.number not in self._claimed)
-        return next((each for each in free if each.has_result and each.x == x and _conflicts(row, each)), None)
+    def _is_read_as_correction(self, row: ResultRow, design: Design, change: str, otherwise: str) -> bool:
+        """Note that a row has two readings, and return whether it is to be read as a correction."""
+        self.receipt.ambiguities.append(Ambiguity(row.place, f"design {design.number} ({change})", otherwise))
+        return self.is_correction(row.place)
 
-    def _correct_in_place(self, design: Design, row: ResultRow) -> None:
-        heading = "The sheet was handed in before, so a changed row is a correction (for a repeat, add a row)"
-        self.receipt.doubt(heading, f"{row.place} of design {design.number}")
-        self._update(design, self._without_overruled(row, design))
+    def is_correction(self, place: str) -> bool:
+        return self._corrections if isinstance(self._corrections, bool) else place in self._corrections
+
+    def _corrects(self, row: ResultRow, x: list[float], meant: Design | None, is_old: bool) -> bool:
+        """Apply a new row without a number as a correction, if it may be one and is to be read so."""
+        other_result = None if meant else self._with_other_results(row, x)
+        if not (design := other_result or self._with_other_settings(row, x, is_old)):
+            return False
+        self._claimed.add(design.number)
+        state = self._state(row, design.values | row.values)
+        change = ", ".join(
+            self._differences(replace(design, x=x, values=design.values | row.values, state=state), design)
+        )
+        if not self._is_read_as_correction(row, design, change, "a repeat" if other_result else "another design"):
+            return False
+        if meant:
+            self._update(design, ResultRow(row.place, None, [None] * len(x), dropped=True))
+            self._update(meant, row)
+        else:
+            self._update(design, row, exactly=True)
+        return True
+
+    def _with_other_results(self, row: ResultRow, x: list[float]) -> Design | None:
+        """A design with these very settings, whose own result the sheet does not hold."""
+        free = (design for design in self._near(x) if design.number not in self._claimed and design.state != "dropped")
+        return next((each for each in free if is_rounded(self._layout, x, each.x) and _conflicts(row, each)), None)
+
+    def _with_other_settings(self, row: ResultRow, x: list[float], is_old: bool) -> Design | None:
+        """A design with these very results, and a setting that may have been mistyped. A zero is too common to tell."""
+        if sum(value != 0 for value in row.values.values()) < (1 if is_old else 2):
+            return None
+        for number in self._by_values.get(frozenset(row.values.items()), ()):
+            design = self._designs[number]
+            differing = sum(not same(told, known) for told, known in zip(x, design.x, strict=True))
+            if number not in self._claimed and 0 < differing <= max(1, len(x) // 2):
+                return design
+        return None
+
+    @cached_property
+    def _by_values(self) -> dict[frozenset[tuple[str, float]], list[int]]:
+        """The numbers of the designs that had results before these rows came, by those results."""
+        numbers: dict[frozenset[tuple[str, float]], list[int]] = {}
+        for *_, design in self._history.values():
+            if design.state != "dropped":
+                numbers.setdefault(frozenset(design.values.items()), []).append(design.number)
+        return numbers
 
     def amend(self, row: ResultRow) -> None:
         """Change a design that must be there."""
@@ -114,27 +169,19 @@ class DesignMatcher:
             raise InputError(f"{row.place}: design {design.number} has other settings and other results. {_AS_NEW}")
 
     def _without_overruled(self, row: ResultRow, design: Design) -> ResultRow:
-        """The row without the values that were corrected by hand since."""
-        kept = row
-        for old, new in pairwise(self._history[design.number]):
-            if not new.typed:
-                continue
-            x = [
-                None if told is not None and same(told, then) and then not in (after, now) else told
-                for told, then, after, now in zip(kept.x, old.x, new.x, design.x, strict=True)
-            ]
-            mended = {name for name, then in old.values.items() if then != new.values.get(name)}
-            mended -= {name for name in mended if old.values[name] == design.values.get(name)}
-            values = {n: v for n, v in kept.values.items() if not (n in mended and same(v, old.values[n]))}
-            kept = replace(kept, x=x, values=values)
-            if old.state == "failed" and "failed" not in (new.state, design.state):
-                kept = replace(kept, failed=False, void=set())
-            if old.has_result and new.state == design.state == "dropped" and _agrees(row, old):
-                kept = replace(kept, values={}, failed=False)
+        """The row without the values that were corrected since. Only a correction by a sheet can be taken back so."""
+        steps = list(pairwise(self._history[design.number]))
+        kept = _without_values_before(row, design, [(old, new) for old, new in steps if new.typed])
         if kept != row:
             heading = "The sheet has values that were corrected since, and the corrections stay"
             self.receipt.doubt(heading, f"design {design.number}")
-        return kept
+        older = _without_values_before(kept, design, [(old, new) for old, new in steps if old.values or old.has_result])
+        if older == kept:
+            return kept
+        values = design.values | kept.values
+        back = replace(design, x=self._settings(kept, design), values=values, state=self._state(kept, values))
+        change = ", ".join(self._differences(back, design))
+        return kept if self._is_read_as_correction(row, design, change, "out of date") else older
 
     def _near(self, x: list[float]) -> list[Design]:
         """The designs that had about these settings in any of their versions, the nearest first."""
@@ -157,75 +204,74 @@ class DesignMatcher:
         found = exact + told_before + ([] if is_repeat else pending)
         return self._designs[found[0].number] if found else None
 
-    def _take_unnumbered(self, row: ResultRow, may_be_old: bool) -> None:
-        x = self._settings(row, None)
-        design = self._meant(row, x, may_be_old)
+    def _take_unnumbered(self, row: ResultRow, design: Design | None) -> None:
         if design is None:
-            return self._add(row, max(self._designs, default=0) + 1)
+            return self._add(row, self._next_number)
         if row.is_blank:
-            return self._claimed.add(design.number)
-        row = self._without_overruled(row, design)
-        # It is known by an earlier version, and only a design's number can make a row a correction.
-        self._update(design, ResultRow(row.place, None, [None] * len(x)) if _conflicts(row, design) else row)
+            return self._update(design, ResultRow(row.place, None, [None] * len(row.x), notes=row.notes))
+        self._update(design, self._without_overruled(row, design))
 
     def _settings(self, row: ResultRow, design: Design | None) -> list[float]:
         """The row's settings, with the design's own for each blank cell."""
-        x = []
-        for k, (variable, value) in enumerate(zip(self._layout.variables, row.x, strict=True)):
+        variables, x = self._layout.variables, []
+        for k, (variable, value) in enumerate(zip(variables, row.x, strict=True)):
             if design and (value is None or same(value, design.x[k])):
                 value = design.x[k]
-            elif value is None and variable.lower < variable.upper:
+            x.append(resting_value(variable) if value is None else tidied(variable, value))
+        for variable, value, counts in zip(variables, row.x, applies(variables, np.array([x]))[0], strict=True):
+            if not design and value is None and counts and variable.lower < variable.upper:
                 unknown = "" if row.number is None else f", since there is no design {row.number} to take it from"
                 raise InputError(f"{row.place}, column '{variable.name}': a value is needed{unknown}")
-            x.append(tidied(variable, variable.lower if value is None else value))
-        return x
+        return at_rest(variables, np.array([x]))[0].tolist()
 
     def _oddities(self, row: ResultRow, x: list[float]) -> list[str]:
         found = []
         for variable, value in zip(self._layout.variables, x, strict=True):
             try:
                 if words := oddity(variable, value):
-                    found.append(f"{variable.name} = {value:.12g} is {words}")
+                    found.append(f"{variable.name} = {_text(argument(variable, value))} is {words}")
             except InputError as error:
                 raise InputError(f"{row.place}, column '{variable.name}': {error}") from None
         return found
 
-    def _broken(self, x: list[float]) -> list[str]:
-        excess = self._judge.tolerances.excess(self._bench.constraints(np.array([x])))[0]
+    def _broken(self, constraints: np.ndarray) -> list[str]:
+        excess = self._judge.tolerances.excess(constraints)[0]
         return [
             f"{each.title} by {by:.3g}" for each, by in zip(self._layout.all_constraints, excess, strict=True) if by > 0
         ]
 
-    def _vet(self, row: ResultRow, number: int, x: list[float]) -> None:
-        for words in self._oddities(row, x):
-            self.receipt.doubt("Kept as entered", f"design {number}, whose {words}")
-        if broken := self._broken(x):
-            heading = "Kept and learned from, but not on the front"
-            self.receipt.doubt(heading, f"design {number}, which breaks {' and '.join(broken)}")
+    def _vetted(self, row: ResultRow, design: Design) -> Design:
+        """Point out what is odd about a design's new settings."""
+        number, x = design.number, np.array([design.x])
+        outside = any(map(is_outside, self._layout.variables, design.x))
+        for words in self._oddities(row, design.x):
+            self.receipt.doubt(_OFF_THE_FRONT if outside else "Kept as entered", f"design {number}, whose {words}")
+        if broken := self._broken(self._bench.as_logged(x)):
+            self.receipt.doubt(_OFF_THE_FRONT, f"design {number}, which breaks {' and '.join(broken)}")
+        elif self._broken(self._bench.constraints(x)):
+            self.receipt.remark("Taken to meet the constraints, which only their rounding misses", f"design {number}")
+        return replace(design, outside=outside or None)
 
     def _state(self, row: ResultRow, values: dict[str, float]) -> DesignState:
-        if row.dropped or row.failed:
-            return "dropped" if row.dropped else "failed"
-        return "measured" if self._needed <= values.keys() else "pending"
+        return state_with("dropped" if row.dropped else "failed" if row.failed else "pending", values, self._needed)
 
     def _add(self, row: ResultRow, number: int) -> None:
-        x = self._settings(row, None)
-        self._vet(row, number, x)
-        self._keep(Design(number, x, row.values, self._state(row, row.values), OWN), None)
+        self._next_number = max(self._next_number, number + 1)
+        design = Design(number, self._settings(row, None), row.values, self._state(row, row.values), OWN)
+        self._keep(self._vetted(row, replace(design, notes=row.notes or None)), None)
 
-    def _update(self, design: Design, row: ResultRow) -> None:
+    def _update(self, design: Design, row: ResultRow, exactly: bool = False) -> None:
         self._claimed.add(design.number)
-        x = self._as_made(design, row)
+        x = self._settings(row, design) if exactly else self._as_made(design, row)
         values = {name: value for name, value in design.values.items() if name not in row.void}
         values |= {name: v for name, v in row.values.items() if name not in values or not self._is_as(v, values[name])}
         says_more = values != design.values or row.failed or row.dropped or (self._typed and row.void)
-        revived = design.state == "dropped" and row.values
-        new = replace(design, values=values, state=self._state(row, values) if says_more or revived else design.state)
+        revived = (design.state == "dropped" or (design.state == "failed" and row.awaited)) and row.values
+        state = self._state(row, values) if says_more or revived else design.state
+        new = replace(design, values=values, state=state, notes=(design.notes or {}) | row.notes or None)
         if x != design.x:
-            self._vet(row, design.number, x)
-            new = replace(
-                new, x=x, expected=design.expected if nearest(self._layout, np.array([x]), design.x) else None
-            )
+            new = self._vetted(row, replace(new, x=x))
+            new = new if nearest(self._layout, np.array([x]), design.x) else replace(new, expected=None, reason=None)
         if new != design:
             self._keep(new, design)
         elif not row.is_blank and row.number is None:
@@ -242,7 +288,7 @@ class DesignMatcher:
             return x
         if design.has_result or row.is_blank:
             return design.x
-        if self._oddities(row, x) or self._broken(x):
+        if self._oddities(row, x) or self._broken(self._bench.constraints(np.array([x]))):
             heading = "Rounded settings that miss a step or a constraint were taken for those suggested"
             self.receipt.doubt(heading, f"design {design.number}")
             return design.x
@@ -255,6 +301,11 @@ class DesignMatcher:
             self.receipt.remark("Counted as repeats", f"design {new.number} of design {first}")
         if first != new.number:
             self._compare(new, self._designs[first])
+        for name, value in new.values.items() - (old.values.items() if old else ()):
+            least, most = self._possible.get(name, (value, value))
+            if not least <= value <= most:
+                limit = f"below {_text(least)}" if value < least else f"above {_text(most)}"
+                self.receipt.doubt("Kept as entered", f"design {new.number}, whose {name} = {_text(value)} is {limit}")
         self._report(new, old)
         self._designs[new.number] = new = replace(new, typed=self._typed)
         self._claimed.add(new.number)
@@ -272,6 +323,9 @@ class DesignMatcher:
                 self.receipt.doubt("Averaged as repeats, but one may be mistyped", case)
 
     def _report(self, new: Design, old: Design | None) -> None:
+        if old and new == replace(old, notes=new.notes):
+            self.receipt.changes["noted"] += 1
+            return
         differences = self._differences(new, old) if old else []
         if old and new.state != "dropped" and (old.has_result or old.values.items() - new.values.items()):
             self.receipt.changes["corrected"] += 1
@@ -291,17 +345,34 @@ class DesignMatcher:
             self.receipt.changes["partial" if new.values else "changed" if old else "planned"] += 1
 
     def _differences(self, new: Design, old: Design) -> list[str]:
-        pairs = [
-            (v.name, argument(v, a), argument(v, b))
-            for v, a, b in zip(self._layout.variables, old.x, new.x, strict=True)
-        ]
-        pairs += [(name, value, new.values.get(name, "nothing")) for name, value in old.values.items()]
+        before, after = (arguments(self._layout.variables, design.x) for design in (old, new))
+        pairs = [(name, before[name], after[name]) for name in before]
+        pairs += [(name, value, new.values.get(name)) for name, value in old.values.items()]
         pairs += [("state", old.state, new.state)] if old.has_result else []
         return [f"{name} from {_text(then)} to {_text(now)}" for name, then, now in pairs if then != now]
 
 
 def _text(value: object) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else "nothing" if value is None else str(value)
+
+
+def _without_values_before(row: ResultRow, design: Design, steps: list[tuple[Design, Design]]) -> ResultRow:
+    """The row without what these steps, each from one version of the design to the next, have replaced."""
+    for old, new in steps:
+        x = [
+            None if told is not None and same(told, then) and then not in (after, now) else told
+            for told, then, after, now in zip(row.x, old.x, new.x, design.x, strict=True)
+        ]
+        mended = {name for name, then in old.values.items() if then != new.values.get(name)}
+        mended -= {name for name in mended if old.values[name] == design.values.get(name)}
+        values = {name: v for name, v in row.values.items() if not (name in mended and same(v, old.values[name]))}
+        was_the_same = _agrees(row, old)
+        row = replace(row, x=x, values=values)
+        if old.state == "failed" and "failed" not in (new.state, design.state):
+            row = replace(row, failed=False, void=set())
+        if old.has_result and new.state == design.state == "dropped" and was_the_same:
+            row = replace(row, values={}, failed=False)
+    return row
 
 
 def _conflicts(row: ResultRow, design: Design) -> bool:

@@ -6,10 +6,10 @@ from decimal import Decimal
 import numpy as np
 
 from ...problems import InputError, Variable
-from ...problems.layout import Layout
+from ...problems.layout import Layout, offered
 
 #: As shares of a variable's range: a design this near a pending one takes its place, and one this far beyond a
-#: bound is taken for a slip.
+#: bound is not on the front.
 _NEAR, _BEYOND = 0.02, 0.1
 #: Numbers that differ by this share are the same number, written by another program or in single precision.
 _SAME = 2e-7
@@ -58,6 +58,14 @@ def tidied(variable: Variable, value: float) -> float:
     return closest if math.isfinite(closest) and same(value, closest) else value
 
 
+def is_outside(variable: Variable, value: float, strictly: bool = False) -> bool:
+    """Whether a value keeps its design off the front. Unless `strictly`, a bound may be missed by a little."""
+    if variable.choices:
+        return value not in offered(variable)
+    inside = min(max(value, variable.lower), variable.upper)
+    return value != inside and (strictly or _shares(variable, np.array([value]), inside)[0] > _BEYOND)
+
+
 def oddity(variable: Variable, value: float) -> str:
     """In what way a value that can be kept is not one to suggest; empty if it is. Any other is refused."""
     bounds = f"{variable.lower:.12g} to {variable.upper:.12g}"
@@ -65,10 +73,11 @@ def oddity(variable: Variable, value: float) -> str:
         raise InputError(f"{value:.12g} is neither yes (1) nor no (0)")
     if variable.integer and value % 1:
         raise InputError(f"{value:.12g} is not a whole number")
-    inside = min(max(value, variable.lower), variable.upper)
-    if value != inside and _shares(variable, np.array([value]), inside)[0] > _BEYOND:
-        raise InputError(f"{value:.12g} is far outside the bounds, {bounds}. Mend it, or leave this design out")
-    if value != inside:
+    if variable.log and value <= 0:
+        raise InputError(f"{value:.12g} is not above 0, as a logarithmic scale needs")
+    if variable.retired and value not in offered(variable):
+        return "retired"
+    if not variable.lower <= value <= variable.upper:
         return f"outside its bounds, {bounds}"
     if variable.values and value not in variable.values:
         return "between its steps" if variable.step else "none of its listed values"

@@ -10,13 +10,14 @@ import numpy as np
 from ...problems import InputError, Variable, limits
 from ...problems.errors import listed, unknown
 from ...problems.name_matching import split_unit
+from ...problems.tables.cells import unescaped
 from ...problems.tables.matched_values import ColumnQuestion, MatchedColumn, MatchedSheet
 from ...problems.tables.matching import likely_label, look_alikes
 from ...problems.tables.numbers import Word, word_in
 from ...problems.tables.reader import sheet_of
 from ...problems.tables.sheet import ExpectedColumn, Sheet
 from ..record.designs import Design
-from .frames import expectation_labels, names_of, number_label
+from .frames import expectation_labels, names_of, number_label, own_labels
 from .measurements import Bench, Quantity
 
 _HIGHEST_NUMBER = 10**9
@@ -35,6 +36,12 @@ class ResultRow:
     void: set[str] = field(default_factory=set)
     failed: bool = False
     dropped: bool = False
+    #: By header, its cells in the columns that the problem does not have.
+    notes: dict[str, str] = field(default_factory=dict)
+    #: Whether a cell says in words that its result is still to come.
+    says_pending: bool = False
+    #: The measurements of which it says so.
+    awaited: set[str] = field(default_factory=set)
 
     @property
     def is_blank(self) -> bool:
@@ -56,7 +63,7 @@ class RowReader:
     def __init__(
         self, sheet: Sheet, bench: Bench, designs: Sequence[Design] = (), remembered: Mapping[str, str] | None = None
     ) -> None:
-        limits.check(len(sheet.lines), limits.DESIGNS, "rows of results")
+        limits.check(len(sheet.lines), limits.CANDIDATES, "rows of results")
         if sheet.cells and not sheet.headers:
             raise InputError(
                 f"the sheet needs a header row with the names of its columns ({listed(names_of(bench), 12)})"
@@ -75,7 +82,11 @@ class RowReader:
 
     def _other_columns(self) -> list[str]:
         """The columns that hold something, and are neither read nor worked out by us."""
-        ours = {*(output.name for output in self._bench.layout.outputs), *expectation_labels(self._bench), "state"}
+        ours = {
+            *(output.name for output in self._bench.layout.outputs),
+            *expectation_labels(self._bench),
+            *own_labels(self._bench),
+        }
         ours -= self._doubts.keys()
         return [
             label
@@ -88,7 +99,7 @@ class RowReader:
 
     def _lacking(self) -> tuple[list[str], list[str]]:
         """The names of the settings and of the measurements that have no column."""
-        variables = [each.name for each in self._bench.variables if each.lower < each.upper]
+        variables = [each.name for each in self._bench.variables if each.lower < each.upper and not each.when]
         kinds = variables, [each.name for each in self._bench.quantities]
         unset, unmeasured = ([name for name in names if name not in self._labels] for names in kinds)
         return unset, unmeasured
@@ -124,22 +135,27 @@ class RowReader:
             raise InputError(f"line {line} {reason}")
 
     def _extras(self) -> list[Quantity]:
-        """The other columns that are kept. From Python, that is every column of numbers."""
+        """The other columns that are kept as numbers. From Python, that is every such column. The rest are notes."""
         problem, cells = self._bench.problem, self._sheet.cells
         if not self._sheet.written:
             numeric = [
                 k for k in self._others if all(isinstance(c, Real) or c is None or word_in(str(c)) for c in cells[k])
             ]
-            problem.learn_extras(numeric)
+            known = {label for design in self._designs for label in design.notes or ()}
+            problem.learn_extras([label for label in numeric if label not in known])
         kept = [
             Quantity(each.name, each.unit, each.name, False)
             for each in problem.layout.extras
             if each.name in self._others
         ]
         self._others = [label for label in self._others if label not in [each.name for each in kept]]
-        if self._others:
-            names = listed(f"'{label:.40}'" for label in self._others)
-            self.notes.append(f"Columns that the problem does not have are not kept: {names}.")
+        known = {label for design in self._designs for label in design.notes or ()}
+        limits.check(len(known.union(self._others)), limits.EXTRAS, "columns of remarks")
+        if unused := [label for label in self._others if label not in known and self._matched.has_numbers(label)]:
+            names = listed(f"'{label:.40}'" for label in unused)
+            self.notes.append(
+                f"Columns that the problem does not have are kept as remarks, and teach nothing: {names}."
+            )
         return kept
 
     def rows(self) -> list[ResultRow]:
@@ -159,13 +175,36 @@ class RowReader:
             )
             for quantity, column in measured.items():
                 self._measure(row, quantity, column, k)
+            row.notes = {label: text for label in self._others if (text := self._note(label, k))}
             if row.is_blank:
                 # People also say so in a column of remarks.
                 remarks = [self._sheet.cells[label][k] for label in self._others]
                 said = {word_in(cell) for cell in remarks if isinstance(cell, str)}
                 row.failed, row.dropped = Word.FAILED in said, Word.DROPPED in said
+                row.says_pending |= Word.PENDING in said
             rows.append(row)
+        self._point_out_gaps(rows, measured)
         return rows
+
+    def _note(self, label: str, k: int) -> str:
+        cell = self._sheet.cells[label][k]
+        text = unescaped(self._matched.texts(label)[k].strip()).removesuffix(" 00:00:00")
+        text = str(cell.astype("datetime64[s]")).removesuffix("T00:00:00") if isinstance(cell, np.datetime64) else text
+        return "" if not isinstance(cell, str) and word_in(text) else text
+
+    def _point_out_gaps(self, rows: list[ResultRow], measured: Mapping[Quantity, MatchedColumn]) -> None:
+        """NaN is a failure, but beside other results it more often means that a value was not measured."""
+        gaps = [
+            row.place
+            for k, row in enumerate(rows)
+            if row.values
+            and any(each.needed and self._cell(column, k).casefold() == "'nan'" for each, column in measured.items())
+        ]
+        if gaps:
+            self.notes.append(
+                f"NaN for only some results makes the whole design a failure, in {listed(gaps)}. If a value was "
+                'only not measured, write "not measured", as by fillna("not measured"), and hand these rows in again.'
+            )
 
     def _refusal(self, column: MatchedColumn, k: int, reason: str) -> InputError:
         return InputError(f"{self._sheet.place(k)}, column '{column.label}': {reason}")
@@ -185,7 +224,11 @@ class RowReader:
         if column is None or column.words.get(k) in _NO_VALUE:
             return None
         if k in column.faults:
-            raise self._refusal(column, k, column.faults[k])
+            is_choice = any(
+                self._labels.get(each.name) == column.label and each.choices for each in self._bench.variables
+            )
+            advice = ". If it is no slip, add it to the problem, as a retired choice if need be" * is_choice
+            raise self._refusal(column, k, column.faults[k] + advice)
         if k in column.words and isinstance(self._sheet.cells[column.label][k], str):
             raise self._refusal(column, k, f"{self._cell(column, k)} belongs in the column of a measured value")
         return None if k in column.words else float(column.values[k])
@@ -216,11 +259,15 @@ class RowReader:
             row.void.add(quantity.name)
             row.failed |= quantity.needed
         row.dropped |= word is Word.DROPPED
+        if word is Word.PENDING:
+            row.says_pending = True
+            row.awaited.add(quantity.name)
 
 
 def typed_row(bench: Bench, designs: Sequence[Design], number: int, cells: dict[str, Any]) -> ResultRow:
     """Some cells of one design. Here a blank takes a measurement back."""
     names = [*names_of(bench)[1:], *(extra.name for extra in bench.layout.extras)]
+    names += dict.fromkeys(label for design in designs for label in design.notes or ())
     for name in [name for name in cells if name not in names]:
         raise InputError(unknown("variable or measured value", name, names))
     sheet = sheet_of([{number_label(bench): number, **cells}], [])
@@ -228,7 +275,7 @@ def typed_row(bench: Bench, designs: Sequence[Design], number: int, cells: dict[
     sheet.line_word, sheet.lines = "design", [number]
     [row] = RowReader(sheet, bench, designs).rows()
     for variable, value in zip(bench.variables, row.x, strict=True):
-        if value is None and variable.name in cells:
+        if value is None and variable.name in cells and not variable.when:
             raise InputError(f"{row.place}, column '{variable.name}': a value is needed")
     row.void |= {name for name, cell in cells.items() if isinstance(cell, str) and word_in(cell) in _NO_VALUE}
     return row

@@ -28,11 +28,13 @@ def has_concepts(column: Column) -> bool:
 
 def concepts_of(evidence: Evidence, column: Column, rows: np.ndarray, best: np.ndarray) -> list[Concept]:
     """One for each of a column's values. `rows` are the feasible designs that compete, and `best` their front."""
-    values, f = evidence.all_x[:, column.position], evidence.f
+    values = np.where(evidence.applies[:, column.position], evidence.all_x[:, column.position], np.nan)
+    f = evidence.f
     levels = np.arange(len(column.choices)) if column.choices else evidence.box.levels[evidence.inputs.index(column)]
     fronts = [_own_front(evidence, rows[values[rows] == level]) for level in levels]
     winning = set(map(tuple, f[best].tolist()))
     joint = np.array([row for front in fronts for row in front if tuple(f[row].tolist()) in winning], dtype=int)
+    joint = np.append(joint, best[np.isnan(values[best])])
     joint = joint[evidence.objective_values(joint)[:, 0].argsort(kind="stable")]
     concepts = []
     for level, front in zip(levels.tolist(), fronts, strict=True):
@@ -70,7 +72,7 @@ def _wins(evidence: Evidence, joint: np.ndarray, places: np.ndarray) -> str:
 def _doubt(evidence: Evidence, column: Column, level: float, joint: np.ndarray) -> str:
     """Why a concept has not had a fair trial, if it has not."""
     own = evidence.all_x[evidence.worked]
-    own = own[own[:, column.position] == level]
+    own = own[(own[:, column.position] == level) & evidence.applies_in(column, evidence.worked)]
     if len(own) < (enough := max(10, 3 * (len(evidence.inputs) - 1))):
         return f"it has {counted(len(own), 'evaluation')}, and about {enough} would do"
     others = [each for each in evidence.inputs if each.choices and each.position != column.position]

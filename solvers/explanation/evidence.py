@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ...analysis.explanation.box import Box
+from ...problems.conditional import applies
 from ...problems.layout import Variable
 from ...problems.tables.header_words import is_output
 from ..record.column_formats import Column, columns_of
@@ -35,12 +36,14 @@ class Evidence:
         self.feasible = np.flatnonzero(record.violation == 0)
         self.front = record.front().copy()
         self.all_x = record.x.copy()
+        #: Where a variable does not apply, `all_x` has its resting value, which says nothing about that design.
+        self.applies = applies(self.layout.variables, self.all_x)
         #: The objectives, negated where they are maximized; and the constraints, which hold at 0 or less.
         self.f = record.minimized(slice(None))
         self.g = record.y[:, len(self.layout.objectives) :].copy()
         self.excess = record.excess(slice(None))
         self.reach = record.tolerances.reach.copy()
-        self.columns = list(columns or columns_of(self.layout))
+        self.columns = [each.unconditional for each in columns or columns_of(self.layout)]
         described = [column for column in self.columns if column.role == "variable" and column.name not in names]
         results = [column for column in described if is_table and is_output(column.name) and column.plain]
         self.inputs = [column for column in described if column not in results and self._varies(column)]
@@ -59,6 +62,9 @@ class Evidence:
 
     def variable(self, column: Column) -> Variable:
         return self.layout.variables[column.position]
+
+    def applies_in(self, column: Column, rows: np.ndarray) -> np.ndarray:
+        return self.applies[rows, column.position] if column.role == "variable" else np.ones(len(rows), dtype=bool)
 
     def _values(self, column: Column) -> np.ndarray:
         """What a variable can be, or in a table is. Of a continuous one, its ends."""

@@ -116,7 +116,7 @@ def limits_of(evidence: Evidence, rows: np.ndarray) -> list[Limit]:
             amount = min(EASING * (abs(bound) or extent), _MOST_OF_A_RANGE * extent)
             amount = variable.step or (math.ceil(amount) if variable.integer else amount)
             is_last = (variable.values and not variable.step) or (variable.log and bound + side * amount <= 0)
-            binds = away == 0 if len(box.levels[k]) else is_near
+            binds = (away == 0 if len(box.levels[k]) else is_near) & evidence.applies_in(column, rows)
             limits.append(Limit(column, side, amount, binds, bound, not (evidence.is_table or is_last)))
     return limits
 

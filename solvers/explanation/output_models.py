@@ -28,10 +28,12 @@ class OutputModel(NamedTuple):
     #: How far it can be trusted, as a sentence.
     verdict: str
     surrogate: ValidatedSurrogate | None = None
+    #: The least and the most that the output can be.
+    possible: tuple[float, float] = (-np.inf, np.inf)
 
     def predict(self, x: np.ndarray) -> PredictedRange:
         if self.function and self.surrogate:
-            return self.surrogate.predict(x)
+            return PredictedRange(*np.clip(self.surrogate.predict(x), *self.possible))
         values = self.function(x) if self.function else np.full(len(x), np.nan)
         return PredictedRange(values, values, values)
 
@@ -127,4 +129,7 @@ class OutputModels:
         verdict = f"The model of {title} is {grade}: {test}."
         if not accuracy >= POOR:
             return OutputModel(None, accuracy, f"{verdict} So nothing is ranked or predicted for it.", surrogate)
-        return OutputModel(surrogate, accuracy, verdict, surrogate)
+        column = evidence.outputs[output]
+        stated = {"objective": evidence.layout.objectives, "extra": evidence.layout.extras}.get(column.role)
+        possible = stated[column.position].possible if stated else (-np.inf, np.inf)
+        return OutputModel(surrogate, accuracy, verdict, surrogate, possible)

@@ -75,6 +75,7 @@ class FrontRules:
         self._covered: dict[tuple[str, ...], np.ndarray] = {}
         self._marks = self._significant_marks()
         shares = evidence.box.shares_of(self._x) * evidence.box.continuous
+        shares *= [evidence.applies_in(column, rows).all() for column in evidence.inputs]
         self._jumps = design_rules.jumps(shares) if len(evidence.objectives) == 2 else {}
         sharp = sorted((mark.stretch for mark in self._marks if mark.stretch), key=lambda each: -each.size)
         cuts = [*self._jumps, *(end for stretch in sharp for end in stretch)]
@@ -104,9 +105,8 @@ class FrontRules:
                 rate = np.mean(evidence.x[evidence.complete, k] == level) if evidence.is_table else 1 / len(levels)
                 is_end = column.plain and level in (levels[0], levels[-1])
                 end = f" (its {'lowest' if level == levels[0] else 'highest'} value)" if is_end else ""
-                candidates.append(
-                    (column, f"{column.title} is {column.quantity(level)}{end}", self._x[:, k] == level, rate)
-                )
+                flags = (self._x[:, k] == level) & evidence.applies_in(column, self.rows)
+                candidates.append((column, f"{column.title} is {column.quantity(level)}{end}", flags, rate))
         marks = []
         level = SIGNIFICANCE / max(len({column.name for column, *_ in candidates}), 1)
         for column, words, flags, rate in candidates:
@@ -146,7 +146,8 @@ class FrontRules:
             return
         moving = []
         for k, column in enumerate(evidence.inputs):
-            if not column.plain or self._is_covered((column,), stretch):
+            is_absent = not evidence.applies_in(column, self.rows[stretch.part]).all()
+            if is_absent or not column.plain or self._is_covered((column,), stretch):
                 continue
             extent = box.upper[k] - box.lower[k]
             if evidence.is_table:
@@ -217,5 +218,6 @@ class FrontRules:
         words = f"No rule stands out from chance among {counted(count, 'design')}"
         words += f": that usually takes {FEWEST_DESIGNS} or more." if count < FEWEST_DESIGNS else "."
         pairs = zip(self._evidence.inputs, self._x.T, strict=True)
+        pairs = [(column, x) for column, x in pairs if self._evidence.applies_in(column, self.rows).all()]
         same = [f"{column.title} is {column.quantity(x[0])}" for column, x in pairs if count > 1 and not np.ptp(x)]
         return f"{words} In all of them {joined(same)}, which may be chance." if same else words

@@ -13,7 +13,7 @@ from ..auto.budget_shares import PROCESS, RESTART, Shares
 from ..auto.frontier import Frontier
 from ..auto.gp_step import GPStep
 from ..auto.gradient_step import GradientStep
-from ..auto.initial_design import first_points
+from ..auto.initial_design import ENOUGH_TO_LEARN_FROM, first_points, is_flat, spread_out
 from ..auto.model_step import model_step
 from ..auto.mutation_step import mutation
 from ..auto.restart_step import Restart
@@ -33,6 +33,7 @@ _ACTIONS = {
     "mutation": "A jump in one variable",
     RESTART: "A search from a fresh start",
 }
+_PLATEAU = "All values so far are equal, so a random point was tried."
 
 
 class Auto(Solver):
@@ -75,7 +76,16 @@ class Auto(Solver):
         steps = self.steps(search)
         workspace, shares = Workspace(search, frontier, ids), Shares(list(steps), search.workers)
 
+        on_a_plateau = True
+
         def attempt_one(afresh: bool, workers: int = 1) -> Steps[None]:
+            nonlocal on_a_plateau
+            on_a_plateau = (on_a_plateau or len(search.x) <= ENOUGH_TO_LEARN_FROM) and is_flat(search)
+            if on_a_plateau:
+                attempt = Attempt(workspace, RESTART, workers)
+                yield from attempt.evaluate((yield from spread_out(search, search.x[:0], workers, at_random=True)))
+                if attempt.cost:
+                    return search.report(_PLATEAU, np.nan, attempt.center, **self.line(RESTART))
             # Among few possible points, the usual steps may find none that is new.
             attempt = Attempt(workspace, RESTART if afresh and RESTART in steps else shares.next(), workers)
             yield from steps[attempt.kind](attempt)

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...problems.conditional import applies
 from ...problems.layout import Layout, Output, Variable
 from ...problems.tables.scales import Scale
 from .evaluations import Evaluations
@@ -20,6 +21,8 @@ _SHORT = 6
 _NOISE = 1e-12
 #: Stands for the objectives of a problem that has not returned any yet.
 UNKNOWN_OBJECTIVES = (Output("first objective"), Output("second objective"))
+#: Stands for the choice of a variable that does not apply.
+ABSENT = "–"
 _LEADING_UNITS = ("$", "£", "¥")
 _YEARS = (1800, 2200)
 _IDENTIFIER = re.compile(r"(?i)(\b|_)(id|no|nr|ref|booking|sku|isbn|zip|\w*code|phone)\b\.?$|\w (number|no)$")
@@ -60,6 +63,8 @@ class Column:
     grouped: bool = True
     #: What to call it, if its name holds a unit or is only a number.
     bare: str = ""
+    #: For a variable: whether it applies only under a condition. Elsewhere it is NaN, or its last choice, a dash.
+    is_conditional: bool = False
 
     @property
     def title(self) -> str:
@@ -69,6 +74,11 @@ class Column:
     def subject(self) -> str:
         """What its values are values of, in a sentence."""
         return f"the room to spare in {self.title}" if self.is_margin and not self.equality else self.title
+
+    @property
+    def unconditional(self) -> "Column":
+        """With the stored value also where its variable does not apply."""
+        return replace(self, choices=self.choices[:-1], is_conditional=False) if self.is_conditional else self
 
     @property
     def plain(self) -> bool:
@@ -117,6 +127,11 @@ class Column:
     def values(self, record: Evaluations, rows: Any) -> Any:
         block = record.x if self.role == "variable" else record.extras if self.role == "extra" else record.y
         stored = block[rows, self.position]
+        if self.is_conditional:
+            flags = applies(record.layout.variables, np.atleast_2d(record.x[rows]))[:, self.position]
+            stored = np.where(
+                flags.reshape(np.shape(stored)), stored, len(self.choices) - 1 if self.choices else np.nan
+            )[()]
         if self.output:
             # What is off by no more than the tolerance counts as being at the limit.
             tolerance = record.tolerances.values[self.position - len(record.layout.objectives)]
@@ -200,6 +215,21 @@ def choices_of(variable: Variable) -> tuple[str, ...]:
     return ("no", "yes") if variable.boolean else variable.choices
 
 
+def _column_of(variable: Variable, position: int, scale: Scale | None) -> Column:
+    choices = choices_of(variable)
+    if choices and variable.when:
+        choices += (ABSENT,)
+    return Column(
+        variable.name,
+        variable.unit,
+        "variable",
+        position,
+        choices=choices,
+        scale=scale,
+        is_conditional=bool(variable.when),
+    )
+
+
 def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> list[Column]:
     """The objectives, the variables, the constraints, and the other outputs that no constraint shows already."""
     scales = scales or {}
@@ -208,10 +238,7 @@ def columns_of(layout: Layout, scales: Mapping[str, Scale] | None = None) -> lis
     limited = {output.quantity for output in layout.all_constraints if output.limit is not None}
     return [
         *(Column(o.name, o.unit, "objective", k, o.maximize, (), scales.get(o.name)) for k, o in enumerate(objectives)),
-        *(
-            Column(v.name, v.unit, "variable", k, choices=choices_of(v), scale=scales.get(v.name))
-            for k, v in enumerate(layout.variables)
-        ),
+        *(_column_of(variable, k, scales.get(variable.name)) for k, variable in enumerate(layout.variables)),
         *(
             Column(c.name, c.unit, "constraint", m + k, output=c, equality=k >= len(layout.constraints), bare=c.subject)
             for k, c in enumerate(layout.all_constraints)

@@ -10,6 +10,9 @@ from ...problems.layout import Layout
 from .journal import Damage, Journal, check_choices, damage_in
 
 DesignState = Literal["pending", "measured", "failed", "dropped"]
+ChangeKind = Literal["suggestion", "hand-in", "edit", "new problem", "undo"]
+#: Later than this, not every system can show a time.
+_LAST_TIME = 3e10
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,35 @@ class Design:
     #: Its row among the evaluations, from when it first had a result.
     row: int | None = None
     expected: Expectation | None = None
+    #: Why it was suggested, in a few words.
+    reason: str | None = None
+    #: By header, its cells in the columns that the problem does not have, such as a date or a remark.
+    notes: dict[str, str] | None = None
+    #: Whether it lies outside today's bounds or has a retired choice, and so only teaches the models.
+    outside: bool | None = None
+    #: Whether the change that brought it has been undone. It is then dropped, and shown nowhere.
+    removed: bool | None = None
 
     @property
     def has_result(self) -> bool:
         return self.state in ("measured", "failed")
+
+
+@dataclass(frozen=True)
+class HistoryEntry:
+    """One change of a campaign. Entries are numbered from 1."""
+
+    #: In seconds since 1970.
+    time: float
+    kind: ChangeKind
+    text: str
+    #: It added the versions from position `first` up to `end`.
+    first: int
+    end: int
+    #: The number of the entry that it takes back.
+    undoes: int | None = None
+    #: How many rows the list of candidates has that it brought.
+    candidates: int | None = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +113,16 @@ def read_versions(journal: Journal, layout: Layout) -> list[Design]:
     if rows != list(range(journal.count("evaluations"))) or any(d.has_result and d.row is None for d in designs):
         raise Damage("its designs are not those of its evaluations")
     return versions
+
+
+def read_history(journal: Journal, versions: list[Design]) -> list[HistoryEntry]:
+    history = journal.optional("history", list[HistoryEntry]) or []
+    for number, entry in enumerate(history, 1):
+        if not (0 <= entry.first <= entry.end <= len(versions) and 0 <= (entry.undoes or 0) < number):
+            raise Damage("its history refers to a change that is not there")
+        if not 0 <= entry.time < _LAST_TIME:
+            raise Damage("its history has a time that is none")
+    return history
 
 
 def _check(design: Design, layout: Layout) -> None:

@@ -1,6 +1,6 @@
 """Everything that a run has evaluated, in the user's units and in the order of arrival."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from ...analysis import non_dominated
 from ...problems import Point
+from ...problems.conditional import applies
 from ...problems.errors import Failure
 from ...problems.layout import Layout
 from ...problems.sentinels import Sentinels
@@ -53,6 +54,7 @@ class Notes:
     inputs: dict[str, str]
     miss: Miss | None = None
     problems: list[str] | None = None
+    outside: list[int] | None = None
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Evaluations:
         self.earlier = 0
         #: The rows that failed in an outage. They cost nothing, and their points are tried again.
         self.excused: set[int] = set()
+        #: The rows of experiments by hand that are infeasible by today's bounds, or by a retired choice.
+        self.outside: set[int] = set()
         #: The warnings that were given on the way.
         self.notices: list[str] = []
         #: The digests of the model that gave all these values; none if that is not known.
@@ -107,8 +111,8 @@ class Evaluations:
         self._forget_verdicts()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A result that an earlier version has pickled has no attachments."""
-        vars(self).update({"attachments": Attachments()} | state)
+        """A result that an earlier version has pickled lacks some of these."""
+        vars(self).update({"attachments": Attachments(), "outside": set()} | state)
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -138,12 +142,19 @@ class Evaluations:
     def notes(self) -> Notes:
         extremes = self.tolerances.extremes.tolist()
         models, problems = self.models[:], self.problems[:] or None
-        return Notes(self.notices[:], sorted(self.excused), extremes, models, dict(self.inputs), self.miss, problems)
+        excused, outside = sorted(self.excused), sorted(self.outside) or None
+        return Notes(self.notices[:], excused, extremes, models, dict(self.inputs), self.miss, problems, outside)
 
     def take_notes(self, notes: Notes) -> None:
         self.notices, self.excused, self.miss = notes.notices, set(notes.excused), notes.miss
         self.models, self.inputs, self.problems = notes.models, notes.inputs, notes.problems or []
         self.observe(np.array(notes.extremes))
+        self.set_outside(notes.outside or ())
+
+    def set_outside(self, rows: Iterable[int]) -> None:
+        if (rows := set(rows)) != self.outside:
+            self.outside = rows
+            self._forget_verdicts()
 
     def append(
         self,
@@ -239,6 +250,8 @@ class Evaluations:
         new = self.y[self._judged :]
         failed = np.isnan(new).all(axis=1) | self._sentinels.among(new).any(axis=1)
         broken = self._tolerances.excess(new[:, m:]).sum(axis=1)
+        if self.outside:
+            broken = broken + np.isin(np.arange(self._judged, count), list(self.outside))
         self._violation = with_room(self._violation, count)
         self._violation[self._judged : count] = np.where(failed, np.nan, broken)
         self._judged = count
@@ -323,10 +336,14 @@ class Evaluations:
         import pandas as pd
 
         columns: dict[str, Any] = {}
-        for variable, values in zip(self.layout.variables, self.x[rows].T, strict=True):
+        applying = applies(self.layout.variables, self.x[rows])
+        for variable, values, flags in zip(self.layout.variables, self.x[rows].T, applying.T, strict=True):
             if variable.choices:
                 values = np.array(variable.choices, dtype=object)[values.astype(int)]
             columns[variable.name] = values.astype(int) if variable.integer and not variable.choices else values
+            if variable.when:
+                cells = pd.Series(columns[variable.name], dtype="Int64" if variable.integer else None)
+                columns[variable.name] = cells.where(flags).array
         y = (self.measured if measured else self.y)[rows]
         columns |= {output.name: values for output, values in zip(self.layout.outputs, y.T, strict=True)}
         columns |= {extra.name: values for extra, values in zip(self.layout.extras, self.extras[rows].T, strict=True)}

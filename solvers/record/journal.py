@@ -199,9 +199,14 @@ class Journal:
 
     @property
     def revision(self) -> int | None:
-        """For experiments by hand, a number that grows with each change of their designs; else None."""
-        row = self.connection.execute("SELECT length(value) FROM meta WHERE key = 'designs'").fetchone()
-        return row and row[0]
+        """For experiments by hand, a number that changes whenever they do; else None."""
+        query = "SELECT sum(length(value)) FROM meta WHERE key IN ('designs', 'history')"
+        return self.connection.execute(query).fetchone()[0]
+
+    @property
+    def problem_changes(self) -> int:
+        """How often the problem of experiments by hand has been changed. Each change writes the evaluations anew."""
+        return self.optional("problem_changes", int) or 0
 
     def count(self, table: str) -> int:
         return self.connection.execute(f"SELECT coalesce(max(number) + 1, 0) FROM {table}").fetchone()[0]
@@ -362,7 +367,7 @@ def _check_correction(correction: Correction, record: Evaluations) -> None:
 def _check_notes(notes: Notes, record: Evaluations) -> None:
     constraints = len(record.layout.all_constraints)
     miss = notes.miss
-    if not all(0 <= row < len(record) for row in notes.excused):
+    if not all(0 <= row < len(record) for row in [*notes.excused, *(notes.outside or ())]):
         raise ValueError("an outage covers an evaluation that is not there")
     fits = miss is None or (len(miss.x), len(miss.conditions)) == (len(record.layout.variables), constraints)
     if not fits or np.shape(notes.extremes) != (2, constraints):

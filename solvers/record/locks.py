@@ -13,8 +13,9 @@ from typing import Self
 from ...problems import InputError
 from .atomic_files import connect
 
-#: The endings of the lock files: of the process that carries out the work, and of a dashboard that has queued it.
-WORKING, QUEUED = "-lock", "-queued"
+#: The endings of the lock files: of the process that carries out the work, of a dashboard that has queued it, and of
+#: a process that is about to make the file.
+WORKING, QUEUED, BEGINNING = "-lock", "-queued", "-new"
 BUSY = "this run is still going: stop it first, or wait for it to end"
 
 

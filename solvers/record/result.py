@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...problems import InputError, Point, Problem
+from ...problems.conditional import arguments
 from ...problems.errors import counted
-from ...problems.layout import argument
 from ...problems.models.model import Model
 from .evaluations import Evaluations
 from .iteration import Iteration
@@ -96,7 +96,7 @@ class Result:
     def arguments(self) -> list[dict[str, Any]]:
         """For each point of the front its variables by name, in the types that the function gets them in."""
         variables = self._record.layout.variables
-        return [{v.name: argument(v, value) for v, value in zip(variables, x, strict=True)} for x in self.x.tolist()]
+        return [arguments(variables, x) for x in self.x.tolist()]
 
     @property
     def attachments(self) -> list[dict[str, str | bytes]]:

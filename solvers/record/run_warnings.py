@@ -1,11 +1,14 @@
 """What a record shows, in plain words: its front, and the reasons to doubt it."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...problems import Point
+from ...problems.conditional import applies
 from ...problems.errors import FailureKind, counted, listed
+from ...problems.layout import Variable, offered
 from ...problems.tolerances import LOOSEST
 from .evaluations import EARLIER, Evaluations
 
@@ -58,7 +61,19 @@ def broken_constraints(record: Evaluations, point: int | Point) -> str:
     excess = record.tolerances.excess(np.append(point.g, point.h)) if isinstance(point, Point) else record.excess(point)
     pairs = zip(record.layout.all_constraints, excess, strict=True)
     amounts = [(output, format(by, ",.0f" if 999 < by < 1e9 else ".3g")) for output, by in pairs if by > 0]
-    return listed(f"{output.title} by {amount} {output.unit}".strip() for output, amount in amounts)
+    broken = [f"{output.title} by {amount} {output.unit}".strip() for output, amount in amounts]
+    if not isinstance(point, Point) and point in record.outside:
+        broken += departures(record.layout.variables, record.x[point])
+    return listed(broken)
+
+
+def departures(variables: Sequence[Variable], x: np.ndarray) -> list[str]:
+    """The rules on single variables that a point breaks."""
+    pairs = [
+        pair for pair, flag in zip(zip(variables, x, strict=True), applies(variables, x[None])[0], strict=True) if flag
+    ]
+    rules = [f"the bounds of {v.name}" for v, value in pairs if not v.lower <= value <= v.upper]
+    return rules + [f"the choices of {v.name}" for v, value in pairs if v.retired and value not in offered(v)]
 
 
 def warnings_of(record: Evaluations) -> list[str]:

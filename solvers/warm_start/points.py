@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...problems import InputError, Problem, Variable
+from ...problems.conditional import applies, conditions_of
 from ...problems.errors import listed
+from ...problems.layout import offered, resting_value
 from ...problems.models.named_function import NamedFunction
 from ...problems.name_matching import choice_position
 from ...problems.tables.matched_values import MatchedSheet
@@ -31,8 +33,12 @@ class EarlierPoints:
         self.left_out: dict[str, list[int]] = {}
         if record:
             self.leave_out("the model was out of order then", np.isin(np.arange(count), list(record.excused)))
-        for k, variable in enumerate(variables):
-            self.x[:, k] = self._settings(variable)
+        # Where a variable does not apply, whatever its cell holds is no fault.
+        applying = np.ones(self.x.shape, dtype=bool)
+        for k in [*(k for k, variable in enumerate(variables) if not variable.when), *conditions_of(variables)]:
+            if variables[k].when:
+                applying = applies(variables, np.nan_to_num(self.x))
+            self.x[:, k] = self._settings(variables[k], applying[:, k])
 
     def leave_out(self, reason: str, rows: np.ndarray) -> None:
         if (rows := rows & self.kept).any():
@@ -43,14 +49,16 @@ class EarlierPoints:
     def reasons(self) -> str:
         return "; ".join(f"{rows_in_words(self._table.sheet, rows)}: {why}" for why, rows in self.left_out.items())
 
-    def _settings(self, variable: Variable) -> np.ndarray | float:
+    def _settings(self, variable: Variable, applying: np.ndarray) -> np.ndarray | float:
         column = self._table.read(ExpectedColumn.of(variable))
         if column is None and variable.lower == variable.upper:
             self._table.notes.append(f"The earlier evaluations have no '{variable.name}': its one value is assumed.")
             return variable.lower
+        if not applying.any():
+            return resting_value(variable)
         if column is None:
             raise no_column(self._table.sheet, variable.name)
-        allowed, faults = _allowed(variable, column.values)
+        allowed, faults = _allowed(variable, np.where(applying, column.values, resting_value(variable)))
         for fault, rows in faults.items():
             cells, values = self._table.sheet.cells[column.label], column.values.tolist()
             shown = (cells[k] if np.isnan(values[k]) else values[k] for k in np.flatnonzero(rows & self.kept).tolist())
@@ -95,7 +103,10 @@ def _fixed_value(problem: Problem, variable: Variable) -> float | None:
 def _allowed(variable: Variable, numbers: np.ndarray) -> tuple[np.ndarray, dict[str, np.ndarray]]:
     """The nearest allowed values, and by fault the rows that have none."""
     if variable.choices:
-        return numbers, {"is none of its choices": np.isnan(numbers)}
+        return numbers, {
+            "is none of its choices": np.isnan(numbers),
+            "is retired": ~np.isin(numbers, offered(variable)),
+        }
     nearest = numbers.clip(variable.lower, variable.upper)
     faults = {"is not a number": np.isnan(numbers), "is outside its bounds": ~_same(numbers, nearest, variable)}
     if variable.values:

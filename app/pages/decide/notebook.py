@@ -12,8 +12,8 @@ from panel.viewable import Viewer
 
 from .... import assets
 from ....problems import InputError
+from ....problems.conditional import arguments
 from ....problems.errors import warn
-from ....problems.layout import argument
 from ....problems.tables.inferred_values import table_of
 from ....problems.tables.sheet import Sheet
 from ....problems.tables.table import Table
@@ -77,7 +77,7 @@ class Explorer(Viewer):
         if (row := self._decision.choice) is None:
             return None
         x = self._decision.options.record.x[row].tolist()
-        return {each.name: argument(each, value) for each, value in zip(self._variables, x, strict=True)}
+        return arguments(self._variables, x)
 
     @property
     def options(self) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from pathlib import Path
 from ....problems import InputError
 from ....problems.models.formula_model import FormulaModel
 from ....problems.models.program.command import Command
-from ....problems.models.program.inputs import exact_text
+from ....problems.models.program.inputs import exact_settings
 from ....runs.run import Run
 from ....solvers.resume_checks import files_named_before, rebuild
 from ...ui.markup import fragment
@@ -38,7 +38,7 @@ def failures_html(run: Run, named: Collection[str] | None) -> str:
         lead += f" What the program was sent cannot be shown: {error}."
     for row in list(reversed(record.failures))[:_MOST_FAILURES]:
         x = record.x[row]
-        values = [f"{v.name} = {exact_text(v, value)}" for v, value in zip(run.layout.variables, x, strict=True)]
+        values = [f"{v.name} = {text}" for v, text in exact_settings(run.layout.variables, x).items()]
         sent = _at_most(command.sent(x), _MOST_LINES) if command else []
         reason, _, log = record.failures[row].text.partition("\n")
         blocks.append(part("failure", row + 1, reason, _at_most(values, _MOST_VARIABLES), sent, log, not blocks))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...conditional import applies
 from ...layout import Variable, argument
 from ...name_matching import numbers_of
 
@@ -31,6 +32,12 @@ def exact_text(variable: Variable, value: float) -> str:
     return repr(float(value)).removesuffix(".0")
 
 
+def exact_settings(variables: Sequence[Variable], x: np.ndarray) -> dict[Variable, str]:
+    """The `exact_text` of each variable that applies at this point."""
+    flags = applies(variables, x[None])[0]
+    return {v: exact_text(v, value) for v, value, flag in zip(variables, x, flags, strict=True) if flag}
+
+
 class Inputs:
     def __init__(
         self,
@@ -54,14 +61,19 @@ class Inputs:
         return _on_its_step(variable, value) if variable.step and not variable.integer else argument(variable, value)
 
     def by_name(self, x: np.ndarray) -> dict[str, Any]:
+        """With None for a variable that does not apply."""
+        flags = applies(self.variables, x[None, : len(self.variables)])[0]
+        return self._all_by_name(x) | {v.name: None for v, flag in zip(self.variables, flags, strict=True) if not flag}
+
+    def _all_by_name(self, x: np.ndarray) -> dict[str, Any]:
         values = x.tolist()
         varied = dict(zip(self._varying, values[len(self.variables) :], strict=False))
         constants = {name: varied.get(name, value) for name, value in self.constants.items()}
         return {v.name: self._typed(v, value) for v, value in zip(self.variables, values, strict=False)} | constants
 
     def for_text(self, x: np.ndarray) -> dict[str, Any]:
-        """In arguments and templates, yes and no are 1 and 0."""
-        values = self.by_name(x)
+        """In arguments and templates, yes and no are 1 and 0, and a variable that does not apply has a value too."""
+        values = self._all_by_name(x)
         return values | {v.name: int(values[v.name]) for v in self.variables if v.boolean}
 
     def as_numbers(self, x: np.ndarray) -> str:
