@@ -118,7 +118,7 @@ def setting_from(variable: Variable, cell: Any, allowed_only: bool = True) -> fl
         if not np.isclose(value, nearest, rtol=1e-12, atol=0):
             raise InputError(f"'{name}' cannot be {text}: its nearest value is {nearest:.15g}")
         return nearest
-    if variable.integer and not value.is_integer():
+    if variable.integer and value % 1:
         raise InputError(f"'{name}' takes a whole number, not {text}")
     return value
 

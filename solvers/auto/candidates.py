@@ -84,10 +84,11 @@ class Allowed:
 
     def moved(self, x: np.ndarray) -> np.ndarray:
         """Each point within the restriction, and on the planes as far as the box and its steps allow."""
+        bound = np.count_nonzero(self._normals, axis=0) > 0
         if not self.restriction:
-            return self._on_the_planes(x, self._normals.any(axis=0))
+            return self._on_the_planes(x, bound)
         x = self.restriction.imposed(x)
-        movable = self._normals.any(axis=0) & ~self.restriction.held
+        movable = bound & ~self.restriction.held
         return np.where(movable, self._on_the_planes(x, movable), x)
 
     def _on_the_planes(self, x: np.ndarray, movable: np.ndarray) -> np.ndarray:

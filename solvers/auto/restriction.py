@@ -21,7 +21,7 @@ class Restriction:
         self._search = search
         space = search.space
         middle = space.decode(np.mean(space.box, axis=0)[None])
-        self._listed = np.zeros(middle.shape[1], dtype=bool) if rows is None else ~np.isnan(rows).any(axis=0)
+        self._listed = np.zeros(middle.shape[1], dtype=bool) if rows is None else np.isnan(rows).sum(axis=0) == 0
         self._levels = {k: np.array(values, dtype=float) for k, values in levels.items() if not self._listed[k]}
         self._rows = self._encoded = None
         if rows is not None:
@@ -30,13 +30,11 @@ class Restriction:
             self._features = space.features()
             self._places = self._features(self._encoded).places
         #: By coordinate, the `levels` in the search's terms.
-        self._stops = {
-            k: space.coordinates(np.where(np.arange(middle.shape[1]) == free, self._levels[free][:, None], middle))[
-                :, k
-            ]
-            for k, free in enumerate(space.free.tolist())
-            if free in self._levels
-        }
+        self._stops: dict[int, np.ndarray] = {}
+        for k, position in enumerate(space.free.tolist()):
+            if position in self._levels:
+                x = np.where(np.arange(middle.shape[1]) == position, self._levels[position][:, None], middle)
+                self._stops[k] = space.coordinates(x)[:, k]
         #: The coordinates that nothing else may move.
         self.held = self._listed[space.free] | np.isin(np.arange(space.n), list(self._stops))
 

@@ -263,8 +263,8 @@ class CampaignFile:
         """Take a dropped design up again, as it was."""
         with self._opened(write=True) as campaign:
             if (design := campaign.designs.get(number)) and design.state == "dropped":
-                own = [each.state for each in campaign.versions if each.number == number and each.state != "dropped"]
-                state = state_with(own[-1] if own else "pending", design.values, campaign.bench.needed)
+                own = [each for each in campaign.versions if each.number == number and each.state != "dropped"]
+                state = state_with(own[-1].state if own else "pending", design.values, campaign.bench.needed)
                 _store(campaign, [replace(design, state=state, typed=True)], "edit", f"Took up design {number} again.")
         return Receipt(lead=f"Design {number} counts again.")
 

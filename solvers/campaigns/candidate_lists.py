@@ -23,9 +23,8 @@ def split_off_candidates(rows: list[ResultRow], campaign: CampaignJournal) -> tu
     is_whole = ~(np.isnan(told) & applies(variables, x) & [each.lower < each.upper for each in variables]).any(axis=1)
     points = list(map(tuple, x.tolist()))
     known = {tuple(design.x) for design in campaign.designs.values()}
-    is_open = is_whole & [
-        row.is_blank and row.number is None and p not in known for row, p in zip(rows, points, strict=True)
-    ]
+    is_new = [row.is_blank and row.number is None and p not in known for row, p in zip(rows, points, strict=True)]
+    is_open = is_whole & np.array(is_new, dtype=bool)
     if not is_open.any():
         return rows, None
     others = [row for row, flag in zip(rows, is_open, strict=True) if not flag]

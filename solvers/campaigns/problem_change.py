@@ -192,8 +192,10 @@ class ProblemChange:
     @property
     def unknown(self) -> list[Variable]:
         """The variables for which the person has to say what their value was so far."""
-        lacking = self._moved(self._x(self._designs), {})[1].any(axis=0)
-        return [v for v, flag in zip(self._bench.layout.variables, lacking, strict=True) if flag and v.lower < v.upper]
+        lacking = self._moved(self._x(self._designs), {})[1].sum(axis=0)
+        return [
+            v for v, count in zip(self._bench.layout.variables, lacking, strict=True) if count and v.lower < v.upper
+        ]
 
     def _values_so_far(self, so_far: Mapping[str, Any], how: str) -> dict[int, float]:
         variables, values = self._bench.layout.variables, {}
@@ -243,7 +245,9 @@ class ProblemChange:
         """A list says nothing about a new variable, and loses the rows with a choice that is gone."""
         x, unknown = self._moved(np.array(rows, dtype=float).reshape(-1, len(self._old)), {})
         is_choice = [bool(each.choices) for each in self._bench.layout.variables]
-        return np.where(unknown.any(axis=0), None, x.astype(object))[(x[:, is_choice] >= 0).all(axis=1)].tolist()
+        kept = x[(x[:, is_choice] >= 0).all(axis=1)].astype(object)
+        kept[:, unknown.any(axis=0)] = None
+        return kept.tolist()
 
     def _migrated(self, so_far: Mapping[int, float]) -> Iterator[Design]:
         variables, before = self._bench.layout.variables, self._x(self._versions)

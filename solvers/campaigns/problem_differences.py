@@ -40,6 +40,10 @@ def _of_variable(old: Variable, new: Variable) -> Iterator[str]:
         yield f"{new.name} now has {f'the unit {new.unit}' if new.unit else 'no unit'}"
 
 
+def _bounds(spec: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, Any]:
+    return {label: spec.get("measured", {}).get(key, {}) for key, label in labels.items()}
+
+
 def _by_name(what: str, then: Mapping[str, Any], now: Mapping[str, Any], text: Callable[[Any], str]) -> Iterator[str]:
     for name, entry in now.items():
         if name not in then:
@@ -87,14 +91,13 @@ def differences(
         found += _of_variable(old, new)
         if old.choices == new.choices and old.properties != new.properties:
             found.append(f"the choices of {name} have other properties")
-    bounds = [
-        {label: spec.get("measured", {}).get(key, {}) for key, label in labels.items()}
-        for spec, labels in zip(specs, measured, strict=True)
-    ]
-    found += _by_name("the measured value", *bounds, _possible)
-    found += _by_name("the objective", *map(_objectives, layouts, specs), str)
-    found += _by_name("the constraint", *({c.name: c for c in each.all_constraints} for each in layouts), _demand)
-    found += _by_name("the definition", *(spec.get("definitions", {}) for spec in specs), _formula)
+    for what, (before, after), text in (
+        ("the measured value", map(_bounds, specs, measured), _possible),
+        ("the objective", map(_objectives, layouts, specs), str),
+        ("the constraint", ({c.name: c for c in each.all_constraints} for each in layouts), _demand),
+        ("the definition", (spec.get("definitions", {}) for spec in specs), _formula),
+    ):
+        found += _by_name(what, before, after, text)
     if layouts[0].noisy != layouts[1].noisy:
         found.append(f"it is {'now' if layouts[1].noisy else 'no longer'} declared noisy")
     if layouts[0].tolerance != layouts[1].tolerance:

@@ -173,7 +173,7 @@ def _usable(rows: np.ndarray, bench: Bench, warnings: list[str]) -> np.ndarray:
             if variable.choices
             else not variable.integer or filled[:, k] % 1 == 0
         )
-    usable = fits.all(axis=1)
+    usable = (~fits).sum(axis=1) == 0
     if not is_free.any():
         usable[usable] = (bench.empty_record().tolerances.excess(bench.as_logged(filled[usable])) == 0).all(axis=1)
     if not usable.all():

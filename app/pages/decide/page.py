@@ -22,7 +22,7 @@ from .checking import Checking
 from .details import Details
 from .explanations import left_out
 from .opening_page import OpeningPage
-from .refining import Refining
+from .refining import Concentrating, Refining
 from .table_runs import take_opened
 from .view import DecideView
 
@@ -79,6 +79,8 @@ class DecidePage:
             parts.append(self._exercise.pane)
         if self._refining:
             parts.append(self._refining.form)
+        if self._own and self._run.by_hand:
+            parts.append(Concentrating(self._decision, self._run_id).pane)
         if not self._own:
             copy = data_folder.path_of_copy(self._run_id, self._visit.owner)
             link = address(page="decide", run=copy.stem) if copy.exists() else ""

@@ -1,4 +1,4 @@
-"""Ask the solver for more options where the person is looking."""
+"""Ask for more options where the person is looking."""
 
 import math
 from collections.abc import Callable
@@ -12,10 +12,11 @@ from ....runs.run import Run
 from ....solvers import planning
 from ....solvers.space import Region, narrowed
 from ...ui.fields import Fields, whole_number
-from ...ui.html_forms import Form
+from ...ui.html_forms import Form, Interactive
+from ..experiments.asking import AIM
 from ..options.decision import Decision
 from ..options.limits import OPEN
-from ..visit import Visitor
+from ..visit import Visitor, address
 from . import part
 
 
@@ -55,6 +56,23 @@ def region_of(decision: Decision) -> Region:
         except InputError:
             raise InputError(f"{column.title} cannot be {limits.demand(column)} in this problem") from None
     return region
+
+
+class Concentrating:
+    """For experiments by hand: a link that takes the limits along to where the next designs are suggested."""
+
+    def __init__(self, decision: Decision, run_id: str) -> None:
+        self._decision = decision
+        self._run_id = run_id
+        self.pane = Interactive(margin=(2, 5))
+        decision.param.watch(self._show, "limits")
+        self._show()
+
+    def _show(self, *_: Any) -> None:
+        objectives = self._decision.options.record.layout.objectives
+        poorest = {o.name: ends[not o.maximize] for o, ends in zip(objectives, aim_of(self._decision), strict=True)}
+        aims = {AIM + name: f"{end:.6g}" for name, end in poorest.items() if end is not None}
+        self.pane.html = part("concentrating", address(page="experiments", run=self._run_id, **aims)) if aims else ""
 
 
 class Refining:

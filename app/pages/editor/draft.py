@@ -19,8 +19,8 @@ BOUNDED_KINDS = {"real": (), "whole": ("integer",), "log scale": ("log",), "whol
 KINDS = (*BOUNDED_KINDS, "yes or no", "listed", "choices")
 #: The tables of the form, each with the fields of a row.
 FIELDS = {
-    "variables": ("name", "kind", "min", "max", "step", "values", "unit", "size", "start"),
-    "measured": ("name", "unit"),
+    "variables": ("name", "kind", "min", "max", "step", "values", "unit", "size", "start", "when", "retired"),
+    "measured": ("name", "unit", "min", "max"),
     "definitions": ("name", "formula", "unit", "show"),
     "objectives": ("name", "goal", "formula", "unit"),
     "constraints": ("name", "formula", "unit"),
@@ -58,7 +58,9 @@ def _choices_text(choices: list[str]) -> str:
 
 
 def _variable_row(name: str, entry: Spec) -> Row:
-    row = {"name": name} | {key: _text(entry.get(key, "")) for key in (*_NUMBER_FIELDS, "unit", "values")}
+    row = {"name": name} | {key: _text(entry.get(key, "")) for key in (*_NUMBER_FIELDS, "unit", "values", "when")}
+    retired = entry.get("retired", [])
+    row["retired"] = "; ".join(map(str, retired)) if isinstance(retired, list) else str(retired)
     if isinstance(choices := entry.get("choices"), dict):
         described = (
             f"{key}: {' '.join(f'{k}={_text(v)}' for k, v in dict(values).items())}" for key, values in choices.items()
@@ -70,6 +72,10 @@ def _variable_row(name: str, entry: Spec) -> Row:
         return row | {"kind": "listed" if "values" in entry else "yes or no"}
     keys = tuple(key for key in ("integer", "log") if entry.get(key))
     return row | {"kind": next(kind for kind, its_keys in BOUNDED_KINDS.items() if its_keys == keys)}
+
+
+def _measured_row(name: str, entry: Spec) -> Row:
+    return {"name": name} | {key: _text(entry.get(key, "")) for key in ("unit", "min", "max")}
 
 
 def _formula_row(name: str, entry: Any) -> Row:
@@ -98,7 +104,7 @@ def _task_row(name: str, entry: Spec) -> Row:
 def draft_of(spec: Spec) -> Draft:
     return {
         "variables": [_variable_row(*item) for item in spec.get("variables", {}).items()],
-        "measured": [{"name": name, "unit": entry.get("unit", "")} for name, entry in spec.get("measured", {}).items()],
+        "measured": [_measured_row(*item) for item in spec.get("measured", {}).items()],
         "definitions": [_formula_row(*item) for item in spec.get("definitions", {}).items()],
         "objectives": [
             _formula_row(name, entry) | {"goal": section} for section, name, entry in objective_entries(spec)
@@ -183,13 +189,15 @@ class Typed:
             if repeated or not row["name"]:
                 raise ValueError("this name is used twice" if row["name"] else "a name is needed")
         if table == "measured":
-            entry = {"unit": row["unit"]} if row["unit"] else {}
+            entry = self._measured(row)
         elif table == "uncertain":
             entry = self._uncertain(row)
         elif table == "tasks":
             entry = self._task(row)
+        elif table == "variables":
+            entry = self._variable(row) | ({"when": row["when"]} if row["when"] else {})
         else:
-            entry = self._variable(row) if table == "variables" else self._formula(row, table)
+            entry = self._formula(row, table)
         if len(self.unread) == mistakes_before:
             self.spec.setdefault(table, {})[row["name"]] = entry
 
@@ -198,6 +206,11 @@ class Typed:
         if kind == "choices":
             with self._field("values"):
                 entry["choices"] = _choices(row["values"])
+            if row["retired"]:
+                is_one = row["retired"] in entry.get("choices", ()) or ";" in row["retired"]
+                entry["retired"] = [
+                    name.strip() for name in row["retired"].split(";" if is_one else ",") if name.strip()
+                ]
             return entry | ({"start": row["start"]} if row["start"] else {})
         if kind == "listed":
             with self._field("values"):
@@ -208,6 +221,13 @@ class Typed:
                 entry[field] = _numbers_or_formula(row[field])
         entry |= dict.fromkeys(("boolean",) if kind == "yes or no" else BOUNDED_KINDS.get(kind, ()), True)
         return entry | ({"unit": row["unit"]} if row["unit"] else {})
+
+    def _measured(self, row: Row) -> Spec:
+        entry: Spec = {"unit": row["unit"]} if row["unit"] else {}
+        for field in [field for field in ("min", "max") if row[field]]:
+            with self._field(field):
+                entry[field] = _numbers(row[field])
+        return entry
 
     def _uncertain(self, row: Row) -> Spec:
         entry = {}
@@ -259,7 +279,7 @@ def place_of(error: FieldError, draft: Draft) -> Place | None:
     for number, row in enumerate(draft.get(table, [])):
         if error.key and row["name"].strip() == error.key:
             if table == "measured":
-                return Place(table, number, "name")
+                return Place(table, number, error.field or "name")
             if table == "uncertain":
                 return Place(table, number, error.field or "mean")
             if table != "variables":

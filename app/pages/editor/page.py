@@ -4,6 +4,7 @@ from typing import Any
 
 from .... import assets
 from ....problems import InputError, list_problems
+from ....problems.loading import problem_from_spec
 from ....problems.specs.entries import Spec
 from ....problems.specs.toml_format import write_spec
 from ....runs import saved_problems
@@ -11,12 +12,13 @@ from ...ui.html_forms import Download, Interactive
 from ...ui.markup import macros
 from ..uploads import Upload, drop_upload, keep_upload
 from ..visit import Page, Visit, address
+from .campaign_problem import CampaignProblem
 from .draft import BOUNDED_KINDS, KINDS
 from .preview import preview_of
 from .store import ENTRIES, EXAMPLES, DraftStore, begun_from, drafts_of
 
 _LOOK_MILLISECONDS = 1000
-_SOURCES = ("problem", "upload", "example")
+_SOURCES = ("problem", "upload", "example", "campaign")
 part = macros("editor.html")
 
 
@@ -31,12 +33,16 @@ class Editor:
         given = [f"{kind}={visit.query[kind]}" for kind in _SOURCES if kind in visit.query]
         self._source = given[0] if given else f"example={next(iter(EXAMPLES))}"
         self._store = DraftStore(visit, self._source)
+        key = self._source.removeprefix("campaign=")
+        #: The experiments whose problem is being changed, if there are any.
+        self._campaign = CampaignProblem(visit, key) if key != self._source else None
         #: Whether the page has been left for good, by saving.
         self.is_done = False
         self._is_asking = False
         actions = {
             "save": lambda *_: self._save(self._saved_key()),
             "copy": lambda *_: self._save(""),
+            "apply": self._apply,
             "download": lambda *_: Download("problem.toml", write_spec(self._spec())),
             "upload": self._upload,
             "start": self._start_from,
@@ -57,6 +63,8 @@ class Editor:
         self._editing = self._store.read()
         self._kept = self._store.kept()
         self._preview = preview_of(self._editing)
+        problem = self._preview.problem
+        change = self._campaign.preview(problem) if self._campaign and problem else None
         others = [(each.name, _link(each.source)) for each in drafts_of(self._visit) if each.source != self._source]
         self.pane.html = part(
             "editor",
@@ -70,6 +78,8 @@ class Editor:
             library=list_problems(),
             kinds=KINDS,
             bounded=BOUNDED_KINDS,
+            change=change,
+            back=self._campaign and address(page="experiments", run=self._campaign.run_id),
             help=assets.read("formula_help.html"),
         )
 
@@ -106,6 +116,13 @@ class Editor:
             self._visit.go(page="experiments", problem=f"own:{key}")
         else:
             self._visit.go(page="solve", problem=f"own:{key}", keep="set-up")
+
+    def _apply(self, *_: Any) -> None:
+        if self._campaign and not self.is_done:
+            self._campaign.apply(problem_from_spec(self._spec()), self._editing.so_far)
+            self._store.discard()
+            self.is_done = True
+            self._visit.go(page="experiments", run=self._campaign.run_id)
 
     def _start_from(self, _: str, example: str) -> None:
         begun_from(self._visit, f"example={example}")

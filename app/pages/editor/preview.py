@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....problems import InputError, Problem
+from ....problems.conditional import applies
 from ....problems.errors import FieldError, counted
 from ....problems.layout import Output, Variable, label
 from ....problems.loading import problem_from_spec
@@ -40,11 +41,12 @@ def _test_evaluation(problem: Problem) -> str:
     """The values at the start point, or else at the middle of the box."""
     warnings = fragment("warnings", problem.notices) if problem.notices else ""
     if problem.model.by_hand:
-        return fragment("text", "This is measured by hand. Save it to get the first designs to try.") + warnings
+        return fragment("text", "This is measured by hand, so there is nothing to evaluate.") + warnings
     middle = np.nan_to_num((problem.lower + problem.upper) / 2, posinf=0, neginf=0)
     record = probe(problem, problem.start[:1] if len(problem.start) else middle[None])
     layout = problem.layout
-    point = ", ".join(f"{v.name} = {_quantity(v, x)}" for v, x in zip(layout.variables[:8], record.x[0], strict=False))
+    settings = zip(layout.variables[:8], record.x[0], applies(layout.variables, record.x)[0], strict=False)
+    point = ", ".join(f"{v.name} = {_quantity(v, x)}" for v, x, counts in settings if counts)
     if record.failures:
         words = f"At {point} the formulas give no value: {record.failures[0]}. Such points are skipped."
         return fragment("notice", words, "")

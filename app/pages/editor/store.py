@@ -8,7 +8,7 @@ import json
 import secrets
 import tomllib
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -28,11 +28,12 @@ from ....solvers.record.atomic_files import save_new
 from ..saved_entries import Entry, Reply
 from ..uploads import kept_upload
 from ..visit import Visitor
+from .campaign_problem import CampaignProblem
 from .draft import FIELDS, TICKED, Draft, blank_row, draft_of
 
 EXAMPLES: dict[str, Spec] = tomllib.loads(assets.read("examples.toml"))
 #: The actions that are entries.
-ENTRIES = ["type", "name", "words", "noisy", "add", "remove"]
+ENTRIES = ["type", "name", "words", "noisy", "add", "remove", "so far", "conditions"]
 _MOST_ROWS = 150
 _TEXTS = ("description", "exercise")
 
@@ -41,7 +42,7 @@ _TEXTS = ("description", "exercise")
 class Editing:
     """The state of the editor: all that its form shows. Each row has an `id`."""
 
-    #: What it was begun from: "problem=", "example=" or "upload=", and a key.
+    #: What it was begun from: "problem=", "example=", "upload=" or "campaign=", and a key.
     source: str
     name: str
     noisy: bool
@@ -50,6 +51,10 @@ class Editing:
     tables: Draft
     #: The name that the source had then.
     first_name: str
+    #: For experiments under way: what each new variable has been in their designs so far.
+    so_far: dict[str, str] = field(default_factory=dict)
+    #: Whether each variable has a field for the condition under which it applies.
+    has_conditions: bool = False
 
 
 def uploaded_spec(content: bytes) -> Spec:
@@ -65,6 +70,8 @@ def uploaded_spec(content: bytes) -> Spec:
 
 def _spec_of(visitor: Visitor, source: str) -> Spec:
     kind, _, key = source.partition("=")
+    if kind == "campaign":
+        return CampaignProblem(visitor, key).spec()
     if kind == "upload":
         return uploaded_spec(kept_upload(key).content)
     if kind == "problem" and key.startswith("own:"):
@@ -92,13 +99,14 @@ def begun_from(visitor: Visitor, source: str) -> Editing:
         tables[table] = [blank_row(table) | row | {"id": f"{version}-{table}-{k}"} for k, row in enumerate(rows)]
     head = {key: value for key, value in spec.items() if key not in (*SECTIONS, "name", "noisy")}
     name = str(spec.get("name", "My problem"))
-    return Editing(source, name, spec.get("noisy") is True, head, tables, name)
+    has_conditions = any(row["when"] for row in tables["variables"])
+    return Editing(source, name, spec.get("noisy") is True, head, tables, name, has_conditions=has_conditions)
 
 
 def _read(path: Path) -> Editing | None:
     with suppress(OSError, ValueError):
         editing = checked(json.loads(path.read_bytes()), Editing)
-        editing.tables = {table: editing.tables.get(table, []) for table in FIELDS}
+        editing.tables = {table: [blank_row(table) | row for row in editing.tables.get(table, [])] for table in FIELDS}
         return editing
     return None
 
@@ -144,6 +152,10 @@ def _change(editing: Editing, entry: Entry) -> None:
         editing.name = str(entry.value)
     elif entry.do == "words" and entry.key in _TEXTS:
         editing.head[entry.key] = str(entry.value)
+    elif entry.do == "so far":
+        editing.so_far[entry.key] = str(entry.value)
+    elif entry.do == "conditions":
+        editing.has_conditions = True
     elif entry.do == "noisy":
         editing.noisy = bool(entry.value)
     elif entry.do == "add":
@@ -158,13 +170,11 @@ def _change(editing: Editing, entry: Entry) -> None:
     elif entry.do == "remove":
         editing.tables = {table: [row for row in rows if row["id"] != entry.key] for table, rows in tables.items()}
     else:
-        row_id, _, field = entry.key.partition(":")
-        found = [
-            row for table, rows in tables.items() for row in rows if row["id"] == row_id and field in FIELDS[table]
-        ]
+        row_id, _, key = entry.key.partition(":")
+        found = [row for table, rows in tables.items() for row in rows if row["id"] == row_id and key in FIELDS[table]]
         if not found:
             raise InputError("its row has been removed in another tab")
-        found[0][field] = (TICKED if entry.value else "") if field == "show" else str(entry.value)
+        found[0][key] = (TICKED if entry.value else "") if key == "show" else str(entry.value)
 
 
 def open_store(visitor: Visitor, source: str) -> DraftStore:

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....problems.layout import Output
+from ....problems.conditional import applies
+from ....problems.layout import Output, Variable
 from ....solvers.campaigns.campaign_file import CampaignState
-from ....solvers.campaigns.measurements import Bench
+from ....solvers.campaigns.measurements import Bench, Quantity
 from ....solvers.record.column_formats import choices_of, figures
 from ....solvers.record.designs import Design
 from ....solvers.record.run_warnings import broken_constraints, failure_text
@@ -25,7 +26,7 @@ _CHARACTER, _PADDING, _OTHER_COLUMNS = 7, 22, 430
 
 
 class DesignCell(NamedTuple):
-    #: The design's number and the column's position.
+    #: The design's number, the column's position, and how often the problem has been changed, if ever.
     key: str
     text: str
     #: The name and the unit of its column.
@@ -33,6 +34,7 @@ class DesignCell(NamedTuple):
     unit: str
     measured: bool
     choices: tuple[str, ...] = ()
+    applies: bool = True
 
 
 class DesignRow(NamedTuple):
@@ -43,6 +45,8 @@ class DesignRow(NamedTuple):
     standing: str
     kind: str
     detail: str
+    #: Why it was suggested, while it is pending, and what the sheets have said about it.
+    remarks: list[str]
 
 
 def _digits(value: float) -> str:
@@ -109,32 +113,45 @@ class DesignsTable:
         # A row must not vanish from under the hands of someone who is typing into it.
         self._listed |= {design.number for design in groups[self._filter]}
         shown = self._paging.page_of([design for design in groups["all"] if design.number in self._listed])
-        lines = [DesignRow(design.number, cells_of(bench, design), *_outcome(state, design)) for design in shown]
+        lines = [
+            DesignRow(design.number, cells_of(state, design), *_outcome(state, design), _remarks(design))
+            for design in shown
+        ]
         columns = zip(*(line.cells for line in lines), strict=True)
         widths = [min(max(_NARROWEST, *(len(cell.text) for cell in cells)), _WIDEST) for cells in columns]
         filters = [(key, title, len(groups[key]), key == self._filter) for key, title in _FILTERS.items()]
         self.pane.html = part("designs", bench, lines, widths, filters, self._paging, bool(self.pane.target))
 
 
-def cells_of(bench: Bench, design: Design) -> list[DesignCell]:
+def cells_of(state: CampaignState, design: Design) -> list[DesignCell]:
+    variables = state.bench.variables
     cells: list[DesignCell] = []
-    for variable, value in zip(bench.variables, design.x, strict=True):
+
+    def add(text: str, column: Variable | Quantity, **more: Any) -> None:
+        key = f"{design.number}:{len(cells)}" + (f":{state.problem_changes}" if state.problem_changes else "")
+        cells.append(DesignCell(key, text, column.name, column.unit, isinstance(column, Quantity), **more))
+
+    for variable, value, counts in zip(variables, design.x, applies(variables, np.array([design.x]))[0], strict=True):
         choices = choices_of(variable)
         text = choices[int(value)] if choices else _digits(value)
-        cells.append(DesignCell(f"{design.number}:{len(cells)}", text, variable.name, variable.unit, False, choices))
-    for quantity in bench.quantities:
+        add(text if counts else "", variable, choices=choices, applies=bool(counts))
+    for quantity in state.bench.quantities:
         value = design.values.get(quantity.name)
         failed = design.state == "failed" and quantity.needed
-        text = _digits(value) if value is not None else "failed" if failed else ""
-        cells.append(DesignCell(f"{design.number}:{len(cells)}", text, quantity.name, quantity.unit, True))
+        add(_digits(value) if value is not None else "failed" if failed else "", quantity)
     return cells
+
+
+def _remarks(design: Design) -> list[str]:
+    reason = [f"It {design.reason}."] if design.reason and design.state == "pending" else []
+    return reason + [f"{label}: {text}" for label, text in (design.notes or {}).items()]
 
 
 def _outcome(state: CampaignState, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:
     record, objectives = state.record, state.bench.layout.objectives
     if design.state == "pending":
         if not (expected := design.expected):
-            return [], "pending", "pending", ""
+            return [], "pending", "pending", "outside the problem" if design.outside else ""
         ranges = zip(objectives, expected.values, expected.low, expected.high, strict=True)
         texts = [
             (o.name, f"≈ {_with_unit(figures(value, 6), o)}", f"({figures(low, 6)} to {figures(high, 6)})")
@@ -142,7 +159,8 @@ def _outcome(state: CampaignState, design: Design) -> tuple[list[tuple[str, str,
             else (o.name, _with_unit(figures(value, 4), o), "")
             for o, value, low, high in ranges
         ]
-        return texts, "pending", "pending", f"{expected.chance:.0%} to succeed" if expected.chance < 0.95 else ""
+        chance = f"{expected.chance:.0%} to succeed" if expected.chance < 0.95 else ""
+        return texts, "pending", "pending", "outside the problem" if design.outside else chance
     if design.state != "measured" or (row := design.row) is None:
         return [], design.state, design.state, ""
     if np.isnan(record.violation[row]):
@@ -151,6 +169,8 @@ def _outcome(state: CampaignState, design: Design) -> tuple[list[tuple[str, str,
         (o.name, _with_unit(figures(value, 4), o), f"± {figures(error, 2)}" if error > 0 else "")
         for o, value, error in zip(objectives, record.y[row], record.errors(row), strict=False)
     ]
+    if design.outside:
+        return texts, "outside", "infeasible", f"breaks {broken_constraints(record, row)}"
     if record.violation[row] > 0:
         return texts, "infeasible", "infeasible", f"breaks {broken_constraints(record, row)}"
     front = record.front()

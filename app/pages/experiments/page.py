@@ -4,42 +4,39 @@ import re
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import panel as pn
-import param
 
-from ....problems import InputError, limits
+from ....problems import InputError
 from ....problems.errors import counted
 from ....runs.run import Run
-from ....solvers.campaigns.campaign_file import shortfall
+from ....solvers.campaigns.campaign_file import take_it_up
 from ....solvers.campaigns.change_summary import Receipt
 from ....solvers.campaigns.frames import names_of, sheet_frame
-from ....solvers.campaigns.open_campaign import open_campaign
+from ....solvers.campaigns.open_campaign import edited_problem_file, open_campaign
+from ....solvers.campaigns.wishes import BatchRequest, read_request
 from ...ui.download_columns import download
-from ...ui.fields import Fields, whole_number
 from ...ui.html_forms import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
 from ...ui.markup import sentence
 from ...ui.threads import aside, on_the_page
-from ..column_matching import ColumnMatching
+from ..editor.campaign_problem import FROM_FILE
 from ..saved_entries import SavedEntry
-from ..uploads import Upload, drop_upload, kept_upload
+from ..uploads import Upload, drop_upload, keep_upload
 from ..visit import Page, Visit, address
 from . import part
+from .asking import Asking
 from .designs_table import DesignsTable, width_for
+from .history_list import HistoryList
 from .landing import Landing
 from .plots import CampaignPlots
 from .store import ENTRIES, CampaignStore
+from .waiting_sheet import WaitingSheet
 
 _LOOK_MILLISECONDS = 1000
 _PINNED = {"position": "sticky", "top": "0", "z-index": "3", "background": "var(--mui-palette-background-default)"}
-
-
-class Asking(Fields):
-    count: Any = param.String("4")
-    is_pasting: Any = param.Boolean(False)
-    sheet: Any = param.String("")
 
 
 class ExperimentsPage:
@@ -51,50 +48,72 @@ class ExperimentsPage:
         self._campaign = open_campaign(run.path, visit.launcher.named if self._own else ())
         self._store = CampaignStore(self._campaign, self._run_id)
         self._state = self._campaign.read()
-        self._asking = Asking()
+        self._asking = Asking(self._state.bench.layout, self._run_id, visit.query)
         #: The HTML of the line under the buttons.
-        self._message = part("hint", self._next_step())
+        self._message = self._first_message()
         self._is_working = False
+        #: Whether the problem has been changed since the page was built for it.
+        self._is_outdated = False
+        #: When the problem's file was last saved, and the HTML of a notice if that has changed it.
+        self._file_saved = 0
+        self._edited_file = ""
         target = visit.target("campaign", self._run_id, self._store) if self._own else ""
         self._table = DesignsTable(self._add, ENTRIES, target)
         self._plots = CampaignPlots()
-        self._matching = ColumnMatching(
-            self._run_id, self._match_columns, discard=self._discard_sheet, forget=self._forget_columns
-        )
+        self._waiting = WaitingSheet(self._store, self._run_id, self._change)
+        self._history = HistoryList(self._undo if self._own else None)
         actions = {
             "ask": self._ask,
             "add": lambda *_: self._add(None),
             "upload": self._upload,
             "pasting": lambda *_: self._asking.param.update(is_pasting=not self._asking.is_pasting),
+            "today": lambda *_: self._asking.param.update(is_open=not self._asking.is_open),
+            "list": self._take_list,
+            "unlist": self._drop_list,
+            "clear": self._clear_wishes,
+            "undo": lambda key, _: self._undo(int(key)),
             "download": self._download,
         }
-        self._form = Form(
-            "experiments", self._asking, self._draw, actions, entries=ENTRIES, target=target, margin=(0, 5)
-        )
-        top = column(self._form, styles=_PINNED, stylesheets=on_phone("position: static;"))
+        name = f"experiments {self._run_id}"
+        self._form = Form(name, self._asking, self._draw, actions, entries=ENTRIES, target=target, margin=(0, 5))
+        self._top = column(self._form, styles=_PINNED, stylesheets=on_phone("position: static;"))
         # A table that leaves no room beside it has the plots below.
         room = {"flex": f"3 1 {width_for(self._state.bench)}px", "min-width": "0"}
-        left = column(top, self._matching.form, self._table.pane, styles=room)
+        left = column(self._top, self._waiting.layout, self._table.pane, self._history.pane, styles=room)
         self.layout = wrapping(left, self._plots.layout, align="flex-start", margin=(8, 10), gap=12)
         self._show()
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
 
+    def _first_message(self) -> str:
+        history = self._state.history
+        if self._own and history and history[-1].kind == "new problem":
+            return part("receipt", [history[-1].text], [])
+        return part("hint", self._next_step())
+
     def _draw(self) -> str:
-        state = self._state
+        state, asking = self._state, self._asking
         results = sum(design.has_result for design in state.designs)
         front = len(state.record.front())
         facts = [counted(results, "result"), f"{len(state.pending):,} pending", f"{front:,} on the front"]
         links = {"Choose in Decide": address(page="decide", run=self._run_id)} if front else {}
+        if self._own:
+            links["Change the problem"] = address(page="editor", campaign=self._run_id)
         links["Other experiments"] = address(page="experiments")
-        heading = part("heading", self._run.heading, facts, links)
-        return heading + part("controls", self._asking, self._own, self._message, names_of(state.bench))
+        query = {"page": "experiments", "run": self._run_id} | asking.wishes
+        if query != self._visit.query:
+            self._visit.remember(**query)
+        # The open fields are too tall to stay in view above the table.
+        self._top.styles = {} if asking.is_open else _PINNED
+        heading = part("heading", self._run.heading, facts, links) + self._edited_file
+        return heading + part("controls", asking, self._own, self._message, names_of(state.bench), state.candidates)
 
     def _show(self) -> None:
         with pn.io.hold():
             self._form.refresh()
             if self._own:
-                self._ask_about_columns()
+                self._waiting.show()
             self._table.show(self._state)
+            self._history.show(self._state.history)
             self._plots.show(self._state)
 
     def _next_step(self) -> str:
@@ -111,24 +130,48 @@ class ExperimentsPage:
 
     def _read(self, news: list[str] | None = None, warnings: list[str] | None = None) -> None:
         """Show the file as it is now, with what there is to say about the last change."""
+        before = self._state
         try:
-            self._state = self._campaign.read()
+            state = self._campaign.read()
         except InputError as error:
             self._form.mistake = sentence(f"these experiments cannot be read any more: {error}")
             return
-        advice = "" if news and (self._state.pending or not self._state.designs) else self._next_step()
-        self._message = part("receipt", [*(news or []), advice], warnings or [])
+        if state.problem_changes != before.problem_changes:
+            self._is_outdated = True
+            return self._visit.go(**self._visit.query)
+        self._state = state
+        advice = "" if news and (state.pending or not state.designs) else self._next_step()
+        is_hand_in = news and len(state.history) > len(before.history) and state.history[-1].kind == "hand-in"
+        self._message = part("receipt", [*(news or []), advice], warnings or [], is_hand_in and len(state.history))
         self._show()
 
     def follow(self) -> None:
         """Show what another tab, the command line or a notebook has changed in the file."""
         with self._form.catching():
-            name = self._run.name
-            self._run.read_decision()
             if not self._is_working and self._campaign.revision() != self._state.revision:
-                self._read()
-            elif name != self._run.name:
+                return self._read()
+            shown = self._run.name, self._edited_file
+            self._run.read_decision()
+            self._look_at_problem_file()
+            if shown != (self._run.name, self._edited_file):
                 self._form.refresh()
+
+    def _look_at_problem_file(self) -> None:
+        file = self._own and self._run.origin and self._run.origin.file
+        with suppress(OSError):
+            if file and (saved := Path(file).stat().st_mtime_ns) != self._file_saved:
+                self._file_saved = saved
+                origin = edited_problem_file(self._run.path, self._visit.launcher.named)
+                link = address(page="editor", campaign=self._run_id + FROM_FILE) if origin and origin.spec else ""
+                advice = take_it_up(origin, str(self._run.path)) if origin else ""
+                self._edited_file = part("edited_file", Path(file).name, link, advice) if origin else ""
+
+    def stale(self) -> bool:
+        """Whether the experiments have been deleted, or have another problem."""
+        with suppress(InputError):
+            self._run.read_decision()
+            return self._is_outdated
+        return True
 
     def show_saved(self, entries: list[SavedEntry]) -> None:
         own = [entry for entry in entries if entry.target == self._form.target]
@@ -160,14 +203,34 @@ class ExperimentsPage:
         return change()
 
     def _ask(self, *_: Any) -> Awaitable[None]:
-        count = whole_number("How many", self._asking.count, 1, limits.SUGGESTIONS)
+        request = self._asking.request()
 
         def work() -> Receipt:
-            found = len(self._campaign.ask(count))
-            lead = f"Suggested {counted(found, 'design')}. Type each result into the table, or fill in the sheet."
-            return Receipt(notes=[shortfall(found, count)] if found < count else [], lead=lead if found else "")
+            batch = self._campaign.ask(request)
+            if not batch.designs:
+                return Receipt(notes=batch.warnings)
+            self._asking.is_open = False
+            suggested = ", ".join(filter(None, [counted(len(batch.designs), "design"), batch.terms]))
+            lead = f"Suggested {suggested}. Type each result into the table, or fill in the sheet."
+            return Receipt(notes=batch.warnings, lead=lead)
 
-        return self._change(work, f"Choosing {counted(count, 'design')}…", "no design was suggested")
+        return self._change(work, f"Choosing {counted(request.count, 'design')}…", "no design was suggested")
+
+    def _take_list(self, name: str, content: bytes) -> None:
+        self._visit.require_own(self._run)
+        read_request(BatchRequest(among=content), self._state.bench, None)
+        keep_upload(Upload(name[:60], content), self._asking.list_id)
+
+    def _drop_list(self, *_: Any) -> None:
+        self._visit.require_own(self._run)
+        drop_upload(self._asking.list_id)
+
+    def _clear_wishes(self, *_: Any) -> None:
+        self._drop_list()
+        self._asking.wishes = {}
+
+    def _undo(self, number: int) -> Awaitable[None]:
+        return self._change(partial(self._campaign.undo, number), "Undoing…", "nothing was undone")
 
     def _add(self, like: int | None) -> Awaitable[None]:
         return self._change(partial(self._campaign.add, like), "Adding a design…", "no design was added")
@@ -176,31 +239,6 @@ class ExperimentsPage:
         name = name[:60]
         work = partial(self._store.hand_in, Upload(name, content))
         return self._change(work, f"Reading {name}…", f"nothing in {name} was saved")
-
-    def _ask_about_columns(self) -> None:
-        name = ""
-        question = None
-        with suppress(InputError):
-            name, content = kept_upload(self._store.waiting_id)
-            question = self._campaign.question_about(content)
-        self._matching.show(name, question, self._campaign.matched_columns)
-
-    def _match_columns(self, names: dict[str, str]) -> Awaitable[None]:
-        name, content = kept_upload(self._store.waiting_id)
-
-        def work() -> Receipt:
-            receipt = self._campaign.tell(content, names)
-            drop_upload(self._store.waiting_id)
-            return receipt
-
-        return self._change(work, f"Reading {name}…", f"nothing in {name} was saved")
-
-    def _discard_sheet(self, *_: Any) -> None:
-        drop_upload(self._store.waiting_id)
-        self._read(["The sheet was discarded."])
-
-    def _forget_columns(self, *_: Any) -> Awaitable[None]:
-        return self._change(self._campaign.forget_matched_columns, "Forgetting the columns…", "nothing was forgotten")
 
     def _download(self, suffix: str, _: Any) -> Download:
         """A sheet of the whole campaign, which serves as its record and can be handed in again and again."""
@@ -216,4 +254,4 @@ def build(visit: Visit) -> Page:
         return Page([], [landing.layout], wake=landing.show)
     run = visit.open_run(run_id)
     page = ExperimentsPage(visit, run)
-    return Page([], [page.layout], stale=lambda: not run.path.exists(), wake=page.follow, saved=page.show_saved)
+    return Page([], [page.layout], stale=page.stale, wake=page.follow, saved=page.show_saved)

@@ -15,25 +15,31 @@ from ....solvers.campaigns.open_campaign import open_campaign
 from ....solvers.campaigns.result_rows import typed_row
 from ...ui.threads import aside
 from ..saved_entries import Entry, Reply
-from ..uploads import Upload, keep_upload
+from ..uploads import Upload, drop_upload, keep_upload
 from ..visit import Visitor
 from .designs_table import cells_of
 
-#: The actions that are entries. The key of a cell is its design's number and its column's position.
+#: The actions that are entries. `DesignCell` explains the key of a cell.
 ENTRIES = ["type", "block", "paste", "drop", "restore"]
 
 
 class CampaignStore:
     def __init__(self, campaign: CampaignFile, run_id: str) -> None:
         self.campaign = campaign
-        #: The id of the upload as which a sheet waits for its columns to be matched.
+        #: The id of the upload as which a sheet waits for the person's answers.
         self.waiting_id = f"sheet-{run_id}"
 
-    def hand_in(self, sheet: Upload) -> Receipt:
-        if self.campaign.question_about(sheet.content) is None:
-            return self.campaign.tell(sheet.content)
+    def hand_in(self, sheet: Upload, has_matched_columns: bool = False) -> Receipt:
+        """Save a sheet, or keep it waiting if the person has to be asked about it."""
+        question = self.campaign.question_about(sheet.content)
+        if not question:
+            receipt = self.campaign.tell(sheet.content, sheet.name)
+            if has_matched_columns:
+                drop_upload(self.waiting_id)
+            return receipt
         keep_upload(sheet, self.waiting_id)
-        return Receipt(lead=f"Nothing in {sheet.name} is saved yet: say below which column is which.")
+        what = "which rows are corrections" if isinstance(question, list) else "which column is which"
+        return Receipt(lead=f"Nothing in {sheet.name} is saved yet: say below {what}.")
 
     async def take(self, entry: Entry) -> Reply:
         receipt = await aside(partial(self._change, entry))
@@ -46,10 +52,12 @@ class CampaignStore:
             return self.campaign.drop([int(entry.key)])
         if entry.do == "restore":
             return self.campaign.restore(int(entry.key))
-        number, position = map(int, entry.key.split(":"))
+        state = self.campaign.read()
+        number, position, *problem_changes = map(int, entry.key.split(":"))
+        if sum(problem_changes) != state.problem_changes:
+            raise InputError("the problem has been changed since, and its columns may have moved: type it again")
         if entry.do == "block":
             return self._tell(self._sheet_of_block(position, **entry.value))
-        state = self.campaign.read()
         name = names_of(state.bench)[1:][position]
         if entry.replaces is not None:
             _require_unchanged(state, number, position, [*entry.replaces, str(entry.value)])
@@ -91,7 +99,7 @@ def _require_unchanged(state: CampaignState, number: int, position: int, known: 
     design = next((each for each in state.designs if each.number == number), None)
     if design is None:
         return
-    cell = cells_of(state.bench, design)[position]
+    cell = cells_of(state, design)[position]
     stored = design.values.get(cell.name) if cell.measured else design.x[position]
 
     def means_the_same(text: str) -> bool:
