@@ -180,7 +180,10 @@ class _Planner:
             x = self._restriction.imposed(x)
             x = x[(yield from allowed.among(x))]
         if len(taken) < ENOUGH_TO_LEARN_FROM:
-            x = np.vstack([x, (yield from standard_points(search, np.random.default_rng(self._seed), allowed))])
+            standard = yield from standard_points(search, np.random.default_rng(self._seed), allowed)
+            # Under another restriction, those that an earlier batch has had would come back all but unchanged.
+            had = len(taken - starts) if self._restriction or search.space.choices.any() else 0
+            x = np.vstack([x, standard[had:]])
         x = x[list({key: k for k, key in enumerate(keys_of(x)) if key not in taken}.values())][:count]
         if len(x) < count:
             x = np.vstack([x, (yield from spread_out(search, np.vstack([self._taken, x]), count - len(x), allowed))])

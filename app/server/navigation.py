@@ -200,7 +200,8 @@ class Shell:
             if name in visit.carries_run_to and run and query.get("run") != run:
                 query = {"page": name, "run": run}
             links.append((name.title(), address(**query)))
-        self._navigation.html = fragment("navigation", links, PAGES[self._name][1], self._visitor.site.login)
+        place = PAGES["experiments" if "campaign" in visit.query else self._name][1]
+        self._navigation.html = fragment("navigation", links, place, self._visitor.site.login)
 
 
 class PageScript(RequestHandler):

@@ -35,13 +35,18 @@ def spread_out(
         x = np.vstack([x, drawn[(yield from allowed.among(drawn))]])
         if len(x) >= _CHOICE * count:
             break
-    places = features(x).places
+    points, known = features(x), features(taken)
+    places = points.places
+    # Of each choice's values, those that have been taken least often come first.
+    picks, uses = points.effects > 0, (known.effects > 0).sum(axis=0)
     chosen = []
     room = np.full(len(x), np.inf)
-    for place in features(taken).places:
+    for place in known.places:
         room = np.minimum(room, ((places - place) ** 2).sum(axis=1))
     while len(chosen) < count and room.max(initial=0) > 1e-12:
-        chosen.append(int((room > 1e-12 if at_random else room).argmax()))
+        merit = np.zeros(len(x)) if at_random else np.minimum(room, search.n) - picks @ uses
+        chosen.append(int(np.where(room > 1e-12, merit, -np.inf).argmax()))
+        uses += picks[chosen[-1]]
         room = np.minimum(room, ((places - places[chosen[-1]]) ** 2).sum(axis=1))
     return x[chosen]
 

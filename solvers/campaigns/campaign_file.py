@@ -172,14 +172,10 @@ class CampaignFile:
             hand_in = HandIn(campaign, results)
             matcher = hand_in.matched(corrections)
             receipt = matcher.receipt
-            for each in receipt.ambiguities:
+            for each in receipt.ambiguities if advice is not None else ():
                 if not matcher.is_correction(each.place):
-                    say = receipt.remark if advice is None else receipt.doubt
                     heading = f"Taken as {each.otherwise}, which overwrites nothing{f' ({advice})' if advice else ''}"
-                    say(
-                        heading,
-                        f"{each.place}, which {'does not' if advice is None else 'may instead'} correct {each.change}",
-                    )
+                    receipt.doubt(heading, f"{each.place}, which may instead correct {each.change}")
             lead = f"Handed in {name or hand_in.name}"
             numbers = f" ({designs_in_words(each.number for each in matcher.changed)})" if matcher.changed else ""
             return _finish(campaign, matcher, "hand-in", f"{lead}: {receipt.counts}{numbers}.", hand_in.candidates)

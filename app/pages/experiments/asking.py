@@ -8,8 +8,9 @@ import param
 
 from ....problems import InputError, Variable, limits
 from ....problems.errors import counted
-from ....problems.layout import Layout, label, offered
+from ....problems.layout import label, offered
 from ....problems.models.program.inputs import exact_text
+from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.campaigns.wishes import BatchRequest
 from ...ui.fields import Fields, whole_number
 from ..uploads import kept_upload, upload_name
@@ -34,9 +35,11 @@ class Asking(Fields):
     is_open: Any = param.Boolean(False)
     keeps_to_list: Any = param.Boolean(True)
 
-    def __init__(self, layout: Layout, run_id: str, query: Mapping[str, str]) -> None:
+    def __init__(self, state: CampaignState, run_id: str, query: Mapping[str, str]) -> None:
         super().__init__()
-        self._layout = layout
+        self._layout = layout = state.bench.layout
+        if batches := [entry.end - entry.first for entry in state.history if entry.kind == "suggestion"]:
+            self.count = str(batches[-1])
         #: The id of the upload that holds a list to pick from.
         self.list_id = f"among-{run_id}"
         self._names = [kind + each.name for each in layout.variables for kind in (FIXED, SAME)]

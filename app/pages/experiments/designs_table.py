@@ -144,7 +144,8 @@ def cells_of(state: CampaignState, design: Design) -> list[DesignCell]:
 
 def _remarks(design: Design) -> list[str]:
     reason = [f"It {design.reason}."] if design.reason and design.state == "pending" else []
-    return reason + [f"{label}: {text}" for label, text in (design.notes or {}).items()]
+    notes = " · ".join(f"{label}: {text}" for label, text in (design.notes or {}).items())
+    return [*reason, notes] if notes else reason
 
 
 def _outcome(state: CampaignState, design: Design) -> tuple[list[tuple[str, str, str]], str, str, str]:

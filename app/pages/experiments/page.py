@@ -48,7 +48,7 @@ class ExperimentsPage:
         self._campaign = open_campaign(run.path, visit.launcher.named if self._own else ())
         self._store = CampaignStore(self._campaign, self._run_id)
         self._state = self._campaign.read()
-        self._asking = Asking(self._state.bench.layout, self._run_id, visit.query)
+        self._asking = Asking(self._state, self._run_id, visit.query)
         #: The HTML of the line under the buttons.
         self._message = self._first_message()
         self._is_working = False
@@ -87,7 +87,7 @@ class ExperimentsPage:
     def _first_message(self) -> str:
         history = self._state.history
         if self._own and history and history[-1].kind == "new problem":
-            return part("receipt", [history[-1].text], [])
+            return part("receipt", [history[-1].text])
         return part("hint", self._next_step())
 
     def _draw(self) -> str:
@@ -140,9 +140,10 @@ class ExperimentsPage:
             self._is_outdated = True
             return self._visit.go(**self._visit.query)
         self._state = state
-        advice = "" if news and (state.pending or not state.designs) else self._next_step()
-        is_hand_in = news and len(state.history) > len(before.history) and state.history[-1].kind == "hand-in"
-        self._message = part("receipt", [*(news or []), advice], warnings or [], is_hand_in and len(state.history))
+        has_changed = len(state.history) > len(before.history)
+        advice = "" if news and (state.pending or not has_changed) else self._next_step()
+        is_hand_in = news and has_changed and state.history[-1].kind == "hand-in"
+        self._message = part("receipt", news or [], advice, warnings or [], is_hand_in and len(state.history))
         self._show()
 
     def follow(self) -> None:
