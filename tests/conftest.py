@@ -88,3 +88,14 @@ def cli(tmp_path):
         [*COMMAND, *map(str, arguments)], cwd=tmp_path, text=True, **options
     )
     return run
+
+
+@pytest.fixture
+def tell_text(tmp_path):
+    """Hands a campaign a sheet with this text."""
+
+    def tell(campaign, text, **options):
+        (tmp_path / "sheet.csv").write_text(text, "utf-8")
+        campaign.tell(tmp_path / "sheet.csv", **options)
+
+    return tell

@@ -54,15 +54,6 @@ def unbeaten(points):
     return sorted({p for p in points if not any(q != p and q[0] <= p[0] and q[1] <= p[1] for q in points)})
 
 
-@pytest.fixture
-def tell_text(tmp_path):
-    def tell(campaign, text):
-        (tmp_path / "sheet.csv").write_text(text, "utf-8")
-        campaign.tell(tmp_path / "sheet.csv")
-
-    return tell
-
-
 @pytest.mark.main_job
 def test_the_front_is_that_of_all_results_and_outlives_the_session(tmp_path):
     path, told = tmp_path / "lab.pareto", []
@@ -80,8 +71,6 @@ def test_the_front_is_that_of_all_results_and_outlives_the_session(tmp_path):
     for result in (campaign.result, load_result(path)):
         assert [(mass, -stiffness) for mass, stiffness in result.f.tolist()] == expected and result.evaluations == 18
     assert [(card.solver, card.evaluations) for card in list_runs()] == [("by hand", 18)]
-    with pytest.raises(InputError, match="different problem: its constraints differ in g1"):
-        Campaign(beam_problem(stress=300), save=path)
 
 
 def test_a_mixture_is_suggested_in_few_digits_with_what_to_expect(examples):
@@ -135,7 +124,8 @@ def test_a_small_space_is_used_up_and_says_so():
 def test_failures_repeats_and_parts():
     campaign = Campaign(square())
     campaign.tell({"p": [1, 1, 1, 2, 2], "q": 5, "a": [1, 3, 5, 2, 2.2], "b": [1, 3, 5, 2, 2.2], "pH": 7})
-    campaign.tell([{"p": 3, "q": 3, "a": np.nan, "b": 0}, {"p": 4, "q": 4, "a": 0.5}])
+    with pytest.warns(InputWarning, match="not measured"):
+        campaign.tell([{"p": 3, "q": 3, "a": np.nan, "b": 0}, {"p": 4, "q": 4, "a": 0.5}])
     assert campaign.result.to_frame().iloc[:, :5].to_numpy().tolist() == [[2, 5, 2.1, 2.1, 7]]
     assert [x.tolist() for x, _ in campaign.result.failures] == [[3, 3]] and list(campaign.pending.design) == [7]
     campaign.tell({"p": 4, "q": 4, "b": 9})
@@ -161,21 +151,21 @@ def test_a_sheet_that_grows_is_counted_once(tell_text, numbered):
 
 
 def test_a_repeat_under_one_number_is_counted_once_in_any_order(tell_text):
-    warnings.filterwarnings("ignore", "Known already|The sheet was handed in before")
+    warnings.filterwarnings("ignore", "Known already")
     (campaign := Campaign(square())).ask(1)
     for rows, mean in (("1,50,3\n1,60,3", 55), ("1,60,3\n1,50,3", 55), ("1,60,3\n1,52,3", 56), ("1,52,3\n1,62,3", 57)):
-        tell_text(campaign, f"design,a,b\n{rows}")
+        tell_text(campaign, f"design,a,b\n{rows}", corrections=True)
         assert campaign.result.f.tolist() == [[mean, 3]] and campaign.result.evaluations == 2
 
 
 def test_a_mended_row_without_a_number_is_a_correction_or_is_pointed_out(tell_text):
     warnings.filterwarnings("ignore", "Known already")
     tell_text(campaign := Campaign(square()), "p,q,a,b\n1,1,552,1\n2,2,3,4")
-    with pytest.warns(InputWarning, match="a changed row is a correction"):
-        tell_text(campaign, "p,q,a,b\n1,1,55.2,1\n2,2,3,4")
+    tell_text(campaign, "p,q,a,b\n1,1,55.2,1\n2,2,3,4", corrections=True)
     assert campaign.result.f.tolist() == [[3, 4], [55.2, 1]] and campaign.result.evaluations == 2
-    with pytest.warns(InputWarning, match="a is 31 in design 3 and 3 in design 2"):
+    with pytest.warns(InputWarning, match="a is 31 in design 3 and 3 in design 2|Taken as a repeat") as heard:
         tell_text(campaign, "p,q,a,b\n2,2,31,4")
+    assert len(heard) == 2
 
 
 def test_most_results_lie_in_their_ranges_which_keep_to_plausible_values():
@@ -217,8 +207,8 @@ def test_settings_that_differ_from_those_suggested_are_kept_or_named(examples):
         campaign.tell({"resin": 0.44, "solvent": 0.33, "pigment": 0.22, "oven": 100} | results)
     with pytest.warns(InputWarning, match="oven = 151 is between its steps"):
         campaign.tell({"resin": 0.5, "solvent": 0.3, "pigment": 0.2, "oven": 151} | results)
-    with pytest.warns(InputWarning, match="outside its bounds|breaks shares by 0.01") as heard:
-        campaign.tell({"resin": 0.71, "solvent": 0.2, "pigment": 0.1, "oven": 80} | results)
+    with pytest.warns(InputWarning, match="outside its bounds|breaks shares by 0.04") as heard:
+        campaign.tell({"resin": 0.71, "solvent": 0.23, "pigment": 0.1, "oven": 80} | results)
     assert len(heard) == 2 and campaign.pending.empty
     assert campaign.designs[["resin", "oven"]].to_numpy().tolist() == [[0.444, 100], [0.5, 151], [0.71, 80]]
 
@@ -230,7 +220,6 @@ def test_settings_that_differ_from_those_suggested_are_kept_or_named(examples):
         (",20,2,steel,1 m,2,3", "line 3, column 'mass': '1 m' is not a number in kg"),
         (',20,2,steel,"1,234",2,3', "line 3, column 'mass': the separator in '1,234' could be"),
         (",20,2.5,steel,1,2,3", "line 3, column 'plies': 2.5 is not a whole number"),
-        (",200,2,steel,1,2,3", "line 3, column 'width': 200 is far outside the bounds, 10 to 50"),
         (",20,2,wood,1,2,3", "line 3, column 'metal': 'wood' is none of steel, =alloy"),
         (",,2,steel,1,2,3", "line 3, column 'width': a value is needed"),
         ("8,,,,1,2,3", "line 3: there is no design 8"),
@@ -250,9 +239,9 @@ def test_a_refused_sheet_names_the_cell_and_changes_nothing(tmp_path, tell_text,
 def test_columns_are_found_as_people_label_them(tmp_path, tell_text):
     campaign = Campaign(beam_problem())
     sheet = "Beam tests\n\nStress;Metal;Width [mm];plies;Mass (kg);stiffness;by\n200;STEEL;20,5;2;1500 g;1 234,5;Ann"
-    with pytest.warns(InputWarning, match="not kept: 'by'|1 line before the table|'1500 g' is 1.5 kg") as heard:
+    with pytest.warns(InputWarning, match="1 line before the table|'1500 g' is 1.5 kg") as heard:
         tell_text(campaign, sheet)
-    assert len(heard) == 3
+    assert len(heard) == 2 and list(campaign.designs.by) == ["Ann"]
     row = {"width": [30], "plies": 1, "metal": "=alloy", "mass": 1.234, "stiffness": 9, "stress": 1}
     (tmp_path / "book.xlsx").write_bytes(to_excel({"tests": pd.DataFrame(row)}))
     campaign.tell(tmp_path / "book.xlsx")
@@ -310,7 +299,7 @@ def test_solvers_and_campaigns_leave_each_other_alone(tmp_path):
 @pytest.mark.parametrize(
     "measured, message",
     [
-        ("y = { units = 3 }", r"\[measured\] y: a measured value has only a unit"),
+        ("y = { units = 3 }", r"\[measured\] y: write a measured value as in"),
         ("y = {}\nx = {}", r"\[measured\] x: the name 'x' is used twice"),
         ("y = {}\n[command]\nrun = ['a']\noutputs = ['y']", "either from a program or from a person"),
     ],

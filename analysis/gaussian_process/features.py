@@ -11,10 +11,12 @@ _WIDE_RATIO = 5.0
 _MOST_STRETCH = 11.0
 #: Of more properties of one choice, so many principal components are used.
 _MOST_PROPERTIES = 4
+#: Two values of a choice with properties are only so far apart beyond those, so that the properties can explain them.
+_BEYOND_PROPERTIES = 0.25
 
 
 class Points(NamedTuple):
-    #: From -0.5 to 0.5 within the box. Two different choices are 1 apart.
+    #: From -0.5 to 0.5 within the box. Two different choices without properties are 1 apart.
     places: np.ndarray
     #: The terms of a sum of one smooth function for each variable.
     waves: np.ndarray
@@ -59,15 +61,18 @@ class Features:
         self._choices = {k: int(choices[k]) for k in np.flatnonzero(choices).tolist()}
         self._wide = np.flatnonzero(ratios > _WIDE_RATIO)
         self._stretch = np.minimum(ratios[self._wide], _MOST_STRETCH)
-        self._descriptors = {k: _descriptors(table) for k, table in (properties or {}).items()}
+        descriptors = {k: _descriptors(table) for k, table in (properties or {}).items()}
+        self._descriptors = {k: table for k, table in descriptors.items() if table.size}
         self._applying = applying
         count = len(choices) + sum(table.shape[1] for table in self._descriptors.values())
         levels = [k for k, size in self._choices.items() for _ in range(size)]
         #: Which variable each column of the places belongs to, as a matrix of 0 and 1.
         self.owners = np.eye(count)[[*self._ordered, *range(len(choices), count), *levels]]
         self.is_choice = np.isin(np.arange(count), list(self._choices))
+        self.has_properties = np.isin(np.arange(count), list(self._descriptors))
         #: Which choice each column of the effects belongs to.
         self.effect_owners = np.eye(count)[levels][:, self.is_choice]
+        self._apart = np.where(self.has_properties[levels], _BEYOND_PROPERTIES, 1)
 
     def _shares(self, x: np.ndarray) -> np.ndarray:
         """From 0 to 1 within the box. An earlier result may lie beyond, and far beyond it is drawn in."""
@@ -89,7 +94,7 @@ class Features:
             if k in self._descriptors:
                 numbers.append(np.where(applying[:, [k]], self._descriptors[k][taken], 0.5))
         ordered, effects = np.hstack(numbers), np.hstack(levels)
-        picked = effects / np.sqrt(2)
+        picked = effects * self._apart / np.sqrt(2)
         waves = np.cos(np.pi * ordered.clip(0, 1)[:, :, None] * self._waves) / self._waves
         waves = waves.reshape(len(x), ordered.shape[1] * len(self._waves))
         return Points(np.hstack([ordered - 0.5, picked]), np.hstack([waves, picked]), effects)

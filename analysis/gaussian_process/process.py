@@ -24,6 +24,8 @@ _LENGTH_PRIOR = (-1.0, 1.3)
 _CHOICE_LENGTH_SPREAD = 0.5
 #: The same for the weight of a choice's effects, before it is shared among the variables. These mostly add up.
 _EFFECT_PRIOR = (2.0, 0.6)
+#: Where a choice has properties, these may explain all of its effects, or none.
+_EFFECT_PRIOR_BESIDE_PROPERTIES = (0.5, 2.0)
 #: A setting stays within so many deviations of its prior's mean, and the noise above a level that rounding allows.
 _REACH, _LEAST_NOISE = 5.0, -14.0
 #: The variance of the constant, which is all but free.
@@ -77,9 +79,11 @@ class GaussianProcess:
         self._owners, self._warps = features.owners, warps
         self._count = count = features.owners.shape[1]
         length = (_LENGTH_PRIOR[0] + np.log(count) / 2, _LENGTH_PRIOR[1])
-        lengths = [(length[0], _CHOICE_LENGTH_SPREAD) if is_choice else length for is_choice in features.is_choice]
+        bare = features.is_choice & ~features.has_properties
+        lengths = [(length[0], _CHOICE_LENGTH_SPREAD) if flag else length for flag in bare]
         self._effect_owners = features.effect_owners
-        effects = [(_EFFECT_PRIOR[0] - np.log(count), _EFFECT_PRIOR[1])] * features.effect_owners.shape[1]
+        effects = [_EFFECT_PRIOR if flag else _EFFECT_PRIOR_BESIDE_PROPERTIES for flag in bare[features.is_choice]]
+        effects = [(mean - np.log(count), spread) for mean, spread in effects]
         self._mean, self._spread = np.array(lengths + effects + _TREND_PRIORS + [_NOISE_PRIORS[noisy]]).T
         #: The logarithms of the lengths, of the effects' and the trends' weights, and of the noise.
         self._settings = self._mean.copy()

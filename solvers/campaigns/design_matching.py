@@ -103,6 +103,10 @@ class DesignMatcher:
         other_result = None if meant else self._with_other_results(row, x)
         if not (design := other_result or self._with_other_settings(row, x, is_old)):
             return False
+        first = self._history[design.number][0]
+        if meant and first.state == "pending" and first.x == design.x:
+            # Both were made as planned, and happen to have the same results.
+            return False
         self._claimed.add(design.number)
         state = self._state(row, design.values | row.values)
         change = ", ".join(
