@@ -61,7 +61,7 @@ class Wishes:
     aim: np.ndarray | None = None
 
 
-class Forecast(NamedTuple):
+class Outlook(NamedTuple):
     """A row for each design. All is NaN while there are too few results to learn from."""
 
     #: The objectives in the user's direction, and the range in which about four results in five lie.
@@ -74,7 +74,7 @@ class Forecast(NamedTuple):
 
 class Suggestions(NamedTuple):
     x: np.ndarray
-    forecast: Forecast
+    forecast: Outlook
     #: For each design, in a few words, why it is suggested.
     reasons: list[str]
     #: The sum of the gains that are expected of them, up to a common factor.
@@ -89,7 +89,7 @@ def suggest(problem: Problem, known: Knowledge, count: int, seed: int, wishes: W
     return _Planner(problem, known, seed, wishes).batch(count)
 
 
-def forecast(problem: Problem, known: Knowledge, x: np.ndarray) -> Forecast:
+def forecast(problem: Problem, known: Knowledge, x: np.ndarray) -> Outlook:
     """What all results so far say about these designs."""
     return _Planner(problem, known, 0, Wishes()).forecast_for(x)
 
@@ -196,14 +196,14 @@ class _Planner:
         reasons = reasons + [self._reason(x[k], outlook, k) for k in range(len(reasons), len(x))]
         return Suggestions(x, outlook, reasons, acquisition.worth if acquisition else 0.0)
 
-    def forecast_for(self, x: np.ndarray) -> Forecast:
+    def forecast_for(self, x: np.ndarray) -> Outlook:
         acquisition = self._acquisition(self._pending[:0]) if self._can_learn else None
         return self._forecast(self._search.space.encode(x), acquisition)
 
-    def _forecast(self, u: np.ndarray, acquisition: Acquisition | None) -> Forecast:
+    def _forecast(self, u: np.ndarray, acquisition: Acquisition | None) -> Outlook:
         if acquisition is None:
             unknown = np.full((len(u), len(self._record.layout.objectives)), np.nan)
-            return Forecast(unknown, unknown, unknown, np.full(len(u), np.nan))
+            return Outlook(unknown, unknown, unknown, np.full(len(u), np.nan))
         search, surrogates = self._search, acquisition.surrogates
         seen = search.f[search.violation < np.inf] / search.f_factor
         means, deviations, log_chance = surrogates.predict(u)
@@ -213,9 +213,9 @@ class _Planner:
         seen = np.vstack([seen, self._known.partial_outputs[:, : seen.shape[1]]])
         low, high = _plausible(np.minimum(*ends), np.maximum(*ends), seen)
         low, high = np.array([low, high]).clip(*np.array([each.possible for each in self._record.layout.objectives]).T)
-        return Forecast(expected.clip(low, high), low, high, np.exp(log_chance))
+        return Outlook(expected.clip(low, high), low, high, np.exp(log_chance))
 
-    def _reason(self, x: np.ndarray, outlook: Forecast, k: int) -> str:
+    def _reason(self, x: np.ndarray, outlook: Outlook, k: int) -> str:
         record, layout = self._record, self._record.layout
         if np.isclose(record.x, x, rtol=1e-9, atol=0).all(axis=1).any():
             return "repeats a good design to be surer of it"

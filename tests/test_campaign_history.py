@@ -90,10 +90,10 @@ def test_undoing_random_changes_in_reverse_passes_through_every_earlier_state(se
         pd.testing.assert_frame_equal(campaign.designs, state)
 
 
-def test_dates_and_remarks_stay_with_their_rows(lab, tell_text):
+def test_dates_and_remarks_stay_with_their_rows(lab, tell_text, tmp_path):
     tell_text(lab, "Date,heat,salt,a,b,Remark\n2024-03-05,45,KCl,2,7,=cloudy\n2024-03-06,75,KCl,7,2,\n")
     with pytest.warns(InputWarning, match="It keeps its 5 results"):
-        Campaign(problem(Variable("heat", 10, 100), SALT), lab._campaign._place)
+        Campaign(problem(Variable("heat", 10, 100), SALT), tmp_path / "lab.pareto")
     notes = lab.designs.set_index("heat")[["Date", "Remark"]].fillna("")
     assert notes.loc[[45, 75, 30]].to_numpy().tolist() == [["2024-03-05", "=cloudy"], ["2024-03-06", ""], ["", ""]]
 

@@ -61,7 +61,8 @@ def test_a_runs_crowded_points_give_the_shares_over_the_box_and_cost_no_evaluati
 
     def model(a, b, idle, metal):
         calls.append(a)
-        return {"f": 2 * a + b + {"steel": 0, "oak": 1}[metal], "g": (a - 0.9) ** 2 + (b - 0.8) ** 2}
+        is_oak = metal == "oak"
+        return {"f": 2 * a + b + is_oak, "g": (a - 0.9) ** 2 + (b - 0.8) ** 2 + is_oak / 20}
 
     variables = [*(Variable(name, 0, 1) for name in ("a", "b", "idle")), Variable("metal", choices=["steel", "oak"])]
     result = minimize(Problem.from_function(model, variables, minimize=["f", "g"]), max_evaluations=70)

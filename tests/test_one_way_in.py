@@ -37,7 +37,7 @@ def started(table, problem=None):
 
 
 def told(table, problem=None):
-    campaign = begin_campaign(problem or problem_of(), None)
+    campaign, _ = begin_campaign(problem or problem_of(), None)
     campaign.tell(table)
     record = campaign.read().record
     return record.frame(np.arange(len(record)))
@@ -163,7 +163,7 @@ def test_a_unit_is_no_multiplier(cell, unit):
     ],
 )
 def test_a_designs_number_may_have_a_separator(text, number):
-    campaign = begin_campaign(problem_of(PLAIN), None)
+    campaign, _ = begin_campaign(problem_of(PLAIN), None)
     campaign.tell(text.encode())
     assert [design.number for design in campaign.read().designs] == [number]
     with pytest.raises(InputError, match="could be a decimal or a thousands separator"):
@@ -229,14 +229,13 @@ def test_a_doubt_names_the_columns(header, message):
 
 
 def test_matched_columns_are_remembered_and_converted(tmp_path):
-    campaign, sheet = (
-        begin_campaign(problem_of(PLAIN), tmp_path / "lab.pareto"),
-        b"t wall,Weight (g),cost,pH\n1,2000,9,7",
-    )
+    campaign, _ = begin_campaign(problem_of(PLAIN), tmp_path / "lab.pareto")
+    sheet = b"t wall,Weight (g),cost,pH\n1,2000,9,7"
     question = campaign.question_about(sheet)
     assert {each.name: guess for each, guess in question.guesses.items()} == {"t": "t wall", "mass": ""}
-    campaign.tell(sheet, {"t wall": "t", "Weight (g)": "mass", "pH": ""})
-    assert campaign.question_about(sheet) is None
+    campaign.match_columns(sheet, {"t wall": "t", "Weight (g)": "mass", "pH": ""})
+    campaign.tell(sheet)
+    assert not campaign.question_about(sheet)
     (tmp_path / "more.csv").write_bytes(sheet + b"\n2,3000,7,7")
     (again := Campaign(problem_of(PLAIN), tmp_path / "lab.pareto")).tell(tmp_path / "more.csv")
     assert again.result.f.tolist() == [[2, 9], [3, 7]]

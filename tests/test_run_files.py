@@ -20,6 +20,7 @@ from paretoscope.runs.run import Run
 from paretoscope.solvers import Solver, planning, registry
 from paretoscope.solvers.engine.callbacks import Callback
 from paretoscope.solvers.execution import execute, execute_file
+from paretoscope.solvers.record import locks
 from paretoscope.solvers.record.locks import Lock, is_held
 from paretoscope.solvers.record.options import Options
 from paretoscope.solvers.record.run_file import create, opened
@@ -276,3 +277,20 @@ def test_an_old_run_that_computed_with_the_positions_of_numbers_says_so_and_is_n
         meta("origin", lambda origin: {"spec": spec})(connection)
     assert "stood for the position" in Run(path).warnings[0]
     assert "must not be mixed" in cli("resume", path, status=2).stderr
+
+
+def test_a_lock_on_a_file_that_was_replaced_meanwhile_is_not_trusted(tmp_path, monkeypatch):
+    path, connect = tmp_path / "run.pareto", locks.connect
+    holders = [Lock(path)]
+
+    def connect_as_the_holder_changes(*arguments, **options):
+        monkeypatch.undo()
+        connection = connect(*arguments, **options)
+        holders.pop().release()
+        holders.append(Lock(path))
+        return connection
+
+    monkeypatch.setattr(locks, "connect", connect_as_the_holder_changes)
+    with pytest.raises(InputError, match="still going"):
+        Lock(path, patience=0)
+    holders.pop().release()

@@ -26,6 +26,10 @@ from ..ui.periodic_updates import Ticks
 from .saved_entries import SavedEntry, Store
 
 Query = dict[str, str]
+#: In the address of experiments, the keys of the limits to aim at begin with this.
+AIM = "aim."
+#: In the editor's address, this follows the id of experiments to mean their problem file as it is now.
+FROM_FILE = "/file"
 
 
 @dataclass

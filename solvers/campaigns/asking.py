@@ -9,7 +9,7 @@ import numpy as np
 from ...problems.errors import joined
 from ...problems.models.program.inputs import exact_text
 from ..record.designs import Design, Expectation
-from ..suggestions import Forecast, Knowledge, Suggestions, Wishes, forecast, suggest
+from ..suggestions import Knowledge, Outlook, Suggestions, Wishes, forecast, suggest
 from .design_matching import OWN, SUGGESTED
 from .measurements import Bench
 from .rounding import in_few_digits
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     warnings: list[str]
 
 
-class Suggester:
+class CampaignModels:
     """What the models make of a campaign with these designs."""
 
     def __init__(self, bench: Bench, designs: Iterable[Design]) -> None:
@@ -82,7 +82,7 @@ class Suggester:
     def _suggested(self, wishes: Wishes, count: int, seed: int) -> Suggestions:
         if wishes.rows is not None and not len(wishes.rows):
             nothing = np.empty((0, len(self._bench.layout.objectives)))
-            return Suggestions(wishes.rows, Forecast(nothing, nothing, nothing, np.empty(0)), [], 0.0)
+            return Suggestions(wishes.rows, Outlook(nothing, nothing, nothing, np.empty(0)), [], 0.0)
         found = suggest(self._bench.problem, self._known, count, seed, wishes)
         held = np.isin(np.arange(found.x.shape[1]), list(wishes.levels))
         if wishes.rows is not None:
@@ -115,7 +115,7 @@ class Suggester:
         expectations = self._expectations(x, forecast(self._bench.problem, self._known, x), self._pending)
         return {str(design.number): each for design, each in zip(self._pending, expectations, strict=True)}
 
-    def _expectations(self, x: np.ndarray, found: Forecast, designs: Iterable[Design] = ()) -> list[Expectation | None]:
+    def _expectations(self, x: np.ndarray, found: Outlook, designs: Iterable[Design] = ()) -> list[Expectation | None]:
         """In few digits. What a formula gives, or the `designs` have had measured already, is exact."""
         ranges = np.array([found.expected, found.low, found.high])
         for k, values in self._bench.exact_objectives(x).items():

@@ -22,7 +22,7 @@ from ..record.locks import Lock
 from ..record.run_file import opened
 from ..record.status import Status
 from ..resume_checks import obstacle, rebuild, signed, unchanged
-from .asking import Batch, Suggester
+from .asking import Batch, CampaignModels
 from .change_summary import Ambiguity, Receipt, designs_in_words
 from .design_matching import OWN, DesignMatcher
 from .frames import names_of
@@ -150,7 +150,7 @@ class CampaignFile:
             limits.check(len(campaign.designs) + count, limits.DESIGNS, "designs")
             wishes = read_request(request, campaign.bench, campaign.candidates)
             seed = campaign.seed if self._seed is None else self._seed
-            batch = Suggester(campaign.bench, campaign.designs.values()).batch(
+            batch = CampaignModels(campaign.bench, campaign.designs.values()).batch(
                 wishes, int(count), seed, campaign.next_number
             )
             if batch.designs:
@@ -313,7 +313,7 @@ class CampaignFile:
 def _store(campaign: CampaignJournal, changed: list[Design], kind: ChangeKind, text: str, **more: Any) -> None:
     """Store a change, with what it leads the models to expect of the pending designs."""
     designs = campaign.designs | {design.number: design for design in changed}
-    expectations = Suggester(campaign.bench, (each for each in designs.values() if not each.removed)).renewed()
+    expectations = CampaignModels(campaign.bench, (each for each in designs.values() if not each.removed)).renewed()
     campaign.store(changed, kind, text, expectations=expectations, **more)
 
 

@@ -22,7 +22,7 @@ from ..record.designs import CampaignSetup, Design, in_rows, latest, read_histor
 from ..record.journal import Journal
 from ..resume_checks import signed
 from ..save_and_load import difference_of
-from .asking import Suggester
+from .asking import CampaignModels
 from .change_summary import Receipt, designs_in_words
 from .design_matching_tolerances import is_outside, oddity
 from .history import state_with
@@ -232,7 +232,7 @@ class ProblemChange:
             choices=typed_choices(self._bench.layout),
             problem_changes=self._journal.problem_changes + 1,
             former_problems=[*(self._journal.raw("former_problems") or []), self._former()],
-            expectations=Suggester(self._bench, designs.values()).renewed(),
+            expectations=CampaignModels(self._bench, designs.values()).renewed(),
             lists={number: self._moved_list(rows) for number, rows in stored_lists(self._journal).items()},
         )
         return receipt

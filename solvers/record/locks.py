@@ -48,14 +48,19 @@ class Lock:
         except sqlite3.Error as error:
             raise InputError(busy if _is_busy(error) else f"cannot write beside {path}: {error}") from None
 
-    def _identity(self) -> int | None:
+    def _identity(self) -> tuple[int, int] | None:
+        """A new file may get the number of one that was deleted, but is younger."""
         with suppress(OSError):
-            return self._file.stat().st_ino
+            status = self._file.stat()
+            return status.st_ino, status.st_mtime_ns
         return None
 
     def _take(self, patience: float) -> bool:
-        self._connection = connect(self._file, "rwc", patience, check_same_thread=False)
+        # Only a file that is the same before it is opened and after it is locked is surely the one that we hold.
         opened = self._identity()
+        self._connection = connect(self._file, "rwc", patience, check_same_thread=False)
+        if opened is None:
+            return False
         try:
             self._connection.execute("PRAGMA journal_mode = MEMORY")
             self._connection.execute("BEGIN EXCLUSIVE")
@@ -64,7 +69,7 @@ class Lock:
             if _is_busy(error) or opened == self._identity():
                 raise
             return False
-        return opened is not None and opened == self._identity()
+        return opened == self._identity()
 
     def release(self) -> None:
         # Windows cannot delete an open file, and elsewhere it must go while it is still ours.

@@ -13,10 +13,9 @@ from ....solvers import planning
 from ....solvers.space import Region, narrowed
 from ...ui.fields import Fields, whole_number
 from ...ui.html_forms import Form, Interactive
-from ..experiments.asking import AIM
 from ..options.decision import Decision
 from ..options.limits import OPEN
-from ..visit import Visitor, address
+from ..visit import AIM, Visitor, address
 from . import part
 
 

@@ -11,10 +11,7 @@ from ....problems.specs.entries import Spec
 from ....solvers.campaigns.measurements import Bench
 from ....solvers.campaigns.open_campaign import edited_problem_file, open_campaign
 from ...ui.markup import sentence
-from ..visit import Visitor
-
-#: After a run's id in the editor's source, this stands for its problem file as that is now.
-FROM_FILE = "/file"
+from ..visit import FROM_FILE, Visitor
 
 
 class ChangePreview(NamedTuple):

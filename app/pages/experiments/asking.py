@@ -14,11 +14,12 @@ from ....solvers.campaigns.campaign_file import CampaignState
 from ....solvers.campaigns.wishes import BatchRequest
 from ...ui.fields import Fields, whole_number
 from ..uploads import kept_upload, upload_name
+from ..visit import AIM
 
 #: A variable with more values than this has a field to type into, and not a menu.
 _MOST_LISTED = 40
-#: The names of the fields for single columns begin with these, which the address has too.
-FIXED, SAME, AIM = "fixed.", "same.", "aim."
+#: The names of the fields for single columns begin with these or `AIM`, which the address has too.
+FIXED, SAME = "fixed.", "same."
 
 
 class VariableFields(NamedTuple):

@@ -22,10 +22,9 @@ from ...ui.html_forms import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
 from ...ui.markup import sentence
 from ...ui.threads import aside, on_the_page
-from ..editor.campaign_problem import FROM_FILE
 from ..saved_entries import SavedEntry
 from ..uploads import Upload, drop_upload, keep_upload
-from ..visit import Page, Visit, address
+from ..visit import FROM_FILE, Page, Visit, address
 from . import part
 from .asking import Asking
 from .designs_table import DesignsTable, width_for
