@@ -22,8 +22,12 @@ class Trial:
     choices: tuple[int, ...] = ()
     #: The standard deviation of each objective, as a share of its value.
     noise: float = 0.0
+    #: Of the noise, and of the tool.
+    seed: int = 1
     calls: list[tuple[np.ndarray, np.ndarray]] = field(default_factory=list)
-    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(1))
+
+    def __post_init__(self) -> None:
+        self.rng = np.random.default_rng(self.seed)
 
     def __call__(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         f, g = self.truth(x)
@@ -63,8 +67,8 @@ Tool = Callable[[Trial, list[int]], list[np.ndarray]]
 def auto(trial: Trial, budgets: list[int]) -> list[np.ndarray]:
     problem = trial.problem()
     if trial.noise:
-        return [minimize(problem, max_evaluations=budget, progress=False).x for budget in budgets]
-    minimize(problem, max_evaluations=budgets[-1], progress=False)
+        return [minimize(problem, max_evaluations=budget, seed=trial.seed, progress=False).x for budget in budgets]
+    minimize(problem, max_evaluations=budgets[-1], seed=trial.seed, progress=False)
     return trial.seen_best(budgets)
 
 
@@ -81,7 +85,7 @@ def pymoo(trial: Trial, budgets: list[int]) -> list[np.ndarray]:
 
     (m, p), room = trial.sizes, 0.499 * is_choice
     problem = Wrapped(n_var=trial.n, n_obj=m, n_ieq_constr=p, xl=-room, xu=trial.upper + room)
-    run(problem, NSGA2(pop_size=20), ("n_eval", budgets[-1]), seed=1)
+    run(problem, NSGA2(pop_size=20), ("n_eval", budgets[-1]), seed=trial.seed)
     return trial.seen_best(budgets)
 
 
@@ -99,7 +103,7 @@ def _optuna(sampler: str) -> Tool:
         optuna.logging.set_verbosity(optuna.logging.ERROR)
         m, p = trial.sizes
         constraints = (lambda asked: asked.user_attrs["g"]) if p else None
-        chosen = getattr(optuna.samplers, sampler)(seed=1, constraints_func=constraints)
+        chosen = getattr(optuna.samplers, sampler)(seed=trial.seed, constraints_func=constraints)
         optuna.create_study(directions=["minimize"] * m, sampler=chosen).optimize(objective, budgets[-1])
         return trial.seen_best(budgets)
 
@@ -119,6 +123,7 @@ def nomad(trial: Trial, budgets: list[int]) -> list[np.ndarray]:
         f"BB_INPUT_TYPE ({' I' * whole}{' R' * (trial.n - whole)} )",
         f"BB_OUTPUT_TYPE{' OBJ' * m}{' PB' * p}",
         f"MAX_BB_EVAL {budgets[-1]}",
+        f"SEED {trial.seed - 1}",
         "DISPLAY_DEGREE 0",
         "DMULTIMADS_OPTIMIZATION yes",
         "DIRECTION_TYPE ORTHO 2N",

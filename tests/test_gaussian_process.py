@@ -97,7 +97,7 @@ def test_each_warp_rises_and_can_be_undone(seed):
 
 def test_choices_have_no_order():
     places = features_of(Variable("metal", choices=list("abcd")))(np.linspace(0, 1, 4)[:, None]).places
-    assert np.linalg.norm(places[:, None] - places, axis=2) == pytest.approx(1 - np.eye(4))
+    assert np.linalg.norm(places[:, None] - places, axis=2) == pytest.approx((1 - np.eye(4)) / 2)
 
 
 @pytest.mark.parametrize("m", [2, 3])

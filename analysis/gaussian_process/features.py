@@ -11,12 +11,13 @@ _WIDE_RATIO = 5.0
 _MOST_STRETCH = 11.0
 #: Of more properties of one choice, so many principal components are used.
 _MOST_PROPERTIES = 4
-#: Two values of a choice with properties are only so far apart beyond those, so that the properties can explain them.
-_BEYOND_PROPERTIES = 0.25
+#: Two values of a choice are so far apart, where a range is 1 long. Most of their difference is in their effects, so
+#: they can be near enough to learn from each other. With properties they are nearer, so that these can explain them.
+_APART, _APART_BESIDE_PROPERTIES = 0.5, 0.25
 
 
 class Points(NamedTuple):
-    #: From -0.5 to 0.5 within the box. Two different choices without properties are 1 apart.
+    #: From -0.5 to 0.5 within the box.
     places: np.ndarray
     #: The terms of a sum of one smooth function for each variable.
     waves: np.ndarray
@@ -72,7 +73,7 @@ class Features:
         self.has_properties = np.isin(np.arange(count), list(self._descriptors))
         #: Which choice each column of the effects belongs to.
         self.effect_owners = np.eye(count)[levels][:, self.is_choice]
-        self._apart = np.where(self.has_properties[levels], _BEYOND_PROPERTIES, 1)
+        self._apart = np.where(self.has_properties[levels], _APART_BESIDE_PROPERTIES, _APART)
 
     def _shares(self, x: np.ndarray) -> np.ndarray:
         """From 0 to 1 within the box. An earlier result may lie beyond, and far beyond it is drawn in."""

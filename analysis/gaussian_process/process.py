@@ -21,7 +21,7 @@ _NOISE_PRIORS = {False: (-9.0, 3.0), True: (-4.0, 2.0)}
 #: The same for a length. Its mean is for one variable: distances grow with the root of their number.
 _LENGTH_PRIOR = (-1.0, 1.3)
 #: The deviation for a choice's length, which few results cannot tell well.
-_CHOICE_LENGTH_SPREAD = 0.5
+_CHOICE_LENGTH_SPREAD = 1.0
 #: The same for the weight of a choice's effects, before it is shared among the variables. These mostly add up.
 _EFFECT_PRIOR = (2.0, 0.6)
 #: Where a choice has properties, these may explain all of its effects, or none.

@@ -56,7 +56,7 @@ class HandIn:
         for header in [header for header in sheet.headers.values() if self._remembered.get(header)]:
             receipt.remark("Read as you matched them", f"'{header}' as {self._remembered[header]}")
         if self.candidates is not None:
-            receipt.changes["listed"] = count = len(rows) - len(designs)
+            receipt.changes["listed"], count = len(self.candidates), len(rows) - len(designs)
             receipt.notes.append(
                 f"The sheet has {counted(count, 'row')} without results, and is taken for a list of "
                 "candidates: suggestions now come from it. To plan such rows instead, give them design numbers."

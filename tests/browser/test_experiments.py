@@ -1,9 +1,11 @@
 """Experiments by hand, in the page."""
 
 import io
+import re
 
 import pandas as pd
-from paretoscope.problems import Problem, Variable
+import pytest
+from paretoscope.problems import Problem, Variable, load_problem
 from paretoscope.solvers import Campaign
 from playwright.sync_api import expect
 
@@ -69,3 +71,57 @@ def test_open_pages_follow_another_process_and_keep_text_as_text(new_tab, start_
     tab.shows("Design 2")
     campaign.tell({"kind": script, "x": 0.1, "a": 7, "b": 0})
     tab.shows("Design 3")
+
+
+BAKING = """
+[variables]
+heat = { min = 150, max = 220, step = 10 }
+flour = { choices = ["rye", "wheat", "spelt"] }
+soak = { min = 1, max = 12, when = "flour == 'rye'" }
+[measured]
+rise = { min = 0 }
+[maximize]
+rise = "rise"
+[minimize]
+energy = "heat / 100"
+"""
+
+
+@pytest.mark.elsewhere
+def test_a_campaign_is_restricted_corrected_changed_and_undone(new_tab, start_server, tmp_path):
+    (file := tmp_path / "baking.toml").write_text(BAKING)
+    campaign = Campaign(load_problem(file), tmp_path / "lab.pareto")
+    campaign.tell(
+        {"heat": [160, 190, 210], "flour": ["rye", "wheat", "spelt"], "soak": [4, None, None], "rise": [2, 5, 7]}
+    )
+    tab = new_tab(start_server(tmp_path / "lab.pareto", file))
+    tab.open()
+    tab.click("What today allows")
+    tab.page.get_by_role("checkbox", name="One heat for all").check()
+    tab.pick(re.compile("^flour$"), "rye")
+    tab.shows("flour at rye · one heat for all")
+    tab.reload()
+    tab.click("Suggest designs")
+    tab.shows("4 pending")
+    assert campaign.pending.heat.nunique() == 1 and set(campaign.pending.flour) == {"rye"}
+
+    tab.page.get_by_label("Upload results").set_input_files(
+        {"name": "day 2.csv", "mimeType": "text/csv", "buffer": b"heat,flour,soak,rise,note\n190,wheat,,6,<b>warm</b>"}
+    )
+    tab.shows("would correct design 2 (rise from 5 to 6)")
+    tab.switch("It is a correction")
+    tab.click("Save the sheet")
+    tab.shows("<b>warm</b>")
+    assert list(campaign.designs.rise[:3]) == [2, 6, 7]
+    tab.click(tab.page.get_by_role("button", name="Undo", exact=True))
+    expect(tab.field("rise of design 2")).to_have_value("5")
+
+    file.write_text(BAKING.replace(', "spelt"]', "]").replace("[measured]", "salt = [0, 3]\n[measured]"))
+    tab.reload()
+    tab.follow(tab.link("See what would change"))
+    tab.type("What was salt so far?", "1.5")
+    tab.follow("Apply to the experiments")
+    tab.unfold("History")
+    tab.shows("salt was 1.5 so far")
+    assert set(campaign.designs.salt) == {1.5} and "spelt" not in set(campaign.result.to_frame().flour)
+    assert list(campaign.history.undone) == [False, False, True, False, False]

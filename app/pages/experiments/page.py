@@ -17,6 +17,7 @@ from ....solvers.campaigns.change_summary import Receipt
 from ....solvers.campaigns.frames import names_of, sheet_frame
 from ....solvers.campaigns.open_campaign import edited_problem_file, open_campaign
 from ....solvers.campaigns.wishes import BatchRequest, read_request
+from ....solvers.resume_checks import files_named_before
 from ...ui.download_columns import download
 from ...ui.html_forms import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
@@ -161,8 +162,11 @@ class ExperimentsPage:
         with suppress(OSError):
             if file and (saved := Path(file).stat().st_mtime_ns) != self._file_saved:
                 self._file_saved = saved
-                origin = edited_problem_file(self._run.path, self._visit.launcher.named)
-                link = address(page="editor", campaign=self._run_id + FROM_FILE) if origin and origin.spec else ""
+                named = self._visit.launcher.named
+                origin = edited_problem_file(self._run.path, [*named, *files_named_before(self._run.origin)])
+                # The page shows only those files that were named for this server.
+                can_show = origin and origin.spec and file in named
+                link = address(page="editor", campaign=self._run_id + FROM_FILE) if can_show else ""
                 advice = take_it_up(origin, str(self._run.path)) if origin else ""
                 self._edited_file = part("edited_file", Path(file).name, link, advice) if origin else ""
 
