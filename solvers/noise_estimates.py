@@ -130,4 +130,6 @@ def _smoothed(record: Evaluations, repeats: _Repeats) -> Estimates:
         # What the process takes for noise, beyond what repeats allow, is detail that it has missed.
         misfit = np.maximum(process.noise**2 - noise, residuals**2 - _SURPRISE**2 * noise / repeats.counts[groups])
         values[groups, k], errors[groups, k] = process.unwarped(chosen, misfit)
+        least, most = record.layout.outputs[k].possible
+        values[:, k] = values[:, k].clip(min(least, repeats.y[:, k].min()), max(most, repeats.y[:, k].max()))
     return repeats.as_estimates(groups, values, errors)

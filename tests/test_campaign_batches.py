@@ -172,3 +172,12 @@ def test_while_all_results_are_equal_suggestions_go_everywhere():
     x = campaign.designs[["x1", "x2", "x3"]].to_numpy()[10:]
     # Of uniform values, four in five lie here.
     assert 0.65 < ((x > 0.1) & (x < 0.9)).mean() < 0.95
+
+
+def test_estimates_under_noise_keep_to_what_is_possible():
+    problem = Problem.from_function(
+        None, [Variable("x", 0, 10)], maximize=["p"], minimize=["c"], measured={"p": (0, 100)}, noisy=True
+    )
+    x = np.linspace(0, 10, 21)
+    (campaign := Campaign(problem)).tell({"x": x, "p": np.clip(20 * x - 40, 0, 100), "c": x})
+    assert campaign.result.to_frame().p.between(0, 100).all()

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from paretoscope.problems import InputError, InputWarning, Problem, Variable
+from paretoscope.runs.run import Run
 from paretoscope.solvers import Campaign, load_result
+from paretoscope.solvers.record.run_warnings import summary
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:Known already"),
@@ -57,6 +59,33 @@ def test_an_older_sheet_does_not_undo_a_correction_by_a_newer_one(lab, tell_text
     with pytest.warns(InputWarning, match="out of date"):
         tell_text(lab, SHEET)
     assert list(lab.designs.a) == [1, 4, 9]
+
+
+def test_an_older_frame_with_nan_erases_nothing(lab):
+    batch = lab.ask(2).assign(design=[4, 5])
+    lab.tell(lab.designs)
+    assert len(lab.pending) == 2
+    lab.tell(batch.assign(a=[2, 3], b=[8, 7]))
+    with pytest.warns(InputWarning, match="out of date.*state from measured to failed"):
+        lab.tell(batch.assign(a=[2, np.nan], b=[8, np.nan]))
+    lab.tell(batch.assign(a="pending", b="pending"))
+    assert list(lab.designs.a) == [1, 5, 9, 2, 3]
+
+
+def test_equal_results_of_another_day_are_a_repeat_and_counted_once(lab, tell_text):
+    days = ["60,KCl,5,5,2024-03-05\n", "60,KCl,5,5,2024-04-09\n"]
+    tell_text(lab, f"heat,salt,a,b,date\n{days[0]}")
+    with pytest.warns(InputWarning, match="Taken as a repeat.*date from 2024-03-05 to 2024-04-09"):
+        tell_text(lab, f"heat,salt,a,b,date\n{days[1]}")
+    tell_text(lab, f"heat,salt,a,b,date\n{days[1]}{days[0]}")
+    assert list(lab.designs.date) == ["", "2024-03-05", "", "2024-04-09"]
+
+
+def test_undoing_a_first_measurement_keeps_a_second_that_came_later(lab):
+    lab.tell({"heat": 45, "salt": "KCl", "a": 7})
+    lab.tell({"design": 4, "b": 1})
+    lab.undo(2)
+    assert lab.designs[["a", "b", "state"]].iloc[3].dropna().to_dict() == {"b": 1, "state": "pending"}
 
 
 def test_undoing_one_change_leaves_the_later_ones_and_all_stay_in_the_history(lab, tell_text, tmp_path):
@@ -140,8 +169,24 @@ def test_a_new_variable_needs_its_value_so_far(lab):
     with pytest.raises(InputError, match="say what hours was in the designs so far, as in so_far="):
         lab.change(wider)
     lab.change(wider, so_far={"hours": 2})
+    with pytest.warns(InputWarning, match="have their hours already"):
+        lab.change(wider, so_far={"hours": 3})
     assert list(lab.designs.hours) == [2] * 3 and lab.ask(4).hours.nunique() > 1
     assert "hours was 2 so far" in lab.history.to_json()
+
+
+def test_a_new_variable_takes_the_values_that_were_logged_and_a_condition_can_be_taken_back(lab):
+    lab.tell({"design": [1, 2], "a": [1, 5], "hours": [3, 5]})
+    lab.change(problem(HEAT, SALT, Variable("hours", 1, 24)), so_far={"hours": 2})
+    lab.change(problem(HEAT, SALT, Variable("hours", 1, 24, when="heat < 50")))
+    lab.change(problem(HEAT, SALT, Variable("hours", 1, 24)))
+    assert list(lab.designs.hours) == [3, 5, 2] and list(lab.designs)[-1] == "state"
+
+
+def test_without_a_result_within_the_bounds_the_summary_says_so(lab, tmp_path):
+    with pytest.warns(InputWarning, match="Outside the problem now"):
+        lab.change(problem(Variable("heat", 95, 100), SALT))
+    assert "No result both lies within" in summary(Run(tmp_path / "lab.pareto").record)
 
 
 def test_objectives_limits_and_measurements_change(lab):

@@ -89,3 +89,14 @@ def test_a_retired_choice_is_never_suggested():
     )
     assert set(minimize(problem, max_evaluations=30).to_frame(everything=True).salt) == {"NaCl", "LiCl"}
     assert set(Campaign(problem).ask(8).salt) == {"NaCl", "LiCl"}
+
+
+def test_no_setting_is_invented_when_a_variable_comes_to_apply():
+    campaign = Campaign(Problem.from_function(None, VARIABLES, minimize=["error", "time"]))
+    campaign.tell({"model": "svm", "kernel": "linear", "error": 1, "time": 1})
+    with pytest.raises(InputError, match="column 'gamma': a value is needed"):
+        campaign.tell({"design": 1, "kernel": "rbf", "error": 1, "time": 1})
+    with pytest.warns(match="enter its true value: gamma of design 1"):
+        campaign.correct(1, kernel="rbf")
+    with pytest.warns(match="depth applies only when model == 'tree', and so not in 1 of"):
+        campaign.ask(1, fixed={"depth": 3, "model": "svm"})

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..attachments import attachments_among
 from ..conditional import arguments
-from ..errors import EvaluationError, FieldError, InputError, listed, unknown
+from ..errors import EvaluationError, FieldError, InputError, listed, unknown, warn
 from ..formulas.grammar import is_name, names_in, parse, parse_mended, parts_of
 from ..formulas.operations import CONSTANTS, REDUCTIONS, SPARE_CONSTANTS
 from ..layout import Layout, Variable
@@ -180,6 +180,8 @@ def function_model(
             {name: name for name in sorted(used.difference(names, constants, CONSTANTS, SPARE_CONSTANTS, choices))}
         )
         reserved.update(used.difference(names, constants, labels))
+        if function is None and "e" in reserved and re.search(r"\be\b(?!\s*(\^|\*\*))", text):
+            warn(f"In '{text:.80}', e is Euler's number. If it is meant to be measured, give it another name.")
         return used
 
     for section, given in aims.items():

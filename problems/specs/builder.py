@@ -10,7 +10,7 @@ from .. import definition_warnings, limits
 from ..conditional import applies, as_formulas_see, conditions_of
 from ..errors import FieldError
 from ..formulas.compiler import column
-from ..formulas.grammar import is_name, parse
+from ..formulas.grammar import is_name, names_in, parse
 from ..formulas.namespace import stems
 from ..layout import Layout, Output, Variable, sample_of
 from ..models.formula_model import CompiledFormulas, FormulaModel
@@ -212,7 +212,8 @@ class Builder:
         if isinstance(self._source, Command):
             notices += definition_warnings.on_shell_signs(self._source.words)
         elif not self._source:
-            entries = {stem for name in used for stem in stems(name)}
+            deciding = {name for each in self._variables if each.when for name in names_in(parse(each.when))}
+            entries = {stem for name in used | deciding for stem in stems(name)}
             unused = [name for name in self._spec["variables"] if name not in entries]
             notices += definition_warnings.on_unused_variables(unused)
         return notices

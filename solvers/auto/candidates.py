@@ -103,10 +103,13 @@ class Allowed:
             pulls = np.linalg.solve(system, (self._levels - x @ normals.T)[:, :, None])
             wanted = x + (rows * pulls).sum(axis=1)
             x = search.space.snap(wanted)
+            before = movable.copy()
             movable &= (wanted >= search.lower) & (wanted <= search.upper)
             # One stepped variable after another stays as it was rounded, and the others make up for that.
             stepped = movable & search.space.discrete
             movable[np.arange(len(x)), (order * stepped).argmax(axis=1)] &= ~stepped.any(axis=1)
+            if (movable == before).all():
+                break
         return x
 
     def among(self, x: np.ndarray) -> Steps[np.ndarray]:

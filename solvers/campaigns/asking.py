@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problems.conditional import applies
 from ...problems.errors import joined
 from ...problems.models.program.inputs import exact_text
 from ..record.designs import Design, Expectation
@@ -70,6 +71,13 @@ class CampaignModels:
             found = self._suggested(request.wishes, count, seed)
         if len(found.x) < count:
             warnings.append(_shortfall(len(found.x), count, joined(terms)))
+        absent = (~applies(self._bench.variables, found.x)).sum(axis=0)
+        for k in [k for k in request.wishes.levels if absent[k]]:
+            variable = self._bench.variables[k]
+            warnings.append(
+                f"{variable.name} applies only when {variable.when}, and so not in {absent[k]} of these designs. "
+                "To have it in all, fix what it depends on too."
+            )
         expectations = self._expectations(found.x, found.forecast)
         designs = [
             Design(number, x, {}, "pending", SUGGESTED, expected=expected, reason=reason)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...problems import InputError, Problem, Variable, limits, load_problem
 from ...problems.conditional import at_rest
-from ...problems.errors import counted
+from ...problems.errors import counted, joined
 from ...problems.origin import Origin
 from ...problems.tables.matched_values import ColumnQuestion
 from ..record.designs import CampaignSetup, ChangeKind, Design, Expectation, HistoryEntry
@@ -306,6 +306,11 @@ class CampaignFile:
                     journal.put(origin=signed(change.problem.origin))
                 changes = journal.problem_changes
         self.problem = change.problem
+        if not receipt and (names := change.unheeded(so_far or {})):
+            advice = "To correct it, hand in a sheet with the designs' numbers and its column."
+            receipt = Receipt(
+                lead="The problem is the same.", notes=[f"The designs have their {joined(names)} already. {advice}"]
+            )
         self._problem_changes = changes
         return receipt
 

@@ -72,7 +72,9 @@ class DesignMatcher:
         for row, is_known in sorted(zip(unnumbered, known, strict=True), key=lambda p: (p[0].is_blank, not p[1])):
             x = self._settings(row, None)
             design = self._meant(row, x, may_be_old)
-            if is_known or row.is_blank or not self._corrects(row, x, design, is_old):
+            if design and not is_old and self._is_another_run(row, design):
+                self._add(row, self._next_number)
+            elif is_known or row.is_blank or not self._corrects(row, x, design, is_old):
                 self._take_unnumbered(row, design)
         limits.check(len(self._designs), limits.DESIGNS, "designs")
 
@@ -85,10 +87,22 @@ class DesignMatcher:
         return int(any(each.x == history[-1].x and _agrees(row, each) for each in self._designs.values()))
 
     def _is_known(self, row: ResultRow) -> bool:
-        versions = (
-            each for design in self._near(self._settings(row, None)) for each in self._history.get(design.number, ())
-        )
-        return any(_agrees(row, version) for version in versions)
+        near = [design for design in self._near(self._settings(row, None)) if not self._other_notes(row, design)]
+        return any(_agrees(row, version) for design in near for version in self._history.get(design.number, ()))
+
+    def _other_notes(self, row: ResultRow, design: Design) -> str:
+        """In words, the design's notes that the row would replace by some that it has never had."""
+        had = {note for version in self._history.get(design.number, ()) for note in (version.notes or {}).items()}
+        notes = self._designs[design.number].notes or {}
+        new = [(label, text) for label, text in row.notes.items() if label in notes and (label, text) not in had]
+        return ", ".join(f"{label} from {notes[label]:.40} to {text:.40}" for label, text in new)
+
+    def _is_another_run(self, row: ResultRow, design: Design) -> bool:
+        """Whether a row with a design's results, but another date or remark, is to be read as a repeat."""
+        if not (design.has_result and _agrees(row, design) and (change := self._other_notes(row, design))):
+            return False
+        self._claimed.add(design.number)
+        return not self._is_read_as_correction(row, design, change, "a repeat")
 
     def _is_read_as_correction(self, row: ResultRow, design: Design, change: str, otherwise: str) -> bool:
         """Note that a row has two readings, and return whether it is to be read as a correction."""
@@ -157,6 +171,10 @@ class DesignMatcher:
             if all(value is None for value in row.x):
                 raise InputError(f"{row.place}: there is no design {number}")
             return self._add(row, number)
+        plans = [each for each in self._history.get(number, ()) if design.values and not each.values]
+        if row.is_blank and any(self._settings(row, each) == each.x for each in plans):
+            # It is the sheet as it went out, and the design has been made since.
+            row = replace(row, x=[None] * len(row.x))
         row = self._without_overruled(row, design)
         self._require_the_same_design(row, design)
         self._update(design, row)
@@ -180,9 +198,11 @@ class DesignMatcher:
             heading = "The sheet has values that were corrected since, and the corrections stay"
             self.receipt.doubt(heading, f"design {design.number}")
         older = _without_values_before(kept, design, [(old, new) for old, new in steps if old.values or old.has_result])
+        if erased := older.nans & design.values.keys():
+            older = replace(older, void=older.void - erased, failed=bool((older.void - older.nans) & self._needed))
         if older == kept:
             return kept
-        values = design.values | kept.values
+        values = {name: value for name, value in design.values.items() if name not in kept.void} | kept.values
         back = replace(design, x=self._settings(kept, design), values=values, state=self._state(kept, values))
         change = ", ".join(self._differences(back, design))
         return kept if self._is_read_as_correction(row, design, change, "out of date") else older
@@ -202,6 +222,7 @@ class DesignMatcher:
             for version in self._history[design.number]
             if is_rounded(self._layout, x, version.x) and (row.is_blank or _agrees(row, version))
         ]
+        told_before.sort(key=lambda version: bool(self._other_notes(row, version)))
         candidates = told_before + pending if may_be_old else pending + told_before
         exact = [each for each in candidates if same(np.array(x), np.array(each.x)).all()]
         is_repeat = tuple(x) in self._tried
@@ -222,11 +243,17 @@ class DesignMatcher:
             if design and (value is None or same(value, design.x[k])):
                 value = design.x[k]
             x.append(resting_value(variable) if value is None else tidied(variable, value))
-        for variable, value, counts in zip(variables, row.x, applies(variables, np.array([x]))[0], strict=True):
-            if not design and value is None and counts and variable.lower < variable.upper:
-                unknown = "" if row.number is None else f", since there is no design {row.number} to take it from"
-                raise InputError(f"{row.place}, column '{variable.name}': a value is needed{unknown}")
+        for name in () if design and (self._typed or row.is_blank) else self._unset(row, x, design):
+            unknown = "" if design or not row.number else f", since there is no design {row.number} to take it from"
+            raise InputError(f"{row.place}, column '{name}': a value is needed{unknown}")
         return at_rest(variables, np.array([x]))[0].tolist()
+
+    def _unset(self, row: ResultRow, x: list[float], design: Design | None) -> list[str]:
+        """The variables that apply at `x`, and for which neither the row nor the design has a value."""
+        variables = self._layout.variables
+        needed, had = applies(variables, np.array([x, design.x if design else x]))
+        lacking = needed & ~(had & (design is not None)) & [value is None for value in row.x]
+        return [v.name for v, flag in zip(variables, lacking, strict=True) if flag and v.lower < v.upper]
 
     def _oddities(self, row: ResultRow, x: list[float]) -> list[str]:
         found = []
@@ -275,6 +302,11 @@ class DesignMatcher:
         new = replace(design, values=values, state=state, notes=(design.notes or {}) | row.notes or None)
         if x != design.x:
             new = self._vetted(row, replace(new, x=x))
+            for name in self._unset(row, x, design):
+                value = _text(arguments(self._layout.variables, x)[name])
+                self.receipt.doubt(
+                    "It applies now, so enter its true value", f"{name} of design {new.number} ({value})"
+                )
             new = new if nearest(self._layout, np.array([x]), design.x) else replace(new, expected=None, reason=None)
         if new != design:
             self._keep(new, design)
@@ -352,7 +384,7 @@ class DesignMatcher:
         before, after = (arguments(self._layout.variables, design.x) for design in (old, new))
         pairs = [(name, before[name], after[name]) for name in before]
         pairs += [(name, value, new.values.get(name)) for name, value in old.values.items()]
-        pairs += [("state", old.state, new.state)] if old.has_result else []
+        pairs += [("state", old.state, new.state)] if old.state != "pending" else []
         return [f"{name} from {_text(then)} to {_text(now)}" for name, then, now in pairs if then != now]
 
 

@@ -95,7 +95,9 @@ def expectations_frame(bench: Bench, designs: Sequence[Design]) -> "pd.DataFrame
 
 def states_frame(bench: Bench, designs: Sequence[Design]) -> "pd.DataFrame":
     columns: dict[str, Any] = _numbered(bench, designs) | _measurements(bench, designs)
+    others = dict.fromkeys(name for design in designs for name in design.values if name not in columns)
     columns[own_labels(bench)[0]] = [design.state for design in designs]
+    columns |= {name: [design.values.get(name, np.nan) for design in designs] for name in others}
     return _frame(columns | _notes(designs, columns))
 
 

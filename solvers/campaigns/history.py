@@ -68,8 +68,12 @@ def without_entry(versions: list[Design], history: list[HistoryEntry], number: i
     rebuilt: dict[int, Design] = {}
     for position, version in enumerate(versions):
         if version.number in touched and position not in void:
-            base = rebuilt.get(version.number)
-            rebuilt[version.number] = _replayed(base, previous[version.number], version) if base else version
+            if old := previous.get(version.number):
+                # If the change that brought a design is undone, a later one keeps it, but not its first results.
+                base = rebuilt.get(version.number) or replace(old, values={}, state="pending", notes=None)
+                rebuilt[version.number] = _replayed(base, old, version)
+            else:
+                rebuilt[version.number] = version
         previous[version.number] = version
     return [
         replace(design, state=state_with(design.state, design.values, needed), typed=False)

@@ -2,7 +2,9 @@
 
 import copy
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from ...problems.layout import Layout, given_choices, resting_value
 from ...problems.loading import problem_from_spec
 from ...problems.models.formula_model import FormulaModel
 from ...problems.models.program.inputs import exact_text
-from ...problems.name_matching import setting_from
+from ...problems.name_matching import candidates, setting_from, split_unit
 from ...problems.origin import Origin
 from ...problems.specs.entries import Spec, is_number_table
 from ..planning import typed_choices
@@ -30,6 +32,9 @@ from .measurements import Bench, problem_in_setup
 from .problem_differences import differences
 from .storing import CampaignJournal, record_of_designs, stored_lists
 from .wishes import position_of
+
+#: The column of notes that keeps a variable's value where it no longer applies.
+_BEFORE = "{} before"
 
 
 def _library_entry(origin: Origin | None) -> tuple[object, ...] | None:
@@ -172,8 +177,38 @@ class ProblemChange:
                     f"its results have {each.name} in {units[each.key]}, and not in {each.unit}. Keep that unit"
                 )
 
-    def _moved(self, x: np.ndarray, so_far: Mapping[int, float]) -> tuple[np.ndarray, np.ndarray]:
-        """Points of the old problem in the new one's terms, and which of their values are not known."""
+    @cached_property
+    def _logged(self) -> dict[int, str]:
+        """By a variable's position, the column of notes or other values in which designs have it already."""
+        labels = sorted({label for design in self._designs for label in [*design.values, *(design.notes or ())]})
+        labels = [label for label in labels if label not in [each.name for each in self._bench.quantities]]
+        logged = {}
+        for k, variable in enumerate(self._bench.layout.variables):
+            found = candidates(variable.name, labels, self._bench.layout.names)
+            if (earlier := _BEFORE.format(variable.name)) in labels:
+                logged[k] = earlier
+            elif len(found) == 1 and variable.name not in self._old:
+                logged[k] = labels[found[0]]
+        return {k: label for k, label in logged.items() if split_unit(label)[1] in ("", self._bench.variables[k].unit)}
+
+    def _logged_values(self, designs: list[Design]) -> np.ndarray:
+        """What these designs, as they stand now, have in those columns; NaN for nothing that the variable can be."""
+        variables, current = self._bench.layout.variables, latest(self._versions)
+        values = np.full((len(designs), len(variables)), np.nan)
+        for row, design in zip(values, (current[each.number] for each in designs), strict=True):
+            cells = {**design.values, **(design.notes or {})}
+            for k, label in self._logged.items():
+                with suppress(InputError, KeyError):
+                    row[k] = setting_from(variables[k], cells[label], allowed_only=False)
+        return values
+
+    def _moved_designs(self, designs: list[Design], so_far: Mapping[int, float]) -> tuple[np.ndarray, np.ndarray]:
+        logged = self._logged_values(designs)
+        said = [so_far.get(k, np.nan) for k in range(logged.shape[1])]
+        return self._moved(self._x(designs), np.where(np.isnan(logged), said, logged))
+
+    def _moved(self, x: np.ndarray, otherwise: np.ndarray | float = np.nan) -> tuple[np.ndarray, np.ndarray]:
+        """Points of the old problem in the new one's terms, and which values not even `otherwise` has."""
         variables = self._bench.layout.variables
         moved = np.full((len(x), len(variables)), np.nan)
         applied = applies(self._layout.variables, np.nan_to_num(x))
@@ -185,17 +220,24 @@ class ProblemChange:
                     places = [variable.choices.index(each) if each in variable.choices else -1 for each in old.choices]
                     values = np.where(np.isnan(values), np.nan, np.array(places)[np.nan_to_num(values).astype(int)])
                 moved[:, k] = np.where(applied[:, position], values, np.nan)
-            moved[np.isnan(moved[:, k]), k] = so_far.get(k, np.nan)
+        moved = np.where(np.isnan(moved), otherwise, moved)
         filled = np.where(np.isnan(moved), [resting_value(each) for each in variables], moved)
         return filled, np.isnan(moved) & applies(variables, filled)
 
     @property
     def unknown(self) -> list[Variable]:
         """The variables for which the person has to say what their value was so far."""
-        lacking = self._moved(self._x(self._designs), {})[1].sum(axis=0)
+        lacking = self._moved_designs(self._designs, {})[1].sum(axis=0)
         return [
             v for v, count in zip(self._bench.layout.variables, lacking, strict=True) if count and v.lower < v.upper
         ]
+
+    def unheeded(self, so_far: Mapping[str, Any]) -> list[str]:
+        """For a problem that is the same: the variables that have never had the value which is said `so_far`."""
+        variables = self._bench.layout.variables
+        said = self._values_so_far(so_far, "")
+        taken = {k: self._taken(variables[k].name) for k in said}
+        return [variables[k].name for k, value in said.items() if taken[k] and value not in taken[k]]
 
     def _values_so_far(self, so_far: Mapping[str, Any], how: str) -> dict[int, float]:
         variables, values = self._bench.layout.variables, {}
@@ -213,7 +255,12 @@ class ProblemChange:
         values, variables = self._values_so_far(so_far, how), self._bench.layout.variables
         said = [f"{v.name} was {exact_text(v, values[k])} so far" for k, v in enumerate(variables) if v in self.unknown]
         kept = {name for design in self._designs for name in design.values} - {q.name for q in self._bench.quantities}
-        self._bench.problem.learn_extras(sorted(kept))
+        self._bench.problem.learn_extras(sorted(kept - set(self._logged.values())))
+        said += [
+            f"{variables[k].name} is as in the column '{label}'"
+            for k, label in self._logged.items()
+            if variables[k].name not in self._old
+        ]
         history = read_history(self._journal, self._versions)
         campaign = CampaignJournal(self._journal, self._bench, list(self._migrated(values)), history)
         needed, designs = self._bench.needed, campaign.designs
@@ -243,7 +290,7 @@ class ProblemChange:
 
     def _moved_list(self, rows: list[list[float | None]]) -> list[list[float | None]]:
         """A list says nothing about a new variable, and loses the rows with a choice that is gone."""
-        x, unknown = self._moved(np.array(rows, dtype=float).reshape(-1, len(self._old)), {})
+        x, unknown = self._moved(np.array(rows, dtype=float).reshape(-1, len(self._old)))
         is_choice = [bool(each.choices) for each in self._bench.layout.variables]
         kept = x[(x[:, is_choice] >= 0).all(axis=1)].astype(object)
         kept[:, unknown.any(axis=0)] = None
@@ -251,9 +298,9 @@ class ProblemChange:
 
     def _migrated(self, so_far: Mapping[int, float]) -> Iterator[Design]:
         variables, before = self._bench.layout.variables, self._x(self._versions)
-        moved = self._moved(before, so_far)[0]
+        moved = self._moved_designs(self._versions, so_far)[0]
         counting = {v.name: flags for v, flags in zip(variables, applies(variables, moved).T, strict=True)}
-        applied = applies(self._layout.variables, before)
+        applied, logged = applies(self._layout.variables, before), self._logged_values(self._versions)
         # A bound that is set now is meant strictly, while one that a setting has missed by a little is not.
         is_new = [
             (v.lower, v.upper) != (old.lower, old.upper)
@@ -267,8 +314,15 @@ class ProblemChange:
                 if applied[row, k] and not (name in counting and counting[name][row])
             }
             outside = any(map(is_outside, variables, x, [strictly or bool(version.outside) for strictly in is_new]))
-            notes = (version.notes or {}) | {f"{name} before": text for name, text in lost.items()}
-            yield replace(version, x=x, expected=None, notes=notes or None, outside=outside or None)
+            used = [
+                label
+                for k, label in self._logged.items()
+                if x[k] == logged[row, k] and counting[variables[k].name][row]
+            ]
+            notes = {label: text for label, text in (version.notes or {}).items() if label not in used}
+            notes |= {_BEFORE.format(name): text for name, text in lost.items()}
+            values = {name: value for name, value in version.values.items() if name not in used}
+            yield replace(version, x=x, values=values, expected=None, notes=notes or None, outside=outside or None)
 
     def _receipt(self, what: str, designs: list[Design], changed: list[Design]) -> Receipt:
         results = sum(design.has_result for design in self._designs)

@@ -42,6 +42,8 @@ class ResultRow:
     says_pending: bool = False
     #: The measurements of which it says so.
     awaited: set[str] = field(default_factory=set)
+    #: Those of the `void` ones that are only NaN, as a data frame also has it for a blank.
+    nans: set[str] = field(default_factory=set)
 
     @property
     def is_blank(self) -> bool:
@@ -168,6 +170,7 @@ class RowReader:
         for each in self._bench.quantities + self._extras():
             if column := self._matched.read(self._expected.get(each.name) or ExpectedColumn(each.name, each.unit)):
                 measured[each] = self._vetted(each, column)
+        states = self._sheet.cells.get(own_labels(self._bench)[0])
         rows = []
         for k in range(len(self._sheet.lines)):
             row = ResultRow(
@@ -175,6 +178,9 @@ class RowReader:
             )
             for quantity, column in measured.items():
                 self._measure(row, quantity, column, k)
+            if states is not None and (state := str(states[k])) in ("pending", "dropped") and row.nans == row.void:
+                # It comes from our own frame of the designs.
+                row.failed, row.dropped, row.void, row.nans = False, row.dropped or state == "dropped", set(), set()
             row.notes = {label: text for label in self._others if (text := self._note(label, k))}
             if row.is_blank:
                 # People also say so in a column of remarks.
@@ -183,7 +189,7 @@ class RowReader:
                 row.failed, row.dropped = Word.FAILED in said, Word.DROPPED in said
                 row.says_pending |= Word.PENDING in said
             rows.append(row)
-        self._point_out_gaps(rows, measured)
+        self._point_out_gaps(rows)
         return rows
 
     def _note(self, label: str, k: int) -> str:
@@ -192,18 +198,14 @@ class RowReader:
         text = str(cell.astype("datetime64[s]")).removesuffix("T00:00:00") if isinstance(cell, np.datetime64) else text
         return "" if not isinstance(cell, str) and word_in(text) else text
 
-    def _point_out_gaps(self, rows: list[ResultRow], measured: Mapping[Quantity, MatchedColumn]) -> None:
+    def _point_out_gaps(self, rows: list[ResultRow]) -> None:
         """NaN is a failure, but beside other results it more often means that a value was not measured."""
-        gaps = [
-            row.place
-            for k, row in enumerate(rows)
-            if row.values
-            and any(each.needed and self._cell(column, k).casefold() == "'nan'" for each, column in measured.items())
-        ]
-        if gaps:
+        needed = self._bench.needed
+        if gaps := [row.place for row in rows if row.values and row.nans & needed]:
             self.notes.append(
-                f"NaN for only some results makes the whole design a failure, in {listed(gaps)}. If a value was "
-                'only not measured, write "not measured", as by fillna("not measured"), and hand these rows in again.'
+                f"NaN for only some results stands for a failure of the whole design, in {listed(gaps)}. If a value "
+                'was only not measured, write "not measured", as by astype(object).fillna("not measured"), '
+                "and hand these rows in again."
             )
 
     def _refusal(self, column: MatchedColumn, k: int, reason: str) -> InputError:
@@ -258,6 +260,8 @@ class RowReader:
         elif word is Word.FAILED:
             row.void.add(quantity.name)
             row.failed |= quantity.needed
+            if self._cell(column, k).casefold() == "'nan'":
+                row.nans.add(quantity.name)
         row.dropped |= word is Word.DROPPED
         if word is Word.PENDING:
             row.says_pending = True

@@ -164,8 +164,8 @@ class CampaignJournal:
             )
 
     def _would_be_misread(self, record: Evaluations) -> bool:
-        """Whether a reader of format 2 would see another front, or miss the list of candidates."""
-        if record.outside or self.list_entry:
+        """Whether a reader of format 2 would see another front, miss the list of candidates, or erase the notes."""
+        if record.outside or self.list_entry or any(version.notes for version in self.versions):
             return True
         equalities = slice(len(record.layout.constraints), None)
         exact, logged = (read(record.x)[:, equalities] for read in (self.bench.constraints, self.bench.as_logged))

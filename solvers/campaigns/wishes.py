@@ -68,6 +68,7 @@ def read_request(request: BatchRequest, bench: Bench, candidates: np.ndarray | N
     )
     terms = [
         f"{variables[k].name} at {joined((exact_text(variables[k], v) for v in each), 'or')}"
+        + " where it applies" * bool(variables[k].when)
         for k, each in levels.items()
     ]
     if rows is not None:
@@ -97,7 +98,9 @@ def _levels(fixed: Any, variables: tuple[Variable, ...]) -> dict[int, list[float
         variable = variables[k := position_of(name, variables, "variable")]
         is_one = isinstance(given, str) or not isinstance(given, Iterable) or str(given) in variable.choices
         levels[k] = sorted({setting_from(variable, cell) for cell in ([given] if is_one else given)})
-        if not levels[k] or (len(levels[k]) > 1 and not variable.discrete):
+        if not levels[k]:
+            raise InputError(f"'{variable.name}' needs a value to be fixed at")
+        if len(levels[k]) > 1 and not variable.discrete:
             raise InputError(f"'{variable.name}' can be fixed at one value. For a narrower range, change the problem")
     return levels
 
@@ -114,7 +117,10 @@ def _aim(given: Any, objectives: tuple[Output, ...]) -> np.ndarray | None:
             limit = limit[0 if objective.maximize else 1]
             if limit is None:
                 raise _wrong_side(objective)
-        aim[k] = np.nan if limit is None else setting_from(Variable(objective.name), limit)
+        aim[k] = np.nan if limit is None else setting_from(Variable(objective.name, unit=objective.unit), limit)
+        best = objective.possible[objective.maximize]
+        if aim[k] > best if objective.maximize else aim[k] < best:
+            raise InputError(f"{objective.name} cannot be better than {best:g}, so it cannot reach {aim[k]:g}")
     return None if np.isnan(aim).all() else aim
 
 

@@ -32,6 +32,8 @@ def summary(record: Evaluations) -> str:
     failed = f" {failures:,} of {total:,} evaluations failed." if failures else ""
     if miss is None:
         return failed.strip() or ("No evaluation has worked." if len(record) else "No point has been evaluated.")
+    if not size and record.least_infeasible() in record.outside:
+        return f"No result both lies within the problem as it is now and meets its constraints.{failed}"
     if not size:
         close = np.nanmax(np.append(miss.g, np.abs(miss.h))) <= LOOSEST
         hint = " If that is close enough, set a tolerance." if close else ""
