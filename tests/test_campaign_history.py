@@ -88,6 +88,30 @@ def test_undoing_a_first_measurement_keeps_a_second_that_came_later(lab):
     assert lab.designs[["a", "b", "state"]].iloc[3].dropna().to_dict() == {"b": 1, "state": "pending"}
 
 
+def test_an_older_sheet_leaves_a_newer_remark(lab, tell_text):
+    first, second = (f"heat,salt,a,b,note\n30,NaCl,1,9,\n45,KCl,2,{cells}\n" for cells in (",busy", "7,next day"))
+    for sheet in (first, second, first):
+        tell_text(lab, sheet)
+    assert lab.designs[["b", "note"]].iloc[3].tolist() == [7, "next day"] and len(lab.designs) == 4
+
+
+def test_a_mistyped_setting_of_a_partial_result_can_be_mended_with_the_rest(lab, tell_text):
+    tell_text(lab, SHEET + "54,KCl,2.5,\n")
+    with pytest.warns(InputWarning, match="heat from 54 to 45"):
+        tell_text(lab, SHEET + "45,KCl,2.5,7\n", corrections=True)
+    assert lab.designs[["heat", "state"]][3:].to_numpy().tolist() == [[45, "measured"]]
+
+
+def test_a_sheet_that_was_undone_comes_back_without_the_value_that_was_corrected(lab, tell_text):
+    lab.tell({"heat": 45, "salt": "KCl"})
+    tell_text(lab, sheet := "heat,salt,a,b\n45,KCl,32,7\n")
+    tell_text(lab, "design,a\n4,22\n")
+    lab.undo(3)
+    with pytest.warns(InputWarning, match="out of date"):
+        tell_text(lab, sheet)
+    assert lab.designs[["a", "b"]][3:].to_numpy().tolist() == [[22, 7]]
+
+
 def test_undoing_one_change_leaves_the_later_ones_and_all_stay_in_the_history(lab, tell_text, tmp_path):
     tell_text(lab, "design,heat,salt,a,b\n1,,,2,9\n,45,KCl,0,0\n")
     lab.correct(1, b=8)

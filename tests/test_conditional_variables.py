@@ -98,5 +98,8 @@ def test_no_setting_is_invented_when_a_variable_comes_to_apply():
         campaign.tell({"design": 1, "kernel": "rbf", "error": 1, "time": 1})
     with pytest.warns(match="enter its true value: gamma of design 1"):
         campaign.correct(1, kernel="rbf")
+    for cells in ({"gamma": 0.3}, {"kernel": "linear"}, {"kernel": "rbf"}):
+        campaign.correct(1, **cells)
+    assert campaign.designs.gamma[0] == 0.3
     with pytest.warns(match="depth applies only when model == 'tree', and so not in 1 of"):
         campaign.ask(1, fixed={"depth": 3, "model": "svm"})

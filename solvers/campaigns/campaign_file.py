@@ -285,11 +285,11 @@ class CampaignFile:
             _store(campaign, changed, "undo", " ".join(receipt.news), undoes=number)
         return receipt
 
-    def preview(self, problem: Problem) -> tuple[list[str], list[Variable]]:
-        """How a problem differs from this one, and its variables for which `change` needs the value so far."""
+    def preview(self, problem: Problem) -> tuple[list[str], list[str], list[Variable]]:
+        """How a problem differs, what it would mean for the designs, and which variables need their value so far."""
         with self._journal() as journal:
             change = ProblemChange(journal, problem)
-            return change.differences, change.unknown
+            return change.differences, change.consequences, change.unknown
 
     def change(self, problem: Problem, so_far: Mapping[str, Any] | None = None, how: str = "") -> Receipt | None:
         """Go on with another problem; None if it is the same. `ProblemChange.apply` explains the other arguments."""

@@ -16,6 +16,7 @@ from .change_summary import Ambiguity, Receipt
 from .design_matching_tolerances import is_outside, is_rounded, nearest, oddity, same, tidied
 from .history import standing_versions, state_with
 from .result_rows import ResultRow
+from .row_comparison import agrees, conflicts, without_values_before
 from .storing import CampaignJournal
 
 #: The kinds of a design that was suggested, and of one that the person came up with.
@@ -82,24 +83,26 @@ class DesignMatcher:
         """Of rows with one number, that with the design's own results comes first, and that of a known repeat last."""
         if not (history := self._history.get(row.number or 0)):
             return 0
-        if _agrees(row, history[-1]):
+        if agrees(row, history[-1]):
             return -1
-        return int(any(each.x == history[-1].x and _agrees(row, each) for each in self._designs.values()))
+        return int(any(each.x == history[-1].x and agrees(row, each) for each in self._designs.values()))
 
     def _is_known(self, row: ResultRow) -> bool:
         near = [design for design in self._near(self._settings(row, None)) if not self._other_notes(row, design)]
-        return any(_agrees(row, version) for design in near for version in self._history.get(design.number, ()))
+        return any(agrees(row, version) for design in near for version in self._history.get(design.number, ()))
+
+    def _notes_ever(self, design: Design) -> set[tuple[str, str]]:
+        return {note for version in self._history.get(design.number, ()) for note in (version.notes or {}).items()}
 
     def _other_notes(self, row: ResultRow, design: Design) -> str:
         """In words, the design's notes that the row would replace by some that it has never had."""
-        had = {note for version in self._history.get(design.number, ()) for note in (version.notes or {}).items()}
-        notes = self._designs[design.number].notes or {}
+        had, notes = self._notes_ever(design), self._designs[design.number].notes or {}
         new = [(label, text) for label, text in row.notes.items() if label in notes and (label, text) not in had]
         return ", ".join(f"{label} from {notes[label]:.40} to {text:.40}" for label, text in new)
 
     def _is_another_run(self, row: ResultRow, design: Design) -> bool:
         """Whether a row with a design's results, but another date or remark, is to be read as a repeat."""
-        if not (design.has_result and _agrees(row, design) and (change := self._other_notes(row, design))):
+        if not (design.has_result and agrees(row, design) and (change := self._other_notes(row, design))):
             return False
         self._claimed.add(design.number)
         return not self._is_read_as_correction(row, design, change, "a repeat")
@@ -131,6 +134,9 @@ class DesignMatcher:
         if meant:
             self._update(design, ResultRow(row.place, None, [None] * len(x), dropped=True))
             self._update(meant, row)
+            self.receipt.remark(
+                "Dropped as mistyped", f"design {design.number}, whose results are design {meant.number}'s"
+            )
         else:
             self._update(design, row, exactly=True)
         return True
@@ -138,14 +144,17 @@ class DesignMatcher:
     def _with_other_results(self, row: ResultRow, x: list[float]) -> Design | None:
         """A design with these very settings, whose own result the sheet does not hold."""
         free = (design for design in self._near(x) if design.number not in self._claimed and design.state != "dropped")
-        return next((each for each in free if is_rounded(self._layout, x, each.x) and _conflicts(row, each)), None)
+        return next((each for each in free if is_rounded(self._layout, x, each.x) and conflicts(row, each)), None)
 
     def _with_other_settings(self, row: ResultRow, x: list[float], is_old: bool) -> Design | None:
         """A design with these very results, and a setting that may have been mistyped. A zero is too common to tell."""
-        if sum(value != 0 for value in row.values.values()) < (1 if is_old else 2):
-            return None
-        for number in self._by_values.get(frozenset(row.values.items()), ()):
+        results = row.values.items()
+        # A design that waits for a measurement has only some of them.
+        waiting = [k for values, numbers in self._partly_measured.items() if values < results for k in numbers]
+        for number in [*self._by_values.get(frozenset(results), ()), *waiting]:
             design = self._designs[number]
+            if sum(value != 0 for value in design.values.values()) < (1 if is_old else 2):
+                continue
             differing = sum(not same(told, known) for told, known in zip(x, design.x, strict=True))
             if number not in self._claimed and 0 < differing <= max(1, len(x) // 2):
                 return design
@@ -159,6 +168,14 @@ class DesignMatcher:
             if design.state != "dropped":
                 numbers.setdefault(frozenset(design.values.items()), []).append(design.number)
         return numbers
+
+    @cached_property
+    def _partly_measured(self) -> dict[frozenset[tuple[str, float]], list[int]]:
+        return {
+            values: numbers
+            for values, numbers in self._by_values.items()
+            if values and self._needed - dict(values).keys()
+        }
 
     def amend(self, row: ResultRow) -> None:
         """Change a design that must be there."""
@@ -187,17 +204,17 @@ class DesignMatcher:
         for other in [each for each in self._near(x) if each.state == "pending" and each.x == x]:
             reason = f"these are the settings of design {other.number}, and not of design {design.number}"
             raise InputError(f"{row.place}: {reason}. {_AS_NEW}")
-        if (design.values or design.has_result) and not _agrees(row, design) and None not in row.x:
+        if (design.values or design.has_result) and not agrees(row, design) and None not in row.x:
             raise InputError(f"{row.place}: design {design.number} has other settings and other results. {_AS_NEW}")
 
     def _without_overruled(self, row: ResultRow, design: Design) -> ResultRow:
         """The row without the values that were corrected since. Only a correction by a sheet can be taken back so."""
         steps = list(pairwise(self._history[design.number]))
-        kept = _without_values_before(row, design, [(old, new) for old, new in steps if new.typed])
+        kept = without_values_before(row, design, [(old, new) for old, new in steps if new.typed])
         if kept != row:
             heading = "The sheet has values that were corrected since, and the corrections stay"
             self.receipt.doubt(heading, f"design {design.number}")
-        older = _without_values_before(kept, design, [(old, new) for old, new in steps if old.values or old.has_result])
+        older = without_values_before(kept, design, [(old, new) for old, new in steps if old.values or old.has_result])
         if erased := older.nans & design.values.keys():
             older = replace(older, void=older.void - erased, failed=bool((older.void - older.nans) & self._needed))
         if older == kept:
@@ -215,12 +232,12 @@ class DesignMatcher:
     def _meant(self, row: ResultRow, x: list[float], may_be_old: bool) -> Design | None:
         """The design whose result a row without a number gives, or has given before; None for a new one."""
         free = [design for design in self._near(x) if design.number not in self._claimed]
-        pending = [design for design in free if design.state == "pending" and not _conflicts(row, design)]
+        pending = [design for design in free if design.state == "pending" and not conflicts(row, design)]
         told_before = [
             version
             for design in free
             for version in self._history[design.number]
-            if is_rounded(self._layout, x, version.x) and (row.is_blank or _agrees(row, version))
+            if is_rounded(self._layout, x, version.x) and (row.is_blank or agrees(row, version))
         ]
         told_before.sort(key=lambda version: bool(self._other_notes(row, version)))
         candidates = told_before + pending if may_be_old else pending + told_before
@@ -239,20 +256,29 @@ class DesignMatcher:
     def _settings(self, row: ResultRow, design: Design | None) -> list[float]:
         """The row's settings, with the design's own for each blank cell."""
         variables, x = self._layout.variables, []
-        for k, (variable, value) in enumerate(zip(variables, row.x, strict=True)):
-            if design and (value is None or same(value, design.x[k])):
-                value = design.x[k]
+        own = self._last_settings(design) if design else [None] * len(variables)
+        for variable, value, known in zip(variables, row.x, own, strict=True):
+            if known is not None and (value is None or same(value, known)):
+                value = known
             x.append(resting_value(variable) if value is None else tidied(variable, value))
         for name in () if design and (self._typed or row.is_blank) else self._unset(row, x, design):
             unknown = "" if design or not row.number else f", since there is no design {row.number} to take it from"
             raise InputError(f"{row.place}, column '{name}': a value is needed{unknown}")
         return at_rest(variables, np.array([x]))[0].tolist()
 
+    def _last_settings(self, design: Design) -> list[float | None]:
+        """Of each variable, the value that it last had where it applied in this design; None if it never did."""
+        x = np.array([version.x for version in [*self._history.get(design.number, ()), design]])
+        columns = zip(x.T, applies(self._layout.variables, x).T, strict=True)
+        return [float(values[counts][-1]) if counts.any() else None for values, counts in columns]
+
     def _unset(self, row: ResultRow, x: list[float], design: Design | None) -> list[str]:
         """The variables that apply at `x`, and for which neither the row nor the design has a value."""
         variables = self._layout.variables
-        needed, had = applies(variables, np.array([x, design.x if design else x]))
-        lacking = needed & ~(had & (design is not None)) & [value is None for value in row.x]
+        own = self._last_settings(design) if design else row.x
+        lacking = applies(variables, np.array([x]))[0] & [
+            a is None and b is None for a, b in zip(row.x, own, strict=True)
+        ]
         return [v.name for v, flag in zip(variables, lacking, strict=True) if flag and v.lower < v.upper]
 
     def _oddities(self, row: ResultRow, x: list[float]) -> list[str]:
@@ -299,7 +325,14 @@ class DesignMatcher:
         says_more = values != design.values or row.failed or row.dropped or (self._typed and row.void)
         revived = (design.state == "dropped" or (design.state == "failed" and row.awaited)) and row.values
         state = self._state(row, values) if says_more or revived else design.state
-        new = replace(design, values=values, state=state, notes=(design.notes or {}) | row.notes or None)
+        # An older sheet has notes that were replaced since.
+        had = set() if self._typed else self._notes_ever(design)
+        notes = (design.notes or {}) | {
+            label: text
+            for label, text in row.notes.items()
+            if (label, text) not in had or label not in (design.notes or ())
+        }
+        new = replace(design, values=values, state=state, notes=notes or None)
         if x != design.x:
             new = self._vetted(row, replace(new, x=x))
             for name in self._unset(row, x, design):
@@ -390,33 +423,3 @@ class DesignMatcher:
 
 def _text(value: object) -> str:
     return f"{value:.12g}" if isinstance(value, float) else "nothing" if value is None else str(value)
-
-
-def _without_values_before(row: ResultRow, design: Design, steps: list[tuple[Design, Design]]) -> ResultRow:
-    """The row without what these steps, each from one version of the design to the next, have replaced."""
-    for old, new in steps:
-        x = [
-            None if told is not None and same(told, then) and then not in (after, now) else told
-            for told, then, after, now in zip(row.x, old.x, new.x, design.x, strict=True)
-        ]
-        mended = {name for name, then in old.values.items() if then != new.values.get(name)}
-        mended -= {name for name in mended if old.values[name] == design.values.get(name)}
-        values = {name: v for name, v in row.values.items() if not (name in mended and same(v, old.values[name]))}
-        was_the_same = _agrees(row, old)
-        row = replace(row, x=x, values=values)
-        if old.state == "failed" and "failed" not in (new.state, design.state):
-            row = replace(row, failed=False, void=set())
-        if old.has_result and new.state == design.state == "dropped" and was_the_same:
-            row = replace(row, values={}, failed=False)
-    return row
-
-
-def _conflicts(row: ResultRow, design: Design) -> bool:
-    differs = any(not same(value, design.values.get(name, value)) for name, value in row.values.items())
-    return differs or (row.failed and design.state == "measured")
-
-
-def _agrees(row: ResultRow, design: Design) -> bool:
-    """Whether they have a result in common, and none that differs."""
-    ended_alike = (row.failed and design.state == "failed") or (row.dropped and design.state == "dropped")
-    return (ended_alike or not row.values.keys().isdisjoint(design.values)) and not _conflicts(row, design)

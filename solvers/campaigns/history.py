@@ -43,9 +43,15 @@ def _void(history: list[HistoryEntry], also: int | None = None) -> set[int]:
 
 
 def standing_versions(versions: list[Design], history: list[HistoryEntry]) -> list[Design]:
-    """The versions as if nothing that was undone had happened. Each design's last is how it stands."""
+    """The versions as if nothing that was undone had happened. Each design's last is how it stands.
+
+    An undone version stays if a later change has built on it, so that what this corrected is still known.
+    """
     void, current = _void(history), latest(versions)
-    counting = [each for k, each in enumerate(versions) if k not in void or each is current[each.number]]
+    last = {each.number: k for k, each in enumerate(versions) if k not in void}
+    counting = [
+        each for k, each in enumerate(versions) if k <= last.get(each.number, -1) or each is current[each.number]
+    ]
     return [each for each in counting if not current[each.number].removed]
 
 

@@ -1,6 +1,5 @@
 """Give a campaign another problem, and put all that it has into that problem's terms."""
 
-import copy
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -12,13 +11,11 @@ import numpy as np
 from ...problems import InputError, Problem, Variable
 from ...problems.conditional import applies, at_rest
 from ...problems.errors import counted, joined, listed
-from ...problems.layout import Layout, given_choices, resting_value
+from ...problems.layout import Layout, resting_value
 from ...problems.loading import problem_from_spec
-from ...problems.models.formula_model import FormulaModel
 from ...problems.models.program.inputs import exact_text
 from ...problems.name_matching import candidates, setting_from, split_unit
 from ...problems.origin import Origin
-from ...problems.specs.entries import Spec, is_number_table
 from ..planning import typed_choices
 from ..record.designs import CampaignSetup, Design, in_rows, latest, read_history, read_versions
 from ..record.journal import Journal
@@ -28,8 +25,9 @@ from .asking import CampaignModels
 from .change_summary import Receipt, designs_in_words
 from .design_matching_tolerances import is_outside, oddity
 from .history import state_with
-from .measurements import Bench, problem_in_setup
+from .measurements import Bench
 from .problem_differences import differences
+from .retired_choices import with_retired_choices
 from .storing import CampaignJournal, record_of_designs, stored_lists
 from .wishes import position_of
 
@@ -82,7 +80,7 @@ class ProblemChange:
         if len({_library_entry(journal.origin), _library_entry(problem.origin)} - {None}) > 1:
             raise InputError(f"that was {self._layout.name}")
         #: The new problem, with the choices that it lacks and designs have had, as retired ones.
-        self.problem = self._with_retired_choices(problem)
+        self.problem = with_retired_choices(problem, self._layout, self._versions, journal.origin)
         self._bench = Bench(self.problem)
         self._bench.learn_outputs([output.name for output in self._layout.outputs if self._layout.complete])
         reason = misfit(journal, self.problem)
@@ -118,44 +116,6 @@ class ProblemChange:
 
     def _x(self, designs: list[Design]) -> np.ndarray:
         return np.array([design.x for design in designs]).reshape(-1, len(self._old))
-
-    def _with_retired_choices(self, problem: Problem) -> Problem:
-        lacking: dict[str, list[int]] = {}
-        for variable in [each for each in problem.layout.variables if each.choices and each.name in self._old]:
-            position, old = self._old[variable.name]
-            used = {int(version.x[position]) for version in self._versions} if old.choices else set()
-            if gone := [k for k in sorted(used) if old.choices[k] not in variable.choices]:
-                lacking[variable.name] = gone
-        if not lacking:
-            return problem
-        names = joined(self._old[name][1].choices[k] for name, gone in lacking.items() for k in gone)
-        try:
-            return self._rebuilt(problem, lacking)
-        except InputError as error:
-            advice = f"designs have had {names}, so keep that among the choices, and name it as retired"
-            raise InputError(f"{advice}: {error}") from None
-
-    def _rebuilt(self, problem: Problem, lacking: Mapping[str, list[int]]) -> Problem:
-        variables = tuple(
-            _with_retired(each, self._old[each.name][1], lacking[each.name]) if each.name in lacking else each
-            for each in problem.layout.variables
-        )
-        if problem.origin and problem.origin.spec:
-            before = self._journal.origin
-            spec = _spec_with(
-                problem.origin.spec, [each for each in variables if each.name in lacking], before and before.spec
-            )
-            rebuilt = problem_from_spec(spec)
-            rebuilt.origin = replace(problem.origin, spec=rebuilt.about.formulas)
-            return rebuilt
-        bench = Bench(problem)
-        layout, model = replace(problem.layout, variables=variables), problem.model
-        if isinstance(problem.model, FormulaModel) or problem.model.screens:
-            units = {each.name: each.unit for each in bench.quantities}
-            if not (formulas := problem_in_setup(bench.setup(0), layout, units)):
-                raise InputError("its code knows only the choices that it lists")
-            model = formulas.model
-        return Problem.from_layout(layout, model, problem.start if len(problem.start) else None)
 
     def _require_related(self) -> None:
         new = {variable.name: variable for variable in self._bench.layout.variables}
@@ -250,6 +210,19 @@ class ProblemChange:
             raise InputError(f"say what {joined(each.name for each in lacking)} was in the designs so far{example}")
         return values
 
+    def _changed(self, so_far: Mapping[int, float]) -> tuple[CampaignJournal, list[Design]]:
+        """The campaign in the new problem's terms, and its designs whose state that changes."""
+        history = read_history(self._journal, self._versions)
+        campaign = CampaignJournal(self._journal, self._bench, list(self._migrated(so_far)), history)
+        states = [(each, state_with(each.state, each.values, self._bench.needed)) for each in campaign.designs.values()]
+        return campaign, [replace(each, state=state, typed=False) for each, state in states if state != each.state]
+
+    @property
+    def consequences(self) -> list[str]:
+        """What would become of some designs, in sentences."""
+        campaign, changed = self._changed({})
+        return _consequences(campaign.designs, changed).warnings if self.differences else []
+
     def apply(self, so_far: Mapping[str, Any], how: str = "") -> Receipt:
         """`how` shows, for a `name` and a `value`, how a person says what a new variable was `so_far`."""
         values, variables = self._values_so_far(so_far, how), self._bench.layout.variables
@@ -261,16 +234,14 @@ class ProblemChange:
             for k, label in self._logged.items()
             if variables[k].name not in self._old
         ]
-        history = read_history(self._journal, self._versions)
-        campaign = CampaignJournal(self._journal, self._bench, list(self._migrated(values)), history)
-        needed, designs = self._bench.needed, campaign.designs
-        changed = [
-            replace(design, state=state, typed=False)
-            for design in designs.values()
-            if (state := state_with(design.state, design.values, needed)) != design.state
-        ]
-        designs |= {design.number: design for design in changed}
-        receipt = self._receipt("; ".join(self.differences + said), list(designs.values()), changed)
+        campaign, changed = self._changed(values)
+        designs = campaign.designs | {design.number: design for design in changed}
+        results = counted(
+            sum(bool(design.has_result or design.values) for design in self._designs if design.state != "dropped"),
+            "result",
+        )
+        receipt = _consequences(campaign.designs, changed)
+        receipt.lead = f"The problem has changed: {'; '.join(self.differences + said)}. It keeps its {results}."
         campaign.store(
             changed,
             "new problem",
@@ -324,25 +295,25 @@ class ProblemChange:
             values = {name: value for name, value in version.values.items() if name not in used}
             yield replace(version, x=x, values=values, expected=None, notes=notes or None, outside=outside or None)
 
-    def _receipt(self, what: str, designs: list[Design], changed: list[Design]) -> Receipt:
-        results = sum(design.has_result for design in self._designs)
-        receipt = Receipt(lead=f"The problem has changed: {what}. It keeps its {counted(results, 'result')}.")
-        outside = [design for design in designs if design.outside and design.state != "dropped"]
-        groups = {
-            "Outside the problem now, so they teach the models but are not on the front": [
-                d for d in outside if d.has_result
-            ],
-            "Still pending, but outside the problem now (drop them if they will not be made)": [
-                d for d in outside if not d.has_result
-            ],
-            "Pending again until their new measurement comes, while their other results teach the models": [
-                d for d in changed if d.state == "pending"
-            ],
-        }
-        for heading, group in groups.items():
-            if group:
-                receipt.doubt(heading, designs_in_words(design.number for design in group))
-        return receipt
+
+def _consequences(designs: dict[int, Design], changed: list[Design]) -> Receipt:
+    outside = [design for design in designs.values() if design.outside and design.state != "dropped"]
+    groups = {
+        "Outside the problem now, so they teach the models but are not on the front": [
+            each for each in outside if each.has_result or each.values
+        ],
+        "Still pending, but outside the problem now (drop them if they will not be made)": [
+            each for each in outside if not (each.has_result or each.values)
+        ],
+        "Pending again until their new measurement comes, while their other results teach the models": [
+            each for each in changed if each.state == "pending"
+        ],
+    }
+    receipt = Receipt()
+    for heading, group in groups.items():
+        if group:
+            receipt.doubt(heading, designs_in_words(design.number for design in group))
+    return receipt
 
 
 def _require_the_same_kind(old: Variable, new: Variable, taken: set[float]) -> None:
@@ -358,31 +329,3 @@ def _require_the_same_kind(old: Variable, new: Variable, taken: set[float]) -> N
             oddity(new, value)
         except InputError as error:
             raise InputError(f"in one of its designs {old.name} = {error}") from None
-
-
-def _with_retired(new: Variable, old: Variable, positions: list[int]) -> Variable:
-    """`new` with these choices of `old` at its end."""
-    known = old.properties or {}
-    for key in [key for key in new.properties or () if key not in known]:
-        raise InputError(f"it needs a '{key}' too")
-    properties = {key: (*each, *(known[key][k] for k in positions)) for key, each in (new.properties or {}).items()}
-    choices = (*given_choices(new), *(given_choices(old)[k] for k in positions))
-    retired = (*(new.retired or ()), *(old.choices[k] for k in positions))
-    return replace(new, choices=choices, retired=retired, properties=properties or None)
-
-
-def _spec_with(spec: Spec, variables: list[Variable], before: Spec | None) -> Spec:
-    """The spec with the retired choices of these variables, and with the numbers that its tables had for them."""
-    spec = copy.deepcopy(spec)
-    for variable in variables:
-        properties = variable.properties or {}
-        choices = {name: {key: each[k] for key, each in properties.items()} for k, name in enumerate(variable.choices)}
-        spec["variables"][variable.name] |= {
-            "choices": choices if properties else list(choices),
-            "retired": list(variable.retired or ()),
-        }
-        for name, table in spec.get("definitions", {}).items():
-            former = (before or {}).get("definitions", {}).get(name)
-            if is_number_table(table) and is_number_table(former):
-                table.update({key: former[key] for key in variable.retired or () if key in former and key not in table})
-    return spec

@@ -161,7 +161,7 @@ def _listed(table: Any, bench: Bench, warnings: list[str]) -> np.ndarray:
         warnings.append(f"The list has {counted(int(unread.sum()), 'row')} that cannot be used, as in {cause}.")
     free = [each.name for k, each in enumerate(variables) if k not in columns and each.lower < each.upper]
     if free and (others := [label for label in sheet.cells if label not in matched.labels_read | set(names_of(bench))]):
-        warnings.append(f"The list has no column for {joined(free)}, which is chosen freely. It has {listed(others)}.")
+        warnings.append(f"The list leaves {joined(free)} free, and nothing is read from its {listed(others)}.")
     return np.where(np.isin(np.arange(len(variables)), list(columns)), filled, np.nan)[~unread]
 
 

@@ -116,13 +116,11 @@ class DecidePage:
     def _describe(self) -> None:
         run = self._run
         options = self._decision.options
-        links = {}
+        links, count = {}, len(run.record) - len(run.record.excused) * run.by_hand
         self._described = run.status, run.name
         notes = [*left_out(options), *options.facts.notes]
         if not options.lines:
-            notes = [
-                f"The options are the best of {len(run.record):,} evaluations{', and more are coming' * run.active}."
-            ]
+            notes = [f"The options are the best of {count:,} evaluations{', and more are coming' * run.active}."]
             notes += (
                 [f"The run cannot be refined, nor its designs tested: {reason}."]
                 if (reason := self._obstacle())
@@ -136,7 +134,7 @@ class DecidePage:
             links["Go on in Experiments"] = address(page="experiments", run=self._run_id)
         links["Another table" if options.lines else "Open another"] = address(page="decide")
         unused = len(run.record.failures) + len(options.facts.set_aside) if options.lines else 0
-        label = f"{unused:,} left out" if unused else "Notes" if options.lines else f"{len(run.record):,} evaluations"
+        label = f"{unused:,} left out" if unused else "Notes" if options.lines else f"{count:,} evaluations"
         self._heading.html = part("heading", run.heading, notes, links, label)
         self._warnings.warn(run.warnings)
         if self._refining:

@@ -16,6 +16,8 @@ from ..visit import FROM_FILE, Visitor
 
 class ChangePreview(NamedTuple):
     differences: list[str]
+    #: What becomes of some designs.
+    consequences: list[str]
     #: The variables whose value so far has to be given.
     unknown: list[Variable]
     mistake: str = ""
@@ -37,7 +39,7 @@ class CampaignProblem:
         try:
             return ChangePreview(*self._campaign.preview(problem))
         except InputError as error:
-            return ChangePreview([], [], sentence(f"these experiments cannot go on with this problem: {error}"))
+            return ChangePreview([], [], [], sentence(f"these experiments cannot go on with this problem: {error}"))
 
     def apply(self, problem: Problem, so_far: Mapping[str, str]) -> None:
         unknown = {each.name for each in self.preview(problem).unknown}

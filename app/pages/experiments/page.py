@@ -48,7 +48,7 @@ class ExperimentsPage:
         self._campaign = open_campaign(run.path, visit.launcher.named if self._own else ())
         self._store = CampaignStore(self._campaign, self._run_id)
         self._state = self._campaign.read()
-        self._asking = Asking(self._state, self._run_id, visit.query)
+        self._asking = Asking(self._state, self._run_id, self._first_wishes())
         #: The HTML of the line under the buttons.
         self._message = self._first_message()
         self._is_working = False
@@ -84,6 +84,10 @@ class ExperimentsPage:
         self._show()
         visit.ticks.every(_LOOK_MILLISECONDS, self.follow)
 
+    def _first_wishes(self) -> dict[str, str]:
+        """Those of the last visit, as far as the address has no others."""
+        return self._visit.memory.get(f"wishes {self._run_id}", {}) | self._visit.query
+
     def _first_message(self) -> str:
         history = self._state.history
         if self._own and history and history[-1].kind == "new problem":
@@ -100,6 +104,7 @@ class ExperimentsPage:
             links["Change the problem"] = address(page="editor", campaign=self._run_id)
         links["Other experiments"] = address(page="experiments")
         query = {"page": "experiments", "run": self._run_id} | asking.wishes
+        self._visit.memory[f"wishes {self._run_id}"] = asking.wishes
         if query != self._visit.query:
             self._visit.remember(**query)
         # The open fields are too tall to stay in view above the table.
@@ -184,11 +189,13 @@ class ExperimentsPage:
             self._table.show_newest()
         if own:
             self._form.mistake = ""
+            self._waiting.clear_mistakes()
             self._read(own[-1].news, list(dict.fromkeys(warning for entry in own for warning in entry.warnings)))
 
     def _change(self, work: Callable[[], Receipt], waiting: str, refusal: str) -> Awaitable[None]:
         """Do the work while other pages go on, and show what came of it."""
         self._visit.require_own(self._run)
+        self._waiting.clear_mistakes()
         self._message = part("waiting", waiting)
         self._is_working = True
 

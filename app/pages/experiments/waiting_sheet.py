@@ -47,6 +47,9 @@ class WaitingSheet:
         self._matching.show(self._name, columns, self._store.campaign.matched_columns)
         self._rows.refresh()
 
+    def clear_mistakes(self) -> None:
+        self._matching.form.mistake = self._rows.mistake = ""
+
     def take(self, fields: Mapping[str, Any]) -> None:
         for each in self._ambiguities:
             if (answer := fields.get(_field(each))) is not None:
