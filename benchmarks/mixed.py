@@ -1,4 +1,4 @@
-"""Small engineering models with named choices, for the comparison with other tools. No choice in `auto` rests on them.
+"""Small engineering models with named choices, for the comparison with other tools.
 
 Each takes the positions of its choices and then numbers from 0 to 1. It returns objectives and constraints.
 """
