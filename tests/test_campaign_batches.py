@@ -41,7 +41,7 @@ def test_fixed_and_shared_settings_hold_for_one_batch_with_and_without_results(b
         assert set(batch.heat) == {75} and set(batch.solvent) <= {"water", "toluene"} and not batch.duplicated().any()
         batch = campaign.ask(4, same=["heat", "solvent"])
         assert batch.heat.nunique() == batch.solvent.nunique() == 1 and batch.dose.nunique() == 4
-        assert f"one heat for all ({batch.heat[0]:g})" in campaign.history.iloc[-1].to_json()
+        assert f"one heat for all ({batch.heat[0]:g})" in campaign.history.what.iloc[-1]
     assert len(begun.ask(6).drop_duplicates(["heat", "solvent"])) > 1
 
 

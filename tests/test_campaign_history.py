@@ -196,7 +196,7 @@ def test_a_new_variable_needs_its_value_so_far(lab):
     with pytest.warns(InputWarning, match="have their hours already"):
         lab.change(wider, so_far={"hours": 3})
     assert list(lab.designs.hours) == [2] * 3 and lab.ask(4).hours.nunique() > 1
-    assert "hours was 2 so far" in lab.history.to_json()
+    assert "hours was 2 so far" in lab.history.what[1]
 
 
 def test_a_new_variable_takes_the_values_that_were_logged_and_a_condition_can_be_taken_back(lab):
@@ -250,4 +250,4 @@ def test_an_edited_problem_file_is_pointed_out_with_advice_that_works(cli, tmp_p
     cli(*words, "--so-far", "dose=2")
     cli("undo", "lab.pareto")
     history = pd.read_csv(io.StringIO(cli("history", "lab.pareto").stdout))
-    assert list(history.undone.notna()) == [True, False, False] and "dose was 2 so far" in history.to_json()
+    assert list(history.undone.notna()) == [True, False, False] and "dose was 2 so far" in history.what[1]
