@@ -106,11 +106,8 @@ def setting_from(variable: Variable, cell: Any, allowed_only: bool = True) -> fl
         if allowed_only and position not in offered(variable):
             raise InputError(f"'{text}' is retired from the choices of {name}")
         return position
-    text = (
-        text.removesuffix(variable.unit).rstrip()
-        if re.fullmatch(r".*[\d\s]" + re.escape(variable.unit), text)
-        else text
-    )
+    if re.search(rf"[\d\s]{re.escape(variable.unit)}$", text):
+        text = text.removesuffix(variable.unit).rstrip()
     # 1,500 may be a thousand and a half.
     value = None if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text) else _number_with_either_mark(text)
     value = _TRUTHS.get(text.casefold(), value) if variable.boolean else value

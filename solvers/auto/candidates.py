@@ -98,17 +98,17 @@ class Allowed:
         movable = np.tile(movable, (len(x), 1))
         order = search.rng.random(x.shape)
         for _ in range(min(search.n, _MOST_ROUNDINGS) + 1):
+            before = x, movable.copy()
             rows = normals * movable[:, None]
             system = rows @ rows.swapaxes(1, 2) + 1e-12 * np.eye(len(normals))
             pulls = np.linalg.solve(system, (self._levels - x @ normals.T)[:, :, None])
             wanted = x + (rows * pulls).sum(axis=1)
             x = search.space.snap(wanted)
-            before = movable.copy()
             movable &= (wanted >= search.lower) & (wanted <= search.upper)
             # One stepped variable after another stays as it was rounded, and the others make up for that.
             stepped = movable & search.space.discrete
             movable[np.arange(len(x)), (order * stepped).argmax(axis=1)] &= ~stepped.any(axis=1)
-            if (movable == before).all():
+            if all(map(np.array_equal, before, (x, movable))):
                 break
         return x
 

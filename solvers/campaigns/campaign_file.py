@@ -306,7 +306,7 @@ class CampaignFile:
                     journal.put(origin=signed(change.problem.origin))
                 changes = journal.problem_changes
         self.problem = change.problem
-        if not receipt and (names := change.unheeded(so_far or {})):
+        if so_far and not receipt and (names := change.unheeded(so_far)):
             advice = "To correct it, hand in a sheet with the designs' numbers and its column."
             receipt = Receipt(
                 lead="The problem is the same.", notes=[f"The designs have their {joined(names)} already. {advice}"]

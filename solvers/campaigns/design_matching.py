@@ -14,6 +14,7 @@ from ..record.designs import Design, DesignState
 from ..record.evaluations import REPEAT
 from .change_summary import Ambiguity, Receipt
 from .design_matching_tolerances import is_outside, is_rounded, nearest, oddity, same, tidied
+from .design_report import DesignReport, in_words
 from .history import standing_versions, state_with
 from .result_rows import ResultRow
 from .row_comparison import agrees, conflicts, without_values_before
@@ -21,8 +22,6 @@ from .storing import CampaignJournal
 
 #: The kinds of a design that was suggested, and of one that the person came up with.
 SUGGESTED, OWN = "suggested", "own design"
-#: A repeat that differs by more than this factor looks like a slipped decimal point.
-_SLIP = 5
 _OFF_THE_FRONT = "Kept and learned from, but not on the front"
 _AS_NEW = "For a new design or a repeat, leave its number blank"
 
@@ -46,7 +45,7 @@ class DesignMatcher:
         self._next_number = campaign.next_number
         self._x = np.array([version.x for version in self._versions]).reshape(-1, len(self._layout.variables))
         self._needed = bench.needed
-        self._possible = {each.name: each.possible for each in bench.quantities}
+        self._report = DesignReport(bench, receipt, typed)
         self._judge = bench.empty_record()
         self._history: dict[int, list[Design]] = {}
         for version in self._versions:
@@ -127,7 +126,7 @@ class DesignMatcher:
         self._claimed.add(design.number)
         state = self._state(row, design.values | row.values)
         change = ", ".join(
-            self._differences(replace(design, x=x, values=design.values | row.values, state=state), design)
+            self._report.differences(replace(design, x=x, values=design.values | row.values, state=state), design)
         )
         if not self._is_read_as_correction(row, design, change, "a repeat" if other_result else "another design"):
             return False
@@ -221,7 +220,7 @@ class DesignMatcher:
             return kept
         values = {name: value for name, value in design.values.items() if name not in kept.void} | kept.values
         back = replace(design, x=self._settings(kept, design), values=values, state=self._state(kept, values))
-        change = ", ".join(self._differences(back, design))
+        change = ", ".join(self._report.differences(back, design))
         return kept if self._is_read_as_correction(row, design, change, "out of date") else older
 
     def _near(self, x: list[float]) -> list[Design]:
@@ -274,6 +273,8 @@ class DesignMatcher:
 
     def _unset(self, row: ResultRow, x: list[float], design: Design | None) -> list[str]:
         """The variables that apply at `x`, and for which neither the row nor the design has a value."""
+        if None not in row.x:
+            return []
         variables = self._layout.variables
         own = self._last_settings(design) if design else row.x
         lacking = applies(variables, np.array([x]))[0] & [
@@ -286,7 +287,7 @@ class DesignMatcher:
         for variable, value in zip(self._layout.variables, x, strict=True):
             try:
                 if words := oddity(variable, value):
-                    found.append(f"{variable.name} = {_text(argument(variable, value))} is {words}")
+                    found.append(f"{variable.name} = {in_words(argument(variable, value))} is {words}")
             except InputError as error:
                 raise InputError(f"{row.place}, column '{variable.name}': {error}") from None
         return found
@@ -336,7 +337,7 @@ class DesignMatcher:
         if x != design.x:
             new = self._vetted(row, replace(new, x=x))
             for name in self._unset(row, x, design):
-                value = _text(arguments(self._layout.variables, x)[name])
+                value = in_words(arguments(self._layout.variables, x)[name])
                 self.receipt.doubt(
                     "It applies now, so enter its true value", f"{name} of design {new.number} ({value})"
                 )
@@ -369,57 +370,9 @@ class DesignMatcher:
             new = replace(new, kind=REPEAT)
             self.receipt.remark("Counted as repeats", f"design {new.number} of design {first}")
         if first != new.number:
-            self._compare(new, self._designs[first])
-        for name, value in new.values.items() - (old.values.items() if old else ()):
-            least, most = self._possible.get(name, (value, value))
-            if not least <= value <= most:
-                limit = f"below {_text(least)}" if value < least else f"above {_text(most)}"
-                self.receipt.doubt("Kept as entered", f"design {new.number}, whose {name} = {_text(value)} is {limit}")
-        self._report(new, old)
+            self._report.compare_repeat(new, self._designs[first], self._designs.values())
+        self._report.doubt_impossible(new, old)
+        self._report.count(new, old)
         self._designs[new.number] = new = replace(new, typed=self._typed)
         self._claimed.add(new.number)
         self.changed.append(new)
-
-    def _compare(self, repeat: Design, first: Design) -> None:
-        for name, value in repeat.values.items():
-            smaller, larger = sorted((abs(value), abs(other := first.values.get(name, value))))
-            # Near 0, a large factor can be mere noise.
-            usual = np.median(
-                [abs(each.values[name]) for each in (*self._designs.values(), repeat) if name in each.values]
-            )
-            if 0 < _SLIP * smaller < larger and larger >= usual and repeat.state == first.state == "measured":
-                case = f"{name} is {_text(value)} in design {repeat.number} and {_text(other)} in design {first.number}"
-                self.receipt.doubt("Averaged as repeats, but one may be mistyped", case)
-
-    def _report(self, new: Design, old: Design | None) -> None:
-        if old and new == replace(old, notes=new.notes):
-            self.receipt.changes["noted"] += 1
-            return
-        differences = self._differences(new, old) if old else []
-        if old and new.state != "dropped" and (old.has_result or old.values.items() - new.values.items()):
-            self.receipt.changes["corrected"] += 1
-            if differences:
-                self.receipt.remark("Corrected", f"design {new.number} ({', '.join(differences)})")
-            return
-        if differences and new.state != "dropped":
-            is_far = old and not self._typed and not nearest(self._layout, np.array([old.x]), new.x)
-            say = self.receipt.doubt if is_far else self.receipt.remark
-            say("Settings changed", f"design {new.number} ({', '.join(differences)})")
-        if new.state == "pending" and new.values:
-            lacking = " and ".join(sorted(self._needed - new.values.keys()))
-            self.receipt.remark("Still waiting", f"design {new.number} for {lacking}")
-        if new.state != "pending":
-            self.receipt.changes[new.state] += 1
-        else:
-            self.receipt.changes["partial" if new.values else "changed" if old else "planned"] += 1
-
-    def _differences(self, new: Design, old: Design) -> list[str]:
-        before, after = (arguments(self._layout.variables, design.x) for design in (old, new))
-        pairs = [(name, before[name], after[name]) for name in before]
-        pairs += [(name, value, new.values.get(name)) for name, value in old.values.items()]
-        pairs += [("state", old.state, new.state)] if old.state != "pending" else []
-        return [f"{name} from {_text(then)} to {_text(now)}" for name, then, now in pairs if then != now]
-
-
-def _text(value: object) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else "nothing" if value is None else str(value)

@@ -184,7 +184,7 @@ class ProblemChange:
         filled = np.where(np.isnan(moved), [resting_value(each) for each in variables], moved)
         return filled, np.isnan(moved) & applies(variables, filled)
 
-    @property
+    @cached_property
     def unknown(self) -> list[Variable]:
         """The variables for which the person has to say what their value was so far."""
         lacking = self._moved_designs(self._designs, {})[1].sum(axis=0)
@@ -220,8 +220,10 @@ class ProblemChange:
     @property
     def consequences(self) -> list[str]:
         """What would become of some designs, in sentences."""
+        if not self.differences:
+            return []
         campaign, changed = self._changed({})
-        return _consequences(campaign.designs, changed).warnings if self.differences else []
+        return _consequences(campaign.designs, changed).warnings
 
     def apply(self, so_far: Mapping[str, Any], how: str = "") -> Receipt:
         """`how` shows, for a `name` and a `value`, how a person says what a new variable was `so_far`."""
