@@ -7,6 +7,7 @@ python bootstrap.py test [ARGUMENT ...]   the arguments go to pytest
 import hashlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -23,14 +24,25 @@ def must(*command: str) -> None:
         sys.exit(f"This failed: {' '.join(command)}")
 
 
+def has_pip() -> bool:
+    """Whether .venv has a Python that starts, with pip. One whose set-up was cut off has not."""
+    try:
+        return not subprocess.run([PYTHON, "-c", "import pip"], check=False, capture_output=True).returncode
+    except OSError:
+        return False
+
+
 def install(extras: str) -> None:
     """Install the checkout, unless that was done for this very pyproject.toml."""
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    if any(stamp.read_text() == wanted for stamp in ENVIRONMENT.glob(f"installed-{extras}*")):
+    stamps = ENVIRONMENT.glob(f"installed-{extras}*")
+    if Path(PYTHON).exists() and any(stamp.read_text() == wanted for stamp in stamps):
         return
     print("Setting up .venv; the first time takes a few minutes.", file=sys.stderr)
-    if not Path(PYTHON).exists():
-        must(sys.executable, "-m", "venv", str(ENVIRONMENT))
+    if not has_pip():
+        # What a working Python has installed stays.
+        afresh = [] if Path(PYTHON).exists() else ["--clear"]
+        must(sys.executable, "-m", "venv", *afresh, str(ENVIRONMENT))
     must(
         PYTHON,
         "-m",
@@ -81,6 +93,8 @@ def main(arguments: list[str]) -> int:
         command = [PYTHON, "-P", "-m", "paretoscope.app", *arguments]
     if os.name != "nt":
         os.execv(PYTHON, command)
+    # Ctrl-C reaches the command too, which then ends in order. Left to itself, Python would kill it.
+    signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.run(command, check=False).returncode
 
 

@@ -76,8 +76,8 @@ class FailureKind(Enum):
 
     @classmethod
     def of_exit(cls, status: object) -> "FailureKind":
-        """The kind for an exit status. A shell adds 128 to the number of a signal, and Python negates it."""
-        return cls.SIGNAL if status in (-1, -2, -9, -15, 129, 130, 137, 143) else cls.OTHER
+        """The kind for an exit status. A shell adds 128 to a signal's number and Python negates it; Windows has one."""
+        return cls.SIGNAL if status in (-1, -2, -9, -15, 129, 130, 137, 143, 0xC000013A) else cls.OTHER
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,7 @@ class Run:
         """A copy of the file that belongs to `owner`."""
         copy = Journal.in_memory()
         with opened(self.path) as journal:
-            copy.connection.deserialize(journal.to_bytes())
+            journal.connection.backup(copy.connection)
         copy.put(card=replace(copy.heading, owner=owner))
         return copy.to_bytes()
 

@@ -18,12 +18,12 @@ from .planning import note_identity
 from .record import data_folder
 from .record.atomic_files import save_new
 from .record.evaluations import Evaluations
+from .record.file_systems import locks_stay_here
 from .record.journal import Journal
-from .record.locks import Lock
 from .record.options import Options
 from .record.plan import Plan
 from .record.result import Result, carry, final_rows, stop_of
-from .record.run_file import opened
+from .record.run_file import opened_for_a_run
 from .registry import as_recorded
 from .solver import Solver
 
@@ -151,7 +151,7 @@ def _restore_if_gone(path: Path, identity: int, journal: Journal, callback: Call
     if path.exists() and path.stat().st_ino == identity:
         return
     target = data_folder.new_run_path() if path.exists() else path
-    with suppress(InputError, sqlite3.Error):
+    with suppress(InputError, OSError, sqlite3.Error):
         save_new(target, journal.to_bytes())
         callback.on_warning(
             f"{path.name} was deleted, moved or replaced during the run. The whole run is now in {target}."
@@ -167,9 +167,14 @@ def execute_file(
     caller: Caller | None = None,
 ) -> Result:
     """As `execute`, for a run file that others may read meanwhile."""
-    with Lock(path), opened(path, write=True) as journal:
-        journal.allow_readers()
+    callback = callback or Callback()
+    with opened_for_a_run(path) as journal:
         identity = path.stat().st_ino
+        if locks_stay_here(path.resolve().parent):
+            callback.on_warning(
+                f"Other machines do not see the locks on {path.name}, because of how its folder is mounted. While "
+                "the run is going, open it on this machine only, or it may be damaged."
+            )
         try:
             with _cluster(scheduler) as executor:
                 return execute(journal, problem(), caller.executor if caller else executor, callback, workers, caller)
@@ -178,8 +183,4 @@ def execute_file(
                 journal.put(status=replace(journal.status, state="failed", reason=str(error)))
             raise
         finally:
-            _restore_if_gone(path, identity, journal, callback or Callback())
-            # Back to a single file. That fails while a reader has it open, and it is whole all the same.
-            with suppress(sqlite3.Error):
-                journal.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
-                journal.connection.execute("PRAGMA journal_mode = DELETE")
+            _restore_if_gone(path, identity, journal, callback)

@@ -1,6 +1,5 @@
 """`minimize(save=...)`, `load_result`, what an exception carries, and progress."""
 
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -23,7 +22,7 @@ def model(a, b):
         print(a, b, file=log)
     time.sleep(0.01)
     if os.environ.get("DIE") and open("calls.txt").read().count("\\n") == 25:
-        os.kill(os.getpid(), signal.SIGKILL)
+        os.kill(os.getpid(), getattr(signal, "SIGKILL", 9))
     return {"f": a * a + b, "h": (a - 1) ** 2 + b}
 
 problem = Problem.from_function(model, {"a": (0, 1), "b": (0, 1)}, minimize=["f", "h"])
@@ -48,7 +47,7 @@ def test_a_killed_script_goes_on_and_ends_as_if_it_had_not_been(tmp_path, monkey
 
     with monkeypatch.context() as dying:
         dying.setenv("DIE", "1")
-        assert run("a.pareto").returncode == -signal.SIGKILL
+        assert run("a.pareto").returncode in (-9, 9)
     assert load_result(tmp_path / "a.pareto").evaluations == 24
     resumed, calls = run("a.pareto"), (tmp_path / "calls.txt").read_text().splitlines()
     assert (len(calls), len(set(calls))) == (51, 50) and resumed.stdout == run("b.pareto").stdout != ""

@@ -1,6 +1,5 @@
 """The command line. Each command imports what it needs when it is called, so that --help is quick."""
 
-import io
 import os
 import signal
 import sys
@@ -11,6 +10,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from ...problems import InputError
+from ...problems.processes.printed_text import print_as_utf8
 from .terminal import say
 
 app = typer.Typer(
@@ -352,17 +353,13 @@ def main() -> None:
     if not arguments or arguments[0] not in (*_COMMANDS, "-h", "--help"):
         arguments = ["open", *arguments]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Windows would write to a pipe in its code page, which lacks Greek letters and many names.
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8")
+    print_as_utf8()
+    # We only draw into files. On a desktop, Matplotlib would start a toolkit for windows.
+    os.environ["MPLBACKEND"] = "agg"
     try:
         app(arguments, prog_name="paretoscope")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except ValueError as error:
-        from ...problems import InputError
-
-        if not isinstance(error, InputError):
-            raise
+    except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

@@ -1,11 +1,11 @@
 """`paretoscope ask`, `tell`, `history` and `undo`: experiments by hand, with a sheet that goes out and comes back."""
 
 import re
-import shlex
 from dataclasses import replace
 from pathlib import Path
 
 from ...problems import InputError
+from ...problems.processes.command_lines import command_line
 from ...runs.csv_excel_export import to_csv
 from ...runs.run import Run
 from ...solvers.campaigns.campaign_file import CampaignFile, take_it_up
@@ -73,7 +73,7 @@ def ask_for_designs(source: str, request: BatchRequest, save: Path | None, seed:
     if batch.terms and batch.designs:
         say(f"This batch: {batch.terms}.")
     say(state.status.reason)
-    say(f"Fill in the results, then: {shlex.join(['paretoscope', 'tell', str(path), 'SHEET.csv'])}")
+    say(f"Fill in the results, then: {command_line(['paretoscope', 'tell', path, 'SHEET.csv'])}")
 
 
 def tell_results(run_file: Path, table: Path, corrections: bool) -> None:

@@ -1,7 +1,6 @@
 """`paretoscope front`: the non-dominated rows of a table."""
 
 import re
-import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 from ...analysis import non_dominated
 from ...problems import InputError, limits
 from ...problems.errors import listed
+from ...problems.processes.command_lines import command_line
 from ...problems.tables.header_words import is_output
 from ...problems.tables.inferred_values import read_table
 from ...problems.tables.numbers import DecimalMarkError
@@ -137,7 +137,7 @@ def _warn_of_guesses(table: Table, minimized: list[str]) -> None:
         if guesses[name].role == "maximize":
             warn(
                 f"'{name}' is minimized, though higher seems better ({guesses[name].reason}). "
-                f"To change that, name the objectives, with --maximize {shlex.quote(name)} among them."
+                f"To change that, name the objectives, with --maximize {command_line([name])} among them."
             )
     if others := [name for name in minimized if guesses[name].role not in ("", *DIRECTIONS)]:
         warn(f"these are minimized, though they do not look like objectives: {listed(others, _LISTED)}.")

@@ -1,6 +1,5 @@
 """What the commands that solve and compare do."""
 
-import shlex
 import sys
 import warnings
 from collections.abc import Callable, Iterator
@@ -12,6 +11,7 @@ from rich import progress
 from rich.console import Console
 
 from ...problems import InputError, InputWarning, Problem, load_problem
+from ...problems.processes.command_lines import command_line
 from ...problems.user_modules import load_module
 from ...runs.csv_excel_export import to_csv
 from ...runs.run import Run
@@ -154,7 +154,7 @@ def _execute(
         if error.result is not None and len(error.result.f):
             _deliver(error.result, out)
         if isinstance(error, Outage):
-            command = shlex.join(["paretoscope", "resume", str(path)])
+            command = command_line(["paretoscope", "resume", path])
             again = (
                 f"Once the cause is mended, this tries those points again: {command}\n"
                 "If you mend the model's own files, start a new run instead, with this one for --start-from."

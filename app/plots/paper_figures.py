@@ -6,8 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-import holoviews as hv
-from matplotlib import font_manager, pyplot, rc_context, rcParams
+from matplotlib import font_manager, rc_context, rcParams
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
@@ -17,6 +16,7 @@ from . import options
 from .axes import Axis, Frame
 from .figure_size import FigureSize
 from .layers import Element, figure, frame_of, restyled
+from .static_images import drawn
 
 #: Publishers refuse Matplotlib's usual Type 3 fonts. An SVG has its letters as outlines, which need no font.
 _STYLE = {"text.parse_math": False, "pdf.fonttype": 42, "svg.fonttype": "path", "axes.linewidth": 0.6}
@@ -42,13 +42,10 @@ def paper_figure(plot: Element, kind: str, size: FigureSize) -> bytes:
     file = io.BytesIO()
     style: dict[Any, Any] = {**_STYLE, "font.size": size.text, "font.family": _FONT, "svg.hashsalt": "paretoscope"}
     with rc_context(style):
-        drawing: Any = hv.render(plot, backend="matplotlib")
-        try:
-            _set_text(drawing, size.text)
-            box = _lay_out(drawing, frame_of(plot), size)
-            drawing.savefig(file, format=kind, dpi=_DOTS_PER_INCH, bbox_inches=box, metadata=_METADATA[kind])
-        finally:
-            pyplot.close(drawing)
+        drawing = drawn(plot)
+        _set_text(drawing, size.text)
+        box = _lay_out(drawing, frame_of(plot), size)
+        drawing.savefig(file, format=kind, dpi=_DOTS_PER_INCH, bbox_inches=box, metadata=_METADATA[kind])
     return file.getvalue()
 
 

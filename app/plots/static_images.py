@@ -14,16 +14,20 @@ from .layers import Element
 _STYLE: dict[Any, Any] = {"text.parse_math": False, "svg.fonttype": "none", "font.size": 10}
 
 
+def drawn(plot: Element) -> Any:
+    """A figure that pyplot has forgotten. A notebook's back end and its interactive mode stay as they are."""
+    with pyplot.ioff():
+        drawing: Any = hv.render(plot, backend="matplotlib")
+        pyplot.close(drawing)
+    return drawing
+
+
 def picture(make: Callable[[], Element], kind: str, dots_per_inch: int = 200) -> bytes:
     """A "png" or an "svg" file of the plot that `make` declares."""
     options.load("matplotlib")
     file = io.BytesIO()
     with rc_context(_STYLE):
-        drawing: Any = hv.render(make(), backend="matplotlib")
-        try:
-            drawing.savefig(file, format=kind, dpi=dots_per_inch, bbox_inches="tight")
-        finally:
-            pyplot.close(drawing)
+        drawn(make()).savefig(file, format=kind, dpi=dots_per_inch, bbox_inches="tight")
     return file.getvalue()
 
 

@@ -160,6 +160,9 @@ def serve(
         site = Site(launcher, hosted=bool(address or hosts))
         prefix = f"/{prefix.strip('/')}".rstrip("/")
         _take_files(site, files)
+        # A model's file may have chosen a back end with windows.
+        if matplotlib := sys.modules.get("matplotlib"):
+            matplotlib.use("agg")
         speedups.apply()
         panel_patch.apply()
         pn.extension(notifications=False, disconnect_notification="", respect_explicit_sizing=True)

@@ -7,7 +7,7 @@ from contextlib import chdir, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from ..processes.killing import scratch_folder
+from ..processes.scratch import scratch_folder
 
 #: Whether to have one, or the files and folders to copy into it.
 Wish = bool | str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

@@ -20,6 +20,8 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
+from .printed_text import print_as_utf8
+
 #: Windows cannot fork, and the system libraries of macOS do not survive it.
 CAN_FORK = sys.platform == "linux"
 _LONGEST_REQUEST = 65536
@@ -37,7 +39,12 @@ def _interpreter(code: str, session: bool, **streams: Any) -> subprocess.Popen[b
     """
     group = {"process_group": 0, "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)}
     streams |= {"start_new_session": True} if session else group
-    return subprocess.Popen[bytes]([sys.executable, "-P", "-u", "-c", code], **streams)
+    program = sys.executable
+    if os.name == "nt" and sys.prefix != sys.base_prefix:
+        # In a virtual environment that is only a launcher, whose id and priority would not be the interpreter's.
+        program = getattr(sys, "_base_executable", program)
+        streams["env"] = {**streams.get("env", os.environ), "__PYVENV_LAUNCHER__": sys.executable}
+    return subprocess.Popen[bytes]([program, "-P", "-u", "-c", f"{_imported(print_as_utf8)}(); {code}"], **streams)
 
 
 def spawn(*functions: Function, session: bool = False, **options: Any) -> subprocess.Popen[bytes]:

@@ -1,20 +1,28 @@
-"""End a process that we started, with all that it started, and read what it said last."""
+"""End a process that we started, with all that it started, and tell why one has ended."""
 
 import os
+import signal
 from collections.abc import Collection
 from contextlib import suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import psutil
 
-#: In a worker's environment: a folder that is deleted when the worker ends, however it ends.
-SCRATCH = "PARETOSCOPE_SCRATCH"
-
-
-def scratch_folder() -> TemporaryDirectory[str]:
-    """A fresh folder for one evaluation, which goes with its worker at the latest."""
-    return TemporaryDirectory(prefix="paretoscope-", dir=os.environ.get(SCRATCH), ignore_cleanup_errors=True)
+#: Windows reports a crash by one of these exit statuses.
+_CRASHES = {
+    0xC0000005: "an access violation",
+    0xC0000017: "not enough memory",
+    0xC000001D: "an illegal instruction",
+    0xC000007B: "a DLL for another kind of machine",
+    0xC0000094: "a division by zero",
+    0xC00000FD: "a stack overflow",
+    0xC0000135: "a DLL that was not found",
+    0xC0000139: "a DLL that lacks a function",
+    0xC000013A: "Ctrl-C, or its console was closed",
+    0xC0000142: "a DLL that could not start",
+    0xC0000374: "a corrupted heap",
+    0xC0000409: "an abort, or an overrun of the stack",
+    0xE06D7363: "a C++ exception that was not caught",
+}
 
 
 def end_tree(pid: int) -> None:
@@ -47,11 +55,10 @@ def end_marked(variable: str, value: str, older: Collection[int] = ()) -> None:
                 end_tree(pid)
 
 
-def tail(path: Path, size: int = 1500) -> str:
-    """The end of a text file; empty if it is gone."""
-    try:
-        with path.open("rb") as file:
-            file.seek(max(0, path.stat().st_size - size))
-            return file.read(size).decode(errors="replace").strip("\0").strip()
-    except OSError:
-        return ""
+def cause_of_crash(status: int) -> str:
+    """The signal or the fault that an exit status stands for; empty if the process chose the status itself."""
+    if status < 0:
+        return signal.strsignal(-status) or f"signal {-status}"
+    if status in _CRASHES or status >> 16 == 0xC000:
+        return f"{_CRASHES.get(status, 'a fault')}, 0x{status:X}"
+    return ""

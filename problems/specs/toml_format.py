@@ -24,6 +24,11 @@ _SLIPS = (
     (r",(\s*\})", r"\1"),
 )
 _ENTRY = re.compile(r"""\s*("[^"]*"|[\w-]+(?: [\w-]+)*)\s*([=:])(?!=)\s*(.*?)\s*(?:#.*)?""")
+_KEYS_OF_PATHS = ("run", "files", "templates", "keep", "file")
+#: From a drive, a share or a known folder, perhaps after an option's name; or a file's name after plain folders.
+_WINDOWS_PATH = re.compile(
+    r"""(?:[-/][\w-]+[=:]?)?(?:[A-Za-z]:|\\\\[\w.$-]+|\.\.?|\{folder\})\\[^"]+|(?:[\w.*-]+\\)+[\w*-]+\.[\w*]+"""
+)
 _MOST_UNREAD_LINES = 40
 _KEY = r"""(?:"[^"]*"|'[^']*'|[\w-]+)"""
 _DOTTED = rf"{_KEY}(?:\s*\.\s*{_KEY})*"
@@ -84,17 +89,30 @@ class ParsedToml(NamedTuple):
     lines: Lines
 
 
+def _with_plain_backslashes(string: str) -> str:
+    """A string as TOML writes it, if it is a Windows path that was pasted between double quotes."""
+    text = string[1:-1]
+    has_single_backslash = "\\" in re.sub(r"\\\\|\\u[0-9a-fA-F]{4}", "", text)
+    is_path = _WINDOWS_PATH.fullmatch(text) or not ('"' in text or _is_toml(f"v = {string}"))
+    return string.replace("\\", "\\\\") if has_single_backslash and is_path else string
+
+
 def _tidy(text: str) -> str:
-    """Valid TOML from TOML with pasted signs and code fences, curly quotes, and accents in bare keys."""
+    """Valid TOML from TOML with pasted signs, paths and code fences, curly quotes, and accents in bare keys."""
     parts = _STRING_OR_COMMENT.split(re.sub(r"(?m)^```\w*$", "", text))
+    key = ""
     for k, part in enumerate(parts):
         if k % 2 == 0:
             code = part.translate(_PASTED)
             parts[k] = re.sub(r"\w+", lambda word: word[0] if word[0].isascii() else f'"{word[0]}"', code)
             for slip, mended in _SLIPS:
                 parts[k] = re.sub(slip, mended, parts[k])
-        elif part[0] in "“„":
+            key = [key, *re.findall(r"(\w+)\s*=", code)][-1]
+            continue
+        if part[0] in "“„":
             parts[k] = f'"{part[1:-1]}"'
+        if key.lower() in _KEYS_OF_PATHS and parts[k][0] == '"':
+            parts[k] = _with_plain_backslashes(parts[k])
     return "".join(parts)
 
 
@@ -146,6 +164,8 @@ def _is_toml(text: str) -> bool:
 def _advice(line: str) -> str:
     """What to do about a line that is not TOML; empty if it may be part of a mistake on another line."""
     entry = _ENTRY.fullmatch(line)
+    if "\\" in line and _is_toml(line.replace("\\", "/") if entry else f"v = [{line}]".replace("\\", "/")):
+        return "between double quotes a backslash is an escape: put this text in single quotes, as in 'C:\\work\\'"
     if not entry:
         if line.lstrip().startswith(("//", ";", "%")):
             return "begin a comment with #"

@@ -15,10 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from ...problems import Problem
+from ...problems import Problem, limits
 from ...problems.origin import Origin
 from ...problems.processes import cores
 from ...problems.processes.killing import end_tree
+from ...problems.processes.printed_text import print_as_utf8
 from ...problems.stored_json import checked, plain
 from ...solvers.execution import connect, execute
 from ...solvers.planning import new_journal
@@ -71,7 +72,10 @@ def _run_cell(
     return journal.to_bytes(), trace.getvalue()
 
 
-def _stay_with_parent() -> None:
+def _prepare_process() -> None:
+    """Let a model print any letter, and end this process when its parent ends."""
+    print_as_utf8()
+
     def watch() -> None:
         parent = multiprocessing.parent_process()
         assert parent
@@ -83,16 +87,18 @@ def _stay_with_parent() -> None:
 
 @contextmanager
 def _pool(scheduler: str | None, workers: int | None) -> Iterator[tuple[Any, int]]:
+    """An executor, and how many runs to hand to it at a time."""
     if scheduler:
+        # A cluster may grow at any time, and an adaptive one does so by the work that waits.
         with connect(scheduler) as client:
-            yield client.get_executor(pure=False), workers or max(1, sum(client.nthreads().values()))
+            yield client.get_executor(pure=False), workers or 2 * limits.WORKERS
         return
     before = set(multiprocessing.active_children())
     # Windows cannot wait on more processes at once.
     width = min(workers or cores(), 61) if os.name == "nt" else workers or cores()
-    pool = ProcessPoolExecutor(width, multiprocessing.get_context("spawn"), _stay_with_parent)
+    pool = ProcessPoolExecutor(width, multiprocessing.get_context("spawn"), _prepare_process)
     try:
-        yield pool, width
+        yield pool, 2 * width
     finally:
         for child in set(multiprocessing.active_children()) - before:
             end_tree(child.pid or 0)
@@ -142,10 +148,10 @@ def _run_missing(
     def work(queue: deque[StudyRun], alone: bool) -> list[StudyRun]:
         """Empty the queue. If a process dies, return the runs that were under way instead."""
         running: dict[Any, StudyRun] = {}
-        with _pool(scheduler, 1 if alone else workers) as (pool, width):
+        with _pool(scheduler, 1 if alone else workers) as (pool, at_a_time):
             while queue or running:
                 try:
-                    while queue and len(running) < (1 if alone else 2 * width):
+                    while queue and len(running) < (1 if alone else at_a_time):
                         future = submit(pool, queue[0])
                         running[future] = queue.popleft()
                     listener(len(waiting) + len(running))

@@ -1,6 +1,5 @@
 """A campaign as Python, the command line and the page all use it. Each call reads its journal afresh."""
 
-import shlex
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,6 +13,7 @@ from ...problems import InputError, Problem, Variable, limits, load_problem
 from ...problems.conditional import at_rest
 from ...problems.errors import counted, joined
 from ...problems.origin import Origin
+from ...problems.processes.command_lines import command_line
 from ...problems.tables.matched_values import ColumnQuestion
 from ..record.designs import CampaignSetup, ChangeKind, Design, Expectation, HistoryEntry
 from ..record.evaluations import Evaluations
@@ -80,7 +80,7 @@ def stored_problem(journal: Journal, named: Collection[str], name: str) -> Probl
 
 def take_it_up(origin: Origin, run_file: str) -> str:
     """How to go on with a problem file that has been edited."""
-    command = shlex.join(["paretoscope", "ask", origin.file or "", "--count", "0", "--save", run_file])
+    command = command_line(["paretoscope", "ask", origin.file or "", "--count", "0", "--save", run_file])
     return f"To go on with it as it is now, and keep all results: {command}"
 
 

@@ -1,10 +1,11 @@
 """Where a model is called: in this process, in local processes, or on someone's executor."""
 
+import asyncio
 import secrets
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -12,13 +13,12 @@ from typing import Any
 import numpy as np
 
 from ...problems import InputError, Problem, limits
-from ...problems.errors import Failure
 from ...problems.models.model import Model
 from ..record.options import Options
 from . import remote_workers
 from .model_call import attempt
 from .pickling import pack, uses_dask
-from .running_calls import Calls, Load
+from .running_calls import Calls, Load, broken
 from .worker_processes import Children, Job
 
 #: Called often, with whether no evaluation is under way. It raises to stop the run, may block if
@@ -69,11 +69,8 @@ class Concurrent(Evaluator):
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
         raise NotImplementedError
 
-    def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
-        return map(_outcome, futures)
-
     def calls(self, method: str) -> Calls:
-        return Calls(partial(self._submit, method), self._outcomes, self.load if method == "values" else Load())
+        return Calls(partial(self._submit, method), self.load if method == "values" else Load())
 
     def results(self, method: str, x: np.ndarray, watch: Watch, go_on: Callable[[], bool] = _always) -> Results:
         if self._is_free(method):
@@ -93,25 +90,6 @@ class Concurrent(Evaluator):
                     yield slice(first, first + size), outcome
         finally:
             calls.cancel()
-
-
-def _broken(error: Exception) -> InputError:
-    return InputError(f"the executor has stopped working: {str(error) or 'it cancelled an evaluation'}")
-
-
-def _outcome(future: Any) -> Any:
-    try:
-        return future.result()
-    except InputError:
-        raise
-    # Dask cancels every task when it loses its scheduler, which says nothing about the point.
-    except (BrokenExecutor, CancelledError) as error:
-        raise _broken(error) from None
-    except Exception as error:
-        # Nor does the death of a worker, which takes all its points with it.
-        if type(error).__name__ == "KilledWorker":
-            raise InputError(f"the cluster's workers keep dying, and no point can be blamed: {error}") from None
-        return Failure(f"{type(error).__name__}: {error}")
 
 
 def _job(model: Model, problem: Problem, timeout: float | None) -> Job:
@@ -171,7 +149,7 @@ class OnExecutor(Concurrent):
         try:
             return [self._executor.submit(self._function, x, method, **self._keywords) for x in parts]
         except Exception as error:
-            raise _broken(error) from None
+            raise broken(error) from None
 
     def close(self) -> None:
         remote_workers.end_children(self._token)
@@ -180,7 +158,12 @@ class OnExecutor(Concurrent):
 class OnDask(OnExecutor):
     """A Dask client. Unless the user chose a number of workers, it uses all threads that the cluster has by now."""
 
-    _threads, _counted = 0, 0.0
+    def __init__(self, model: Model, problem: Problem, executor: Any, options: Options) -> None:
+        super().__init__(model, problem, executor, options)
+        self._threads, self._counted = 0, 0.0
+        # With a thread for more than half of the budget, a solver could learn from nothing.
+        self._to_announce = 0 if options.workers else min(options.max_evaluations // 2, limits.WORKERS)
+        self._announced: list[Any] = []
 
     def _isolates(self, options: Options, job: Job | None = None) -> bool:
         """Whether to call the model in a child, so that a crash spares the worker. Not if it needs the worker."""
@@ -201,20 +184,34 @@ class OnDask(OnExecutor):
         return self._chosen or min(max(self.threads, 1), limits.WORKERS)
 
     def _submit(self, method: str, parts: list[np.ndarray]) -> list[Any]:
-        try:
-            return self._executor.map(self._function, parts, method=method, pure=False, **self._keywords)
-        except Exception as error:
-            raise _broken(error) from None
+        """Each result is fetched in the client's own loop as soon as it is there, so a lost one holds up no other."""
+        client = self._executor
 
-    def _outcomes(self, futures: list[Any]) -> Iterable[Any]:
-        """Fetch all results at once, since each request is a round trip to the scheduler."""
-        if all(future.status == "finished" for future in futures):
-            # After an error, asking one by one tells which evaluation it belongs to.
-            with suppress(Exception):
-                return self._executor.gather(futures)
-        return super()._outcomes(futures)
+        async def fetch(task: Any) -> Any:
+            return await client.gather(task, asynchronous=True)
+
+        try:
+            tasks = client.map(self._function, parts, method=method, pure=False, **self._keywords)
+            if self._to_announce and tasks:
+                self._announce_work(tasks[0].key)
+            return [asyncio.run_coroutine_threadsafe(fetch(task), client.loop.asyncio_loop) for task in tasks]
+        except Exception as error:
+            raise broken(error) from None
+
+    def _announce_work(self, key: str) -> None:
+        """Show an adaptive cluster the work to come, by tasks that are named like ours and that no worker may take.
+
+        It grows by the number and the duration of the tasks that wait, and evaluations are planned only as threads
+        come free.
+        """
+        numbers, name = range(self._to_announce), key.partition("-")[0]
+        keys = [f"{name}-{self._token}{number:016x}" for number in numbers]
+        self._announced = self._executor.map(int, numbers, key=keys, workers=["paretoscope-work-to-come"])
+        self._to_announce = 0
 
     def close(self) -> None:
+        for task in self._announced:
+            task.release()
         if "token" in self._keywords and self._executor.status == "running":
             with suppress(Exception):
                 self._executor.run(remote_workers.end_children, self._token, on_error="ignore")

@@ -18,6 +18,7 @@ from ...problems.errors import SLIPS, EvaluationError, Failure, FailureKind
 from ...problems.models.model import Model
 from ...problems.models.own_folder import working_folder
 from ...problems.models.returned_values import Values
+from ...problems.processes.printed_text import IN_A_CODE_PAGE
 
 _OURS = tuple(os.path.join(Path(__file__).parents[2], folder, "") for folder in ("problems", "solvers"))
 _BY_NAME = "The function is given one array, x. For arguments by name, use Problem.from_function."
@@ -57,7 +58,7 @@ def _explained(error: BaseException) -> str:
         place += f"\n{_AS_INTEGERS}"
     # A program that the function started has its own last words.
     said = getattr(error, "stderr", None) or ""
-    said = said.decode(errors="replace") if isinstance(said, bytes) else str(said)
+    said = said.decode(errors=IN_A_CODE_PAGE) if isinstance(said, bytes) else str(said)
     lines = [
         f"{type(error).__name__}: {error}"[:_LONGEST_REASON],
         place,

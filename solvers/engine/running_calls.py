@@ -2,11 +2,13 @@
 
 import queue
 import time
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from concurrent.futures import Future
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, CancelledError, Future
 from typing import Any
 
 import numpy as np
+
+from ...problems.errors import Failure, InputError
 
 _POLL_SECONDS = 0.05
 #: Workers that are busy for less than this share of the time are often idle.
@@ -37,23 +39,34 @@ class Load:
         return 1 - self.busy / self.offered if is_idle else 0.0
 
 
-def _went_wrong(future: Any) -> bool:
-    if isinstance(future, Future):
-        return future.cancelled() or future.exception() is not None
-    return future.status != "finished"
+def broken(error: BaseException) -> InputError:
+    return InputError(f"the executor has stopped working: {str(error) or 'it cancelled an evaluation'}")
+
+
+def _went_wrong(future: Future[Any]) -> bool:
+    return future.cancelled() or future.exception() is not None
+
+
+def _outcome(future: Future[Any]) -> Any:
+    try:
+        return future.result()
+    except InputError:
+        raise
+    # Dask cancels every task when it loses its scheduler, which says nothing about the point.
+    except (BrokenExecutor, CancelledError) as error:
+        raise broken(error) from None
+    except Exception as error:
+        # Nor does the death of a worker, which takes all its points with it.
+        if type(error).__name__ == "KilledWorker":
+            raise InputError(f"the cluster's workers keep dying, and no point can be blamed: {error}") from None
+        return Failure(f"{type(error).__name__}: {error}")
 
 
 class Calls:
-    """The calls under way, each with a tag. `submit` makes futures of points, and `outcomes` reads them."""
+    """The calls under way, each with a tag. `submit` makes futures of points."""
 
-    def __init__(
-        self,
-        submit: Callable[[list[np.ndarray]], list[Any]],
-        outcomes: Callable[[list[Any]], Iterable[Any]],
-        load: Load,
-    ) -> None:
+    def __init__(self, submit: Callable[[list[np.ndarray]], list[Future[Any]]], load: Load) -> None:
         self._submit = submit
-        self._outcomes = outcomes
         self._load = load
         self._running: dict[Any, tuple[Any, float]] = {}
         self._finished: queue.SimpleQueue[tuple[Any, float]] = queue.SimpleQueue()
@@ -82,11 +95,11 @@ class Calls:
             return
         ended.update(self._finished.get() for _ in range(self._finished.qsize()))
         # Whatever has gone wrong with one of them, the others have been paid for.
-        done = sorted(ended, key=_went_wrong)
-        for future, outcome in zip(done, self._outcomes(done), strict=True):
+        for future in sorted(ended, key=_went_wrong):
+            outcome = _outcome(future)
             tag, began = self._running.pop(future)
-            self._load.calls = self._load.calls + 1
-            self._load.busy = self._load.busy + ended[future] - began
+            self._load.calls += 1
+            self._load.busy += ended[future] - began
             yield tag, outcome
 
     def cancel(self) -> None:

@@ -7,13 +7,11 @@ import os
 import pickle
 import queue
 import shutil
-import signal
 import subprocess
 import sys
-import tempfile
 import threading
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -22,7 +20,9 @@ import numpy as np
 from ...problems import InputError
 from ...problems.errors import Failure, FailureKind
 from ...problems.processes.fork_server import CAN_FORK, Child, ForkServer, spawn
-from ...problems.processes.killing import SCRATCH, end_marked, end_tree, tail
+from ...problems.processes.killing import cause_of_crash, end_marked, end_tree
+from ...problems.processes.printed_text import tail
+from ...problems.processes.scratch import SCRATCH, scratch_folder
 from .model_call import attempt
 from .pickling import unpack
 
@@ -64,6 +64,7 @@ class _WorkerProcess:
         self._job = job
         self._server = server
         self._scratch = ""
+        self._clearing_up = ExitStack()
         self._process: Child | None = None
         self._closed = threading.Event()
         self._lock = threading.Lock()
@@ -77,7 +78,7 @@ class _WorkerProcess:
         with self._lock:
             if self._closed.is_set():
                 raise EOFError
-            self._scratch = tempfile.mkdtemp(prefix="paretoscope-")
+            self._scratch = self._clearing_up.enter_context(scratch_folder())
             with self._log.open("ab") as log:
                 if self._server:
                     process = self._server.fork({SCRATCH: self._scratch}, log.fileno())
@@ -120,7 +121,7 @@ class _WorkerProcess:
             return Failure(f"timed out after {self._job.timeout:g} s\n{output}".strip(), FailureKind.TIMEOUT)
         if isinstance(error, OSError) and not isinstance(error, BrokenPipeError):
             return Failure(f"the function's process could not be run: {error}")
-        how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
+        how = cause_of_crash(status) or f"exit status {status}"
         return Failure(f"the process crashed ({how})\n{output}".strip(), FailureKind.of_exit(status))
 
     def _end(self, patience: float = 0) -> int:
@@ -138,8 +139,7 @@ class _WorkerProcess:
                     with suppress(OSError):
                         pipe.close()
                 status = process.wait()
-            if self._scratch:
-                shutil.rmtree(self._scratch, ignore_errors=True)
+            self._clearing_up.close()
         return status
 
     def close(self) -> None:
@@ -199,6 +199,11 @@ def serve() -> None:
                 inbox.put(pickle.load(requests))
         # The parent is gone, perhaps in the middle of an evaluation.
         end_marked(SCRATCH, scratch)
+        # Windows deletes neither an open file nor a process's current folder.
+        with suppress(OSError):
+            for stream in (1, 2):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+            os.chdir(os.path.dirname(scratch))
         shutil.rmtree(scratch, ignore_errors=True)
         end_tree(os.getpid())
 

@@ -5,20 +5,23 @@ import re
 import sqlite3
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ...problems.errors import SLIPS, Failure, FailureKind
+from ...problems.errors import SLIPS, Failure, FailureKind, InputError
 from ...problems.layout import Layout
 from ...problems.name_matching import numbers_of
 from ...problems.origin import Origin
+from ...problems.processes.scratch import scratch_folder
 from ...problems.stored_json import checked, plain
 from . import attachment_table
 from .evaluations import Correction, Estimates, Evaluations, Notes
 from .iteration import Iteration
+from .locks import WRITING, Lock
 from .plan import Heading, Plan
 from .status import Control, Status
 
@@ -67,8 +70,9 @@ def damage_in(part: str) -> Iterator[None]:
 class Journal:
     """An open run file. Use `run_file.opened` for one on disk, and `Journal.in_memory` to build one."""
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, path: Path | None = None) -> None:
         self.connection = connection
+        self._path = path
 
     @classmethod
     def in_memory(cls) -> "Journal":
@@ -112,13 +116,13 @@ class Journal:
         finally:
             self.connection.rollback()
 
-    def allow_readers(self) -> None:
-        """Switch to a write-ahead log. SQLite does not wait for another writer to do that, so we do."""
+    def use_log(self, wanted: bool) -> None:
+        """Switch to a write-ahead log, or from one. SQLite does not wait for others to do that, so we do."""
         deadline = time.monotonic() + PATIENCE
         while True:
             try:
-                self.connection.execute("PRAGMA journal_mode = WAL")
-                self.connection.execute("PRAGMA synchronous = NORMAL")
+                self.connection.execute(f"PRAGMA journal_mode = {'WAL' if wanted else 'DELETE'}")
+                self.connection.execute(f"PRAGMA synchronous = {'NORMAL' if wanted else 'FULL'}")
                 return
             except sqlite3.OperationalError as error:
                 if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
@@ -126,10 +130,19 @@ class Journal:
                 time.sleep(0.02)
 
     def checkpoint(self) -> bool:
-        """Move the write-ahead log into the file and onto the disk. False if a reader stood in the way."""
+        """Move the write-ahead log into the file and onto the disk. False if someone stood in the way.
+
+        Up to version 3.51.2, SQLite can lose what one connection writes while another checkpoints. So this is the
+        only checkpoint that is made while others have the file open, and they write under the same lock.
+        """
+        if self._path is None or self.connection.execute("PRAGMA journal_mode").fetchone()[0] != "wal":
+            return True
         self.connection.execute(f"PRAGMA busy_timeout = {1000 * _PATIENCE_WITH_READERS:.0f}")
         try:
-            return not self.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+            with Lock(self._path, WRITING, _PATIENCE_WITH_READERS):
+                return not self.connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
+        except InputError:
+            return False
         finally:
             self.connection.execute(f"PRAGMA busy_timeout = {1000 * PATIENCE}")
 
@@ -309,7 +322,13 @@ class Journal:
 
     def to_bytes(self) -> bytes:
         """The whole run as one self-contained file."""
-        data = bytearray(self.connection.serialize())
+        with scratch_folder() as folder:
+            path = Path(folder, "copy")
+            with closing(sqlite3.connect(path)) as copy:
+                copy.execute("PRAGMA synchronous = OFF")
+                copy.execute("PRAGMA journal_mode = OFF")
+                self.connection.backup(copy)
+            data = bytearray(path.read_bytes())
         # These two bytes of the header say whether a write-ahead log belongs to the file.
         data[18:20] = b"\1\1"
         return bytes(data)

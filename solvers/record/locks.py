@@ -12,10 +12,11 @@ from typing import Self
 
 from ...problems import InputError
 from .atomic_files import connect
+from .file_systems import has_locks, require_locks
 
-#: The endings of the lock files: of the process that carries out the work, of a dashboard that has queued it, and of
-#: a process that is about to make the file.
-WORKING, QUEUED, BEGINNING = "-lock", "-queued", "-new"
+#: The endings of the lock files: of the process that carries out the work, of a dashboard that has queued it, of
+#: a process that is about to make the file, and of one that checkpoints it or writes to it from outside the work.
+WORKING, QUEUED, BEGINNING, WRITING = "-lock", "-queued", "-new", "-write"
 BUSY = "this run is still going: stop it first, or wait for it to end"
 
 
@@ -32,7 +33,7 @@ def is_held(path: Path, kind: str = WORKING) -> bool:
         with closing(connect(_file(path, kind), "ro", 0)) as connection:
             connection.execute("PRAGMA schema_version")
     except sqlite3.Error as error:
-        return _is_busy(error)
+        return _is_busy(error) and has_locks(_file(path, kind).parent)
     return False
 
 
@@ -41,6 +42,7 @@ class Lock:
 
     def __init__(self, path: Path, kind: str = WORKING, patience: float = 3, busy: str = BUSY) -> None:
         self._file = _file(path, kind)
+        require_locks(self._file.parent)
         try:
             # The holder before us deletes the file, and a lock on a deleted file keeps nobody out.
             while not self._take(patience):

@@ -6,12 +6,13 @@ import sqlite3
 import threading
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from ...problems import InputError
 from . import locks
 from .atomic_files import MAGIC, connect, save_new
+from .file_systems import has_locks, is_local, require_locks
 from .journal import APPLICATION, NEWEST_FORMAT, PATIENCE, Damage, Journal
 
 #: The endings of SQLite's own files beside a database.
@@ -27,6 +28,7 @@ _headers = threading.Lock()
 def create(path: Path, journal: Journal) -> Path:
     if path.exists():
         raise InputError(f"{path} exists already: choose another name, or continue it with paretoscope resume")
+    require_locks(next(folder for folder in path.resolve().parents if folder.exists()))
     if locks.is_held(path):
         raise InputError(f"a run that was saved as {path} is still going, though its file is gone: stop it first")
     _remove_companions(path.resolve())
@@ -88,6 +90,9 @@ def _log_is_anothers(path: Path) -> bool:
 
 
 def _mode(path: Path, write: bool) -> str:
+    # Where nothing can be locked, we do not write, so a copy can be read there as it is.
+    if not write and not has_locks(path.parent):
+        return "ro&immutable=1"
     # What a killed writer left half done must be rolled back before anything can be read.
     if write or Path(f"{path}-journal").exists():
         return "rw"
@@ -98,15 +103,41 @@ def _mode(path: Path, write: bool) -> str:
 @contextmanager
 def opened(path: Path, *, write: bool = False) -> Iterator[Journal]:
     """A run file, for reading unless `write`. Whatever is wrong with it becomes an `InputError`."""
+    with _connected(path, write) as journal:
+        busy = f"cannot write {path.name}: another program is writing to it"
+        with locks.Lock(path, locks.WRITING, PATIENCE, busy) if write else nullcontext():
+            yield journal
+
+
+@contextmanager
+def opened_for_a_run(path: Path) -> Iterator[Journal]:
+    """A run file, for the one process that carries out its run while others read it."""
+    with locks.Lock(path), _connected(path, write=True) as journal:
+        # The index of a write-ahead log is in shared memory, which other machines do not see.
+        journal.use_log(is_local(path.resolve().parent))
+        try:
+            yield journal
+        finally:
+            # Back to a single file. That fails while a reader has it open, and it is whole all the same.
+            with suppress(sqlite3.Error):
+                journal.checkpoint()
+                journal.connection.execute("PRAGMA journal_mode = DELETE")
+
+
+@contextmanager
+def _connected(path: Path, write: bool) -> Iterator[Journal]:
     name, path = path.name, path.resolve()
     with _headers:
         if path not in _open_files:
             _check_bytes(path, write)
+        if write:
+            require_locks(path.parent)
         _open_files[path] += 1
     try:
         with closing(connect(path, _mode(path, write), PATIENCE)) as connection:
             connection.execute("PRAGMA trusted_schema = OFF")
-            journal = Journal(connection)
+            connection.execute("PRAGMA wal_autocheckpoint = 0")
+            journal = Journal(connection, path)
             journal.check_tables()
             yield journal
     except sqlite3.OperationalError as error:

@@ -1,14 +1,13 @@
 """Round it, Test and Try in a notebook. They work on a run file, so a result that has none gets one for the while."""
 
 import asyncio
-import shutil
-import tempfile
 import weakref
 from pathlib import Path
 
 import panel as pn
 
 from ....problems import InputError
+from ....problems.processes.scratch import scratch_folder
 from ....runs.background_checks import BackgroundCheck, BackgroundChecks
 from ....runs.run import Run
 from ....solvers import planning
@@ -40,10 +39,10 @@ class NotebookChecks:
         self._isolate = bool(access.options.isolate)
         run = _own_run(record, access.path)
         if run is None:
-            folder = tempfile.mkdtemp(prefix="paretoscope-")
-            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            folder = scratch_folder()
+            weakref.finalize(self, folder.cleanup)
             journal = planning.finished_journal(record, self._problem, access.options)
-            run = Run(create(Path(folder) / "notebook.pareto", journal))
+            run = Run(create(Path(folder.name) / "notebook.pareto", journal))
         self._run = run
         self._store = DecisionStore(run, served=False)
         self._checks = BackgroundChecks()

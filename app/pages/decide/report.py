@@ -1,6 +1,5 @@
 """What leaves the page: pictures, and a report that opens anywhere."""
 
-import shlex
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from markupsafe import Markup
 
 from ....analysis import representatives
 from ....problems.errors import listed
+from ....problems.processes.command_lines import command_line
 from ....problems.specs.toml_format import write_spec
 from ....runs.run import Run
 from ....solvers.explanation.explanation import Insight
@@ -50,7 +50,7 @@ def reproduction(run: Run) -> list[str]:
     words += ["--asynchronous"] if options.asynchronous and (options.workers or 1) > 1 else []
     for name, value in given_settings(plan.solver, plan.settings).items():
         words += ["--set", f"{name}={value}"]
-    lines = [shlex.join(map(str, words))]
+    lines = [command_line(words)]
     if run.layout.eased:
         lines.append(f"# It gave more room to {listed(dict.fromkeys(run.layout.eased))} than the problem does.")
     if run.record.earlier:

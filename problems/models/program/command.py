@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import shlex
 import shutil
 import sys
 from collections.abc import Callable
@@ -15,7 +14,9 @@ import numpy as np
 
 from ...attachments import Attachment, attachments_among
 from ...errors import EvaluationError, FieldError, unknown
-from ...processes.killing import scratch_folder, tail
+from ...processes.command_lines import command_line
+from ...processes.printed_text import tail
+from ...processes.scratch import scratch_folder
 from ..measured import Measurement
 from . import input_checks
 from .copied_files import Copies, hint_on_missing_files, matches, name_inside
@@ -128,7 +129,7 @@ class Command:
         for word in [word for word in self.words if word not in self._beside]:
             input_checks.check_argument(word, self._placeholders(example))
             for template in self._templates:
-                if f"{{folder}}/{template.name}" in word:
+                if f"{{folder}}/{template.name}" in word.replace(os.sep, "/"):
                     raise FieldError(f"{{folder}}/{template.name} is not filled in: write just {template.name}")
         program = self.placed.get(self._inside(self.words[0])) or self._arguments(example)[0]
         if shutil.which(program) is None:
@@ -136,7 +137,9 @@ class Command:
 
     def _proofread(self) -> list[str]:
         names = [variable.name for variable in self._inputs.variables]
-        pointed_to = {name: self.folder / name for name in re.findall(r"\{folder\}/([\w./-]+)", " ".join(self.words))}
+        pointed_to = {
+            name: self.folder / name for name in re.findall(r"\{folder\}[/\\]([\w./\\-]+)", " ".join(self.words))
+        }
         texts = input_checks.small_texts(self._beside | pointed_to | self._copies.files)
         sent = {slot.name for word in self.words for slot in slots_in(word, names)}
         readers = [*self.words, *texts.values(), *(template.text for template in self._templates)]
@@ -188,7 +191,7 @@ class Command:
 
     def sent(self, x: np.ndarray) -> list[str]:
         """In lines for a person: the command, the input file, and what is filled in."""
-        lines = [shlex.join(self._arguments(x))]
+        lines = [command_line(self._arguments(x))]
         lines += [f"{name}: {content.strip()}" for name, content in self._input_file(x).items()]
         return lines + [line for template in self._templates for line in template.filled_lines(self._placeholders(x))]
 

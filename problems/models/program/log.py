@@ -1,35 +1,15 @@
 """Search a text that a program wrote, from its end, without holding it in memory."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+from ...processes.printed_text import IN_A_CODE_PAGE, SNIFFED_BYTES, wide_encoding
+
 _PIECE = 1 << 19
-_SNIFFED = 2000
 _QUOTED = 160
 _COLOURS = re.compile(r"\x1b\[[0-9;]*[mK]")
-_AS_WESTERN = "paretoscope.western"
-
-
-def _as_western(error: UnicodeError) -> tuple[str, int]:
-    """One log may mix encodings, and what is not UTF-8 is mostly a degree or a micro sign."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error(_AS_WESTERN, _as_western)
-
-
-def wide_encoding(head: bytes) -> str:
-    """The kind of UTF-16 in a file that begins like this, as Windows programs write it; else empty."""
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16-le" if head.startswith(codecs.BOM_UTF16_LE) else "utf-16-be"
-    even, odd = head[:_SNIFFED:2].count(0), head[1:_SNIFFED:2].count(0)
-    if abs(even - odd) > len(head[:_SNIFFED]) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return ""
 
 
 def shortened(text: str) -> str:
@@ -49,7 +29,7 @@ class Log:
     def __init__(self, path: Path, title: str) -> None:
         self.path, self.title = path, title
         with path.open("rb") as file:
-            self._encoding = wide_encoding(file.read(_SNIFFED)) or "utf-8"
+            self._encoding = wide_encoding(file.read(SNIFFED_BYTES)) or "utf-8"
         #: Where each piece begins, and the number of its first line.
         self._pieces: list[tuple[int, int]] = []
         with self._open() as file:
@@ -59,7 +39,7 @@ class Log:
                 position, number = file.tell(), number + text.count("\n")
 
     def _open(self) -> TextIO:
-        return self.path.open(encoding=self._encoding, errors=_AS_WESTERN)
+        return self.path.open(encoding=self._encoding, errors=IN_A_CODE_PAGE)
 
     def _read(self, position: int) -> str:
         with self._open() as file:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import EvaluationError, FieldError, listed, unknown
-from ...processes.killing import tail
+from ...processes.printed_text import tail
 from ...tables.numbers import fortran_float
 from . import json_values
 from .after_text import number_after

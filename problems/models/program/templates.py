@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import FieldError
+from ...processes.printed_text import wide_encoding
 from .copied_files import name_inside, not_found
-from .log import shortened, wide_encoding
+from .log import shortened
 
 #: The shell's ${name} is none, and nor is a mapping such as {name: 5} or {name:"text"}.
 _PLACEHOLDER = re.compile(r"(?<!\$)\{(\w+)(?::((?: (?=\d*\.\d+[eEfFgG]\}))?[^{}\s\"';]+))?\}")

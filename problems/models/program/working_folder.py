@@ -1,9 +1,8 @@
-"""The fresh folder of one evaluation, in which a program is run without a shell and leaves nothing behind."""
+"""The fresh folder of one evaluation, in which a program is run, and leaves nothing behind."""
 
 import os
 import re
 import shutil
-import signal
 import subprocess
 import time
 from pathlib import Path
@@ -11,13 +10,16 @@ from pathlib import Path
 import psutil
 
 from ...errors import EvaluationError, FailureKind
-from ...processes.killing import end_group, end_marked, end_tree
+from ...processes.command_lines import for_cmd
+from ...processes.killing import cause_of_crash, end_group, end_marked, end_tree
 
 #: Beside the problem file: where the folders of failed evaluations are kept.
 KEPT = "failed-evaluations"
 _KEPT_NAME = re.compile(r"\d{8}-\d{6}-\d{9}-\d+")
 #: Set in the program's environment, so that whatever it leaves running can be found.
 _MARK = "PARETOSCOPE_EVALUATION"
+#: Without this, a Python script on Windows fails when it prints a Greek letter into our log.
+_PRINTS_ANY_LETTER = {"PYTHONIOENCODING": "utf-8"}
 #: No more of the files that a program wrote are listed.
 _MOST_LISTED = 200
 
@@ -68,9 +70,9 @@ class Workplace:
         with self.printed.open("wb") as stdout, self.errors.open("wb") as stderr:
             try:
                 process = subprocess.Popen(
-                    arguments,
+                    _through_cmd(arguments) or arguments,
                     cwd=self.work,
-                    env=os.environ | {_MARK: str(self.work), "PWD": str(self.work)},
+                    env={**_PRINTS_ANY_LETTER, **os.environ, _MARK: str(self.work), "PWD": str(self.work)},
                     stdin=subprocess.DEVNULL,
                     stdout=stdout,
                     stderr=stderr,
@@ -89,10 +91,10 @@ class Workplace:
             end_group(process.pid)
             end_marked(_MARK, str(self.work), older)
         if status:
-            how = f"was ended by a signal ({signal.strsignal(-status)})" if status < 0 else ""
-            raise EvaluationError(
-                f"the program {how or f'ended with exit status {status}'}", FailureKind.of_exit(status)
-            )
+            how = f"ended with exit status {status}"
+            if cause := cause_of_crash(status):
+                how = f"was ended by a signal ({cause})" if status < 0 else f"crashed ({cause})"
+            raise EvaluationError(f"the program {how}", FailureKind.of_exit(status))
 
     def keep(self, beside: Path, most: int) -> str:
         """Move the folder and its logs among the kept ones, of which the latest `most` stay. Says where it is."""
@@ -110,6 +112,15 @@ class Workplace:
         for path in kept[:-most]:
             shutil.rmtree(path, ignore_errors=True)
         return f"Its folder is kept, among the latest {most:,}, as {target}"
+
+
+def _through_cmd(arguments: list[str]) -> str:
+    """For a batch file, the line that gives it each argument as it is: cmd.exe would take an & for a second command."""
+    program = shutil.which(arguments[0]) if os.name == "nt" else None
+    if not (program and program.lower().endswith((".bat", ".cmd"))):
+        return ""
+    line = " ".join(map(for_cmd, [os.path.abspath(program), *arguments[1:]]))
+    return f'"{os.environ.get("COMSPEC", "cmd.exe")}" /d /v:off /s /c "{line}"'
 
 
 def _stamp(path: Path | str) -> tuple[int, int]:
