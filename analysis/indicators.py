@@ -10,6 +10,10 @@ from .dominance import Front, Maximize, as_points, minimized, non_dominated, spa
 
 #: The reference point, in each objective, once the front is scaled to the unit box.
 REFERENCE = 1.1
+#: The hypervolume is exact up to so many objectives, and is estimated along rays up to so many.
+_MOST_EXACT, _MOST_BY_RAYS = 4, 8
+#: The samples of an estimate: for a curve, and for a value by which fronts are ranked.
+_ROUGH, _FINE = 1 << 10, 1 << 15
 
 
 def _distinct(f: Front) -> np.ndarray:
@@ -29,20 +33,40 @@ def hypervolume(f: Front, reference: ArrayLike, *, maximize: Maximize = None) ->
     return float(moocore.hypervolume(points, ref=corner)) if len(points) else 0.0
 
 
-def unit_hypervolume(f: np.ndarray, ideal: np.ndarray, span: np.ndarray) -> float:
+def _volume_of_union(sides: np.ndarray, samples: int) -> float:
+    """Of boxes with a common corner, estimated after Karp and Luby.
+
+    Each box is sampled in proportion to its volume, and a sample that lies in k boxes counts for 1 / k.
+    """
+    sides = sides[np.lexsort(sides.T)]
+    ends = sides.prod(axis=1).cumsum()
+    boxes = np.searchsorted(ends, (np.arange(samples) + 0.5) / samples * ends[-1])
+    points = sides[boxes] * np.random.default_rng(0).random((samples, sides.shape[1]))
+    columns, total = sides.T.astype(np.float32, order="C"), 0.0
+    for block in np.array_split(points.astype(np.float32), 1 + samples * len(sides) // 200_000):
+        inside = np.ones((len(block), len(sides)), dtype=bool)
+        for along, side in zip(block.T, columns, strict=True):
+            inside &= along[:, None] <= side
+        total += (1 / inside.sum(axis=1)).sum()
+    return float(ends[-1] * total / samples)
+
+
+def unit_hypervolume(f: np.ndarray, ideal: np.ndarray, span: np.ndarray, samples: int = _ROUGH) -> float:
     """Hypervolume of `f` scaled to the unit box, as a share of the reference box.
 
-    The exact value costs time exponential in the number of objectives, so large fronts with five
-    or more are estimated from a fixed set of directions.
+    The exact value costs time exponential in the number of objectives. That number alone picks the method, so that
+    the fronts of one problem are all measured alike. With many objectives, rays would miss most of the volume.
     """
     if not len(f):
         return 0.0
     scaled = (f - ideal) / span
     scaled = scaled[(scaled < REFERENCE).all(axis=1)]
     m = f.shape[1]
-    if m > 4 and len(scaled) > 20:
-        return float(moocore.hv_approx(scaled, ref=REFERENCE, nsamples=1024)) / REFERENCE**m
-    return hypervolume(scaled, REFERENCE) / REFERENCE**m
+    if m <= _MOST_EXACT or not len(scaled):
+        return hypervolume(scaled, REFERENCE) / REFERENCE**m
+    if m <= _MOST_BY_RAYS:
+        return float(moocore.hv_approx(scaled, ref=REFERENCE, nsamples=samples)) / REFERENCE**m
+    return _volume_of_union(1 - scaled / REFERENCE, samples)
 
 
 def joint_front(fronts: Sequence[ArrayLike]) -> np.ndarray:
@@ -152,7 +176,7 @@ def measure_fronts(fronts: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
         return np.array([measure(front, against) if len(front) else np.inf for front in scaled])
 
     return {
-        "hypervolume": np.array([unit_hypervolume(front, ideal, span) for front in fronts]),
+        "hypervolume": np.array([unit_hypervolume(front, ideal, span, _FINE) for front in fronts]),
         "purity": purity(fronts),
         "gamma": distance(gamma_spread, joint),
         "delta": distance(delta_spread, joint),

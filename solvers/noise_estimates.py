@@ -19,6 +19,8 @@ _NEGLIGIBLE = 2e-3
 _SURPRISE = 2.5
 #: Repeats bound the true noise from above with this confidence.
 _CONFIDENCE = 0.9
+#: More lengths than this, over all outputs, are fitted less thoroughly, since the data cannot tell them anyway.
+_MOST_LENGTHS = 5000
 
 
 class _Repeats:
@@ -109,9 +111,11 @@ def _smoothed(record: Evaluations, repeats: _Repeats) -> Estimates:
     fitted = np.sort(rng.permutation(len(u))[:_FITTED])
     values, errors = repeats.means.copy(), np.zeros_like(repeats.means)
     processes: dict[int, GaussianProcess] = {}
-    for k in _noisy_columns(record, repeats):
+    noisy, data = _noisy_columns(record, repeats), features(u[fitted])
+    rounds = _ROUNDS if len(features.owners) * len(noisy) <= _MOST_LENGTHS else _ROUNDS // 4
+    for k in noisy:
         process = GaussianProcess(features, noisy=True)
-        process.fit(features(u[fitted]), repeats.y[fitted, k], _ROUNDS)
+        process.fit(data, repeats.y[fitted, k], rounds)
         if process.noise > _NEGLIGIBLE * process.warp(repeats.y[:, k]).std() or repeats.differ[:, k].any():
             processes[k] = process
     groups = np.arange(len(points))

@@ -59,20 +59,22 @@ class Features:
         self._waves = np.arange(1, waves + 1)
         self._low, self._width = box[0], box[1] - box[0]
         self._ordered = np.flatnonzero(choices == 0)
-        self._choices = {k: int(choices[k]) for k in np.flatnonzero(choices).tolist()}
+        self._choices = np.flatnonzero(choices)
+        self._counts = choices[self._choices]
         self._wide = np.flatnonzero(ratios > _WIDE_RATIO)
         self._stretch = np.minimum(ratios[self._wide], _MOST_STRETCH)
         descriptors = {k: _descriptors(table) for k, table in (properties or {}).items()}
         self._descriptors = {k: table for k, table in descriptors.items() if table.size}
         self._applying = applying
         count = len(choices) + sum(table.shape[1] for table in self._descriptors.values())
-        levels = [k for k, size in self._choices.items() for _ in range(size)]
-        #: Which variable each column of the places belongs to, as a matrix of 0 and 1.
-        self.owners = np.eye(count)[[*self._ordered, *range(len(choices), count), *levels]]
-        self.is_choice = np.isin(np.arange(count), list(self._choices))
+        #: For each column of the effects: which choice it belongs to, and for which of its values it stands.
+        self.effect_owners = np.repeat(np.arange(len(self._choices)), self._counts)
+        self._values = np.array([value for size in self._counts for value in range(size)], dtype=int)
+        levels = self._choices[self.effect_owners]
+        #: Which variable each column of the places belongs to.
+        self.owners = np.concatenate([self._ordered, np.arange(len(choices), count), levels])
+        self.is_choice = np.isin(np.arange(count), self._choices)
         self.has_properties = np.isin(np.arange(count), list(self._descriptors))
-        #: Which choice each column of the effects belongs to.
-        self.effect_owners = np.eye(count)[levels][:, self.is_choice]
         self._apart = np.where(self.has_properties[levels], _APART_BESIDE_PROPERTIES, _APART)
 
     def _shares(self, x: np.ndarray) -> np.ndarray:
@@ -87,14 +89,14 @@ class Features:
 
     def __call__(self, x: np.ndarray) -> Points:
         shares = self._shares(x)
-        numbers, levels = [shares[:, self._ordered]], [shares[:, :0]]
-        applying = self._applying(x) if self._applying else np.ones(x.shape, dtype=bool)
-        for k, count in self._choices.items():
-            taken = (shares[:, k] * (count - 1)).round().astype(int)
-            levels.append((np.eye(count)[taken] - 1 / count) * applying[:, [k]])
-            if k in self._descriptors:
-                numbers.append(np.where(applying[:, [k]], self._descriptors[k][taken], 0.5))
-        ordered, effects = np.hstack(numbers), np.hstack(levels)
+        applying = (self._applying(x) if self._applying else np.ones(x.shape, dtype=bool))[:, self._choices]
+        taken = (shares[:, self._choices] * (self._counts - 1)).round().astype(int)
+        numbers = [shares[:, self._ordered]]
+        for j in np.flatnonzero(self.has_properties[self._choices]):
+            numbers.append(np.where(applying[:, [j]], self._descriptors[self._choices[j]][taken[:, j]], 0.5))
+        ordered, owners = np.hstack(numbers), self.effect_owners
+        effects = (taken.take(owners, axis=1) == self._values) - 1 / self._counts[owners]
+        effects *= applying.take(owners, axis=1)
         picked = effects * self._apart / np.sqrt(2)
         waves = np.cos(np.pi * ordered.clip(0, 1)[:, :, None] * self._waves) / self._waves
         waves = waves.reshape(len(x), ordered.shape[1] * len(self._waves))

@@ -77,7 +77,7 @@ class GaussianProcess:
     def __init__(self, features: Features, noisy: bool, warps: bool = True, least_step: float = _LEAST_STEP) -> None:
         self._least_step = least_step
         self._owners, self._warps = features.owners, warps
-        self._count = count = features.owners.shape[1]
+        self._count = count = len(features.is_choice)
         length = (_LENGTH_PRIOR[0] + np.log(count) / 2, _LENGTH_PRIOR[1])
         bare = features.is_choice & ~features.has_properties
         lengths = [(length[0], _CHOICE_LENGTH_SPREAD) if flag else length for flag in bare]
@@ -128,8 +128,8 @@ class GaussianProcess:
 
     def _factorize(self, trends: list[np.ndarray], repeats: np.ndarray | int = 1) -> tuple[np.ndarray, np.ndarray]:
         *self._trend_weights, noise = np.exp(self._settings[-len(trends) - 1 :]).tolist()
-        self._effect_weights = self._effect_owners @ np.exp(self._settings[self._count : -len(trends) - 1])
-        self._stretch = self._owners @ (np.sqrt(5) / self.lengths)
+        self._effect_weights = np.exp(self._settings[self._count : -len(trends) - 1])[self._effect_owners]
+        self._stretch = (np.sqrt(5) / self.lengths)[self._owners]
         self._places = self._points.places * self._stretch
         decay = np.exp(-(r := _distances(self._places, self._places)))
         covariance = self._with_effects(self._with_trends(_matern(r, decay), trends), self._points)
@@ -154,11 +154,11 @@ class GaussianProcess:
         by_trends = [weight * np.vdot(pull, trend) for weight, trend in zip(self._trend_weights, trends, strict=True)]
         by_noise = np.exp(self._settings[-1]) * pull.trace()
         effects = self._points.effects
-        by_effects = (((pull @ effects) * effects).sum(axis=0) * self._effect_weights) @ self._effect_owners
+        by_effects = np.bincount(self._effect_owners, ((pull @ effects) * effects).sum(axis=0) * self._effect_weights)
         pull *= (1 + r) * decay
         places = self._places
         by_columns = 2 / 3 * (pull.sum(axis=1) @ places**2 - ((pull @ places) * places).sum(axis=0))
-        likelihood = np.concatenate([by_columns @ self._owners, by_effects, by_trends, [by_noise]]) / 2
+        likelihood = np.concatenate([np.bincount(self._owners, by_columns), by_effects, by_trends, [by_noise]]) / 2
         return likelihood - (self._settings - self._mean) / self._spread**2
 
     def _climb(self, gradient: np.ndarray) -> None:

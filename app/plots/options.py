@@ -85,6 +85,10 @@ def load(backend: str) -> None:
     """Make our elements drawable by "bokeh" or "matplotlib", without changing the user's choice between them."""
     current = hv.Store.current_backend
     if backend == "matplotlib":
+        matplotlib = import_module("matplotlib")
+        # If nobody has chosen a back end, as a notebook has, Matplotlib would start a toolkit for windows.
+        if not isinstance(matplotlib.rcParams._get("backend"), str):
+            matplotlib.use("agg")
         import_module("holoviews.plotting.mpl")
     _register(backend)
     hv.Store.set_current_backend(current if current in hv.Store.registry else "bokeh")

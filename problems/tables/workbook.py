@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from inspect import signature
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -56,7 +57,10 @@ class _Book:
             check_package(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        self.sheets = {each.name: book.get_sheet_by_name(each.name) for each in found}
+        # Earlier releases of calamine always load merged cells, and later ones only when asked.
+        can_be_asked = "load_merged_cells" in signature(book.get_sheet_by_name).parameters
+        asking = {"load_merged_cells": True} if can_be_asked else {}
+        self.sheets = {each.name: book.get_sheet_by_name(each.name, **asking) for each in found}
         self.hidden = [each.name for each in found if each.visible != SheetVisibleEnum.Visible]
         #: Positions count the tabs that a person sees, and then the hidden sheets.
         self.order = sorted(book.sheet_names, key=lambda name: name in self.hidden)

@@ -197,8 +197,11 @@ class Acquisition:
         order = (-scores).argsort(kind="stable")[:_KEPT]
         return Pool(x[order], scores[order])
 
-    def choose(self, count: int) -> Steps[np.ndarray]:
-        """Up to so many points, each chosen as if those before it had come out as expected. They become `pending`."""
+    def choose(self, count: int, per_search: int = 1) -> Steps[np.ndarray]:
+        """Up to so many points, each chosen as if those before it had come out as expected. They become `pending`.
+
+        If one search is to yield several points, the best candidates before its refining go along with its result.
+        """
         search = self._search
         chosen = []
         parents = self._search.x[self.leaders]
@@ -209,8 +212,8 @@ class Acquisition:
         rounds = _ROUNDS
         if self._allowed.listed is not None:
             x, rounds = self._allowed.listed, ()
-        for _ in range(count):
-            pool = yield from self._with(Pool(x[:0], np.empty(0)), x)
+        while len(chosen) < count:
+            pool = broad = yield from self._with(Pool(x[:0], np.empty(0)), x)
             for steps in rounds:
                 best = pool.x[:_BEST] if len(pool.x) else parents
                 around = near(search, best, _REFINED, *steps)
@@ -219,9 +222,11 @@ class Acquisition:
                 pool = yield from self._with(pool, around)
             if not len(pool.x):
                 break
-            chosen.append(pool.x[0])
+            found = np.vstack([pool.x[:1], broad.x[1 : min(per_search, count - len(chosen))]])
+            new = dict(zip(keys_of(found), found, strict=True))
+            chosen += new.values()
             self.worth += float(np.exp(pool.scores[0]))
-            self.pending[keys_of(pool.x[:1])[0]] = pool.x[0]
+            self.pending |= new
             if len(chosen) < count:
                 with one_thread():
                     self._expect(pool.x[0])

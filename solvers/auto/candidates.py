@@ -42,13 +42,13 @@ def near(search: Search, parents: np.ndarray, count: int, shortest: float, longe
 
 def swaps(search: Search, parents: np.ndarray, most: int) -> np.ndarray:
     """The parents with one choice changed, in every possible way or in so many random ones."""
-    space, rows = search.space, [parents[:0]]
-    for k in np.flatnonzero(space.choices).tolist():
-        changed = np.repeat(parents, space.choices[k], axis=0)
-        changed[:, k] = np.resize(np.linspace(search.lower[k], search.upper[k], space.choices[k]), len(changed))
-        rows.append(changed)
-    x = np.vstack(rows)
-    return space.snap(x if len(x) <= most else search.rng.permutation(x)[:most])
+    space, sizes = search.space, search.space.choices * len(parents)
+    picked = np.arange(sizes.sum()) if sizes.sum() <= most else search.rng.permutation(sizes.sum())[:most]
+    k = np.repeat(np.arange(search.n), sizes)[picked]
+    parent, value = np.divmod(picked - (sizes.cumsum() - sizes)[k], space.choices[k])
+    x = parents[parent]
+    x[np.arange(len(x)), k] = search.lower[k] + value * (search.upper - search.lower)[k] / (space.choices[k] - 1)
+    return space.snap(x)
 
 
 def between(search: Search, parents: np.ndarray, count: int) -> np.ndarray:

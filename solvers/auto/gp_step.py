@@ -19,13 +19,13 @@ _WORKERS_PER_POINT = 4
 _REPEAT_EVERY = 12
 
 
-def _count(attempt: Attempt) -> int:
+def _count(attempt: Attempt, per_search: int) -> int:
     """How many points to choose with one fit."""
     search = attempt.search
-    count = 1 + len(search.x) // _PER_POINT[search.abilities.noisy]
+    count = per_search * (1 + len(search.x) // _PER_POINT[search.abilities.noisy])
     if search.asynchronous:
         count = max(count, search.workers // _WORKERS_PER_POINT)
-    return math.ceil(min(count, _MOST_POINTS) / attempt.workers) * attempt.workers
+    return math.ceil(min(count, _MOST_POINTS * per_search) / attempt.workers) * attempt.workers
 
 
 class GPStep:
@@ -37,11 +37,17 @@ class GPStep:
         if np.isfinite(search.violation[data]).sum() < 2:
             return (yield from mutation(attempt))
         acquisition.learn(data)
-        count = _count(attempt)
+        # With hundreds of variables or dozens of outputs, a search for each point would take too long.
+        per_search = max(1, round(acquisition.surrogates.expense))
+        count = _count(attempt, per_search)
         repeats = self._worth_repeating(attempt, count) if search.abilities.noisy else search.x[:0]
-        x = np.vstack([(yield from acquisition.choose(count - len(repeats))), repeats])
+        x = np.vstack([(yield from acquisition.choose(count - len(repeats), per_search)), repeats])
+        # Where cheap constraints have ruled out the candidates, the search must not be repeated at once.
+        for _ in range(per_search**2):
+            if attempt.cost + len(x) < per_search:
+                yield from mutation(attempt)
         if not len(x):
-            return (yield from mutation(attempt))
+            return
         attempt.center = int(acquisition.leaders[np.abs(search.x[acquisition.leaders] - x[0]).sum(axis=1).argmin()])
         keys = keys_of(x)
         again = [acquisition.tried[key] for key in keys if key in acquisition.tried]

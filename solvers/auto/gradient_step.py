@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...analysis.linear_algebra import one_thread
+from ...analysis.linear_algebra import MOST_FOR_DENSE, one_thread
 from ..parts.descent import shortest_combination
 from ..requests import Steps
 from .frontier import Target
@@ -41,7 +41,7 @@ class Descent:
 
     point: int
     target: Target
-    #: The inverse of the estimated curvature.
+    #: The inverse of the estimated curvature, or with many variables its diagonal.
     inverse: np.ndarray | None = None
     #: The last point with a fresh Jacobian, and that Jacobian.
     previous: tuple[int, np.ndarray] | None = None
@@ -97,7 +97,12 @@ def _learn_curvature(attempt: Attempt, descent: Descent, jacobian: np.ndarray) -
     rows, old_rows = ((target.weights[:, None] * j[:m] + target.tie_break @ j[:m])[used] for j in (jacobian, old))
     s = search.x[descent.point] - search.x[before]
     y = (shortest_combination(rows * (s != 0)) if len(rows) > 1 else np.ones(1)) @ (rows - old_rows) * (s != 0)
-    if s @ y > _LEAST_COSINE * np.linalg.norm(s) * np.linalg.norm(y):
+    if not s @ y > _LEAST_COSINE * np.linalg.norm(s) * np.linalg.norm(y):
+        return
+    if descent.inverse.ndim == 1:
+        # A diagonal is only scaled, as by Barzilai and Borwein.
+        descent.inverse = descent.inverse * (s @ y) / (y**2 @ descent.inverse)
+    else:
         turn = np.eye(search.n) - np.outer(s, y) / (s @ y)
         descent.inverse = turn @ descent.inverse @ turn.T + np.outer(s, s) / (s @ y)
 
@@ -115,7 +120,8 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
         natural = attempt.rng.random() < _NATURAL_CHANCE
         widths = attempt.workspace.widths(descent.point) if natural else np.full(search.n, _FIRST_WIDTH)
         slope = np.abs(target.weights[:, None] * jacobian[: frontier.m] * widths).max(axis=1)
-        descent.inverse = np.diag(2 * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9))
+        diagonal = 2 * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9)
+        descent.inverse = diagonal if search.n > MOST_FOR_DENSE else np.diag(diagonal)
     wins, scale = 0, 1.0
     for _ in range(tries + _MORE_STEPS):
         point, x = descent.point, search.x[descent.point]

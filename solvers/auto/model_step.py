@@ -1,8 +1,10 @@
 """Try many points on a local model, and pay only for the most promising."""
 
+import math
+
 import numpy as np
 
-from ...analysis.linear_algebra import one_thread
+from ...analysis.linear_algebra import MOST_FOR_DENSE, one_thread
 from ..parts.local_model import Surrogate, nearest
 from ..requests import Steps
 from .gradient_step import restore
@@ -90,7 +92,9 @@ def _back_to_the_edge(attempt: Attempt, model: Surrogate, point: np.ndarray, pre
 
 
 def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
+    """Up to so many points that promise a gain. With many variables a model is dear, and always serves several."""
     search, frontier, rng = attempt.search, attempt.frontier, attempt.rng
+    fewest = math.ceil(search.n / MOST_FOR_DENSE)
     k, _ = frontier.pick()
     center = attempt.center = int(frontier.ids[k])
     near = frontier.neighbours(k, _NEAR_RIVALS)
@@ -112,16 +116,16 @@ def _choose(attempt: Attempt, count: int) -> tuple[np.ndarray, Surrogate]:
         )
     order = np.lexsort((-lead, violation))
     if not frontier.feasible or violation[order[0]] > 0 or lead[order[0]] <= 0:
-        return x[order[:1]], model
+        return x[order[:fewest]], model
     y, chosen = frontier.scaled(values[:, : frontier.m]), []
     lead = np.where(violation > 0, -np.inf, lead)
-    for _ in range(count):
+    for _ in range(count * fewest):
         shortlist = [int(j) for j in (-lead).argsort()[:_SHORTLIST] if lead[j] > 0]
         if not shortlist:
             break
         chosen.append(max(shortlist, key=lambda j: frontier.gain(y[j], y[chosen])))
         lead = np.minimum(lead, (y[chosen[-1]] - y).max(axis=1))
-    return x[chosen], model
+    return x[list(dict.fromkeys([*chosen, *order[:fewest]]))[: max(fewest, len(chosen))]], model
 
 
 def model_step(attempt: Attempt) -> Steps[None]:

@@ -1,5 +1,7 @@
 """The step that a linear model of objectives and constraints suggests."""
 
+from typing import Any
+
 import numpy as np
 
 from ..engine.restoration import least_distance
@@ -36,6 +38,16 @@ def repair(
     return None
 
 
+def _root(inverse: np.ndarray, free: np.ndarray) -> tuple[Any, float]:
+    """For the `free` variables, R with R Rᵀ = `inverse`, and the largest eigenvalue of that."""
+    from scipy.sparse import diags_array
+
+    if inverse.ndim == 1:
+        return diags_array(np.sqrt(inverse[free])), inverse[free].max()
+    sizes, axes = np.linalg.eigh(inverse[np.ix_(free, free)])
+    return axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1])), sizes[-1]
+
+
 def descent_step(
     search: Search, x: np.ndarray, values: np.ndarray, jacobian: np.ndarray, target: Target, inverse: np.ndarray
 ) -> tuple[np.ndarray, float] | None:
@@ -43,6 +55,7 @@ def descent_step(
 
     `inverse` is B⁻¹ = R Rᵀ. With d = R z, and the target's value t as one more coordinate far from its
     origin, this is a least-distance problem. Returns d and the largest eigenvalue of B⁻¹ that was used.
+    With many variables, `inverse` is only a diagonal.
     """
     m, used = search.f.shape[1], target.weights > 0
     slopes = (target.weights[:, None] * jacobian[:m] + target.tie_break @ jacobian[:m])[used]
@@ -51,22 +64,24 @@ def descent_step(
     free = ~(outward * slopes > 0).all(axis=0) | jacobian[m:].any(axis=0)
     if not (n := int(free.sum())):
         return None
-    sizes, axes = np.linalg.eigh(inverse[np.ix_(free, free)])
-    root = axes * np.sqrt(np.maximum(sizes, 1e-12 * sizes[-1]))
+    root, softest = _root(inverse, free)
     slopes = slopes[:, free] @ root
     levels = (target.weights * (values[:m] - target.reference))[used]
     far = _FAR * np.linalg.norm(slopes, axis=1).max()
     if not 0 < far < np.inf:
         return None
     rows, limits = _inequalities(search, values, jacobian)
-    rows = np.vstack([rows[:, free] @ root, root, -root])
+    rows = rows[:, free] @ root
+    down, up = (search.lower - x)[free], (search.upper - x)[free]
+    low, high = np.full(n + 1, -np.inf), np.full(n + 1, np.inf)
+    if inverse.ndim == 1:
+        low[:n], high[:n] = down / root.diagonal(), up / root.diagonal()
+    else:
+        rows, limits = np.vstack([rows, root, -root]), np.concatenate([limits, up, -down])
     matrix = np.block([[slopes, np.full((len(slopes), 1), -far)], [rows, np.zeros((len(rows), 1))]])
-    limits = np.concatenate(
-        [levels.max() - levels - far**2, limits, (search.upper - x)[free], (x - search.lower)[free]]
-    )
-    solution = least_distance(matrix, limits, np.full(n + 1, -np.inf), np.full(n + 1, np.inf))
+    solution = least_distance(matrix, np.append(levels.max() - levels - far**2, limits), low, high)
     if solution is None:
         return None
     step = np.zeros(search.n)
     step[free] = root @ solution[:n]
-    return step, sizes[-1]
+    return step, softest

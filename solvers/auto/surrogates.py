@@ -39,6 +39,12 @@ class Surrogates:
     def is_fitted(self) -> bool:
         return self.objectives[0].rounds > 0
 
+    @property
+    def expense(self) -> float:
+        """About how long it takes to choose a point with them, in units of 25 ms."""
+        columns, processes = len(self._features.owners), len(self.objectives) + len(self._constraints)
+        return columns / 500 + processes / 12 + columns * processes / 2500
+
     def fit(self, ids: np.ndarray, thoroughness: int = 1) -> None:
         search = self._search
         self._constraints = {}

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...analysis.linear_algebra import MOST_FOR_DENSE, least_squares, sparse_if_it_pays
 from ..requests import Steps, together
 from ..search import Search
 
@@ -11,6 +12,27 @@ _FREE_ROUNDS, _PAID_ROUNDS, _PROJECTION_ROUNDS = 12, 4, 20
 _ROUNDS_PER_JACOBIAN, _DAMPING = 4, 4
 #: A step aims at this share of what is allowed, or where nothing is, inside by that share of the violation.
 _AIM, _INSIDE = 0.98, 0.01
+#: An iterative solution may leave this share of the largest violation.
+_CLOSE_ENOUGH = 0.005
+
+
+def _by_the_dual(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray | None:
+    """As `least_distance`, for rows of length 1. Given a price for each row, the best step is a mere clipping."""
+    from scipy.optimize import Bounds, minimize
+
+    matrix = sparse_if_it_pays(rows)
+    transposed = matrix.T
+
+    def step(prices: np.ndarray) -> np.ndarray:
+        return (transposed @ -prices).clip(low, high)
+
+    def loss(prices: np.ndarray) -> tuple[float, np.ndarray]:
+        room = limits - matrix @ (d := step(prices))
+        return prices @ room - d @ d / 2, room
+
+    options = {"ftol": 0, "gtol": 1e-10, "maxfun": 80}
+    prices = minimize(loss, np.zeros(len(rows)), jac=True, bounds=Bounds(0, 1e8), options=options).x
+    return step(prices) if (loss(prices)[1] > -_CLOSE_ENOUGH).all() else None
 
 
 def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray | None:
@@ -23,12 +45,15 @@ def least_distance(rows: np.ndarray, limits: np.ndarray, low: np.ndarray, high: 
     norms = np.linalg.norm(rows, axis=1)
     if (limits[norms == 0] < 0).any():
         return None
-    identity = np.eye(len(low))
-    matrix = np.vstack([rows[norms > 0] / norms[norms > 0, None], identity, -identity])
-    bounds = np.concatenate([limits[norms > 0] / norms[norms > 0], high, -low])
+    rows, limits = rows[norms > 0] / norms[norms > 0, None], limits[norms > 0] / norms[norms > 0]
+    bounds = np.concatenate([limits, high, -low])
     size = -bounds.min()
     if size <= 0:
         return np.zeros(len(low))
+    if len(low) > MOST_FOR_DENSE and len(rows):
+        step = _by_the_dual(rows, limits / size, low / size, high / size)
+        return None if step is None else (size * step).clip(low, high)
+    matrix = np.vstack([rows, np.eye(len(low)), -np.eye(len(low))])
     near = bounds < 1e4 * size
     system = -np.vstack([matrix[near].T, bounds[near] / size])
     target = np.append(np.zeros(len(low)), 1.0)
@@ -101,7 +126,7 @@ class Restorer:
             limits = np.concatenate([(goal - c)[wanted], (goal + c)[equal]]) + 1e-9 * error
             step = least_distance(rows, limits, search.lower - x, search.upper - x)
             if step is None:
-                step = np.linalg.lstsq(rows[limits < 0], limits[limits < 0])[0]
+                step = least_squares(rows[limits < 0], limits[limits < 0])
             trial = search.space.snap((x + damping * step)[None])[0]
             if np.array_equal(trial, x):
                 break

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.linear_algebra import one_thread, squared_distances
+from ...analysis.linear_algebra import MOST_FOR_DENSE, one_thread, squared_distances
 from ..search import Search
 
 #: A coordinate's reach is at least this share of the longest. Its unit mixes that and the mean reach by these powers.
@@ -54,14 +54,18 @@ class Surrogate:
         low, high = np.sort(values, axis=0)[[count // 5, count * 4 // 5]]
         values = np.where(high > low, np.minimum(values, np.maximum(high, 0) + _OUTLIER * (high - low)), values)
         self._mean = values.mean(axis=0)
-        tail = self._tail(self._points)
+        # The plane lies in the span of the points, so where they are fewer than the variables it is sought there.
+        basis = np.linalg.qr(self._points.T)[0] if n > max(count, MOST_FOR_DENSE) else None
+        tail = self._tail(self._points if basis is None else self._points @ basis)
         size = count + tail.shape[1]
         system = np.zeros((size, size))
         system[:count, :count] = self._kernel(self._points, squared_distances(self._points, self._points))
         system[:count, count:], system[count:, :count] = tail, tail.T
-        system.flat[:: size + 1] = np.repeat(_RIDGES, [count, n + 1, size - count - n - 1])
+        system.flat[:: size + 1] = np.repeat(_RIDGES, [count, size - count - len(self._pairs[0]), len(self._pairs[0])])
         solution = np.linalg.solve(system, np.vstack([values - self._mean, np.zeros((size - count, values.shape[1]))]))
         self._weights, self._coefficients = solution[:count], solution[count:]
+        if basis is not None:
+            self._coefficients = np.vstack([solution[count], basis @ solution[count + 1 :]])
 
     def _kernel(self, points: np.ndarray, squared: np.ndarray) -> np.ndarray:
         from scipy.spatial.distance import cdist
@@ -85,7 +89,7 @@ class Surrogate:
         offsets = point - self._points
         slopes = 3 * np.linalg.norm(offsets, axis=1)[:, None] * offsets - self._additive * np.sign(offsets)
         rows = slopes.T @ self._weights + self._coefficients[1 : n + 1]
-        for own, other in (self._pairs, self._pairs[::-1]):
+        for own, other in (self._pairs, self._pairs[::-1]) if len(self._pairs[0]) else ():
             rows += np.eye(n)[:, own] @ (point[other, None] * self._coefficients[n + 1 :])
         return rows.T / self._unit
 
