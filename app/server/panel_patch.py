@@ -1,4 +1,4 @@
-"""A patch of Panel, without which the last change to a page sometimes stays on the server.
+"""A patch of Panel 1.9, the last for Python 3.11, without which the last change to a page sometimes stays on the server.
 
 While the socket is busy, Panel queues a page's messages and sets a flag. A sender clears that flag when its own
 messages are out, even if more have come meanwhile, and their sender then takes the queue for empty.
@@ -10,6 +10,8 @@ from panel.io import document
 
 
 def apply() -> None:
+    if not all(hasattr(document, name) for name in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")):
+        return
     send = document._dispatch_msgs
 
     async def send_what_waits(page: Any) -> None:

@@ -1,6 +1,6 @@
 """Patches of Bokeh, without which a page takes half as long again to open. assets/speedups.js is the browser's side.
 
-They use private names: pyproject.toml bounds Bokeh's version, and tests/test_speedups.py fails when a name goes.
+They use private names, and each is left out if it does not find them.
 """
 
 from collections.abc import Callable
@@ -10,7 +10,9 @@ from typing import Any
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.model import util
+from bokeh.models import Spacer
 from bokeh.settings import settings
+from panel_material_ui import Page
 
 _IMMUTABLE = (type(None), bool, int, float, str)
 
@@ -19,8 +21,18 @@ def apply() -> None:
     settings.perform_document_validation.set_value(False)
     if hasattr(settings, "perform_error_diagnostics"):  # Bokeh 3.9.0 lacks it.
         settings.perform_error_diagnostics.set_value(False)
-    _remember_defaults(PropertyDescriptor)
-    _skip_plain_defaults()
+    if _has(PropertyDescriptor, "_get_default", "has_unstable_default"):
+        _remember_defaults(PropertyDescriptor)
+    visitors = ("visit_immediate_value_references", "visit_value_and_its_immediate_references")
+    if _has(util, *visitors) and _has(Spacer(), "_property_values"):
+        _skip_plain_defaults()
+    # Every page would be told whenever the server begins or ends a piece of work for any of them.
+    if _has(Page, "_watch_busy"):
+        Page._watch_busy = lambda page: None  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def _has(owner: object, *names: str) -> bool:
+    return all(hasattr(owner, name) for name in names)
 
 
 def _remember_defaults(descriptors: Any) -> None:
