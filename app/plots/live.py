@@ -13,6 +13,7 @@ from holoviews import streams
 from ..ui.layouts import SHRINKING, column
 from .axes import Frame
 from .layers import Element, frame_of, framing_of, hooked
+from .quick_frames import take_quick_frames
 
 #: A click counts for a point within this distance.
 CLICK_PIXELS = 14
@@ -95,6 +96,8 @@ class LivePlot:
             self.canvas = plot.state
             self.canvas.styles = SHRINKING
             self.use_x_range(self.canvas.x_range)
+            if self._beside is None:
+                take_quick_frames(plot)
             self._on_drawn()
 
     def use_x_range(self, x_range: Any) -> None:

@@ -1,4 +1,4 @@
-"""A patch of Panel 1.9, the last for Python 3.11, without which the last change to a page sometimes stays on the server.
+"""A patch of Panel 1.9, the last for Python 3.11, without which a page's last change may stay on the server.
 
 While the socket is busy, Panel queues a page's messages and sets a flag. A sender clears that flag when its own
 messages are out, even if more have come meanwhile, and their sender then takes the queue for empty.

@@ -209,6 +209,8 @@ def serve(
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
         # Building a page makes very many objects, and by default the collector would scan all libraries for each.
         import_module("..pages.solve.page", __package__)
+        if site.hosted:
+            import_module("..pages.solve.run_view", __package__)
         gc.freeze()
         gc.set_threshold(50_000, 10, 10)
         gc.enable()

@@ -1,5 +1,6 @@
 """The periodic work of open pages, paced so that the server keeps time for clicks, and the browser for painting."""
 
+import asyncio
 import time
 from collections.abc import Callable
 from typing import Any
@@ -7,65 +8,81 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, Spacer
 
-#: A tick that takes this long did real work, and a page counts as working for so long after one.
-_REAL_WORK, _WORKING_SECONDS = 0.01, 10
-#: For each other page at work, a page rests this many times as long as its frame took, but never longer than that.
-_REST, _LONGEST_REST = 2, 5
-#: When each page whose last tick did real work had that tick.
-_working: dict[object, float] = {}
+from .turns import Urgency, turn
+
+#: A page that is busy with something else holds up the others' turns for no longer than this.
+_PATIENCE_SECONDS = 0.05
 
 
 class Ticks:
-    """The repeated actions of one page. They rest while it is not on show."""
+    """The timed actions of one page. Those that repeat rest while it is not on show."""
 
     def __init__(self) -> None:
         self._document = pn.state.curdoc
-        self._callbacks = []
+        self._tasks: set[asyncio.Task[None]] = set()
         self.resting = False
 
     def every(self, milliseconds: int, action: Callable[[], Any]) -> None:
         """Repeat `action` from when the browser has loaded; updates sent before that can be lost."""
-        me, due, callbacks = object(), 0.0, self._callbacks
 
-        def tick() -> None:
-            nonlocal due
-            if self.resting or (start := time.monotonic()) < due:
-                return
-            action()
-            now = time.monotonic()
-            for page in [page for page, when in _working.items() if page is me or now - when > _WORKING_SECONDS]:
-                del _working[page]
-            due = now + min(_REST * len(_working) * (now - start), _LONGEST_REST)
-            if now - start > _REAL_WORK:
-                _working[me] = now
+        async def repeat() -> None:
+            due = time.monotonic()
+            while self._is_open:
+                await asyncio.sleep(due + milliseconds / 1000 - time.monotonic())
+                due = time.monotonic()
+                if not self.resting:
+                    await self._in_turn(action, Urgency.FRAME)
 
-        def begin() -> None:
-            # Bokeh's own callback, since Panel's marks the whole server as busy on every tick.
-            if self._document and callbacks is self._callbacks:
-                callbacks.append(self._document.add_periodic_callback(tick, milliseconds))
+        self._begin(repeat)
 
-        pn.state.onload(begin)
-
-    def soon(self, action: Callable[[], Any], milliseconds: int = 150) -> None:
+    def soon(self, action: Callable[[], Any], milliseconds: int = 150, urgency: Urgency = Urgency.FRAME) -> None:
         """Once, when the browser has had time to show what it was sent."""
-        callbacks = self._callbacks
 
-        def once() -> None:
-            if callbacks is self._callbacks:
-                action()
+        async def once() -> None:
+            await asyncio.sleep(milliseconds / 1000)
+            await self._in_turn(action, urgency)
 
-        def begin() -> None:
-            if self._document:
-                self._document.add_timeout_callback(once, milliseconds)
-
-        pn.state.onload(begin)
+        self._begin(once)
 
     def end(self) -> None:
-        callbacks = self._callbacks
-        self._callbacks = []
-        if self._document:
-            for callback in callbacks:
-                self._document.remove_periodic_callback(callback)
+        tasks, self._tasks = self._tasks, set()
+        for task in tasks:
+            task.cancel()
+
+    @property
+    def _is_open(self) -> bool:
+        context = self._document and self._document.session_context
+        return bool(context and not context.destroyed)
+
+    def _begin(self, work: Callable[[], Any]) -> None:
+        tasks = self._tasks
+
+        def begin() -> None:
+            if tasks is self._tasks and self._is_open:
+                tasks.add(task := asyncio.ensure_future(work()))
+                task.add_done_callback(tasks.discard)
+
+        pn.state.onload(begin)
+
+    async def _in_turn(self, action: Callable[[], Any], urgency: Urgency) -> None:
+        done, tasks = asyncio.get_running_loop().create_future(), self._tasks
+
+        def tick() -> None:
+            try:
+                if tasks is self._tasks:
+                    action()
+            finally:
+                if not done.done():
+                    done.set_result(None)
+
+        async with turn(urgency):
+            if not (self._document and self._is_open):
+                return
+            # Bokeh's own callback, since Panel's marks the whole server as busy on every tick.
+            self._document.add_next_tick_callback(tick)
+            await asyncio.wait([done], timeout=_PATIENCE_SECONDS)
+        while self._is_open and not done.done():
+            await asyncio.wait([done], timeout=1)
 
 
 class FrameReceipt:

@@ -12,6 +12,7 @@ from ...ui.html_forms import Form
 from ...ui.layouts import column, concealed
 from ...ui.markup import html, sentence
 from ...ui.problem_view import problem_html, title_of
+from ...ui.turns import Urgency
 from ...ui.widgets import Notice
 from ..cards import library_card
 from ..column_matching import ColumnMatching
@@ -159,7 +160,7 @@ class SolvePage:
         self._open_exercise(problem, run)
         if not run:
             words += _welcome_html(problem)
-            self._visit.ticks.soon(lambda: self._prepare(problem))
+            self._visit.ticks.soon(lambda: self._prepare(problem), urgency=Urgency.PREPARATION)
         self._welcome.param.update(object=words, visible=bool(words))
 
     def _open_exercise(self, problem: Problem | None, run: Run | None) -> None:
