@@ -79,12 +79,13 @@ def front(
     lead: np.ndarray | None = None,
     naming: Naming | None = None,
     groups: Mapping[str, np.ndarray] | None = None,
+    expected: Sequence[str] = (),
     **framing: Any,
 ) -> Element:
     """The rows of `layers`, beside the `known` true front. With `names` for the layers it has its own legend.
 
     The axes hold the rows in `lead`, or else the front and what is marked. `groups` of rows, such as the own fronts
-    of concepts, each get a colour and a shape.
+    of concepts, each get a colour and a shape. The `expected` layers are there even while they are empty.
     """
     naming = naming or Naming.of_run(record)
     names = names or {}
@@ -104,7 +105,7 @@ def front(
     drawn = [points("known front", *true.T)] if len(true) else []
     if record.estimates:
         drawn.append(_error_bars(record, thinned(layers["non-dominated"], _MOST_LINES), axes))
-    for look, rows in to_draw(layers).items():
+    for look, rows in to_draw(layers, expected).items():
         name = names.get(look, look)
         more = naming.tooltip_columns(record, rows, look)
         if look == "non-dominated" and colour:

@@ -96,7 +96,7 @@ class LivePlot:
             self.canvas = plot.state
             self.canvas.styles = SHRINKING
             self.use_x_range(self.canvas.x_range)
-            if self._beside is None:
+            if self._beside is None and not frame_of(figure).legend:
                 take_quick_frames(plot)
             self._on_drawn()
 

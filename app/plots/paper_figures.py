@@ -59,7 +59,8 @@ def _without_hints(plot: Element) -> Element:
     legend = "top" if frame.legend or frame.key else ""
     frame = replace(frame, x=_bare(frame.x), y=_bare(frame.y), colour=colour, legend=legend)
     corners, *layers = plot
-    return figure(frame, corners.array(), [restyled(layer) for layer in layers if layer.label not in _PASSING])
+    kept = [restyled(layer) for layer in layers if len(layer) and layer.label not in _PASSING]
+    return figure(frame, corners.array(), kept)
 
 
 def _families_for(letters: set[str]) -> list[str]:

@@ -27,8 +27,11 @@ _KEYS = {
 }
 
 
-def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) -> Element:
-    """A finding over a run of so many `evaluations`, with the moment's marks at the times when they were found."""
+def history(finding: Finding, moment: Moment, evaluations: int, *, live: bool = False, **framing: Any) -> Element:
+    """A finding over a run of so many `evaluations`, with the moment's marks at the times when they were found.
+
+    A `live` plot has its empty layers too, since adding one later costs many frames' time.
+    """
     is_share = finding.name == "feasible"
     is_violation = finding.name == "violation"
     up = Axis(finding.quantity, finding.log, format="0%" if is_share else "", zero=is_violation)
@@ -45,6 +48,7 @@ def history(finding: Finding, moment: Moment, evaluations: int, **framing: Any) 
         extent[:, 1] *= 1 / 3, 3
     low, high = extent[:, 1]
     drawn = _violations(finding, low, high) if is_violation else _details(finding)
+    drawn = [layer for layer in drawn if live or len(layer)]
     if is_violation:
         extent[0, 1] = place_of_zero(low, high)
     drawn.append(line("trend", *finding.line, label=finding.name))
@@ -87,7 +91,7 @@ def _violations(finding: Finding, low: float, high: float) -> list[Element]:
     def at_height(height: float, chosen: np.ndarray) -> Series:
         return Series(both.evaluations[chosen], np.full(chosen.sum(), height))
 
-    layers = [
+    return [
         points("ruled out", *inside(finding.proposed)),
         points("infeasible", *inside(finding.detail), label="broken"),
         points("far above", *at_height(high, both.values > high)),
@@ -95,5 +99,3 @@ def _violations(finding: Finding, low: float, high: float) -> list[Element]:
         points("sample", *at_height(zero, both.values == 0), label="at zero"),
         line("proposed", finding.least.evaluations, np.maximum(finding.least.values, zero), label="least"),
     ]
-    # An empty layer costs a frame as much as a full one.
-    return [layer for layer in layers if len(layer)]

@@ -24,7 +24,7 @@ def _differ(old: Any, new: Any) -> bool:
 
 
 def take_quick_frames(plot: Any) -> None:
-    """Let HoloViews' plot of an overlay whose frame stays the same update only its data, whenever that is enough."""
+    """Let HoloViews' plot of an overlay without a legend update only its data, whenever that is enough."""
     in_full = plot.update_frame
 
     def update_frame(key: Any, ranges: Any = None, element: Any = None) -> None:
@@ -40,5 +40,5 @@ def take_quick_frames(plot: Any) -> None:
                 if any(_differ(source.data[title], values) for title, values in columns.items()):
                     source.data = columns
 
-    if hasattr(plot, "_get_frame") and not plot.state.legend:
+    if hasattr(plot, "_get_frame"):
         plot.update_frame = update_frame

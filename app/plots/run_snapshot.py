@@ -72,6 +72,6 @@ def moment_of(
     return Moment(count, front, layers, sampled, position is not None)
 
 
-def to_draw(layers: Layers) -> Layers:
-    """The layers but the empty ones, which cost as much as any. The lowest stay, since a later one would be on top."""
-    return {look: rows for look, rows in layers.items() if len(rows) or look in _LOWEST}
+def to_draw(layers: Layers, expected: Sequence[str] = ()) -> Layers:
+    """The layers but the empty ones. The lowest stay, since a later one would be on top, and so do those `expected`."""
+    return {look: rows for look, rows in layers.items() if len(rows) or look in (*_LOWEST, *expected)}

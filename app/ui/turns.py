@@ -13,6 +13,8 @@ _REAL_WORK, _BREATH = 0.004, 0.002
 #: While many pages wait for a frame, the server also rests after each, which leaves the runs a part of its core. It
 #: does so up to this multiple of the frame's time, as long as all pages get a frame within so many seconds.
 _MOST_REST, _ROUND = 2, 1.2
+#: The server is crowded while the turns of frames have lately had to wait so many seconds.
+_LONG_WAIT = 0.25
 
 
 class Urgency(IntEnum):
@@ -20,12 +22,17 @@ class Urgency(IntEnum):
 
     FRAME = 0
     NEW_PAGE = 1
-    PREPARATION = 20
+    SPARE_TIME = 20
 
 
 _waiting: list[tuple[float, int, asyncio.Future[None]]] = []
 _numbers = itertools.count()
 _is_taken = False
+_usual_wait = 0.0
+
+
+def is_crowded() -> bool:
+    return _usual_wait > _LONG_WAIT
 
 
 def _pass_on() -> None:
@@ -45,11 +52,11 @@ def _rest_after(seconds: float, urgency: Urgency) -> float:
 
 @asynccontextmanager
 async def turn(urgency: Urgency) -> AsyncIterator[None]:
-    global _is_taken
-    loop = asyncio.get_running_loop()
+    global _is_taken, _usual_wait
+    loop, asked = asyncio.get_running_loop(), time.monotonic()
     if _is_taken:
         wake = loop.create_future()
-        heapq.heappush(_waiting, (time.monotonic() + urgency, next(_numbers), wake))
+        heapq.heappush(_waiting, (asked + urgency, next(_numbers), wake))
         try:
             await wake
         except asyncio.CancelledError:
@@ -57,6 +64,8 @@ async def turn(urgency: Urgency) -> AsyncIterator[None]:
                 _pass_on()
             raise
     _is_taken, began = True, time.monotonic()
+    if urgency is Urgency.FRAME:
+        _usual_wait = max(began - asked, 0.9 * _usual_wait)
     try:
         yield
     finally:

@@ -103,7 +103,8 @@ class FrontPanel:
         self.key = concept_key(concepts)
         groups = {each.name: each.front for each in concepts}
         more = {"known": self._known, "brush": self._brush, "naming": replace(Naming.of_run(record), link=self._link)}
-        self.plot.show(front(record, moment.layers, self.view, groups=groups, **more))
+        expected = ["infeasible"] if record.layout.all_constraints else []
+        self.plot.show(front(record, moment.layers, self.view, groups=groups, expected=expected, **more))
 
     def hidden_by_logarithm(self) -> int:
         """How many points of the front a logarithmic axis cannot show."""

@@ -160,7 +160,7 @@ class SolvePage:
         self._open_exercise(problem, run)
         if not run:
             words += _welcome_html(problem)
-            self._visit.ticks.soon(lambda: self._prepare(problem), urgency=Urgency.PREPARATION)
+            self._visit.ticks.soon(lambda: self._prepare(problem), urgency=Urgency.SPARE_TIME)
         self._welcome.param.update(object=words, visible=bool(words))
 
     def _open_exercise(self, problem: Problem | None, run: Run | None) -> None:

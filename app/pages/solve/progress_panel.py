@@ -79,16 +79,25 @@ class ProgressPanel:
             if finding.name not in self._cells:
                 self._cells[finding.name] = _Cell(LivePlot(self._listen, self._link))
             if everything or finding.name not in self._drawn or k == self._turn % len(findings):
-                cell = self._cells[finding.name]
-                cell.words.object = fragment("finding", finding.question, finding.answer)
-                cell.plot.show(history(finding, moment, evaluations, tools=("xpan", "xwheel_zoom")))
-                self._drawn.add(finding.name)
+                self._draw(finding, moment, evaluations)
         wanted = [self._cells[finding.name].layout for finding in findings]
         if wanted != self.layout.objects:
             self._drop_all_but(findings)
             self.layout.objects = wanted
         columns = f"repeat({self._columns(len(wanted))}, minmax(0, 1fr))"
         self.layout.styles = self._styles | _GRID | {"grid-template-columns": columns}
+
+    def show_one(self, findings: list[Finding], moment: Moment, evaluations: int) -> None:
+        """For a server in a hurry: one of the plots that are there already takes its turn."""
+        if shown := [finding for finding in self._fitting(findings) if finding.name in self._cells]:
+            self._turn += 1
+            self._draw(shown[self._turn % len(shown)], moment, evaluations)
+
+    def _draw(self, finding: Finding, moment: Moment, evaluations: int) -> None:
+        cell = self._cells[finding.name]
+        cell.words.object = fragment("finding", finding.question, finding.answer)
+        cell.plot.show(history(finding, moment, evaluations, live=True, tools=("xpan", "xwheel_zoom")))
+        self._drawn.add(finding.name)
 
     def _columns(self, count: int) -> int:
         if self._in_a_row:

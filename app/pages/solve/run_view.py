@@ -26,6 +26,7 @@ from ...ui.layouts import column, on_phone, on_tablet, plot_column, row, wrappin
 from ...ui.markup import html
 from ...ui.periodic_updates import FrameReceipt
 from ...ui.threads import aside
+from ...ui.turns import Urgency, is_crowded
 from ...ui.widgets import Notice
 from ..figure_download import FigureDownload
 from ..visit import Visit, address
@@ -234,15 +235,20 @@ class RunView:
             self._replay.follow(run.iterations, run.plans)
             self._receipt.ask()
             if len(run.record) or run.layout != self._blank:
-                self.draw(everything=run.status.state != "running")
+                self.draw(everything=run.status.state != "running", hurried=refresh and is_crowded())
 
-    def draw(self, everything: bool = True) -> None:
+    def draw(self, everything: bool = True, hurried: bool = False) -> None:
+        """If `hurried`, the small plots fall behind. They catch up once the run rests and the server has time."""
         if run := self.run:
             moment = moment_of(run.record, run.iterations, self._replay.position, self._selected, self._chosen)
             with pn.io.hold(freeze=True):
-                self._show(run.record, run.iterations, moment, everything)
+                self._show(run.record, run.iterations, moment, everything, hurried)
+            if everything and hurried:
+                self._visit.ticks.soon(self.draw, 0, Urgency.SPARE_TIME)
 
-    def _show(self, record: Evaluations, iterations: list[Any], moment: Moment, everything: bool) -> None:
+    def _show(
+        self, record: Evaluations, iterations: list[Any], moment: Moment, everything: bool, hurried: bool = False
+    ) -> None:
         self._blank = None
         self._front.show(moment)
         self._space.show(moment)
@@ -250,7 +256,10 @@ class RunView:
         findings = self._progress.findings(iterations)
         if self.run and self.run.by_hand:
             findings = [each for each in findings if each.name != "step"]
-        self._histories.show(findings, moment, len(record), everything)
+        if hurried:
+            self._histories.show_one(findings, moment, len(record))
+        else:
+            self._histories.show(findings, moment, len(record), everything)
         self._table.show(record, self._selected, self._chosen)
         self._legend.object = self._key(moment)
 
