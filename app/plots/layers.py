@@ -1,7 +1,7 @@
 """What every plot is made of: layers in the palette's looks, and the frame around them."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import holoviews as hv
@@ -17,7 +17,8 @@ from .palette import Mark, Stroke
 Element = Any
 #: The extent of a plot: its lower left and its upper right corner, as rows.
 Extent = np.ndarray
-_X, _Y = hv.Dimension("x"), hv.Dimension("y")
+_dimension = cache(hv.Dimension)
+_X, _Y = _dimension("x"), _dimension("y")
 _PLAIN = {"datatype": ["dictionary"]}
 #: Where an element keeps the function that gave it a look of its own.
 _RESTYLE = "_paretoscope_restyle"
@@ -32,7 +33,7 @@ def _columns(x: Any, y: Any) -> dict[str, np.ndarray]:
 def points(look: str, x: Any = (), y: Any = (), *, label: str = "", **more: Any) -> Element:
     """Points in one of the palette's looks, with `more` columns for a colour or a tooltip."""
     data = _columns(x, y) | more
-    return hv.Points(data, [_X, _Y], list(more), group=group_of(look), label=label or look, **_PLAIN)
+    return hv.Points(data, [_X, _Y], list(map(_dimension, more)), group=group_of(look), label=label or look, **_PLAIN)
 
 
 def line(look: str, x: Any = (), y: Any = (), *, label: str = "") -> Element:

@@ -12,7 +12,7 @@ from enum import IntEnum
 _REAL_WORK, _BREATH = 0.004, 0.002
 #: While many pages wait for a frame, the server also rests after each, which leaves the runs a part of its core. It
 #: does so up to this multiple of the frame's time, as long as all pages get a frame within so many seconds.
-_MOST_REST, _ROUND = 2, 1.2
+_MOST_REST, _ROUND = 2, 1.3
 #: The server is crowded while the turns of frames have lately had to wait so many seconds.
 _LONG_WAIT = 0.25
 
@@ -54,6 +54,8 @@ def _rest_after(seconds: float, urgency: Urgency) -> float:
 async def turn(urgency: Urgency) -> AsyncIterator[None]:
     global _is_taken, _usual_wait
     loop, asked = asyncio.get_running_loop(), time.monotonic()
+    while urgency is Urgency.SPARE_TIME and is_crowded() and time.monotonic() < asked + urgency:
+        await asyncio.sleep(_LONG_WAIT)
     if _is_taken:
         wake = loop.create_future()
         heapq.heappush(_waiting, (asked + urgency, next(_numbers), wake))

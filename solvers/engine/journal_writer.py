@@ -18,6 +18,8 @@ from .pacing import TICK, Pacer
 _WORTH_A_WRITE, _WORTH_A_CHECKPOINT = 0.008, 0.04
 #: Formulas are quick to compute again, so their runs are checkpointed only this often.
 _CHECKPOINT_SECONDS = 1.0
+#: A run that is short of processor time is written only this often.
+_STARVED_SECONDS = 0.7
 #: A checkpoint waits for the disk. Otherwise it may take this share of the time.
 _CHECKPOINT_SHARE = 0.25
 
@@ -92,8 +94,14 @@ class JournalWriter(Callback):
             rest = (time.monotonic() - began) / _CHECKPOINT_SHARE
             self._checkpoint_due = began + (rest if self._runs_user_code else max(rest, _CHECKPOINT_SECONDS))
 
+    def _can_wait(self) -> bool:
+        """Where many runs of formulas share a core, a write at each tick would take a tenth of it."""
+        is_recent = time.monotonic() - self._flushed < _STARVED_SECONDS
+        return is_recent and not self._runs_user_code and self._pacer.is_starved
+
     def on_progress(self, record: Evaluations) -> None:
-        self.flush()
+        if not self._can_wait():
+            self.flush()
         if self._state != (self._pacer.control.pause, self._pacer.behind):
             self.write_status()
 
@@ -104,7 +112,7 @@ class JournalWriter(Callback):
         self._ends.append(now)
         if self._runs_user_code and took >= _WORTH_A_CHECKPOINT:
             self._checkpoint_due = now
-        if (self._runs_user_code and (took >= _WORTH_A_WRITE or workers > 1)) or now - self._flushed >= TICK:
+        if (self._runs_user_code and (took >= _WORTH_A_WRITE or workers > 1)) or (now - self._flushed >= TICK and not self._can_wait()):
             self.flush()
 
     def on_side_call(self, call: SideCall) -> None:

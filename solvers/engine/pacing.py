@@ -23,6 +23,7 @@ class Pacer:
         self.control = read_control()
         self._began = self._looked = self._due = time.monotonic()
         self._paced = len(record)
+        self._slept, self._worked = self._began, time.process_time()
         #: How many recorded evaluations are still to be fed to a resumed solver.
         self.behind = 0
 
@@ -30,6 +31,12 @@ class Pacer:
     def seconds(self) -> float:
         """The time spent, without pauses and without catching up."""
         return 0.0 if self.behind else time.monotonic() - self._began
+
+    @property
+    def is_starved(self) -> bool:
+        """Whether a slowed run has had no time to spare for a while, though it got only a small share of a core."""
+        waking = time.monotonic() - self._slept
+        return bool(self.control.pace) and waking > _SLACK and time.process_time() - self._worked < waking / 4
 
     def set_behind(self, count: int) -> None:
         if bool(count) != bool(self.behind):
@@ -50,6 +57,7 @@ class Pacer:
                 return not control.pause
             time.sleep(TICK if control.pause else min(self._due - now, TICK))
             self._began += time.monotonic() - now
+            self._slept, self._worked = time.monotonic(), time.process_time()
 
     def _look(self, callback: Callback) -> None:
         self.control = self._read_control()

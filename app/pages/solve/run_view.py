@@ -1,5 +1,6 @@
 """One run in linked plots, live or replayed."""
 
+import itertools
 import secrets
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ import panel as pn
 
 from ....problems import Problem
 from ....problems.layout import Layout
-from ....runs.progress_curves import ProgressSeries
+from ....runs.progress_curves import Finding, ProgressSeries
 from ....runs.run import Run
 from ....solvers.record.evaluations import Evaluations
 from ....solvers.record.iteration import Iteration
@@ -40,6 +41,7 @@ from .selection_table import SelectionTable
 from .space_panel import SpacePanel
 from .status_line import StatusLine, finding
 
+_HURRIED_FRAMES_PER_HISTORY = 3
 _PART = {"min-width": "0", "align-self": "stretch", "height": "auto"}
 #: The styles of the whole, of its plots of points and of its histories. Two plots of points take the full width.
 _SIDE_BY_SIDE = ({"flex-direction": "row"}, _PART | {"flex": "1 1 0"}, _PART | {"flex": "0 0 42%"})
@@ -88,6 +90,7 @@ class RunView:
         self._chosen: int | None = None
         #: How the run stood in the last frame.
         self._drawn: _Snapshot | None = None
+        self._hurried_frames = itertools.count(1)
         self._finding = Notice()
         self._warnings = Notice()
         self._status = html()
@@ -253,15 +256,16 @@ class RunView:
         self._front.show(moment)
         self._space.show(moment)
         self._filter.show(record, self._replay.so_far if moment.replaying else [], moment)
-        findings = self._progress.findings(iterations)
-        if self.run and self.run.by_hand:
-            findings = [each for each in findings if each.name != "step"]
-        if hurried:
-            self._histories.show_one(findings, moment, len(record))
-        else:
-            self._histories.show(findings, moment, len(record), everything)
+        if not hurried:
+            self._histories.show(self._findings(iterations), moment, len(record), everything)
+        elif next(self._hurried_frames) % _HURRIED_FRAMES_PER_HISTORY == 0:
+            self._histories.show_one(self._findings(iterations), moment, len(record))
         self._table.show(record, self._selected, self._chosen)
         self._legend.object = self._key(moment)
+
+    def _findings(self, iterations: list[Any]) -> list[Finding]:
+        by_hand = self.run and self.run.by_hand
+        return [each for each in self._progress.findings(iterations) if not (by_hand and each.name == "step")]
 
     def _key(self, moment: Moment) -> str:
         view = self._front.view
