@@ -21,8 +21,11 @@ from ..pages.visit import Page, Query, Site, Visit, Visitor, address
 from ..ui.html_forms import Interactive
 from ..ui.layouts import PHONE, column, concealed
 from ..ui.markup import fragment
+from ..ui.periodic_updates import Ticks
 from ..ui.router import Router
+from ..ui.turns import Urgency
 from ..ui.widgets import Notice
+from . import warm_up
 
 #: Each page's module, imported when first visited, and its place in the navigation.
 PAGES = {
@@ -90,6 +93,7 @@ class Shell:
         self._visitor = Visitor(site, str(pn.state.user) if site.hosted else "")
         self._built: dict[str, _Built] = {}
         self._name = ""
+        self._ticks = Ticks()
         self._is_embedded = query.pop(_EMBED, "no") not in ("no", "0", "false")
         self._sidebars, self._mains = (
             {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
@@ -189,6 +193,17 @@ class Shell:
         if self._is_on_show(visit):
             self._display(visit)
             self._show_links()
+            if visit.query.get("run"):
+                self._warm_up()
+
+    def _warm_up(self) -> None:
+        def step() -> None:
+            if warm_up.steps:
+                warm_up.steps.pop(0)()
+                self._warm_up()
+
+        if warm_up.steps:
+            self._ticks.soon(step, urgency=Urgency.SPARE_TIME)
 
     def _show_links(self) -> None:
         """A link leads back to a page as it was left. The run on show goes along between Solve, Explain and Decide."""
@@ -210,7 +225,7 @@ class PageScript(RequestHandler):
     def get(self) -> None:
         self.set_header("Content-Type", "text/javascript")
         self.set_header("Cache-Control", "no-cache")
-        self.write("".join(map(assets.read, ("speedups.js", "entries.js", "connection.js", "banner.js", "keys.js"))))
+        self.write("".join(map(assets.read, ("patches.js", "entries.js", "connection.js", "banner.js", "keys.js"))))
 
 
 class Thumbnails(RequestHandler):

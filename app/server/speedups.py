@@ -1,4 +1,4 @@
-"""Patches of Bokeh, without which a page takes half as long again to open. assets/speedups.js is the browser's side.
+"""Patches of Bokeh, without which a page takes half as long again to open. assets/patches.js is the browser's side.
 
 They use private names, and each is left out if it does not find them.
 """
@@ -9,8 +9,6 @@ from typing import Any
 
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
-from bokeh.document import Document
-from bokeh.document.models import DocumentModelManager
 from bokeh.model import util
 from bokeh.models import Spacer
 from bokeh.settings import settings
@@ -28,8 +26,6 @@ def apply() -> None:
     visitors = ("visit_immediate_value_references", "visit_value_and_its_immediate_references")
     if _has(util, *visitors) and _has(Spacer(), "_property_values"):
         _skip_plain_defaults()
-    if _has(Document().models, "invalidate", "recompute", "_document"):
-        _recompute_only_after_changes(DocumentModelManager)
     # Every page would be told whenever the server begins or ends a piece of work for any of them.
     if _has(Page, "_watch_busy"):
         Page._watch_busy = lambda page: None  # pyright: ignore[reportAttributeAccessIssue]
@@ -79,20 +75,3 @@ def _skip_plain_defaults() -> None:
                 known.add(name)
 
     util.visit_immediate_value_references = visit_some
-
-
-def _recompute_only_after_changes(managers: Any) -> None:
-    """Bokeh walks all models of a page after each frame and each click, though few of those add or remove any."""
-    invalidate, recompute = managers.invalidate, managers.recompute
-
-    def note_change(manager: Any) -> None:
-        manager.roots_when_walked = None
-        invalidate(manager)
-
-    def recompute_if_changed(manager: Any) -> None:
-        roots = [root.id for root in document.roots] if (document := manager._document()) else []
-        if roots != getattr(manager, "roots_when_walked", None):
-            manager.roots_when_walked = roots
-            recompute(manager)
-
-    managers.invalidate, managers.recompute = note_change, recompute_if_changed

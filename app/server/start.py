@@ -153,7 +153,7 @@ def serve(
 
         from ..pages.visit import Site
         from ..ui.threads import keep_pages_on
-        from . import panel_patch, speedups
+        from . import panel_patch, speedups, warm_up
         from .login_and_hosts import ForeignRequest, Login, Refusal
         from .page_queue import Turnstile
 
@@ -210,7 +210,8 @@ def serve(
         # Building a page makes very many objects, and by default the collector would scan all libraries for each.
         import_module("..pages.solve.page", __package__)
         if site.hosted:
-            import_module("..pages.solve.run_view", __package__)
+            while warm_up.steps:
+                warm_up.steps.pop(0)()
         gc.freeze()
         gc.set_threshold(50_000, 10, 10)
         gc.enable()

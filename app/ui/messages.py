@@ -9,6 +9,8 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
+from .one_update import one_update
+
 #: So many ids are remembered, which is far more than can be on their way at once.
 _REMEMBERED = 40
 
@@ -19,24 +21,22 @@ class Answering(JSComponent):
     #: The ids of the latest messages that are done. It changes after all that those messages have changed.
     answered: Any = param.List(default=[])
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, freezes: bool = True, **options: Any) -> None:
+        """If it `freezes`, Bokeh walks the page's models once for each message, and not once for each new pane."""
         super().__init__(**options)
+        self._freezes = freezes
         self._received: deque[int] = deque(maxlen=_REMEMBERED)
 
     def carry_out(self, message: dict[str, Any]) -> Awaitable[None] | None:
         """Do what a message asks. If that takes a while, return the rest of the work."""
         raise NotImplementedError
 
-    def holding(self) -> Any:
-        """The context in which a message's changes are collected, to be sent as one."""
-        return pn.io.hold(freeze=True)
-
     def _handle_msg(self, data: Any) -> None:
         if data["id"] in self._received:
             return
         self._received.append(data["id"])
         rest = None
-        with self.holding():
+        with one_update(freeze=self._freezes):
             try:
                 rest = self.carry_out(data)
             finally:

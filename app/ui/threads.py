@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import panel as pn
 
 from ...problems import InputError
+from .one_update import one_update
 
 T = TypeVar("T")
 
@@ -47,7 +48,7 @@ async def on_the_page(change: Callable[[], object]) -> None:
 
     def run() -> None:
         try:
-            with pn.io.hold(freeze=True):
+            with one_update():
                 change()
         except InputError as error:
             done.set_exception(error)

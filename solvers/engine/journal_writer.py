@@ -112,7 +112,9 @@ class JournalWriter(Callback):
         self._ends.append(now)
         if self._runs_user_code and took >= _WORTH_A_CHECKPOINT:
             self._checkpoint_due = now
-        if (self._runs_user_code and (took >= _WORTH_A_WRITE or workers > 1)) or (now - self._flushed >= TICK and not self._can_wait()):
+        if (self._runs_user_code and (took >= _WORTH_A_WRITE or workers > 1)) or (
+            now - self._flushed >= TICK and not self._can_wait()
+        ):
             self.flush()
 
     def on_side_call(self, call: SideCall) -> None:

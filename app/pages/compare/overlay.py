@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from ....analysis.indicators import measure_fronts, shared_scale
 from ....problems import InputError
@@ -20,6 +19,7 @@ from ...plots.run_snapshot import thinned
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import fragment, html, number
+from ...ui.one_update import one_update
 from ...ui.widgets import Notice, axis_selects
 from ..figure_download import FigureDownload
 from ..visit import Visit, address
@@ -101,7 +101,7 @@ class Overlay:
 
     def _follow(self) -> None:
         if going := [run for run in self._runs.values() if run.active]:
-            with self._notice.catching(), pn.io.hold(freeze=True):
+            with self._notice.catching(), one_update():
                 for run in going:
                     run.refresh()
                 self._draw()

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from ....problems import InputError
 from ....problems.library.titles import titled
@@ -21,6 +20,7 @@ from ...ui.download_columns import download
 from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, wrapping
 from ...ui.markup import fragment, html, number, sentence
+from ...ui.one_update import one_update
 from ...ui.widgets import Notice, select
 from ..figure_download import FigureDownload
 from ..visit import Visit, address
@@ -118,7 +118,7 @@ class StudyView:
         self._buttons.html = part("study_buttons", steering if self._visit.owns(self._study.owner) else "")
         self._stale |= changed
         if self._stale and (done == total or time.monotonic() - self._drawn_at > _REDRAW_SECONDS):
-            with pn.io.hold(freeze=True):
+            with one_update():
                 self._verdict.object = fragment("finding", "Who leads?", verdict(results))
                 self._draw_problem()
                 self._draw_grid()

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import panel as pn
 from holoviews import streams
 
 from ....solvers.explanation.concepts import has_concepts
@@ -16,6 +15,7 @@ from ...plots.palette import concept_key
 from ...plots.run_snapshot import NONE, Layers
 from ...ui.html_forms import Form
 from ...ui.layouts import SHRINKING, column
+from ...ui.one_update import one_update
 from ..options.decision import Decision
 from ..options.limits import OPEN
 from . import part
@@ -94,7 +94,7 @@ class PlotPanel:
         return [self._decision.options.columns[int(position)] for position in (self._look.across, self._look.up)]
 
     def _change_view(self, *_: Any) -> None:
-        with pn.io.hold():
+        with one_update(freeze=False):
             if self._look.kind == "3D":
                 self._space = self._space or CanvasView(kind="space", link=self._link)
             shown = self._space if self._look.kind == "3D" else self._plot.pane

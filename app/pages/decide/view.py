@@ -3,13 +3,12 @@
 import secrets
 from typing import Any
 
-import panel as pn
-
 from ....runs.run import Run
 from ...plots.palette import MARKS
 from ...ui.html_forms import Form, Interactive
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
+from ...ui.one_update import one_update
 from ..options.decision import KEPT, MOST_PINS
 from ..options.decision_edits import pane_for
 from ..options.limits_bar import LimitsBar
@@ -123,7 +122,7 @@ class DecideView:
     def _arrange(self, *_: Any) -> None:
         look = self._look
         plots = look.shows("Plot") or look.shows("Parallel axes")
-        with pn.io.hold():
+        with one_update(freeze=False):
             self._plot.layout.visible = look.shows("Plot")
             self._parallel.layout.visible = look.shows("Parallel axes")
             self._plots.visible = self._legend.visible = self._plot.controls.visible = plots
@@ -148,7 +147,7 @@ class DecideView:
         self._tab = tab
         if tab not in (_OPTION, _SHARE):
             self._suggesting = tab
-        with pn.io.hold(freeze=True):
+        with one_update():
             self._update()
             self._tab_bar.html = part("tabs", _TABS, tab)
             if self._tabs[tab].objects != (content := self._content_of(tab)):
@@ -166,7 +165,7 @@ class DecideView:
     def _update(self) -> None:
         decision = self._decision
         suggesters = {_ADVICE: self._advice, _QUESTIONS: self._questions, _REPLIES: self._replies}
-        with pn.io.hold(freeze=True):
+        with one_update():
             self._suggested = suggesters[self._suggesting].show()
             self._limits.show()
             self._draw()

@@ -7,8 +7,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import panel as pn
-
 from ....problems import InputError
 from ....problems.errors import counted
 from ....runs.run import Run
@@ -22,6 +20,7 @@ from ...ui.download_columns import download
 from ...ui.html_forms import Download, Form
 from ...ui.layouts import column, on_phone, wrapping
 from ...ui.markup import sentence
+from ...ui.one_update import one_update
 from ...ui.threads import aside, on_the_page
 from ..saved_entries import SavedEntry
 from ..uploads import Upload, drop_upload, keep_upload
@@ -113,7 +112,7 @@ class ExperimentsPage:
         return heading + part("controls", asking, self._own, self._message, names_of(state.bench), state.candidates)
 
     def _show(self) -> None:
-        with pn.io.hold():
+        with one_update(freeze=False):
             self._form.refresh()
             if self._own:
                 self._waiting.show()

@@ -20,6 +20,7 @@ from ...ui.fields import whole_number
 from ...ui.html_forms import Form, Interactive
 from ...ui.layouts import column, on_tablet, row, wrapping
 from ...ui.markup import html
+from ...ui.one_update import one_update
 from ...ui.threads import aside, on_the_page
 from ...ui.widgets import Notice
 from ..cards import describe
@@ -231,7 +232,7 @@ class ExplainPage:
     def _follow_design(self) -> None:
         predictions, self._unshown = self._unshown, None
         if (design := self._design) and predictions is not None:
-            with pn.io.hold(freeze=True):
+            with one_update():
                 self._front.show_design(design.evidence.objective_values(design.row), predictions)
                 self._remember()
 

@@ -4,7 +4,6 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from ....problems import InputError
 from ....problems.tables.typed_values import read_typed
@@ -17,6 +16,7 @@ from ....solvers.resume_checks import rebuild
 from ...plots.live import LivePlot
 from ...ui.html_forms import Interactive
 from ...ui.layouts import column
+from ...ui.one_update import one_update
 from ...ui.threads import aside, on_the_page
 from ..options.decision import Decision
 from ..visit import Visit, address
@@ -69,7 +69,7 @@ class WhatIfPanel:
             _, predictions, news = self._checked
         run = self._run
         link = address(page="experiments", run=self._visit.query["run"]) if run.by_hand else ""
-        with pn.io.hold(freeze=True):
+        with one_update():
             self._controls.html = part(
                 "what_if",
                 what_if,

@@ -23,6 +23,7 @@ from ...plots.run_snapshot import Layers
 from ...plots.space import box_of, decision_space, landscape, survey
 from ...ui.layouts import column, row, wrapping
 from ...ui.markup import html, macros
+from ...ui.one_update import one_update
 
 T = TypeVar("T")
 #: An arrow's head: its greatest length in the data's units, and its two sides as turns of the shaft.
@@ -129,7 +130,7 @@ class Stage:
 
     def show(self, words: str, *figures: Element) -> None:
         self.readout = words
-        with pn.io.hold(freeze=True):
+        with one_update():
             self._words.object = lesson_fragment("readout", words, self.key)
             for k, each in enumerate(figures):
                 if k == len(self._plots):

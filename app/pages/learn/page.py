@@ -4,6 +4,7 @@ import panel as pn
 
 from ....problems import InputError
 from ...ui.layouts import column, concealed
+from ...ui.one_update import one_update
 from ...ui.threads import aside
 from ..visit import Page, Visit, query_number
 from .lesson import LESSONS, SLOW, STAGES, Lesson, step_count
@@ -51,7 +52,7 @@ class LearnPage:
 
         def swap() -> None:
             if number == self._number:
-                with pn.io.hold(freeze=True):
+                with one_update():
                     for k in self._lessons.keys() - {number, upcoming}:
                         self.places[k - 1].objects = []
                         del self._lessons[k]

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-import panel as pn
-
 from ....runs.run import Run
+from ...ui.one_update import one_update
 from ...ui.widgets import Notice
 from ..visit import Visit
 from .decision import KEPT, Decision
@@ -51,6 +50,6 @@ class KeptDecision:
         """Take what the store has last read. Returns whether the options are new."""
         has_grown = self.decision.options is not self.store.options
         if has_grown or self._run.decision != self._stored:
-            with pn.io.hold(freeze=True):
+            with one_update():
                 self._adopt()
         return has_grown

@@ -75,7 +75,7 @@ class SolvePage:
             "reload": self._read_file_again,
             "table": self._take_table,
         }
-        self.form = Form("solve", self._setup, self._draw, actions, margin=(10, 10, 0, 10))
+        self.form = Form("solve", self._setup, self._draw, actions, freezes=False, margin=(10, 10, 0, 10))
         self._matching = ColumnMatching(
             "solve", self._match_columns, discard=self._discard_table, forget=lambda *_: self._match_columns({})
         )

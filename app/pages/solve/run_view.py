@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import panel as pn
 
 from ....problems import Problem
 from ....problems.layout import Layout
@@ -25,6 +24,7 @@ from ...plots.run_snapshot import NONE, Moment, moment_of
 from ...ui.html_forms import Download, Interactive
 from ...ui.layouts import column, on_phone, on_tablet, plot_column, row, wrapping
 from ...ui.markup import html
+from ...ui.one_update import one_update
 from ...ui.periodic_updates import FrameReceipt
 from ...ui.threads import aside
 from ...ui.turns import Urgency, is_crowded
@@ -164,7 +164,7 @@ class RunView:
     def prepare(self, problem: Problem, solver: str) -> None:
         """Build this set-up's plots while they are hidden, so that the first points of its run show at once."""
         record = Evaluations(problem.layout)
-        with pn.io.hold(freeze=True):
+        with one_update():
             self._set_up(record, solver, problem if problem.origin and problem.origin.self_contained else None)
             self._show(record, [], moment_of(record), everything=True)
         self._blank = problem.layout
@@ -230,7 +230,7 @@ class RunView:
         self._drawn = now
         if not run.active and not len(run.record.front()) and (miss := run.record.least_infeasible()) is not None:
             self._selected = np.array([miss])
-        with pn.io.hold(freeze=True):
+        with one_update(freeze=False):
             self._status.object = self._line.html(place)
             self._finding.show(*finding(run))
             self._warnings.warn(run.warnings)
@@ -244,7 +244,8 @@ class RunView:
         """If `hurried`, the small plots fall behind. They catch up once the run rests and the server has time."""
         if run := self.run:
             moment = moment_of(run.record, run.iterations, self._replay.position, self._selected, self._chosen)
-            with pn.io.hold(freeze=True):
+            # A freeze ends with a walk over all models, which pays only where panes may be added.
+            with one_update(freeze=everything and not hurried):
                 self._show(run.record, run.iterations, moment, everything, hurried)
             if everything and hurried:
                 self._visit.ticks.soon(self.draw, 0, Urgency.SPARE_TIME)

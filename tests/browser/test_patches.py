@@ -1,34 +1,31 @@
-"""The private names that assets/speedups.js patches are still there."""
+"""The patches in assets/patches.js apply where they are needed, and the page is right without them."""
 
+import panel as pn
 import pytest
 from paretoscope import assets
 
-NAMES = {
-    'Bokeh.require("core/visuals/visual").VisualProperties.prototype': ["_get_css_value"],
-    'Bokeh.require("models/plots/plot_canvas").PlotView.prototype': ["base_font_size"],
-    'Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype': [
-        "compute_layout",
-        "invalidate_layout",
-        "update_layout",
-        "measure_layout",
-        "update_bbox",
-        "_compute_layout",
-        "after_layout",
-        "notify_finished",
-    ],
-    '[...Bokeh.index.all_views()].find((view) => view.model.class_name === "Router")': ["_rendered", "is_managed"],
-}
+IS_OLD = pn.__version__.startswith("1.9.")
 
 
 @pytest.mark.main_job
-def test_the_unpatched_libraries_have_every_name(tab):
-    script = tab.page.request.get(tab.url + "page.js").text()
-    unpatched = script.replace(assets.read("speedups.js"), "")
-    assert unpatched != script
-    tab.page.route("**/page.js*", lambda route: route.fulfill(body=unpatched, content_type="text/javascript"))
+def test_each_patch_finds_its_names(tab):
     tab.open("?page=runs")
-    for owner, names in NAMES.items():
-        assert tab.page.evaluate(f"(names) => names.filter((name) => !(name in {owner}))", names) == [], owner
+    assert tab.page.evaluate("patch.applied") == [
+        "styles",
+        "hidden pages",
+        *["layout", "compiling", "mounting"] * IS_OLD,
+    ]
+
+
+def test_a_run_is_shown_without_the_patches_for_speed(tab):
+    script = tab.page.request.get(tab.url + "page.js").text()
+    only_the_mending = script.replace("  let found;", '  if (title !== "mounting") return;\n  let found;')
+    assert only_the_mending != script and assets.read("patches.js") in script
+    tab.page.route("**/page.js*", lambda route: route.fulfill(body=only_the_mending, content_type="text/javascript"))
+    tab.solve("BNH", budget=50)
+    tab.until(lambda: tab.data("non-dominated"))
+    tab.go("Decide")
+    tab.until(lambda: tab.plots() == ["front"] and tab.data("non-dominated"))
 
 
 def test_a_widget_whose_first_drawing_came_to_nothing_is_drawn_again_without_an_error(tab):
