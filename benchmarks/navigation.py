@@ -90,7 +90,7 @@ def ours(page: Any, home: Path, times: Times) -> None:
 
         signs = {
             "Decide": page.locator(".limits .count"),
-            "Explain": page.get_by_role("heading", level=3),
+            "Explain": page.get_by_text("More on this"),
             "Compare": page.get_by_text("Your studies"),
             "Learn": lesson(1),
             "Runs": page.get_by_text("Runs (1)"),

@@ -21,10 +21,14 @@ _TAG_OR_NAME = re.compile(
 
 
 @cache
+def _environment(trim: bool) -> jinja2.Environment:
+    loader = jinja2.FunctionLoader(assets.read)
+    return jinja2.Environment(autoescape=True, trim_blocks=trim, lstrip_blocks=True, loader=loader)
+
+
 def template(name: str, trim: bool = False) -> jinja2.Template:
     """With `trim`, a line that ends in a tag leaves no space behind."""
-    loader = jinja2.FunctionLoader(assets.read)
-    return jinja2.Environment(autoescape=True, trim_blocks=trim, lstrip_blocks=True, loader=loader).get_template(name)
+    return _environment(trim).get_template(name)
 
 
 def isolated(markup: str) -> str:

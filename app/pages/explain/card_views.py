@@ -30,11 +30,12 @@ class CardView:
         self.layout = wrapping(self._words, *self._holders, align="flex-start", gap=6)
         self.layout.styles = self.layout.styles | _EDGE
 
-    def show(self, card: Card) -> None:
+    def show(self, card: Card, plot: bool) -> None:
         self._words.html = card.words
         if self.plot and card.plot:
             self._holders[0].height = card.height
-            self.plot.show(card.plot())
+            if plot:
+                self.plot.show(card.plot())
 
 
 class CardList:
@@ -49,10 +50,10 @@ class CardList:
     def figures(self) -> list[Element]:
         return [figure for view in self._views.values() if view.plot for figure in view.plot.figures]
 
-    def show(self, cards: list[Card]) -> None:
+    def show(self, cards: list[Card], plots: bool = True) -> None:
         shapes = [(k, card.is_wide, card.plot is not None) for k, card in enumerate(cards)]
         self._views = {shape: self._views.get(shape) or CardView(self._actions, *shape[1:]) for shape in shapes}
         for view, card in zip(self._views.values(), cards, strict=True):
-            view.show(card)
+            view.show(card, plots)
         if (layouts := [view.layout for view in self._views.values()]) != self.layout.objects:
             self.layout.objects = layouts

@@ -180,6 +180,8 @@ class ExplainPage:
         try:
             while (turn := self._asked) != self._answered:
                 answer = await aside(self._job())
+                if not self._answered and isinstance(answer, list):
+                    await on_the_page(partial(self._show_words, answer))
                 await on_the_page(partial(self._show, turn, answer))
         except Exception as error:
             words = f"This could not be worked out ({type(error).__name__}: {error}). The other topics may still work."
@@ -203,6 +205,11 @@ class ExplainPage:
             "concepts": partial(answers.concepts, question.choice),
         }
         return jobs.get(question.topic, answers.findings)
+
+    def _show_words(self, cards: list[Card]) -> None:
+        """The first answer can be read while its plots are being built."""
+        self._answer.styles = {"opacity": "1"}
+        self._cards.show(cards, plots=False)
 
     def _show(self, turn: int, answer: list[Card] | WhatIf) -> None:
         if turn != self._asked:
