@@ -1,6 +1,6 @@
 """Do the main job with the Windows build of Python, under Wine.
 
-python .ci/windows.py                  sets it up as a user would, and runs the tests marked main_job or windows
+python .ci/windows.py                  sets it up as a user would, and runs the tests
 python .ci/windows.py ARGUMENT ...     gives these arguments to that Python instead, as in -m pytest tests/test_runs.py
 
 It needs Debian's wine, wine64 and gcc-mingw-w64-x86-64-win32, and micromamba. The browser is Linux's.
@@ -19,6 +19,8 @@ DRIVE = PREFIX / "drive_c"
 SYSTEM_PYTHON = DRIVE / "Python" / "python.exe"
 CHECKOUT = DRIVE / "My Dir ü" / "paretoscope"
 PYTHON = CHECKOUT / ".venv" / "Scripts" / "python.exe"
+#: These files run in Wine. Then the browser tests that are marked windows use a server there.
+TESTS = ("windows", "installation", "saving", "campaigns", "problem_files")
 #: Wheels that were built with Rust need this function, which Wine 8 has only under another name.
 RANDOM_BYTES = """
 unsigned char SystemFunction036(void *buffer, unsigned long size);
@@ -82,13 +84,28 @@ def install() -> None:
     copy_checkout()
     if not (CHECKOUT / ".venv" / "Scripts" / "pytest.exe").exists():
         run("wine", SYSTEM_PYTHON, "bootstrap.py", "list", "solvers", cwd=CHECKOUT)
-        run("wine", PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "hypothesis", "pytest", cwd=CHECKOUT)
+        run(
+            "wine",
+            PYTHON,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-compile",
+            "hypothesis",
+            "pytest",
+            "pymoo",
+            cwd=CHECKOUT,
+        )
 
 
 def main(arguments: list[str]) -> None:
     install()
     if arguments:
-        run("wine", PYTHON, *arguments, cwd=CHECKOUT)
+        return run("wine", PYTHON, *arguments, cwd=CHECKOUT)
+    run("wine", PYTHON, "-P", "-m", "pytest", "-q", *(f"tests/test_{name}.py" for name in TESTS), cwd=CHECKOUT)
+    os.environ["PARETOSCOPE_WINE_PYTHON"] = str(PYTHON)
+    run(ROOT / ".venv" / "bin" / "python", "-P", "-m", "pytest", "-q", "-m", "windows", "tests/browser")
 
 
 if __name__ == "__main__":

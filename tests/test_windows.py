@@ -18,7 +18,6 @@ from paretoscope.problems.processes.printed_text import tail
 from paretoscope.problems.specs.toml_format import read_tables
 from paretoscope.runs.run import Run
 
-pytestmark = pytest.mark.windows
 ROOT = Path(__file__).parent.parent
 only_on_windows = pytest.mark.skipif(os.name != "nt", reason="it needs Windows, or Wine: python .ci/windows.py")
 MODEL = """

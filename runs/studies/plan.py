@@ -12,6 +12,7 @@ from ...problems.library.sets import SETS
 from ...problems.origin import Origin
 from ...problems.stored_json import checked, plain
 from ...solvers.record.atomic_files import save_new
+from ...solvers.record.file_systems import require_locks
 from ...solvers.record.options import Options
 from ...solvers.registry import get_solver
 from ...solvers.resume_checks import problem_named, signed, solver_origin
@@ -66,6 +67,7 @@ class Study:
     def save(self, folder: Path) -> Path:
         """Put the study in `folder`, where the same study may have been begun before."""
         text = _as_json(self)
+        require_locks(folder)
         if not (folder / _FILE).exists():
             save_new(folder / _FILE, text.encode())
         elif not _same(load_study(folder), checked(json.loads(text), Study)):

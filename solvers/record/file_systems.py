@@ -62,6 +62,8 @@ def has_locks(folder: Path) -> bool:
 
 
 def require_locks(folder: Path) -> None:
+    """Of the folder, or of the one in which it would be made."""
+    folder = next(each for each in (folder.resolve(), *folder.resolve().parents) if each.exists())
     if not has_locks(folder):
         raise InputError(
             f"a run is not safe in {folder}, since files cannot be locked there. That is so on a network file system "

@@ -28,7 +28,7 @@ _headers = threading.Lock()
 def create(path: Path, journal: Journal) -> Path:
     if path.exists():
         raise InputError(f"{path} exists already: choose another name, or continue it with paretoscope resume")
-    require_locks(next(folder for folder in path.resolve().parents if folder.exists()))
+    require_locks(path.resolve().parent)
     if locks.is_held(path):
         raise InputError(f"a run that was saved as {path} is still going, though its file is gone: stop it first")
     _remove_companions(path.resolve())

@@ -57,20 +57,22 @@ def launch(playwright):
 
 
 class Server:
+    """With $PARETOSCOPE_WINE_PYTHON, it runs in that Python for Windows."""
+
     def __init__(self, home, *arguments, port=0):
         self.log = Path(home).parent / f"server-{time.monotonic_ns()}.log"
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "paretoscope.app",
-            *map(str, arguments),
-            "--no-browser",
-            "--port",
-            str(port),
-        ]
+        self._wine = os.environ.get("PARETOSCOPE_WINE_PYTHON")
+        python = ["wine", self._wine] if self._wine else [sys.executable]
+        command = [*python, "-P", "-m", "paretoscope.app", *map(str, arguments), "--no-browser", "--port", str(port)]
+        environment = os.environ | {"PARETOSCOPE_HOME": f"Z:{home}" if self._wine else str(home)}
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(command, stderr=log, env=os.environ | {"PARETOSCOPE_HOME": str(home)})
+            if self._wine:
+                # There, Python can use a pipe that was made outside, but no file.
+                pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+                self.process = subprocess.Popen(command, env=environment, **pipes)
+                self._copier = subprocess.Popen(["cat"], stdin=self.process.stdout, stdout=log)
+            else:
+                self.process = subprocess.Popen(command, stderr=log, env=environment)
         while not (found := re.search(r"http://\S+:(\d+)\S*", self.log.read_text())):
             assert self.process.poll() is None, self.log.read_text()
             time.sleep(0.05)

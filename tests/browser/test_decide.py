@@ -322,6 +322,7 @@ def test_ticks_search_weights_and_a_shortlist_of_six(tab):
 
 
 @pytest.mark.main_job
+@pytest.mark.windows
 def test_questions_lead_to_a_recommendation_and_are_kept(tab):
     def answer():
         """As someone who cares only about the price."""

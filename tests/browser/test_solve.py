@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 
 @pytest.mark.main_job
+@pytest.mark.windows
 def test_the_front_the_violation_and_the_steps_stream_while_a_run_goes(tab):
     # A slow page skips frames, so the run must not be able to end before it has shown several.
     tab.set_up(budget=1_000_000, fast=False)
@@ -26,6 +27,7 @@ def test_the_front_the_violation_and_the_steps_stream_while_a_run_goes(tab):
 
 
 @pytest.mark.main_job
+@pytest.mark.windows
 def test_a_newcomer_runs_watches_brushes_chooses_and_downloads(new_tab, start_server):
     tab = new_tab(start_server())
     tab.open()
