@@ -117,8 +117,12 @@ def test_any_words_come_through_the_shell():
 def test_a_batch_file_on_workers_with_a_timeout(cli, tmp_path):
     place = tmp_path / "My Dir ü & co"
     place.mkdir()
+    (place / "hang.py").write_text(
+        "import os, pathlib, time; pathlib.Path(__file__ + '.pid').write_text(str(os.getpid())); time.sleep(600)"
+    )
     (place / "sim.bat").write_text(
-        '@echo off\nif "%1"=="0" ping -n 600 127.0.0.1\nif "%1"=="9" (echo cannot open "%~dp0mesh" & exit /b 3)\n'
+        f'@echo off\nif "%1"=="0" "{sys._base_executable}" "%~dp0hang.py"\n'
+        'if "%1"=="9" (echo cannot open "%~dp0mesh" & exit /b 3)\n'
         'if not "%~2"=="R&D" exit /b 4\nset /a b=9-%1\necho a = %1\necho b = %b%\n'
     )
     (place / "p.toml").write_text(
@@ -130,7 +134,7 @@ def test_a_batch_file_on_workers_with_a_timeout(cli, tmp_path):
     assert table(done.stdout)[["f", "g"]].to_numpy().tolist() == [[n, 9 - n] for n in range(1, 9)]
     failed, late = sorted(map(str, Run(tmp_path / "a.pareto").record.failures.values()), key=lambda why: "timed" in why)
     assert str(place / "mesh") in failed and "exit status 3" in failed and "timed out" in late
-    assert "ping.exe" not in [each.name().lower() for each in psutil.process_iter()]
+    assert not psutil.pid_exists(int((place / "hang.py.pid").read_text()))
     assert not list((tmp_path / "Temp ü").iterdir())
 
 
