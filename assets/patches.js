@@ -16,7 +16,19 @@ patch.applied = [];
 
 const panelModel = (name) => Bokeh.Models[`panel.models.esm.${name}`].prototype;
 const panelView = (name) => panelModel(name).default_view.prototype;
+const plotView = () => Bokeh.require("models/plots/plot_canvas").PlotView.prototype;
 const layoutView = () => Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype;
+
+// A component of Panel's may measure a plot just before the plot does so itself. The plot then sees no change of its
+// size, keeps the old one, and loses an axis.
+function noticeEachResize(plots) {
+  const resized = plots.after_resize;
+  plots.after_resize = function () {
+    resized.call(this);
+    const [own, drawn] = [this.bbox, this.canvas_view?.bbox];
+    if (drawn && Math.abs(own.width - drawn.width) + Math.abs(own.height - drawn.height) >= 1) this.compute_layout();
+  };
+}
 
 // For speed. Bokeh asks the browser for a CSS variable and the font size before every stroke and label. Ours are fixed.
 function fixTheStyles(visuals, plots) {
@@ -113,8 +125,8 @@ function mountSafely(views, models) {
 
 addEventListener("DOMContentLoaded", () => {
   const visuals = () => [Bokeh.require("core/visuals/visual").VisualProperties.prototype, "_get_css_value"];
-  const plots = () => [Bokeh.require("models/plots/plot_canvas").PlotView.prototype, "base_font_size"];
-  patch("styles", () => [visuals(), plots()], fixTheStyles);
+  patch("resizing", () => [[plotView(), "after_resize", "compute_layout"]], noticeEachResize);
+  patch("styles", () => [visuals(), [plotView(), "base_font_size"]], fixTheStyles);
   patch("hidden pages", () => [[layoutView(), ...LAYOUT_STEPS]], skipHiddenPages);
 
   // Later releases than 1.9, which is the last for Python 3.11, need none of the following.

@@ -22,3 +22,13 @@ def test_the_front_of_a_csv_table_keeps_every_digit(cli, tmp_path):
     best = "name,cost,mass\nCafé,0.30000000000000004,2\nB,3,0.12345678901234568\n"
     (tmp_path / "offers.csv").write_text(best + "C,4,5\n", "utf-8")
     assert cli("front", "offers.csv").stdout == best
+
+
+def test_a_models_error_is_told_from_a_worker(cli, tmp_path):
+    (tmp_path / "model.py").write_text(
+        "from paretoscope.problems import Problem\n"
+        "def model(x):\n    open(__file__).close()\n    raise OSError('no licence')\n"
+        "problem = Problem(model, [(0, 1)])"
+    )
+    said = cli("run", "model.py", "--max-evaluations", 3, status=2).stderr
+    assert "OSError: no licence" in said and "crashed" not in said

@@ -68,3 +68,7 @@ def test_small_and_large_fronts_are_ranked_by_one_method(m, monkeypatch):
     f = on_a_sphere(30, m)
     small, large = measure_fronts([f[:20], f])["hypervolume"]
     assert small < large
+
+
+def test_one_descent_does_not_take_a_small_budget_with_many_objectives():
+    assert len(minimize(get_problem("DTLZ2", n=20, m=17), max_evaluations=100).f) > 20

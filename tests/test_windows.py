@@ -123,11 +123,11 @@ def test_a_batch_file_on_workers_with_a_timeout(cli, tmp_path):
     (place / "sim.bat").write_text(
         f'@echo off\nif "%1"=="0" "{sys._base_executable}" "%~dp0hang.py"\n'
         'if "%1"=="9" (echo cannot open "%~dp0mesh" & exit /b 3)\n'
-        'if not "%~2"=="R&D" exit /b 4\nset /a b=9-%1\necho a = %1\necho b = %b%\n'
+        'if not "%~2 %~3"=="R&D cpus=4,5" exit /b 4\nset /a b=9-%1\necho a = %1\necho b = %b%\n'
     )
     (place / "p.toml").write_text(
         '[variables]\nn = { min = 0, max = 9, integer = true }\n[minimize]\nf = "a"\ng = "b"\n'
-        f'[command]\nrun = ["{place / "sim.bat"}", "{{n}}", "R&D"]\noutputs = ["a", "b"]\n',
+        f'[command]\nrun = ["{place / "sim.bat"}", "{{n}}", "R&D", "cpus=4,5"]\noutputs = ["a", "b"]\n',
         "utf-8",
     )
     done = cli("run", place / "p.toml", "--max-evaluations", 10, "--workers", 2, "--timeout", 4, "--save", "a.pareto")
@@ -203,3 +203,23 @@ def test_an_environment_that_was_left_without_pip_gets_it(tmp_path):
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / ".venv"], check=True)
     began = subprocess.run([sys.executable, tmp_path / "bootstrap.py"], capture_output=True, errors="replace")
     assert "No module named pip" not in began.stderr and list(tmp_path.glob(".venv/**/pip/__init__.py"))
+
+
+def test_an_output_file_that_cannot_be_written_is_an_error_and_loses_nothing(cli, tmp_path):
+    (tmp_path / "model.py").write_text(
+        MODEL.replace(
+            "    time.sleep(float", "    os.makedirs(os.environ['OUT'], exist_ok=True)\n    time.sleep(float"
+        ),
+        "utf-8",
+    )
+    done = cli(
+        "run",
+        "model.py",
+        "--max-evaluations",
+        5,
+        "--out",
+        "front.csv",
+        status=2,
+        env=os.environ | {"OUT": str(tmp_path / "front.csv")},
+    )
+    assert len(table(done.stdout)) and "standard output instead" in done.stderr

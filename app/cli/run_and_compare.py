@@ -161,7 +161,7 @@ def _execute(
             )
             raise InputError(f"{error}\n{again}") from None
         raise
-    _deliver(result, out)
+    delivered = _deliver(result, out)
     record = record_of(result)
     say(f"{result.stop_reason} {summary(record)}")
     if record.failures:
@@ -169,16 +169,21 @@ def _execute(
     say(f"The run is kept in {path}")
     if stop_of(result).kind is StopKind.CTRL_C:
         sys.exit(130)
+    if not delivered:
+        sys.exit(2)
 
 
-def _deliver(result: Result, out: Path | None) -> None:
+def _deliver(result: Result, out: Path | None) -> bool:
+    """Whether the front has gone where it was wanted."""
     text = to_csv(result.to_frame())
     if out:
         try:
-            return save_new(out, text.encode())
+            save_new(out, text.encode())
+            return True
         except InputError as error:
             say(f"{error}. The front goes to standard output instead.")
     print_result(text)
+    return not out
 
 
 def comma_separated(text: str) -> list[str]:

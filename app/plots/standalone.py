@@ -7,6 +7,7 @@ from typing import Any
 import holoviews as hv
 import msgspec
 import numpy as np
+from bokeh.document import Document
 from bokeh.embed import json_item
 
 from ... import assets
@@ -20,7 +21,8 @@ def bokeh_script(bundle: str = "bokeh") -> str:
 
 def rendered(figure: Element, emptied: Collection[str] = ()) -> Any:
     """A figure as Bokeh's JSON. The layers with the `emptied` labels keep their columns, but none of their values."""
-    plot: Any = hv.render(figure, backend="bokeh")
+    # Without a document of its own, HoloViews would give its theme to that of the page.
+    plot: Any = hv.renderer("bokeh").get_plot(figure, doc=Document()).state
     plot.toolbar.logo = None
     for layer in [each for each in getattr(plot, "renderers", ()) if each.name in emptied]:
         # Bokeh complains of axes that have nothing to follow.

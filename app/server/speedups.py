@@ -10,7 +10,6 @@ from typing import Any
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.model import util
-from bokeh.models import Spacer
 from bokeh.settings import settings
 from panel_material_ui import Page
 
@@ -24,7 +23,7 @@ def apply() -> None:
     if _has(PropertyDescriptor, "_get_default", "has_unstable_default"):
         _remember_defaults(PropertyDescriptor)
     visitors = ("visit_immediate_value_references", "visit_value_and_its_immediate_references")
-    if _has(util, *visitors) and _has(Spacer(), "_property_values"):
+    if _has(util, *visitors) and "_property_values" in HasProps.__annotations__:
         _skip_plain_defaults()
     # Every page would be told whenever the server begins or ends a piece of work for any of them.
     if _has(Page, "_watch_busy"):

@@ -51,6 +51,8 @@ def _hook(event: str, arguments: tuple[Any, ...]) -> None:
 
 @cache
 def _install() -> None:
+    # Finding these opens files, which the hook could not judge yet.
+    _library_folders()
     sys.addaudithook(_hook)
 
 

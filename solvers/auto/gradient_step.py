@@ -15,6 +15,8 @@ from .workspace import Attempt
 _AT_AN_END = 0.4
 #: How many steps may fail on one Jacobian, towards the target and to each side, and how many more may succeed.
 _TRIES, _SIDE_TRIES, _MORE_STEPS = 4, 2, 6
+#: With more objectives than this, a look to each side would take a small budget whole, so only a few get one.
+_MOST_SIDES, _SIDES_OF_MANY = 6, 2
 #: A descent ends after so many Jacobians, or when one gains less than this share of the front's span.
 _MOST_ROUNDS, _PROGRESS = 20, 3e-3
 #: A step that promises less than this share is not worth an evaluation.
@@ -195,6 +197,7 @@ class GradientStep:
             self._open.append(descent)
         if attempt.search.violation[start] == 0:
             # The Jacobian is paid for, so also look along the front in each objective.
-            for objective in range(frontier.m):
+            m = frontier.m
+            for objective in range(m) if m <= _MOST_SIDES else attempt.rng.permutation(m)[:_SIDES_OF_MANY].tolist():
                 side = Descent(start, frontier.target(np.zeros(frontier.m), objective))
                 yield from advance(attempt, side, jacobian, _SIDE_TRIES)

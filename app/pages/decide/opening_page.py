@@ -1,5 +1,6 @@
 """The way into Decide: a past run, a run file, or a table that is uploaded or pasted, read, and set up."""
 
+import asyncio
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -114,7 +115,7 @@ class OpeningPage:
             "turned": lambda _, turned: self._read_again(turned=turned, put_back=()),
             "put_back": self._put_back,
             "value": self._give_value,
-            "open": lambda *_: self._start("Opening the options", self._open),
+            "open": self._open_when_read,
         }
 
     def list_runs(self) -> None:
@@ -210,6 +211,12 @@ class OpeningPage:
             raise
         # Roles may have been given meanwhile.
         self._setup.take(self._said)
+
+    async def _open_when_read(self, *_: Any) -> None:
+        """A value that was typed just before the click has the table read again."""
+        while self._work:
+            await asyncio.sleep(0.05)
+        await self._start("Opening the options", self._open)
 
     async def _open(self) -> None:
         if (setup := self._setup) and not self.is_done:

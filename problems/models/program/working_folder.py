@@ -10,7 +10,7 @@ from pathlib import Path
 import psutil
 
 from ...errors import EvaluationError, FailureKind
-from ...processes.command_lines import for_cmd
+from ...processes.command_lines import for_a_batch_file
 from ...processes.killing import cause_of_crash, end_group, end_marked, end_tree
 
 #: Beside the problem file: where the folders of failed evaluations are kept.
@@ -119,7 +119,7 @@ def _through_cmd(arguments: list[str]) -> str:
     program = shutil.which(arguments[0]) if os.name == "nt" else None
     if not (program and program.lower().endswith((".bat", ".cmd"))):
         return ""
-    line = " ".join(map(for_cmd, [os.path.abspath(program), *arguments[1:]]))
+    line = " ".join(map(for_a_batch_file, [os.path.abspath(program), *arguments[1:]]))
     return f'"{os.environ.get("COMSPEC", "cmd.exe")}" /d /v:off /s /c "{line}"'
 
 
