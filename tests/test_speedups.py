@@ -16,7 +16,7 @@ if sys.argv[1:]:
 for _ in range(2):
     document = Document()
     document.add_root(hv.render(bands({"a": ([1, 2], np.eye(2))}, "b", "c")))
-    print(sorted(model.id for model in document.models), document.to_json(deferred=False))
+    print(sorted(model.id for model in document.models), document.to_json(deferred=False)["roots"])
 """
 
 

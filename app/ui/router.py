@@ -27,7 +27,8 @@ class Router(Answering):
     def __init__(
         self, visitor: str, on_address: Callable[[str], None], on_saved: Callable[[list[dict[str, Any]]], None]
     ) -> None:
-        super().__init__(visitor=visitor, width=0, height=0, margin=0)
+        # A pane that is added and changed in one freeze gets its style sheets from the internet.
+        super().__init__(freezes=False, visitor=visitor, width=0, height=0, margin=0)
         self._on_address = on_address
         self._on_saved = on_saved
         self._turn = 0

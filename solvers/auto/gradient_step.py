@@ -123,7 +123,7 @@ def advance(attempt: Attempt, descent: Descent, jacobian: np.ndarray, tries: int
         widths = attempt.workspace.widths(descent.point) if natural else np.full(search.n, _FIRST_WIDTH)
         slope = np.abs(target.weights[:, None] * jacobian[: frontier.m] * widths).max(axis=1)
         diagonal = 2 * widths**2 / max(slope[slope > 0].min(initial=1e30), 1e-9)
-        descent.inverse = diagonal if search.n > MOST_FOR_DENSE else np.diag(diagonal)
+        descent.inverse = np.asarray(diagonal if search.n > MOST_FOR_DENSE else np.diag(diagonal))
     wins, scale = 0, 1.0
     for _ in range(tries + _MORE_STEPS):
         point, x = descent.point, search.x[descent.point]

@@ -64,7 +64,7 @@ def descent_step(
     free = ~(outward * slopes > 0).all(axis=0) | jacobian[m:].any(axis=0)
     if not (n := int(free.sum())):
         return None
-    root, softest = _root(inverse, free)
+    root, softest = _root(inverse, np.asarray(free))
     slopes = slopes[:, free] @ root
     levels = (target.weights * (values[:m] - target.reference))[used]
     far = _FAR * np.linalg.norm(slopes, axis=1).max()

@@ -347,6 +347,15 @@ def test_questions_lead_to_a_recommendation_and_are_kept(tab):
     assert b"These answers point to <bdi>Hazel Budget" in tab.download("Report")
 
 
+def test_a_value_that_is_typed_just_before_opening_counts(tab):
+    tab.go("Decide")
+    rows = "".join(f"pump {k},{price},{k + 1}\n" for k, price in enumerate([10, 20, 30, 40, 50, 60, 70, "TBC"]))
+    tab.upload("pumps.csv", f"name,price,efficiency\n{rows}".encode())
+    tab.type(tab.page.locator("[data-do=value]"), 80)
+    open_options(tab)
+    assert sorted(tab.data("non-dominated"))[-1] == 80
+
+
 def test_a_run_without_a_feasible_design_says_what_to_do(tab):
     tab.solve("TNK", "nsga2", budget=1)
     tab.go("Decide")
