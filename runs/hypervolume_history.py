@@ -5,7 +5,8 @@ import numpy as np
 from ..analysis.indicators import unit_hypervolume
 from ..solvers.record.evaluations import Evaluations
 
-_MOST_COUNTS = 80
+#: A curve has so many volumes at most, and fewer where each must be estimated.
+_MOST_COUNTS, _MOST_ESTIMATED = 80, 20
 #: By the number of objectives, the most points whose volume is quick enough for a live plot.
 _MOST_POINTS, _MOST_POINTS_BEYOND = {2: 20_000, 3: 5000, 4: 1500}, 1000
 
@@ -33,7 +34,8 @@ class FrontHistory:
         record = self._record
         if record.estimates is not self._estimates:
             self._begin()
-        while len(record) > _MOST_COUNTS * self._spacing:
+        most = _MOST_COUNTS if len(record.layout.objectives) in _MOST_POINTS else _MOST_ESTIMATED
+        while len(record) > most * self._spacing:
             self._spacing *= 2
             self._fronts = {count: f for count, f in self._fronts.items() if count % self._spacing == 0}
         for count in range((self._count // self._spacing + 1) * self._spacing, len(record), self._spacing):
