@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 from bokeh.document import Document
 from bokeh.embed import json_item
+from bokeh.io.doc import patch_curdoc
 
 from ... import assets
 from ..ui.markup import template
@@ -21,8 +22,10 @@ def bokeh_script(bundle: str = "bokeh") -> str:
 
 def rendered(figure: Element, emptied: Collection[str] = ()) -> Any:
     """A figure as Bokeh's JSON. The layers with the `emptied` labels keep their columns, but none of their values."""
-    # Without a document of its own, HoloViews would give its theme to that of the page.
-    plot: Any = hv.renderer("bokeh").get_plot(figure, doc=Document()).state
+    # HoloViews gives its theme to the current document, which must not be the page's.
+    scratch = Document()
+    with patch_curdoc(scratch):
+        plot: Any = hv.render(figure, backend="bokeh")
     plot.toolbar.logo = None
     for layer in [each for each in getattr(plot, "renderers", ()) if each.name in emptied]:
         # Bokeh complains of axes that have nothing to follow.
