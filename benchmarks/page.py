@@ -102,7 +102,7 @@ def many_runs(tab: Tab) -> None:
     for _ in range(3000):
         shutil.copy(smallest, data_folder.new_run_path())
     first, again = (seconds(lambda: tab.open("?page=runs")) for _ in range(2))
-    filtered = seconds(lambda: (tab.page.get_by_label("Filter").fill("nsma"), tab.shows("Runs (1)")))
+    filtered = seconds(lambda: (tab.page.get_by_role("searchbox", name="Filter").fill("nsma"), tab.shows("Runs (1)")))
     print(f"3,000 runs: the list opens in {first:.1f} s, again in {again:.1f} s; a filter takes {filtered:.1f} s")
 
 

@@ -10,8 +10,6 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from ...problems import InputError
-from ...problems.processes.printed_text import print_as_utf8
 from .terminal import say
 
 app = typer.Typer(
@@ -353,13 +351,20 @@ def main() -> None:
     if not arguments or arguments[0] not in (*_COMMANDS, "-h", "--help"):
         arguments = ["open", *arguments]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    print_as_utf8()
+    if {"-h", "--help"}.isdisjoint(arguments):
+        from ...problems.processes.printed_text import print_as_utf8
+
+        print_as_utf8()
     # We only draw into files. On a desktop, Matplotlib would start a toolkit for windows.
     os.environ["MPLBACKEND"] = "agg"
     try:
         app(arguments, prog_name="paretoscope")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except InputError as error:
+    except ValueError as error:
+        from ...problems import InputError
+
+        if not isinstance(error, InputError):
+            raise
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
