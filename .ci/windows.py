@@ -84,19 +84,7 @@ def install() -> None:
     copy_checkout()
     if not (CHECKOUT / ".venv" / "Scripts" / "pytest.exe").exists():
         run("wine", SYSTEM_PYTHON, "bootstrap.py", "list", "solvers", cwd=CHECKOUT)
-        run(
-            "wine",
-            PYTHON,
-            "-m",
-            "pip",
-            "install",
-            "--quiet",
-            "--no-compile",
-            "hypothesis",
-            "pytest",
-            "pymoo",
-            cwd=CHECKOUT,
-        )
+        run("wine", PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "hypothesis", "pytest", cwd=CHECKOUT)
 
 
 def main(arguments: list[str]) -> None:

@@ -30,7 +30,7 @@ _KEYS = {
 def history(finding: Finding, moment: Moment, evaluations: int, *, live: bool = False, **framing: Any) -> Element:
     """A finding over a run of so many `evaluations`, with the moment's marks at the times when they were found.
 
-    A `live` plot has its empty layers too, since adding one later costs many frames' time.
+    A `live` plot of the violation has its empty layers too, since adding one later costs many frames' time.
     """
     is_share = finding.name == "feasible"
     is_violation = finding.name == "violation"
@@ -48,8 +48,8 @@ def history(finding: Finding, moment: Moment, evaluations: int, *, live: bool = 
         extent[:, 1] *= 1 / 3, 3
     low, high = extent[:, 1]
     drawn = _violations(finding, low, high) if is_violation else _details(finding)
-    drawn = [layer for layer in drawn if live or len(layer)]
     if is_violation:
+        drawn = [layer for layer in drawn if live or len(layer)]
         extent[0, 1] = place_of_zero(low, high)
     drawn.append(line("trend", *finding.line, label=finding.name))
     for name, look in (("selected", "small selected"), ("chosen", "chosen")):

@@ -21,9 +21,7 @@ from ..pages.visit import Page, Query, Site, Visit, Visitor, address
 from ..ui.html_forms import Interactive
 from ..ui.layouts import PHONE, column, concealed
 from ..ui.markup import fragment
-from ..ui.periodic_updates import Ticks
 from ..ui.router import Router
-from ..ui.turns import Urgency
 from ..ui.widgets import Notice
 from . import warm_up
 
@@ -93,7 +91,6 @@ class Shell:
         self._visitor = Visitor(site, str(pn.state.user) if site.hosted else "")
         self._built: dict[str, _Built] = {}
         self._name = ""
-        self._ticks = Ticks()
         self._is_embedded = query.pop(_EMBED, "no") not in ("no", "0", "false")
         self._sidebars, self._mains = (
             {name: column(margin=0, styles=concealed(True), tags=["page"]) for name in PAGES} for _ in range(2)
@@ -194,16 +191,7 @@ class Shell:
             self._display(visit)
             self._show_links()
             if visit.query.get("run"):
-                self._warm_up()
-
-    def _warm_up(self) -> None:
-        def step() -> None:
-            if warm_up.steps:
-                warm_up.steps.pop(0)()
-                self._warm_up()
-
-        if warm_up.steps:
-            self._ticks.soon(step, urgency=Urgency.SPARE_TIME)
+                warm_up.in_spare_time(visit.ticks)
 
     def _show_links(self) -> None:
         """A link leads back to a page as it was left. The run on show goes along between Solve, Explain and Decide."""

@@ -210,8 +210,7 @@ def serve(
         # Building a page makes very many objects, and by default the collector would scan all libraries for each.
         import_module("..pages.solve.page", __package__)
         if site.hosted:
-            while warm_up.steps:
-                warm_up.steps.pop(0)()
+            warm_up.at_once()
         gc.freeze()
         gc.set_threshold(50_000, 10, 10)
         gc.enable()

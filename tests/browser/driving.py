@@ -61,12 +61,12 @@ class Server:
 
     def __init__(self, home, *arguments, port=0):
         self.log = Path(home).parent / f"server-{time.monotonic_ns()}.log"
-        self._wine = os.environ.get("PARETOSCOPE_WINE_PYTHON")
-        python = ["wine", self._wine] if self._wine else [sys.executable]
+        in_wine = os.environ.get("PARETOSCOPE_WINE_PYTHON")
+        python = ["wine", in_wine] if in_wine else [sys.executable]
         command = [*python, "-P", "-m", "paretoscope.app", *map(str, arguments), "--no-browser", "--port", str(port)]
-        environment = os.environ | {"PARETOSCOPE_HOME": f"Z:{home}" if self._wine else str(home)}
+        environment = os.environ | {"PARETOSCOPE_HOME": f"Z:{home}" if in_wine else str(home)}
         with self.log.open("w") as log:
-            if self._wine:
+            if in_wine:
                 # There, Python can use a pipe that was made outside, but no file.
                 pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
                 self.process = subprocess.Popen(command, env=environment, **pipes)
