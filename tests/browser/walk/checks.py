@@ -25,7 +25,7 @@ def entry_in(screen, field):
         case "editor", "type" if not field.key.endswith(":show"):
             return Place("draft field", screen.draft, tuple(field.key.split(":"))), field.value
         case "decide", "note":
-            return Place("note", screen.run), field.value
+            return Place("note", screen.run, int(field.key) if field.key else None), field.value
         case "decide" | "explain", "low" | "high":
             return Place(field.do, screen.run, plain(field.label.partition(" ")[2])), number(field.value)
         case "runs", "rename":

@@ -90,7 +90,9 @@ class Files:
             case "choice":
                 return self.decision(owner).get("choice")
             case "note":
-                return self.decision(owner).get("note", "")
+                decision = self.decision(owner)
+                is_current = key == decision.get("choice")
+                return decision.get("note", "") if is_current else decision.get("reasons", {}).get(str(key), "")
             case "low" | "high":
                 limits = {plain(name): ends for name, ends in self.decision(owner).get("limits", {}).items()}
                 return limits.get(key, [None, None])[kind == "high"]

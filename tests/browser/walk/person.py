@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from driving import Server, Tab
 
 from .checks import entry_in, is_same
-from .files import KINDS, Files
+from .files import KINDS, Files, Place
 from .screen import SCRIPT, Control, Screen
 
 _PATIENCE_SECONDS = 15
@@ -196,6 +196,13 @@ class Person:
         self.tally["just typed, looks unsaved or is in the file"] += 1
 
     # ---- Memory ----
+
+    def expect_choice(self, row):
+        """A note stays with the choice that it was written for. One from before any choice is for the first."""
+        run = self.screen.run
+        self.entered[Place("choice", run)] = row
+        if note := self.entered.pop(Place("note", run), None):
+            self.entered[Place("note", run, row)] = note
 
     def forget(self, owner, *kinds):
         """Expect nothing more of a run, study, problem or draft; with `kinds`, only of those places in it."""

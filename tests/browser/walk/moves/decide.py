@@ -72,7 +72,7 @@ def choose(person):
     look_at(person, row)
     if button := person.look().first(do="choose", key=row.key):
         person.click(button)
-    person.entered[Place("choice", person.screen.run)] = int(row.key)
+    person.expect_choice(int(row.key))
 
 
 @move("decide", weight=4, when=_has_options)

@@ -98,4 +98,4 @@ def drop_or_restore(person):
     person.click(button)
     person.entered[Place("dropped", run, int(button.key))] = button.do == "drop"
     # A dropped design is no option any more.
-    person.forget(run, "pin", "choice")
+    person.forget(run, "pin", "choice", "note")

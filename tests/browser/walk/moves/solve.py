@@ -1,6 +1,6 @@
 """Set a run up, start it, steer it, and choose from its front."""
 
-from ..files import Place, formulas_of
+from ..files import formulas_of
 from ..screen import ClickedForm, number
 from .move import move
 
@@ -166,4 +166,4 @@ def list_the_front(person):
 def choose(person):
     button = person.random.choice(person.screen.all(do="choose")[:5])
     person.click(button)
-    person.entered[Place("choice", person.screen.run)] = int(button.key)
+    person.expect_choice(int(button.key))
