@@ -1,7 +1,8 @@
 // Shows the server's HTML, and reports what a person does with it. app/ui/html_forms.py lists the attributes.
 
 const TYPING_PAUSE = 250;
-// The same click within this many milliseconds is a double click, also if the server has answered in between.
+// The same click within this many milliseconds is a double click, also if the server has answered in between,
+// unless the person has typed or clicked something else.
 const DOUBLE_CLICK = 500;
 const UPLOAD_PART = 4_000_000;
 const PHONE = "(max-width: 700px)";
@@ -202,8 +203,9 @@ class Pane {
     const click = { slot: slotOf(node), text: JSON.stringify(message) };
     const repeats = "repeats" in node.dataset;
     if (!repeats && [...this.busy].some((each) => each.slot === click.slot)) return;
-    if (!repeats && click.text === this.lastClick?.text && performance.now() < this.lastClick.until) return;
-    this.lastClick = { text: click.text, until: performance.now() + DOUBLE_CLICK };
+    const last = tab.lastClick;
+    if (!repeats && last?.pane === this && last.text === click.text && performance.now() < last.until) return;
+    tab.lastClick = { pane: this, text: click.text, until: performance.now() + DOUBLE_CLICK };
     this.busy.add(click);
     node.ariaBusy = "true";
     await (this.isEntry(message.do) ? this.enter(node, message.value) : sendInTurn(this.model, message));
@@ -267,6 +269,7 @@ class Pane {
   }
 
   input({ target: node }) {
+    tab.lastClick = null;
     if (node.type === "range") {
       this.unanswered.set(slotOf(node), { value: node.value });
       if (isLive(node)) this.follow(node);

@@ -182,3 +182,19 @@ def test_a_late_entry_does_not_overwrite_what_someone_else_has_entered_meanwhile
     tab.type("a of design 1", "56\n")
     tab.settle()
     assert results(campaign)[0] == 56
+
+
+def test_a_quick_second_click_counts_once_unless_something_was_typed_in_between(tab):
+    tab.go("Solve")
+    tab.follow(tab.link("Write"))
+    names = tab.field("Name")
+    before = names.count()
+    # With the clock stopped, every click is a quick one.
+    tab.page.evaluate("() => { const now = performance.now(); performance.now = () => now; }")
+    for _ in range(2):
+        tab.button("Add definition").click()
+        tab.settle()
+    expect(names).to_have_count(before + 1)
+    tab.type(tab.page.locator('[data-key^="new-"][data-key$=":name"]'), "lid")
+    tab.button("Add definition").click()
+    expect(names).to_have_count(before + 2)

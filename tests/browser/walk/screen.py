@@ -54,7 +54,7 @@ class Screen:
     @property
     def draft(self):
         """What the editor's draft was begun from."""
-        sources = [f"{kind}={self.query[kind]}" for kind in ("problem", "example") if kind in self.query]
+        sources = [f"{kind}={self.query[kind]}" for kind in ("problem", "example", "campaign") if kind in self.query]
         return sources[0] if sources else "example=can"
 
 
