@@ -4,14 +4,12 @@ import asyncio
 import ctypes
 import errno
 import gc
-import logging
 import os
 import secrets
 import signal
 import socket
 import sys
 import threading
-import warnings
 import webbrowser
 from importlib import import_module
 from pathlib import Path
@@ -59,13 +57,6 @@ def _take_files(site: Any, files: list[Path]) -> None:
         elif key in site.problems:
             site.opening = {"problem": key, "solver": site.opening.get("solver", "auto")}
         site.launcher.named.append(str(file))
-
-
-def _is_news(record: logging.LogRecord) -> bool:
-    """Whether to log a record. A visitor who leaves while a frame is on its way is no error."""
-    from tornado.websocket import WebSocketClosedError
-
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
 
 
 def _listen(site: Any, port: int | None, **options: Any) -> Any:
@@ -153,7 +144,7 @@ def serve(
 
         from ..pages.visit import Site
         from ..ui.threads import keep_pages_on
-        from . import panel_patch, speedups, warm_up
+        from . import panel_patch, quiet_log, speedups, warm_up
         from .login_and_hosts import ForeignRequest, Login, Refusal
         from .page_queue import Turnstile
 
@@ -165,13 +156,9 @@ def serve(
             matplotlib.use("agg")
         speedups.apply()
         panel_patch.apply()
+        quiet_log.apply()
         pn.extension(notifications=False, disconnect_notification="", respect_explicit_sizing=True)
         pn.config.js_files = {"page": f"{prefix}/page.js"}
-        for chatty in ("bokeh.server.contexts", "bokeh.server.util", "bokeh.server.views.ws", "tornado.access"):
-            logging.getLogger(chatty).setLevel(logging.ERROR)
-        # The theme restyles each table in the browser, which sends back the style sheets that it was given.
-        warnings.filterwarnings("ignore", "reference already known")
-        logging.getLogger("asyncio").addFilter(_is_news)
         options: dict[str, Any] = {}
         if site.hosted and not password:
             password = secrets.token_urlsafe(9)

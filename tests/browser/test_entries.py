@@ -184,7 +184,8 @@ def test_a_late_entry_does_not_overwrite_what_someone_else_has_entered_meanwhile
     assert results(campaign)[0] == 56
 
 
-def test_a_quick_second_click_counts_once_unless_something_was_typed_in_between(tab):
+def test_a_quick_second_click_counts_once_unless_something_was_typed_in_between(new_tab, start_server):
+    tab = new_tab(start_server())
     tab.go("Solve")
     tab.follow(tab.link("Write"))
     names = tab.field("Name")
@@ -198,3 +199,28 @@ def test_a_quick_second_click_counts_once_unless_something_was_typed_in_between(
     tab.type(tab.page.locator('[data-key^="new-"][data-key$=":name"]'), "lid")
     tab.button("Add definition").click()
     expect(names).to_have_count(before + 2)
+
+
+PINGING_OFTEN = """
+from functools import partialmethod
+from bokeh.server.tornado import BokehTornado
+from paretoscope.problems import get_problem
+
+BokehTornado.__init__ = partialmethod(BokehTornado.__init__, keep_alive_milliseconds=1)
+problem = get_problem("BNH")
+"""
+
+
+@pytest.mark.elsewhere
+def test_a_tab_that_closes_at_a_ping_leaves_the_log_clean(new_tab, start_server, tmp_path, capfd):
+    (tmp_path / "pinging.py").write_text(PINGING_OFTEN)
+    server = start_server(tmp_path / "pinging.py")
+    tab = new_tab(server)
+    tab.solve(budget=20)
+    with frozen(server):
+        for end in range(20, 40):
+            tab.plot("front", f"(plot) => {{ plot.x_range.end = {end} }}")
+        tab.page.context.close()
+    new_tab(server).open("?page=runs")
+    assert server.log.read_text().splitlines()[1:] == []
+    assert not capfd.readouterr().out
