@@ -84,12 +84,15 @@ def ours(page: Any, home: Path, times: Times) -> None:
         tab.state_is("Finished")
         links = page.get_by_role("navigation", name="Pages")
 
+        def plot_near(words: Any, levels_up: int) -> Any:
+            around = page.locator(".bk-panel-models-layout-Column", has=words).nth(-levels_up)
+            return around.locator(".bk-Figure canvas")
+
         def lesson(number: int) -> Any:
-            title = page.get_by_text(f"Lesson {number} of")
-            return page.locator(".bk-panel-models-layout-Column", has=title).nth(-2).locator(".bk-Figure canvas")
+            return plot_near(page.get_by_text(f"Lesson {number} of"), 2)
 
         signs = {
-            "Decide": page.locator(".limits .count"),
+            "Decide": plot_near(page.locator(".limits .count"), 1),
             "Explain": page.get_by_text("More on this"),
             "Compare": page.get_by_text("Your studies"),
             "Learn": lesson(1),

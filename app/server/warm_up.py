@@ -9,7 +9,13 @@ from ..ui.periodic_updates import Ticks
 from ..ui.turns import Urgency
 
 _MODULES = ("..pages.solve.run_view", "..pages.decide.page", "..pages.explain.page", "scipy.optimize", "scipy.stats")
-_TEMPLATES = (("decide.html", False), ("limits.html", False), ("checks.html", False), ("explain.html", True))
+_TEMPLATES = (
+    ("controls.html", False),
+    ("decide.html", False),
+    ("limits.html", False),
+    ("checks.html", False),
+    ("explain.html", True),
+)
 
 #: What is still to be done. Each step takes at most a few tenths of a second.
 _steps: list[Callable[[], object]] = [

@@ -252,8 +252,15 @@ class Tab:
         """The names of the plots on show."""
         return self.page.evaluate(f"{PLOTS}.map((view) => view.model.name)")
 
+    def _wait_for_plot(self, name):
+        """A plot may follow the rest of its page."""
+        self.page.wait_for_function(
+            f"(name) => {PLOTS}.some((view) => (!name || view.model.name === name) && view.frame.bbox.width)", arg=name
+        )
+
     def plot(self, name, question):
         """The answer of a JavaScript function of the Bokeh model of the plot with this name."""
+        self._wait_for_plot(name)
         return self.page.evaluate(f"({question})({PLOTS}.find((view) => view.model.name === {name!r}).model)")
 
     def until(self, condition):
@@ -265,6 +272,7 @@ class Tab:
 
     def pixel(self, plot, x, y, in_data=False):
         """A place in a Bokeh plot, as shares of its frame or in its data's units; the first plot if unnamed."""
+        self._wait_for_plot(plot)
         return self.page.evaluate(
             f"""([name, x, y, inData]) => {{
               const view = {PLOTS}.find((v) => !name || v.model.name === name);

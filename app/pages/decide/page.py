@@ -48,7 +48,14 @@ class DecidePage:
         explain = address(page="explain", run=self._run_id)
         self._checking = self._checking_for(details)
         self._view = DecideView(
-            details, self._heading, run, self._above(), self._checking, height=_HEIGHT, explain=explain
+            details,
+            self._heading,
+            run,
+            self._above(),
+            self._checking,
+            height=_HEIGHT,
+            explain=explain,
+            ticks=visit.ticks,
         )
         self.layout = self._view.layout
         if not self._own:

@@ -53,7 +53,15 @@ class PlotPanel:
         look.param.watch(self._change_view, ["kind", "across", "up", "colour", "log_across", "log_up", "fit"])
         self.controls = Form("plot", look, self._controls_html, {}, margin=(2, 5), styles={"flex": "none"})
         self.controls.refresh()
-        self.layout = column(self._plot.pane, sizing_mode="stretch_both", margin=0, styles=SHRINKING)
+        self.layout = column(sizing_mode="stretch_both", margin=0, styles=SHRINKING)
+
+    def mount(self) -> None:
+        """Put the plot or the cube into the layout, which is empty until then."""
+        if self._look.kind == "3D":
+            self._space = self._space or CanvasView(kind="space", link=self._link)
+        shown = self._space if self._look.kind == "3D" else self._plot.pane
+        if self.layout.objects != [shown]:
+            self.layout.objects = [shown]
 
     def _controls_html(self) -> str:
         options = self._decision.options
@@ -95,11 +103,7 @@ class PlotPanel:
 
     def _change_view(self, *_: Any) -> None:
         with one_update(freeze=False):
-            if self._look.kind == "3D":
-                self._space = self._space or CanvasView(kind="space", link=self._link)
-            shown = self._space if self._look.kind == "3D" else self._plot.pane
-            if self.layout.objects != [shown]:
-                self.layout.objects = [shown]
+            self.mount()
             self._plot.undo_zoom()
             self._on_view()
 

@@ -3,12 +3,15 @@
 import secrets
 from typing import Any
 
+import panel as pn
+
 from ....runs.run import Run
 from ...plots.palette import MARKS
 from ...ui.html_forms import Form, Interactive
 from ...ui.layouts import SHRINKING, column, on_phone, on_tablet, row, wrapping
 from ...ui.markup import html
 from ...ui.one_update import one_update
+from ...ui.periodic_updates import Ticks
 from ..options.decision import KEPT, MOST_PINS
 from ..options.decision_edits import pane_for
 from ..options.limits_bar import LimitsBar
@@ -31,10 +34,14 @@ from .shortlist import side_by_side
 _ADVICE, _QUESTIONS, _OPTION, _SHARE, _REPLIES = _TABS = ("Advice", "Help me choose", "Option", "Share", "Replies")
 #: These change nothing but the Share tab.
 _FOR_SHARING = ["note", "invitation", "withheld"]
+_SENDING_MILLISECONDS = 20
 
 
 class DecideView:
-    """All of Decide. `heading` goes over the views, `above` over the tabs, `checking` under the option in focus."""
+    """All of Decide. `heading` goes over the views, `above` over the tabs, `checking` under the option in focus.
+
+    With `ticks`, the plot may follow the rest.
+    """
 
     def __init__(
         self,
@@ -46,6 +53,7 @@ class DecideView:
         *,
         height: str,
         explain: str = "",
+        ticks: Ticks | None = None,
     ) -> None:
         decision = self._decision = details.decision
         self._details = details
@@ -83,6 +91,11 @@ class DecideView:
         others = [name for name in KEPT if name not in _FOR_SHARING]
         decision.param.watch(self._changed, [*others, "options", "focus", "search"])
         self._open_tab(_ADVICE)
+        if ticks and pn.state.loaded:
+            # The browser then lays the page out while the server builds the plot.
+            ticks.soon(self._plot.mount, _SENDING_MILLISECONDS)
+        else:
+            self._plot.mount()
 
     def _views(self) -> str:
         has_pictures = bool(self._decision.options.pictures.names)
