@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests/browser"))
 from driving import Server, Tab, launch
 
-ROUNDS, TRIALS = 2, 300
+ROUNDS, TRIALS = 5, 300
 #: How long a person looks at a page before the next click.
 READING_MILLISECONDS = 3000
 PAINTED = "new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))"
