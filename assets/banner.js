@@ -63,6 +63,8 @@
     if (now !== shown) banner.replaceChildren(...lines);
     shown = now;
     if (!banner.isConnected) document.body?.append(banner);
+    // A refusal stays until it is dealt with, so the page makes room for it.
+    document.documentElement.style.setProperty("--banner", `${refused.length ? banner.offsetHeight : 0}px`);
   }
 
   for (const name of ["entries", "disconnected"]) addEventListener(name, show);

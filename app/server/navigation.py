@@ -54,6 +54,7 @@ _FRAME = {
     "& .MuiAppBar-root .MuiLinearProgress-root": {"visibility": "hidden"},
     # A sliding sidebar would make the plots lay themselves out at each of its steps.
     "& .main, & .sidebar": {"transition": "none !important"},
+    "& .main": {"boxSizing": "border-box", "paddingBottom": "var(--banner, 0px)"},
     # On a phone the sidebar is the top of the page, and scrolls with it.
     f"@media (max-width: {PHONE}px)": {
         "display": "block",
