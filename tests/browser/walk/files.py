@@ -44,7 +44,9 @@ class Files:
         return {path.stem for path in (self._home / kind).glob(pattern) if not path.name.startswith(".")}
 
     def _ask(self, run, question, *values):
-        address = (self._home / "runs" / f"{run}.pareto").as_uri()
+        study, _, number = run.partition(".")
+        folder, stem = (f"studies/{study}", number) if number else ("runs", run)
+        address = (self._home / folder / f"{stem}.pareto").as_uri()
         with closing(sqlite3.connect(f"{address}?mode=rw", uri=True, timeout=20)) as database:
             return database.execute(question, values).fetchone()
 

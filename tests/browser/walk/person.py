@@ -205,9 +205,9 @@ class Person:
             self.entered[Place("note", run, row)] = note
 
     def forget(self, owner, *kinds):
-        """Expect nothing more of a run, study, problem or draft; with `kinds`, only of those places in it."""
+        """Expect nothing more of a run, problem, draft, or study and its runs; with `kinds`, only of those places."""
         for place in list(self.entered):
-            if place.owner == owner and (not kinds or place.kind in kinds):
+            if owner in (place.owner, place.owner.partition(".")[0]) and (not kinds or place.kind in kinds):
                 del self.entered[place]
 
     @contextmanager
