@@ -192,7 +192,7 @@ globalThis.paretoscope.entries = (() => {
   };
 })();
 
-// The fields of forms, across a reload of the same address.
+// The fields of forms, across a reload.
 globalThis.paretoscope.fields = (() => {
   const NAME = "paretoscope:fields";
   const leaving = {};
@@ -200,7 +200,9 @@ globalThis.paretoscope.fields = (() => {
   try {
     const { address, forms } = JSON.parse(sessionStorage.getItem(NAME)) ?? {};
     sessionStorage.removeItem(NAME);
-    if (address === location.search) before = forms;
+    // A late answer of the server can change the address after the reload has begun.
+    const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
+    if (forms && (isReload || address === location.search)) before = forms;
   } catch {
     // Without storage, a reload shows what the address holds.
   }

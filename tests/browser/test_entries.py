@@ -3,6 +3,7 @@
 import json
 import signal
 import sqlite3
+import time
 import tomllib
 from contextlib import closing, contextmanager
 
@@ -224,3 +225,37 @@ def test_a_tab_that_closes_at_a_ping_leaves_the_log_clean(new_tab, start_server,
     new_tab(server).open("?page=runs")
     assert server.log.read_text().splitlines()[1:] == []
     assert not capfd.readouterr().out
+
+
+def test_a_reload_keeps_the_fields_when_a_late_answer_changes_the_address(new_tab, start_server):
+    server = start_server()
+    tab = new_tab(server)
+    tab.open()
+    tab.type("Evaluations", 28)
+    tab.until(lambda: tab.query.get("budget") == "28")
+
+    def let_the_answer_come_first(route):
+        server.process.send_signal(signal.SIGCONT)
+        time.sleep(1)
+        route.continue_()
+
+    tab.page.route(tab.page.url, let_the_answer_come_first, times=1)
+    with frozen(server):
+        tab.type("Evaluations", 29)
+        tab.type("Name of the next run", "light")
+        tab.reload()
+    expect(tab.field("Evaluations")).to_have_value("29")
+    expect(tab.field("Name of the next run")).to_have_value("light")
+
+
+def test_the_news_of_a_refused_entry_covers_no_control(campaign, new_tab, start_server, tmp_path):
+    tab = new_tab(start_server(tmp_path / "lab.pareto"))
+    tab.open()
+    tab.type("a of design 1", "1..2")
+    tab.page.keyboard.press("Enter")
+    tab.shows("Not saved")
+    tab.solve("BNH", budget=20)
+    lowest = tab.button("Save replay")
+    lowest.evaluate("(button) => button.scrollIntoView()")
+    box = lowest.bounding_box()
+    assert box["y"] + box["height"] <= tab.page.locator("#unsaved").bounding_box()["y"]
