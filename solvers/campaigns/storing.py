@@ -22,8 +22,9 @@ from ..record.designs import (
     read_versions,
 )
 from ..record.evaluations import Correction, Evaluations
-from ..record.journal import NEWEST_FORMAT, Journal, check_choices, damage_in
+from ..record.journal import NEWEST_FORMAT, Journal, damage_in
 from ..record.status import Status
+from ..record.stored_evaluations import check_choices
 from .history import undone
 from .measurements import Bench
 

@@ -7,7 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 from ...problems.layout import Layout
-from .journal import Damage, Journal, check_choices, damage_in
+from .journal import Damage, Journal, damage_in
+from .stored_evaluations import check_choices
 
 DesignState = Literal["pending", "measured", "failed", "dropped"]
 ChangeKind = Literal["suggestion", "hand-in", "edit", "new problem", "undo"]

@@ -34,6 +34,7 @@ from .shortlist import side_by_side
 _ADVICE, _QUESTIONS, _OPTION, _SHARE, _REPLIES = _TABS = ("Advice", "Help me choose", "Option", "Share", "Replies")
 #: These change nothing but the Share tab.
 _FOR_SHARING = ["note", "invitation", "withheld"]
+#: Enough for the page to leave the server before the building of its plot holds the server up.
 _SENDING_MILLISECONDS = 20
 
 
